@@ -1,0 +1,56 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import ts from 'typescript-eslint';
+
+const layer = (...names) => ({
+  regex: `(^|/)(${names.join('|')})(/|$)`,
+  message: 'Imports point inwards: api and infrastructure, then application, then domain.',
+});
+const packagesOtherThan = (...allowed) => ({
+  regex: `^(?!\\.|node:|(${allowed.join('|')})(/|$))`,
+  message: 'This layer takes no framework or driver.',
+});
+const wiring = layer('cli', 'main', 'app\\.module', 'service');
+const eventStoreClient = {
+  regex: '^@(eventstore|grpc)/',
+  message: 'The EventStoreDB client belongs in events/eventstoredb.',
+};
+const drivers = { regex: '^(typeorm|pg|mssql|better-sqlite3)(/|$)', message: 'Use a port.' };
+
+const forbid = (folder, ...patterns) => ({
+  files: [`src/${folder}**/*.ts`],
+  rules: { 'no-restricted-imports': ['error', { patterns }] },
+});
+
+export default defineConfig(
+  { ignores: ['dist', 'coverage', '**/node_modules', 'bench/dist'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ['test/**/*.ts', 'bench/**/*.ts'], extends: [ts.configs.recommended] },
+  {
+    files: ['src/**/*.ts'],
+    extends: [ts.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+    },
+  },
+  forbid('', eventStoreClient),
+  forbid(
+    'domain/',
+    layer('application', 'infrastructure', 'api'),
+    wiring,
+    packagesOtherThan('currency-codes', 'uuid', 'validator'),
+  ),
+  forbid(
+    'application/',
+    layer('infrastructure', 'api'),
+    wiring,
+    packagesOtherThan('@nestjs/common'),
+  ),
+  forbid('api/', layer('infrastructure'), wiring, drivers, eventStoreClient),
+  forbid('infrastructure/', layer('api'), wiring, eventStoreClient),
+  forbid('infrastructure/persistence/events/eventstoredb/', layer('api'), wiring),
+);
