@@ -1,0 +1,35 @@
+import { randomUUID } from 'node:crypto';
+import { ClusterInfo, EndPoint, MemberInfo } from '@eventstore/db-client/generated/gossip_pb';
+import {
+  SupportedMethod,
+  SupportedMethods,
+} from '@eventstore/db-client/generated/serverfeatures_pb';
+import { UUID } from '@eventstore/db-client/generated/shared_pb';
+
+export function clusterInfo(ownPort: number, leaderPort: number | null): ClusterInfo {
+  const ports = new Set([ownPort, leaderPort ?? ownPort]);
+  const { LEADER, FOLLOWER } = MemberInfo.VNodeState;
+  return new ClusterInfo().setMembersList(
+    [...ports].map((port) =>
+      new MemberInfo()
+        .setInstanceId(new UUID().setString(randomUUID()))
+        .setTimeStamp(`${Date.now()}0000`)
+        .setState(port === leaderPort ? LEADER : FOLLOWER)
+        .setIsAlive(true)
+        .setHttpEndPoint(new EndPoint().setAddress('127.0.0.1').setPort(port)),
+    ),
+  );
+}
+
+/** The batched append is not offered, so a client falls back on the plain one. */
+export function supportedMethods(): SupportedMethods {
+  return new SupportedMethods()
+    .setEventStoreServerVersion('24.10.0')
+    .setMethodsList(
+      ['read', 'append'].map((name) =>
+        new SupportedMethod()
+          .setServiceName('event_store.client.streams.streams')
+          .setMethodName(name),
+      ),
+    );
+}
