@@ -1,0 +1,59 @@
+import {
+  AccessDeniedError,
+  MaxAppendSizeExceededError,
+  StreamDeletedError,
+  WrongExpectedVersionError,
+} from '@eventstore/db-client';
+import { status } from '@grpc/grpc-js';
+import {
+  StoreUnavailable,
+  UnreadableStream,
+  WriteConflict,
+} from '../../../../application/store-errors';
+import { OperatorError } from '../../../operator-error';
+
+/** The server answered, with an error of no known kind. The connection itself is sound. */
+export class UnexplainedFailure extends StoreUnavailable {}
+
+export class TombstonedStream extends UnreadableStream {
+  constructor(stream: string) {
+    super(`The stream ${stream} is tombstoned in EventStoreDB.`);
+  }
+}
+
+/** The client's error is never kept as the cause: it carries raw gRPC metadata into logs. */
+export function translateError(error: unknown, stream: string): Error {
+  if (error instanceof StoreUnavailable || error instanceof OperatorError) return error;
+  const { code, message = '' } = error as { code?: status; message?: string };
+
+  if (error instanceof WrongExpectedVersionError) {
+    return new WriteConflict(`The stream ${stream} is not at the expected revision.`);
+  }
+  if (error instanceof StreamDeletedError || /UNKNOWN: Stream (".*" is )?deleted/.test(message)) {
+    return new TombstonedStream(stream);
+  }
+  if (error instanceof MaxAppendSizeExceededError || isOversizedEvent(code, message)) {
+    return new UnreadableStream(`An append to ${stream} is over the size limit of EventStoreDB.`);
+  }
+  if (code === status.UNAUTHENTICATED) {
+    return new OperatorError(
+      'EventStoreDB refused the credentials. Check the user and the password in the connection ' +
+        'string; special characters must be percent-encoded.',
+    );
+  }
+  if (error instanceof AccessDeniedError || code === status.PERMISSION_DENIED) {
+    return new OperatorError(
+      `EventStoreDB denied access to ${stream}. Put a user who has that right in the connection ` +
+        'string; by default only members of $admins may read $all.',
+    );
+  }
+  return code === status.UNKNOWN
+    ? new UnexplainedFailure(`EventStoreDB failed on ${stream}: ${message}`)
+    : new StoreUnavailable(`EventStoreDB is unavailable: ${message}`);
+}
+
+/** The limits on one event and on one gRPC message, for which the client has no error class. */
+function isOversizedEvent(code: status | undefined, message: string): boolean {
+  if (code === status.INVALID_ARGUMENT) return /maximum append event size/i.test(message);
+  return code === status.RESOURCE_EXHAUSTED && /message (larger|exceeds)/i.test(message);
+}

@@ -1,0 +1,135 @@
+import { randomUUID } from 'node:crypto';
+import { jsonEvent } from '@eventstore/db-client';
+import { UnreadableStream, WriteConflict } from '../../../../application/store-errors';
+import {
+  type EventStore,
+  type FeedPage,
+  NO_STREAM,
+  type RecordedEvent,
+  type SnapshotRead,
+  type StoredEvent,
+} from '../event-store';
+import { Connection } from './connection';
+import { parseConnectionString } from './connection-string';
+import { decodeEvent, encodeEvent, isObject } from './event-encoding';
+import { Feed } from './feed';
+import { Snapshots } from './snapshots';
+import { Streams } from './streams';
+
+export const READ_PAGE_EVENTS = 256;
+
+export interface EventStoreDbOptions {
+  /** The bound on each call to the server, connecting and discovery included. */
+  readonly timeoutMs: number;
+  /** Goes before every stream name, so that several installations can share a server. */
+  readonly streamPrefix: string;
+}
+
+/** The event store on EventStoreDB or KurrentDB. It connects on first use. */
+export class EventStoreDb implements EventStore {
+  readonly concurrency = 32;
+
+  private readonly prefix: string;
+  private readonly identityStream: string;
+  private readonly connection: Connection;
+  private readonly streams: Streams;
+  private readonly snapshots: Snapshots;
+  private readonly allEvents: Feed;
+
+  constructor(url: string, options: EventStoreDbOptions) {
+    this.prefix = options.streamPrefix;
+    this.identityStream = `${this.prefix}ordertrail_identity`;
+    this.connection = new Connection(parseConnectionString(url), options.timeoutMs);
+    this.streams = new Streams(this.connection);
+    this.snapshots = new Snapshots(this.streams, this.prefix);
+    this.allEvents = new Feed(this.connection, this.prefix);
+  }
+
+  async append(
+    stream: string,
+    expectedRevision: number,
+    events: readonly StoredEvent[],
+  ): Promise<void> {
+    const expected = expectedRevision === NO_STREAM ? 'no_stream' : BigInt(expectedRevision);
+    await this.streams.append(this.prefix + stream, expected, events.map(encodeEvent));
+  }
+
+  async read(stream: string, fromRevision = 0, limit = Infinity): Promise<RecordedEvent[]> {
+    const name = this.prefix + stream;
+    const events: RecordedEvent[] = [];
+    let next = Math.max(fromRevision, 0);
+    while (events.length < limit) {
+      const maxCount = Math.min(READ_PAGE_EVENTS, limit - events.length);
+      const page = await this.streams.readPage(name, { fromRevision: BigInt(next), maxCount });
+      if (page.found && next === 0 && page.items.length === 0) throw truncated(name, 0);
+      for (const event of page.items) {
+        if (Number(event.revision) !== next) throw truncated(name, next);
+        events.push(decodeEvent(event));
+        next += 1;
+      }
+      if (!page.cutShort && page.items.length < maxCount) break;
+    }
+    return events;
+  }
+
+  async last(stream: string): Promise<RecordedEvent | undefined> {
+    const name = this.prefix + stream;
+    const { items, found } = await this.streams.readLast(name);
+    if (found && !items[0]) throw truncated(name, 0);
+    return items[0] && decodeEvent(items[0]);
+  }
+
+  async readFromSnapshot(stream: string): Promise<SnapshotRead> {
+    const latest = await this.snapshots.latest(stream);
+    if (latest) {
+      const events = await this.read(stream, latest.revision);
+      if (events.length > 0) return { snapshot: latest.snapshot, events };
+    }
+    return { snapshot: undefined, events: await this.read(stream) };
+  }
+
+  saveSnapshot(stream: string, revision: number, snapshot: string): Promise<void> {
+    return this.snapshots.save(stream, { revision, snapshot });
+  }
+
+  feed(category: string, after: string | undefined): Promise<FeedPage> {
+    return this.allEvents.page(category, after);
+  }
+
+  async identity(): Promise<string | undefined> {
+    const { items } = await this.streams.readPage(this.identityStream, { maxCount: 1 });
+    if (!items[0]) return undefined;
+    const data: unknown = items[0].data;
+    if (isObject(data) && typeof data.id === 'string') return data.id;
+    throw new UnreadableStream(
+      `The event at revision ${items[0].revision} of ${this.identityStream} holds no identity.`,
+    );
+  }
+
+  async claimIdentity(): Promise<string> {
+    const existing = await this.identity();
+    if (existing !== undefined) return existing;
+    const id = randomUUID();
+    try {
+      const claim = jsonEvent({ type: 'IdentityClaimed', data: { id } });
+      await this.streams.append(this.identityStream, 'no_stream', [claim]);
+      return id;
+    } catch (error) {
+      if (!(error instanceof WriteConflict)) throw error;
+    }
+    const winner = await this.identity();
+    if (winner === undefined) throw truncated(this.identityStream, 0);
+    return winner;
+  }
+
+  close(): Promise<void> {
+    return this.connection.close();
+  }
+}
+
+function truncated(stream: string, revision: number): UnreadableStream {
+  return new UnreadableStream(
+    `The event at revision ${revision} of ${stream} is missing. The stream was deleted, or ` +
+      'truncated by $tb, $maxAge or $maxCount.',
+  );
+}
