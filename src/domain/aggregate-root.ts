@@ -1,0 +1,124 @@
+import { randomUUID } from 'node:crypto';
+import { deepFreeze } from './deep-freeze';
+import type { DomainEvent, Handlers, Stamped } from './event';
+
+export interface AggregateState {
+  readonly isDeleted: boolean;
+}
+
+/** All that there is to know about an aggregate at one version, as plain data. */
+export interface Memento<State> {
+  readonly id: string;
+  readonly version: number;
+  readonly updatedAt: string;
+  readonly state: State;
+}
+
+/** The version of an aggregate that has no events yet. */
+export const NEW_VERSION = -1;
+
+export function blankMemento<State>(id: string, state: State): Memento<State> {
+  return { id, version: NEW_VERSION, updatedAt: '', state };
+}
+
+/**
+ * An object that changes only by applying its own events.
+ *
+ * A command method checks the rules and calls `raise`. The event's handler then computes the next
+ * state. State is frozen and replaced whole, which has two uses: it can be handed out as it is, and
+ * a handler that throws has changed nothing.
+ */
+export abstract class AggregateRoot<State extends AggregateState, Event extends DomainEvent> {
+  readonly #handlers: Handlers<State, Event>;
+  #now: Memento<State>;
+  /** Each stamped event, under the object that was raised. */
+  readonly #uncommitted = new Map<Event, Stamped<Event>>();
+
+  /** Starts from a memento, blank or stored, and replays the events that came after it. */
+  protected constructor(
+    handlers: Handlers<State, Event>,
+    origin: Memento<State>,
+    history: readonly Stamped<Event>[] = [],
+  ) {
+    this.#handlers = handlers;
+    let memento = origin;
+    for (const event of history) memento = this.#apply(memento, event);
+    this.#now = deepFreeze(memento);
+  }
+
+  get id(): string {
+    return this.#now.id;
+  }
+
+  get version(): number {
+    return this.#now.version;
+  }
+
+  get isDeleted(): boolean {
+    return this.#now.state.isDeleted;
+  }
+
+  get state(): State {
+    return this.#now.state;
+  }
+
+  get memento(): Memento<State> {
+    return this.#now;
+  }
+
+  get uncommittedEvents(): readonly Stamped<Event>[] {
+    return [...this.#uncommitted.values()];
+  }
+
+  /** For repositories, once a save has succeeded. */
+  markCommitted(): void {
+    this.#uncommitted.clear();
+  }
+
+  protected raise(event: Event): void {
+    if (this.#isUncommitted(event)) return;
+    const stamped = deepFreeze(this.#stamp(event));
+    this.#now = deepFreeze(this.#apply(this.#now, stamped));
+    this.#uncommitted.set(event, stamped);
+  }
+
+  #isUncommitted(event: Event): boolean {
+    if (this.#uncommitted.has(event)) return true;
+    return 'id' in event && this.uncommittedEvents.some(({ id }) => id === event.id);
+  }
+
+  #stamp(event: Event): Stamped<Event> {
+    return {
+      ...event,
+      id: randomUUID(),
+      aggregateId: this.id,
+      version: this.version + 1,
+      occurredAt: this.#nextTime(),
+    };
+  }
+
+  /**
+   * Events that are saved together share one time, and time never runs backwards within an
+   * aggregate. "As it was at a time" thus names one version, and one that was really stored.
+   */
+  #nextTime(): string {
+    const previous = this.#now.updatedAt;
+    if (this.#uncommitted.size > 0) return previous;
+    const now = new Date().toISOString();
+    return now > previous ? now : previous;
+  }
+
+  #apply(before: Memento<State>, event: Stamped<Event>): Memento<State> {
+    // `Handlers` pairs each type with its event; the compiler cannot follow that through a union.
+    const handler = this.#handlers[event.type as Event['type']] as (
+      state: State,
+      event: Stamped<Event>,
+    ) => State;
+    return {
+      id: before.id,
+      version: event.version,
+      updatedAt: event.occurredAt,
+      state: handler(before.state, event),
+    };
+  }
+}

@@ -1,0 +1,25 @@
+/** What happened, as plain data. An aggregate's events are a union of these, told apart by `type`. */
+export interface DomainEvent<Type extends string = string, Data extends object = object> {
+  readonly type: Type;
+  readonly data: Data;
+}
+
+export interface Stamp {
+  readonly id: string;
+  readonly aggregateId: string;
+  readonly version: number;
+  readonly occurredAt: string;
+}
+
+export type Stamped<Event extends DomainEvent> = Event & Stamp;
+
+/**
+ * One function for each event type, from the old state to the new. Handlers also run on replay, so
+ * they check no rules and read nothing but their two arguments.
+ */
+export type Handlers<State, Event extends DomainEvent> = {
+  readonly [Type in Event['type']]: (
+    state: State,
+    event: Stamped<Extract<Event, { type: Type }>>,
+  ) => State;
+};

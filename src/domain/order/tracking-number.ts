@@ -1,0 +1,37 @@
+import { randomInt } from 'node:crypto';
+import { parse, v5 } from 'uuid';
+import { InvalidValue } from '../errors';
+import type { Brand } from '../values/brand';
+import { requireString } from '../values/text';
+
+export type TrackingNumber = Brand<string, 'TrackingNumber'>;
+
+export const MAX_TRACKING_NUMBER_LENGTH = 64;
+
+/** Part of the stored format: every order's id is derived from it. */
+const ORDER_ID_NAMESPACE = parse('6f1d3c0e-8a57-4b92-b3a4-52c7e09d41f6');
+
+/** Crockford's base 32, which leaves out I, L, O and U as too easily taken for others. */
+const ALPHABET = '0123456789ABCDEFGHJKMNPQRSTVWXYZ';
+
+export function parseTrackingNumber(input: unknown): TrackingNumber {
+  const compact = requireString(input).replace(/\s/g, '');
+  if (compact.length > MAX_TRACKING_NUMBER_LENGTH || !/^[A-Za-z0-9-]+$/.test(compact)) {
+    throw new InvalidValue(
+      `must be letters (A to Z), digits and hyphens, ${MAX_TRACKING_NUMBER_LENGTH} at most`,
+    );
+  }
+  return compact.toUpperCase() as TrackingNumber;
+}
+
+/** 80 random bits in four groups, such as 7K2M-9QXD-4HT0-BW6R. */
+export function generateTrackingNumber(): TrackingNumber {
+  const group = (): string =>
+    Array.from({ length: 4 }, () => ALPHABET[randomInt(ALPHABET.length)]).join('');
+  return `${group()}-${group()}-${group()}-${group()}` as TrackingNumber;
+}
+
+/** One number has one id, so the id's uniqueness in any store is the number's uniqueness too. */
+export function orderIdFor(trackingNumber: TrackingNumber): string {
+  return v5(Buffer.from(trackingNumber), ORDER_ID_NAMESPACE);
+}

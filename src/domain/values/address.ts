@@ -1,0 +1,38 @@
+import isCountryCode from 'validator/lib/isISO31661Alpha2';
+import { inField, InvalidValue } from '../errors';
+import type { Brand } from './brand';
+import { parseOptionalText, parseText, requireString, type Text } from './text';
+
+export type Country = Brand<string, 'Country'>;
+
+export interface Address {
+  readonly name: Text | null;
+  readonly line1: Text;
+  readonly line2: Text | null;
+  readonly city: Text;
+  readonly region: Text | null;
+  readonly postcode: Text | null;
+  readonly country: Country;
+}
+
+export type AddressInput = { readonly [Field in keyof Address]?: string | null };
+
+export function parseCountry(input: unknown): Country {
+  const code = requireString(input);
+  if (!/^[a-z]{2}$/i.test(code) || !isCountryCode(code)) {
+    throw new InvalidValue('must be an ISO 3166-1 alpha-2 country code, such as IE or GB');
+  }
+  return code.toUpperCase() as Country;
+}
+
+export function parseAddress(input: AddressInput): Address {
+  return {
+    name: inField('name', () => parseOptionalText(input.name)),
+    line1: inField('line1', () => parseText(input.line1)),
+    line2: inField('line2', () => parseOptionalText(input.line2)),
+    city: inField('city', () => parseText(input.city)),
+    region: inField('region', () => parseOptionalText(input.region)),
+    postcode: inField('postcode', () => parseOptionalText(input.postcode)),
+    country: inField('country', () => parseCountry(input.country)),
+  };
+}

@@ -1,0 +1,26 @@
+import { data as iso4217 } from 'currency-codes';
+import { InvalidValue } from '../errors';
+import { requireString } from './text';
+
+/** An order keeps the decimals that it was created with, whatever a later table says. */
+export interface Currency {
+  readonly code: string;
+  readonly decimals: number;
+}
+
+// ISO 4217 gives these no minor unit: metals, units of account, "testing" and "no currency".
+const NOT_MONEY = /^X(AG|AU|B[A-D]|DR|PD|PT|SU|TS|UA|XX)$/;
+const NEWER_THAN_THE_TABLE = [{ code: 'XCG', digits: 2 }];
+
+const CURRENCIES = new Map<string, Currency>(
+  [...iso4217, ...NEWER_THAN_THE_TABLE]
+    .filter(({ code }) => !NOT_MONEY.test(code))
+    .map(({ code, digits }) => [code, Object.freeze({ code, decimals: digits })]),
+);
+
+export function parseCurrency(input: unknown): Currency {
+  const code = requireString(input);
+  const currency = /^[a-z]{3}$/i.test(code) ? CURRENCIES.get(code.toUpperCase()) : undefined;
+  if (!currency) throw new InvalidValue('must be an ISO 4217 currency code, such as EUR');
+  return currency;
+}

@@ -1,0 +1,48 @@
+import { InvalidValue } from '../errors';
+import type { Brand } from './brand';
+import { requireString } from './text';
+
+/** UTC with milliseconds and a four-digit year, so that text order is time order. */
+export type Instant = Brand<string, 'Instant'>;
+
+const PLAIN_DATE = /^\d{4}-\d\d-\d\d$/;
+// The offset's sign may be a space: that is how an unescaped "+" arrives in a query.
+const DATE_TIME =
+  /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d):(\d\d)(?:\.(\d+))?(?:(Z)|([-+ ])(\d\d:\d\d))?$/i;
+const EXAMPLE = 'such as 2026-01-05T09:30:00Z';
+
+export function parseInstant(input: unknown): Instant {
+  const text = requireString(input);
+  const [, date, minutes, seconds, fraction = '', utc, sign, offset] = DATE_TIME.exec(text) ?? [];
+  if (date === undefined) throw new InvalidValue(whyNotATime(text));
+  if (!utc && !offset) {
+    throw new InvalidValue('is ambiguous without a time zone: end it with Z or an offset (+01:00)');
+  }
+  // A leap second has no place on JavaScript's clock; it becomes the last moment before it.
+  const second = seconds === '60' ? '59.999' : `${seconds}.${fraction.padEnd(3, '0').slice(0, 3)}`;
+  const wallClock = `${date}T${minutes}:${second}`;
+  const time = new Date(wallClock + (utc ? 'Z' : `${sign === '-' ? '-' : '+'}${offset}`));
+  // Date would quietly turn 30 February into March.
+  if (Number.isNaN(time.getTime()) || new Date(`${wallClock}Z`).toISOString() !== `${wallClock}Z`) {
+    throw new InvalidValue('is not a date and time that exists');
+  }
+  if (time.getUTCFullYear() < 1 || time.getUTCFullYear() > 9999) {
+    throw new InvalidValue('must lie in the years 0001 to 9999');
+  }
+  return time.toISOString() as Instant;
+}
+
+/** One end of a range of time. A plain date stands for the whole of that day in UTC. */
+export function parseTimeBound(input: unknown, end: 'from' | 'to'): Instant {
+  const text = requireString(input);
+  if (!PLAIN_DATE.test(text)) return parseInstant(text);
+  return parseInstant(`${text}T${end === 'from' ? '00:00:00.000' : '23:59:59.999'}Z`);
+}
+
+function whyNotATime(text: string): string {
+  if (PLAIN_DATE.test(text)) return `is ambiguous without a time of day: use RFC 3339, ${EXAMPLE}`;
+  if (/^\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}/.test(text)) {
+    return `is ambiguous, as either day or month could come first: use RFC 3339, ${EXAMPLE}`;
+  }
+  return `must be an RFC 3339 time, ${EXAMPLE}`;
+}

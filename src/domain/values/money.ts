@@ -1,0 +1,47 @@
+import { InvalidValue } from '../errors';
+import type { Currency } from './currency';
+import { isAbsent } from './text';
+
+/**
+ * Amounts are whole numbers of minor units (cents). This limit lies below 2^53, so that sums and
+ * products within it are exact in a JavaScript number, and in every store and driver.
+ */
+export const MAX_MINOR_UNITS = 1e15;
+
+const DECIMAL = /^(\d+)(?:\.(\d+))?$/;
+const TOO_LARGE = 'must be at most 10^15 minor units';
+
+/** Checks all that can be checked of an amount before its currency is known. */
+export function parseDecimal(input: unknown): { whole: string; fraction: string } {
+  if (isAbsent(input)) throw new InvalidValue('is required');
+  if (typeof input !== 'string' && typeof input !== 'number') {
+    throw new InvalidValue('must be a decimal string, such as "4.50"');
+  }
+  if (typeof input === 'number' && !Number.isFinite(input)) {
+    throw new InvalidValue('is not exact as a JSON number: send it as a decimal string');
+  }
+  const text = String(input).trim();
+  if (text.startsWith('-')) throw new InvalidValue('must not be negative');
+  const [, whole, fraction = ''] = DECIMAL.exec(text) ?? [];
+  if (whole === undefined) {
+    throw new InvalidValue('must be digits with a point for decimals, such as "1234.50"');
+  }
+  if (Number(whole) > MAX_MINOR_UNITS) throw new InvalidValue(TOO_LARGE);
+  return { whole, fraction };
+}
+
+export function parseAmount(input: unknown, { code, decimals }: Currency): number {
+  const { whole, fraction } = parseDecimal(input);
+  if (/[1-9]/.test(fraction.slice(decimals))) {
+    throw new InvalidValue(`must have at most ${decimals} decimals in ${code}`);
+  }
+  const minorUnits = Number(whole + fraction.slice(0, decimals).padEnd(decimals, '0'));
+  if (minorUnits > MAX_MINOR_UNITS) throw new InvalidValue(TOO_LARGE);
+  return minorUnits;
+}
+
+export function formatAmount(minorUnits: number, { decimals }: Currency): string {
+  if (decimals === 0) return String(minorUnits);
+  const digits = String(minorUnits).padStart(decimals + 1, '0');
+  return `${digits.slice(0, -decimals)}.${digits.slice(-decimals)}`;
+}

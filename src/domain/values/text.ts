@@ -1,0 +1,40 @@
+import { InvalidValue } from '../errors';
+import type { Brand } from './brand';
+
+export type Text = Brand<string, 'Text'>;
+
+/** In UTF-16 units. It keeps the largest order within EventStoreDB's 1 MiB for one append. */
+export const MAX_TEXT_LENGTH = 200;
+
+// PostgreSQL cannot hold NUL, and the others take six bytes each in JSON. Tabs and line ends pass.
+// eslint-disable-next-line no-control-regex
+const CONTROL_CHARACTER = /[\u0000-\u0008\u000b\u000c\u000e-\u001f]/;
+
+export function isAbsent(input: unknown): boolean {
+  return input === undefined || input === null || (typeof input === 'string' && !input.trim());
+}
+
+/** The trimmed content of a required string. */
+export function requireString(input: unknown): string {
+  if (isAbsent(input)) throw new InvalidValue('is required');
+  if (typeof input !== 'string') throw new InvalidValue('must be a string');
+  return input.trim();
+}
+
+export function parseText(input: unknown): Text {
+  const text = requireString(input);
+  if (text.length > MAX_TEXT_LENGTH) {
+    throw new InvalidValue(`must be at most ${MAX_TEXT_LENGTH} characters (an emoji counts as 2)`);
+  }
+  if (CONTROL_CHARACTER.test(text)) {
+    throw new InvalidValue('must not contain control characters other than tabs and line ends');
+  }
+  if (!text.isWellFormed()) {
+    throw new InvalidValue('must be valid Unicode, but holds half of a surrogate pair');
+  }
+  return text as Text;
+}
+
+export function parseOptionalText(input: unknown): Text | null {
+  return isAbsent(input) ? null : parseText(input);
+}
