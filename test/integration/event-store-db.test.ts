@@ -11,7 +11,7 @@ import {
   UnreadableStream,
   WriteConflict,
 } from '../../src/application/store-errors';
-import { OperatorError } from '../../src/infrastructure/operator-error';
+import { OperatorError } from '../../src/application/operator-error';
 import { NO_STREAM } from '../../src/infrastructure/persistence/events/event-store';
 import { parseConnectionString } from '../../src/infrastructure/persistence/events/eventstoredb/connection-string';
 import {

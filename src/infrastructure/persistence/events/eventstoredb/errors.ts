@@ -10,7 +10,7 @@ import {
   UnreadableStream,
   WriteConflict,
 } from '../../../../application/store-errors';
-import { OperatorError } from '../../../operator-error';
+import { OperatorError } from '../../../../application/operator-error';
 
 /** The server answered, with an error of no known kind. The connection itself is sound. */
 export class UnexplainedFailure extends StoreUnavailable {}

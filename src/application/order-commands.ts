@@ -1,0 +1,111 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { InvalidValue, NotFound, RuleViolation } from '../domain/errors';
+import { Order } from '../domain/order/order';
+import type { OrderInput } from '../domain/order/order-input';
+import type { Currency } from '../domain/values/currency';
+import { type Deadline, withDeadline } from './deadline';
+import { existing } from './existing-order';
+import { OrderRepository } from './ports/order-ports';
+import { Receipts } from './ports/receipts';
+import type { Origin } from './ports/repository';
+import { IdempotencyKeyReused, PreconditionFailed } from './request-errors';
+import { StoreUnavailable, WriteConflict } from './store-errors';
+import { Turns } from './turns';
+
+export const DEFAULT_CURRENCY = Symbol('DEFAULT_CURRENCY');
+
+export interface Command extends Origin {
+  /** Whether the caller wants the change made to an order at this version. */
+  readonly precondition?: (version: number) => boolean;
+}
+
+export interface Outcome {
+  readonly order: Order;
+  /** The request had taken effect before, and had none now. */
+  readonly replayed: boolean;
+}
+
+const REFUSALS = [InvalidValue, NotFound, PreconditionFailed, RuleViolation];
+const MAX_PAUSE_MS = 50;
+
+@Injectable()
+export class OrderCommands {
+  /** Spares this instance's commands from racing each other. Safety comes from the repository. */
+  readonly #turns = new Turns();
+  #conflicts = 0;
+
+  constructor(
+    private readonly orders: OrderRepository,
+    private readonly receipts: Receipts,
+    @Inject(DEFAULT_CURRENCY) private readonly defaultCurrency: Currency,
+  ) {}
+
+  /** How many saves have lost a race. */
+  get conflicts(): number {
+    return this.#conflicts;
+  }
+
+  async create(input: OrderInput, command: Command): Promise<Outcome> {
+    const order = Order.create(input, this.defaultCurrency);
+    return withDeadline((deadline) =>
+      this.#once(command, deadline, async (isRetry) => {
+        if (isRetry && (await this.orders.load(order.id))) {
+          const reason = `The tracking number ${order.state.trackingNumber} is taken.`;
+          throw new RuleViolation('tracking_number_taken', reason);
+        }
+        await this.orders.save(order, command);
+        return order;
+      }),
+    );
+  }
+
+  /** Loads the order, lets `decide` call a command method on it, and saves it. */
+  change(id: string, command: Command, decide: (order: Order) => void): Promise<Outcome> {
+    const attempt = async (): Promise<Order> => {
+      const order = existing(await this.orders.load(id));
+      if (command.precondition?.(order.version) === false) {
+        throw new PreconditionFailed(order.version);
+      }
+      decide(order);
+      await this.orders.save(order, command);
+      return order;
+    };
+    return withDeadline((deadline) =>
+      this.#turns.take(id, () => this.#once(command, deadline, attempt)),
+    );
+  }
+
+  /**
+   * Repeats an attempt until it wins its race or is refused. The idempotency key is not looked up
+   * first: it is saved with the change, so a repeat can only end in a conflict or a refusal, and
+   * only then is there reason to ask whether the request has been seen before.
+   */
+  async #once(
+    command: Command,
+    deadline: Deadline,
+    attempt: (isRetry: boolean) => Promise<Order>,
+  ): Promise<Outcome> {
+    for (let tries = 0; !deadline.passed; tries++) {
+      try {
+        return { order: await attempt(tries > 0), replayed: false };
+      } catch (error) {
+        const lostRace = error instanceof WriteConflict;
+        if (!lostRace && !REFUSALS.some((refusal) => error instanceof refusal)) throw error;
+        const earlier = await this.#earlierEffect(command);
+        if (earlier) return { order: earlier, replayed: true };
+        if (!lostRace) throw error;
+        this.#conflicts++;
+        if (tries > 0) await sleep(Math.random() * Math.min(2 ** tries, MAX_PAUSE_MS));
+      }
+    }
+    throw new StoreUnavailable('The order is too busy.');
+  }
+
+  async #earlierEffect({ receipt }: Command): Promise<Order | undefined> {
+    const kept = receipt && (await this.receipts.find(receipt.key));
+    if (!kept) return undefined;
+    if (kept.fingerprint !== receipt.fingerprint) throw new IdempotencyKeyReused();
+    return this.orders.load(kept.aggregateId);
+  }
+}

@@ -1,0 +1,98 @@
+import { Injectable } from '@nestjs/common';
+import { NotFound } from '../domain/errors';
+import { Order } from '../domain/order/order';
+import type { OrderEvent } from '../domain/order/order-events';
+import { orderIdFor, type TrackingNumber } from '../domain/order/tracking-number';
+import { withDeadline } from './deadline';
+import { existing, noSuchOrder } from './existing-order';
+import type { PastEvent } from './ports/history';
+import {
+  OrderCatalog,
+  type OrderFilter,
+  OrderHistory,
+  type OrderPage,
+  OrderRepository,
+} from './ports/order-ports';
+import { HistoryUnavailable } from './request-errors';
+
+export interface EventPage {
+  readonly order: Order;
+  readonly events: readonly PastEvent<OrderEvent>[];
+  readonly nextOffset: number | undefined;
+}
+
+const REPLAY_PAGE = 1000;
+
+@Injectable()
+export class OrderQueries {
+  constructor(
+    private readonly orders: OrderRepository,
+    private readonly history: OrderHistory,
+    private readonly catalog: OrderCatalog,
+  ) {}
+
+  get(id: string): Promise<Order> {
+    return withDeadline(async () => existing(await this.orders.load(id)));
+  }
+
+  track(trackingNumber: TrackingNumber): Promise<Order> {
+    return this.get(orderIdFor(trackingNumber));
+  }
+
+  list(filter: OrderFilter, limit: number): Promise<OrderPage> {
+    return withDeadline(() => this.catalog.list(filter, limit));
+  }
+
+  /** A deleted order keeps its history. */
+  events(id: string, offset: number, limit: number): Promise<EventPage> {
+    return withDeadline(async () => {
+      const order = await this.orders.load(id);
+      if (!order) throw noSuchOrder();
+      const events = await this.history.read(order, offset, limit + 1);
+      const nextOffset = events.length > limit ? offset + limit : undefined;
+      return { order, events: events.slice(0, limit), nextOffset };
+    });
+  }
+
+  atVersion(id: string, version: number): Promise<Order> {
+    return withDeadline(async () => {
+      const current = existing(await this.orders.load(id));
+      const { past } = await this.#replayWhile(current, (event) => event.version <= version);
+      if (version > current.version) {
+        throw new NotFound('version_not_found', `The order is at version ${current.version}.`);
+      }
+      if (past.version !== version) throw notRecorded();
+      return past;
+    });
+  }
+
+  asOf(id: string, time: string): Promise<Order> {
+    return withDeadline(async () => {
+      const current = existing(await this.orders.load(id));
+      const { past, next } = await this.#replayWhile(current, (event) => event.occurredAt <= time);
+      if (time < current.state.createdAt) {
+        throw new NotFound('version_not_found', 'The order did not exist yet at that time.');
+      }
+      // Versions that the next event skips were made at times that nobody recorded.
+      if (next && next.version > past.version + 1) throw notRecorded();
+      return past;
+    });
+  }
+
+  async #replayWhile(
+    current: Order,
+    includes: (event: PastEvent<OrderEvent>) => boolean,
+  ): Promise<{ past: Order; next: PastEvent<OrderEvent> | undefined }> {
+    let past = Order.fromEvents(current.id, []);
+    for (let offset = 0; ; offset += REPLAY_PAGE) {
+      const page = await this.history.read(current, offset, REPLAY_PAGE);
+      const next = page.find((event) => !includes(event));
+      past = Order.fromMemento(past.memento, next ? page.slice(0, page.indexOf(next)) : page);
+      if (next || page.length < REPLAY_PAGE) return { past, next };
+    }
+  }
+}
+
+function notRecorded(): HistoryUnavailable {
+  return new HistoryUnavailable('The order went through this stretch while no events were kept.');
+}

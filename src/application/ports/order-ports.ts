@@ -1,0 +1,41 @@
+import type { Order } from '../../domain/order/order';
+import type { OrderEvent } from '../../domain/order/order-events';
+import type { OrderStatus } from '../../domain/order/order-state';
+import type { TrackingNumber } from '../../domain/order/tracking-number';
+import type { History } from './history';
+import type { Repository } from './repository';
+
+// Abstract classes, because Nest's injection needs a token that exists at run time.
+
+export abstract class OrderRepository implements Repository<Order> {
+  abstract load: Repository<Order>['load'];
+  abstract save: Repository<Order>['save'];
+}
+
+export abstract class OrderHistory implements History<OrderEvent> {
+  abstract read: History<OrderEvent>['read'];
+}
+
+/** An order's place in lists: newest first, and by tracking number within one millisecond. */
+export interface ListPosition {
+  readonly createdAt: string;
+  readonly trackingNumber: string;
+}
+
+export interface OrderFilter {
+  readonly status?: OrderStatus;
+  readonly customerId?: string;
+  readonly trackingNumber?: TrackingNumber;
+  readonly createdFrom?: string;
+  readonly createdTo?: string;
+  readonly after?: ListPosition;
+}
+
+export interface OrderPage {
+  readonly orders: readonly Order[];
+  readonly next: ListPosition | undefined;
+}
+
+export abstract class OrderCatalog {
+  abstract list(filter: OrderFilter, limit: number): Promise<OrderPage>;
+}

@@ -1,0 +1,9 @@
+export interface KeptReceipt {
+  readonly fingerprint: string;
+  readonly aggregateId: string;
+}
+
+export abstract class Receipts {
+  /** Answers only for a change that has taken effect, and can be read. */
+  abstract find(key: string): Promise<KeptReceipt | undefined>;
+}

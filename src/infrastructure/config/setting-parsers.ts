@@ -1,0 +1,73 @@
+import { isIP } from 'node:net';
+import { type ApiKey, ROLES } from '../../application/access';
+import { InvalidValue } from '../../domain/errors';
+
+export type Parser<Value> = (text: string) => Value;
+
+export function oneOf<const Choice extends string>(choices: readonly Choice[]): Parser<Choice> {
+  return (text) => {
+    const choice = choices.find((candidate) => candidate === text.toLowerCase());
+    if (!choice) throw new InvalidValue(`must be one of ${choices.join(', ')}`);
+    return choice;
+  };
+}
+
+export function wholeNumber(min: number, max: number): Parser<number> {
+  return (text) => {
+    if (!/^\d+$/.test(text) || Number(text) < min || Number(text) > max) {
+      throw new InvalidValue(`must be a whole number from ${min} to ${max}`);
+    }
+    return Number(text);
+  };
+}
+
+export function matching(form: RegExp, description: string): Parser<string> {
+  return (text) => {
+    if (!form.test(text)) throw new InvalidValue(`must be ${description}`);
+    return text;
+  };
+}
+
+function entries(text: string): string[] {
+  return text.split(',').flatMap((entry) => entry.trim() || []);
+}
+
+export function apiKeys(text: string): ApiKey[] {
+  const keys = entries(text).map((entry, index) => {
+    const [, name, roleName = '', secret] =
+      /^([\w.@-]{1,64})\s*:\s*(\w+)\s*:\s*([!-~]+)$/.exec(entry) ?? [];
+    const role = ROLES.find((candidate) => candidate === roleName.toLowerCase());
+    if (!name || !role || !secret) {
+      throw new InvalidValue(
+        `must have name:role:secret as entry ${index + 1}, with a name of letters, digits and ` +
+          `"._@-", a role of ${ROLES.join(', ')}, and a secret of ASCII without spaces or commas`,
+      );
+    }
+    return { name, role, secret };
+  });
+  if (new Set(keys.map(({ secret }) => secret)).size < keys.length) {
+    throw new InvalidValue('must not give two keys the same secret');
+  }
+  return keys;
+}
+
+export function origins(text: string): string[] {
+  return entries(text).map((entry) => {
+    const url = URL.canParse(entry) ? new URL(entry) : undefined;
+    if (!url || !/^https?:$/.test(url.protocol) || url.href !== `${url.origin}/`) {
+      throw new InvalidValue('must list origins with no path, such as https://shop.example.com');
+    }
+    return url.origin;
+  });
+}
+
+export function addressRanges(text: string): string[] {
+  return entries(text).map((entry) => {
+    const [, address = '', bits = '1'] = /^([^/]+)(?:\/(\d+))?$/.exec(entry) ?? [];
+    const family = isIP(address);
+    if (!family || Number(bits) < 1 || Number(bits) > (family === 4 ? 32 : 128)) {
+      throw new InvalidValue('must list IP addresses or ranges, such as 10.0.0.0/8');
+    }
+    return entry;
+  });
+}

@@ -1,0 +1,105 @@
+import { type ApiKey, isLoopback } from '../../application/access';
+import { OperatorError } from '../../application/operator-error';
+import { InvalidValue } from '../../domain/errors';
+import { type Currency, parseCurrency } from '../../domain/values/currency';
+import type { Environment } from './env-file';
+import {
+  addressRanges,
+  apiKeys,
+  matching,
+  oneOf,
+  origins,
+  type Parser,
+  wholeNumber,
+} from './setting-parsers';
+import {
+  parseSqlAddress,
+  parseStoreAddress,
+  type SqlAddress,
+  type StoreAddress,
+} from './store-address';
+
+export const MODES = ['state', 'events', 'dual'] as const;
+export type Mode = (typeof MODES)[number];
+
+const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
+
+export interface Settings {
+  readonly mode: Mode;
+  readonly database: SqlAddress;
+  /** Absent for the embedded store: tables in the database. */
+  readonly eventStore: StoreAddress | undefined;
+  readonly previousEventStore: StoreAddress | 'lost' | undefined;
+  readonly streamPrefix: string;
+  readonly poolSize: number;
+  readonly storeTimeoutMs: number;
+  readonly startupTimeoutSeconds: number;
+  readonly idempotencyHours: number;
+  readonly host: string;
+  readonly port: number;
+  readonly apiKeys: readonly ApiKey[];
+  readonly corsOrigins: readonly string[];
+  readonly trustedProxies: readonly string[];
+  readonly trackingRateLimit: number;
+  readonly maxInFlight: number;
+  readonly defaultCurrency: Currency;
+  readonly logLevel: (typeof LOG_LEVELS)[number];
+}
+
+/** A blank setting takes its default. Every bad one is named, and none is quoted. */
+export function readSettings(environment: Environment): Settings {
+  const faults: string[] = [];
+  const read = <Value>(name: string, fallback: string, parse: Parser<Value>): Value => {
+    try {
+      return parse(unquoted(environment[name] ?? '') || fallback);
+    } catch (error) {
+      if (!(error instanceof InvalidValue)) throw error;
+      faults.push(`${name} ${error.message}`);
+      return parse(fallback);
+    }
+  };
+  const store = (text: string): StoreAddress | undefined =>
+    text ? parseStoreAddress(text) : undefined;
+
+  const settings: Settings = {
+    mode: read('PERSISTENCE', 'dual', oneOf(MODES)),
+    database: read('DATABASE_URL', 'sqlite:./data/orders.db', parseSqlAddress),
+    eventStore: read('EVENT_STORE_URL', '', store),
+    previousEventStore: read('PREVIOUS_EVENT_STORE_URL', '', (text) =>
+      text.toLowerCase() === 'lost' ? 'lost' : store(text),
+    ),
+    streamPrefix: read(
+      'EVENT_STREAM_PREFIX',
+      '',
+      matching(/^[\w.]{0,40}$/, 'up to 40 letters, digits, dots and underscores'),
+    ),
+    poolSize: read('DATABASE_POOL_SIZE', '10', wholeNumber(1, 1000)),
+    storeTimeoutMs: read('STORE_TIMEOUT_MS', '4000', wholeNumber(50, 600_000)),
+    startupTimeoutSeconds: read('STARTUP_TIMEOUT_SECONDS', '30', wholeNumber(0, 86_400)),
+    idempotencyHours: read('IDEMPOTENCY_KEY_HOURS', '48', wholeNumber(24, 87_600)),
+    host: read('HOST', '127.0.0.1', matching(/^[\w.:-]+$/, 'a host name or an IP address')),
+    port: read('PORT', '3000', wholeNumber(0, 65_535)),
+    apiKeys: read('API_KEYS', '', apiKeys),
+    corsOrigins: read('CORS_ORIGINS', '', origins),
+    trustedProxies: read('TRUSTED_PROXIES', '', addressRanges),
+    trackingRateLimit: read('TRACKING_RATE_LIMIT', '120', wholeNumber(0, 1_000_000)),
+    maxInFlight: read('MAX_IN_FLIGHT', '512', wholeNumber(1, 1_000_000)),
+    defaultCurrency: read('DEFAULT_CURRENCY', 'USD', parseCurrency),
+    logLevel: read('LOG_LEVEL', 'info', oneOf(LOG_LEVELS)),
+  };
+
+  const hasKeys = settings.apiKeys.length > 0 || faults.some((f) => f.startsWith('API_KEYS'));
+  if (!hasKeys && !isLoopback(settings.host)) {
+    faults.push('HOST must be a loopback address unless API_KEYS is set');
+  }
+  if (faults.length > 0) throw new OperatorError(`Bad settings: ${faults.join('; ')}.`);
+  return settings;
+}
+
+/** `docker run --env-file` and cmd.exe pass quotes on as part of the value. */
+function unquoted(text: string): string {
+  return text
+    .trim()
+    .replace(/^(["'])(.*)\1$/s, '$2')
+    .trim();
+}

@@ -1,0 +1,157 @@
+import { parse as parseConnectionString } from '@tediousjs/connection-string';
+import { resolve } from 'node:path';
+import { InvalidValue } from '../../domain/errors';
+
+interface Located {
+  /** Tells stores apart in messages and records, and holds no credentials. */
+  readonly location: string;
+}
+
+export interface SqlServerAddress extends Located {
+  readonly kind: 'mssql';
+  readonly host: string;
+  readonly port: number | undefined;
+  readonly instanceName: string | undefined;
+  readonly user: string;
+  readonly password: string;
+  readonly database: string;
+  readonly encrypt: boolean | 'strict';
+  readonly trustServerCertificate: boolean;
+}
+
+export type SqlAddress =
+  | (Located & { readonly kind: 'sqlite'; readonly path: string })
+  | (Located & { readonly kind: 'postgres'; readonly url: string })
+  | SqlServerAddress;
+
+export type StoreAddress =
+  SqlAddress | (Located & { readonly kind: 'eventstoredb'; readonly url: string });
+
+// No message in this file quotes its input, any part of which may be a password.
+
+const SQL_FORMS = 'sqlite:PATH, postgres://…, mssql://… or Server=…;Database=…';
+
+export function parseStoreAddress(text: string): StoreAddress {
+  if (!/^(esdb|kurrentdb)(\+discover)?:/i.test(text)) {
+    return parseSqlAddress(text, `esdb://…, kurrentdb://…, ${SQL_FORMS}`);
+  }
+  const { hosts, url } = splitUrl(text);
+  return { kind: 'eventstoredb', url, location: `esdb://${hosts.toLowerCase()}` };
+}
+
+export function parseSqlAddress(text: string, forms = SQL_FORMS): SqlAddress {
+  if (/^sqlite:/i.test(text)) return sqlite(text.replace(/^sqlite:(\/\/)?/i, '').trim());
+  if (/^postgres(ql)?:/i.test(text)) return postgres(splitUrl(text));
+  if (/^(mssql|sqlserver):/i.test(text)) return sqlServerFromUrl(splitUrl(text));
+  if (/(^|;)\s*(server|data source)\s*=/i.test(text)) return sqlServerFromPairs(text);
+  throw new InvalidValue(`must be ${forms}`);
+}
+
+interface UrlParts {
+  readonly user: string;
+  readonly password: string;
+  readonly hosts: string;
+  readonly path: string;
+  readonly query: URLSearchParams;
+  /** The whole, with its credentials properly encoded. */
+  readonly url: string;
+}
+
+/** The credentials run to the last "@", so a password works whether or not it was encoded. */
+function splitUrl(text: string): UrlParts {
+  const form = /^([a-z+]+):\/\/(?:([^:/?]*)(?::(.*))?@)?([\w.,:[\]%\\-]*)(\/[^?#]*)?(\?[^#]*)?$/is;
+  const [, scheme, rawUser, rawPassword, hosts = '', path = '', query = ''] = form.exec(text) ?? [];
+  const hostForm = /^([\w.%\\-]*|\[[\da-f:.]+\])(:\d{1,5})?$/i;
+  if (!scheme || !hosts.split(',').every((host) => hostForm.test(host))) {
+    throw new InvalidValue('is not a URL of the form scheme://user:password@host:port/database');
+  }
+  const [user, password] = [decoded(rawUser ?? ''), decoded(rawPassword ?? '')];
+  const secret = rawPassword === undefined ? '' : `:${encodeURIComponent(password)}`;
+  const credentials = rawUser === undefined ? '' : `${encodeURIComponent(user)}${secret}@`;
+  return {
+    user,
+    password,
+    hosts,
+    path: decoded(path.slice(1)),
+    query: new URLSearchParams(query),
+    url: `${scheme.toLowerCase()}://${credentials}${hosts}${path}${query}`,
+  };
+}
+
+/** Text that is not valid percent-encoding was not meant as such. */
+function decoded(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+function sqlite(file: string): SqlAddress {
+  if (!file || file.includes(':memory:')) {
+    throw new InvalidValue('needs the path of a file, such as sqlite:./data/orders.db');
+  }
+  const path = resolve(file);
+  return { kind: 'sqlite', path, location: `sqlite:${path}` };
+}
+
+function postgres({ hosts, path, url }: UrlParts): SqlAddress {
+  if (!path) throw new InvalidValue('needs a database name after the host');
+  return { kind: 'postgres', url, location: `postgres://${hosts.toLowerCase()}/${path}` };
+}
+
+function sqlServerFromUrl({ user, password, hosts, path, query }: UrlParts): SqlServerAddress {
+  const options = new Map([...query].map(([name, value]) => [name.toLowerCase(), value]));
+  if ([...options.keys()].some((name) => !['encrypt', 'trustservercertificate'].includes(name))) {
+    throw new InvalidValue('takes the options encrypt and trustServerCertificate only');
+  }
+  const server = decoded(hosts).replace(/:(\d+)$/, ',$1');
+  return sqlServer({ server, user, password, database: path }, options);
+}
+
+function sqlServerFromPairs(text: string): SqlServerAddress {
+  let pairs: Map<string, string>;
+  try {
+    pairs = new Map([...parseConnectionString(text)].map(([k, v]) => [k.replaceAll(' ', ''), v]));
+  } catch {
+    throw new InvalidValue('is not a SQL Server connection string: check its quotes and braces');
+  }
+  const pick = (...names: string[]): string =>
+    names.map((name) => pairs.get(name)).find((value) => value) ?? '';
+  const parts = {
+    server: pick('server', 'datasource').replace(/^tcp:/i, ''),
+    user: pick('userid', 'uid', 'user'),
+    password: pick('password', 'pwd'),
+    database: pick('database', 'initialcatalog'),
+  };
+  return sqlServer(parts, pairs);
+}
+
+function sqlServer(
+  parts: Record<'server' | 'user' | 'password' | 'database', string>,
+  options: ReadonlyMap<string, string>,
+): SqlServerAddress {
+  const { server, user, password, database } = parts;
+  const [, name, instanceName, port] = /^([^\\,]+)(?:\\([^,]+))?(?:,\s*(\d+))?$/.exec(server) ?? [];
+  if (!name) throw new InvalidValue('needs a server');
+  if (!database) throw new InvalidValue('needs a database name');
+  if (!user) throw new InvalidValue('needs a user and a password (SQL authentication)');
+  const host = /^(\.|\(local\))$/i.test(name) ? 'localhost' : name.replace(/^\[|\]$/g, '');
+  const encrypt = options.get('encrypt')?.toLowerCase();
+  const where = port || !instanceName ? `:${port ?? 1433}` : `\\${instanceName}`;
+  return {
+    kind: 'mssql',
+    ...{ host, user, password, database },
+    port: port || !instanceName ? Number(port ?? 1433) : undefined,
+    instanceName: port ? undefined : instanceName,
+    encrypt: encrypt === 'strict' ? encrypt : flag('encrypt', encrypt ?? 'true'),
+    trustServerCertificate: flag('trustServerCertificate', options.get('trustservercertificate')),
+    location: `mssql://${host.toLowerCase()}${where}/${database}`,
+  };
+}
+
+function flag(name: string, value = 'false'): boolean {
+  if (/^(true|yes|1|mandatory)$/i.test(value)) return true;
+  if (/^(false|no|0|optional)$/i.test(value)) return false;
+  throw new InvalidValue(`needs true or false for ${name}`);
+}

@@ -1,0 +1,42 @@
+import type { Aggregate, AggregateType, MementoOf } from './aggregate-type';
+import { Outbox } from './dual/outbox';
+import { Relay } from './dual/relay';
+import { AggregateStreams } from './events/aggregate-streams';
+import { AppendIntents } from './events/append-intents';
+import type { EventStore } from './events/event-store';
+import { Projector } from './events/projector';
+import type { AggregateRows } from './state/aggregate-rows';
+
+/** One kind of aggregate, and how it is mapped to rows. */
+export interface Storable<A extends Aggregate> {
+  readonly type: AggregateType<A>;
+  readonly rows: AggregateRows<MementoOf<A>>;
+}
+
+export interface IdentifiedStore {
+  readonly id: string;
+  readonly store: EventStore;
+}
+
+/** An aggregate's rows, its streams in one event store, and what carries changes between them. */
+export class BothSides<A extends Aggregate> {
+  readonly rows: AggregateRows<MementoOf<A>>;
+  readonly streams: AggregateStreams<A>;
+  readonly outbox: Outbox;
+  readonly relay: Relay<A>;
+  readonly projector: Projector<A>;
+  readonly intents: AppendIntents<A>;
+
+  constructor(
+    { type, rows }: Storable<A>,
+    { id, store }: IdentifiedStore,
+    onError: (error: unknown) => void,
+  ) {
+    this.rows = rows;
+    this.streams = new AggregateStreams(type, store);
+    this.outbox = new Outbox(rows.database);
+    this.relay = new Relay(this.streams, this.outbox, onError);
+    this.projector = new Projector(this.streams, rows, id);
+    this.intents = new AppendIntents(this.streams, rows, this.projector);
+  }
+}

@@ -1,0 +1,129 @@
+import { UnreadableStream } from '../../../application/store-errors';
+import { NEW_VERSION } from '../../../domain/aggregate-root';
+import type { Aggregate } from '../aggregate-type';
+import { untilNoConflict } from '../conflicts';
+import type { AggregateStreams } from '../events/aggregate-streams';
+import { NO_STREAM, type RecordedEvent, type StoredEvent } from '../events/event-store';
+import { inParts } from '../in-parts';
+import type { Outbox } from './outbox';
+
+const SWEEP_PAGE = 1000;
+/** Beyond this, streams are left to the sweep rather than kept in memory. */
+const MAX_DUE = 10_000;
+
+/**
+ * Moves events from the outbox to their streams: in order, and once. It appends only what the
+ * stream lacks, at the revision that it has just read, so relays may crash, repeat and race.
+ */
+export class Relay<A extends Aggregate> {
+  readonly #due = new Set<string>();
+  #working: Promise<void> | undefined;
+
+  constructor(
+    private readonly streams: AggregateStreams<A>,
+    private readonly outbox: Outbox,
+    private readonly onError: (error: unknown) => void,
+  ) {}
+
+  /** Starts a delivery and does not wait for it. What fails here, the sweep finds. */
+  deliverSoon(id: string): void {
+    if (this.#due.size < MAX_DUE) this.#due.add(id);
+    this.#working ??= this.#deliverDue();
+  }
+
+  async idle(): Promise<void> {
+    await this.#working;
+  }
+
+  /** Delivers every stream with a backlog, or as many as it can before `signal` aborts. */
+  async sweep({
+    blockedToo = true,
+    signal,
+  }: { blockedToo?: boolean; signal?: AbortSignal } = {}): Promise<void> {
+    for (let after = ''; !signal?.aborted;) {
+      const page = await this.outbox.streamsAfter(after, SWEEP_PAGE, blockedToo);
+      if (page.length === 0) return;
+      const mine = page.filter((stream) => this.streams.owns(stream));
+      await this.#deliverAll(mine.map((stream) => this.streams.idOf(stream)));
+      after = page.at(-1)!;
+    }
+  }
+
+  /** Returns why the stream is blocked, if it is. An outage is thrown. */
+  async deliver(id: string): Promise<UnreadableStream | undefined> {
+    const pending = await this.outbox.pending(this.streams.nameOf(id));
+    if (pending.events.length === 0) return undefined;
+    try {
+      await untilNoConflict(async () => {
+        const head = await this.streams.head(id);
+        const missing = await this.#missing(id, head, pending.events);
+        this.#requireUnbroken(id, head, missing);
+        await this.streams.extend(id, head?.revision ?? NO_STREAM, missing);
+      });
+    } catch (error) {
+      if (!(error instanceof UnreadableStream)) throw error;
+      await this.outbox.markBlocked(pending);
+      return error;
+    }
+    await this.outbox.markDelivered(pending);
+    return undefined;
+  }
+
+  async #deliverDue(): Promise<void> {
+    try {
+      while (this.#due.size > 0) {
+        const ids = [...this.#due];
+        this.#due.clear();
+        await this.#deliverAll(ids);
+      }
+    } catch (error) {
+      this.#due.clear();
+      this.onError(error);
+    }
+    this.#working = undefined;
+  }
+
+  #deliverAll(ids: readonly string[]): Promise<void> {
+    return inParts(ids, this.streams.store.concurrency, async (id) => {
+      const blocked = await this.deliver(id);
+      if (blocked) this.onError(blocked);
+    });
+  }
+
+  async #missing(
+    id: string,
+    head: RecordedEvent | undefined,
+    pending: readonly StoredEvent[],
+  ): Promise<readonly StoredEvent[]> {
+    if (!head || head.version < pending[0]!.version) return pending;
+    const headIndex = pending.findIndex((event) => event.id === head.id);
+    if (headIndex >= 0) return pending.slice(headIndex + 1);
+    // Another relay has gone further, or a repair has put an import in these events' place.
+    return notCoveredBy(await this.streams.read(id), pending, this.streams);
+  }
+
+  #requireUnbroken(
+    id: string,
+    head: RecordedEvent | undefined,
+    events: readonly StoredEvent[],
+  ): void {
+    const from = head?.version ?? NEW_VERSION;
+    const misfit = events.find(({ version }, index) => version !== from + 1 + index);
+    if (!misfit) return;
+    throw new UnreadableStream(
+      `${this.streams.nameOf(id)} is at version ${from}, so version ${misfit.version} cannot be ` +
+        'appended. Run `ordertrail verify --repair`.',
+    );
+  }
+}
+
+/** The pending events that the stream neither holds nor has replaced with an import. */
+export function notCoveredBy<A extends Aggregate>(
+  stream: readonly StoredEvent[],
+  pending: readonly StoredEvent[],
+  { codec }: AggregateStreams<A>,
+): StoredEvent[] {
+  const held = new Set(stream.map(({ id }) => id));
+  const importedUpTo = stream.findLast((event) => codec.isImport(event))?.version ?? NEW_VERSION;
+  return pending.filter(({ id, version }) => !held.has(id) && version > importedUpTo);
+}

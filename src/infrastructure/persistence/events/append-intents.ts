@@ -1,0 +1,138 @@
+import { UnreadableStream, WriteConflict } from '../../../application/store-errors';
+import type { Aggregate, MementoOf } from '../aggregate-type';
+import { unlessConflict } from '../conflicts';
+import { keepReceipt } from '../receipts';
+import type { Lookup } from '../sql/batched-lookup';
+import type { AggregateRows } from '../state/aggregate-rows';
+import type { AggregateStreams } from './aggregate-streams';
+import type { Appender, StreamChange } from './event-sourced-repository';
+import { NO_STREAM } from './event-store';
+import {
+  type Events,
+  eventsOf,
+  insertIntents,
+  intentPages,
+  type IntentRow,
+  intentsTable,
+  removeIntent,
+  withdrawIntent,
+} from './intent-log';
+import type { Projector } from './projector';
+import { storeBehind } from './store-behind';
+
+/**
+ * For an event store outside the database. A write takes three steps:
+ *
+ * 1. record the intent to append, with the events and the idempotency key, in the database;
+ * 2. append, which is the moment at which the change happens;
+ * 3. update the rows and delete the intent.
+ *
+ * Anyone can finish an intent that was left behind, because the expected revision lets its events
+ * land once at most. So a crash never leaves the rows behind for good, and a switch that finishes
+ * all intents leaves nothing that a paused instance could still append.
+ */
+export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>> {
+  readonly isAtomic = false;
+  readonly #byId: Lookup<{ id: string }, IntentRow>;
+
+  constructor(
+    private readonly streams: AggregateStreams<A>,
+    private readonly rows: AggregateRows<MementoOf<A>>,
+    private readonly projector: Projector<A>,
+  ) {
+    this.#byId = rows.database.lookupBy(intentsTable, 'id');
+  }
+
+  async append({
+    expectedRevision,
+    events,
+    before,
+    after,
+  }: StreamChange<MementoOf<A>>): Promise<void> {
+    const { database } = this.rows;
+    const { id } = after;
+    const [first] = events;
+    if (expectedRevision === NO_STREAM) await this.#requireUnused(id);
+
+    const intent = {
+      id: first.id,
+      stream: this.streams.nameOf(id),
+      expected_revision: expectedRevision,
+      events,
+      event_count: events.length,
+      created_at: new Date().toISOString(),
+    };
+    await database.commit(id, [
+      insertIntents([intent]),
+      ...keepReceipt(first.metadata.receipt, id, first),
+    ]);
+    if (!(await this.#land(intent, events))) {
+      await withdrawIntent(this.rows.database, intent);
+      throw new WriteConflict(`${intent.stream} has changed.`);
+    }
+    const done = [...this.rows.writes(before, after), removeIntent(intent)];
+    if (!(await unlessConflict(database.commit(id, done)))) await this.#complete(intent);
+  }
+
+  async settle(firstEventId: string): Promise<void> {
+    const [intent] = await this.#byId({ id: firstEventId });
+    if (intent) await this.#settle(intent);
+  }
+
+  /** Finishes every intent that is older than `time`. One that fails holds up no other. */
+  async settleAllBefore(time?: Date): Promise<void> {
+    let unreadable: UnreadableStream | undefined;
+    for await (const page of intentPages(this.rows.database, time)) {
+      await Promise.all(
+        page
+          .filter(({ stream }) => this.streams.owns(stream))
+          .map((intent) =>
+            this.#settle(intent).catch((error: unknown) => {
+              if (!(error instanceof UnreadableStream)) throw error;
+              unreadable = error;
+            }),
+          ),
+      );
+    }
+    if (unreadable) throw unreadable;
+  }
+
+  async isPending(id: string): Promise<boolean> {
+    const stream = this.streams.nameOf(id);
+    const found = await this.rows.database.select(
+      intentsTable,
+      (query) => query.where('t.stream = :stream', { stream }).limit(1),
+      { only: ['id'] },
+    );
+    return found.length > 0;
+  }
+
+  /** Also keeps a creation from being queued behind an outage, to take effect long after its 503. */
+  async #requireUnused(id: string): Promise<void> {
+    const projected = await this.rows.versionOf(id);
+    if (await this.streams.head(id)) throw new WriteConflict(`${id} exists.`);
+    if (projected !== undefined) throw storeBehind(this.streams.nameOf(id), projected, undefined);
+  }
+
+  async #settle(intent: IntentRow): Promise<void> {
+    const events = eventsOf(intent);
+    if (await this.#land(intent, events)) await this.#complete(intent);
+    else await withdrawIntent(this.rows.database, intent);
+  }
+
+  async #land(
+    { stream, expected_revision: expected }: IntentRow,
+    events: Events,
+  ): Promise<boolean> {
+    const { store } = this.streams;
+    if (await unlessConflict(store.append(stream, expected, events))) return true;
+    // What holds the place may be these very events, from an earlier or a parallel attempt.
+    const [holder] = await store.read(stream, expected + 1, 1);
+    return holder?.id === events[0].id;
+  }
+
+  async #complete(intent: IntentRow): Promise<void> {
+    await this.projector.project(this.streams.idOf(intent.stream));
+    await this.rows.database.commit(intent.id, [removeIntent(intent)]);
+  }
+}

@@ -1,0 +1,70 @@
+import { UnreadableStream } from '../../../application/store-errors';
+import type { Aggregate, MementoOf } from '../aggregate-type';
+import { unlessConflict, untilNoConflict } from '../conflicts';
+import { inParts } from '../in-parts';
+import { deleter, inserter } from '../sql/operation';
+import { Table } from '../sql/table';
+import type { AggregateRows } from '../state/aggregate-rows';
+import type { AggregateStreams } from './aggregate-streams';
+
+export const feedPositionsTable = new Table<{ feed: string; reached: string }>('feed_positions', {
+  key: ['feed'],
+  columns: { feed: 'code', reached: 'code' },
+});
+
+const insertPosition = inserter(feedPositionsTable);
+const deletePosition = deleter(feedPositionsTable, ['feed']);
+
+/** Brings the read model up to date with streams that live outside the database. */
+export class Projector<A extends Aggregate> {
+  readonly #feed: string;
+
+  constructor(
+    private readonly streams: AggregateStreams<A>,
+    private readonly rows: AggregateRows<MementoOf<A>>,
+    storeId: string,
+  ) {
+    this.#feed = `${storeId}/${streams.type.category}`;
+  }
+
+  /** Moves rows forward only, so it can be repeated, and can race with other writers. */
+  project(id: string): Promise<void> {
+    return untilNoConflict(async () => {
+      const row = await this.rows.load(id);
+      const truth = (await this.streams.load(id))?.aggregate.memento;
+      if (!truth || (row && row.version >= truth.version)) return;
+      await this.rows.database.commit(id, this.rows.writes(row, truth));
+    });
+  }
+
+  /**
+   * Projects the next page of the store's feed, and tells whether there is more. The position is
+   * kept beside the rows, so a database that is restored from a backup catches up by itself.
+   */
+  async catchUp(onUnreadable: (error: UnreadableStream) => void): Promise<boolean> {
+    const { streams, rows } = this;
+    const [stored] = await rows.database.select(feedPositionsTable, (query) =>
+      query.where('t.feed = :feed', { feed: this.#feed }),
+    );
+    const page = await streams.store.feed(streams.type.category, stored?.reached);
+    const ids = [...new Set(page.entries.map(({ stream }) => streams.idOf(stream)))];
+    await inParts(ids, streams.store.concurrency, async (id) => {
+      try {
+        const [head, projected] = await Promise.all([streams.head(id), rows.versionOf(id)]);
+        if (head && head.version > (projected ?? -1)) await this.project(id);
+      } catch (error) {
+        if (!(error instanceof UnreadableStream)) throw error;
+        onUnreadable(error);
+      }
+    });
+    if (page.position !== stored?.reached) await this.resumeAt(page.position);
+    return !page.atEnd;
+  }
+
+  async resumeAt(position: string | undefined): Promise<void> {
+    const feed = this.#feed;
+    const rows = position === undefined ? [] : [{ feed, reached: position }];
+    const writes = [deletePosition([{ feed }]), insertPosition(rows)];
+    await unlessConflict(this.rows.database.commit(feed, writes));
+  }
+}

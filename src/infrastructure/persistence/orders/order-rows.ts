@@ -1,0 +1,99 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Lookup } from '../sql/batched-lookup';
+import type { Database } from '../sql/database';
+import type { SqlRow } from '../sql/engine';
+import { deleter, inserter, updater, type Write } from '../sql/operation';
+import type { AnyTable, Column, Table } from '../sql/table';
+import { AggregateRows } from '../state/aggregate-rows';
+import {
+  type OrderMemento,
+  toCheckpointRow,
+  toItemRow,
+  toMemento,
+  toOrderRow,
+} from './order-mapping';
+import {
+  type CheckpointRow,
+  checkpointsTable,
+  CHILD_KEY,
+  type ItemRow,
+  itemsTable,
+  type OrderRow,
+  ordersTable,
+} from './order-tables';
+
+type WithChildren = OrderRow & { items: string | null; checkpoints: string | null };
+
+const insertOrder = inserter(ordersTable);
+const updateOrder = updater(ordersTable, { expect: 'version' });
+const itemWrites = childWrites(itemsTable, toItemRow);
+const checkpointWrites = childWrites(checkpointsTable, toCheckpointRow);
+
+export class OrderRows extends AggregateRows<OrderMemento> {
+  readonly #byId: Lookup<{ id: string }, WithChildren>;
+  readonly #decodeItem: (row: SqlRow) => ItemRow;
+  readonly #decodeCheckpoint: (row: SqlRow) => CheckpointRow;
+
+  constructor(database: Database) {
+    super(database, ordersTable);
+    const children = (name: string, table: AnyTable): Column & { sql: string } => ({
+      name,
+      kind: 'json',
+      sql: database.dialect.jsonRows(table, 'c.order_id = o.id'),
+    });
+    this.#byId = database.lookup(
+      ordersTable.pick(['id']),
+      [
+        ...database.selected('o', ordersTable.columns),
+        children('items', itemsTable),
+        children('checkpoints', checkpointsTable),
+      ],
+      'JOIN orders o ON o.id = k.id',
+    );
+    this.#decodeItem = database.decoder(itemsTable.columns);
+    this.#decodeCheckpoint = database.decoder(checkpointsTable.columns);
+  }
+
+  writes(before: OrderMemento | undefined, after: OrderMemento): Write[] {
+    const row = toOrderRow(after);
+    return [
+      before ? updateOrder([{ ...row, expected_version: before.version }]) : insertOrder([row]),
+      ...itemWrites(after.id, before?.state.items, after.state.items),
+      ...checkpointWrites(after.id, before?.state.checkpoints, after.state.checkpoints),
+    ];
+  }
+
+  protected async read(id: string): Promise<OrderMemento | undefined> {
+    const [row] = await this.#byId({ id });
+    if (!row) return undefined;
+    const parse = (json: string | null): SqlRow[] => (json ? (JSON.parse(json) as SqlRow[]) : []);
+    return toMemento(
+      row,
+      parse(row.items).map(this.#decodeItem),
+      parse(row.checkpoints).map(this.#decodeCheckpoint),
+    );
+  }
+}
+
+/** Writes only the children that differ. One that has changed is deleted and inserted again. */
+function childWrites<Child extends { position: number }, Row extends ItemRow | CheckpointRow>(
+  table: Table<Row>,
+  toRow: (orderId: string, child: Child) => Row,
+): (orderId: string, before: readonly Child[] | undefined, after: readonly Child[]) => Write[] {
+  const insert = inserter(table);
+  const remove = deleter(table, CHILD_KEY);
+  return (orderId, before = [], after) => {
+    if (before === after) return [];
+    const rows = (children: readonly Child[]): Row[] => children.map((c) => toRow(orderId, c));
+    return [remove(rows(notIn(after, before))), insert(rows(notIn(before, after)))];
+  };
+}
+
+function notIn<Child extends { position: number }>(
+  others: readonly Child[],
+  children: readonly Child[],
+): readonly Child[] {
+  if (others.length === 0) return children;
+  const byPosition = new Map(others.map((other) => [other.position, other]));
+  return children.filter((child) => !isDeepStrictEqual(child, byPosition.get(child.position)));
+}

@@ -1,0 +1,77 @@
+import { StoreUnavailable } from '../../../application/store-errors';
+import { merge, type Write } from './operation';
+
+interface Change {
+  readonly subject: string;
+  readonly writes: readonly Write[];
+  readonly resolve: () => void;
+  readonly reject: (error: unknown) => void;
+}
+
+const MAX_GROUP_ROWS = 4000;
+/** How long the next group waits for the one before it, so that a slow one holds up no other. */
+const PATIENCE_MS = 25;
+
+/**
+ * Commits changes that arrive together in one transaction, with one flush to disk. No change waits
+ * for company: a group is whatever arrived in one turn of the event loop, or during the last commit.
+ * Each caller is answered after the commit, and a change that fails takes no other with it.
+ */
+export class GroupCommit {
+  #waiting: Change[] = [];
+  #busy = false;
+
+  constructor(private readonly transact: (writes: Write[]) => Promise<void>) {}
+
+  /** Changes with the same subject may touch the same rows, so they never share a transaction. */
+  commit(subject: string, writes: readonly Write[]): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.#waiting.push({ subject, writes, resolve, reject });
+      this.#schedule();
+    });
+  }
+
+  #schedule(): void {
+    if (this.#busy || this.#waiting.length === 0) return;
+    this.#busy = true;
+    setImmediate(() => {
+      let released = false;
+      const release = (): void => {
+        if (released) return;
+        released = true;
+        clearTimeout(timer);
+        this.#busy = false;
+        this.#schedule();
+      };
+      const timer = setTimeout(release, PATIENCE_MS);
+      void this.#commitGroup(this.#takeGroup()).then(release);
+    });
+  }
+
+  #takeGroup(): Change[] {
+    const group = new Map<string, Change>();
+    let rowCount = 0;
+    this.#waiting = this.#waiting.filter((change) => {
+      if (rowCount >= MAX_GROUP_ROWS || group.has(change.subject)) return true;
+      group.set(change.subject, change);
+      for (const { rows } of change.writes) rowCount += rows.length;
+      return false;
+    });
+    // Instances that lock rows in the same order seldom deadlock.
+    return [...group.values()].sort((a, b) => (a.subject < b.subject ? -1 : 1));
+  }
+
+  async #commitGroup(group: readonly Change[]): Promise<void> {
+    try {
+      await this.transact(merge(group.flatMap(({ writes }) => writes)));
+      for (const { resolve } of group) resolve();
+    } catch (error) {
+      // After an outage the commit may have landed. After any other error it has been rolled back.
+      if (group.length === 1 || error instanceof StoreUnavailable) {
+        for (const { reject } of group) reject(error);
+      } else {
+        await Promise.all(group.map((change) => this.#commitGroup([change])));
+      }
+    }
+  }
+}

@@ -1,0 +1,56 @@
+import type { Mode } from '../../config/settings';
+import type { Database } from '../sql/database';
+import { updater, type Write } from '../sql/operation';
+import { Table } from '../sql/table';
+
+export interface SwitchCursor {
+  readonly step: number;
+  readonly position?: string;
+}
+
+/** What the database last ran with. All of it is absent in a new database. */
+export interface SetupRecord {
+  readonly mode?: Mode;
+  /** Kept under `state` too: that is where the history lies. */
+  readonly eventStore?: { readonly id: string; readonly location: string };
+  /** Every event store that this database has used. */
+  readonly knownStores?: readonly string[];
+  /** A switch that has begun and not finished. */
+  readonly switching?: {
+    readonly mode: Mode;
+    readonly storeId?: string;
+    readonly sourceId?: string;
+    readonly cursor?: SwitchCursor;
+  };
+}
+
+export interface Setup {
+  /** Rises whenever an instance joins or the record changes, so that starts cannot interleave. */
+  readonly revision: number;
+  readonly record: SetupRecord;
+}
+
+export const setupTable = new Table<{ id: number; revision: number; record: unknown }>('setup', {
+  key: ['id'],
+  columns: { id: 'int', revision: 'int', record: 'json' },
+});
+
+const update = updater(setupTable, { expect: 'revision' });
+
+export async function readSetup(database: Database): Promise<Setup> {
+  const { revision, record } = (await database.select(setupTable))[0]!;
+  return { revision, record: JSON.parse(record as string) as SetupRecord };
+}
+
+/** Fails with `WriteConflict` if the setup has changed since `from` was read. */
+export async function writeSetup(
+  database: Database,
+  from: Setup,
+  record: SetupRecord,
+  alongside: readonly Write[] = [],
+): Promise<Setup> {
+  const revision = from.revision + 1;
+  const write = update([{ id: 1, revision, record, expected_revision: from.revision }]);
+  await database.commit('setup', [write, ...alongside]);
+  return { revision, record };
+}
