@@ -1,0 +1,138 @@
+import rateLimit from '@fastify/rate-limit';
+import { NestFactory } from '@nestjs/core';
+import type { DynamicModule, LoggerService } from '@nestjs/common';
+import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { randomUUID } from 'node:crypto';
+import type { IncomingMessage } from 'node:http';
+import type { Logger } from 'pino';
+import type { ApiKey } from '../../application/access';
+import { isDocsRoute, serveOpenApi } from '../openapi/openapi';
+import { Metrics } from '../operations/metrics';
+import { Problem } from '../problem';
+import { logRequest } from './access-log';
+import { Gatekeeper } from './gatekeeper';
+import { MAX_BODY_BYTES, parseJsonBody } from './json-body';
+import { ProblemFilter, sendProblem } from './problem-filter';
+import { API_HEADERS, SWAGGER_UI_HEADERS } from './security-headers';
+
+export interface HttpSettings {
+  readonly apiKeys: readonly ApiKey[];
+  readonly corsOrigins: readonly string[];
+  readonly trustedProxies: readonly string[];
+  /** Look-ups a minute from one address; 0 for no limit. */
+  readonly trackingRateLimit: number;
+  readonly maxInFlight: number;
+}
+
+export async function createHttpServer(
+  root: DynamicModule,
+  settings: HttpSettings,
+  log: Logger,
+): Promise<NestFastifyApplication> {
+  const adapter = new FastifyAdapter({
+    bodyLimit: MAX_BODY_BYTES,
+    requestTimeout: 30_000,
+    trustProxy: settings.trustedProxies.length > 0 && [...settings.trustedProxies],
+    routerOptions: { maxParamLength: 16_384, ignoreTrailingSlash: true },
+    // A request that has reached a stopping server is served like those in flight.
+    return503OnClosing: false,
+    skipMiddie: true,
+    genReqId: requestId,
+    frameworkErrors: (error: Error, request: FastifyRequest, reply: FastifyReply) =>
+      sendProblem(error, request, reply.headers(API_HEADERS)),
+  });
+  const app = await NestFactory.create<NestFastifyApplication>(root, adapter, {
+    logger: nestLogger(log),
+    bodyParser: false,
+    abortOnError: false,
+  });
+  const fastify: FastifyInstance = adapter.getInstance();
+
+  fastify.removeAllContentTypeParsers();
+  fastify.addContentTypeParser('*', { parseAs: 'buffer' }, (request, bytes: Buffer, done) => {
+    let body: unknown;
+    try {
+      body = parseJsonBody(bytes, request.headers);
+    } catch (error) {
+      return done(error as Error);
+    }
+    done(null, body);
+  });
+  if (settings.corsOrigins.length > 0) {
+    app.enableCors({
+      origin: [...settings.corsOrigins],
+      methods: ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'],
+      exposedHeaders: ['ETag', 'Location', 'Idempotent-Replayed', 'Retry-After', 'X-Request-Id'],
+      maxAge: 600,
+    });
+  }
+  guardRoutes(fastify, settings);
+  await limitRate(fastify, settings.trackingRateLimit);
+  observe(fastify, app.get(Metrics), log);
+  app.useGlobalFilters(new ProblemFilter());
+  serveOpenApi(app);
+  return app;
+}
+
+function guardRoutes(fastify: FastifyInstance, settings: HttpSettings): void {
+  const gatekeeper = new Gatekeeper(settings.apiKeys, settings.corsOrigins);
+  let inFlight = 0;
+  const release = (): void => void inFlight--;
+  fastify.decorateRequest('caller', null);
+  fastify.decorateRequest('failure', null);
+
+  fastify.addHook('onRequest', (request, reply, done) => {
+    const { url, config } = request.routeOptions;
+    const isDocs = isDocsRoute(url);
+    reply.headers(isDocs ? SWAGGER_UI_HEADERS : API_HEADERS).header('x-request-id', request.id);
+    const refusal = gatekeeper.admit(request, isDocs ? 'public' : config.access);
+    if (refusal) return sendProblem(refusal, request, reply);
+    if (config.isNeverShed) return done();
+    if (inFlight >= settings.maxInFlight) {
+      return sendProblem(new Problem('overloaded', 'Try again shortly.'), request, reply);
+    }
+    inFlight++;
+    reply.raw.once('close', release);
+    done();
+  });
+}
+
+async function limitRate(fastify: FastifyInstance, perMinute: number): Promise<void> {
+  if (perMinute === 0) return;
+  await fastify.register(rateLimit, { global: false, cache: 50_000 });
+  const count = fastify.createRateLimit({ max: perMinute, timeWindow: 60_000 });
+  const check = async (request: FastifyRequest): Promise<void> => {
+    const usage = await count(request);
+    if (usage.isAllowed || !usage.isExceeded) return;
+    throw new Problem('rate_limited', `At most ${perMinute} look-ups a minute are allowed.`, {
+      retryAfterSeconds: usage.ttlInSeconds,
+    });
+  };
+  fastify.addHook('onRoute', (route) => {
+    if (route.config?.isRateLimited) route.onRequest = check;
+  });
+}
+
+function observe(fastify: FastifyInstance, metrics: Metrics, log: Logger): void {
+  fastify.addHook('onResponse', (request, reply, done) => {
+    const route = request.routeOptions.url ?? 'unknown';
+    metrics.countRequest(request.method, route, reply.statusCode, reply.elapsedTime / 1000);
+    logRequest(log, request, reply, route);
+    done();
+  });
+}
+
+/** A caller's own id is kept only if it is plain enough for a header, a log and an event. */
+function requestId({ headers }: IncomingMessage): string {
+  const given = headers['x-request-id'];
+  return typeof given === 'string' && /^[\w.:=/+-]{1,128}$/.test(given) ? given : randomUUID();
+}
+
+function nestLogger(log: Logger): LoggerService {
+  return {
+    log: (message: unknown) => log.trace(String(message)),
+    warn: (message: unknown) => log.warn(String(message)),
+    error: (message: unknown) => log.error(String(message)),
+  };
+}

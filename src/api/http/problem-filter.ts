@@ -1,0 +1,87 @@
+import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { OperatorError } from '../../application/operator-error';
+import {
+  HistoryUnavailable,
+  IdempotencyKeyReused,
+  PreconditionFailed,
+} from '../../application/request-errors';
+import {
+  EventStoreBehind,
+  StoreUnavailable,
+  UnreadableStream,
+} from '../../application/store-errors';
+import { InvalidValue, NotFound, RuleViolation } from '../../domain/errors';
+import { Problem } from '../problem';
+import { prefersHtml, sendPage } from '../tracking/page';
+import { troublePage } from '../tracking/pages';
+
+@Catch()
+export class ProblemFilter implements ExceptionFilter {
+  catch(error: unknown, host: ArgumentsHost): void {
+    const http = host.switchToHttp();
+    sendProblem(error, http.getRequest(), http.getResponse());
+  }
+}
+
+export function sendProblem(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
+  const problem = toProblem(error);
+  const { status } = problem;
+  // The cause can name a host, so it goes to the log and not to the caller.
+  request.failure = { code: problem.code, cause: status >= 500 ? error : undefined };
+  reply.status(status);
+  if (status === 401) reply.header('www-authenticate', 'Bearer');
+  if (status === 429 || status === 503) {
+    reply.header('retry-after', problem.extra.retryAfterSeconds ?? 1);
+  }
+  if (request.routeOptions.config?.isPage && prefersHtml(request)) {
+    sendPage(reply, troublePage(status));
+  } else {
+    void reply.type('application/problem+json').send(JSON.stringify(problem));
+  }
+}
+
+function toProblem(error: unknown): Problem {
+  if (error instanceof Problem) return error;
+  if (error instanceof InvalidValue) {
+    return Problem.invalid({ field: error.field, message: error.message });
+  }
+  if (error instanceof NotFound || error instanceof RuleViolation) {
+    return new Problem(error.code, error.message);
+  }
+  if (error instanceof PreconditionFailed) return new Problem('precondition_failed', error.message);
+  if (error instanceof HistoryUnavailable) return new Problem('history_unavailable', error.message);
+  if (error instanceof IdempotencyKeyReused) {
+    return new Problem('idempotency_key_reused', error.message);
+  }
+  if (error instanceof UnreadableStream) {
+    return new Problem('unreadable_stream', 'The log names the stream and the cause.');
+  }
+  if (error instanceof EventStoreBehind) {
+    return new Problem('event_store_behind', 'It has to be restored, or filled from the rows.');
+  }
+  if (error instanceof StoreUnavailable || error instanceof OperatorError) {
+    return new Problem(
+      'store_unavailable',
+      'Try again shortly. A change may have been stored: repeat it with the same Idempotency-Key.',
+    );
+  }
+  return fromFramework(error);
+}
+
+function fromFramework(error: unknown): Problem {
+  const status =
+    error instanceof HttpException
+      ? error.getStatus()
+      : (error as { statusCode?: number }).statusCode;
+  if (status === 404) return new Problem('route_not_found', 'See /docs for the routes.');
+  if (status === 413) return new Problem('payload_too_large', 'A body holds at most 1 MiB.');
+  if (status === 415) return new Problem('unsupported_media_type', 'Send application/json.');
+  if (status !== undefined && status >= 400 && status < 500) {
+    return Problem.invalid({
+      field: 'request',
+      message: `is malformed: ${(error as Error).message}`,
+    });
+  }
+  return new Problem('internal_error', 'The log has the cause, under this request id.');
+}

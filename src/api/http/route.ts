@@ -1,0 +1,38 @@
+import { applyDecorators } from '@nestjs/common';
+import { RouteConfig } from '@nestjs/platform-fastify';
+import { ApiExtension } from '@nestjs/swagger';
+import type { Role } from '../../application/access';
+import type { ProblemCode } from '../problem';
+
+export interface RouteTraits {
+  /** A route that does not say needs `read` for GET, and `write` otherwise. */
+  readonly access?: Role | 'public';
+  readonly isRateLimited?: boolean;
+  /** Probes and metrics are needed most under overload. */
+  readonly isNeverShed?: boolean;
+  /** A browser gets its errors as a page. */
+  readonly isPage?: boolean;
+}
+
+declare module 'fastify' {
+  // eslint-disable-next-line @typescript-eslint/no-empty-object-type
+  interface FastifyContextConfig extends RouteTraits {}
+
+  interface FastifyRequest {
+    /** The name of the API key. */
+    caller: string | null;
+    failure: { readonly code: ProblemCode; readonly cause: unknown } | null;
+  }
+}
+
+export const ACCESS_EXTENSION = 'x-required-role';
+
+export function Route(
+  traits: RouteTraits & Required<Pick<RouteTraits, 'access'>>,
+): MethodDecorator {
+  return applyDecorators(RouteConfig(traits), ApiExtension(ACCESS_EXTENSION, traits.access));
+}
+
+export function defaultAccess(method: string): Role {
+  return method === 'GET' || method === 'HEAD' ? 'read' : 'write';
+}

@@ -1,0 +1,65 @@
+import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
+import { validateSync } from 'class-validator';
+import { isAbsent } from '../../domain/values/text';
+import { type FieldError, Problem } from '../problem';
+import { type DtoClass, fieldsOf, isObject } from './fields';
+
+const MAX_ERRORS = 50;
+const OPTIONS = { forbidUnknownValues: false };
+
+/** Turns a body or a query into its DTO, or refuses it with every fault named. */
+export class Validated implements PipeTransform {
+  transform(input: unknown, { metatype, type }: ArgumentMetadata): object {
+    const errors: FieldError[] = [];
+    if (type === 'query') {
+      const repeated = Object.entries(input as object).find(([, value]) => Array.isArray(value));
+      if (repeated)
+        throw Problem.invalid({ field: shortened(repeated[0]), message: 'must be given once' });
+    }
+    const dto = build(metatype as DtoClass, input === undefined ? {} : input, '', errors);
+    if (errors.length > 0) throw Problem.invalid(...errors.slice(0, MAX_ERRORS));
+    return dto;
+  }
+}
+
+/** Copies declared fields only. class-transformer would do the same at several times the cost. */
+function build(Dto: DtoClass, input: unknown, path: string, errors: FieldError[]): object {
+  const dto = new Dto() as Record<string, unknown>;
+  if (!isObject(input)) {
+    errors.push({ field: path || 'body', message: 'must be an object' });
+    return dto;
+  }
+  const pathOf = (name: string): string => (path ? `${path}.${name}` : name);
+  const fields = fieldsOf(Dto);
+  for (const name in input) {
+    if (fields.has(name) || errors.length >= MAX_ERRORS) continue;
+    errors.push({
+      field: pathOf(shortened(name)),
+      message: unknownField(name, [...fields.keys()]),
+    });
+  }
+  for (const name of fields.keys()) dto[name] = isAbsent(input[name]) ? undefined : input[name];
+
+  const faults = fields.size > 0 ? validateSync(dto, OPTIONS) : [];
+  for (const { property, constraints } of faults) {
+    errors.push({ field: pathOf(property), message: constraints?.field ?? 'is not valid' });
+  }
+  for (const [name, Nested] of fields) {
+    const value = dto[name];
+    if (!Nested || value === undefined || faults.some((f) => f.property === name)) continue;
+    dto[name] = Array.isArray(value)
+      ? value.map((entry, index) => build(Nested, entry, `${pathOf(name)}[${index}]`, errors))
+      : build(Nested, value, pathOf(name), errors);
+  }
+  return dto;
+}
+
+function unknownField(name: string, known: readonly string[]): string {
+  const plain = (text: string): string => text.toLowerCase().replace(/[^a-z0-9]/g, '');
+  const meant = known.find((candidate) => plain(candidate) === plain(name));
+  return meant ? `is not a known field; did you mean ${meant}?` : 'is not a known field';
+}
+
+function shortened(name: string): string {
+  return name.length > 64 ? `${name.slice(0, 64).toWellFormed()}…` : name;
+}

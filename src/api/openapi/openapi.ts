@@ -1,0 +1,79 @@
+import type { INestApplication } from '@nestjs/common';
+import { DocumentBuilder, type OpenAPIObject, SwaggerModule } from '@nestjs/swagger';
+import { VERSION } from '../../application/version';
+import { ACCESS_EXTENSION, defaultAccess } from '../http/route';
+import type { ProblemCode } from '../problem';
+import { describeProblems, type Operation, PROBLEMS_EXTENSION, ProblemView } from './problems';
+
+const DESCRIPTION = `Creates and tracks orders.
+
+Every change answers with the whole order and its \`ETag\`, and takes \`If-Match\` and
+\`Idempotency-Key\`. Errors are RFC 9457 problems with a stable \`code\`.
+
+The examples fit together: create the example order, and the other routes are filled in with its id.`;
+
+export function isDocsRoute(url: string | undefined): boolean {
+  return url === '/docs' || url === '/openapi.json' || url?.startsWith('/docs/') === true;
+}
+
+/** The document is built when it is first asked for, which keeps it out of the start. */
+export function serveOpenApi(app: INestApplication): void {
+  SwaggerModule.setup('docs', app, () => buildDocument(app), {
+    jsonDocumentUrl: 'openapi.json',
+    raw: ['json'],
+    customSiteTitle: 'Ordertrail API',
+    // Swagger UI would otherwise send the document's address to an outside validator.
+    swaggerOptions: { validatorUrl: null },
+  });
+}
+
+function buildDocument(app: INestApplication): OpenAPIObject {
+  const base = new DocumentBuilder()
+    .setTitle('Ordertrail')
+    .setDescription(DESCRIPTION)
+    .setVersion(VERSION)
+    .setLicense('MIT', 'https://opensource.org/license/mit')
+    .addServer('/')
+    .addBearerAuth({ type: 'http', bearerFormat: 'secret', description: 'A secret from API_KEYS.' })
+    .addTag('Orders', 'Create, change and read orders.')
+    .addTag('Tracking', 'What a customer may see. No key is needed.')
+    .addTag('Operations', 'Health, metrics and the state of the stores.')
+    .build();
+  const document = SwaggerModule.createDocument(app, base, {
+    extraModels: [ProblemView],
+    operationIdFactory: (_controller, method) => method,
+  });
+  for (const methods of Object.values(document.paths)) {
+    for (const [method, operation] of Object.entries(methods)) {
+      addWhatAllRoutesShare(method.toUpperCase(), operation as Operation);
+    }
+  }
+  for (const schema of Object.values(document.components?.schemas ?? {}))
+    allowNullReferences(schema);
+  return document;
+}
+
+function addWhatAllRoutesShare(method: string, operation: Operation): void {
+  const isPublic = (operation[ACCESS_EXTENSION] ??= defaultAccess(method)) === 'public';
+  operation.security = isPublic ? [] : [{ bearer: [] }];
+  describeProblems(operation, [
+    'invalid_request',
+    ...((isPublic ? [] : ['unauthorized', 'forbidden']) as ProblemCode[]),
+    'foreign_origin',
+    ...((operation[PROBLEMS_EXTENSION] ?? []) as ProblemCode[]),
+    'internal_error',
+  ]);
+  delete operation[PROBLEMS_EXTENSION];
+}
+
+/** In OpenAPI 3.0, `nullable` beside `allOf` admits no null, as the referenced schema forbids it. */
+function allowNullReferences(schema: object): void {
+  const { properties = {} } = schema as { properties?: Record<string, Record<string, unknown>> };
+  for (const [name, { nullable, allOf, description }] of Object.entries(properties)) {
+    if (!nullable || !Array.isArray(allOf)) continue;
+    properties[name] = {
+      description,
+      oneOf: [allOf[0], { type: 'object', nullable, enum: [null] }],
+    };
+  }
+}

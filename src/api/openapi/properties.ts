@@ -1,0 +1,49 @@
+import { ApiProperty } from '@nestjs/swagger';
+import { ORDER_STATUSES } from '../../domain/order/order-state';
+
+// Short forms for describing the fields of answers.
+
+export function Is(
+  type: 'string' | 'integer' | 'number' | 'boolean',
+  description: string,
+  example?: unknown,
+): PropertyDecorator {
+  return ApiProperty({ type, description, example });
+}
+
+export function MaybeText(description: string, example?: string): PropertyDecorator {
+  return ApiProperty({ type: 'string', nullable: true, description, example });
+}
+
+export function Uuid(description: string): PropertyDecorator {
+  return ApiProperty({ type: 'string', format: 'uuid', description });
+}
+
+export function Time(description: string): PropertyDecorator {
+  const example = '2026-01-05T09:30:00.123Z';
+  return ApiProperty({ type: 'string', format: 'date-time', description, example });
+}
+
+export function Amount(description: string, example: string): PropertyDecorator {
+  return ApiProperty({ type: 'string', pattern: '^\\d+(\\.\\d+)?$', description, example });
+}
+
+export function Status(description: string): PropertyDecorator {
+  return ApiProperty({ type: 'string', enum: ORDER_STATUSES, description });
+}
+
+export function One(
+  type: new () => object,
+  description: string,
+  nullable = false,
+): PropertyDecorator {
+  return ApiProperty({ type, description, ...(nullable && { nullable }) });
+}
+
+export function Many(type: new () => object, description: string): PropertyDecorator {
+  return ApiProperty({ type: [type], description });
+}
+
+export function NextCursor(): PropertyDecorator {
+  return MaybeText('Pass it as `cursor` for the next page. Null on the last.');
+}

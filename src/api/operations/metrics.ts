@@ -1,0 +1,59 @@
+import { Injectable } from '@nestjs/common';
+import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { OrderCommands } from '../../application/order-commands';
+import { StoreHealth } from '../../application/ports/store-health';
+
+@Injectable()
+export class Metrics {
+  readonly #registry = new Registry();
+  readonly #requests = new Counter({
+    ...this.#named('http_requests_total', 'Requests answered.'),
+    labelNames: ['method', 'route', 'status'],
+  });
+  readonly #durations = new Histogram({
+    ...this.#named('http_request_duration_seconds', 'Time from request to answer.'),
+    labelNames: ['method', 'route'],
+    buckets: [0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 10],
+  });
+  readonly #conflicts = new Counter(
+    this.#named('write_conflicts_total', 'Saves that lost a race.'),
+  );
+  readonly #backlog = new Gauge(
+    this.#named('backlog_events', 'Events on their way between the stores.'),
+  );
+  readonly #backlogAge = new Gauge(
+    this.#named('backlog_age_seconds', 'Age of the oldest of them.'),
+  );
+  readonly #blocked = new Gauge(this.#named('blocked_streams', 'Streams that wait for a repair.'));
+
+  constructor(
+    private readonly commands: OrderCommands,
+    private readonly health: StoreHealth,
+  ) {
+    collectDefaultMetrics({ register: this.#registry, eventLoopMonitoringPrecision: 100 });
+  }
+
+  get contentType(): string {
+    return this.#registry.contentType;
+  }
+
+  countRequest(method: string, route: string, status: number, seconds: number): void {
+    this.#requests.inc({ method, route, status });
+    this.#durations.observe({ method, route }, seconds);
+  }
+
+  /** While the database is down the backlog is unknown, and is reported as NaN, not as zero. */
+  async render(): Promise<string> {
+    const backlog = await this.health.backlog().catch(() => undefined);
+    this.#backlog.set(backlog?.events ?? NaN);
+    this.#backlogAge.set(backlog ? (backlog.oldestAgeSeconds ?? 0) : NaN);
+    this.#blocked.set(backlog?.blockedStreams ?? NaN);
+    this.#conflicts.reset();
+    this.#conflicts.inc(this.commands.conflicts);
+    return this.#registry.metrics();
+  }
+
+  #named(name: string, help: string): { name: string; help: string; registers: Registry[] } {
+    return { name: `ordertrail_${name}`, help, registers: [this.#registry] };
+  }
+}

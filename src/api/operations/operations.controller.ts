@@ -1,0 +1,56 @@
+import { Controller, Get, Res } from '@nestjs/common';
+import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
+import { StoreHealth } from '../../application/ports/store-health';
+import { Route } from '../http/route';
+import { Problems } from '../openapi/problems';
+import { Problem } from '../problem';
+import { Metrics } from './metrics';
+import { HealthView, PersistenceView } from './operations-views';
+
+@ApiTags('Operations')
+@Controller()
+export class OperationsController {
+  constructor(
+    private readonly health: StoreHealth,
+    private readonly metrics: Metrics,
+  ) {}
+
+  @Get('health/live')
+  @Route({ access: 'public', isNeverShed: true })
+  @ApiOperation({ summary: 'Whether the process runs' })
+  @ApiOkResponse({ description: 'It does.', type: HealthView })
+  getLiveness(): HealthView {
+    return { status: 'ok' };
+  }
+
+  @Get('health/ready')
+  @Route({ access: 'public', isNeverShed: true })
+  @ApiOperation({ summary: 'Whether the stores that it needs for serving answer' })
+  @ApiOkResponse({ description: 'They do.', type: HealthView })
+  @Problems('store_unavailable')
+  async getReadiness(): Promise<HealthView> {
+    if (await this.health.isReady()) return { status: 'ok' };
+    throw new Problem('store_unavailable', '/admin/persistence tells which store, and why.');
+  }
+
+  @Get('metrics')
+  @Route({ access: 'read', isNeverShed: true })
+  @ApiOperation({ summary: 'Metrics for Prometheus' })
+  @ApiOkResponse({
+    description: 'In the text format.',
+    content: { 'text/plain': { schema: { type: 'string' } } },
+  })
+  async getMetrics(@Res() reply: FastifyReply): Promise<void> {
+    void reply.type(this.metrics.contentType).send(await this.metrics.render());
+  }
+
+  @Get('admin/persistence')
+  @Route({ access: 'admin', isNeverShed: true })
+  @ApiOperation({ summary: 'The mode, the stores, the backlog and the last error' })
+  @ApiOkResponse({ description: 'As this instance sees them.', type: PersistenceView })
+  @Problems('store_unavailable')
+  getPersistence(): Promise<PersistenceView> {
+    return this.health.report();
+  }
+}

@@ -1,0 +1,44 @@
+import type { ListPosition } from '../../application/ports/order-ports';
+import { InvalidValue } from '../../domain/errors';
+import { parseTrackingNumber } from '../../domain/order/tracking-number';
+import { parseInstant } from '../../domain/values/instant';
+import { requireString } from '../../domain/values/text';
+import { MAX_INTEGER, wholeNumber } from '../input/parameters';
+
+export function listCursor({ createdAt, trackingNumber }: ListPosition): string {
+  return encode('orders', createdAt, trackingNumber);
+}
+
+export function parseListCursor(input: unknown): ListPosition {
+  return decode(input, 'orders', ([createdAt, trackingNumber]) => ({
+    createdAt: parseInstant(createdAt),
+    trackingNumber: parseTrackingNumber(trackingNumber),
+  }));
+}
+
+export function eventCursor(offset: number): string {
+  return encode('events', String(offset));
+}
+
+export function parseEventCursor(input: unknown): number {
+  return decode(input, 'events', ([offset]) => wholeNumber(0, MAX_INTEGER)(offset));
+}
+
+function encode(...parts: string[]): string {
+  return Buffer.from(parts.join(' ')).toString('base64url');
+}
+
+function decode<Position>(
+  input: unknown,
+  kind: string,
+  parse: (parts: string[]) => Position,
+): Position {
+  const cursor = requireString(input);
+  const [found = '', ...parts] = Buffer.from(cursor, 'base64url').toString().split(' ');
+  try {
+    if (found === kind && encode(found, ...parts) === cursor) return parse(parts);
+  } catch (error) {
+    if (!(error instanceof InvalidValue)) throw error;
+  }
+  throw new InvalidValue('must be the nextCursor of an earlier page of this list');
+}

@@ -1,0 +1,77 @@
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
+import type { PastEvent } from '../../application/ports/history';
+import type { OrderEvent } from '../../domain/order/order-events';
+import type { Currency } from '../../domain/values/currency';
+import { formatAmount } from '../../domain/values/money';
+import { Is, Many, MaybeText, NextCursor, Time, Uuid } from '../openapi/properties';
+import { toOrderView } from './order-view';
+
+const DATA_BY_TYPE: Record<OrderEvent['type'], string> = {
+  OrderCreated: 'trackingNumber, customerId, currency',
+  ItemAdded: 'itemId, sku, productName, unitPrice, quantity',
+  ItemQuantityChanged: 'itemId, quantity',
+  ItemRemoved: 'itemId',
+  ShippingAddressSet: 'address',
+  BillingAddressSet: 'address',
+  OrderConfirmed: 'nothing',
+  OrderShipped: 'carrier, carrierTrackingNumber',
+  CheckpointAdded: 'checkpointId, description, location, occurredAt',
+  OrderDelivered: 'nothing',
+  OrderCancelled: 'reason',
+  OrderDeleted: 'nothing',
+  OrderImported: 'the whole order, cancellationReason, isDeleted',
+};
+
+@ApiSchema({ name: 'OrderEvent' })
+class EventView {
+  @Uuid("The event's id.") id!: string;
+
+  @ApiProperty({ type: 'string', enum: Object.keys(DATA_BY_TYPE), description: 'What happened.' })
+  type!: string;
+
+  @Is('integer', "The order's version after it. An import can skip versions.", 0) version!: number;
+  @Time('When it happened.') occurredAt!: string;
+
+  @ApiProperty({
+    type: 'object',
+    additionalProperties: true,
+    description: Object.entries(DATA_BY_TYPE)
+      .map(([type, data]) => `- \`${type}\`: ${data}`)
+      .join('\n'),
+  })
+  data!: object;
+
+  @MaybeText('The name of the API key that made the change.', 'shop') caller!: string | null;
+  @MaybeText('The X-Request-Id of the request that made it.') requestId!: string | null;
+}
+
+@ApiSchema({ name: 'EventPage' })
+export class EventPageView {
+  @Many(EventView, 'Oldest first.') data!: EventView[];
+  @NextCursor() nextCursor!: string | null;
+}
+
+export function toEventView(event: PastEvent<OrderEvent>, currency: Currency): EventView {
+  const { id, type, version, occurredAt, caller, requestId } = event;
+  return { id, type, version, occurredAt, data: dataOf(event, currency), caller, requestId };
+}
+
+/** Values look as they do in an order, whatever their stored form. */
+function dataOf(event: PastEvent<OrderEvent>, currency: Currency): object {
+  const { aggregateId: id, version, occurredAt } = event;
+  switch (event.type) {
+    case 'OrderCreated':
+      return { ...event.data, currency: event.data.currency.code };
+    case 'ItemAdded':
+      return { ...event.data, unitPrice: formatAmount(event.data.unitPrice, currency) };
+    case 'CheckpointAdded':
+      return { ...event.data, occurredAt: event.data.occurredAt ?? occurredAt };
+    case 'OrderImported': {
+      const { cancellationReason, isDeleted } = event.data;
+      const order = toOrderView({ id, version, updatedAt: occurredAt, state: event.data });
+      return { ...order, cancellationReason, isDeleted };
+    }
+    default:
+      return event.data;
+  }
+}

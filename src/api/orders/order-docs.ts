@@ -1,0 +1,107 @@
+import { applyDecorators, HttpCode } from '@nestjs/common';
+import { ApiBody, ApiHeader, ApiOperation, ApiParam, ApiResponse } from '@nestjs/swagger';
+import { orderIdFor, parseTrackingNumber } from '../../domain/order/tracking-number';
+import { Problems } from '../openapi/problems';
+import type { ProblemCode } from '../problem';
+import { OrderBody } from './order-bodies';
+import { OrderView } from './order-view';
+
+export const EXAMPLE_TRACKING_NUMBER = '1Z999AA10123456784';
+
+/** What any route that reads a store can answer. */
+export const STORE_PROBLEMS: ProblemCode[] = [
+  'unreadable_stream',
+  'store_unavailable',
+  'event_store_behind',
+  'overloaded',
+];
+
+const CHANGE_PROBLEMS: ProblemCode[] = [
+  'payload_too_large',
+  'unsupported_media_type',
+  'idempotency_key_reused',
+  ...STORE_PROBLEMS,
+];
+
+const header = (description: string): { description: string; schema: { type: string } } => ({
+  description,
+  schema: { type: 'string' },
+});
+export const ETAG_HEADER = { ETag: header("The order's version, in quotes.") };
+const CHANGE_HEADERS = {
+  ...ETAG_HEADER,
+  'Idempotent-Replayed': header('`true` if the request had taken effect before.'),
+};
+
+export function OrderIdParam(): MethodDecorator {
+  const example = orderIdFor(parseTrackingNumber(EXAMPLE_TRACKING_NUMBER));
+  return ApiParam({ name: 'id', format: 'uuid', description: "The order's id.", example });
+}
+
+export function ItemIdParam(): MethodDecorator {
+  return ApiParam({ name: 'itemId', format: 'uuid', description: "An id from the order's items." });
+}
+
+export function ConditionHeaders(): MethodDecorator {
+  return applyDecorators(
+    ApiHeader({ name: 'If-Match', description: 'Act only if the order has this ETag.' }),
+    ApiHeader({ name: 'If-None-Match', description: 'Act only if the order has another ETag.' }),
+  );
+}
+
+function IdempotencyHeader(): MethodDecorator {
+  const description = 'Makes a retry safe. Up to 255 ASCII characters, new for each request.';
+  return ApiHeader({ name: 'Idempotency-Key', description });
+}
+
+export function CreatesOrder(): MethodDecorator {
+  const complete = {
+    trackingNumber: EXAMPLE_TRACKING_NUMBER,
+    currency: 'EUR',
+    items: [{ productName: 'Mug', unitPrice: '4.50', quantity: 6 }],
+    shippingAddress: { line1: '1 Quay Street', city: 'Galway', country: 'IE' },
+  };
+  return applyDecorators(
+    ApiOperation({ summary: 'Create an order' }),
+    ApiBody({
+      type: OrderBody,
+      required: false,
+      examples: {
+        complete: { summary: 'The example order', value: complete },
+        empty: { summary: 'An empty order with a generated number', value: {} },
+      },
+    }),
+    IdempotencyHeader(),
+    ApiResponse({
+      status: 201,
+      description: 'The new order.',
+      type: OrderView,
+      headers: { ...CHANGE_HEADERS, Location: header("The order's path.") },
+    }),
+    Problems('tracking_number_taken', ...CHANGE_PROBLEMS),
+  );
+}
+
+export function ChangesOrder(
+  summary: string,
+  allowedWhile: string,
+  { status = 200, problems = [] }: { status?: number; problems?: ProblemCode[] } = {},
+): MethodDecorator {
+  const answer =
+    status === 204 ? { description: 'Done.' } : { description: 'The order.', type: OrderView };
+  return applyDecorators(
+    HttpCode(status),
+    ApiOperation({ summary, description: `Allowed while the order is ${allowedWhile}.` }),
+    OrderIdParam(),
+    ConditionHeaders(),
+    IdempotencyHeader(),
+    ApiResponse({ status, headers: CHANGE_HEADERS, ...answer }),
+    Problems(
+      'order_not_found',
+      'invalid_status',
+      ...problems,
+      'precondition_failed',
+      ...CHANGE_PROBLEMS,
+    ),
+  );
+}

@@ -1,0 +1,94 @@
+import { Controller, Get, Param, Query, Res } from '@nestjs/common';
+import { ApiOkResponse, ApiOperation, ApiResponse, ApiTags } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
+import { OrderQueries } from '../../application/order-queries';
+import { PreconditionFailed } from '../../application/request-errors';
+import type { Order } from '../../domain/order/order';
+import { parseInstant } from '../../domain/values/instant';
+import { ifGiven, parseId } from '../input/parameters';
+import { Validated } from '../input/validation.pipe';
+import { Problems } from '../openapi/problems';
+import { Problem } from '../problem';
+import { etagOf, ifMatch, ifNoneMatch } from './conditions';
+import { eventCursor, listCursor, parseEventCursor } from './cursors';
+import { EventPageView, toEventView } from './event-view';
+import { ConditionHeaders, ETAG_HEADER, OrderIdParam, STORE_PROBLEMS } from './order-docs';
+import { DEFAULT_LIMIT, EventsQuery, ListQuery, PointInTimeQuery } from './order-parameters';
+import { OrderPageView, OrderView, toOrderView } from './order-view';
+
+@ApiTags('Orders')
+@Controller('orders')
+export class OrderQueriesController {
+  constructor(private readonly queries: OrderQueries) {}
+
+  @Get()
+  @ApiOperation({ summary: 'List orders' })
+  @ApiOkResponse({ description: 'A page of orders.', type: OrderPageView })
+  @Problems(...STORE_PROBLEMS)
+  async listOrders(@Query(Validated) query: ListQuery): Promise<OrderPageView> {
+    const limit = Number(query.limit ?? DEFAULT_LIMIT);
+    const { orders, next } = await this.queries.list(query.toFilter(), limit);
+    return {
+      data: orders.map((order) => toOrderView(order.memento)),
+      nextCursor: next ? listCursor(next) : null,
+    };
+  }
+
+  @Get(':id')
+  @ApiOperation({ summary: 'Read an order, as it is or as it was' })
+  @OrderIdParam()
+  @ConditionHeaders()
+  @ApiOkResponse({ description: 'The order.', type: OrderView, headers: ETAG_HEADER })
+  @ApiResponse({
+    status: 304,
+    description: 'It has the ETag in If-None-Match.',
+    headers: ETAG_HEADER,
+  })
+  @Problems(
+    'order_not_found',
+    'version_not_found',
+    'history_unavailable',
+    'precondition_failed',
+    ...STORE_PROBLEMS,
+  )
+  async getOrder(
+    @Param('id') id: string,
+    @Query(Validated) query: PointInTimeQuery,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    const { headers } = reply.request;
+    const [mustMatch, isCached] = [ifMatch(headers), ifNoneMatch(headers)];
+    const { memento, version } = await this.#read(parseId('id', id), query);
+    if (mustMatch?.(version) === false) throw new PreconditionFailed(version);
+    reply.header('etag', etagOf(version));
+    void (isCached?.(version) ? reply.status(304).send() : reply.send(toOrderView(memento)));
+  }
+
+  @Get(':id/events')
+  @ApiOperation({ summary: "Read an order's history", description: 'A deleted order has one too.' })
+  @OrderIdParam()
+  @ApiOkResponse({ description: 'A page of events.', type: EventPageView })
+  @Problems('order_not_found', 'history_unavailable', ...STORE_PROBLEMS)
+  async listOrderEvents(
+    @Param('id') id: string,
+    @Query(Validated) query: EventsQuery,
+  ): Promise<EventPageView> {
+    const { order, events, nextOffset } = await this.queries.events(
+      parseId('id', id),
+      ifGiven(query.cursor, parseEventCursor) ?? 0,
+      Number(query.limit ?? DEFAULT_LIMIT),
+    );
+    return {
+      data: events.map((event) => toEventView(event, order.state.currency)),
+      nextCursor: nextOffset === undefined ? null : eventCursor(nextOffset),
+    };
+  }
+
+  #read(id: string, { version, asOf }: PointInTimeQuery): Promise<Order> {
+    if (version !== undefined && asOf !== undefined) {
+      throw Problem.invalid({ field: 'asOf', message: 'cannot be given together with version' });
+    }
+    if (version !== undefined) return this.queries.atVersion(id, Number(version));
+    return asOf === undefined ? this.queries.get(id) : this.queries.asOf(id, parseInstant(asOf));
+  }
+}

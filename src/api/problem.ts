@@ -1,0 +1,70 @@
+/** Every error that the API answers with, by its stable code. */
+export const PROBLEMS = {
+  invalid_request: { status: 400, title: 'The request is not valid' },
+  unauthorized: { status: 401, title: 'An API key is needed' },
+  forbidden: { status: 403, title: 'The key has too low a role' },
+  foreign_origin: { status: 403, title: 'Without API keys, only this machine may call' },
+  order_not_found: { status: 404, title: 'There is no such order' },
+  item_not_found: { status: 404, title: 'There is no such item' },
+  version_not_found: { status: 404, title: 'The order has no such version' },
+  route_not_found: { status: 404, title: 'There is no such route' },
+  invalid_status: { status: 409, title: "The order's status does not allow this" },
+  order_incomplete: { status: 409, title: 'The order lacks an item or a shipping address' },
+  too_many_items: { status: 409, title: 'The order holds as many items as it can' },
+  too_many_checkpoints: { status: 409, title: 'The order holds as many checkpoints as it can' },
+  tracking_number_taken: { status: 409, title: 'The tracking number is taken' },
+  history_unavailable: { status: 409, title: 'This history was never recorded' },
+  precondition_failed: { status: 412, title: 'The order has another version' },
+  payload_too_large: { status: 413, title: 'The body is too large' },
+  unsupported_media_type: { status: 415, title: 'The body must be JSON in UTF-8' },
+  idempotency_key_reused: { status: 422, title: 'The key belongs to another request' },
+  rate_limited: { status: 429, title: 'Too many requests' },
+  internal_error: { status: 500, title: 'The service has a fault' },
+  unreadable_stream: { status: 500, title: "The order's events cannot be read" },
+  store_unavailable: { status: 503, title: 'A store is down or silent' },
+  event_store_behind: { status: 503, title: 'The event store has lost events' },
+  overloaded: { status: 503, title: 'The service is overloaded or stopping' },
+} as const;
+
+export type ProblemCode = keyof typeof PROBLEMS;
+
+export interface FieldError {
+  readonly field: string;
+  readonly message: string;
+}
+
+export class Problem extends Error {
+  override readonly name = 'Problem';
+
+  constructor(
+    readonly code: ProblemCode,
+    detail: string,
+    readonly extra: { errors?: readonly FieldError[]; retryAfterSeconds?: number } = {},
+  ) {
+    super(detail);
+  }
+
+  static invalid(...errors: FieldError[]): Problem {
+    const detail = errors.slice(0, 3).map(({ field, message }) => `${field} ${message}`);
+    const more = errors.length > detail.length ? '; and more' : '';
+    return new Problem('invalid_request', `${detail.join('; ')}${more}.`, { errors });
+  }
+
+  get status(): number {
+    return PROBLEMS[this.code].status;
+  }
+
+  /** RFC 9457. */
+  toJSON(): object {
+    const { code, status, message: detail, extra } = this;
+    const { title } = PROBLEMS[code];
+    return {
+      type: `urn:ordertrail:problem:${code}`,
+      title,
+      status,
+      detail,
+      code,
+      errors: extra.errors,
+    };
+  }
+}

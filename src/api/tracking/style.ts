@@ -1,0 +1,53 @@
+export const STYLE = `
+:root { color-scheme: light dark; --page: #f4f5f2; --card: #fff; --ink: #18211d; --soft: #55615b;
+  --line: #cdd4cf; --accent: #0b6b4a; --on-accent: #fff; --stop: #a5321f; }
+@media (prefers-color-scheme: dark) {
+  :root { --page: #101513; --card: #1a211e; --ink: #e9eeeb; --soft: #a3b0a9;
+    --line: #3b4741; --accent: #5fd3a5; --on-accent: #08130e; --stop: #ff9b8a; }
+}
+* { box-sizing: border-box; }
+body { margin: 0 auto; max-width: 42rem; padding: 1.25rem 1rem 3rem; background: var(--page);
+  color: var(--ink); font: 1rem/1.5 system-ui, sans-serif; overflow-wrap: anywhere; }
+header { display: flex; flex-wrap: wrap; gap: .5rem 1rem; justify-content: space-between; }
+header a { padding: .5rem 0; }
+a { color: var(--accent); }
+.brand { color: var(--ink); font-weight: 700; text-decoration: none; }
+:focus-visible { outline: 3px solid var(--accent); outline-offset: 2px; }
+section { margin-top: 1rem; padding: 1.25rem; border: 1px solid var(--line); border-radius: .75rem;
+  background: var(--card); }
+h1 { margin: 0 0 .25rem; font-size: 1.75rem; line-height: 1.2; }
+h2 { margin: 0 0 .75rem; font-size: 1.1rem; }
+p, dl, dd, ol { margin: 0; }
+ol { padding: 0; list-style: none; }
+.soft, dt, time { color: var(--soft); }
+time { display: block; font-size: .875rem; }
+.number { font-family: ui-monospace, monospace; color: var(--ink); }
+dl { display: flex; flex-wrap: wrap; gap: .75rem 2.5rem; }
+dd, strong { font-weight: 600; }
+.trail li { position: relative; padding: 0 0 1.1rem 1.9rem; }
+.trail li:last-child { padding-bottom: 0; }
+.trail li::before { content: ''; position: absolute; z-index: 1; top: .25rem; left: 0; width: 1rem;
+  height: 1rem; box-sizing: border-box; border: 2px solid var(--soft); border-radius: 50%; background: var(--card); }
+.trail li:not(:last-child)::after { content: ''; position: absolute; top: 1rem; bottom: -.5rem;
+  left: calc(.5rem - 1px); border-left: 2px solid var(--line); }
+.trail .reached::before { border-color: var(--accent); background: var(--accent); }
+.trail .reached:has(+ .reached)::after { border-color: var(--accent); }
+.trail .cancelled::before { border-color: var(--stop); background: var(--stop); }
+.progress { margin-top: 1.5rem; }
+.progress li:not(.reached) strong { color: var(--soft); font-weight: 400; }
+@media (min-width: 36rem) {
+  .progress { display: flex; }
+  .progress li { flex: 1; padding: 1.6rem .5rem 0 0; }
+  .progress li::before { top: 0; }
+  .progress li:not(:last-child)::after { inset: calc(.5rem - 1px) 0 auto 1rem; border-top-style: solid;
+    border-top-width: 2px; border-top-color: var(--line); border-left: 0; }
+  .progress .reached:has(+ .reached)::after { border-top-color: var(--accent); }
+}
+form { margin-top: 1.25rem; }
+label { display: block; margin-bottom: .25rem; font-weight: 600; }
+.row { display: flex; flex-wrap: wrap; gap: .5rem; }
+input, button { min-height: 2.75rem; padding: 0 1rem; border-radius: .5rem; font: inherit; }
+input { flex: 1 1 12rem; min-width: 0; border: 1px solid var(--soft); background: var(--card); color: inherit; }
+button { border: 0; background: var(--accent); color: var(--on-accent); font-weight: 600; cursor: pointer; }
+.spoken { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); }
+`;

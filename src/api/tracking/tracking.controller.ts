@@ -1,0 +1,86 @@
+import { Controller, Get, Param, Query, Res } from '@nestjs/common';
+import {
+  ApiExcludeEndpoint,
+  ApiExtraModels,
+  ApiOperation,
+  ApiParam,
+  ApiResponse,
+  ApiTags,
+  getSchemaPath,
+} from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
+import { OrderQueries } from '../../application/order-queries';
+import { inField, InvalidValue, NotFound } from '../../domain/errors';
+import { parseTrackingNumber } from '../../domain/order/tracking-number';
+import { isAbsent } from '../../domain/values/text';
+import { Route } from '../http/route';
+import { Problems } from '../openapi/problems';
+import { EXAMPLE_TRACKING_NUMBER, STORE_PROBLEMS } from '../orders/order-docs';
+import { prefersHtml, sendPage } from './page';
+import { homePage, searchPage, trackingPage, unknownNumberPage } from './pages';
+import { toTrackingView, TrackingView } from './tracking-view';
+
+const PAGE = { 'text/html': { schema: { type: 'string' } } };
+
+@ApiTags('Tracking')
+@Controller()
+export class TrackingController {
+  constructor(private readonly queries: OrderQueries) {}
+
+  @Get()
+  @Route({ access: 'public', isPage: true })
+  @ApiExcludeEndpoint()
+  home(@Res() reply: FastifyReply): void {
+    sendPage(reply, homePage());
+  }
+
+  @Get('tracking')
+  @Route({ access: 'public', isPage: true })
+  @ApiExcludeEndpoint()
+  search(@Query('number') typed: unknown, @Res() reply: FastifyReply): void {
+    if (isAbsent(typed)) return sendPage(reply, searchPage());
+    try {
+      void reply.redirect(`/tracking/${parseTrackingNumber(typed)}`, 303);
+    } catch (error) {
+      if (!(error instanceof InvalidValue)) throw error;
+      sendPage(reply.status(404), unknownNumberPage(String(typed)));
+    }
+  }
+
+  @Get('tracking/:trackingNumber')
+  @Route({ access: 'public', isPage: true, isRateLimited: true })
+  @ApiOperation({
+    summary: 'Track an order',
+    description: 'JSON, or a page for a browser. It shows no id, customer, address, item or price.',
+  })
+  @ApiParam({
+    name: 'trackingNumber',
+    description: 'Spaces and letter case do not matter.',
+    example: EXAMPLE_TRACKING_NUMBER,
+  })
+  @ApiExtraModels(TrackingView)
+  @ApiResponse({
+    status: 200,
+    description: "The order's progress.",
+    content: { 'application/json': { schema: { $ref: getSchemaPath(TrackingView) } }, ...PAGE },
+  })
+  @ApiResponse({ status: 404, content: PAGE })
+  @ApiResponse({ status: 429, content: PAGE })
+  @ApiResponse({ status: 503, content: PAGE })
+  @Problems('order_not_found', 'rate_limited', ...STORE_PROBLEMS)
+  async trackOrder(
+    @Param('trackingNumber') typed: string,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    const wantsPage = prefersHtml(reply.request);
+    try {
+      const number = inField('trackingNumber', () => parseTrackingNumber(typed));
+      const tracking = toTrackingView(await this.queries.track(number));
+      if (wantsPage) sendPage(reply, trackingPage(tracking));
+      else void reply.send(tracking);
+    } catch (error) {
+      if (!wantsPage || !(error instanceof NotFound || error instanceof InvalidValue)) throw error;
+      sendPage(reply.status(404), unknownNumberPage(typed));
+    }
+  }
+}

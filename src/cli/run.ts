@@ -1,0 +1,89 @@
+import { parseArgs } from 'node:util';
+import { OperatorError } from '../application/operator-error';
+import { StoreUnavailable } from '../application/store-errors';
+import { VERSION } from '../application/version';
+import { readEnvFile } from '../infrastructure/config/env-file';
+import { readSettings } from '../infrastructure/config/settings';
+import { createLogger } from '../infrastructure/logger';
+import type { Command } from './command';
+
+const HELP = `Usage: ordertrail [command] [options]
+
+Commands:
+  serve     Migrate, switch modes if the settings have changed, and serve (the default)
+  migrate   Bring the schema up to date, and nothing else
+  status    Show the mode, the stores, the backlog and the running instances
+  verify    Replay every stream and compare it with the rows
+            Exits with 0 if they agree, 1 if they differ, 2 if it cannot tell
+  rebuild   Write the rows again from the streams
+
+Options:
+  --repair       With verify: make the other side follow the truth
+  --json         With migrate, status, verify and rebuild: report as JSON
+  -h, --help     Show this help
+  -v, --version  Show the version
+
+Settings come from the environment and from .env in the working folder. The main ones:
+  PERSISTENCE      state, events or dual (default: dual)
+  DATABASE_URL     sqlite:PATH, postgres://… or mssql://… (default: sqlite:./data/orders.db)
+  EVENT_STORE_URL  esdb://… or a SQL URL (default: tables in the database)
+  HOST, PORT       default: 127.0.0.1 and 3000
+  API_KEYS         name:role:secret, comma-separated (default: none, for loopback only)
+`;
+
+/** Each is loaded when it runs, so that `verify` does not pay for the web framework. */
+const COMMANDS = new Map<string, { options: string[]; load(): Promise<Command> }>([
+  ['serve', { options: [], load: async () => (await import('./serve')).serve }],
+  ['migrate', { options: ['json'], load: async () => (await import('./migrate')).migrate }],
+  ['status', { options: ['json'], load: async () => (await import('./status')).status }],
+  ['verify', { options: ['json', 'repair'], load: async () => (await import('./verify')).verify }],
+  ['rebuild', { options: ['json'], load: async () => (await import('./rebuild')).rebuild }],
+]);
+
+const OPTIONS = {
+  json: { type: 'boolean' },
+  repair: { type: 'boolean' },
+  help: { type: 'boolean', short: 'h' },
+  version: { type: 'boolean', short: 'v' },
+} as const;
+
+/** Returns the exit code. */
+export async function run(args: string[]): Promise<number> {
+  const { values, positionals } = parseArgs({
+    args,
+    options: OPTIONS,
+    allowPositionals: true,
+    strict: false,
+  });
+  if (values.help || values.version) {
+    process.stdout.write(values.help ? HELP : `${VERSION}\n`);
+    return 0;
+  }
+  const [name = 'serve', surplus] = positionals;
+  const command = COMMANDS.get(name);
+  if (!command) return misuse(`There is no command "${name}".`);
+  const stray = Object.keys(values).find((o) => !command.options.includes(o) || values[o] !== true);
+  if (stray || surplus)
+    return misuse(`${name} does not take ${stray ? `--${stray}` : `"${surplus}"`}.`);
+
+  try {
+    const settings = readSettings({ ...readEnvFile('.env'), ...process.env });
+    const log = await createLogger(settings.logLevel, name === 'serve' ? 'stdout' : 'stderr');
+    const execute = await command.load();
+    return await execute({
+      settings,
+      log,
+      json: values.json === true,
+      repair: values.repair === true,
+    });
+  } catch (error) {
+    const isExpected = error instanceof OperatorError || error instanceof StoreUnavailable;
+    process.stderr.write(`ordertrail: ${isExpected ? error.message : (error as Error).stack}\n`);
+    return name === 'verify' ? 2 : 1;
+  }
+}
+
+function misuse(message: string): number {
+  process.stderr.write(`ordertrail: ${message} See ordertrail --help.\n`);
+  return 2;
+}

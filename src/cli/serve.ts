@@ -1,0 +1,34 @@
+import { OperatorError } from '../application/operator-error';
+import { startService } from '../service';
+import type { Command } from './command';
+
+const WEAK_SECRET_LENGTH = 16;
+
+export const serve: Command = async ({ settings, log }) => {
+  const service = await startService(settings, log);
+  // The handlers stay, as a terminal and npm each pass on the same Ctrl-C.
+  const signalled = new Promise<'signal'>((resolve) => {
+    for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => resolve('signal'));
+  });
+
+  const { mode, database, apiKeys } = settings;
+  if (apiKeys.length === 0) {
+    log.warn(
+      'No API_KEYS are set: serving this machine only, and refusing any foreign Host or Origin',
+    );
+  }
+  for (const { name } of apiKeys.filter(({ secret }) => secret.length < WEAK_SECRET_LENGTH)) {
+    log.warn(`The key "${name}" has a secret of fewer than ${WEAK_SECRET_LENGTH} characters`);
+  }
+  const eventStore = mode === 'state' ? undefined : service.storage.stores.configured.location;
+  log.info({ mode, database: database.location, eventStore }, `Listening on ${service.url}`);
+
+  const reason = await Promise.race([signalled, service.storage.evicted]);
+  log.info('Stopping');
+  await service.stop();
+  if (reason === 'signal') return 0;
+  throw new OperatorError(
+    'The database was switched while this instance was paused or cut off, so it may no longer ' +
+      'write. Start it again with the present settings.',
+  );
+};

@@ -1,0 +1,67 @@
+import { spawn } from 'node:child_process';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { clientFor } from './client';
+
+const MAIN = join(process.env.TEST_DIST ?? join(__dirname, '../../dist'), 'main.js');
+const running = new Set();
+
+// Declared on import, so that no test can leave a process behind.
+afterEach(() => Promise.all([...running].map((launched) => launched.kill())));
+
+/** The built `ordertrail` as a process of its own. It sees no settings but those given. */
+export function launch(args, env, { cwd = tmpdir(), main = MAIN } = {}) {
+  const child = spawn(process.execPath, [main, ...args], {
+    cwd,
+    env: { PATH: process.env.PATH, PORT: '0', TRACKING_RATE_LIMIT: '0', ...env },
+  });
+  const output = { stdout: '', stderr: '' };
+  for (const name of ['stdout', 'stderr']) {
+    child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
+  }
+  const exited = new Promise((resolve) =>
+    child.on('close', (code, signal) => {
+      running.delete(launched);
+      resolve({ code, signal, ...output });
+    }),
+  );
+  const end = (signal) => {
+    child.kill(signal);
+    return exited;
+  };
+  const launched = {
+    child,
+    output,
+    exited,
+    stop: () => end('SIGTERM'),
+    kill: () => end('SIGKILL'),
+    /** Waits for a pattern on stdout, and fails if the process ends first. */
+    prints: (pattern) =>
+      new Promise((resolve, reject) => {
+        const look = () => {
+          const match = pattern.exec(output.stdout);
+          if (!match) return;
+          child.stdout.off('data', look);
+          resolve(match);
+        };
+        child.stdout.on('data', look);
+        look();
+        exited.then(({ code }) => reject(new Error(`Exited with ${code}: ${output.stderr}`)));
+      }),
+  };
+  running.add(launched);
+  return launched;
+}
+
+export async function serve(env, options = {}) {
+  const launched = launch([], env, options);
+  const [, url] = await launched.prints(/Listening on (http:[^"\s]+)/);
+  return { ...launched, url, api: clientFor(url) };
+}
+
+/** Runs a command to its end. With `--json`, `report` is its parsed output. */
+export async function cli(command, env, options = {}) {
+  const result = await launch(command.split(' '), env, options).exited;
+  const hasReport = command.includes('--json') && result.stdout;
+  return { ...result, report: hasReport ? JSON.parse(result.stdout) : undefined };
+}

@@ -1,0 +1,66 @@
+import mssql from 'mssql';
+import { randomBytes } from 'node:crypto';
+import pg from 'pg';
+import { parseSqlAddress } from '../../src/infrastructure/config/store-address';
+import { eventually } from './eventually';
+
+export const uniqueName = () => `ordertrail_test_${randomBytes(6).toString('hex')}`;
+
+export async function onPostgres(url, sql, values = undefined) {
+  const client = new pg.Client(parseSqlAddress(url).url);
+  await client.connect();
+  try {
+    return (await client.query(sql, values)).rows;
+  } finally {
+    await client.end();
+  }
+}
+
+export async function onSqlServer(url, sql) {
+  const { host, port, user, password, database, encrypt, trustServerCertificate } =
+    parseSqlAddress(url);
+  const options = { encrypt, trustServerCertificate };
+  const pool = await new mssql.ConnectionPool({
+    server: host,
+    port,
+    user,
+    password,
+    database,
+    options,
+    requestTimeout: 60_000,
+  }).connect();
+  try {
+    return (await pool.request().query(sql)).recordset;
+  } finally {
+    await pool.close();
+  }
+}
+
+/** A URL on the same server, with some of its parts replaced. */
+export function withParts(url, parts) {
+  const address = parseSqlAddress(url);
+  const { host, port, user, password, encrypt, trustServerCertificate } = address;
+  const changed = new URL(
+    address.kind === 'postgres'
+      ? address.url
+      : `mssql://${encodeURIComponent(user)}:${encodeURIComponent(password)}@${host}:${port}/${address.database}` +
+          `?encrypt=${encrypt}&trustServerCertificate=${trustServerCertificate}`,
+  );
+  return Object.assign(changed, parts).href;
+}
+
+/** Tests get databases of their own, so that nothing else on the server is touched. */
+export async function createServerDatabase(serverUrl) {
+  const name = uniqueName();
+  const isPostgres = parseSqlAddress(serverUrl).kind === 'postgres';
+  const run = isPostgres ? onPostgres : onSqlServer;
+  await run(serverUrl, `CREATE DATABASE ${name}`);
+  const url = withParts(serverUrl, { pathname: `/${name}` });
+  const drop = () => run(serverUrl, `DROP DATABASE ${name}${isPostgres ? ' WITH (FORCE)' : ''}`);
+  return {
+    url,
+    sql: (text) => run(url, text),
+    // SQL Server takes a moment to notice that the last connection has gone.
+    remove: () => eventually(drop),
+  };
+}

@@ -1,0 +1,86 @@
+import Sqlite from 'better-sqlite3';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { GrpcEventStoreServer } from './grpc-event-store';
+import { createServerDatabase, uniqueName } from './sql-servers';
+
+export const MODES = ['state', 'events', 'dual'];
+
+export const SERVERS = {
+  postgres: process.env.TEST_POSTGRES_URL,
+  mssql: process.env.TEST_MSSQL_URL,
+  eventstore: process.env.TEST_EVENTSTORE_URL,
+};
+
+/** `npm run test:integration` runs the shared suites on servers, and `npm test` on none. */
+export const ON_SERVERS = process.env.TEST_STORES === 'servers';
+
+export function temporaryFolder() {
+  const path = mkdtempSync(join(tmpdir(), 'ordertrail-test-'));
+  return { path, remove: () => rmSync(path, { recursive: true, force: true }) };
+}
+
+export function sqliteDatabase() {
+  const folder = temporaryFolder();
+  const path = join(folder.path, 'orders.db');
+  const sql = async (text) => {
+    const connection = new Sqlite(path);
+    try {
+      const statement = connection.prepare(text);
+      return statement.reader ? statement.all() : statement.run();
+    } finally {
+      connection.close();
+    }
+  };
+  return { url: `sqlite:${path}`, path, sql, remove: folder.remove };
+}
+
+const MAKERS = {
+  sqlite: sqliteDatabase,
+  postgres: () => createServerDatabase(SERVERS.postgres),
+  mssql: () => createServerDatabase(SERVERS.mssql),
+  eventstore: () => ({ url: SERVERS.eventstore, prefix: `${uniqueName()}.`, remove() {} }),
+  grpc: async () => {
+    const server = await GrpcEventStoreServer.start();
+    return { url: server.url, server, remove: () => server.stop() };
+  },
+};
+
+/** Empty stores. A layout is `database` or `database+eventStore`, from the kinds above. */
+export async function createStores(layout) {
+  const [databaseKind, eventsKind] = layout.split('+');
+  const database = await MAKERS[databaseKind]();
+  const events = eventsKind && (await MAKERS[eventsKind]());
+  return {
+    database,
+    events,
+    env: {
+      DATABASE_URL: database.url,
+      EVENT_STORE_URL: events?.url ?? '',
+      EVENT_STREAM_PREFIX: events?.prefix ?? '',
+    },
+    async remove() {
+      await database.remove();
+      await events?.remove();
+    },
+  };
+}
+
+const { postgres, mssql, eventstore } = SERVERS;
+
+export const LAYOUTS = ON_SERVERS
+  ? [
+      postgres && ['postgres', 'postgres+postgres'],
+      mssql && ['mssql', 'sqlite+mssql'],
+      eventstore && 'sqlite+eventstore',
+      eventstore && mssql && 'mssql+eventstore',
+    ]
+      .flat()
+      .filter(Boolean)
+  : ['sqlite', 'sqlite+sqlite', 'sqlite+grpc'];
+
+/** Every mode on every layout, except that `state` has no use for an event store. */
+export const ARRANGEMENTS = LAYOUTS.flatMap((layout) =>
+  MODES.map((mode) => ({ layout, mode })),
+).filter(({ layout, mode }) => mode !== 'state' || !layout.includes('+'));
