@@ -1,0 +1,130 @@
+import { inspect } from 'node:util';
+import { MIGRATIONS } from '../../src/infrastructure/persistence/sql/migrations';
+import { TABLES } from '../../src/infrastructure/persistence/stores';
+import { eventually } from '../support/eventually';
+import { start, useFreshStores } from '../support/in-process';
+import { largestOrder } from '../support/largest-order';
+import { newOrder, NOBODY, openStorage } from '../support/storage';
+import { LAYOUTS } from '../support/stores';
+
+const fresh = useFreshStores();
+
+describe.each(LAYOUTS.filter((layout) => !layout.includes('+')))('database: %s', (layout) => {
+  let stores, storage, database;
+  beforeEach(async () => {
+    stores = await fresh(layout);
+    storage = await openStorage({ ...stores.env, PERSISTENCE: 'state', STORE_TIMEOUT_MS: '20000' });
+    database = storage.stores.database;
+  });
+  afterEach(() => storage.close());
+
+  test('the migrated schema is the one that the entities map, and a person can query it', async () => {
+    const order = newOrder();
+    await storage.repository.save(order, NOBODY);
+    const { dataSource } = database.engine;
+    for (const { name, columns } of TABLES) {
+      const type =
+        layout === 'sqlite'
+          ? `SELECT name, lower(type) AS type FROM pragma_table_info('${name}')`
+          : `SELECT column_name AS name, data_type AS type FROM information_schema.columns WHERE table_name = '${name}'`;
+      const actual = (await stores.database.sql(type)).filter(
+        (c) => c.name !== 'seq' || name === 'events',
+      );
+      const mapped = dataSource
+        .getMetadata(name)
+        .columns.map((c) => ({ name: c.databaseName, type: dataSource.driver.normalizeType(c) }));
+      expect(mapped).toHaveLength(columns.length);
+      expect(new Set(actual)).toEqual(new Set(mapped));
+    }
+    expect(
+      await dataSource.getRepository('order_items').findBy({ order_id: order.id }),
+    ).toMatchObject([{ product_name: 'Mug', quantity: 6 }]);
+    expect(
+      await stores.database.sql(
+        'SELECT o.status, i.quantity FROM orders o JOIN order_items i ON i.order_id = o.id',
+      ),
+    ).toEqual([{ status: 'pending', quantity: 6 }]);
+    expect(await stores.database.sql('SELECT * FROM events')).toEqual([]);
+  });
+
+  test('a change writes only the rows that differ', async () => {
+    const order = newOrder({
+      items: Array(3).fill({ productName: 'Mug', unitPrice: 1, quantity: 1 }),
+    });
+    const before = order.memento;
+    order.changeItemQuantity(order.state.items[1].id, 2);
+    const writes = storage.orders.rows
+      .writes(before, order.memento)
+      .filter(({ rows }) => rows.length > 0);
+    expect(
+      writes.map(
+        ({ operation, rows }) => `${operation.verb} ${rows.length} ${operation.table.name}`,
+      ),
+    ).toEqual(['update 1 orders', 'delete 1 order_items', 'insert 1 order_items']);
+  });
+
+  test('the largest order is stored whole, or not at all', async () => {
+    const order = largestOrder();
+    const writes = storage.orders.rows.writes(undefined, order.memento);
+    await expect(database.commit(order.id, [...writes, writes.at(-1)])).rejects.toMatchObject({
+      name: 'WriteConflict',
+    });
+    expect(await storage.repository.load(order.id)).toBeUndefined();
+    await storage.repository.save(order, NOBODY);
+    expect((await storage.repository.load(order.id)).memento).toEqual(order.memento);
+  });
+
+  test("a write that the database rejects fails alone, and its error holds no customer's data", async () => {
+    const [bad, good] = [newOrder(), newOrder()];
+    const writes = storage.orders.rows.writes(undefined, {
+      ...bad.memento,
+      state: { ...bad.state, status: null },
+    });
+    const [failed, passed] = await Promise.allSettled([
+      database.commit(bad.id, writes),
+      storage.repository.save(good, NOBODY),
+    ]);
+    expect([failed.status, passed.status]).toEqual(['rejected', 'fulfilled']);
+    expect(inspect(failed.reason, { depth: 9 })).toMatch(/null/i);
+    expect(inspect(failed.reason, { depth: 9 })).not.toContain('Quay Street');
+    expect((await storage.repository.load(good.id)).version).toBe(2);
+  });
+
+  test('old idempotency keys are swept, and those of the last day are kept', async () => {
+    for (const [key, hours] of [
+      ['old', 49],
+      ['recent', 25],
+    ]) {
+      await storage.repository.save(newOrder(), { ...NOBODY, receipt: { key, fingerprint: 'f' } });
+      const time = new Date(Date.now() - hours * 3600_000).toISOString();
+      await stores.database.sql(
+        `UPDATE idempotency_keys SET created_at = '${time}' WHERE key_digest = '${key}'`,
+      );
+    }
+    storage.runInBackground([]);
+    await eventually(async () => expect(await storage.receipts.find('old')).toBeUndefined());
+    expect(await storage.receipts.find('recent')).toBeDefined();
+  });
+
+  test('a database that a newer release has migrated is refused', async () => {
+    expect(await stores.database.sql('SELECT name FROM ordertrail_migrations')).toHaveLength(
+      MIGRATIONS.length,
+    );
+    await stores.database.sql(
+      `INSERT INTO ordertrail_migrations ("timestamp", name) VALUES (1, 'Later1')`,
+    );
+    await expect(start(stores.env)).rejects.toThrow(
+      /newer release has migrated this database \(Later1\)/,
+    );
+  });
+
+  if (layout === 'sqlite') {
+    test('commits are flushed to a write-ahead log', async () => {
+      const pragma = (name) => database.engine.query(`PRAGMA ${name}`, [], {});
+      expect([await pragma('journal_mode'), await pragma('synchronous')]).toEqual([
+        [{ journal_mode: 'wal' }],
+        [{ synchronous: 2 }],
+      ]);
+    });
+  }
+});

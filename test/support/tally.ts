@@ -1,0 +1,84 @@
+import { AggregateRoot, blankMemento, type Memento } from '../../src/domain/aggregate-root';
+import type { DomainEvent, Handlers, Stamped } from '../../src/domain/event';
+import type { AggregateType } from '../../src/infrastructure/persistence/aggregate-type';
+import type { Database } from '../../src/infrastructure/persistence/sql/database';
+import { inserter, updater, type Write } from '../../src/infrastructure/persistence/sql/operation';
+import { Table } from '../../src/infrastructure/persistence/sql/table';
+import {
+  AggregateRows,
+  type RootRow,
+} from '../../src/infrastructure/persistence/state/aggregate-rows';
+
+// A second aggregate, whole: the domain, the stored form of its events, and its rows.
+
+interface TallyState {
+  readonly total: number;
+  readonly isDeleted: boolean;
+}
+
+type TallyEvent =
+  DomainEvent<'Counted', { readonly amount: number }> | DomainEvent<'TallyImported', TallyState>;
+
+export class Tally extends AggregateRoot<TallyState, TallyEvent> {
+  static readonly #handlers: Handlers<TallyState, TallyEvent> = {
+    Counted: (tally, { data }) => ({ ...tally, total: tally.total + data.amount }),
+    TallyImported: (_tally, { data }) => data,
+  };
+
+  constructor(origin: Memento<TallyState>, history?: readonly Stamped<TallyEvent>[]) {
+    super(Tally.#handlers, origin, history);
+  }
+
+  static fromEvents(id: string, history: readonly Stamped<TallyEvent>[] = []): Tally {
+    return new Tally(blankMemento(id, { total: 0, isDeleted: false }), history);
+  }
+
+  count(amount: number): void {
+    this.raise({ type: 'Counted', data: { amount } });
+  }
+}
+
+export const tallyType: AggregateType<Tally> = {
+  category: 'tally',
+  events: {
+    // Schema version 1 counted dozens, and version 2 had the amount as text.
+    Counted: [
+      ({ dozens }) => ({ amount: String(Number(dozens) * 12) }),
+      ({ amount }) => ({ amount: Number(amount) }),
+    ],
+    TallyImported: [],
+  },
+  importEvent: 'TallyImported',
+  snapshotVersion: 1,
+  fromEvents: (id, events) => Tally.fromEvents(id, events),
+  fromMemento: (memento, since) => new Tally(memento, since),
+};
+
+const tallies = new Table<RootRow & { total: number }>('tallies', {
+  key: ['id'],
+  columns: { id: 'uuid', version: 'int', updated_at: 'time', total: 'int' },
+});
+const insert = inserter(tallies);
+const update = updater(tallies, { expect: 'version' });
+
+export class TallyRows extends AggregateRows<Memento<TallyState>> {
+  readonly #byId;
+
+  constructor(database: Database) {
+    super(database, tallies);
+    this.#byId = database.lookupBy(tallies, 'id');
+  }
+
+  writes(before: Memento<TallyState> | undefined, after: Memento<TallyState>): Write[] {
+    const { id, version, updatedAt, state } = after;
+    const row = { id, version, updated_at: updatedAt, total: state.total };
+    return [before ? update([{ ...row, expected_version: before.version }]) : insert([row])];
+  }
+
+  protected async read(id: string): Promise<Memento<TallyState> | undefined> {
+    const [row] = await this.#byId({ id });
+    if (!row) return undefined;
+    const state = { total: row.total, isDeleted: false };
+    return { id, version: row.version, updatedAt: row.updated_at, state };
+  }
+}

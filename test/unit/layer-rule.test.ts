@@ -1,0 +1,43 @@
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
+
+const IMPORTS = [
+  ['domain/order/x.ts', '../../application/turns', false],
+  ['domain/x.ts', '@nestjs/common', false],
+  ['domain/x.ts', 'typeorm', false],
+  ['domain/order/x.ts', '../errors', true],
+  ['application/x.ts', '../infrastructure/logger', false],
+  ['application/x.ts', '../api/problem', false],
+  ['application/x.ts', 'fastify', false],
+  ['application/x.ts', '../domain/errors', true],
+  ['api/x.ts', '../infrastructure/config/settings', false],
+  ['api/x.ts', '../application/turns', true],
+  ['infrastructure/x.ts', '../api/problem', false],
+  ['infrastructure/persistence/dual/x.ts', '@eventstore/db-client', false],
+  ['cli/x.ts', '@eventstore/db-client', false],
+  ['infrastructure/persistence/events/eventstoredb/x.ts', '@eventstore/db-client', true],
+];
+
+// ESLint loads its configuration as an ES module, which it cannot do inside Jest.
+const LINT = `
+  import { ESLint } from 'eslint';
+  import ts from 'typescript-eslint';
+  const eslint = new ESLint({ overrideConfig: ts.configs.disableTypeChecked });
+  const rules = [];
+  for (const [file, target] of JSON.parse(process.argv[1])) {
+    const [result] = await eslint.lintText('import "' + target + '";', { filePath: 'src/' + file });
+    rules.push(result.messages.map((message) => message.ruleId));
+  }
+  console.log(JSON.stringify(rules));`;
+
+test('the linter lets imports point inwards only', () => {
+  const args = ['--input-type=module', '--eval', LINT, JSON.stringify(IMPORTS)];
+  const rules = JSON.parse(execFileSync(process.execPath, args, { cwd: join(__dirname, '../..') }));
+  expect(IMPORTS.map(([file, target], index) => [file, target, rules[index]])).toEqual(
+    IMPORTS.map(([file, target, allowed]) => [
+      file,
+      target,
+      allowed ? [] : ['no-restricted-imports'],
+    ]),
+  );
+});

@@ -1,0 +1,129 @@
+import { Order } from '../../src/domain/order/order';
+import { ORDER_STATUSES } from '../../src/domain/order/order-state';
+import { orderIdFor, parseTrackingNumber } from '../../src/domain/order/tracking-number';
+import { ADDRESS, MUG } from '../support/client';
+
+const event = (type, data = {}) => ({ type, data });
+const item = (itemId, unitPrice = 450) =>
+  event('ItemAdded', { itemId, sku: null, productName: 'Mug', unitPrice, quantity: 1 });
+const created = event('OrderCreated', {
+  trackingNumber: 'A1',
+  customerId: null,
+  currency: { code: 'EUR', decimals: 2 },
+});
+const addressed = event('ShippingAddressSet', { address: ADDRESS });
+
+const pending = [created, item('i1'), addressed];
+const confirmed = [...pending, event('OrderConfirmed')];
+const shipped = [
+  ...confirmed,
+  event('OrderShipped', { carrier: 'DHL', carrierTrackingNumber: null }),
+];
+const HISTORY = {
+  pending,
+  confirmed,
+  shipped,
+  delivered: [...shipped, event('OrderDelivered')],
+  cancelled: [...pending, event('OrderCancelled', { reason: null })],
+};
+
+/** Given events, when a command: the events that it raises, or what it is refused with. */
+function given(events) {
+  const occurredAt = '2026-01-05T09:30:00.000Z';
+  const order = Order.fromEvents(
+    'o1',
+    events.map((e, version) => ({
+      ...e,
+      id: `e${version}`,
+      aggregateId: 'o1',
+      version,
+      occurredAt,
+    })),
+  );
+  return {
+    when(command) {
+      try {
+        command(order);
+      } catch (error) {
+        expect(order.uncommittedEvents).toEqual([]);
+        return error.code ?? `${error.field} ${error.message}`;
+      }
+      return order.uncommittedEvents.map(({ type, data }) => ({ type, data }));
+    },
+  };
+}
+
+describe.each([
+  ['ItemAdded', (o) => o.addItem(MUG), ['pending']],
+  ['ItemQuantityChanged', (o) => o.changeItemQuantity('i1', 2), ['pending']],
+  ['ItemRemoved', (o) => o.removeItem('i1'), ['pending']],
+  ['ShippingAddressSet', (o) => o.shipTo(ADDRESS), ['pending', 'confirmed']],
+  ['BillingAddressSet', (o) => o.billTo(ADDRESS), ['pending', 'confirmed']],
+  ['OrderConfirmed', (o) => o.confirm(), ['pending']],
+  ['OrderShipped', (o) => o.ship({ carrier: 'DHL' }), ['confirmed']],
+  ['CheckpointAdded', (o) => o.addCheckpoint({ description: 'Left' }), ['shipped', 'delivered']],
+  ['OrderDelivered', (o) => o.deliver(), ['shipped']],
+  ['OrderCancelled', (o) => o.cancel(), ['pending', 'confirmed']],
+  ['OrderDeleted', (o) => o.delete(), ['pending', 'cancelled', 'delivered']],
+])('%s', (type, command, allowed) => {
+  test(`is raised while ${allowed.join(' or ')}, and never else`, () => {
+    for (const status of ORDER_STATUSES) {
+      const then = allowed.includes(status)
+        ? [{ type, data: expect.any(Object) }]
+        : 'invalid_status';
+      expect([status, given(HISTORY[status]).when(command)]).toEqual([status, then]);
+    }
+    expect(given([...pending, event('OrderDeleted')]).when(command)).toBe('order_not_found');
+  });
+});
+
+test('confirming needs an item and a shipping address', () => {
+  expect(given([created, item('i1')]).when((o) => o.confirm())).toBe('order_incomplete');
+  expect(given([...pending, event('ItemRemoved', { itemId: 'i1' })]).when((o) => o.confirm())).toBe(
+    'order_incomplete',
+  );
+});
+
+test('an event carries all that its handler needs', () => {
+  expect(given([created]).when((o) => o.addItem({ ...MUG, sku: ' M-1 ' }))).toEqual([
+    event('ItemAdded', {
+      itemId: expect.any(String),
+      sku: 'M-1',
+      productName: 'Mug',
+      unitPrice: 450,
+      quantity: 6,
+    }),
+  ]);
+});
+
+test('replay checks no rules, and uses the decimals that the order was created with', () => {
+  const retired = event('OrderCreated', {
+    ...created.data,
+    currency: { code: 'ZZZ', decimals: 1 },
+  });
+  const history = [retired, item('i1', 2e15), event('ItemRemoved', { itemId: 'i1' })];
+  expect(given(history).when((o) => o.addItem(MUG))).toMatchObject([{ data: { unitPrice: 45 } }]);
+});
+
+test('limits hold at their edge', () => {
+  const items = (count) => Array.from({ length: count }, (_, n) => item(`i${n}`));
+  const checkpoints = (count) => Array(count).fill(event('CheckpointAdded', { occurredAt: null }));
+  const addCheckpoint = (o) => o.addCheckpoint({ description: 'Left' });
+  expect(given([created, ...items(499)]).when((o) => o.addItem(MUG))).toHaveLength(1);
+  expect(given([created, ...items(500)]).when((o) => o.addItem(MUG))).toBe('too_many_items');
+  expect(given([...shipped, ...checkpoints(199)]).when(addCheckpoint)).toHaveLength(1);
+  expect(given([...shipped, ...checkpoints(200)]).when(addCheckpoint)).toBe('too_many_checkpoints');
+
+  const half = [created, item('i1', 5e14)];
+  expect(given(half).when((o) => o.changeItemQuantity('i1', 2))).toHaveLength(1);
+  expect(given(half).when((o) => o.changeItemQuantity('i1', 3))).toMatch(/^quantity .*10\^15/);
+  expect(
+    given([created, item('i1', 1e15)]).when((o) => o.addItem({ ...MUG, unitPrice: '0.01' })),
+  ).toMatch(/10\^15/);
+});
+
+test("an order's id is fixed by its tracking number", () => {
+  expect(orderIdFor(parseTrackingNumber('1z999 aa10123456784'))).toBe(
+    '303bfb54-e542-50c1-9694-35161cafbf62',
+  );
+});
