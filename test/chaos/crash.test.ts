@@ -1,0 +1,148 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { MUG } from '../support/client';
+import { eventually } from '../support/eventually';
+import { makeFaulty } from '../support/faulty-stores';
+import { useFreshStores } from '../support/in-process';
+import { cli, serve } from '../support/processes';
+import { randomFrom } from '../support/random';
+import { SERVERS } from '../support/stores';
+
+const fresh = useFreshStores();
+const SEED = Number(process.env.CHAOS_SEED ?? 1);
+const FAULTS = process.env.CHAOS === 'short' ? 7 : 28;
+
+const SCENARIOS = [
+  ['state', 'sqlite'],
+  ['dual', 'sqlite'],
+  ['events', 'sqlite'],
+  ['dual', 'sqlite+grpc'],
+  ['events', 'sqlite+grpc'],
+  ['state', 'postgres'],
+  ['dual', 'postgres+postgres'],
+  ['events', 'postgres+postgres'],
+];
+
+/** Writers that share their orders. Each write has a name of its own, by which it is counted. */
+function startWriters(instances, random) {
+  const log = { acknowledged: [], unsure: [], replays: 0, unexpected: [] };
+  const orderIds = [];
+  let writing = true;
+  let giveUpAt = Infinity;
+
+  async function write(name, isKeyed) {
+    const isNew = orderIds.length === 0 || random.below(8) === 0;
+    const [path, body] = isNew
+      ? ['/orders', { customerId: name }]
+      : [`/orders/${random.pick(orderIds.slice(-4))}/items`, { ...MUG, sku: name }];
+    do {
+      const headers = isKeyed ? { 'idempotency-key': name } : {};
+      const answer = await random
+        .pick(instances)
+        .api.post(path, body, headers)
+        .catch(() => undefined);
+      if (answer?.status === 201) {
+        if (isNew) orderIds.push(answer.body.id);
+        if (answer.headers['idempotent-replayed']) log.replays++;
+        return log.acknowledged.push(name);
+      }
+      if (answer && answer.body.code !== 'store_unavailable')
+        return log.unexpected.push(answer.body);
+      await sleep(25);
+    } while (isKeyed && Date.now() < giveUpAt);
+    return (isKeyed ? log.unexpected : log.unsure).push(name);
+  }
+
+  const writers = Array.from({ length: 8 }, async (_, writer) => {
+    for (let n = 0; writing; n++) {
+      await write(`w${writer}-${n}`, writer < 6);
+      await sleep(random.below(20));
+    }
+  });
+  return async () => {
+    [writing, giveUpAt] = [false, Date.now() + 30_000];
+    await Promise.all(writers);
+    return log;
+  };
+}
+
+async function injectFaults(instances, { env, outages }, random) {
+  const kinds = ['kill', ...Object.keys(outages)];
+  for (let count = 0; count < FAULTS; count++) {
+    await sleep(100 + random.below(300));
+    // Each kind comes once before chance takes over. A kill can also strike during an outage.
+    const kind = kinds[count] ?? random.pick(kinds);
+    const end = await outages[kind]?.();
+    if (end) await sleep(200 + random.below(800));
+    const victim = !end || random.below(4) === 0 ? random.below(instances.length) : undefined;
+    await instances[victim]?.kill();
+    await end?.();
+    if (victim !== undefined) instances[victim] = await serve(env);
+  }
+}
+
+for (const [index, [mode, layout]] of SCENARIOS.entries()) {
+  const runnable = layout.includes('postgres') && !SERVERS.postgres ? test.skip : test;
+  runnable(
+    `${mode} on ${layout} loses and repeats nothing in ${FAULTS} faults (seed ${SEED})`,
+    async () => {
+      const stores = await fresh(layout);
+      const faulty = await makeFaulty(stores);
+      Object.assign(faulty.env, { PERSISTENCE: mode, STORE_TIMEOUT_MS: '500', LOG_LEVEL: 'info' });
+      const instances = await Promise.all([serve(faulty.env), serve(faulty.env)]);
+      try {
+        const stopWriters = startWriters(instances, randomFrom(SEED * 100 + index));
+        let log;
+        try {
+          await injectFaults(instances, faulty, randomFrom(SEED * 100 + 50 + index));
+        } finally {
+          log = await stopWriters();
+        }
+        const { api } = instances[0];
+        await eventually(async () =>
+          expect((await api.must('GET', '/admin/persistence')).backlog).toMatchObject({
+            events: 0,
+          }),
+        );
+
+        const orders = await eventually(() => api.all('/orders?limit=200'));
+        const stored = orders.flatMap((order) => [
+          order.customerId,
+          ...order.items.map(({ sku }) => sku),
+        ]);
+        const unsure = new Set(log.unsure);
+        expect(log.unexpected).toEqual([]);
+        expect(stored).toHaveLength(new Set(stored).size);
+        expect(stored.filter((name) => !unsure.has(name)).sort()).toEqual(log.acknowledged.sort());
+        expect(log.acknowledged.length).toBeGreaterThan(FAULTS * 5);
+
+        if (mode !== 'state') {
+          const { report } = await cli('verify --json', {
+            ...faulty.env,
+            STORE_TIMEOUT_MS: '10000',
+          });
+          expect(report).toMatchObject({
+            findings: [],
+            agree: true,
+            lagging: 0,
+            checked: orders.length,
+          });
+          for (const order of orders) {
+            const events = await eventually(() => api.all(`/orders/${order.id}/events?limit=200`));
+            expect(events.map(({ data }) => data.sku)).toEqual([
+              undefined,
+              ...order.items.map(({ sku }) => sku),
+            ]);
+          }
+        }
+        const { acknowledged, replays } = log;
+        process.stdout.write(
+          `${mode} on ${layout}: ${FAULTS} faults, ${acknowledged.length} writes acknowledged, ${replays} of them as replays\n`,
+        );
+      } finally {
+        await Promise.all(instances.map((instance) => instance.kill()));
+        await faulty.stop();
+      }
+    },
+    600_000,
+  );
+}

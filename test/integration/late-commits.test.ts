@@ -1,0 +1,85 @@
+import pg from 'pg';
+import { MUG } from '../support/client';
+import { CLEAN, runVerify } from '../support/commands';
+import { eventually } from '../support/eventually';
+import { serving, useFreshStores } from '../support/in-process';
+import { serve } from '../support/processes';
+import { SERVERS } from '../support/stores';
+
+const fresh = useFreshStores();
+
+/** Holds up each transaction that inserts a row with SLOW in it, just before its commit. */
+async function holdCommits(store, table) {
+  await store.sql(`
+    CREATE FUNCTION hold() RETURNS trigger LANGUAGE plpgsql SET lock_timeout = 0 AS $$
+    BEGIN IF NEW::text LIKE '%SLOW%' THEN PERFORM pg_advisory_xact_lock(7); END IF; RETURN NULL; END $$;
+    CREATE CONSTRAINT TRIGGER hold AFTER INSERT ON ${table} INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION hold()`);
+  const holder = new pg.Client(store.url);
+  await holder.connect();
+  await holder.query('SELECT pg_advisory_lock(7)');
+  const waiting = `SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'`;
+  return {
+    oneIsHeld: () => eventually(async () => expect(await store.sql(waiting)).not.toEqual([])),
+    release: () => holder.end(),
+  };
+}
+
+(SERVERS.postgres ? describe : describe.skip)('on PostgreSQL', () => {
+  test.each([
+    ['dual', 'relayed', 'database', 'outbox'],
+    ['events', 'projected', 'events', 'events'],
+  ])(
+    '%s: a slow transaction that commits after a later one, its process killed, is %s',
+    async (mode, _verb, role, table) => {
+      const stores = await fresh('postgres+postgres');
+      const env = { ...stores.env, PERSISTENCE: mode };
+      const survivor = await serve(env);
+      const doomed = await serve(env);
+      const hold = await holdCommits(stores[role], table);
+      const create = (service) =>
+        service.api.post('/orders', { customerId: 'SLOW' }, { 'idempotency-key': 'k' });
+
+      const unanswered = create(doomed).catch(() => 'no answer');
+      await hold.oneIsHeld();
+      await doomed.kill();
+      expect(await unanswered).toBe('no answer');
+      await survivor.api.order();
+      await eventually(async () =>
+        expect(await stores.events.sql('SELECT 1 FROM events')).toHaveLength(3),
+      );
+      if (mode === 'events') {
+        // The projector's position passes the held event, which has the lower number.
+        await eventually(async () =>
+          expect(await stores.database.sql('SELECT reached FROM feed_positions')).toEqual([
+            { reached: expect.stringMatching(/^([4-9]|\d\d+)$/) },
+          ]),
+        );
+      }
+
+      await hold.release();
+      await eventually(async () =>
+        expect(await runVerify(env)).toMatchObject({ ...CLEAN, checked: 2, lagging: 0 }),
+      );
+      expect(await create(survivor)).toMatchObject({
+        status: 201,
+        headers: { 'idempotent-replayed': 'true' },
+      });
+      expect(await survivor.api.all('/orders?customerId=SLOW')).toHaveLength(1);
+      await survivor.stop();
+    },
+  );
+
+  test('a row that someone keeps locked holds up no other order', async () => {
+    const { env, database } = await fresh('postgres');
+    await serving(env, async (api) => {
+      const orders = await Promise.all(Array.from({ length: 6 }, () => api.order()));
+      const locker = new pg.Client(database.url);
+      await locker.connect();
+      await locker.query(`BEGIN; SELECT 1 FROM orders WHERE id = '${orders[0].id}' FOR UPDATE`);
+      const [blocked, ...others] = orders.map(({ id }) => api.post(`/orders/${id}/items`, MUG));
+      expect(await Promise.all(others)).toMatchObject(Array(5).fill({ status: 201 }));
+      await locker.end();
+      expect((await blocked).body.version).toBe(3);
+    });
+  });
+});

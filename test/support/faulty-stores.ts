@@ -1,0 +1,45 @@
+import Sqlite from 'better-sqlite3';
+import { startFaultProxy } from './fault-proxy';
+
+const PROXY_FAULTS = ['refuse', 'silent', 'lose-reply'];
+
+/**
+ * Settings that reach the stores through something that can fail, and the outages on offer. Each
+ * outage begins when it is called, and gives the function that ends it.
+ */
+export async function makeFaulty(stores) {
+  const env = { ...stores.env };
+  const outages = {};
+  const proxies = [];
+
+  for (const [role, setting] of [
+    ['database', 'DATABASE_URL'],
+    ['events', 'EVENT_STORE_URL'],
+  ]) {
+    const store = stores[role];
+    if (store?.path) {
+      outages[`${role} locked`] = () => {
+        const holder = new Sqlite(store.path).exec('BEGIN IMMEDIATE');
+        return () => holder.close();
+      };
+    } else if (store?.server) {
+      outages[`${role} refuse`] = async () => {
+        await store.server.stop();
+        return () => store.server.restart();
+      };
+      for (const fault of ['silent', 'drop', 'lose-reply'])
+        outages[`${role} ${fault}`] = setter(store.server, fault);
+    } else if (store) {
+      const proxy = await startFaultProxy(store.url);
+      proxies.push(proxy);
+      env[setting] = proxy.url;
+      for (const fault of PROXY_FAULTS) outages[`${role} ${fault}`] = setter(proxy, fault);
+    }
+  }
+  return { env, outages, stop: () => Promise.all(proxies.map((proxy) => proxy.stop())) };
+}
+
+const setter = (target, fault) => () => {
+  target.setFault(fault);
+  return () => target.setFault('none');
+};
