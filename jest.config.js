@@ -7,13 +7,25 @@ const swc = {
   module: { type: 'commonjs' },
 };
 
-module.exports = {
-  testEnvironment: 'node',
-  roots: ['<rootDir>/test'],
+const project = (displayName, ...folders) => ({
+  displayName,
+  roots: folders.map((folder) => `<rootDir>/test/${folder}`),
   testMatch: ['**/*.test.ts'],
-  testTimeout: 60_000,
-  maxWorkers: 2,
+  testEnvironmentOptions: { globalsCleanup: 'off' },
   transform: { '\\.[jt]s$': ['@swc/jest', swc] },
   // Swagger UI's file server needs this package, which ships as ESM only.
   transformIgnorePatterns: ['/node_modules/(?!(.*/)?content-disposition/)', '<rootDir>/dist/'],
+});
+
+module.exports = {
+  testTimeout: 60_000,
+  maxWorkers: 2,
+  projects: [
+    process.env.TEST_STORES === 'servers'
+      ? project('integration', 'contract', 'integration')
+      : project('local', 'unit', 'contract', 'e2e'),
+    project('chaos', 'chaos'),
+    project('browser', 'browser'),
+    project('package', 'package'),
+  ],
 };

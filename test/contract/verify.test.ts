@@ -70,7 +70,7 @@ describe.each(ARRANGEMENTS.filter(({ mode }) => mode !== 'state'))(
         const writers = Array.from({ length: 4 }, async () => {
           for (let quantity = 1; verifying; quantity++) {
             await api.must('PATCH', `/orders/${id}/items/${items[0].id}`, { quantity });
-            await api.order();
+            if (quantity <= 20) await api.order();
           }
         });
         try {

@@ -14,6 +14,7 @@ import { logRequest } from './access-log';
 import { Gatekeeper } from './gatekeeper';
 import { MAX_BODY_BYTES, parseJsonBody } from './json-body';
 import { ProblemFilter, sendProblem } from './problem-filter';
+import { refuseUndecodableQuery } from './query-string';
 import { API_HEADERS, SWAGGER_UI_HEADERS } from './security-headers';
 
 export interface HttpSettings {
@@ -86,7 +87,9 @@ function guardRoutes(fastify: FastifyInstance, settings: HttpSettings): void {
     const { url, config } = request.routeOptions;
     const isDocs = isDocsRoute(url);
     reply.headers(isDocs ? SWAGGER_UI_HEADERS : API_HEADERS).header('x-request-id', request.id);
-    const refusal = gatekeeper.admit(request, isDocs ? 'public' : config.access);
+    const refusal =
+      gatekeeper.admit(request, isDocs ? 'public' : config.access) ??
+      (config.isPage ? undefined : refuseUndecodableQuery(request.url));
     if (refusal) return sendProblem(refusal, request, reply);
     if (config.isNeverShed) return done();
     if (inFlight >= settings.maxInFlight) {

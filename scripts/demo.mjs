@@ -1,0 +1,97 @@
+// Takes two orders through all three modes, in a temporary folder, and shows that nothing changes.
+import { deepStrictEqual } from 'node:assert';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+import './setup.mjs';
+
+const main = fileURLToPath(new URL('../dist/main.js', import.meta.url));
+const cwd = mkdtempSync(join(tmpdir(), 'ordertrail-demo-'));
+process.on('exit', () => rmSync(cwd, { recursive: true }));
+// None of the caller's settings are passed on: they could lead to a real database.
+const { PATH, SystemRoot } = process.env;
+const env = { PATH, SystemRoot, PORT: '0' };
+
+async function under(mode, work) {
+  console.log(`\nPERSISTENCE=${mode}`);
+  const service = spawn(process.execPath, [main], {
+    cwd,
+    env: { ...env, PERSISTENCE: mode },
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  const exited = once(service, 'exit');
+  try {
+    const url = await urlOf(service);
+    return await work((path, method = 'GET', body = undefined) => call(url + path, method, body));
+  } finally {
+    service.kill();
+    await exited;
+  }
+}
+
+async function urlOf(service) {
+  for await (const line of createInterface(service.stdout)) {
+    const { msg } = JSON.parse(line);
+    if (msg.startsWith('Switched')) console.log(`  ${msg}`);
+    if (msg.startsWith('Listening on ')) return msg.split(' ').at(-1);
+  }
+  throw new Error('The service did not start.');
+}
+
+async function call(url, method, body) {
+  const headers = { 'content-type': 'application/json' };
+  const response = await fetch(url, { method, headers, body: JSON.stringify(body) });
+  if (!response.ok) throw new Error(`${method} ${url}: ${await response.text()}`);
+  return response.json();
+}
+
+async function show(api, heading, expected) {
+  const { data } = await api('/orders');
+  if (expected) deepStrictEqual(data, expected);
+  console.log(`  ${heading}:`);
+  for (const { trackingNumber, status, total, currency, version } of data) {
+    console.log(
+      `    ${trackingNumber}  ${status.padEnd(9)}  ${total} ${currency}  version ${version}`,
+    );
+  }
+  return data;
+}
+
+const orderOf = (productName, unitPrice, quantity) => ({
+  currency: 'EUR',
+  items: [{ productName, unitPrice, quantity }],
+  shippingAddress: { line1: '1 Quay Street', city: 'Galway', country: 'IE' },
+});
+const SAME = 'The same orders, field for field';
+let mugs;
+
+const asRows = await under('state', async (api) => {
+  mugs = `/orders/${(await api('/orders', 'POST', orderOf('Mug', '4.50', 6))).id}`;
+  await api('/orders', 'POST', orderOf('Teapot', '32.00', 1));
+  await api(`${mugs}/confirm`, 'POST');
+  return show(api, 'Two new orders, kept as rows alone');
+});
+
+const asBoth = await under('dual', async (api) => {
+  await show(api, SAME, asRows);
+  await api(`${mugs}/ship`, 'POST', { carrier: 'An Post' });
+  await api(`${mugs}/checkpoints`, 'POST', { description: 'Sorted', location: 'Athlone' });
+  return show(api, 'After shipping one');
+});
+
+await under('events', async (api) => {
+  await show(api, SAME, asBoth);
+  await api(`${mugs}/deliver`, 'POST');
+  console.log('  The history of the shipped one, after its delivery:');
+  for (const { version, occurredAt, type } of (await api(`${mugs}/events`)).data) {
+    console.log(`    version ${version}  ${occurredAt}  ${type}`);
+  }
+});
+
+console.log('\nordertrail verify');
+const options = { cwd, env: { ...env, LOG_LEVEL: 'warn' }, stdio: 'inherit' };
+process.exitCode = spawnSync(process.execPath, [main, 'verify'], options).status ?? 1;

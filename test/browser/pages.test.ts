@@ -1,0 +1,143 @@
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { launchChromium } from '../support/browser';
+import { useService } from '../support/in-process';
+
+const service = useService('sqlite');
+const AXE = readFileSync(require.resolve('axe-core/axe.min.js'), 'utf8');
+const MARKUP = '<img src=x onerror="document.title=1"><b>bold</b> &amp;';
+let browser;
+
+beforeAll(async () => {
+  browser = await launchChromium();
+  const { api } = service;
+  const { id } = await api.order('shipped', {
+    trackingNumber: 'SHIP-1',
+    customerId: 'customer-17',
+  });
+  for (const checkpoint of [
+    { description: MARKUP, location: 'W'.repeat(200), occurredAt: '2026-01-06T08:00:00Z' },
+    { description: 'Collected', location: 'Athlone', occurredAt: '2026-01-05T08:00:00Z' },
+  ]) {
+    await api.must('POST', `/orders/${id}/checkpoints`, checkpoint);
+  }
+  await api.order('cancelled', { trackingNumber: 'GONE-1' });
+});
+afterAll(() => browser?.close());
+
+/** `trouble` collects what a policy blocked, what a script threw, and requests to other origins. */
+async function open(path, options = {}) {
+  const page = await browser.newPage(options);
+  const trouble = [];
+  page.on(
+    'console',
+    (message) => /Content.Security.Policy/i.test(message.text()) && trouble.push(message.text()),
+  );
+  page.on('pageerror', (error) => trouble.push(error.message));
+  page.on('request', (request) => {
+    if (/^http/.test(request.url()) && !request.url().startsWith(service.url))
+      trouble.push(request.url());
+  });
+  const response = await page.goto(service.url + path);
+  return { page, trouble, status: response.status() };
+}
+
+test('a customer goes from the home page to an order, with no script and no outside asset', async () => {
+  const { page, trouble } = await open('/', { javaScriptEnabled: false });
+  await page.getByLabel('Tracking number').fill(' ship -1');
+  await page.keyboard.press('Enter');
+  await page.waitForURL('**/tracking/SHIP-1');
+
+  expect(await page.locator('h1').innerText()).toBe('Your order is on its way');
+  expect(await page.locator('[aria-current=step] strong').innerText()).toBe('Shipped');
+  expect(await page.locator('dd').innerText()).toBe('An Post');
+  expect(await page.content()).not.toMatch(/Quay|Galway|Mug|4\.50|customer-17/);
+  expect(trouble).toEqual([]);
+});
+
+test('markup in a checkpoint stays text, and the latest comes first', async () => {
+  const { page } = await open('/tracking/SHIP-1');
+  expect(await page.locator('li strong bdi').allInnerTexts()).toEqual([MARKUP, 'Collected']);
+  expect(await page.locator('img, b').count()).toBe(0);
+});
+
+test.each(['NONE-1', '"><b>x'])(
+  'the unknown number %s gets a friendly page that keeps it',
+  async (number) => {
+    const { page, status } = await open(`/tracking?number=${encodeURIComponent(number)}`);
+    expect([status, await page.locator('h1').innerText()]).toEqual([
+      404,
+      'We could not find that order',
+    ]);
+    expect(await page.getByLabel('Tracking number').inputValue()).toBe(number);
+  },
+);
+
+describe.each([
+  ['light', 'rgb(244, 245, 242)'],
+  ['dark', 'rgb(16, 21, 19)'],
+])('on a small phone, in the %s', (colorScheme, background) => {
+  test.each(['/', '/tracking', '/tracking/SHIP-1', '/tracking/GONE-1', '/tracking/NONE'])(
+    '%s fits, and passes the accessibility rules of axe',
+    async (path) => {
+      const { page, trouble } = await open(path, {
+        colorScheme,
+        viewport: { width: 320, height: 568 },
+      });
+      expect(trouble).toEqual([]);
+      expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(320);
+      expect(await page.evaluate('getComputedStyle(document.body).backgroundColor')).toBe(
+        background,
+      );
+      await page.evaluate(AXE);
+      expect((await page.evaluate('axe.run()')).violations).toEqual([]);
+      await page.close();
+    },
+  );
+});
+
+test('the examples take an order to its delivery in Swagger UI', async () => {
+  const { page, trouble } = await open('/');
+  await page.getByRole('link', { name: 'API documentation' }).click();
+  const steps = {
+    createOrder: 201,
+    addItem: 201,
+    confirmOrder: 200,
+    shipOrder: 200,
+    addCheckpoint: 201,
+    deliverOrder: 200,
+    listOrders: 200,
+  };
+  for (const [operation, status] of Object.entries(steps)) {
+    const block = page.locator(`#operations-Orders-${operation}`);
+    await block.locator('.opblock-summary-control').click();
+    await block.getByRole('button', { name: 'Try it out' }).click();
+    await block.getByRole('button', { name: 'Execute' }).click();
+    const shown = await block
+      .locator('.live-responses-table tbody .response-col_status')
+      .innerText();
+    expect([operation, shown]).toEqual([operation, String(status)]);
+    await block.locator('.opblock-summary-control').click();
+  }
+  expect((await service.api.must('GET', '/tracking/1Z999AA10123456784')).status).toBe('delivered');
+  expect(trouble).toEqual([]);
+});
+
+test('a page on another origin can neither create nor read orders without a key', async () => {
+  const other = createServer((_request, response) => response.end('another site'));
+  await new Promise((resolve) => other.listen(0, '127.0.0.1', resolve));
+  try {
+    const before = await service.api.all('/orders');
+    const page = await browser.newPage();
+    await page.goto(`http://127.0.0.1:${other.address().port}`);
+    const outcomes = await page.evaluate(`Promise.allSettled([
+      fetch('${service.url}/orders').then((response) => response.text()),
+      fetch('${service.url}/orders', { method: 'POST', mode: 'no-cors' }),
+    ]).then((results) => results.map(({ status }) => status))`);
+    expect(outcomes[0]).toBe('rejected');
+    expect(service.logs.filter(({ code }) => code === 'foreign_origin')).toHaveLength(2);
+    expect(await service.api.all('/orders')).toEqual(before);
+  } finally {
+    other.close().closeAllConnections();
+  }
+});

@@ -1,0 +1,175 @@
+import { ADDRESS, MUG } from '../support/client';
+import { serving, useFreshStores, useService } from '../support/in-process';
+import { openRequest } from '../support/raw-http';
+
+const fresh = useFreshStores();
+const service = useService('sqlite');
+const NAME = 'Café “Zoë” 東京 😀';
+const JSON_TEXT = JSON.stringify({ customerId: NAME }, null, 2);
+const utf16be = (text) => Buffer.from(text, 'utf16le').swap16();
+const create = (body, headers = {}) => service.api.post('/orders', body, headers);
+const refusal = (field, message) => ({
+  status: 400,
+  body: { code: 'invalid_request', errors: [{ field, message: expect.stringMatching(message) }] },
+});
+
+describe('bodies', () => {
+  test.each([
+    ['UTF-8 with a mark', Buffer.from(`\ufeff${JSON_TEXT}`)],
+    ['UTF-16LE with a mark', Buffer.from(`\ufeff${JSON_TEXT}`, 'utf16le')],
+    ['UTF-16LE', Buffer.from(JSON_TEXT, 'utf16le')],
+    ['UTF-16BE with a mark', utf16be(`\ufeff${JSON_TEXT}`)],
+    ['UTF-16BE', utf16be(JSON_TEXT)],
+    ['CRLF line ends', JSON_TEXT.replaceAll('\n', '\r\n')],
+    ['stray spaces', ` ${JSON.stringify({ customerId: `\u00a0 ${NAME}\t` })}\n\n`],
+  ])('%s gives the clean text', async (_name, body) => {
+    expect(await create(body)).toMatchObject({ status: 201, body: { customerId: NAME } });
+  });
+
+  test.each(['application/json; charset=UTF-8', 'Application/JSON;charset="utf-8"'])(
+    'the type %s is JSON',
+    async (type) => {
+      expect((await create(JSON_TEXT, { 'content-type': type })).body.customerId).toBe(NAME);
+    },
+  );
+
+  test('a JSON type with no body is no body', async () => {
+    const { id } = await service.api.order();
+    const { status } = await service.api.post(`/orders/${id}/confirm`, '');
+    expect([status, (await create('')).status]).toEqual([200, 201]);
+  });
+
+  test('a legacy code page is named, never garbled', async () => {
+    const latin1 = Buffer.from('{"customerId":"Café"}', 'latin1');
+    expect(await create(latin1)).toMatchObject(refusal('body', /code page/));
+    expect(
+      await create(latin1, { 'content-type': 'application/json; charset=iso-8859-1' }),
+    ).toMatchObject({
+      status: 415,
+      body: { detail: expect.stringContaining('charset') },
+    });
+  });
+
+  test.each([{ 'content-type': 'text/plain' }, { 'content-encoding': 'gzip' }])(
+    '%j is a 415',
+    async (headers) => {
+      expect(await create('{}', headers)).toMatchObject({
+        status: 415,
+        body: { code: 'unsupported_media_type' },
+      });
+    },
+  );
+
+  test.each([
+    ["{'customerId': 'a'}", 'body', /not valid JSON/],
+    ['[]', 'body', /object/],
+    ['null', 'body', /object/],
+    ['{"customer_id": "a"}', 'customer_id', /did you mean customerId/],
+    ['{"__proto__": {"currency": "EUR"}}', '__proto__', /not a known field/],
+    ['{"trackingNumber": 12345}', 'trackingNumber', /string/],
+    ['{"trackingNumber": "Ü-1"}', 'trackingNumber', /letters/],
+    ['{"currency": "ABC"}', 'currency', /ISO 4217/],
+    ['{"items": [null]}', 'items[0]', /object/],
+    [
+      JSON.stringify({ shippingAddress: { ...ADDRESS, country: 'UK' } }),
+      'shippingAddress.country',
+      /GB/,
+    ],
+  ])('%s is refused by name', async (body, field, message) => {
+    expect(await create(body)).toMatchObject(refusal(field, message));
+  });
+
+  test.each([
+    ['"4,50"', /point/],
+    ['"$4.50"', /point/],
+    ['-1', /negative/],
+    ['4.505', /at most 2 decimals/],
+    ['0.10000000000000000001', /not exact/],
+    ['"10000000000000.01"', /10\^15/],
+  ])('the price %s is refused, not rounded', async (price, message) => {
+    const body = `{"items": [{"productName": "Mug", "quantity": 1, "unitPrice": ${price}}]}`;
+    expect(await create(body)).toMatchObject(refusal('items[0].unitPrice', message));
+  });
+
+  test('every fault is named at once', async () => {
+    const { body } = await create({
+      currency: 1,
+      items: [{ ...MUG, quantity: 0 }],
+      billingAddress: {},
+    });
+    expect(body.errors.map(({ field }) => field)).toEqual([
+      'currency',
+      'items[0].quantity',
+      ...['line1', 'city', 'country'].map((part) => `billingAddress.${part}`),
+    ]);
+  });
+});
+
+describe('paths and queries', () => {
+  test('codes and ids take any letter case, and numbers any spacing', async () => {
+    const { body: order } = await create({
+      trackingNumber: ' ab 12-c ',
+      currency: 'eur',
+      shippingAddress: { ...ADDRESS, country: 'ie' },
+    });
+    expect(order).toMatchObject({
+      trackingNumber: 'AB12-C',
+      currency: 'EUR',
+      shippingAddress: { country: 'IE' },
+    });
+    expect(await service.api.must('GET', `/orders/${order.id.toUpperCase()}`)).toEqual(order);
+    expect(await service.api.all('/orders?status=PENDING&trackingNumber=a+b12-c')).toEqual([order]);
+    expect((await service.api.get('/tracking/ab%2012-c')).status).toBe(200);
+  });
+
+  test('the + of an offset may arrive as a space', async () => {
+    const order = await service.api.order();
+    const local = new Date(Date.parse(order.createdAt) + 3600_000)
+      .toISOString()
+      .replace('Z', '+01:00');
+    expect(await service.api.all(`/orders?createdFrom=${local}&createdTo=${local}`)).toContainEqual(
+      order,
+    );
+  });
+
+  test.each([
+    ['createdFrom=01/02/2026', /ambiguous/],
+    ['createdFrom=2026-01-05T09:30:00', /time zone/],
+    ['createdTo=2026-02-30', /exists/],
+    ['limit=201', /1 to 200/],
+    ['cursor=abc', /nextCursor/],
+    ['status=pending&status=shipped', /once/],
+    ['page=2', /not a known field/],
+    ['customerId=Caf%E9', /UTF-8/],
+    ['customerId=a%00', /control/],
+  ])('%s is refused by name', async (query, message) => {
+    expect(await service.api.get(`/orders?${query}`)).toMatchObject(
+      refusal(query.split('=')[0], message),
+    );
+  });
+});
+
+test('input past a limit is refused without a store', async () => {
+  const stores = await fresh('sqlite+grpc');
+  await serving({ ...stores.env, PERSISTENCE: 'events' }, async (api, { storage }) => {
+    const { id } = await api.order();
+    await stores.events.server.stop();
+    expect((await api.post(`/orders/${id}/items`, MUG)).status).toBe(503);
+    await storage.stores.database.close();
+
+    for (const [path, body, field, message] of [
+      ['/orders', { items: Array(501).fill(MUG) }, 'items', /500/],
+      ['/orders', `${'['.repeat(17)}${']'.repeat(17)}`, 'body', /16 levels/],
+      [`/orders/${id}/items`, { ...MUG, quantity: 1_000_001 }, 'quantity', /1000000/],
+      [`/orders/${id}/items`, { ...MUG, sku: 'x'.repeat(201) }, 'sku', /200/],
+    ]) {
+      expect(await api.post(path, body)).toMatchObject(refusal(field, message));
+    }
+    // Refused on its headers alone: the body is never sent.
+    const headers = { 'content-type': 'application/json', 'content-length': 1024 * 1024 + 1 };
+    const { outgoing, answer } = openRequest(api.url, 'POST', '/orders', headers);
+    outgoing.flushHeaders();
+    expect(await answer).toMatchObject({ status: 413, body: { code: 'payload_too_large' } });
+    outgoing.destroy();
+  });
+});
