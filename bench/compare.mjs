@@ -1,0 +1,124 @@
+// The product and its peers side by side. docs/performance.md has the method and the options.
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { ITEM, measure, ORDER, send } from './lib/load.mjs';
+import { PRODUCT, startServer } from './lib/processes.mjs';
+import { against, printFailures, printMachine, printTable, whole } from './lib/report.mjs';
+import { emptyDatabase } from './lib/stores.mjs';
+
+const { values: options } = parseArgs({
+  options: {
+    only: { type: 'string', default: '' },
+    work: { type: 'string', default: '' },
+    rounds: { type: 'string', default: '5' },
+    seconds: { type: 'string', default: '3' },
+    profile: { type: 'string' },
+  },
+});
+
+const SEEDED_ORDERS = 5000;
+const peer = (name) => [join(import.meta.dirname, 'dist', name, 'main.js')];
+const profiling = options.profile
+  ? ['--cpu-prof', `--cpu-prof-dir=${join(process.cwd(), options.profile)}`]
+  : [];
+const product = (engine) =>
+  ['state', 'dual', 'events'].map((mode) => ({
+    name: `${mode}, ${engine}`,
+    engine,
+    mode,
+    args: [...profiling, PRODUCT],
+  }));
+
+const CONTENDERS = [
+  { name: 'Ceiling', args: peer('stock') },
+  { name: 'Stock, sqlite', engine: 'sqlite', args: peer('stock') },
+  ...product('sqlite'),
+  { name: 'Stock, postgres', engine: 'postgres', args: peer('stock') },
+  { name: 'Emmett, postgres', engine: 'postgres', args: peer('emmett'), lacks: 'List' },
+  ...product('postgres'),
+];
+
+// Reads come first, while every contender still holds the same orders.
+const WORK = {
+  Read: (ids) => ({ paths: ids.map((id) => `/orders/${id}`) }),
+  List: () => ({ paths: ['/orders'] }),
+  Create: () => ({ method: 'POST', paths: ['/orders'], body: ORDER }),
+  'Add item': (ids) => ({
+    method: 'POST',
+    paths: ids.map((id) => `/orders/${id}/items`),
+    body: ITEM,
+  }),
+  'One client': () => ({ ...WORK.Create(), connections: 1 }),
+};
+
+const TARGETS = [
+  ['state, sqlite', 'Stock, sqlite', { Create: 3, Read: 2 }],
+  ['dual, sqlite', 'Stock, sqlite', { Create: 2, Read: 1.5 }],
+  ['events, sqlite', 'Stock, sqlite', { Create: 2, Read: 1.5 }],
+  ['state, postgres', 'Stock, postgres', { Create: 3, Read: 3 }],
+  ['dual, postgres', 'Emmett, postgres', { Create: 1.5, Read: 1.2 }],
+  ['events, postgres', 'Emmett, postgres', { Create: 1.5, Read: 1.2 }],
+];
+
+async function prepare(contender) {
+  const { name, engine, mode, args } = contender;
+  console.error(`Filling ${name}`);
+  const server = await startServer(args, {
+    DATABASE_URL: engine && (await emptyDatabase(engine)),
+    PERSISTENCE: mode,
+  });
+  const ids = [];
+  while (ids.length < SEEDED_ORDERS) {
+    const created = Array.from({ length: 25 }, () => send(`${server.url}/orders`, 'POST', ORDER));
+    ids.push(...(await Promise.all(created)).map(({ id }) => id));
+  }
+  const { items } = await send(`${server.url}/orders/${ids[0]}`, 'GET');
+  if (items.length !== ORDER.items.length) throw new Error(`${name} has not kept the items.`);
+  return { ...contender, server, ids, results: {} };
+}
+
+const matching = (pattern) => (name) => new RegExp(pattern, 'i').test(name);
+const works = Object.keys(WORK).filter(matching(options.work));
+const running = [];
+for (const contender of CONTENDERS) {
+  if (matching(options.only)(contender.name)) running.push(await prepare(contender));
+}
+
+for (const work of works) {
+  console.error(`Measuring: ${work}`);
+  const able = running.filter(({ lacks }) => lacks !== work);
+  const loads = able.map(({ server, ids }) => ({ url: server.url, ...WORK[work](ids) }));
+  const results = await measure(loads, options);
+  able.forEach((contender, index) => (contender.results[work] = results[index]));
+}
+
+printMachine();
+printTable(
+  'Requests a second (p99 in ms)',
+  ['', ...works, 'Peak MB', 'Ready in s'],
+  running.map(({ name, results, server }) => [
+    name,
+    ...works.map((work) =>
+      results[work] ? `${whole(results[work].rate)} (${results[work].p99.toFixed(1)})` : '',
+    ),
+    whole(server.peakMb()),
+    server.seconds.toFixed(1),
+  ]),
+);
+
+const rateOf = (name, work) =>
+  running.find((contender) => contender.name === name)?.results[work]?.rate;
+printTable(
+  'Ratios (targets)',
+  ['', 'Against', 'Create', 'Read'],
+  TARGETS.map(([name, rival, targets]) => [
+    name,
+    rival,
+    ...Object.entries(targets).map(([work, target]) => {
+      const ratio = rateOf(name, work) / rateOf(rival, work);
+      return Number.isNaN(ratio) ? '' : against(ratio, target, ratio >= target);
+    }),
+  ]),
+);
+printFailures(running.flatMap(({ results }) => Object.values(results)));
+await Promise.all(running.map(({ server }) => server.stop()));

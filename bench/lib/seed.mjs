@@ -1,0 +1,41 @@
+// Fills a database through the product's own repository, which is quicker than HTTP.
+import 'reflect-metadata';
+import { pino } from 'pino';
+import { Order } from '../../dist/domain/order/order.js';
+import { readSettings } from '../../dist/infrastructure/config/settings.js';
+import { OrderStorage } from '../../dist/infrastructure/persistence/order-storage.js';
+import { persistenceFor } from '../../dist/infrastructure/persistence/persistence-for.js';
+import { Stores } from '../../dist/infrastructure/persistence/stores.js';
+import { ORDER } from './load.mjs';
+
+const BATCH = 1000;
+const SAMPLE = 50_000;
+/** Every customer has this many orders, whatever the size of the database. */
+const ORDERS_PER_CUSTOMER = 200;
+const SILENT = () => ({ advance() {}, finish() {} });
+
+/** Every other order is confirmed. Gives a sample of them, spread evenly over the whole. */
+export async function seed(env, count) {
+  const stores = await Stores.create(readSettings(env), pino({ level: 'silent' }));
+  const storage = await OrderStorage.open(stores, SILENT);
+  const { repository } = persistenceFor(storage.orders, storage.arrangement);
+  const customers = count / ORDERS_PER_CUSTOMER;
+  const sample = [];
+  for (let done = 0; done < count; done += BATCH) {
+    const saves = Array.from({ length: BATCH }, (_, index) => {
+      const n = done + index;
+      const order = Order.create({ ...ORDER, customerId: `c${Math.floor(n / 2) % customers}` });
+      if (n % 2 === 0) order.confirm();
+      if (Math.random() < SAMPLE / count) sample.push({ id: order.id, ...order.state });
+      return repository.save(order, { caller: null, requestId: null });
+    });
+    await Promise.all(saves);
+  }
+  await storage.close();
+  return sample.map(({ id, customerId, createdAt, trackingNumber }) => ({
+    id,
+    customerId,
+    createdAt,
+    trackingNumber,
+  }));
+}

@@ -1,0 +1,43 @@
+import { Type } from 'class-transformer';
+import {
+  ArrayMaxSize,
+  IsArray,
+  IsDecimal,
+  IsInt,
+  IsISO31661Alpha2,
+  IsISO4217CurrencyCode,
+  IsOptional,
+  IsString,
+  Max,
+  MaxLength,
+  Min,
+  ValidateNested,
+} from 'class-validator';
+
+export class AddressDto {
+  @IsString() @MaxLength(200) line1!: string;
+  @IsString() @MaxLength(200) city!: string;
+  @IsISO31661Alpha2() country!: string;
+}
+
+export class ItemDto {
+  @IsString() @MaxLength(200) productName!: string;
+  @IsDecimal() unitPrice!: string;
+  @IsInt() @Min(1) @Max(1_000_000) quantity!: number;
+  @IsOptional() @IsString() @MaxLength(200) sku?: string;
+}
+
+export class OrderDto {
+  @IsOptional() @IsString() @MaxLength(200) customerId?: string;
+  @IsISO4217CurrencyCode() currency!: string;
+
+  @IsArray()
+  @ArrayMaxSize(500)
+  @ValidateNested({ each: true })
+  @Type(() => ItemDto)
+  items!: ItemDto[];
+
+  @ValidateNested()
+  @Type(() => AddressDto)
+  shippingAddress!: AddressDto;
+}
