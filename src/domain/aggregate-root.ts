@@ -87,14 +87,16 @@ export abstract class AggregateRoot<State extends AggregateState, Event extends 
     return 'id' in event && this.uncommittedEvents.some(({ id }) => id === event.id);
   }
 
+  /** Field by field: spreading into a wider object costs V8 a new hidden class each time. */
   #stamp(event: Event): Stamped<Event> {
     return {
-      ...event,
+      type: event.type,
+      data: event.data,
       id: randomUUID(),
       aggregateId: this.id,
       version: this.version + 1,
       occurredAt: this.#nextTime(),
-    };
+    } as Stamped<Event>;
   }
 
   /**

@@ -1,7 +1,8 @@
 /** Parts that are frozen already are passed over, so a new state costs only what it adds. */
 export function deepFreeze<Value>(value: Value): Value {
   if (typeof value === 'object' && value !== null && !Object.isFrozen(value)) {
-    for (const part of Object.values(value)) deepFreeze(part);
+    if (Array.isArray(value)) value.forEach(deepFreeze);
+    else for (const name in value) deepFreeze(value[name]);
     Object.freeze(value);
   }
   return value;

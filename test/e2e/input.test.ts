@@ -105,6 +105,18 @@ describe('bodies', () => {
   });
 });
 
+test('a body of unknown length is read up to the limit, and no further', async () => {
+  const sendChunked = (text) => {
+    const headers = { 'content-type': 'application/json', 'transfer-encoding': 'chunked' };
+    const { outgoing, answer } = openRequest(service.url, 'POST', '/orders', headers);
+    outgoing.end(text);
+    return answer;
+  };
+  const padded = (bytes) => '{}'.padEnd(bytes);
+  expect((await sendChunked(padded(1024 * 1024))).status).toBe(201);
+  expect((await sendChunked(padded(1024 * 1024 + 1))).body.code).toBe('payload_too_large');
+});
+
 describe('paths and queries', () => {
   test('codes and ids take any letter case, and numbers any spacing', async () => {
     const { body: order } = await create({

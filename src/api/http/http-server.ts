@@ -12,9 +12,9 @@ import { Metrics } from '../operations/metrics';
 import { Problem } from '../problem';
 import { logRequest } from './access-log';
 import { Gatekeeper } from './gatekeeper';
-import { MAX_BODY_BYTES, parseJsonBody } from './json-body';
 import { ProblemFilter, sendProblem } from './problem-filter';
 import { refuseUndecodableQuery } from './query-string';
+import { readBodies } from './read-bodies';
 import { API_HEADERS, SWAGGER_UI_HEADERS } from './security-headers';
 
 export interface HttpSettings {
@@ -32,7 +32,6 @@ export async function createHttpServer(
   log: Logger,
 ): Promise<NestFastifyApplication> {
   const adapter = new FastifyAdapter({
-    bodyLimit: MAX_BODY_BYTES,
     requestTimeout: 30_000,
     trustProxy: settings.trustedProxies.length > 0 && [...settings.trustedProxies],
     routerOptions: { maxParamLength: 16_384, ignoreTrailingSlash: true },
@@ -50,16 +49,7 @@ export async function createHttpServer(
   });
   const fastify: FastifyInstance = adapter.getInstance();
 
-  fastify.removeAllContentTypeParsers();
-  fastify.addContentTypeParser('*', { parseAs: 'buffer' }, (request, bytes: Buffer, done) => {
-    let body: unknown;
-    try {
-      body = parseJsonBody(bytes, request.headers);
-    } catch (error) {
-      return done(error as Error);
-    }
-    done(null, body);
-  });
+  readBodies(fastify);
   if (settings.corsOrigins.length > 0) {
     app.enableCors({
       origin: [...settings.corsOrigins],

@@ -1,7 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { Problem } from '../problem';
 
-export const MAX_BODY_BYTES = 1024 * 1024;
 const MAX_NESTING = 16;
 
 const JSON_TYPE = /^application\/([\w.-]+\+)?json\s*(;|$)/i;

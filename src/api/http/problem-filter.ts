@@ -76,7 +76,6 @@ function fromFramework(error: unknown): Problem {
       : (error as { statusCode?: number }).statusCode;
   if (status === 404) return new Problem('route_not_found', 'See /docs for the routes.');
   if (status === 413) return new Problem('payload_too_large', 'A body holds at most 1 MiB.');
-  if (status === 415) return new Problem('unsupported_media_type', 'Send application/json.');
   if (status !== undefined && status >= 400 && status < 500) {
     return Problem.invalid({
       field: 'request',

@@ -26,8 +26,8 @@ export function parseTrackingNumber(input: unknown): TrackingNumber {
 
 /** 80 random bits in four groups, such as 7K2M-9QXD-4HT0-BW6R. */
 export function generateTrackingNumber(): TrackingNumber {
-  const group = (): string =>
-    Array.from({ length: 4 }, () => ALPHABET[randomInt(ALPHABET.length)]).join('');
+  const symbol = (): string => ALPHABET.charAt(randomInt(ALPHABET.length));
+  const group = (): string => symbol() + symbol() + symbol() + symbol();
   return `${group()}-${group()}-${group()}-${group()}` as TrackingNumber;
 }
 

@@ -57,7 +57,7 @@ export class OrderRows extends AggregateRows<OrderMemento> {
   writes(before: OrderMemento | undefined, after: OrderMemento): Write[] {
     const row = toOrderRow(after);
     return [
-      before ? updateOrder([{ ...row, expected_version: before.version }]) : insertOrder([row]),
+      before ? updateOrder([{ expected_version: before.version, ...row }]) : insertOrder([row]),
       ...itemWrites(after.id, before?.state.items, after.state.items),
       ...checkpointWrites(after.id, before?.state.checkpoints, after.state.checkpoints),
     ];
