@@ -27,5 +27,6 @@ module.exports = {
     project('chaos', 'chaos'),
     project('browser', 'browser'),
     project('package', 'package'),
+    ...(process.env.FREEZE ? [project('freeze', 'freeze')] : []),
   ],
 };

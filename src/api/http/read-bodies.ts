@@ -17,18 +17,22 @@ export function readBodies(fastify: FastifyInstance): void {
   fastify.addHook('preValidation', (request, reply, done) => {
     const { method, headers, raw, is404 } = request;
     if (is404 || !METHODS_WITH_BODIES.includes(method)) return done();
-    getRawBody(raw, { length: headers['content-length'], limit: MAX_BODY_BYTES }, (unread, bytes) => {
-      if (unread) {
-        // The rest of the body may still be on its way.
-        reply.header('connection', 'close');
-        return done(unread);
-      }
-      try {
-        request.body = parseJsonBody(bytes, headers);
-      } catch (error) {
-        return done(error as Error);
-      }
-      done();
-    });
+    getRawBody(
+      raw,
+      { length: headers['content-length'], limit: MAX_BODY_BYTES },
+      (unread, bytes) => {
+        if (unread) {
+          // The rest of the body may still be on its way.
+          reply.header('connection', 'close');
+          return done(unread);
+        }
+        try {
+          request.body = parseJsonBody(bytes, headers);
+        } catch (error) {
+          return done(error as Error);
+        }
+        done();
+      },
+    );
   });
 }

@@ -180,8 +180,15 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
 
   /** The only code that changes an order. Leave an event out and this does not compile. */
   static readonly #handlers: Handlers<OrderState, OrderEvent> = {
-    OrderCreated: (order, { data: { trackingNumber, customerId, currency }, occurredAt: createdAt }) =>
-      withStatus({ ...order, trackingNumber, customerId, currency, createdAt }, 'pending', createdAt),
+    OrderCreated: (
+      order,
+      { data: { trackingNumber, customerId, currency }, occurredAt: createdAt },
+    ) =>
+      withStatus(
+        { ...order, trackingNumber, customerId, currency, createdAt },
+        'pending',
+        createdAt,
+      ),
 
     ItemAdded: (order, { data: { itemId, sku, productName, unitPrice, quantity }, version }) =>
       withItems(order, [

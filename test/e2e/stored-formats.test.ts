@@ -1,0 +1,70 @@
+import Sqlite from 'better-sqlite3';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { orderType } from '../../src/infrastructure/persistence/orders/order-type';
+import { decodeSnapshot } from '../../src/infrastructure/persistence/events/snapshot-codec';
+import { MUG } from '../support/client';
+import { CLEAN, runVerify } from '../support/commands';
+import { eventually } from '../support/eventually';
+import {
+  everythingSeen,
+  FIXTURES,
+  FROZEN_CASES,
+  keyedAddition,
+  migrationStatements,
+  parseEventLog,
+} from '../support/frozen';
+import { serving, useFreshStores } from '../support/in-process';
+
+const fresh = useFreshStores();
+const FORMATS = readdirSync(FIXTURES);
+const read = (format, name) => readFileSync(join(FIXTURES, format, name), 'utf8');
+
+async function restore(format, { name, layout }) {
+  const stores = await fresh(layout);
+  new Sqlite(stores.database.path).exec(read(format, `${name}.sql`)).close();
+  // The fixtures grow old, and their keys would be swept.
+  await stores.database.sql(
+    `UPDATE idempotency_keys SET created_at = '${new Date().toISOString()}'`,
+  );
+  stores.events?.server.restore(parseEventLog(read(format, `${name}.jsonl`)));
+  return stores;
+}
+
+describe.each(FORMATS)('%s', (format) => {
+  test.each(FROZEN_CASES)('$name opens whole, and writing goes on', async (frozen) => {
+    const { name, mode } = frozen;
+    const env = { ...(await restore(format, frozen)).env, PERSISTENCE: mode };
+    const { orders, seen } = JSON.parse(read(format, `${name}.json`));
+    await serving(env, async (api) => {
+      await eventually(async () =>
+        expect((await api.must('GET', '/admin/persistence')).backlog.events).toBe(0),
+      );
+      // A later release may add fields, but may not change these.
+      expect(await everythingSeen(api, orders, mode)).toMatchObject(seen);
+      expect((await keyedAddition(api, orders[0])).headers['idempotent-replayed']).toBe('true');
+      const { version } = await api.must('POST', `/orders/${orders[0].id}/items`, MUG);
+      expect(version).toBe(seen.answers[orders[0].id].body.version + 1);
+    });
+    await serving({ ...env, PERSISTENCE: mode === 'events' ? 'dual' : 'events' }, () => {});
+    expect(await runVerify(env)).toMatchObject({ ...CLEAN, checked: orders.length });
+  });
+
+  test('its snapshot can be read', async () => {
+    const { database } = await restore(format, { name: 'events', layout: 'sqlite' });
+    const [{ body, eventId, version }] = await database.sql(
+      'SELECT body, id AS eventId, version FROM snapshots JOIN events USING (stream, revision)',
+    );
+    const { snapshotVersion } = JSON.parse(body.slice(body.indexOf(' ')));
+    expect(decodeSnapshot(body, { snapshotVersion, eventId })).toMatchObject({ version });
+  });
+
+  test('its migrations are unchanged, for every engine', () => {
+    expect(migrationStatements()).toMatchObject(JSON.parse(read(format, 'migrations.json')));
+  });
+});
+
+test('every event type is frozen in some fixture', () => {
+  const dumps = FORMATS.map((format) => read(format, 'events.sql')).join();
+  expect(Object.keys(orderType.events).filter((type) => !dumps.includes(`'${type}'`))).toEqual([]);
+});

@@ -1,0 +1,76 @@
+import Sqlite from 'better-sqlite3';
+import { join } from 'node:path';
+import { DDL } from '../../src/infrastructure/persistence/sql/migrations/ddl';
+import { MIGRATIONS } from '../../src/infrastructure/persistence/sql/migrations';
+import { answers, histories } from './answers';
+import { MUG } from './client';
+
+/** One folder for each stored format. What is in them is never edited. */
+export const FIXTURES = join(__dirname, '../fixtures');
+
+export const FROZEN_CASES = [
+  { name: 'state', mode: 'state', layout: 'sqlite' },
+  { name: 'dual', mode: 'dual', layout: 'sqlite' },
+  { name: 'events', mode: 'events', layout: 'sqlite' },
+  { name: 'dual-eventstoredb', mode: 'dual', layout: 'sqlite+grpc' },
+  { name: 'events-eventstoredb', mode: 'events', layout: 'sqlite+grpc' },
+];
+
+/** The request whose idempotency key is in every fixture. */
+export const keyedAddition = (api, { id }) =>
+  api.post(`/orders/${id}/items`, MUG, { 'idempotency-key': 'frozen' });
+
+export async function everythingSeen(api, orders, mode) {
+  return {
+    answers: await answers(api, orders),
+    histories: mode === 'state' ? null : await histories(api, orders),
+  };
+}
+
+export function migrationStatements() {
+  const inEachEngine = (migration) =>
+    Object.fromEntries(Object.values(DDL).map((ddl) => [ddl.engine, migration.statements(ddl)]));
+  return Object.fromEntries(MIGRATIONS.map((Step) => [Step.name, inEachEngine(new Step())]));
+}
+
+export function dumpSqlite(path) {
+  const database = new Sqlite(path);
+  const column = (sql) => database.prepare(sql).pluck().all();
+  const statements = column(
+    `SELECT sql FROM sqlite_schema WHERE name NOT LIKE 'sqlite%' ORDER BY rowid`,
+  );
+  for (const table of column(
+    `SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite%' ORDER BY rowid`,
+  )) {
+    const quoted = database.pragma(`table_info(${table})`).map(({ name }) => `quote("${name}")`);
+    const rows = column(`SELECT ${quoted.join(` || ', ' || `)} FROM ${table} ORDER BY rowid`);
+    statements.push(...rows.map((values) => `INSERT INTO ${table} VALUES (${values})`));
+  }
+  database.close();
+  return statements.map((statement) => `${statement};\n`).join('');
+}
+
+/** The test server's log, with each event's data and metadata as the very text that was stored. */
+export function dumpEventLog(records) {
+  const line = ({ revision, data, metadata, ...rest }) =>
+    JSON.stringify({
+      ...rest,
+      revision: Number(revision),
+      data: `${data}`,
+      metadata: `${metadata}`,
+    });
+  return records.map((record) => `${line(record)}\n`).join('');
+}
+
+export function parseEventLog(text) {
+  return text
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line))
+    .map(({ revision, data, metadata, ...rest }) => ({
+      ...rest,
+      revision: BigInt(revision),
+      data: Buffer.from(data),
+      metadata: Buffer.from(metadata),
+    }));
+}
