@@ -14,6 +14,19 @@ function folder(name) {
   return path;
 }
 
+let prebuilt;
+
+/** Where no prebuilt driver can be downloaded, each install would compile SQLite for minutes. */
+beforeAll(async () => {
+  const driver = join(ROOT, 'node_modules/better-sqlite3');
+  const { version } = JSON.parse(readFileSync(join(driver, 'package.json'), 'utf8'));
+  const { versions, platform, arch } = process;
+  const archive = `better-sqlite3-v${version}-node-v${versions.modules}-${platform}-${arch}.tar.gz`;
+  const path = folder('prebuilt');
+  await run(driver, 'tar', ['-czf', join(path, archive), 'build/Release/better_sqlite3.node']);
+  prebuilt = { npm_config_better_sqlite3_local_prebuilds: path };
+});
+
 async function tarball() {
   const output = await run(ROOT, 'npm', ['pack', '--pack-destination', scratch.path]);
   return join(scratch.path, output.trim().split('\n').at(-1));
@@ -41,7 +54,7 @@ test.each([
   async (name, source) => {
     const project = folder(`from ${name}`);
     writeFileSync(join(project, 'package.json'), '{}');
-    await run(project, 'npm', ['install', '--no-audit', '--no-fund', await source()]);
+    await run(project, 'npm', ['install', '--no-audit', '--no-fund', await source()], prebuilt);
     const options = {
       main: join(project, 'node_modules/.bin/ordertrail'),
       cwd: folder(`work with ${name}`),

@@ -149,5 +149,5 @@ function checkpoints(tracking: TrackingView): Html | false {
 }
 
 function time(instant: string): Html {
-  return html`<time datetime="${instant}">${TIME_FORMAT.format(new Date(instant))} UTC</time>`;
+  return html`<time datetime="${instant}">${TIME_FORMAT.format(new Date(instant))}&nbsp;UTC</time>`;
 }

@@ -21,7 +21,7 @@ p, dl, dd, ol { margin: 0; }
 ol { padding: 0; list-style: none; }
 .soft, dt, time { color: var(--soft); }
 time { display: block; font-size: .875rem; }
-.number { font-family: ui-monospace, monospace; color: var(--ink); }
+.number { display: inline-block; font-family: ui-monospace, monospace; color: var(--ink); }
 dl { display: flex; flex-wrap: wrap; gap: .75rem 2.5rem; }
 dd, strong { font-weight: 600; }
 .trail li { position: relative; padding: 0 0 1.1rem 1.9rem; }
