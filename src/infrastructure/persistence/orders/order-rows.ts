@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Lookup } from '../sql/batched-lookup';
-import type { Database } from '../sql/database';
+import type { Database, Query, Selected } from '../sql/database';
 import type { SqlRow } from '../sql/engine';
 import { deleter, inserter, updater, type Write } from '../sql/operation';
-import type { AnyTable, Column, Table } from '../sql/table';
+import type { AnyTable, Table } from '../sql/table';
 import { AggregateRows } from '../state/aggregate-rows';
 import {
   type OrderMemento,
@@ -30,25 +30,27 @@ const itemWrites = childWrites(itemsTable, toItemRow);
 const checkpointWrites = childWrites(checkpointsTable, toCheckpointRow);
 
 export class OrderRows extends AggregateRows<OrderMemento> {
+  readonly #wholeOrder: readonly Selected[];
   readonly #byId: Lookup<{ id: string }, WithChildren>;
   readonly #decodeItem: (row: SqlRow) => ItemRow;
   readonly #decodeCheckpoint: (row: SqlRow) => CheckpointRow;
 
   constructor(database: Database) {
     super(database, ordersTable);
-    const children = (name: string, table: AnyTable): Column & { sql: string } => ({
+    const children = (name: string, table: AnyTable): Selected => ({
       name,
       kind: 'json',
-      sql: database.dialect.jsonRows(table, 'c.order_id = o.id'),
+      sql: database.dialect.jsonRows(table, 'c.order_id = t.id'),
     });
+    this.#wholeOrder = [
+      ...database.selected('t', ordersTable.columns),
+      children('items', itemsTable),
+      children('checkpoints', checkpointsTable),
+    ];
     this.#byId = database.lookup(
       ordersTable.pick(['id']),
-      [
-        ...database.selected('o', ordersTable.columns),
-        children('items', itemsTable),
-        children('checkpoints', checkpointsTable),
-      ],
-      'JOIN orders o ON o.id = k.id',
+      this.#wholeOrder,
+      'JOIN orders t ON t.id = k.id',
     );
     this.#decodeItem = database.decoder(itemsTable.columns);
     this.#decodeCheckpoint = database.decoder(checkpointsTable.columns);
@@ -63,9 +65,24 @@ export class OrderRows extends AggregateRows<OrderMemento> {
     ];
   }
 
+  /** Where one statement can mix two versions, each order is read again, and may have changed. */
+  async find(refine: (query: Query) => Query): Promise<OrderMemento[]> {
+    const { database } = this;
+    if (database.dialect.statementSeesOneSnapshot) {
+      const rows = await database.selectAs<WithChildren>(ordersTable, this.#wholeOrder, refine);
+      return rows.map((row) => this.#toMemento(row));
+    }
+    const found = await database.select(ordersTable, refine, { only: ['id'] });
+    const mementos = await Promise.all(found.map(({ id }) => this.load(id)));
+    return mementos.filter((memento) => memento !== undefined);
+  }
+
   protected async read(id: string): Promise<OrderMemento | undefined> {
     const [row] = await this.#byId({ id });
-    if (!row) return undefined;
+    return row && this.#toMemento(row);
+  }
+
+  #toMemento(row: WithChildren): OrderMemento {
     const parse = (json: string | null): SqlRow[] => (json ? (JSON.parse(json) as SqlRow[]) : []);
     return toMemento(
       row,

@@ -15,7 +15,10 @@ import { migrate, requireCurrentSchema } from './migrate';
 import type { Write } from './operation';
 import type { AnyTable, Column, ColumnName, Table } from './table';
 
-type Query = SelectQueryBuilder<ObjectLiteral>;
+export type Query = SelectQueryBuilder<ObjectLiteral>;
+
+/** A column of a result, with the expression that gives it. */
+export type Selected = Column & { readonly sql: string };
 
 /** A required write that ends every transaction. Once it fails, this process can write no more. */
 export interface Fence {
@@ -68,17 +71,26 @@ export class Database {
   }
 
   /** Reads through TypeORM's query builder. The table's alias is `t`. */
-  async select<Row, Name extends ColumnName<Row> = ColumnName<Row>>(
+  select<Row, Name extends ColumnName<Row> = ColumnName<Row>>(
     table: Table<Row>,
     refine: (query: Query) => Query = (query) => query,
     { only, slow }: { only?: readonly Name[]; slow?: boolean } = {},
   ): Promise<Pick<Row, Name>[]> {
-    const columns = only ? table.pick(only) : table.columns;
-    const rows = await this.#build(table, { slow }, (query) => {
-      for (const column of columns) query.addSelect(this.dialect.read('t', column), column.name);
+    const selected = this.selected('t', only ? table.pick(only) : table.columns);
+    return this.selectAs(table, selected, refine, { slow });
+  }
+
+  async selectAs<Row>(
+    table: AnyTable,
+    selected: readonly Selected[],
+    refine: (query: Query) => Query,
+    options: QueryOptions = {},
+  ): Promise<Row[]> {
+    const rows = await this.#build(table, options, (query) => {
+      for (const { sql, name } of selected) query.addSelect(sql, name);
       return refine(query);
     });
-    return rows.map(this.decoder<Pick<Row, Name>>(columns));
+    return rows.map(this.decoder<Row>(selected));
   }
 
   /** The value of one aggregate expression, such as `COUNT(*)`; 0 where it is null. */
@@ -95,7 +107,7 @@ export class Database {
    */
   lookup<Key extends object, Row>(
     keyFields: readonly Column[],
-    selected: readonly (Column & { readonly sql: string })[],
+    selected: readonly Selected[],
     from: string,
   ): Lookup<Key, Row> {
     const keys = this.dialect.keys([{ name: 'n', kind: 'int' }, ...keyFields]);
@@ -119,7 +131,7 @@ export class Database {
     return this.lookup(keyFields, selected, `JOIN ${table.name} t ON ${on}`);
   }
 
-  selected(alias: string, columns: readonly Column[]): (Column & { sql: string })[] {
+  selected(alias: string, columns: readonly Column[]): Selected[] {
     return columns.map((column) => ({ ...column, sql: this.dialect.read(alias, column) }));
   }
 
