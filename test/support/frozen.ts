@@ -43,7 +43,7 @@ export function dumpSqlite(path) {
     `SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite%' ORDER BY rowid`,
   )) {
     const quoted = database.pragma(`table_info(${table})`).map(({ name }) => `quote("${name}")`);
-    const rows = column(`SELECT ${quoted.join(` || ', ' || `)} FROM ${table} ORDER BY rowid`);
+    const rows = column(`SELECT ${quoted.join(` || ', ' || `)} FROM ${table}`);
     statements.push(...rows.map((values) => `INSERT INTO ${table} VALUES (${values})`));
   }
   database.close();

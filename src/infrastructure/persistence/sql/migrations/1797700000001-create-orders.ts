@@ -10,6 +10,8 @@ export class CreateOrders1797700000001 extends SqlMigration {
     const child = `order_id ${d.uuid} NOT NULL REFERENCES orders (id),
          added_at_version ${d.int} NOT NULL,
          id ${d.uuid} NOT NULL`;
+    // An order's children then share one page, and reading them takes no second look-up.
+    const storedByKey = d.engine === 'sqlite' ? ', WITHOUT ROWID' : '';
     const listed = `is_deleted = ${d.false}`;
 
     return [
@@ -57,7 +59,7 @@ export class CreateOrders1797700000001 extends SqlMigration {
          unit_price_minor ${d.bigint} NOT NULL,
          quantity ${d.int} NOT NULL`,
         'order_id, added_at_version',
-      ),
+      ) + storedByKey,
       d.table(
         'order_checkpoints',
         `${child},
@@ -65,7 +67,7 @@ export class CreateOrders1797700000001 extends SqlMigration {
          location ${d.text} NULL,
          occurred_at ${d.time} NOT NULL`,
         'order_id, added_at_version',
-      ),
+      ) + storedByKey,
     ];
   }
 }
