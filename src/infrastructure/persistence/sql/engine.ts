@@ -26,6 +26,8 @@ export interface Dialect {
   key(field: Column): string;
   /** A subquery that gives the matching rows of `table`, as `c`, in a JSON array, or null. */
   jsonRows(table: AnyTable, where: string): string;
+  /** An expression as text of any length, in any script. */
+  longText(expression: string): string;
 }
 
 export interface QueryOptions {

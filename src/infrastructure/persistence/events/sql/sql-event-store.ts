@@ -51,7 +51,7 @@ export class SqlEventStore implements EventStore {
       `JOIN events e ON e.stream = ${key}
        AND e.revision = (SELECT MAX(m.revision) FROM events m WHERE m.stream = ${key})`,
     );
-    const snapshot = 'CASE WHEN e.revision = s.revision THEN s.body END';
+    const snapshot = database.dialect.longText('CASE WHEN e.revision = s.revision THEN s.body END');
     this.#fromSnapshot = database.lookup(
       [stream],
       [...columns, { name: 'snapshot_body', kind: 'longText', sql: snapshot }],

@@ -33,6 +33,7 @@ export const postgresDialect: Dialect = {
   read,
   keys: recordset,
   key: ({ name }) => `k.${name}`,
+  longText: (expression) => expression,
   jsonRows: ({ name, columns }, where) =>
     `(SELECT CAST(json_agg(r) AS text)
       FROM (SELECT ${list(columns, (c) => `${read('c', c)} AS ${c.name}`)}

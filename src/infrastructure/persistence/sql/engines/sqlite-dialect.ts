@@ -21,6 +21,7 @@ export const sqliteDialect: Dialect = {
   keys: (fields) =>
     `(SELECT ${list(fields, ({ name }) => `value ->> '${name}' AS ${name}`)} FROM json_each(?)) k`,
   key: ({ name }) => `k.${name}`,
+  longText: (expression) => expression,
   jsonRows: ({ name, columns }, where) =>
     `(SELECT json_group_array(json_object(${list(columns, (c) => `'${c.name}', c.${c.name}`)}))
       FROM ${name} c WHERE ${where})`,
