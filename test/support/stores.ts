@@ -59,6 +59,7 @@ export async function createStores(layout) {
       DATABASE_URL: database.url,
       EVENT_STORE_URL: events?.url ?? '',
       EVENT_STREAM_PREFIX: events?.prefix ?? '',
+      ...(process.env.TEST_POOL_SIZE && { DATABASE_POOL_SIZE: process.env.TEST_POOL_SIZE }),
     },
     async remove() {
       await database.remove();
