@@ -5,7 +5,7 @@ import { measure, ORDER, send } from './lib/load.mjs';
 import { PRODUCT, runCommand, startServer } from './lib/processes.mjs';
 import { against, printFailures, printMachine, printTable, whole } from './lib/report.mjs';
 import { seed } from './lib/seed.mjs';
-import { emptyDatabase, onPostgres } from './lib/stores.mjs';
+import { emptyDatabase, onCopyOf, onPostgres } from './lib/stores.mjs';
 
 const { values: options } = parseArgs({
   options: {
@@ -92,37 +92,49 @@ async function streams() {
   await server.stop();
 }
 
+const switchToEvents = async (url, env) => {
+  const server = await serve(url, 'events', env);
+  const cost = { seconds: server.seconds, peakMb: server.peakMb() };
+  await server.stop();
+  return cost;
+};
+const STEPS = [
+  ['state → events', 'state', switchToEvents],
+  ['verify', 'dual', (url) => runCommand([PRODUCT, 'verify'], { DATABASE_URL: url })],
+  ['dual → events', 'dual', switchToEvents],
+  [
+    'to another event store',
+    'dual',
+    async (url) => switchToEvents(url, { EVENT_STORE_URL: await emptyDatabase(options.engine) }),
+  ],
+];
+
 async function switching() {
-  const columns = [];
   const sizes = [LARGE / 10, LARGE];
-  for (const count of sizes) {
-    const column = {};
-    const note = (step, seconds, peakMb) => (column[step] = { seconds, peakMb });
-    const switchTo = async (step, url, mode, env) => {
-      const server = await serve(url, mode, env);
-      note(step, server.seconds, server.peakMb());
-      await server.stop();
-    };
-    await switchTo('state → events', (await filled('state', count)).url, 'events');
-    const { url } = await filled('dual', count);
-    const { seconds, peakMb } = await runCommand([PRODUCT, 'verify'], { DATABASE_URL: url });
-    note('verify', seconds, peakMb);
-    await switchTo('dual → events', url, 'events');
-    await switchTo('to another event store', url, 'events', {
-      EVENT_STORE_URL: await emptyDatabase(options.engine),
+  const databases = { state: [], dual: [] };
+  for (const [mode, urls] of Object.entries(databases)) {
+    for (const count of sizes) urls.push((await filled(mode, count)).url);
+  }
+  const rows = [];
+  for (const [name, mode, step] of STEPS) {
+    const runs = [[], []];
+    // A machine's speed drifts, so the short runs surround the long one.
+    for (const size of [0, 0, 0, 1, 0, 0, 0]) {
+      runs[size].push(await onCopyOf(databases[mode][size], step));
+    }
+    const seconds = runs.map((all) => all.reduce((sum, run) => sum + run.seconds, 0) / all.length);
+    const cells = runs.map((all, size) => {
+      const peakMb = Math.max(...all.map((run) => run.peakMb));
+      return `${seconds[size].toFixed(1)} s, ${whole(peakMb)} MB`;
     });
-    columns.push(column);
+    const ratio = seconds[1] / seconds[0];
+    rows.push([name, ...cells, against(ratio, 12, ratio <= 12)]);
+    console.error(`${name}: ${runs.flat().map((run) => `${run.seconds.toFixed(1)} s`)}`);
   }
   printTable(
     'Seconds, and peak memory',
     ['', ...sizes.map((count) => `${whole(count)} orders`), 'Ratio (limit)'],
-    Object.keys(columns[0]).map((step) => {
-      const ratio = columns[1][step].seconds / columns[0][step].seconds;
-      const cells = columns.map(
-        (column) => `${column[step].seconds.toFixed(1)} s, ${whole(column[step].peakMb)} MB`,
-      );
-      return [step, ...cells, against(ratio, 12, ratio <= 12)];
-    }),
+    rows,
   );
 }
 

@@ -1,4 +1,5 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { copyFileSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
@@ -24,4 +25,19 @@ export async function emptyDatabase(engine) {
   server ??= await startPostgres();
   await onPostgres(server, `CREATE DATABASE ${name}`);
   return Object.assign(new URL(server), { pathname: `/${name}` }).href;
+}
+
+/** Gives `work` the URL of a copy of a database that nobody has open, and drops the copy after. */
+export async function onCopyOf(url, work) {
+  const name = `bench_${count++}`;
+  if (url.startsWith('sqlite:')) {
+    const file = `${join(scratch, name)}.db`;
+    copyFileSync(url.slice('sqlite:'.length), file);
+    // The first flush of the work would otherwise pay for the copy.
+    execFileSync('sync');
+    return work(`sqlite:${file}`).finally(() => rmSync(file));
+  }
+  await onPostgres(server, `CREATE DATABASE ${name} TEMPLATE ${new URL(url).pathname.slice(1)}`);
+  const copy = Object.assign(new URL(url), { pathname: `/${name}` }).href;
+  return work(copy).finally(() => onPostgres(server, `DROP DATABASE ${name} WITH (FORCE)`));
 }
