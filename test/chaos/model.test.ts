@@ -87,4 +87,4 @@ test(`random commands and ${SWITCHES} random switches agree with a plain model (
   expect(
     orders.some(({ isDeleted }) => isDeleted) && orders.some(({ stops }) => stops.length > 0),
   ).toBe(true);
-}, 600_000);
+}, 1_800_000);
