@@ -120,7 +120,7 @@ async function switching() {
     const runs = [[], []];
     // A machine's speed drifts, so the short runs surround the long one.
     for (const size of [0, 0, 0, 1, 0, 0, 0]) {
-      runs[size].push(await onCopyOf(databases[mode][size], step));
+      runs[size].push(await onCopyOf(options.engine, databases[mode][size], step));
     }
     const seconds = runs.map((all) => all.reduce((sum, run) => sum + run.seconds, 0) / all.length);
     const cells = runs.map((all, size) => {

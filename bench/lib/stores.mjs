@@ -18,26 +18,32 @@ export async function onPostgres(url, sql) {
   await client.query(sql).finally(() => client.end());
 }
 
-/** The URL of an empty database, which goes when this process ends. */
-export async function emptyDatabase(engine) {
+const fileOf = (url) => url.slice('sqlite:'.length);
+const nameOf = (url) => new URL(url).pathname.slice(1);
+
+/** The URL of a new database, which goes when this process ends. `original` must not be open. */
+async function createDatabase(engine, original) {
   const name = `bench_${count++}`;
-  if (engine === 'sqlite') return `sqlite:${join(scratch, name)}.db`;
+  if (engine === 'sqlite') {
+    const url = `sqlite:${join(scratch, name)}.db`;
+    if (original) copyFileSync(fileOf(original), fileOf(url));
+    return url;
+  }
   server ??= await startPostgres();
-  await onPostgres(server, `CREATE DATABASE ${name}`);
+  const template = original ? `TEMPLATE ${nameOf(original)}` : '';
+  await onPostgres(server, `CREATE DATABASE ${name} ${template}`);
   return Object.assign(new URL(server), { pathname: `/${name}` }).href;
 }
 
-/** Gives `work` the URL of a copy of a database that nobody has open, and drops the copy after. */
-export async function onCopyOf(url, work) {
-  const name = `bench_${count++}`;
-  if (url.startsWith('sqlite:')) {
-    const file = `${join(scratch, name)}.db`;
-    copyFileSync(url.slice('sqlite:'.length), file);
+export const emptyDatabase = (engine) => createDatabase(engine);
+
+/** Gives `work` the URL of a copy of a database, and drops the copy after. */
+export async function onCopyOf(engine, original, work) {
+  const copy = await createDatabase(engine, original);
+  if (engine === 'sqlite') {
     // The first flush of the work would otherwise pay for the copy.
     execFileSync('sync');
-    return work(`sqlite:${file}`).finally(() => rmSync(file));
+    return work(copy).finally(() => rmSync(fileOf(copy)));
   }
-  await onPostgres(server, `CREATE DATABASE ${name} TEMPLATE ${new URL(url).pathname.slice(1)}`);
-  const copy = Object.assign(new URL(url), { pathname: `/${name}` }).href;
-  return work(copy).finally(() => onPostgres(server, `DROP DATABASE ${name} WITH (FORCE)`));
+  return work(copy).finally(() => onPostgres(server, `DROP DATABASE ${nameOf(copy)} WITH (FORCE)`));
 }
