@@ -35,6 +35,7 @@ export const sqlServerDialect: Dialect = {
   keys: (fields) =>
     `OPENJSON(@0) WITH (${list(fields, ({ name, kind }) => `${name} ${KEY_TYPES[kind]}`)}) k`,
   key: ({ name, kind }) => `k.${name}${kind === 'code' ? ' COLLATE Latin1_General_100_BIN2' : ''}`,
+  // SQL Server needs no cast here, but Babelfish types a CASE over nvarchar as varchar.
   longText: (expression) => `CAST(${expression} AS nvarchar(max))`,
   jsonRows: ({ name, columns }, where) =>
     `(SELECT ${list(columns, (c) => `c.${c.name}`)} FROM ${name} c WHERE ${where}
