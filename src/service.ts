@@ -7,7 +7,7 @@ import type { Settings } from './infrastructure/config/settings';
 import { OrderStorage } from './infrastructure/persistence/order-storage';
 import { Stores } from './infrastructure/persistence/stores';
 import { checkNotBehind } from './infrastructure/persistence/switching/check-not-behind';
-import { progressFor } from './infrastructure/progress';
+import { progressFor } from './infrastructure/logging/progress';
 
 export interface Service {
   readonly url: string;

@@ -5,7 +5,7 @@ import { OrderStorage } from '../infrastructure/persistence/order-storage';
 import { storableOrders } from '../infrastructure/persistence/orders/order-type';
 import { EMBEDDED, Stores } from '../infrastructure/persistence/stores';
 import { readSetup, type SetupRecord } from '../infrastructure/persistence/switching/setup';
-import { progressFor } from '../infrastructure/progress';
+import { progressFor } from '../infrastructure/logging/progress';
 import type { Invocation } from './command';
 
 type Work<Result> = (sides: BothSides<Order>, mode: 'events' | 'dual') => Promise<Result>;

@@ -4,7 +4,7 @@ import { StoreUnavailable } from '../application/store-errors';
 import { VERSION } from '../application/version';
 import { readEnvFile } from '../infrastructure/config/env-file';
 import { readSettings } from '../infrastructure/config/settings';
-import { createLogger } from '../infrastructure/logger';
+import { createLogger } from '../infrastructure/logging/logger';
 import type { Command } from './command';
 
 const HELP = `Usage: ordertrail [command] [options]

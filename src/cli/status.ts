@@ -1,5 +1,5 @@
 import type { StoreReport } from '../application/ports/store-health';
-import { FaultLog } from '../infrastructure/persistence/fault-log';
+import { FaultLog } from '../infrastructure/logging/fault-log';
 import { PersistenceHealth } from '../infrastructure/persistence/health';
 import { storableOrders } from '../infrastructure/persistence/orders/order-type';
 import {

@@ -3,7 +3,7 @@ import {
   type Tally,
   Verifier,
 } from '../infrastructure/persistence/switching/verifier';
-import { progressFor } from '../infrastructure/progress';
+import { progressFor } from '../infrastructure/logging/progress';
 import { type Command, StreamedReport } from './command';
 import { withBothSides } from './recorded-stores';
 

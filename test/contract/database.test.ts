@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { MIGRATIONS } from '../../src/infrastructure/persistence/sql/migrations';
+import { MIGRATIONS } from '../../src/infrastructure/database/migrations';
 import { TABLES } from '../../src/infrastructure/persistence/stores';
 import { eventually } from '../support/eventually';
 import { start, useFreshStores } from '../support/in-process';

@@ -1,4 +1,4 @@
-import { MIGRATIONS } from '../../src/infrastructure/persistence/sql/migrations';
+import { MIGRATIONS } from '../../src/infrastructure/database/migrations';
 import { MUG } from '../support/client';
 import { useFreshStores } from '../support/in-process';
 import { serve } from '../support/processes';

@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { Order } from '../../src/domain/order/order';
 import { BothSides } from '../../src/infrastructure/persistence/both-sides';
 import { persistenceFor } from '../../src/infrastructure/persistence/persistence-for';
-import { DDL } from '../../src/infrastructure/persistence/sql/migrations/ddl';
+import { DDL } from '../../src/infrastructure/database/migrations/ddl';
 import { ADDRESS, MUG } from '../support/client';
 import { eventually } from '../support/eventually';
 import { newOrder, NOBODY, openStorage } from '../support/storage';

@@ -1,7 +1,7 @@
 import Sqlite from 'better-sqlite3';
 import { join } from 'node:path';
-import { DDL } from '../../src/infrastructure/persistence/sql/migrations/ddl';
-import { MIGRATIONS } from '../../src/infrastructure/persistence/sql/migrations';
+import { DDL } from '../../src/infrastructure/database/migrations/ddl';
+import { MIGRATIONS } from '../../src/infrastructure/database/migrations';
 import { answers, histories } from './answers';
 import { MUG } from './client';
 

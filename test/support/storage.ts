@@ -1,7 +1,7 @@
 import { readSettings } from '../../src/infrastructure/config/settings';
 import { OrderStorage } from '../../src/infrastructure/persistence/order-storage';
 import { Stores } from '../../src/infrastructure/persistence/stores';
-import { progressFor } from '../../src/infrastructure/progress';
+import { progressFor } from '../../src/infrastructure/logging/progress';
 import { Order } from '../../src/domain/order/order';
 import { persistenceFor } from '../../src/infrastructure/persistence/persistence-for';
 import { ADDRESS, MUG } from './client';

@@ -1,9 +1,9 @@
 import { AggregateRoot, blankMemento, type Memento } from '../../src/domain/aggregate-root';
 import type { DomainEvent, Handlers, Stamped } from '../../src/domain/event';
 import type { AggregateType } from '../../src/infrastructure/persistence/aggregate-type';
-import type { Database } from '../../src/infrastructure/persistence/sql/database';
-import { inserter, updater, type Write } from '../../src/infrastructure/persistence/sql/operation';
-import { Table } from '../../src/infrastructure/persistence/sql/table';
+import type { Database } from '../../src/infrastructure/database/database';
+import { inserter, updater, type Write } from '../../src/infrastructure/database/operation';
+import { Table } from '../../src/infrastructure/database/table';
 import {
   AggregateRows,
   type RootRow,

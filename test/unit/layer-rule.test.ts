@@ -6,7 +6,7 @@ const IMPORTS = [
   ['domain/x.ts', '@nestjs/common', false],
   ['domain/x.ts', 'typeorm', false],
   ['domain/order/x.ts', '../errors', true],
-  ['application/x.ts', '../infrastructure/logger', false],
+  ['application/x.ts', '../infrastructure/logging/logger', false],
   ['application/x.ts', '../api/problem', false],
   ['application/x.ts', 'fastify', false],
   ['application/x.ts', '../domain/errors', true],

@@ -1,4 +1,4 @@
-import { progressFor } from '../../src/infrastructure/progress';
+import { progressFor } from '../../src/infrastructure/logging/progress';
 import { recordingLogger } from '../support/in-process';
 
 function run(isTTY) {

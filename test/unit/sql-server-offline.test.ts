@@ -2,11 +2,11 @@ import { EventCodec } from '../../src/infrastructure/persistence/events/event-co
 import { SqlEventStore } from '../../src/infrastructure/persistence/events/sql/sql-event-store';
 import { parseSqlAddress } from '../../src/infrastructure/config/store-address';
 import { storableOrders } from '../../src/infrastructure/persistence/orders/order-type';
-import { createDatabase } from '../../src/infrastructure/persistence/sql/create-database';
-import { batchesFor } from '../../src/infrastructure/persistence/sql/engines/sql-server-batches';
-import { MIGRATIONS } from '../../src/infrastructure/persistence/sql/migrations';
-import { DDL } from '../../src/infrastructure/persistence/sql/migrations/ddl';
-import { merge } from '../../src/infrastructure/persistence/sql/operation';
+import { createDatabase } from '../../src/infrastructure/database/create-database';
+import { batchesFor } from '../../src/infrastructure/database/engines/sql-server-batches';
+import { MIGRATIONS } from '../../src/infrastructure/database/migrations';
+import { DDL } from '../../src/infrastructure/database/migrations/ddl';
+import { merge } from '../../src/infrastructure/database/operation';
 import { TABLES } from '../../src/infrastructure/persistence/stores';
 import { largestOrder } from '../support/largest-order';
 import { newOrder, NOBODY } from '../support/storage';

@@ -8,8 +8,8 @@ import { EventStoreBehind } from '../../application/store-errors';
 import type { Mode } from '../config/settings';
 import { outboxTable } from './dual/outbox';
 import { intentsTable } from './events/intent-log';
-import type { FaultLog } from './fault-log';
-import type { Table } from './sql/table';
+import type { FaultLog } from '../logging/fault-log';
+import type { Table } from '../database/table';
 import type { Stores } from './stores';
 import { readSetup } from './switching/setup';
 

@@ -1,6 +1,6 @@
-import type { Progress } from '../progress';
+import type { Progress } from '../logging/progress';
 import { Background, type Job } from './background';
-import { FaultLog } from './fault-log';
+import { FaultLog } from '../logging/fault-log';
 import { PersistenceHealth } from './health';
 import { type StorableOrders, storableOrders } from './orders/order-type';
 import type { Arrangement } from './persistence-for';

@@ -1,9 +1,9 @@
 import type { KeptReceipt, Receipts } from '../../application/ports/receipts';
 import type { Receipt } from '../../application/ports/repository';
-import type { Lookup } from './sql/batched-lookup';
-import type { Database } from './sql/database';
-import { deleter, inserter, type Write } from './sql/operation';
-import { Table } from './sql/table';
+import type { Lookup } from '../database/batched-lookup';
+import type { Database } from '../database/database';
+import { deleter, inserter, type Write } from '../database/operation';
+import { Table } from '../database/table';
 
 interface ReceiptRow {
   key_digest: string;

@@ -4,7 +4,7 @@ import type { Aggregate } from '../aggregate-type';
 import type { AggregateStreams } from '../events/aggregate-streams';
 import { NO_STREAM, type StoredEvent } from '../events/event-store';
 import type { SqlEventStore } from '../events/sql/sql-event-store';
-import type { Write } from '../sql/operation';
+import type { Write } from '../../database/operation';
 import type { StateRepository } from '../state/state-repository';
 import type { Outbox } from './outbox';
 import type { Relay } from './relay';

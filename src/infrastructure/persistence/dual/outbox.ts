@@ -1,8 +1,8 @@
 import type { StoredEvent } from '../events/event-store';
-import type { Lookup } from '../sql/batched-lookup';
-import type { Database } from '../sql/database';
-import { deleter, inserter, updater, type Write } from '../sql/operation';
-import { Table } from '../sql/table';
+import type { Lookup } from '../../database/batched-lookup';
+import type { Database } from '../../database/database';
+import { deleter, inserter, updater, type Write } from '../../database/operation';
+import { Table } from '../../database/table';
 
 interface OutboxRow {
   stream: string;

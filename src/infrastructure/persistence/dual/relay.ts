@@ -1,7 +1,7 @@
 import { UnreadableStream } from '../../../application/store-errors';
 import { NEW_VERSION } from '../../../domain/aggregate-root';
 import type { Aggregate } from '../aggregate-type';
-import { untilNoConflict } from '../conflicts';
+import { untilNoConflict } from '../../database/conflicts';
 import type { AggregateStreams } from '../events/aggregate-streams';
 import { NO_STREAM, type RecordedEvent, type StoredEvent } from '../events/event-store';
 import { inParts } from '../in-parts';

@@ -1,8 +1,8 @@
 import { UnreadableStream, WriteConflict } from '../../../application/store-errors';
 import type { Aggregate, MementoOf } from '../aggregate-type';
-import { unlessConflict } from '../conflicts';
+import { unlessConflict } from '../../database/conflicts';
 import { keepReceipt } from '../receipts';
-import type { Lookup } from '../sql/batched-lookup';
+import type { Lookup } from '../../database/batched-lookup';
 import type { AggregateRows } from '../state/aggregate-rows';
 import type { AggregateStreams } from './aggregate-streams';
 import type { Appender, StreamChange } from './event-sourced-repository';

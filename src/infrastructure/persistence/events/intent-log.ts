@@ -1,7 +1,7 @@
 import { withdrawReceipt } from '../receipts';
-import type { Database } from '../sql/database';
-import { deleter, inserter, type Write } from '../sql/operation';
-import { Table } from '../sql/table';
+import type { Database } from '../../database/database';
+import { deleter, inserter, type Write } from '../../database/operation';
+import { Table } from '../../database/table';
 import type { StoredEvent } from './event-store';
 
 export type Events = readonly [StoredEvent, ...StoredEvent[]];

@@ -1,9 +1,9 @@
 import { UnreadableStream } from '../../../application/store-errors';
 import type { Aggregate, MementoOf } from '../aggregate-type';
-import { unlessConflict, untilNoConflict } from '../conflicts';
+import { unlessConflict, untilNoConflict } from '../../database/conflicts';
 import { inParts } from '../in-parts';
-import { deleter, inserter } from '../sql/operation';
-import { Table } from '../sql/table';
+import { deleter, inserter } from '../../database/operation';
+import { Table } from '../../database/table';
 import type { AggregateRows } from '../state/aggregate-rows';
 import type { AggregateStreams } from './aggregate-streams';
 

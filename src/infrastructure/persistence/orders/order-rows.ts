@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Lookup } from '../sql/batched-lookup';
-import type { Database, Query, Selected } from '../sql/database';
-import type { SqlRow } from '../sql/engine';
-import { deleter, inserter, updater, type Write } from '../sql/operation';
-import type { AnyTable, Table } from '../sql/table';
+import type { Lookup } from '../../database/batched-lookup';
+import type { Database, Query, Selected } from '../../database/database';
+import type { SqlRow } from '../../database/engine';
+import { deleter, inserter, updater, type Write } from '../../database/operation';
+import type { AnyTable, Table } from '../../database/table';
 import { AggregateRows } from '../state/aggregate-rows';
 import {
   type OrderMemento,

@@ -3,7 +3,7 @@ import type { TrackingNumber } from '../../../domain/order/tracking-number';
 import type { Address } from '../../../domain/values/address';
 import type { Quantity } from '../../../domain/values/quantity';
 import type { Text } from '../../../domain/values/text';
-import { Table } from '../sql/table';
+import { Table } from '../../database/table';
 import type { RootRow } from '../state/aggregate-rows';
 
 type AddressColumns<Use extends string> = {

@@ -1,7 +1,7 @@
 import type { Origin, Repository } from '../../../application/ports/repository';
 import type { Aggregate, AggregateType, MementoOf } from '../aggregate-type';
 import { keepReceipt } from '../receipts';
-import type { Write } from '../sql/operation';
+import type { Write } from '../../database/operation';
 import type { AggregateRows } from './aggregate-rows';
 
 /** Keeps an aggregate's present state as rows. Its events are applied, and then dropped. */

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Aggregate, MementoOf } from '../aggregate-type';
 import type { BothSides } from '../both-sides';
-import { unlessConflict, untilNoConflict } from '../conflicts';
+import { unlessConflict, untilNoConflict } from '../../database/conflicts';
 import { type Loaded, SNAPSHOT_INTERVAL } from '../events/aggregate-streams';
 import { NO_STREAM, type RecordedEvent } from '../events/event-store';
 import { keepReceipt } from '../receipts';

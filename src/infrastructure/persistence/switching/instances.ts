@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Background } from '../background';
-import type { Database } from '../sql/database';
-import { deleter, inserter, updater, type Write } from '../sql/operation';
-import { Table } from '../sql/table';
+import type { Database } from '../../database/database';
+import { deleter, inserter, updater, type Write } from '../../database/operation';
+import { Table } from '../../database/table';
 
 export interface InstanceRow {
   id: string;

@@ -1,6 +1,6 @@
 import { OperatorError } from '../../../application/operator-error';
 import { StoreUnavailable, WriteConflict } from '../../../application/store-errors';
-import type { Progress } from '../../progress';
+import type { Progress } from '../../logging/progress';
 import type { Aggregate } from '../aggregate-type';
 import type { Storable } from '../both-sides';
 import type { Stores } from '../stores';

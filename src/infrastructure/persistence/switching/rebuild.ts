@@ -1,5 +1,5 @@
 import { UnreadableStream } from '../../../application/store-errors';
-import type { Progress } from '../../progress';
+import type { Progress } from '../../logging/progress';
 import type { Aggregate } from '../aggregate-type';
 import type { BothSides } from '../both-sides';
 import { inParts } from '../in-parts';

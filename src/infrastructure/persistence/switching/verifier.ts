@@ -1,6 +1,6 @@
 import { UnreadableStream } from '../../../application/store-errors';
 import { NEW_VERSION } from '../../../domain/aggregate-root';
-import type { Progress } from '../../progress';
+import type { Progress } from '../../logging/progress';
 import type { Aggregate } from '../aggregate-type';
 import type { BothSides } from '../both-sides';
 import { notCoveredBy } from '../dual/relay';

@@ -1,4 +1,4 @@
-import { Table } from '../../sql/table';
+import { Table } from '../../../database/table';
 
 export interface EventRow {
   seq: number;

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { UnreadableStream, WriteConflict } from '../../../../application/store-errors';
-import { unlessConflict } from '../../conflicts';
-import type { Lookup } from '../../sql/batched-lookup';
-import type { Database } from '../../sql/database';
-import { deleter, inserter, type Write } from '../../sql/operation';
+import { unlessConflict } from '../../../database/conflicts';
+import type { Lookup } from '../../../database/batched-lookup';
+import type { Database } from '../../../database/database';
+import { deleter, inserter, type Write } from '../../../database/operation';
 import {
   type EventMetadata,
   type EventStore,

@@ -1,8 +1,8 @@
 import type Sqlite from 'better-sqlite3';
 import { existsSync } from 'node:fs';
 import { DataSource, type QueryRunner } from 'typeorm';
-import { OperatorError } from '../../../../application/operator-error';
-import { StoreUnavailable, WriteConflict } from '../../../../application/store-errors';
+import { OperatorError } from '../../../application/operator-error';
+import { StoreUnavailable, WriteConflict } from '../../../application/store-errors';
 import {
   type Engine,
   type EngineOptions,

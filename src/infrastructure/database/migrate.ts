@@ -1,5 +1,5 @@
 import { MigrationExecutor, type QueryRunner } from 'typeorm';
-import { OperatorError } from '../../../application/operator-error';
+import { OperatorError } from '../../application/operator-error';
 import type { Engine } from './engine';
 import { MIGRATIONS } from './migrations';
 

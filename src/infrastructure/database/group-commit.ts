@@ -1,4 +1,4 @@
-import { StoreUnavailable } from '../../../application/store-errors';
+import { StoreUnavailable } from '../../application/store-errors';
 import { merge, type Write } from './operation';
 
 interface Change {

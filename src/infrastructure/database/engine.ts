@@ -4,7 +4,7 @@ import type {
   MigrationInterface,
   QueryRunner,
 } from 'typeorm';
-import { WriteConflict } from '../../../application/store-errors';
+import { WriteConflict } from '../../application/store-errors';
 import type { Operation, Write } from './operation';
 import type { AnyTable, Column, ColumnKind } from './table';
 

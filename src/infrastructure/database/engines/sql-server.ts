@@ -9,9 +9,9 @@ import {
 } from 'mssql';
 import { DataSource, type QueryRunner } from 'typeorm';
 import type { SqlServerDriver } from 'typeorm/driver/sqlserver/SqlServerDriver';
-import { OperatorError } from '../../../../application/operator-error';
-import { StoreUnavailable, WriteConflict } from '../../../../application/store-errors';
-import type { SqlServerAddress } from '../../../config/store-address';
+import { OperatorError } from '../../../application/operator-error';
+import { StoreUnavailable, WriteConflict } from '../../../application/store-errors';
+import type { SqlServerAddress } from '../../config/store-address';
 import {
   type Engine,
   type EngineOptions,

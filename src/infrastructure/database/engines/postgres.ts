@@ -1,8 +1,8 @@
 import { DatabaseError, type Pool, type PoolClient, type QueryConfig } from 'pg';
 import { DataSource, type QueryRunner } from 'typeorm';
 import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver';
-import { OperatorError } from '../../../../application/operator-error';
-import { StoreUnavailable, WriteConflict } from '../../../../application/store-errors';
+import { OperatorError } from '../../../application/operator-error';
+import { StoreUnavailable, WriteConflict } from '../../../application/store-errors';
 import {
   type Engine,
   type EngineOptions,

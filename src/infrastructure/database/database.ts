@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
-import { StoreUnavailable } from '../../../application/store-errors';
+import { StoreUnavailable } from '../../application/store-errors';
 import { batchedLookup, type Lookup, type Numbered } from './batched-lookup';
 import {
   type Dialect,

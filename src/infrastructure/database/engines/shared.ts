@@ -1,5 +1,5 @@
 import { type DataSource, type DataSourceOptions, EntitySchema, type QueryRunner } from 'typeorm';
-import { StoreUnavailable } from '../../../../application/store-errors';
+import { StoreUnavailable } from '../../../application/store-errors';
 import type { Dialect, EngineOptions } from '../engine';
 import type { AnyTable, Column } from '../table';
 
