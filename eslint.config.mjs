@@ -14,7 +14,7 @@ const packagesOtherThan = (...allowed) => ({
 const wiring = layer('cli', 'main', 'app\\.module', 'service');
 const eventStoreClient = {
   regex: '^@(eventstore|grpc)/',
-  message: 'The EventStoreDB client belongs in events/eventstoredb.',
+  message: 'The EventStoreDB client belongs in event-store/eventstoredb.',
 };
 const drivers = { regex: '^(typeorm|pg|mssql|better-sqlite3)(/|$)', message: 'Use a port.' };
 
@@ -52,5 +52,5 @@ export default defineConfig(
   ),
   forbid('api/', layer('infrastructure'), wiring, drivers, eventStoreClient),
   forbid('infrastructure/', layer('api'), wiring, eventStoreClient),
-  forbid('infrastructure/persistence/events/eventstoredb/', layer('api'), wiring),
+  forbid('infrastructure/event-store/eventstoredb/', layer('api'), wiring),
 );

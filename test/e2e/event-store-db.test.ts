@@ -12,13 +12,13 @@ import {
   WriteConflict,
 } from '../../src/application/store-errors';
 import { OperatorError } from '../../src/application/operator-error';
-import { NO_STREAM } from '../../src/infrastructure/persistence/events/event-store';
-import { parseConnectionString } from '../../src/infrastructure/persistence/events/eventstoredb/connection-string';
+import { NO_STREAM } from '../../src/infrastructure/event-store/event-store';
+import { parseConnectionString } from '../../src/infrastructure/event-store/eventstoredb/connection-string';
 import {
   EventStoreDb,
   READ_PAGE_EVENTS,
-} from '../../src/infrastructure/persistence/events/eventstoredb/event-store-db';
-import { FEED_PAGE_EVENTS } from '../../src/infrastructure/persistence/events/eventstoredb/feed';
+} from '../../src/infrastructure/event-store/eventstoredb/event-store-db';
+import { FEED_PAGE_EVENTS } from '../../src/infrastructure/event-store/eventstoredb/feed';
 import {
   GrpcEventStoreServer,
   hasOpenssl,

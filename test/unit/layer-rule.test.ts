@@ -15,7 +15,7 @@ const IMPORTS = [
   ['infrastructure/x.ts', '../api/problem', false],
   ['infrastructure/persistence/dual/x.ts', '@eventstore/db-client', false],
   ['cli/x.ts', '@eventstore/db-client', false],
-  ['infrastructure/persistence/events/eventstoredb/x.ts', '@eventstore/db-client', true],
+  ['infrastructure/event-store/eventstoredb/x.ts', '@eventstore/db-client', true],
 ];
 
 // ESLint loads its configuration as an ES module, which it cannot do inside Jest.

@@ -1,5 +1,5 @@
 import { EventCodec } from '../../src/infrastructure/persistence/events/event-codec';
-import { SqlEventStore } from '../../src/infrastructure/persistence/events/sql/sql-event-store';
+import { SqlEventStore } from '../../src/infrastructure/event-store/sql/sql-event-store';
 import { parseSqlAddress } from '../../src/infrastructure/config/store-address';
 import { storableOrders } from '../../src/infrastructure/persistence/orders/order-type';
 import { createDatabase } from '../../src/infrastructure/database/create-database';

@@ -3,7 +3,7 @@ import { Outbox } from './dual/outbox';
 import { Relay } from './dual/relay';
 import { AggregateStreams } from './events/aggregate-streams';
 import { AppendIntents } from './events/append-intents';
-import type { EventStore } from './events/event-store';
+import type { EventStore } from '../event-store/event-store';
 import { Projector } from './events/projector';
 import type { AggregateRows } from './state/aggregate-rows';
 

@@ -8,7 +8,7 @@ import { BothSides, type IdentifiedStore, type Storable } from './both-sides';
 import { DualWriteRepository } from './dual/dual-write-repository';
 import { EmbeddedAppender } from './events/embedded-appender';
 import { EventSourcedRepository } from './events/event-sourced-repository';
-import type { SqlEventStore } from './events/sql/sql-event-store';
+import type { SqlEventStore } from '../event-store/sql/sql-event-store';
 import { StreamHistory } from './events/stream-history';
 import { SqlReceipts } from './receipts';
 import { NoHistory } from './state/no-history';

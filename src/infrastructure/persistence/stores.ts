@@ -5,11 +5,11 @@ import { StoreUnavailable } from '../../application/store-errors';
 import type { Settings } from '../config/settings';
 import type { StoreAddress } from '../config/store-address';
 import { outboxTable } from './dual/outbox';
-import type { EventStore } from './events/event-store';
+import type { EventStore } from '../event-store/event-store';
 import { intentsTable } from './events/intent-log';
 import { feedPositionsTable } from './events/projector';
-import { EVENT_STORE_TABLES } from './events/sql/event-tables';
-import { SqlEventStore } from './events/sql/sql-event-store';
+import { EVENT_STORE_TABLES } from '../event-store/sql/event-tables';
+import { SqlEventStore } from '../event-store/sql/sql-event-store';
 import { checkpointsTable, itemsTable, ordersTable } from './orders/order-tables';
 import { receiptsTable } from './receipts';
 import { createDatabase } from '../database/create-database';
@@ -60,7 +60,7 @@ export class Stores {
       const { kind, location } = address;
       if (location === settings.database.location) return embedded;
       if (address.kind === 'eventstoredb') {
-        const { EventStoreDb } = await import('./events/eventstoredb/event-store-db');
+        const { EventStoreDb } = await import('../event-store/eventstoredb/event-store-db');
         const store = new EventStoreDb(address.url, { timeoutMs, streamPrefix });
         return { kind, location: streamPrefix ? `${location}/${streamPrefix}` : location, store };
       }

@@ -1,4 +1,4 @@
-import type { StoredEvent } from '../events/event-store';
+import type { StoredEvent } from '../../event-store/event-store';
 import type { Lookup } from '../../database/batched-lookup';
 import type { Database } from '../../database/database';
 import { deleter, inserter, updater, type Write } from '../../database/operation';

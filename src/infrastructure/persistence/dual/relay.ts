@@ -3,7 +3,7 @@ import { NEW_VERSION } from '../../../domain/aggregate-root';
 import type { Aggregate } from '../aggregate-type';
 import { untilNoConflict } from '../../database/conflicts';
 import type { AggregateStreams } from '../events/aggregate-streams';
-import { NO_STREAM, type RecordedEvent, type StoredEvent } from '../events/event-store';
+import { NO_STREAM, type RecordedEvent, type StoredEvent } from '../../event-store/event-store';
 import { inParts } from '../in-parts';
 import type { Outbox } from './outbox';
 

@@ -6,7 +6,7 @@ import type { Lookup } from '../../database/batched-lookup';
 import type { AggregateRows } from '../state/aggregate-rows';
 import type { AggregateStreams } from './aggregate-streams';
 import type { Appender, StreamChange } from './event-sourced-repository';
-import { NO_STREAM } from './event-store';
+import { NO_STREAM } from '../../event-store/event-store';
 import {
   type Events,
   eventsOf,

@@ -4,8 +4,8 @@ import { keepReceipt } from '../receipts';
 import type { AggregateRows } from '../state/aggregate-rows';
 import type { AggregateStreams } from './aggregate-streams';
 import type { Appender, StreamChange } from './event-sourced-repository';
-import { NO_STREAM } from './event-store';
-import type { SqlEventStore } from './sql/sql-event-store';
+import { NO_STREAM } from '../../event-store/event-store';
+import type { SqlEventStore } from '../../event-store/sql/sql-event-store';
 import { storeBehind } from './store-behind';
 
 /** For streams that live in the same database as the rows: one transaction does it all. */

@@ -3,7 +3,7 @@ import type { Aggregate, MementoOf } from '../aggregate-type';
 import type { BothSides } from '../both-sides';
 import { unlessConflict, untilNoConflict } from '../../database/conflicts';
 import { type Loaded, SNAPSHOT_INTERVAL } from '../events/aggregate-streams';
-import { NO_STREAM, type RecordedEvent } from '../events/event-store';
+import { NO_STREAM, type RecordedEvent } from '../../event-store/event-store';
 import { keepReceipt } from '../receipts';
 
 /**

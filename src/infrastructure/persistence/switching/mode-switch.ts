@@ -7,7 +7,7 @@ import type { Aggregate } from '../aggregate-type';
 import { BothSides, type Storable } from '../both-sides';
 import { untilNoConflict } from '../../database/conflicts';
 import { withdrawAllIntents } from '../events/intent-log';
-import { NO_STREAM } from '../events/event-store';
+import { NO_STREAM } from '../../event-store/event-store';
 import { inParts } from '../in-parts';
 import { oldestKeptKey } from '../receipts';
 import type { Stores } from '../stores';

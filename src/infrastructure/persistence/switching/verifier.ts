@@ -4,7 +4,7 @@ import type { Progress } from '../../logging/progress';
 import type { Aggregate } from '../aggregate-type';
 import type { BothSides } from '../both-sides';
 import { notCoveredBy } from '../dual/relay';
-import type { StoredEvent } from '../events/event-store';
+import type { StoredEvent } from '../../event-store/event-store';
 import { inParts } from '../in-parts';
 import { Alignment } from './alignment';
 import { differingFields } from './differences';

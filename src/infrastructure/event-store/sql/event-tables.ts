@@ -1,4 +1,4 @@
-import { Table } from '../../../database/table';
+import { Table } from '../../database/table';
 
 export interface EventRow {
   seq: number;

@@ -1,5 +1,5 @@
 import type { EventData, RecordedEvent as ServerEvent } from '@eventstore/db-client';
-import { UnreadableStream } from '../../../../application/store-errors';
+import { UnreadableStream } from '../../../application/store-errors';
 import type { EventMetadata, RecordedEvent, StoredEvent } from '../event-store';
 
 /** The JSON in an event's metadata. It is a stored format: never rename or remove a field. */

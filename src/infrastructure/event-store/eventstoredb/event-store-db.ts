@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { jsonEvent } from '@eventstore/db-client';
-import { UnreadableStream, WriteConflict } from '../../../../application/store-errors';
+import { UnreadableStream, WriteConflict } from '../../../application/store-errors';
 import {
   type EventStore,
   type FeedPage,

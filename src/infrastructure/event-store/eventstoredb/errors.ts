@@ -9,8 +9,8 @@ import {
   StoreUnavailable,
   UnreadableStream,
   WriteConflict,
-} from '../../../../application/store-errors';
-import { OperatorError } from '../../../../application/operator-error';
+} from '../../../application/store-errors';
+import { OperatorError } from '../../../application/operator-error';
 
 /** The server answered, with an error of no known kind. The connection itself is sound. */
 export class UnexplainedFailure extends StoreUnavailable {}

@@ -11,7 +11,7 @@ import {
   Metadata,
   status,
 } from '@grpc/grpc-js';
-import type { OperatorError } from '../../../../application/operator-error';
+import type { OperatorError } from '../../../application/operator-error';
 import type { ConnectionSettings } from './connection-string';
 import { SocketOwner } from './socket-owner';
 import type { StartTls } from './tls';

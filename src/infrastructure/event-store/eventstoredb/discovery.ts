@@ -1,5 +1,5 @@
-import { StoreUnavailable } from '../../../../application/store-errors';
-import { OperatorError } from '../../../../application/operator-error';
+import { StoreUnavailable } from '../../../application/store-errors';
+import { OperatorError } from '../../../application/operator-error';
 import { translateError } from './errors';
 import type { NodeClient } from './node-client';
 

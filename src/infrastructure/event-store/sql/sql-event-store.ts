@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { UnreadableStream, WriteConflict } from '../../../../application/store-errors';
-import { unlessConflict } from '../../../database/conflicts';
-import type { Lookup } from '../../../database/batched-lookup';
-import type { Database } from '../../../database/database';
-import { deleter, inserter, type Write } from '../../../database/operation';
+import { UnreadableStream, WriteConflict } from '../../../application/store-errors';
+import { unlessConflict } from '../../database/conflicts';
+import type { Lookup } from '../../database/batched-lookup';
+import type { Database } from '../../database/database';
+import { deleter, inserter, type Write } from '../../database/operation';
 import {
   type EventMetadata,
   type EventStore,

@@ -1,5 +1,5 @@
 import { jsonEvent } from '@eventstore/db-client';
-import { StoreUnavailable, UnreadableStream } from '../../../../application/store-errors';
+import { StoreUnavailable, UnreadableStream } from '../../../application/store-errors';
 import { UnexplainedFailure } from './errors';
 import { isObject } from './event-encoding';
 import type { Streams } from './streams';
