@@ -2,7 +2,7 @@ import { OperatorError } from '../application/operator-error';
 import type { Order } from '../domain/order/order';
 import { BothSides } from '../infrastructure/persistence/both-sides';
 import { OrderStorage } from '../infrastructure/persistence/order-storage';
-import { storableOrders } from '../infrastructure/persistence/orders/order-type';
+import { storableOrders } from '../infrastructure/orders/order-type';
 import { EMBEDDED, Stores } from '../infrastructure/persistence/stores';
 import { readSetup, type SetupRecord } from '../infrastructure/persistence/switching/setup';
 import { progressFor } from '../infrastructure/logging/progress';

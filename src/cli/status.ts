@@ -1,7 +1,7 @@
 import type { StoreReport } from '../application/ports/store-health';
 import { FaultLog } from '../infrastructure/logging/fault-log';
 import { PersistenceHealth } from '../infrastructure/persistence/health';
-import { storableOrders } from '../infrastructure/persistence/orders/order-type';
+import { storableOrders } from '../infrastructure/orders/order-type';
 import {
   instancesTable,
   SILENCE_MS,

@@ -1,8 +1,8 @@
 import Sqlite from 'better-sqlite3';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { orderType } from '../../src/infrastructure/persistence/orders/order-type';
-import { decodeSnapshot } from '../../src/infrastructure/persistence/events/snapshot-codec';
+import { orderType } from '../../src/infrastructure/orders/order-type';
+import { decodeSnapshot } from '../../src/infrastructure/mapping/snapshot-codec';
 import { MUG } from '../support/client';
 import { CLEAN, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';

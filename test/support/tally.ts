@@ -1,13 +1,10 @@
 import { AggregateRoot, blankMemento, type Memento } from '../../src/domain/aggregate-root';
 import type { DomainEvent, Handlers, Stamped } from '../../src/domain/event';
-import type { AggregateType } from '../../src/infrastructure/persistence/aggregate-type';
+import type { AggregateType } from '../../src/infrastructure/mapping/aggregate-type';
 import type { Database } from '../../src/infrastructure/database/database';
 import { inserter, updater, type Write } from '../../src/infrastructure/database/operation';
 import { Table } from '../../src/infrastructure/database/table';
-import {
-  AggregateRows,
-  type RootRow,
-} from '../../src/infrastructure/persistence/state/aggregate-rows';
+import { AggregateRows, type RootRow } from '../../src/infrastructure/mapping/aggregate-rows';
 
 // A second aggregate, whole: the domain, the stored form of its events, and its rows.
 

@@ -1,7 +1,7 @@
-import { EventCodec } from '../../src/infrastructure/persistence/events/event-codec';
+import { EventCodec } from '../../src/infrastructure/mapping/event-codec';
 import { SqlEventStore } from '../../src/infrastructure/event-store/sql/sql-event-store';
 import { parseSqlAddress } from '../../src/infrastructure/config/store-address';
-import { storableOrders } from '../../src/infrastructure/persistence/orders/order-type';
+import { storableOrders } from '../../src/infrastructure/orders/order-type';
 import { createDatabase } from '../../src/infrastructure/database/create-database';
 import { batchesFor } from '../../src/infrastructure/database/engines/sql-server-batches';
 import { MIGRATIONS } from '../../src/infrastructure/database/migrations';

@@ -1,11 +1,11 @@
-import type { Aggregate, AggregateType, MementoOf } from './aggregate-type';
+import type { Aggregate, AggregateType, MementoOf } from '../mapping/aggregate-type';
 import { Outbox } from './dual/outbox';
 import { Relay } from './dual/relay';
-import { AggregateStreams } from './events/aggregate-streams';
+import { AggregateStreams } from '../mapping/aggregate-streams';
 import { AppendIntents } from './events/append-intents';
 import type { EventStore } from '../event-store/event-store';
 import { Projector } from './events/projector';
-import type { AggregateRows } from './state/aggregate-rows';
+import type { AggregateRows } from '../mapping/aggregate-rows';
 
 /** One kind of aggregate, and how it is mapped to rows. */
 export interface Storable<A extends Aggregate> {

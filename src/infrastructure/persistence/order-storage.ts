@@ -2,7 +2,7 @@ import type { Progress } from '../logging/progress';
 import { Background, type Job } from './background';
 import { FaultLog } from '../logging/fault-log';
 import { PersistenceHealth } from './health';
-import { type StorableOrders, storableOrders } from './orders/order-type';
+import { type StorableOrders, storableOrders } from '../orders/order-type';
 import type { Arrangement } from './persistence-for';
 import { oldestKeptKey, SqlReceipts } from './receipts';
 import type { Stores } from './stores';

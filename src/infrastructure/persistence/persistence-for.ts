@@ -2,7 +2,7 @@ import type { History } from '../../application/ports/history';
 import type { Receipts } from '../../application/ports/receipts';
 import type { Repository } from '../../application/ports/repository';
 import type { Mode } from '../config/settings';
-import type { Aggregate, EventOf } from './aggregate-type';
+import type { Aggregate, EventOf } from '../mapping/aggregate-type';
 import type { Job } from './background';
 import { BothSides, type IdentifiedStore, type Storable } from './both-sides';
 import { DualWriteRepository } from './dual/dual-write-repository';

@@ -4,7 +4,7 @@ import { Receipts } from '../../application/ports/receipts';
 import { StoreHealth } from '../../application/ports/store-health';
 import type { Order } from '../../domain/order/order';
 import type { OrderStorage } from './order-storage';
-import { SqlOrderCatalog } from './orders/sql-order-catalog';
+import { SqlOrderCatalog } from '../orders/sql-order-catalog';
 import { type Persistence, persistenceFor } from './persistence-for';
 
 const PERSISTENCE = Symbol('PERSISTENCE');

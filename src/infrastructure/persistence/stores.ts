@@ -10,7 +10,7 @@ import { intentsTable } from './events/intent-log';
 import { feedPositionsTable } from './events/projector';
 import { EVENT_STORE_TABLES } from '../event-store/sql/event-tables';
 import { SqlEventStore } from '../event-store/sql/sql-event-store';
-import { checkpointsTable, itemsTable, ordersTable } from './orders/order-tables';
+import { checkpointsTable, itemsTable, ordersTable } from '../orders/order-tables';
 import { receiptsTable } from './receipts';
 import { createDatabase } from '../database/create-database';
 import type { Database } from '../database/database';

@@ -1,7 +1,7 @@
 import type { Origin, Repository } from '../../../application/ports/repository';
 import { UnreadableStream } from '../../../application/store-errors';
-import type { Aggregate } from '../aggregate-type';
-import type { AggregateStreams } from '../events/aggregate-streams';
+import type { Aggregate } from '../../mapping/aggregate-type';
+import type { AggregateStreams } from '../../mapping/aggregate-streams';
 import { NO_STREAM, type StoredEvent } from '../../event-store/event-store';
 import type { SqlEventStore } from '../../event-store/sql/sql-event-store';
 import type { Write } from '../../database/operation';

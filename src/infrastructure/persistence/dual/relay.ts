@@ -1,8 +1,8 @@
 import { UnreadableStream } from '../../../application/store-errors';
 import { NEW_VERSION } from '../../../domain/aggregate-root';
-import type { Aggregate } from '../aggregate-type';
+import type { Aggregate } from '../../mapping/aggregate-type';
 import { untilNoConflict } from '../../database/conflicts';
-import type { AggregateStreams } from '../events/aggregate-streams';
+import type { AggregateStreams } from '../../mapping/aggregate-streams';
 import { NO_STREAM, type RecordedEvent, type StoredEvent } from '../../event-store/event-store';
 import { inParts } from '../in-parts';
 import type { Outbox } from './outbox';

@@ -1,8 +1,8 @@
 import { WriteConflict } from '../../../application/store-errors';
-import type { Aggregate, MementoOf } from '../aggregate-type';
+import type { Aggregate, MementoOf } from '../../mapping/aggregate-type';
 import { keepReceipt } from '../receipts';
-import type { AggregateRows } from '../state/aggregate-rows';
-import type { AggregateStreams } from './aggregate-streams';
+import type { AggregateRows } from '../../mapping/aggregate-rows';
+import type { AggregateStreams } from '../../mapping/aggregate-streams';
 import type { Appender, StreamChange } from './event-sourced-repository';
 import { NO_STREAM } from '../../event-store/event-store';
 import type { SqlEventStore } from '../../event-store/sql/sql-event-store';

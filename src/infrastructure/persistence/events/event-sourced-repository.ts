@@ -1,7 +1,11 @@
 import type { Origin, Repository } from '../../../application/ports/repository';
-import type { Aggregate, MementoOf } from '../aggregate-type';
-import type { AggregateRows } from '../state/aggregate-rows';
-import { type AggregateStreams, type Loaded, SNAPSHOT_INTERVAL } from './aggregate-streams';
+import type { Aggregate, MementoOf } from '../../mapping/aggregate-type';
+import type { AggregateRows } from '../../mapping/aggregate-rows';
+import {
+  type AggregateStreams,
+  type Loaded,
+  SNAPSHOT_INTERVAL,
+} from '../../mapping/aggregate-streams';
 import { NO_STREAM, type StoredEvent } from '../../event-store/event-store';
 import { storeBehind } from './store-behind';
 

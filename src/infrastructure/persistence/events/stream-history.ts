@@ -1,6 +1,6 @@
 import type { History, PastEvent } from '../../../application/ports/history';
-import type { Aggregate, EventOf } from '../aggregate-type';
-import type { AggregateStreams } from './aggregate-streams';
+import type { Aggregate, EventOf } from '../../mapping/aggregate-type';
+import type { AggregateStreams } from '../../mapping/aggregate-streams';
 import { storeBehind } from './store-behind';
 
 export class StreamHistory<A extends Aggregate> implements History<EventOf<A>> {

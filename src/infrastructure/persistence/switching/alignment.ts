@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Aggregate, MementoOf } from '../aggregate-type';
+import type { Aggregate, MementoOf } from '../../mapping/aggregate-type';
 import type { BothSides } from '../both-sides';
 import { unlessConflict, untilNoConflict } from '../../database/conflicts';
-import { type Loaded, SNAPSHOT_INTERVAL } from '../events/aggregate-streams';
+import { type Loaded, SNAPSHOT_INTERVAL } from '../../mapping/aggregate-streams';
 import { NO_STREAM, type RecordedEvent } from '../../event-store/event-store';
 import { keepReceipt } from '../receipts';
 

@@ -5,7 +5,7 @@ import {
   UnreadableStream,
 } from '../../../application/store-errors';
 import { NEW_VERSION } from '../../../domain/aggregate-root';
-import type { Aggregate } from '../aggregate-type';
+import type { Aggregate } from '../../mapping/aggregate-type';
 import { BothSides, type Storable } from '../both-sides';
 import { storeBehind } from '../events/store-behind';
 import { inParts } from '../in-parts';

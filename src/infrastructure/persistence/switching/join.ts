@@ -1,7 +1,7 @@
 import { OperatorError } from '../../../application/operator-error';
 import { StoreUnavailable, WriteConflict } from '../../../application/store-errors';
 import type { Progress } from '../../logging/progress';
-import type { Aggregate } from '../aggregate-type';
+import type { Aggregate } from '../../mapping/aggregate-type';
 import type { Storable } from '../both-sides';
 import type { Stores } from '../stores';
 import { eviction, findRunning, instancesTable, type Membership, silenceOf } from './instances';

@@ -3,7 +3,7 @@ import { OperatorError } from '../../../application/operator-error';
 import { StoreUnavailable, UnreadableStream } from '../../../application/store-errors';
 import { NEW_VERSION } from '../../../domain/aggregate-root';
 import type { Progress } from '../../logging/progress';
-import type { Aggregate } from '../aggregate-type';
+import type { Aggregate } from '../../mapping/aggregate-type';
 import { BothSides, type Storable } from '../both-sides';
 import { untilNoConflict } from '../../database/conflicts';
 import { withdrawAllIntents } from '../events/intent-log';

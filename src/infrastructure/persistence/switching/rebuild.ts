@@ -1,6 +1,6 @@
 import { UnreadableStream } from '../../../application/store-errors';
 import type { Progress } from '../../logging/progress';
-import type { Aggregate } from '../aggregate-type';
+import type { Aggregate } from '../../mapping/aggregate-type';
 import type { BothSides } from '../both-sides';
 import { inParts } from '../in-parts';
 import { Alignment } from './alignment';

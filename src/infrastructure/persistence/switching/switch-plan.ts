@@ -1,7 +1,7 @@
 import { OperatorError } from '../../../application/operator-error';
 import { StoreUnavailable } from '../../../application/store-errors';
 import type { Mode } from '../../config/settings';
-import type { Aggregate } from '../aggregate-type';
+import type { Aggregate } from '../../mapping/aggregate-type';
 import type { IdentifiedStore, Storable } from '../both-sides';
 import { outboxTable } from '../dual/outbox';
 import { EMBEDDED, type PlacedStore, type Stores } from '../stores';

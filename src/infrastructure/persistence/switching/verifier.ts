@@ -1,7 +1,7 @@
 import { UnreadableStream } from '../../../application/store-errors';
 import { NEW_VERSION } from '../../../domain/aggregate-root';
 import type { Progress } from '../../logging/progress';
-import type { Aggregate } from '../aggregate-type';
+import type { Aggregate } from '../../mapping/aggregate-type';
 import type { BothSides } from '../both-sides';
 import { notCoveredBy } from '../dual/relay';
 import type { StoredEvent } from '../../event-store/event-store';

@@ -1,4 +1,4 @@
-import type { Aggregate } from '../aggregate-type';
+import type { Aggregate } from '../../mapping/aggregate-type';
 import type { BothSides } from '../both-sides';
 
 export interface IdPage {

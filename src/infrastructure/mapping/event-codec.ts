@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import type { Origin } from '../../../application/ports/repository';
-import { UnreadableStream } from '../../../application/store-errors';
-import type { Aggregate, AggregateType, EventOf, MementoOf, Upcaster } from '../aggregate-type';
-import type { StoredEvent } from '../../event-store/event-store';
+import type { Origin } from '../../application/ports/repository';
+import { UnreadableStream } from '../../application/store-errors';
+import type { Aggregate, AggregateType, EventOf, MementoOf, Upcaster } from './aggregate-type';
+import type { StoredEvent } from '../event-store/event-store';
 
 /** Between an aggregate's events and their stored form. */
 export class EventCodec<A extends Aggregate> {

@@ -1,6 +1,6 @@
-import { Order } from '../../../domain/order/order';
-import type { AggregateType } from '../aggregate-type';
-import type { Database } from '../../database/database';
+import { Order } from '../../domain/order/order';
+import type { AggregateType } from '../mapping/aggregate-type';
+import type { Database } from '../database/database';
 import { OrderRows } from './order-rows';
 
 export const orderType: AggregateType<Order> = {

@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Lookup } from '../../database/batched-lookup';
-import type { Database, Query, Selected } from '../../database/database';
-import type { SqlRow } from '../../database/engine';
-import { deleter, inserter, updater, type Write } from '../../database/operation';
-import type { AnyTable, Table } from '../../database/table';
-import { AggregateRows } from '../state/aggregate-rows';
+import type { Lookup } from '../database/batched-lookup';
+import type { Database, Query, Selected } from '../database/database';
+import type { SqlRow } from '../database/engine';
+import { deleter, inserter, updater, type Write } from '../database/operation';
+import type { AnyTable, Table } from '../database/table';
+import { AggregateRows } from '../mapping/aggregate-rows';
 import {
   type OrderMemento,
   toCheckpointRow,

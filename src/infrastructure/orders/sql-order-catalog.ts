@@ -1,7 +1,7 @@
-import type { OrderCatalog, OrderFilter, OrderPage } from '../../../application/ports/order-ports';
-import { Order } from '../../../domain/order/order';
-import { orderIdFor } from '../../../domain/order/tracking-number';
-import type { Query } from '../../database/database';
+import type { OrderCatalog, OrderFilter, OrderPage } from '../../application/ports/order-ports';
+import { Order } from '../../domain/order/order';
+import { orderIdFor } from '../../domain/order/tracking-number';
+import type { Query } from '../database/database';
 import type { OrderRows } from './order-rows';
 
 /** Lists come from the rows in every mode: they are the truth, or the read model. */

@@ -1,8 +1,8 @@
-import { UnreadableStream } from '../../../application/store-errors';
-import { NEW_VERSION } from '../../../domain/aggregate-root';
-import type { Aggregate, AggregateType, MementoOf } from '../aggregate-type';
+import { UnreadableStream } from '../../application/store-errors';
+import { NEW_VERSION } from '../../domain/aggregate-root';
+import type { Aggregate, AggregateType, MementoOf } from './aggregate-type';
 import { EventCodec } from './event-codec';
-import type { EventStore, RecordedEvent, StoredEvent } from '../../event-store/event-store';
+import type { EventStore, RecordedEvent, StoredEvent } from '../event-store/event-store';
 import { decodeSnapshot, encodeSnapshot } from './snapshot-codec';
 
 /** A load that has to replay more events than this leaves a snapshot for the next. */

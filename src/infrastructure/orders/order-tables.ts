@@ -1,10 +1,10 @@
-import type { OrderStatus } from '../../../domain/order/order-state';
-import type { TrackingNumber } from '../../../domain/order/tracking-number';
-import type { Address } from '../../../domain/values/address';
-import type { Quantity } from '../../../domain/values/quantity';
-import type { Text } from '../../../domain/values/text';
-import { Table } from '../../database/table';
-import type { RootRow } from '../state/aggregate-rows';
+import type { OrderStatus } from '../../domain/order/order-state';
+import type { TrackingNumber } from '../../domain/order/tracking-number';
+import type { Address } from '../../domain/values/address';
+import type { Quantity } from '../../domain/values/quantity';
+import type { Text } from '../../domain/values/text';
+import { Table } from '../database/table';
+import type { RootRow } from '../mapping/aggregate-rows';
 
 type AddressColumns<Use extends string> = {
   [Part in keyof Address as `${Use}_${Part}`]: Address[Part] | null;

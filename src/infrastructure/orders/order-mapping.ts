@@ -1,4 +1,4 @@
-import type { Memento } from '../../../domain/aggregate-root';
+import type { Memento } from '../../domain/aggregate-root';
 import {
   type Checkpoint,
   inTimeOrder,
@@ -6,8 +6,8 @@ import {
   type OrderState,
   type OrderStatus,
   type StatusChange,
-} from '../../../domain/order/order-state';
-import type { Address } from '../../../domain/values/address';
+} from '../../domain/order/order-state';
+import type { Address } from '../../domain/values/address';
 import type { CheckpointRow, ItemRow, OrderRow } from './order-tables';
 
 export type OrderMemento = Memento<OrderState>;

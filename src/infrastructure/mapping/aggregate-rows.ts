@@ -1,8 +1,8 @@
-import type { Memento } from '../../../domain/aggregate-root';
-import type { Lookup } from '../../database/batched-lookup';
-import type { Database } from '../../database/database';
-import type { Write } from '../../database/operation';
-import { type AnyTable, Table } from '../../database/table';
+import type { Memento } from '../../domain/aggregate-root';
+import type { Lookup } from '../database/batched-lookup';
+import type { Database } from '../database/database';
+import type { Write } from '../database/operation';
+import { type AnyTable, Table } from '../database/table';
 
 /** The columns that the main table of every aggregate has. */
 export interface RootRow {
