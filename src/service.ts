@@ -6,7 +6,7 @@ import { OperatorError } from './application/operator-error';
 import type { Settings } from './infrastructure/config/settings';
 import { OrderStorage } from './infrastructure/persistence/order-storage';
 import { Stores } from './infrastructure/persistence/stores';
-import { checkNotBehind } from './infrastructure/persistence/switching/check-not-behind';
+import { checkNotBehind } from './infrastructure/switching/check-not-behind';
 import { progressFor } from './infrastructure/logging/progress';
 
 export interface Service {

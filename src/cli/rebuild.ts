@@ -1,7 +1,7 @@
 import { OrderStorage } from '../infrastructure/persistence/order-storage';
 import { Stores } from '../infrastructure/persistence/stores';
-import { rebuild as rebuildRows } from '../infrastructure/persistence/switching/rebuild';
-import { readSetup } from '../infrastructure/persistence/switching/setup';
+import { rebuild as rebuildRows } from '../infrastructure/switching/rebuild';
+import { readSetup } from '../infrastructure/switching/setup';
 import { progressFor } from '../infrastructure/logging/progress';
 import { type Command, type Invocation, StreamedReport } from './command';
 import { withBothSides } from './recorded-stores';

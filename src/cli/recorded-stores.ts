@@ -4,7 +4,7 @@ import { BothSides } from '../infrastructure/persistence/both-sides';
 import { OrderStorage } from '../infrastructure/persistence/order-storage';
 import { storableOrders } from '../infrastructure/orders/order-type';
 import { EMBEDDED, Stores } from '../infrastructure/persistence/stores';
-import { readSetup, type SetupRecord } from '../infrastructure/persistence/switching/setup';
+import { readSetup, type SetupRecord } from '../infrastructure/switching/setup';
 import { progressFor } from '../infrastructure/logging/progress';
 import type { Invocation } from './command';
 

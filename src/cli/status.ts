@@ -1,12 +1,8 @@
 import type { StoreReport } from '../application/ports/store-health';
 import { FaultLog } from '../infrastructure/logging/fault-log';
-import { PersistenceHealth } from '../infrastructure/persistence/health';
+import { PersistenceHealth } from '../infrastructure/health/health';
 import { storableOrders } from '../infrastructure/orders/order-type';
-import {
-  instancesTable,
-  SILENCE_MS,
-  silenceOf,
-} from '../infrastructure/persistence/switching/instances';
+import { instancesTable, SILENCE_MS, silenceOf } from '../infrastructure/instances/instances';
 import { type Command, print } from './command';
 import { withRecordedStores } from './recorded-stores';
 

@@ -1,8 +1,4 @@
-import {
-  type Finding,
-  type Tally,
-  Verifier,
-} from '../infrastructure/persistence/switching/verifier';
+import { type Finding, type Tally, Verifier } from '../infrastructure/switching/verifier';
 import { progressFor } from '../infrastructure/logging/progress';
 import { type Command, StreamedReport } from './command';
 import { withBothSides } from './recorded-stores';

@@ -13,7 +13,7 @@ const IMPORTS = [
   ['api/x.ts', '../infrastructure/config/settings', false],
   ['api/x.ts', '../application/turns', true],
   ['infrastructure/x.ts', '../api/problem', false],
-  ['infrastructure/persistence/dual/x.ts', '@eventstore/db-client', false],
+  ['infrastructure/sync/x.ts', '@eventstore/db-client', false],
   ['cli/x.ts', '@eventstore/db-client', false],
   ['infrastructure/event-store/eventstoredb/x.ts', '@eventstore/db-client', true],
 ];

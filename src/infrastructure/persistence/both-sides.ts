@@ -1,10 +1,10 @@
 import type { Aggregate, AggregateType, MementoOf } from '../mapping/aggregate-type';
-import { Outbox } from './dual/outbox';
-import { Relay } from './dual/relay';
+import { Outbox } from '../sync/outbox';
+import { Relay } from '../sync/relay';
 import { AggregateStreams } from '../mapping/aggregate-streams';
-import { AppendIntents } from './events/append-intents';
+import { AppendIntents } from '../sync/append-intents';
 import type { EventStore } from '../event-store/event-store';
-import { Projector } from './events/projector';
+import { Projector } from '../sync/projector';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 
 /** One kind of aggregate, and how it is mapped to rows. */

@@ -1,14 +1,14 @@
 import type { Progress } from '../logging/progress';
-import { Background, type Job } from './background';
+import { Background, type Job } from '../instances/background';
 import { FaultLog } from '../logging/fault-log';
-import { PersistenceHealth } from './health';
+import { PersistenceHealth } from '../health/health';
 import { type StorableOrders, storableOrders } from '../orders/order-type';
 import type { Arrangement } from './persistence-for';
-import { oldestKeptKey, SqlReceipts } from './receipts';
+import { oldestKeptKey, SqlReceipts } from '../sync/receipts';
 import type { Stores } from './stores';
-import { Membership } from './switching/instances';
-import { join } from './switching/join';
-import { Lease } from './switching/lease';
+import { Membership } from '../instances/instances';
+import { join } from '../switching/join';
+import { Lease } from '../instances/lease';
 
 /** The stores, once this process has joined the instances that use them and may write. */
 export class OrderStorage {

@@ -3,16 +3,16 @@ import type { Receipts } from '../../application/ports/receipts';
 import type { Repository } from '../../application/ports/repository';
 import type { Mode } from '../config/settings';
 import type { Aggregate, EventOf } from '../mapping/aggregate-type';
-import type { Job } from './background';
+import type { Job } from '../instances/background';
 import { BothSides, type IdentifiedStore, type Storable } from './both-sides';
-import { DualWriteRepository } from './dual/dual-write-repository';
-import { EmbeddedAppender } from './events/embedded-appender';
-import { EventSourcedRepository } from './events/event-sourced-repository';
+import { DualWriteRepository } from '../repositories/dual-write-repository';
+import { EmbeddedAppender } from '../sync/embedded-appender';
+import { EventSourcedRepository } from '../repositories/event-sourced-repository';
 import type { SqlEventStore } from '../event-store/sql/sql-event-store';
-import { StreamHistory } from './events/stream-history';
-import { SqlReceipts } from './receipts';
-import { NoHistory } from './state/no-history';
-import { StateRepository } from './state/state-repository';
+import { StreamHistory } from '../repositories/stream-history';
+import { SqlReceipts } from '../sync/receipts';
+import { NoHistory } from '../repositories/no-history';
+import { StateRepository } from '../repositories/state-repository';
 
 export interface Persistence<A extends Aggregate> {
   readonly repository: Repository<A>;

@@ -4,20 +4,20 @@ import { OperatorError } from '../../application/operator-error';
 import { StoreUnavailable } from '../../application/store-errors';
 import type { Settings } from '../config/settings';
 import type { StoreAddress } from '../config/store-address';
-import { outboxTable } from './dual/outbox';
+import { outboxTable } from '../sync/outbox';
 import type { EventStore } from '../event-store/event-store';
-import { intentsTable } from './events/intent-log';
-import { feedPositionsTable } from './events/projector';
+import { intentsTable } from '../sync/intent-log';
+import { feedPositionsTable } from '../sync/projector';
 import { EVENT_STORE_TABLES } from '../event-store/sql/event-tables';
 import { SqlEventStore } from '../event-store/sql/sql-event-store';
 import { checkpointsTable, itemsTable, ordersTable } from '../orders/order-tables';
-import { receiptsTable } from './receipts';
+import { receiptsTable } from '../sync/receipts';
 import { createDatabase } from '../database/create-database';
 import type { Database } from '../database/database';
 import { EVENT_STORE_MIGRATIONS, MIGRATIONS } from '../database/migrations';
-import { instancesTable } from './switching/instances';
-import { leasesTable } from './switching/lease';
-import { setupTable } from './switching/setup';
+import { instancesTable } from '../instances/instances';
+import { leasesTable } from '../instances/lease';
+import { setupTable } from '../switching/setup';
 
 export const TABLES = [
   ...[ordersTable, itemsTable, checkpointsTable],

@@ -1,8 +1,8 @@
-import { withdrawReceipt } from '../receipts';
-import type { Database } from '../../database/database';
-import { deleter, inserter, type Write } from '../../database/operation';
-import { Table } from '../../database/table';
-import type { StoredEvent } from '../../event-store/event-store';
+import { withdrawReceipt } from './receipts';
+import type { Database } from '../database/database';
+import { deleter, inserter, type Write } from '../database/operation';
+import { Table } from '../database/table';
+import type { StoredEvent } from '../event-store/event-store';
 
 export type Events = readonly [StoredEvent, ...StoredEvent[]];
 

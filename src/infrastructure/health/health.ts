@@ -6,12 +6,12 @@ import type {
 } from '../../application/ports/store-health';
 import { EventStoreBehind } from '../../application/store-errors';
 import type { Mode } from '../config/settings';
-import { outboxTable } from './dual/outbox';
-import { intentsTable } from './events/intent-log';
+import { outboxTable } from '../sync/outbox';
+import { intentsTable } from '../sync/intent-log';
 import type { FaultLog } from '../logging/fault-log';
 import type { Table } from '../database/table';
-import type { Stores } from './stores';
-import { readSetup } from './switching/setup';
+import type { Stores } from '../persistence/stores';
+import { readSetup } from '../switching/setup';
 
 export class PersistenceHealth implements StoreHealth {
   #readiness: Promise<boolean> | undefined;

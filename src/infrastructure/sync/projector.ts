@@ -1,11 +1,11 @@
-import { UnreadableStream } from '../../../application/store-errors';
-import type { Aggregate, MementoOf } from '../../mapping/aggregate-type';
-import { unlessConflict, untilNoConflict } from '../../database/conflicts';
-import { inParts } from '../in-parts';
-import { deleter, inserter } from '../../database/operation';
-import { Table } from '../../database/table';
-import type { AggregateRows } from '../../mapping/aggregate-rows';
-import type { AggregateStreams } from '../../mapping/aggregate-streams';
+import { UnreadableStream } from '../../application/store-errors';
+import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
+import { unlessConflict, untilNoConflict } from '../database/conflicts';
+import { inParts } from './in-parts';
+import { deleter, inserter } from '../database/operation';
+import { Table } from '../database/table';
+import type { AggregateRows } from '../mapping/aggregate-rows';
+import type { AggregateStreams } from '../mapping/aggregate-streams';
 
 export const feedPositionsTable = new Table<{ feed: string; reached: string }>('feed_positions', {
   key: ['feed'],

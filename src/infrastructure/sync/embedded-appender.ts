@@ -1,11 +1,11 @@
-import { WriteConflict } from '../../../application/store-errors';
-import type { Aggregate, MementoOf } from '../../mapping/aggregate-type';
-import { keepReceipt } from '../receipts';
-import type { AggregateRows } from '../../mapping/aggregate-rows';
-import type { AggregateStreams } from '../../mapping/aggregate-streams';
-import type { Appender, StreamChange } from './event-sourced-repository';
-import { NO_STREAM } from '../../event-store/event-store';
-import type { SqlEventStore } from '../../event-store/sql/sql-event-store';
+import { WriteConflict } from '../../application/store-errors';
+import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
+import { keepReceipt } from './receipts';
+import type { AggregateRows } from '../mapping/aggregate-rows';
+import type { AggregateStreams } from '../mapping/aggregate-streams';
+import type { Appender, StreamChange } from '../repositories/event-sourced-repository';
+import { NO_STREAM } from '../event-store/event-store';
+import type { SqlEventStore } from '../event-store/sql/sql-event-store';
 import { storeBehind } from './store-behind';
 
 /** For streams that live in the same database as the rows: one transaction does it all. */

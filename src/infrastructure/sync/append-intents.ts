@@ -1,12 +1,12 @@
-import { UnreadableStream, WriteConflict } from '../../../application/store-errors';
-import type { Aggregate, MementoOf } from '../../mapping/aggregate-type';
-import { unlessConflict } from '../../database/conflicts';
-import { keepReceipt } from '../receipts';
-import type { Lookup } from '../../database/batched-lookup';
-import type { AggregateRows } from '../../mapping/aggregate-rows';
-import type { AggregateStreams } from '../../mapping/aggregate-streams';
-import type { Appender, StreamChange } from './event-sourced-repository';
-import { NO_STREAM } from '../../event-store/event-store';
+import { UnreadableStream, WriteConflict } from '../../application/store-errors';
+import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
+import { unlessConflict } from '../database/conflicts';
+import { keepReceipt } from './receipts';
+import type { Lookup } from '../database/batched-lookup';
+import type { AggregateRows } from '../mapping/aggregate-rows';
+import type { AggregateStreams } from '../mapping/aggregate-streams';
+import type { Appender, StreamChange } from '../repositories/event-sourced-repository';
+import { NO_STREAM } from '../event-store/event-store';
 import {
   type Events,
   eventsOf,

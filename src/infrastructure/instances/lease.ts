@@ -1,8 +1,8 @@
-import type { Job } from '../background';
-import { unlessConflict } from '../../database/conflicts';
-import type { Database } from '../../database/database';
-import { updater } from '../../database/operation';
-import { Table } from '../../database/table';
+import type { Job } from './background';
+import { unlessConflict } from '../database/conflicts';
+import type { Database } from '../database/database';
+import { updater } from '../database/operation';
+import { Table } from '../database/table';
 import { instancesTable, SILENCE_MS, silenceOf } from './instances';
 
 export const leasesTable = new Table<{ name: string; holder: string }>('leases', {

@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Aggregate, MementoOf } from '../../mapping/aggregate-type';
-import type { BothSides } from '../both-sides';
-import { unlessConflict, untilNoConflict } from '../../database/conflicts';
-import { type Loaded, SNAPSHOT_INTERVAL } from '../../mapping/aggregate-streams';
-import { NO_STREAM, type RecordedEvent } from '../../event-store/event-store';
-import { keepReceipt } from '../receipts';
+import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
+import type { BothSides } from '../persistence/both-sides';
+import { unlessConflict, untilNoConflict } from '../database/conflicts';
+import { type Loaded, SNAPSHOT_INTERVAL } from '../mapping/aggregate-streams';
+import { NO_STREAM, type RecordedEvent } from '../event-store/event-store';
+import { keepReceipt } from '../sync/receipts';
 
 /**
  * Makes one side of one aggregate follow the other. Streams are only ever appended to, and rows

@@ -1,10 +1,16 @@
-import { OperatorError } from '../../../application/operator-error';
-import { StoreUnavailable, WriteConflict } from '../../../application/store-errors';
-import type { Progress } from '../../logging/progress';
-import type { Aggregate } from '../../mapping/aggregate-type';
-import type { Storable } from '../both-sides';
-import type { Stores } from '../stores';
-import { eviction, findRunning, instancesTable, type Membership, silenceOf } from './instances';
+import { OperatorError } from '../../application/operator-error';
+import { StoreUnavailable, WriteConflict } from '../../application/store-errors';
+import type { Progress } from '../logging/progress';
+import type { Aggregate } from '../mapping/aggregate-type';
+import type { Storable } from '../persistence/both-sides';
+import type { Stores } from '../persistence/stores';
+import {
+  eviction,
+  findRunning,
+  instancesTable,
+  type Membership,
+  silenceOf,
+} from '../instances/instances';
 import { ModeSwitch } from './mode-switch';
 import { readSetup, type Setup, type SetupRecord, writeSetup } from './setup';
 import { type SwitchPlan, SwitchPlanner } from './switch-plan';

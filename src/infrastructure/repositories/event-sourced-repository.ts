@@ -1,13 +1,13 @@
-import type { Origin, Repository } from '../../../application/ports/repository';
-import type { Aggregate, MementoOf } from '../../mapping/aggregate-type';
-import type { AggregateRows } from '../../mapping/aggregate-rows';
+import type { Origin, Repository } from '../../application/ports/repository';
+import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
+import type { AggregateRows } from '../mapping/aggregate-rows';
 import {
   type AggregateStreams,
   type Loaded,
   SNAPSHOT_INTERVAL,
-} from '../../mapping/aggregate-streams';
-import { NO_STREAM, type StoredEvent } from '../../event-store/event-store';
-import { storeBehind } from './store-behind';
+} from '../mapping/aggregate-streams';
+import { NO_STREAM, type StoredEvent } from '../event-store/event-store';
+import { storeBehind } from '../sync/store-behind';
 
 export interface StreamChange<M> {
   readonly expectedRevision: number;

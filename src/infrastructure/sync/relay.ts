@@ -1,10 +1,10 @@
-import { UnreadableStream } from '../../../application/store-errors';
-import { NEW_VERSION } from '../../../domain/aggregate-root';
-import type { Aggregate } from '../../mapping/aggregate-type';
-import { untilNoConflict } from '../../database/conflicts';
-import type { AggregateStreams } from '../../mapping/aggregate-streams';
-import { NO_STREAM, type RecordedEvent, type StoredEvent } from '../../event-store/event-store';
-import { inParts } from '../in-parts';
+import { UnreadableStream } from '../../application/store-errors';
+import { NEW_VERSION } from '../../domain/aggregate-root';
+import type { Aggregate } from '../mapping/aggregate-type';
+import { untilNoConflict } from '../database/conflicts';
+import type { AggregateStreams } from '../mapping/aggregate-streams';
+import { NO_STREAM, type RecordedEvent, type StoredEvent } from '../event-store/event-store';
+import { inParts } from './in-parts';
 import type { Outbox } from './outbox';
 
 const SWEEP_PAGE = 1000;

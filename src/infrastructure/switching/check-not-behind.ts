@@ -1,15 +1,15 @@
-import { OperatorError } from '../../../application/operator-error';
+import { OperatorError } from '../../application/operator-error';
 import {
   EventStoreBehind,
   StoreUnavailable,
   UnreadableStream,
-} from '../../../application/store-errors';
-import { NEW_VERSION } from '../../../domain/aggregate-root';
-import type { Aggregate } from '../../mapping/aggregate-type';
-import { BothSides, type Storable } from '../both-sides';
-import { storeBehind } from '../events/store-behind';
-import { inParts } from '../in-parts';
-import type { Arrangement } from '../persistence-for';
+} from '../../application/store-errors';
+import { NEW_VERSION } from '../../domain/aggregate-root';
+import type { Aggregate } from '../mapping/aggregate-type';
+import { BothSides, type Storable } from '../persistence/both-sides';
+import { storeBehind } from '../sync/store-behind';
+import { inParts } from '../sync/in-parts';
+import type { Arrangement } from '../persistence/persistence-for';
 
 const SAMPLE = 20;
 

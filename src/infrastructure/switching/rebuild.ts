@@ -1,8 +1,8 @@
-import { UnreadableStream } from '../../../application/store-errors';
-import type { Progress } from '../../logging/progress';
-import type { Aggregate } from '../../mapping/aggregate-type';
-import type { BothSides } from '../both-sides';
-import { inParts } from '../in-parts';
+import { UnreadableStream } from '../../application/store-errors';
+import type { Progress } from '../logging/progress';
+import type { Aggregate } from '../mapping/aggregate-type';
+import type { BothSides } from '../persistence/both-sides';
+import { inParts } from '../sync/in-parts';
 import { Alignment } from './alignment';
 import { idsInStreams } from './walks';
 

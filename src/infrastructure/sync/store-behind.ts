@@ -1,4 +1,4 @@
-import { EventStoreBehind } from '../../../application/store-errors';
+import { EventStoreBehind } from '../../application/store-errors';
 
 export function storeBehind(
   stream: string,

@@ -1,7 +1,7 @@
-import type { History, PastEvent } from '../../../application/ports/history';
-import type { Aggregate, EventOf } from '../../mapping/aggregate-type';
-import type { AggregateStreams } from '../../mapping/aggregate-streams';
-import { storeBehind } from './store-behind';
+import type { History, PastEvent } from '../../application/ports/history';
+import type { Aggregate, EventOf } from '../mapping/aggregate-type';
+import type { AggregateStreams } from '../mapping/aggregate-streams';
+import { storeBehind } from '../sync/store-behind';
 
 export class StreamHistory<A extends Aggregate> implements History<EventOf<A>> {
   /** Where streams trail the rows, `bringUpToDate` lets callers read their own writes. */

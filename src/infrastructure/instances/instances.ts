@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Background } from '../background';
-import type { Database } from '../../database/database';
-import { deleter, inserter, updater, type Write } from '../../database/operation';
-import { Table } from '../../database/table';
+import { Background } from './background';
+import type { Database } from '../database/database';
+import { deleter, inserter, updater, type Write } from '../database/operation';
+import { Table } from '../database/table';
 
 export interface InstanceRow {
   id: string;

@@ -1,13 +1,13 @@
-import type { Origin, Repository } from '../../../application/ports/repository';
-import { UnreadableStream } from '../../../application/store-errors';
-import type { Aggregate } from '../../mapping/aggregate-type';
-import type { AggregateStreams } from '../../mapping/aggregate-streams';
-import { NO_STREAM, type StoredEvent } from '../../event-store/event-store';
-import type { SqlEventStore } from '../../event-store/sql/sql-event-store';
-import type { Write } from '../../database/operation';
-import type { StateRepository } from '../state/state-repository';
-import type { Outbox } from './outbox';
-import type { Relay } from './relay';
+import type { Origin, Repository } from '../../application/ports/repository';
+import { UnreadableStream } from '../../application/store-errors';
+import type { Aggregate } from '../mapping/aggregate-type';
+import type { AggregateStreams } from '../mapping/aggregate-streams';
+import { NO_STREAM, type StoredEvent } from '../event-store/event-store';
+import type { SqlEventStore } from '../event-store/sql/sql-event-store';
+import type { Write } from '../database/operation';
+import type { StateRepository } from './state-repository';
+import type { Outbox } from '../sync/outbox';
+import type { Relay } from '../sync/relay';
 
 /**
  * Keeps the rows as the truth, and every event as well. The events are committed with the rows:

@@ -1,5 +1,5 @@
-import type { Aggregate } from '../../mapping/aggregate-type';
-import type { BothSides } from '../both-sides';
+import type { Aggregate } from '../mapping/aggregate-type';
+import type { BothSides } from '../persistence/both-sides';
 
 export interface IdPage {
   readonly ids: readonly string[];

@@ -1,7 +1,7 @@
-import type { Mode } from '../../config/settings';
-import type { Database } from '../../database/database';
-import { updater, type Write } from '../../database/operation';
-import { Table } from '../../database/table';
+import type { Mode } from '../config/settings';
+import type { Database } from '../database/database';
+import { updater, type Write } from '../database/operation';
+import { Table } from '../database/table';
 
 export interface SwitchCursor {
   readonly step: number;

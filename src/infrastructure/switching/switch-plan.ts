@@ -1,10 +1,10 @@
-import { OperatorError } from '../../../application/operator-error';
-import { StoreUnavailable } from '../../../application/store-errors';
-import type { Mode } from '../../config/settings';
-import type { Aggregate } from '../../mapping/aggregate-type';
-import type { IdentifiedStore, Storable } from '../both-sides';
-import { outboxTable } from '../dual/outbox';
-import { EMBEDDED, type PlacedStore, type Stores } from '../stores';
+import { OperatorError } from '../../application/operator-error';
+import { StoreUnavailable } from '../../application/store-errors';
+import type { Mode } from '../config/settings';
+import type { Aggregate } from '../mapping/aggregate-type';
+import type { IdentifiedStore, Storable } from '../persistence/both-sides';
+import { outboxTable } from '../sync/outbox';
+import { EMBEDDED, type PlacedStore, type Stores } from '../persistence/stores';
 import type { SetupRecord } from './setup';
 
 export type KnownStore = PlacedStore & IdentifiedStore;

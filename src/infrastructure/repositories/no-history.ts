@@ -1,4 +1,4 @@
-import { HistoryUnavailable } from '../../../application/request-errors';
+import { HistoryUnavailable } from '../../application/request-errors';
 
 export class NoHistory {
   read(): Promise<never> {

@@ -1,8 +1,8 @@
-import type { StoredEvent } from '../../event-store/event-store';
-import type { Lookup } from '../../database/batched-lookup';
-import type { Database } from '../../database/database';
-import { deleter, inserter, updater, type Write } from '../../database/operation';
-import { Table } from '../../database/table';
+import type { StoredEvent } from '../event-store/event-store';
+import type { Lookup } from '../database/batched-lookup';
+import type { Database } from '../database/database';
+import { deleter, inserter, updater, type Write } from '../database/operation';
+import { Table } from '../database/table';
 
 interface OutboxRow {
   stream: string;

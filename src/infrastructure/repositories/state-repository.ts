@@ -1,8 +1,8 @@
-import type { Origin, Repository } from '../../../application/ports/repository';
-import type { Aggregate, AggregateType, MementoOf } from '../../mapping/aggregate-type';
-import { keepReceipt } from '../receipts';
-import type { Write } from '../../database/operation';
-import type { AggregateRows } from '../../mapping/aggregate-rows';
+import type { Origin, Repository } from '../../application/ports/repository';
+import type { Aggregate, AggregateType, MementoOf } from '../mapping/aggregate-type';
+import { keepReceipt } from '../sync/receipts';
+import type { Write } from '../database/operation';
+import type { AggregateRows } from '../mapping/aggregate-rows';
 
 /** Keeps an aggregate's present state as rows. Its events are applied, and then dropped. */
 export class StateRepository<A extends Aggregate> implements Repository<A> {
