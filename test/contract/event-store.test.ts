@@ -98,6 +98,13 @@ describe.each(LAYOUTS)('event store: %s', (layout) => {
     expect((await readOn(first.position)).entries).toEqual([[stream, 1]]);
   });
 
+  test('of two who replace the tenancy that they have read, one wins', async () => {
+    const read = await store.readTenancy();
+    await store.writeTenancy(read, { ...read?.value, note: 'é' });
+    await expect(store.writeTenancy(read, {})).rejects.toMatchObject({ name: 'WriteConflict' });
+    expect((await store.readTenancy()).value).toMatchObject({ note: 'é' });
+  });
+
   test('it keeps its identity', async () => {
     expect([await store.identity(), await store.claimIdentity()]).toEqual(
       Array(2).fill(storage.arrangement.eventStore.id),

@@ -3,7 +3,7 @@ import { StoreUnavailable, WriteConflict } from '../../application/store-errors'
 const MAX_ATTEMPTS = 100;
 
 /** Tells whether the write went through, or lost a race. */
-export async function unlessConflict(write: Promise<void>): Promise<boolean> {
+export async function unlessConflict(write: Promise<unknown>): Promise<boolean> {
   try {
     await write;
     return true;

@@ -1,14 +1,24 @@
 /** The revision of a stream that has no events. */
 export const NO_STREAM = -1;
 
+/** Digests of an idempotency key and of its request. */
+export interface StoredReceipt {
+  readonly key: string;
+  readonly fingerprint: string;
+}
+
 export interface EventMetadata {
   /** The name of the API key that made the change. */
   readonly caller: string | null;
   readonly requestId: string | null;
-  /** Digests of the request's idempotency key and content, on the first event that it caused. */
-  readonly receipt?: { readonly key: string; readonly fingerprint: string };
+  /** On the first event that a request with an idempotency key caused. */
+  readonly receipt?: StoredReceipt;
+  /** On an import: the live keys of the changes that it stands for, each with its time. */
+  readonly receipts?: readonly (StoredReceipt & { readonly at: string })[];
   /** When an import was written. Its `occurredAt` is the time of the last change that it carries. */
   readonly importedAt?: string;
+  /** On an import: the last version that its rows had recorded, where that is known. */
+  readonly unrecordedAfter?: number;
 }
 
 export interface StoredEvent {
@@ -23,7 +33,7 @@ export interface StoredEvent {
 }
 
 export interface RecordedEvent extends StoredEvent {
-  /** The event's place in its stream: 0, 1, 2 and so on, with no gaps. */
+  /** The event's place in its stream, with no gaps. The first is 0, unless the stream was cut. */
   readonly revision: number;
 }
 
@@ -33,8 +43,22 @@ export interface SnapshotRead {
   readonly events: readonly RecordedEvent[];
 }
 
+export interface FeedEntry {
+  readonly stream: string;
+  readonly revision: number;
+  /** Absent where the event cannot be read, as a tombstone cannot. */
+  readonly version?: number;
+  readonly occurredAt?: string;
+}
+
+/** One JSON value that is replaced whole, on condition of its revision. */
+export interface Register {
+  readonly revision: number;
+  readonly value: object;
+}
+
 export interface FeedPage {
-  readonly entries: readonly { readonly stream: string; readonly revision: number }[];
+  readonly entries: readonly FeedEntry[];
   /** Where the next page starts. A page can be empty and still move on. */
   readonly position: string | undefined;
   readonly atEnd: boolean;
@@ -51,14 +75,26 @@ export interface EventStore {
 
   /**
    * Appends all of the events or none, and fails with `WriteConflict` unless the stream is at the
-   * expected revision. Stores differ on a repeat of an append that landed: success or conflict.
+   * expected revision. `NO_STREAM` fits any stream that reads as empty, a deleted one included.
+   * Stores differ on a repeat of an append that landed: success or conflict.
+   *
+   * @returns The revision of the last event.
    */
-  append(stream: string, expectedRevision: number, events: readonly StoredEvent[]): Promise<void>;
+  append(stream: string, expectedRevision: number, events: readonly StoredEvent[]): Promise<number>;
 
-  /** Oldest first, to the end unless limited. A stream that does not exist is empty. */
+  /** Puts other events in the place of all that a stream holds. Only some stores can. */
+  replace?(stream: string, events: readonly StoredEvent[]): Promise<void>;
+
+  /**
+   * Oldest first, to the end unless limited. A stream that does not exist is empty, and one that
+   * was cut begins at the first event that is left.
+   */
   read(stream: string, fromRevision?: number, limit?: number): Promise<readonly RecordedEvent[]>;
 
   last(stream: string): Promise<RecordedEvent | undefined>;
+
+  /** Whether someone has deleted or truncated the stream. False where the store keeps no trace. */
+  wasCut(stream: string): Promise<boolean>;
 
   /** The whole stream if there is no snapshot, or none that can be read. */
   readFromSnapshot(stream: string): Promise<SnapshotRead>;
@@ -73,6 +109,12 @@ export interface EventStore {
 
   /** Gives the store an identity if it has none. Racing callers get the same answer. */
   claimIdentity(): Promise<string>;
+
+  /** Who is using the store. Absent until it is first written. */
+  readTenancy(): Promise<Register | undefined>;
+
+  /** Fails with `WriteConflict` unless it is still as it was read. */
+  writeTenancy(read: Register | undefined, value: object): Promise<void>;
 
   close(): Promise<void>;
 }

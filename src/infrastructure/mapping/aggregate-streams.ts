@@ -86,8 +86,7 @@ export class AggregateStreams<A extends Aggregate> {
   /** Appends events that are the truth elsewhere already, so that several appends will do. */
   async extend(id: string, revision: number, events: readonly StoredEvent[]): Promise<void> {
     for (const part of withinAppendLimit(events)) {
-      await this.store.append(this.nameOf(id), revision, part);
-      revision += part.length;
+      revision = await this.store.append(this.nameOf(id), revision, part);
     }
   }
 

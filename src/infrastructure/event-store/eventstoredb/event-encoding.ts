@@ -60,12 +60,15 @@ export function isObject(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null;
 }
 
-function metadataOf({ caller, requestId, receipt, importedAt }: EventMetadata): EventMetadata {
+function metadataOf(metadata: EventMetadata): EventMetadata {
+  const { caller, requestId, receipt, receipts, importedAt, unrecordedAfter } = metadata;
   return {
     caller,
     requestId,
     ...(receipt && { receipt: { key: receipt.key, fingerprint: receipt.fingerprint } }),
+    ...(receipts && { receipts }),
     ...(importedAt !== undefined && { importedAt }),
+    ...(unrecordedAfter !== undefined && { unrecordedAfter }),
   };
 }
 

@@ -6,6 +6,7 @@ import {
   type FeedPage,
   NO_STREAM,
   type RecordedEvent,
+  type Register,
   type SnapshotRead,
   type StoredEvent,
 } from '../event-store';
@@ -31,6 +32,7 @@ export class EventStoreDb implements EventStore {
 
   private readonly prefix: string;
   private readonly identityStream: string;
+  private readonly tenancyStream: string;
   private readonly connection: Connection;
   private readonly streams: Streams;
   private readonly snapshots: Snapshots;
@@ -39,6 +41,7 @@ export class EventStoreDb implements EventStore {
   constructor(url: string, options: EventStoreDbOptions) {
     this.prefix = options.streamPrefix;
     this.identityStream = `${this.prefix}ordertrail_identity`;
+    this.tenancyStream = `${this.prefix}ordertrail_tenancy`;
     this.connection = new Connection(parseConnectionString(url), options.timeoutMs);
     this.streams = new Streams(this.connection);
     this.snapshots = new Snapshots(this.streams, this.prefix);
@@ -49,9 +52,9 @@ export class EventStoreDb implements EventStore {
     stream: string,
     expectedRevision: number,
     events: readonly StoredEvent[],
-  ): Promise<void> {
+  ): Promise<number> {
     const expected = expectedRevision === NO_STREAM ? 'no_stream' : BigInt(expectedRevision);
-    await this.streams.append(this.prefix + stream, expected, events.map(encodeEvent));
+    return this.streams.append(this.prefix + stream, expected, events.map(encodeEvent));
   }
 
   async read(stream: string, fromRevision = 0, limit = Infinity): Promise<RecordedEvent[]> {
@@ -77,6 +80,12 @@ export class EventStoreDb implements EventStore {
     const { items, found } = await this.streams.readLast(name);
     if (found && !items[0]) throw truncated(name, 0);
     return items[0] && decodeEvent(items[0]);
+  }
+
+  async wasCut(stream: string): Promise<boolean> {
+    const { items } = await this.streams.readLast(`$$${this.prefix}${stream}`);
+    const settings: unknown = items[0]?.data;
+    return isObject(settings) && ['$tb', '$maxAge', '$maxCount'].some((name) => settings[name]);
   }
 
   async readFromSnapshot(stream: string): Promise<SnapshotRead> {
@@ -120,6 +129,20 @@ export class EventStoreDb implements EventStore {
     const winner = await this.identity();
     if (winner === undefined) throw truncated(this.identityStream, 0);
     return winner;
+  }
+
+  async readTenancy(): Promise<Register | undefined> {
+    const [event] = (await this.streams.readLast(this.tenancyStream)).items;
+    return (
+      event && { revision: Number(event.revision), value: isObject(event.data) ? event.data : {} }
+    );
+  }
+
+  async writeTenancy(read: Register | undefined, value: object): Promise<void> {
+    const event = jsonEvent({ type: 'TenancyChanged', data: { ...value } });
+    await this.streams.append(this.tenancyStream, read ? BigInt(read.revision) : 'no_stream', [
+      event,
+    ]);
   }
 
   close(): Promise<void> {

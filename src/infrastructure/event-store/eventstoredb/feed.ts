@@ -1,5 +1,5 @@
 import type { AllStreamRecordedEvent, ReadPosition } from '@eventstore/db-client';
-import type { FeedPage } from '../event-store';
+import type { FeedEntry, FeedPage } from '../event-store';
 import { collectPage, type Page } from './bounded-read';
 import type { Connection } from './connection';
 import { UnexplainedFailure } from './errors';
@@ -12,7 +12,7 @@ const POSITION_FORMAT = /^(\d{1,18})\/(\d{1,18})\/[\da-f-]{36}$/i;
 
 interface Seen {
   readonly position: string;
-  readonly entry: FeedPage['entries'][number] | undefined;
+  readonly entry: FeedEntry | undefined;
 }
 
 /**
@@ -70,10 +70,16 @@ export class Feed {
   private summarise(category: string, event: AllStreamRecordedEvent): Seen {
     const { streamId, revision, position, id } = event;
     const wanted = streamId.startsWith(`${this.prefix}${category}-`) && isOwnEvent(event);
+    const { version, occurredAt } = (event.metadata ?? {}) as Partial<FeedEntry>;
     return {
       position: `${position.commit}/${position.prepare}/${id}`,
       entry: wanted
-        ? { stream: streamId.slice(this.prefix.length), revision: Number(revision) }
+        ? {
+            stream: streamId.slice(this.prefix.length),
+            revision: Number(revision),
+            version,
+            occurredAt,
+          }
         : undefined,
     };
   }

@@ -40,4 +40,9 @@ export const identityTable = new Table<{ id: number; store_id: string }>('event_
   columns: { id: 'int', store_id: 'uuid' },
 });
 
-export const EVENT_STORE_TABLES = [eventsTable, snapshotsTable, identityTable];
+export const tenancyTable = new Table<{ id: number; revision: number; record: unknown }>(
+  'event_store_tenancy',
+  { key: ['id'], columns: { id: 'int', revision: 'int', record: 'json' } },
+);
+
+export const EVENT_STORE_TABLES = [eventsTable, snapshotsTable, identityTable, tenancyTable];

@@ -3,25 +3,35 @@ import { UnreadableStream, WriteConflict } from '../../../application/store-erro
 import { unlessConflict } from '../../database/conflicts';
 import type { Lookup } from '../../database/batched-lookup';
 import type { Database } from '../../database/database';
-import { deleter, inserter, type Write } from '../../database/operation';
+import { deleter, inserter, updater, type Write } from '../../database/operation';
 import {
   type EventMetadata,
   type EventStore,
   type FeedPage,
   NO_STREAM,
   type RecordedEvent,
+  type Register,
   type SnapshotRead,
   type StoredEvent,
 } from '../event-store';
-import { type EventRow, eventsTable, identityTable, snapshotsTable } from './event-tables';
+import {
+  type EventRow,
+  eventsTable,
+  identityTable,
+  snapshotsTable,
+  tenancyTable,
+} from './event-tables';
 
 type Stream = { stream: string };
 type ReadRow = Omit<EventRow, 'seq' | 'stream'>;
 
 const insertEvents = inserter<EventRow, 'seq'>(eventsTable);
+const deleteEvents = deleter(eventsTable, ['stream']);
 const insertSnapshot = inserter(snapshotsTable);
 const deleteSnapshot = deleter(snapshotsTable, ['stream']);
 const insertIdentity = inserter(identityTable);
+const insertTenancy = inserter(tenancyTable);
+const updateTenancy = updater(tenancyTable, { expect: 'revision' });
 
 const MAX_REVISION = 2 ** 31 - 1;
 const FEED_PAGE = 2000;
@@ -78,12 +88,25 @@ export class SqlEventStore implements EventStore {
     );
   }
 
-  async append(stream: string, expected: number, events: readonly StoredEvent[]): Promise<void> {
+  async append(stream: string, expected: number, events: readonly StoredEvent[]): Promise<number> {
     // The index catches an expectation that is too low. One that is too high would leave a gap.
     if (expected !== NO_STREAM && (await this.#last({ stream }))[0]?.revision !== expected) {
       throw new WriteConflict(`${stream} is not at revision ${expected}.`);
     }
     await this.database.commit(stream, [this.appendWrite(stream, expected, events)]);
+    return expected + events.length;
+  }
+
+  replace(stream: string, events: readonly StoredEvent[]): Promise<void> {
+    return this.database.commit(stream, [
+      deleteEvents([{ stream }]),
+      deleteSnapshot([{ stream }]),
+      this.appendWrite(stream, NO_STREAM, events),
+    ]);
+  }
+
+  wasCut(): Promise<boolean> {
+    return Promise.resolve(false);
   }
 
   async read(stream: string, low = 0, limit = MAX_REVISION): Promise<readonly RecordedEvent[]> {
@@ -115,19 +138,36 @@ export class SqlEventStore implements EventStore {
    * The service's own writes therefore never rely on the feed; see `AppendIntents`.
    */
   async feed(category: string, after: string | undefined): Promise<FeedPage> {
+    const [seq = '0', eventId] = after?.split('/') ?? [];
     const rows = await this.database.select(
       eventsTable,
       (query) =>
         query
-          .where('t.seq > :after', { after: Number(after ?? 0) })
+          .where('t.seq >= :seq', { seq: Number(seq) })
           .orderBy('t.seq')
           .limit(FEED_PAGE),
-      { only: ['seq', 'stream', 'revision'] },
+      { only: ['seq', 'id', 'stream', 'revision', 'version', 'occurred_at'] },
     );
+    const atEnd = rows.length < FEED_PAGE;
+    if (after) {
+      // A store that was restored from a backup uses its numbers again, for other events.
+      const seen = rows.shift();
+      if (seen?.seq !== Number(seq) || seen.id !== (eventId ?? seen.id)) {
+        return this.feed(category, undefined);
+      }
+    }
+    const last = rows.at(-1);
     return {
-      entries: rows.filter(({ stream }) => stream.startsWith(`${category}-`)),
-      position: rows.at(-1)?.seq.toString() ?? after,
-      atEnd: rows.length < FEED_PAGE,
+      entries: rows
+        .filter(({ stream }) => stream.startsWith(`${category}-`))
+        .map(({ stream, revision, version, occurred_at: occurredAt }) => ({
+          stream,
+          revision,
+          version,
+          occurredAt,
+        })),
+      position: last ? `${last.seq}/${last.id}` : after,
+      atEnd,
     };
   }
 
@@ -142,6 +182,20 @@ export class SqlEventStore implements EventStore {
       if (identity) return identity;
       await unlessConflict(this.database.commit('identity', [claim]));
     }
+  }
+
+  async readTenancy(): Promise<Register | undefined> {
+    const [row] = await this.database.select(tenancyTable);
+    return row && { revision: row.revision, value: JSON.parse(row.record as string) as object };
+  }
+
+  writeTenancy(read: Register | undefined, record: object): Promise<void> {
+    const write = read
+      ? updateTenancy([
+          { id: 1, revision: read.revision + 1, record, expected_revision: read.revision },
+        ])
+      : insertTenancy([{ id: 1, revision: 0, record }]);
+    return this.database.commit('tenancy', [write]);
   }
 
   close(): Promise<void> {
