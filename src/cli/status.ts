@@ -2,7 +2,8 @@ import type { StoreReport } from '../application/ports/store-health';
 import { FaultLog } from '../infrastructure/logging/fault-log';
 import { PersistenceHealth } from '../infrastructure/health/health';
 import { storableOrders } from '../infrastructure/orders/order-type';
-import { instancesTable, SILENCE_MS, silenceOf } from '../infrastructure/instances/instances';
+import { InstanceRegistry } from '../infrastructure/instances/instance-registry';
+import { isRunning, Liveness } from '../infrastructure/instances/liveness';
 import { type Command, print } from './command';
 import { withRecordedStores } from './recorded-stores';
 
@@ -23,8 +24,8 @@ export const status: Command = (invocation) =>
       configuredMode: settings.mode,
       switchingTo: record.switching?.mode ?? null,
       orders: await storableOrders(database).rows.count(),
-      instances: (await database.select(instancesTable))
-        .filter((instance) => silenceOf(instance) < SILENCE_MS)
+      instances: (await new Liveness(new InstanceRegistry(database)).settle())
+        .filter(isRunning)
         .map(({ description }) => description),
     };
     if (json) {

@@ -6,7 +6,9 @@ import { type StorableOrders, storableOrders } from '../orders/order-type';
 import type { Arrangement } from './persistence-for';
 import { oldestKeptKey, SqlReceipts } from '../sync/receipts';
 import type { Stores } from './stores';
-import { Membership } from '../instances/instances';
+import { InstanceRegistry } from '../instances/instance-registry';
+import { Liveness } from '../instances/liveness';
+import { Membership } from '../instances/membership';
 import { join } from '../switching/join';
 import { Lease } from '../instances/lease';
 
@@ -29,7 +31,8 @@ export class OrderStorage {
     this.evicted = new Promise((resolve) => (onEvicted = resolve));
     this.#membership = new Membership(database, onEvicted, this.faults.record);
     this.#background = new Background(this.faults.record);
-    this.#lease = new Lease(database, this.#membership.id);
+    const registry = new InstanceRegistry(database);
+    this.#lease = new Lease(registry, new Liveness(registry), this.#membership.id);
   }
 
   /** Connects, migrates, and switches if the settings call for it. Closes the stores on failure. */

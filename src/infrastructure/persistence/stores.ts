@@ -15,8 +15,7 @@ import { receiptsTable } from '../sync/receipts';
 import { createDatabase } from '../database/create-database';
 import type { Database } from '../database/database';
 import { EVENT_STORE_MIGRATIONS, MIGRATIONS } from '../database/migrations';
-import { instancesTable } from '../instances/instances';
-import { leasesTable } from '../instances/lease';
+import { instancesTable, leasesTable } from '../instances/instance-registry';
 import { setupTable } from '../switching/setup';
 
 export const TABLES = [

@@ -4,18 +4,12 @@ import type { Progress } from '../logging/progress';
 import type { Aggregate } from '../mapping/aggregate-type';
 import type { Storable } from '../persistence/both-sides';
 import type { Stores } from '../persistence/stores';
-import {
-  eviction,
-  findRunning,
-  instancesTable,
-  type Membership,
-  silenceOf,
-} from '../instances/instances';
+import { InstanceRegistry } from '../instances/instance-registry';
+import { isRunning, Liveness, type Sighting } from '../instances/liveness';
+import type { Membership } from '../instances/membership';
 import { ModeSwitch } from './mode-switch';
 import { readSetup, type Setup, type SetupRecord, writeSetup } from './setup';
 import { type SwitchPlan, SwitchPlanner } from './switch-plan';
-
-const FORGET_AFTER_MS = 24 * 3600 * 1000;
 
 /**
  * Joins the instances that use a database. If it last ran with another mode or event store, this
@@ -28,29 +22,29 @@ export async function join<A extends Aggregate>(
   progress: Progress,
 ): Promise<SetupRecord> {
   const { database } = stores;
+  const registry = new InstanceRegistry(database);
   for (;;) {
     const setup = await readSetup(database);
-    const others = await database.select(instancesTable);
-    if (setup.record.switching && (await findRunning(database, others))) {
+    const others = await registry.all();
+    const findRunning = async (): Promise<Sighting | undefined> =>
+      (await new Liveness(registry).settle(isRunning)).find(isRunning);
+    if (setup.record.switching && (await findRunning())) {
       stores.log.info('Waiting for another instance to finish its switch');
       continue;
     }
     const plan = await new SwitchPlanner(stores, storable, setup.record).plan();
-    const running = plan && !setup.record.switching && (await findRunning(database, others));
+    const running = plan && !setup.record.switching && (await findRunning());
     if (running) {
       if ((await readSetup(database)).revision !== setup.revision) continue;
       throw stillRunning(setup.record, running.description);
     }
 
     const record = plan ? claimed(setup.record, plan) : unswitched(setup.record, stores);
-    const gone =
-      plan || setup.record.switching
-        ? others
-        : others.filter((row) => silenceOf(row) > FORGET_AFTER_MS);
+    const gone = plan || setup.record.switching ? others : [];
     let joined: Setup;
     try {
       joined = await writeSetup(database, setup, record, [
-        eviction(gone),
+        registry.eviction(gone),
         membership.registration(),
       ]);
     } catch (error) {

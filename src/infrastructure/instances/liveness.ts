@@ -1,0 +1,52 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Instance, InstanceRegistry } from './instance-registry';
+
+/** An instance that shows no life for this long has been killed or paused. */
+export const SILENCE_MS = 3000;
+
+/** Time in which the watcher itself could not look says nothing about the others. */
+const LONGEST_LOOK_MS = 1000;
+
+export interface Sighting extends Instance {
+  readonly state: 'running' | 'silent' | 'unknown';
+  readonly silentMs: number;
+}
+
+/**
+ * The one rule for whether an instance is alive: its row has changed within the last three seconds,
+ * as timed by whoever watches it. No machine's clock is ever compared with another's.
+ */
+export class Liveness {
+  #sightings: Map<string, Sighting> | undefined;
+  #lookedAt = 0;
+
+  constructor(private readonly registry: Pick<InstanceRegistry, 'all'>) {}
+
+  async look(): Promise<Sighting[]> {
+    const instances = await this.registry.all();
+    const elapsed = Math.min(performance.now() - this.#lookedAt, LONGEST_LOOK_MS);
+    const earlier = this.#sightings;
+    const sightings = instances.map((instance): Sighting => {
+      const last = earlier?.get(instance.id);
+      if (last?.seenAt !== instance.seenAt) {
+        return { ...instance, state: earlier ? 'running' : 'unknown', silentMs: 0 };
+      }
+      const silentMs = last.silentMs + elapsed;
+      return { ...instance, state: silentMs < SILENCE_MS ? last.state : 'silent', silentMs };
+    });
+    this.#sightings = new Map(sightings.map((sighting) => [sighting.id, sighting]));
+    this.#lookedAt = performance.now();
+    return sightings;
+  }
+
+  /** Watches until every instance is known to be running or silent, or until that is `enough`. */
+  async settle(enough: (sighting: Sighting) => boolean = () => false): Promise<Sighting[]> {
+    for (; ; await sleep(100)) {
+      const sightings = await this.look();
+      if (sightings.some(enough) || sightings.every(({ state }) => state !== 'unknown'))
+        return sightings;
+    }
+  }
+}
+
+export const isRunning = ({ state }: Sighting): boolean => state === 'running';
