@@ -14,7 +14,7 @@ export interface RootRow {
 /** One kind of aggregate as rows. A subclass supplies the mapping, both ways. */
 export abstract class AggregateRows<M extends Memento<object>> {
   readonly #root: Table<RootRow>;
-  readonly #versions: Lookup<Pick<RootRow, 'id'>, Pick<RootRow, 'version'>>;
+  readonly #versions: Lookup<Pick<RootRow, 'id'>, Pick<RootRow, 'version' | 'updated_at'>>;
 
   constructor(
     readonly database: Database,
@@ -24,7 +24,7 @@ export abstract class AggregateRows<M extends Memento<object>> {
       key: ['id'],
       columns: { id: 'uuid', version: 'int', updated_at: 'time' },
     });
-    this.#versions = database.lookupBy(this.#root, 'id', ['version']);
+    this.#versions = database.lookupBy(this.#root, 'id', ['version', 'updated_at']);
   }
 
   /**
@@ -32,6 +32,11 @@ export abstract class AggregateRows<M extends Memento<object>> {
    * it on condition of its version: that is what decides between racing writers.
    */
   abstract writes(before: M | undefined, after: M): Write[];
+
+  /** As `writes`, for rows that someone may have tampered with: it also clears orphaned children. */
+  rewrite(before: M | undefined, after: M): Write[] {
+    return this.writes(before, after);
+  }
 
   /** Reads the aggregate in one statement. */
   protected abstract read(id: string): Promise<M | undefined>;
@@ -50,6 +55,12 @@ export abstract class AggregateRows<M extends Memento<object>> {
 
   async versionOf(id: string): Promise<number | undefined> {
     return (await this.#versions({ id }))[0]?.version;
+  }
+
+  /** Together, its version and its time tell an aggregate's last change from any other. */
+  async stampOf(id: string): Promise<Pick<M, 'version' | 'updatedAt'> | undefined> {
+    const [row] = await this.#versions({ id });
+    return row && { version: row.version, updatedAt: row.updated_at };
   }
 
   count(): Promise<number> {

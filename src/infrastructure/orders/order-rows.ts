@@ -26,6 +26,7 @@ type WithChildren = OrderRow & { items: string | null; checkpoints: string | nul
 
 const insertOrder = inserter(ordersTable);
 const updateOrder = updater(ordersTable, { expect: 'version' });
+const orphanRemovals = [deleter(itemsTable, ['order_id']), deleter(checkpointsTable, ['order_id'])];
 const itemWrites = childWrites(itemsTable, toItemRow);
 const checkpointWrites = childWrites(checkpointsTable, toCheckpointRow);
 
@@ -63,6 +64,11 @@ export class OrderRows extends AggregateRows<OrderMemento> {
       ...itemWrites(after.id, before?.state.items, after.state.items),
       ...checkpointWrites(after.id, before?.state.checkpoints, after.state.checkpoints),
     ];
+  }
+
+  override rewrite(before: OrderMemento | undefined, after: OrderMemento): Write[] {
+    const orphans = before ? [] : orphanRemovals.map((remove) => remove([{ order_id: after.id }]));
+    return [...orphans, ...this.writes(before, after)];
   }
 
   /** Where one statement can mix two versions, each order is read again, and may have changed. */

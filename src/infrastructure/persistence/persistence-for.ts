@@ -29,9 +29,6 @@ export interface Arrangement {
   readonly onError: (error: unknown) => void;
 }
 
-/** An intent that is younger than this most likely has its request still at work on it. */
-const ABANDONED_AFTER_MS = 1000;
-
 /** The one place where the mode chooses a repository, for any kind of aggregate. */
 export function persistenceFor<A extends Aggregate>(
   storable: Storable<A>,
@@ -78,10 +75,7 @@ export function persistenceFor<A extends Aggregate>(
     history,
     receipts: new SqlReceipts(rows.database, (firstEventId) => intents.settle(firstEventId)),
     jobs: [
-      {
-        everyMs: 500,
-        run: () => intents.settleAllBefore(new Date(Date.now() - ABANDONED_AFTER_MS)),
-      },
+      { everyMs: 700, run: () => intents.settleAbandoned() },
       { everyMs: 1000, run: () => projector.catchUp(onError) },
     ],
   };

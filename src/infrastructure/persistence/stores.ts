@@ -7,7 +7,7 @@ import type { StoreAddress } from '../config/store-address';
 import { outboxTable } from '../sync/outbox';
 import type { EventStore } from '../event-store/event-store';
 import { intentsTable } from '../sync/intent-log';
-import { feedPositionsTable } from '../sync/projector';
+import { feedPositionsTable } from '../sync/feed-positions';
 import { EVENT_STORE_TABLES } from '../event-store/sql/event-tables';
 import { SqlEventStore } from '../event-store/sql/sql-event-store';
 import { checkpointsTable, itemsTable, ordersTable } from '../orders/order-tables';
@@ -16,12 +16,13 @@ import { createDatabase } from '../database/create-database';
 import type { Database } from '../database/database';
 import { EVENT_STORE_MIGRATIONS, MIGRATIONS } from '../database/migrations';
 import { instancesTable, leasesTable } from '../instances/instance-registry';
+import { unrecordedTable } from '../sync/unrecorded-changes';
 import { setupTable } from '../switching/setup';
 
 export const TABLES = [
   ...[ordersTable, itemsTable, checkpointsTable],
   ...EVENT_STORE_TABLES,
-  ...[outboxTable, intentsTable, feedPositionsTable, receiptsTable],
+  ...[outboxTable, intentsTable, feedPositionsTable, receiptsTable, unrecordedTable],
   ...[setupTable, instancesTable, leasesTable],
 ];
 

@@ -6,7 +6,7 @@ import type { Progress } from '../logging/progress';
 import type { Aggregate } from '../mapping/aggregate-type';
 import { BothSides, type Storable } from '../persistence/both-sides';
 import { untilNoConflict } from '../database/conflicts';
-import { withdrawAllIntents } from '../sync/intent-log';
+import { IntentLog } from '../sync/intent-log';
 import { NO_STREAM } from '../event-store/event-store';
 import { inParts } from '../sync/in-parts';
 import { oldestKeptKey } from '../sync/receipts';
@@ -110,7 +110,7 @@ export class ModeSwitch<A extends Aggregate> {
   async #finishWorkInTransit(): Promise<void> {
     const source = this.#source;
     if (this.plan.from === 'events') {
-      const work = source?.intents.settleAllBefore() ?? withdrawAllIntents(this.stores.database);
+      const work = source?.intents.settleAll() ?? this.#withdrawAllIntents();
       await this.#unlessUnreadable(work);
     }
     if (this.#target) return;
@@ -118,6 +118,13 @@ export class ModeSwitch<A extends Aggregate> {
     await source?.relay.sweep().catch((error: unknown) => {
       if (!(error instanceof StoreUnavailable)) throw error;
     });
+  }
+
+  /** For a store that is gone. No caller was told that any of these had succeeded. */
+  async #withdrawAllIntents(): Promise<void> {
+    const log = new IntentLog(this.stores.database);
+    for await (const page of log.pages())
+      await Promise.all(page.map((intent) => log.withdraw(intent)));
   }
 
   /** Appends what the target lacks, as it is: the same ids, times and metadata. */

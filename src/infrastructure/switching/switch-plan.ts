@@ -3,7 +3,7 @@ import { StoreUnavailable } from '../../application/store-errors';
 import type { Mode } from '../config/settings';
 import type { Aggregate } from '../mapping/aggregate-type';
 import type { IdentifiedStore, Storable } from '../persistence/both-sides';
-import { outboxTable } from '../sync/outbox';
+import { Outbox } from '../sync/outbox';
 import { EMBEDDED, type PlacedStore, type Stores } from '../persistence/stores';
 import type { SetupRecord } from './setup';
 
@@ -89,7 +89,7 @@ export class SwitchPlanner<A extends Aggregate> {
       log.warn(`${loss} Orders are kept from the rows; their earlier history is gone.`);
       return;
     }
-    const hasBacklog = (await database.total(outboxTable, 'COUNT(*)')) > 0;
+    const hasBacklog = !(await new Outbox(database).isEmpty());
     if ((wasTruth || hasBacklog) && settings.previousEventStore !== 'lost') {
       throw new OperatorError(
         `The event store at ${location} ${wasTruth ? 'holds the truth' : 'still has a backlog'}, ` +

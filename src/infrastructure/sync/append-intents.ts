@@ -2,21 +2,11 @@ import { UnreadableStream, WriteConflict } from '../../application/store-errors'
 import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
 import { unlessConflict } from '../database/conflicts';
 import { keepReceipt } from './receipts';
-import type { Lookup } from '../database/batched-lookup';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
 import type { Appender, StreamChange } from '../repositories/event-sourced-repository';
 import { NO_STREAM } from '../event-store/event-store';
-import {
-  type Events,
-  eventsOf,
-  insertIntents,
-  intentPages,
-  type IntentRow,
-  intentsTable,
-  removeIntent,
-  withdrawIntent,
-} from './intent-log';
+import { type Intent, IntentLog } from './intent-log';
 import type { Projector } from './projector';
 import { storeBehind } from './store-behind';
 
@@ -33,14 +23,15 @@ import { storeBehind } from './store-behind';
  */
 export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>> {
   readonly isAtomic = false;
-  readonly #byId: Lookup<{ id: string }, IntentRow>;
+  readonly #log: IntentLog;
+  #seenLastTime = new Set<string>();
 
   constructor(
     private readonly streams: AggregateStreams<A>,
     private readonly rows: AggregateRows<MementoOf<A>>,
     private readonly projector: Projector<A>,
   ) {
-    this.#byId = rows.database.lookupBy(intentsTable, 'id');
+    this.#log = new IntentLog(rows.database);
   }
 
   async append({
@@ -54,38 +45,38 @@ export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>
     const [first] = events;
     if (expectedRevision === NO_STREAM) await this.#requireUnused(id);
 
-    const intent = {
-      id: first.id,
-      stream: this.streams.nameOf(id),
-      expected_revision: expectedRevision,
-      events,
-      event_count: events.length,
-      created_at: new Date().toISOString(),
-    };
+    const intent = { stream: this.streams.nameOf(id), expectedRevision, events };
     await database.commit(id, [
-      insertIntents([intent]),
+      this.#log.record(intent),
       ...keepReceipt(first.metadata.receipt, id, first),
     ]);
-    if (!(await this.#land(intent, events))) {
-      await withdrawIntent(this.rows.database, intent);
+    if (!(await this.#land(intent))) {
+      await this.#log.withdraw(intent);
       throw new WriteConflict(`${intent.stream} has changed.`);
     }
-    const done = [...this.rows.writes(before, after), removeIntent(intent)];
+    const done = [...this.rows.writes(before, after), this.#log.remove(intent)];
     if (!(await unlessConflict(database.commit(id, done)))) await this.#complete(intent);
   }
 
   async settle(firstEventId: string): Promise<void> {
-    const [intent] = await this.#byId({ id: firstEventId });
+    const intent = await this.#log.find(firstEventId);
     if (intent) await this.#settle(intent);
   }
 
-  /** Finishes every intent that is older than `time`. One that fails holds up no other. */
-  async settleAllBefore(time?: Date): Promise<void> {
+  /** Finishes the intents that were there at the last call too. A newer one has its request. */
+  async settleAbandoned(): Promise<void> {
+    const earlier = this.#seenLastTime;
+    const seen = (this.#seenLastTime = new Set());
+    await this.settleAll(({ events: [{ id }] }) => seen.add(id) && earlier.has(id));
+  }
+
+  /** One that fails holds up no other. */
+  async settleAll(isDue: (intent: Intent) => boolean = () => true): Promise<void> {
     let unreadable: UnreadableStream | undefined;
-    for await (const page of intentPages(this.rows.database, time)) {
+    for await (const page of this.#log.pages()) {
       await Promise.all(
         page
-          .filter(({ stream }) => this.streams.owns(stream))
+          .filter((intent) => this.streams.owns(intent.stream) && isDue(intent))
           .map((intent) =>
             this.#settle(intent).catch((error: unknown) => {
               if (!(error instanceof UnreadableStream)) throw error;
@@ -97,14 +88,8 @@ export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>
     if (unreadable) throw unreadable;
   }
 
-  async isPending(id: string): Promise<boolean> {
-    const stream = this.streams.nameOf(id);
-    const found = await this.rows.database.select(
-      intentsTable,
-      (query) => query.where('t.stream = :stream', { stream }).limit(1),
-      { only: ['id'] },
-    );
-    return found.length > 0;
+  isPending(id: string): Promise<boolean> {
+    return this.#log.has(this.streams.nameOf(id));
   }
 
   /** Also keeps a creation from being queued behind an outage, to take effect long after its 503. */
@@ -114,16 +99,12 @@ export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>
     if (projected !== undefined) throw storeBehind(this.streams.nameOf(id), projected, undefined);
   }
 
-  async #settle(intent: IntentRow): Promise<void> {
-    const events = eventsOf(intent);
-    if (await this.#land(intent, events)) await this.#complete(intent);
-    else await withdrawIntent(this.rows.database, intent);
+  async #settle(intent: Intent): Promise<void> {
+    if (await this.#land(intent)) await this.#complete(intent);
+    else await this.#log.withdraw(intent);
   }
 
-  async #land(
-    { stream, expected_revision: expected }: IntentRow,
-    events: Events,
-  ): Promise<boolean> {
+  async #land({ stream, expectedRevision: expected, events }: Intent): Promise<boolean> {
     const { store } = this.streams;
     if (await unlessConflict(store.append(stream, expected, events))) return true;
     // What holds the place may be these very events, from an earlier or a parallel attempt.
@@ -131,8 +112,8 @@ export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>
     return holder?.id === events[0].id;
   }
 
-  async #complete(intent: IntentRow): Promise<void> {
+  async #complete(intent: Intent): Promise<void> {
     await this.projector.project(this.streams.idOf(intent.stream));
-    await this.rows.database.commit(intent.id, [removeIntent(intent)]);
+    await this.rows.database.commit(intent.events[0].id, [this.#log.remove(intent)]);
   }
 }

@@ -1,13 +1,20 @@
-import { withdrawReceipt } from './receipts';
+import type { Lookup } from '../database/batched-lookup';
 import type { Database } from '../database/database';
 import { deleter, inserter, type Write } from '../database/operation';
 import { Table } from '../database/table';
 import type { StoredEvent } from '../event-store/event-store';
+import { withdrawReceipt } from './receipts';
 
 export type Events = readonly [StoredEvent, ...StoredEvent[]];
 
-export interface IntentRow {
-  /** The id of its first event. */
+/** An append that is about to be made. It goes by the id of its first event. */
+export interface Intent {
+  readonly stream: string;
+  readonly expectedRevision: number;
+  readonly events: Events;
+}
+
+interface IntentRow {
   id: string;
   stream: string;
   expected_revision: number;
@@ -28,45 +35,72 @@ export const intentsTable = new Table<IntentRow>('append_intents', {
   },
 });
 
-export const insertIntents = inserter(intentsTable);
-const deleteIntents = deleter(intentsTable, ['id']);
+const insert = inserter(intentsTable);
+const remove = deleter(intentsTable, ['id']);
 const PAGE = 32;
 
-export function removeIntent({ id }: IntentRow): Write {
-  return deleteIntents([{ id }]);
-}
+export class IntentLog {
+  readonly #byId: Lookup<{ id: string }, IntentRow>;
 
-/** An intent holds its events as a value when it is made, and as JSON text when it is read. */
-export function eventsOf({ events }: IntentRow): Events {
-  return (typeof events === 'string' ? JSON.parse(events) : events) as Events;
-}
+  constructor(private readonly database: Database) {
+    this.#byId = database.lookupBy(intentsTable, 'id');
+  }
 
-/** For an append that will never land. Its idempotency key is free again. */
-export function withdrawIntent(database: Database, intent: IntentRow): Promise<void> {
-  const [first] = eventsOf(intent);
-  const writes = [removeIntent(intent), ...withdrawReceipt(first.metadata.receipt, first)];
-  return database.commit(intent.id, writes);
-}
+  record({ stream, expectedRevision, events }: Intent): Write {
+    return insert([
+      {
+        id: events[0].id,
+        stream,
+        expected_revision: expectedRevision,
+        events,
+        event_count: events.length,
+        created_at: new Date().toISOString(),
+      },
+    ]);
+  }
 
-/** For a store that is gone. No caller was told that any of these had succeeded. */
-export async function withdrawAllIntents(database: Database): Promise<void> {
-  for await (const page of intentPages(database)) {
-    await Promise.all(page.map((intent) => withdrawIntent(database, intent)));
+  remove({ events }: Intent): Write {
+    return remove([{ id: events[0].id }]);
+  }
+
+  /** For an append that will never land. Its idempotency key is free again. */
+  withdraw(intent: Intent): Promise<void> {
+    const [first] = intent.events;
+    const writes = [this.remove(intent), ...withdrawReceipt(first.metadata.receipt, first)];
+    return this.database.commit(first.id, writes);
+  }
+
+  async find(id: string): Promise<Intent | undefined> {
+    const [row] = await this.#byId({ id });
+    return row && toIntent(row);
+  }
+
+  /** Whether there is an intent for this stream or, without one, any at all. */
+  async has(stream?: string): Promise<boolean> {
+    const found = await this.database.select(
+      intentsTable,
+      (query) => (stream ? query.where('t.stream = :stream', { stream }) : query).limit(1),
+      { only: ['id'] },
+    );
+    return found.length > 0;
+  }
+
+  async *pages(): AsyncGenerator<Intent[]> {
+    for (let after: string | undefined; ;) {
+      const page: IntentRow[] = await this.database.select(intentsTable, (query) =>
+        (after ? query.where('t.id > :after', { after }) : query).orderBy('t.id').limit(PAGE),
+      );
+      yield page.map(toIntent);
+      if (page.length < PAGE) return;
+      after = page.at(-1)?.id;
+    }
   }
 }
 
-export async function* intentPages(
-  database: Database,
-  olderThan?: Date,
-): AsyncGenerator<IntentRow[]> {
-  for (let after: string | undefined; ;) {
-    const page: IntentRow[] = await database.select(intentsTable, (query) => {
-      if (olderThan) query.andWhere('t.created_at < :time', { time: olderThan.toISOString() });
-      if (after) query.andWhere('t.id > :after', { after });
-      return query.orderBy('t.id').limit(PAGE);
-    });
-    yield page;
-    if (page.length < PAGE) return;
-    after = page.at(-1)?.id;
-  }
+function toIntent({ stream, expected_revision, events }: IntentRow): Intent {
+  return {
+    stream,
+    expectedRevision: expected_revision,
+    events: JSON.parse(events as string) as Events,
+  };
 }

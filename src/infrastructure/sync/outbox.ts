@@ -77,8 +77,16 @@ export class Outbox {
     return [...new Set(rows.map(({ stream }) => stream))];
   }
 
-  markDelivered({ stream, entries }: Pending): Promise<void> {
-    return this.database.commit(`outbox ${stream}`, [remove(entries)]);
+  async isEmpty(): Promise<boolean> {
+    return (await this.streamsAfter('', 1, true)).length === 0;
+  }
+
+  remove({ entries }: Pending): Write {
+    return remove(entries);
+  }
+
+  markDelivered(pending: Pending): Promise<void> {
+    return this.database.commit(`outbox ${pending.stream}`, [this.remove(pending)]);
   }
 
   async markBlocked({ stream, entries }: Pending): Promise<void> {

@@ -1,19 +1,10 @@
 import { UnreadableStream } from '../../application/store-errors';
 import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
-import { unlessConflict, untilNoConflict } from '../database/conflicts';
+import { untilNoConflict } from '../database/conflicts';
+import { FeedPositions } from './feed-positions';
 import { inParts } from './in-parts';
-import { deleter, inserter } from '../database/operation';
-import { Table } from '../database/table';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
-
-export const feedPositionsTable = new Table<{ feed: string; reached: string }>('feed_positions', {
-  key: ['feed'],
-  columns: { feed: 'code', reached: 'code' },
-});
-
-const insertPosition = inserter(feedPositionsTable);
-const deletePosition = deleter(feedPositionsTable, ['feed']);
 
 /** Brings the read model up to date with streams that live outside the database. */
 export class Projector<A extends Aggregate> {
@@ -43,10 +34,8 @@ export class Projector<A extends Aggregate> {
    */
   async catchUp(onUnreadable: (error: UnreadableStream) => void): Promise<boolean> {
     const { streams, rows } = this;
-    const [stored] = await rows.database.select(feedPositionsTable, (query) =>
-      query.where('t.feed = :feed', { feed: this.#feed }),
-    );
-    const page = await streams.store.feed(streams.type.category, stored?.reached);
+    const reached = await new FeedPositions(rows.database).get(this.#feed);
+    const page = await streams.store.feed(streams.type.category, reached);
     const ids = [...new Set(page.entries.map(({ stream }) => streams.idOf(stream)))];
     await inParts(ids, streams.store.concurrency, async (id) => {
       try {
@@ -57,14 +46,11 @@ export class Projector<A extends Aggregate> {
         onUnreadable(error);
       }
     });
-    if (page.position !== stored?.reached) await this.resumeAt(page.position);
+    if (page.position !== reached) await this.resumeAt(page.position);
     return !page.atEnd;
   }
 
   async resumeAt(position: string | undefined): Promise<void> {
-    const feed = this.#feed;
-    const rows = position === undefined ? [] : [{ feed, reached: position }];
-    const writes = [deletePosition([{ feed }]), insertPosition(rows)];
-    await unlessConflict(this.rows.database.commit(feed, writes));
+    await new FeedPositions(this.rows.database).set(this.#feed, position);
   }
 }

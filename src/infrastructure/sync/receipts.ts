@@ -60,6 +60,7 @@ export function oldestKeptKey(hours: number): Date {
 
 export class SqlReceipts implements Receipts {
   readonly #byKey: Lookup<Pick<ReceiptRow, 'key_digest'>, ReceiptRow>;
+  readonly #byAggregate: Lookup<Pick<ReceiptRow, 'aggregate_id'>, ReceiptRow>;
 
   /** Where a receipt is stored ahead of its change, `settle` first decides that change's fate. */
   constructor(
@@ -67,6 +68,14 @@ export class SqlReceipts implements Receipts {
     private readonly settle?: (firstEventId: string) => Promise<void>,
   ) {
     this.#byKey = database.lookupBy(receiptsTable, 'key_digest');
+    this.#byAggregate = database.lookupBy(receiptsTable, 'aggregate_id');
+  }
+
+  /** The keys that are kept for one aggregate, oldest first. */
+  async of(aggregateId: string): Promise<(Receipt & { at: string })[]> {
+    return (await this.#byAggregate({ aggregate_id: aggregateId }))
+      .map((row) => ({ key: row.key_digest, fingerprint: row.fingerprint, at: row.created_at }))
+      .sort((a, b) => a.at.localeCompare(b.at));
   }
 
   async find(key: string): Promise<KeptReceipt | undefined> {

@@ -2,6 +2,7 @@ import { CreateEventStore1797700000000 } from './1797700000000-create-event-stor
 import { CreateOrders1797700000001 } from './1797700000001-create-orders';
 import { CreateCoordination1797700000002 } from './1797700000002-create-coordination';
 import { CreateTenancy1797800000000 } from './1797800000000-create-tenancy';
+import { TrackUnrecordedChanges1797800000001 } from './1797800000001-track-unrecorded-changes';
 
 /** All that a database needs in order to serve as the event store alone. */
 export const EVENT_STORE_MIGRATIONS = [CreateEventStore1797700000000, CreateTenancy1797800000000];
@@ -10,4 +11,5 @@ export const MIGRATIONS = [
   ...EVENT_STORE_MIGRATIONS,
   CreateOrders1797700000001,
   CreateCoordination1797700000002,
+  TrackUnrecordedChanges1797800000001,
 ];
