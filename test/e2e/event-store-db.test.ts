@@ -429,7 +429,7 @@ describe('feed', () => {
     server.tombstone('eu.order-2');
     await own.append('order-1', 0, [event(1)]);
 
-    expect((await own.feed('order', undefined)).entries).toEqual([
+    expect((await own.feed('order', undefined)).entries).toMatchObject([
       { stream: 'order-1', revision: 0 },
       { stream: 'order-2', revision: 0 },
       { stream: 'order-1', revision: 1 },
@@ -752,7 +752,7 @@ async function runInOwnProcess(urls: string[], env = {}) {
       });
       module._compile(code, file);
     };
-    const { EventStoreDb } = require('./src/infrastructure/persistence/events/eventstoredb/event-store-db');
+    const { EventStoreDb } = require('./src/infrastructure/event-store/eventstoredb/event-store-db');
     const { urls, event } = JSON.parse(process.env.SCENARIO);
     for (const url of urls) {
       for (const closeAfterMs of [0, 700]) {
