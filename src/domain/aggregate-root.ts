@@ -100,14 +100,14 @@ export abstract class AggregateRoot<State extends AggregateState, Event extends 
   }
 
   /**
-   * Events that are saved together share one time, and time never runs backwards within an
-   * aggregate. "As it was at a time" thus names one version, and one that was really stored.
+   * Events that are saved together share one time, and each save is later than the one before,
+   * whatever the clock says. "As it was at a time" thus names one version that was really stored.
    */
   #nextTime(): string {
     const previous = this.#now.updatedAt;
     if (this.#uncommitted.size > 0) return previous;
     const now = new Date().toISOString();
-    return now > previous ? now : previous;
+    return now > previous ? now : new Date(Date.parse(previous) + 1).toISOString();
   }
 
   #apply(before: Memento<State>, event: Stamped<Event>): Memento<State> {

@@ -76,14 +76,17 @@ test('it is rebuilt from its events or its state, with nothing uncommitted', () 
   }
 });
 
-test('time does not run backwards when the clock does', () => {
+test.each([
+  ['runs backwards', '2026-04-01T00:00:00.000Z', '2026-05-01T00:00:00.001Z'],
+  ['stands still', '2026-05-01T00:00:00.000Z', '2026-05-01T00:00:00.001Z'],
+  ['moves on', '2026-05-02T00:00:00.000Z', '2026-05-02T00:00:00.000Z'],
+])('each save is later than the one before when the clock %s', (_how, clock, occurredAt) => {
   jest.useFakeTimers({ now: Date.parse('2026-05-01T00:00:00Z') });
   const notebook = new Notebook().do(noted('a'));
   notebook.markCommitted();
-  jest.setSystemTime(Date.parse('2026-04-01T00:00:00Z'));
-  expect(notebook.do(noted('b')).uncommittedEvents).toMatchObject([
-    { occurredAt: '2026-05-01T00:00:00.000Z' },
-  ]);
+  jest.setSystemTime(Date.parse(clock));
+  notebook.do(noted('b')).do(noted('c'));
+  expect(notebook.uncommittedEvents).toMatchObject([{ occurredAt }, { occurredAt }]);
 });
 
 test('nothing that an order hands out can change it', () => {
