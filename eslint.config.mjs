@@ -42,7 +42,7 @@ export default defineConfig(
     'domain/',
     layer('application', 'infrastructure', 'api'),
     wiring,
-    packagesOtherThan('currency-codes', 'uuid', 'validator'),
+    packagesOtherThan('currency-codes', 'uuid', 'validator', 'zod'),
   ),
   forbid(
     'application/',

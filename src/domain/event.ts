@@ -1,8 +1,19 @@
+import type { z } from 'zod';
+import type { TypeOf } from './shape';
+
 /** What happened, as plain data. An aggregate's events are a union of these, told apart by `type`. */
 export interface DomainEvent<Type extends string = string, Data extends object = object> {
   readonly type: Type;
   readonly data: Data;
 }
+
+/** The shape of the data of each event type. */
+export type EventShapes<Type extends string = string> = Readonly<Record<Type, z.ZodObject>>;
+
+/** The union of the events that have these shapes. */
+export type EventsOf<Shapes extends EventShapes> = {
+  [Type in keyof Shapes & string]: DomainEvent<Type, TypeOf<Shapes[Type]> & object>;
+}[keyof Shapes & string];
 
 export interface Stamp {
   readonly id: string;

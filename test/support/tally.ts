@@ -1,5 +1,8 @@
+import { z } from 'zod';
 import { AggregateRoot, blankMemento, type Memento } from '../../src/domain/aggregate-root';
-import type { DomainEvent, Handlers, Stamped } from '../../src/domain/event';
+import type { EventsOf, Handlers, Stamped } from '../../src/domain/event';
+import type { TypeOf } from '../../src/domain/shape';
+import { snapshotVersionOf } from '../../src/infrastructure/mapping/snapshot-codec';
 import type { AggregateType } from '../../src/infrastructure/mapping/aggregate-type';
 import type { Database } from '../../src/infrastructure/database/database';
 import { inserter, updater, type Write } from '../../src/infrastructure/database/operation';
@@ -8,13 +11,11 @@ import { AggregateRows, type RootRow } from '../../src/infrastructure/mapping/ag
 
 // A second aggregate, whole: the domain, the stored form of its events, and its rows.
 
-interface TallyState {
-  readonly total: number;
-  readonly isDeleted: boolean;
-}
+const TallyState = z.object({ total: z.int(), isDeleted: z.boolean() });
+type TallyState = TypeOf<typeof TallyState>;
 
-type TallyEvent =
-  DomainEvent<'Counted', { readonly amount: number }> | DomainEvent<'TallyImported', TallyState>;
+const TALLY_EVENTS = { Counted: z.object({ amount: z.int() }), TallyImported: TallyState };
+type TallyEvent = EventsOf<typeof TALLY_EVENTS>;
 
 export class Tally extends AggregateRoot<TallyState, TallyEvent> {
   static readonly #handlers: Handlers<TallyState, TallyEvent> = {
@@ -37,16 +38,16 @@ export class Tally extends AggregateRoot<TallyState, TallyEvent> {
 
 export const tallyType: AggregateType<Tally> = {
   category: 'tally',
-  events: {
+  events: TALLY_EVENTS,
+  upcasters: {
     // Schema version 1 counted dozens, and version 2 had the amount as text.
     Counted: [
       ({ dozens }) => ({ amount: String(Number(dozens) * 12) }),
       ({ amount }) => ({ amount: Number(amount) }),
     ],
-    TallyImported: [],
   },
   importEvent: 'TallyImported',
-  snapshotVersion: 1,
+  snapshotVersion: snapshotVersionOf(TALLY_EVENTS, 1),
   fromEvents: (id, events) => Tally.fromEvents(id, events),
   fromMemento: (memento, since) => new Tally(memento, since),
 };

@@ -1,32 +1,24 @@
 import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import type { PastEvent } from '../../application/ports/history';
-import type { OrderEvent } from '../../domain/order/order-events';
+import { ORDER_EVENTS, type OrderEvent } from '../../domain/order/order-events';
 import type { Currency } from '../../domain/values/currency';
 import { formatAmount } from '../../domain/values/money';
 import { Is, Many, MaybeText, NextCursor, Time, Uuid } from '../openapi/properties';
 import { toOrderView } from './order-view';
 
-const DATA_BY_TYPE: Record<OrderEvent['type'], string> = {
-  OrderCreated: 'trackingNumber, customerId, currency',
-  ItemAdded: 'itemId, sku, productName, unitPrice, quantity',
-  ItemQuantityChanged: 'itemId, quantity',
-  ItemRemoved: 'itemId',
-  ShippingAddressSet: 'address',
-  BillingAddressSet: 'address',
-  OrderConfirmed: 'nothing',
-  OrderShipped: 'carrier, carrierTrackingNumber',
-  CheckpointAdded: 'checkpointId, description, location, occurredAt',
-  OrderDelivered: 'nothing',
-  OrderCancelled: 'reason',
-  OrderDeleted: 'nothing',
-  OrderImported: 'the whole order, cancellationReason, isDeleted',
-};
+const FIELDS_BY_TYPE = Object.entries(ORDER_EVENTS).map(([type, { shape }]) => {
+  const fields =
+    type === 'OrderImported'
+      ? 'the whole order, cancellationReason, isDeleted'
+      : Object.keys(shape).join(', ');
+  return `- \`${type}\`: ${fields || 'nothing'}`;
+});
 
 @ApiSchema({ name: 'OrderEvent' })
 class EventView {
   @Uuid("The event's id.") id!: string;
 
-  @ApiProperty({ type: 'string', enum: Object.keys(DATA_BY_TYPE), description: 'What happened.' })
+  @ApiProperty({ type: 'string', enum: Object.keys(ORDER_EVENTS), description: 'What happened.' })
   type!: string;
 
   @Is('integer', "The order's version after it. An import can skip versions.", 0) version!: number;
@@ -35,9 +27,7 @@ class EventView {
   @ApiProperty({
     type: 'object',
     additionalProperties: true,
-    description: Object.entries(DATA_BY_TYPE)
-      .map(([type, data]) => `- \`${type}\`: ${data}`)
-      .join('\n'),
+    description: FIELDS_BY_TYPE.join('\n'),
   })
   data!: object;
 

@@ -1,48 +1,45 @@
-import type { DomainEvent } from '../event';
-import type { Address } from '../values/address';
-import type { Currency } from '../values/currency';
-import type { Instant } from '../values/instant';
-import type { Quantity } from '../values/quantity';
-import type { Text } from '../values/text';
-import type { OrderState, Shipment } from './order-state';
-import type { TrackingNumber } from './tracking-number';
-
-type Nothing = Record<string, never>;
+import { z } from 'zod';
+import type { EventsOf } from '../event';
+import { Address } from '../values/address';
+import { Currency } from '../values/currency';
+import { Instant } from '../values/instant';
+import { Quantity } from '../values/quantity';
+import { Text } from '../values/text';
+import { OrderState, Shipment } from './order-state';
+import { TrackingNumber } from './tracking-number';
 
 /** These names and shapes are stored. To change one, see docs/extending.md. */
-export type OrderEvent =
-  | DomainEvent<
-      'OrderCreated',
-      Readonly<{ trackingNumber: TrackingNumber; customerId: Text | null; currency: Currency }>
-    >
-  | DomainEvent<
-      'ItemAdded',
-      Readonly<{
-        itemId: string;
-        sku: Text | null;
-        productName: Text;
-        unitPrice: number;
-        quantity: Quantity;
-      }>
-    >
-  | DomainEvent<'ItemQuantityChanged', Readonly<{ itemId: string; quantity: Quantity }>>
-  | DomainEvent<'ItemRemoved', Readonly<{ itemId: string }>>
-  | DomainEvent<'ShippingAddressSet', Readonly<{ address: Address }>>
-  | DomainEvent<'BillingAddressSet', Readonly<{ address: Address }>>
-  | DomainEvent<'OrderConfirmed', Nothing>
-  | DomainEvent<'OrderShipped', Shipment>
-  | DomainEvent<
-      'CheckpointAdded',
-      Readonly<{
-        checkpointId: string;
-        description: Text;
-        location: Text | null;
-        /** Null when the carrier gave no time: the event's own time stands in. */
-        occurredAt: Instant | null;
-      }>
-    >
-  | DomainEvent<'OrderDelivered', Nothing>
-  | DomainEvent<'OrderCancelled', Readonly<{ reason: Text | null }>>
-  | DomainEvent<'OrderDeleted', Nothing>
+export const ORDER_EVENTS = {
+  OrderCreated: z.object({
+    trackingNumber: TrackingNumber,
+    customerId: Text.nullable(),
+    currency: Currency,
+  }),
+  ItemAdded: z.object({
+    itemId: z.string(),
+    sku: Text.nullable(),
+    productName: Text,
+    unitPrice: z.int(),
+    quantity: Quantity,
+  }),
+  ItemQuantityChanged: z.object({ itemId: z.string(), quantity: Quantity }),
+  ItemRemoved: z.object({ itemId: z.string() }),
+  ShippingAddressSet: z.object({ address: Address }),
+  BillingAddressSet: z.object({ address: Address }),
+  OrderConfirmed: z.object({}),
+  OrderShipped: Shipment,
+  CheckpointAdded: z.object({
+    checkpointId: z.string(),
+    description: Text,
+    location: Text.nullable(),
+    /** Null when the carrier gave no time: the event's own time stands in. */
+    occurredAt: Instant.nullable(),
+  }),
+  OrderDelivered: z.object({}),
+  OrderCancelled: z.object({ reason: Text.nullable() }),
+  OrderDeleted: z.object({}),
   /** Stands for changes that were made while no events were kept. */
-  | DomainEvent<'OrderImported', OrderState>;
+  OrderImported: OrderState,
+};
+
+export type OrderEvent = EventsOf<typeof ORDER_EVENTS>;

@@ -1,8 +1,10 @@
-import type { Address } from '../values/address';
-import type { Currency } from '../values/currency';
-import type { Quantity } from '../values/quantity';
-import type { Text } from '../values/text';
-import type { TrackingNumber } from './tracking-number';
+import { z } from 'zod';
+import type { TypeOf } from '../shape';
+import { Address } from '../values/address';
+import { Currency } from '../values/currency';
+import { Quantity } from '../values/quantity';
+import { Text } from '../values/text';
+import { TrackingNumber } from './tracking-number';
 
 export const ORDER_STATUSES = [
   'pending',
@@ -14,58 +16,58 @@ export const ORDER_STATUSES = [
 
 export type OrderStatus = (typeof ORDER_STATUSES)[number];
 
-export interface Item {
-  readonly id: string;
+export const Item = z.object({
+  id: z.string(),
   /** The order's version when the item was added. It keeps items in order, and never changes. */
-  readonly position: number;
-  readonly sku: Text | null;
-  readonly productName: Text;
+  position: z.int(),
+  sku: Text.nullable(),
+  productName: Text,
   /** In minor units. */
-  readonly unitPrice: number;
-  readonly quantity: Quantity;
-}
+  unitPrice: z.int(),
+  quantity: Quantity,
+});
+export type Item = TypeOf<typeof Item>;
 
-export interface Shipment {
-  readonly carrier: Text;
-  readonly carrierTrackingNumber: Text | null;
-}
+export const Shipment = z.object({ carrier: Text, carrierTrackingNumber: Text.nullable() });
+export type Shipment = TypeOf<typeof Shipment>;
 
-export interface Checkpoint {
-  readonly id: string;
+export const Checkpoint = z.object({
+  id: z.string(),
   /** The order's version when the checkpoint was added. It settles the order of equal times. */
-  readonly position: number;
-  readonly description: Text;
-  readonly location: Text | null;
-  readonly occurredAt: string;
-}
+  position: z.int(),
+  description: Text,
+  location: Text.nullable(),
+  occurredAt: z.string(),
+});
+export type Checkpoint = TypeOf<typeof Checkpoint>;
 
-export interface StatusChange {
-  readonly status: OrderStatus;
-  readonly at: string;
-}
+export const StatusChange = z.object({ status: z.enum(ORDER_STATUSES), at: z.string() });
+export type StatusChange = TypeOf<typeof StatusChange>;
 
-export interface OrderState {
-  readonly trackingNumber: TrackingNumber;
-  readonly customerId: Text | null;
-  readonly status: OrderStatus;
-  readonly currency: Currency;
-  readonly items: readonly Item[];
+/** A field that is added takes a default: its value in a new order, and in one stored without it. */
+export const OrderState = z.object({
+  trackingNumber: TrackingNumber,
+  customerId: Text.nullable(),
+  status: z.enum(ORDER_STATUSES),
+  currency: Currency,
+  items: z.array(Item),
   /** In minor units. */
-  readonly total: number;
-  readonly shippingAddress: Address | null;
-  readonly billingAddress: Address | null;
-  readonly shipment: Shipment | null;
+  total: z.int(),
+  shippingAddress: Address.nullable(),
+  billingAddress: Address.nullable(),
+  shipment: Shipment.nullable(),
   /** In time order. */
-  readonly checkpoints: readonly Checkpoint[];
-  readonly timeline: readonly StatusChange[];
-  readonly cancellationReason: Text | null;
-  readonly createdAt: string;
-  readonly isDeleted: boolean;
-}
+  checkpoints: z.array(Checkpoint),
+  timeline: z.array(StatusChange),
+  cancellationReason: Text.nullable(),
+  createdAt: z.string(),
+  isDeleted: z.boolean(),
+});
+export type OrderState = TypeOf<typeof OrderState>;
 
 /** What `OrderCreated` is applied to. */
-export const BEFORE_CREATION: OrderState = {
-  trackingNumber: '' as TrackingNumber,
+export const BEFORE_CREATION: OrderState = OrderState.parse({
+  trackingNumber: '',
   customerId: null,
   status: 'pending',
   currency: { code: '', decimals: 0 },
@@ -79,7 +81,7 @@ export const BEFORE_CREATION: OrderState = {
   cancellationReason: null,
   createdAt: '',
   isDeleted: false,
-};
+} satisfies z.input<typeof OrderState>);
 
 export function totalOf({ unitPrice, quantity }: Pick<Item, 'unitPrice' | 'quantity'>): number {
   return unitPrice * quantity;

@@ -1,10 +1,12 @@
 import { randomInt } from 'node:crypto';
 import { parse, v5 } from 'uuid';
+import { z } from 'zod';
 import { InvalidValue } from '../errors';
-import type { Brand } from '../values/brand';
+import type { TypeOf } from '../shape';
 import { requireString } from '../values/text';
 
-export type TrackingNumber = Brand<string, 'TrackingNumber'>;
+export const TrackingNumber = z.string().brand<'TrackingNumber'>();
+export type TrackingNumber = TypeOf<typeof TrackingNumber>;
 
 export const MAX_TRACKING_NUMBER_LENGTH = 64;
 

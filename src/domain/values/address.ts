@@ -1,19 +1,22 @@
 import isCountryCode from 'validator/lib/isISO31661Alpha2';
+import { z } from 'zod';
 import { inField, InvalidValue } from '../errors';
-import type { Brand } from './brand';
-import { parseOptionalText, parseText, requireString, type Text } from './text';
+import type { TypeOf } from '../shape';
+import { parseOptionalText, parseText, requireString, Text } from './text';
 
-export type Country = Brand<string, 'Country'>;
+export const Country = z.string().brand<'Country'>();
+export type Country = TypeOf<typeof Country>;
 
-export interface Address {
-  readonly name: Text | null;
-  readonly line1: Text;
-  readonly line2: Text | null;
-  readonly city: Text;
-  readonly region: Text | null;
-  readonly postcode: Text | null;
-  readonly country: Country;
-}
+export const Address = z.object({
+  name: Text.nullable(),
+  line1: Text,
+  line2: Text.nullable(),
+  city: Text,
+  region: Text.nullable(),
+  postcode: Text.nullable(),
+  country: Country,
+});
+export type Address = TypeOf<typeof Address>;
 
 export type AddressInput = { readonly [Field in keyof Address]?: string | null };
 

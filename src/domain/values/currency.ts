@@ -1,12 +1,12 @@
 import { data as iso4217 } from 'currency-codes';
+import { z } from 'zod';
 import { InvalidValue } from '../errors';
+import type { TypeOf } from '../shape';
 import { requireString } from './text';
 
 /** An order keeps the decimals that it was created with, whatever a later table says. */
-export interface Currency {
-  readonly code: string;
-  readonly decimals: number;
-}
+export const Currency = z.object({ code: z.string(), decimals: z.int() });
+export type Currency = TypeOf<typeof Currency>;
 
 // ISO 4217 gives these no minor unit: metals, units of account, "testing" and "no currency".
 const NOT_MONEY = /^X(AG|AU|B[A-D]|DR|PD|PT|SU|TS|UA|XX)$/;

@@ -1,9 +1,11 @@
+import { z } from 'zod';
 import { InvalidValue } from '../errors';
-import type { Brand } from './brand';
+import type { TypeOf } from '../shape';
 import { requireString } from './text';
 
 /** UTC with milliseconds and a four-digit year, so that text order is time order. */
-export type Instant = Brand<string, 'Instant'>;
+export const Instant = z.string().brand<'Instant'>();
+export type Instant = TypeOf<typeof Instant>;
 
 const PLAIN_DATE = /^\d{4}-\d\d-\d\d$/;
 // The offset's sign may be a space: that is how an unescaped "+" arrives in a query.

@@ -1,8 +1,10 @@
+import { z } from 'zod';
 import { InvalidValue } from '../errors';
-import type { Brand } from './brand';
+import type { TypeOf } from '../shape';
 import { isAbsent } from './text';
 
-export type Quantity = Brand<number, 'Quantity'>;
+export const Quantity = z.int().brand<'Quantity'>();
+export type Quantity = TypeOf<typeof Quantity>;
 
 export const MAX_QUANTITY = 1_000_000;
 

@@ -1,7 +1,10 @@
+import { z } from 'zod';
 import { InvalidValue } from '../errors';
-import type { Brand } from './brand';
+import type { TypeOf } from '../shape';
 
-export type Text = Brand<string, 'Text'>;
+/** Branded, so that a plain string cannot be passed off as one that has been parsed. */
+export const Text = z.string().brand<'Text'>();
+export type Text = TypeOf<typeof Text>;
 
 /** In UTF-16 units. It keeps the largest order within EventStoreDB's 1 MiB for one append. */
 export const MAX_TEXT_LENGTH = 200;

@@ -1,5 +1,5 @@
 import type { Memento } from '../../domain/aggregate-root';
-import type { DomainEvent, Stamped } from '../../domain/event';
+import type { DomainEvent, EventShapes, Stamp, Stamped } from '../../domain/event';
 
 /** What the repositories need of an aggregate. Every `AggregateRoot` is one. */
 export interface Aggregate {
@@ -14,18 +14,19 @@ export type MementoOf<A extends Aggregate> = A['memento'];
 export type EventOf<A extends Aggregate> = A['uncommittedEvents'][number];
 
 /** Turns an event's data from one schema version into the next. */
-export type Upcaster = (data: Record<string, unknown>) => Record<string, unknown>;
+export type Upcaster = (data: Record<string, unknown>, stamp: Stamp) => Record<string, unknown>;
 
 /** How one kind of aggregate is rebuilt, and how its events are stored. */
 export interface AggregateType<A extends Aggregate> {
   /** Its streams are named `category-id`. */
   readonly category: string;
-  /** Every event type, with its upcasters, oldest first. With none, its schema version is 1. */
-  readonly events: Readonly<Record<EventOf<A>['type'], readonly Upcaster[]>>;
+  readonly events: EventShapes<EventOf<A>['type']>;
+  /** For changes of shape that a default cannot cover, oldest first. Each adds a schema version. */
+  readonly upcasters: Readonly<Partial<Record<EventOf<A>['type'], readonly Upcaster[]>>>;
   /** The event whose data is a whole state. */
   readonly importEvent: EventOf<A>['type'];
-  /** Raise it when the state's shape or a handler changes; older snapshots are then ignored. */
-  readonly snapshotVersion: number;
+  /** From `snapshotVersionOf`. A snapshot of any other version is ignored. */
+  readonly snapshotVersion: string;
   fromEvents(id: string, events: readonly EventOf<A>[]): A;
   fromMemento(memento: MementoOf<A>, since?: readonly EventOf<A>[]): A;
 }

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import type { z } from 'zod';
 import type { Origin } from '../../application/ports/repository';
 import { UnreadableStream } from '../../application/store-errors';
 import type { Aggregate, AggregateType, EventOf, MementoOf, Upcaster } from './aggregate-type';
@@ -6,10 +7,12 @@ import type { StoredEvent } from '../event-store/event-store';
 
 /** Between an aggregate's events and their stored form. */
 export class EventCodec<A extends Aggregate> {
-  readonly #upcasters: ReadonlyMap<string, readonly Upcaster[]>;
+  readonly #shapes: ReadonlyMap<string, z.ZodObject>;
+  readonly #upcasters: ReadonlyMap<string, readonly Upcaster[] | undefined>;
 
   constructor(private readonly type: AggregateType<A>) {
-    this.#upcasters = new Map(Object.entries<readonly Upcaster[]>(type.events));
+    this.#shapes = new Map(Object.entries<z.ZodObject>(type.events));
+    this.#upcasters = new Map(Object.entries<readonly Upcaster[] | undefined>(type.upcasters));
   }
 
   encode(events: readonly EventOf<A>[], { caller, requestId, receipt }: Origin): StoredEvent[] {
@@ -38,19 +41,24 @@ export class EventCodec<A extends Aggregate> {
     };
   }
 
+  /** Fails with `UnreadableStream`, which names no value: any of them may be personal. */
   decode(aggregateId: string, stored: StoredEvent): EventOf<A> {
     const { id, type, schemaVersion, version, occurredAt } = stored;
-    const upcasters = this.#upcasters.get(type);
-    if (!upcasters || !(schemaVersion >= 1 && schemaVersion <= upcasters.length + 1)) {
-      const what = upcasters ? `${type} in schema version ${schemaVersion}` : `type "${type}"`;
-      throw new UnreadableStream(
-        `Version ${version} of ${this.type.category} ${aggregateId} is an event of an unknown ` +
-          `kind: ${what}. A newer release may have written it.`,
+    const unreadable = (why: string): UnreadableStream =>
+      new UnreadableStream(`Version ${version} of ${this.type.category} ${aggregateId} ${why}.`);
+
+    const shape = this.#shapes.get(type);
+    if (!shape || !(schemaVersion >= 1 && schemaVersion <= this.#schemaVersion(type))) {
+      const what = shape ? `${type} in schema version ${schemaVersion}` : `type "${type}"`;
+      throw unreadable(
+        `is an event of an unknown kind: ${what}. A newer release may have written it`,
       );
     }
-    let data = stored.data as Record<string, unknown>;
-    for (let step = schemaVersion - 1; step < upcasters.length; step++)
-      data = upcasters[step]!(data);
+    const { data, error } = shape.safeParse(this.#upcast(aggregateId, stored));
+    if (error) {
+      const field = ['data', ...(error.issues[0]?.path ?? [])].join('.');
+      throw unreadable(`is a damaged ${type}: ${field} is missing or of the wrong type`);
+    }
     return { type, data, id, aggregateId, version, occurredAt };
   }
 
@@ -61,6 +69,20 @@ export class EventCodec<A extends Aggregate> {
   /** Whether `event` can come straight after an event at `version`. */
   follows(version: number, event: StoredEvent): boolean {
     return this.isImport(event) ? event.version >= version : event.version === version + 1;
+  }
+
+  #upcast(aggregateId: string, stored: StoredEvent): unknown {
+    const { id, type, schemaVersion, version, occurredAt } = stored;
+    let data: unknown = stored.data;
+    for (const upcast of this.#upcasters.get(type)?.slice(schemaVersion - 1) ?? []) {
+      try {
+        data = upcast(data as Record<string, unknown>, { id, aggregateId, version, occurredAt });
+      } catch {
+        // Upcasters are pure, so the data is at fault. No shape accepts this.
+        return undefined;
+      }
+    }
+    return data;
   }
 
   #schemaVersion(type: string): number {

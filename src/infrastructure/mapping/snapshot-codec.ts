@@ -1,10 +1,21 @@
 import { hash } from 'node:crypto';
+import { z } from 'zod';
+import type { EventShapes } from '../../domain/event';
 
 interface Snapshot<M> {
-  readonly snapshotVersion: number;
+  readonly snapshotVersion: string;
   /** The last event that the memento includes. */
   readonly eventId: string;
   readonly memento: M;
+}
+
+/**
+ * Changes by itself with the shape of any event, and so of the state, which the import carries.
+ * Raise `revision` when a handler or an upcaster makes something else of events that are stored.
+ */
+export function snapshotVersionOf(events: EventShapes, revision: number): string {
+  const shapes = JSON.stringify(z.toJSONSchema(z.object(events)));
+  return `${revision}.${checksum(shapes).slice(0, 12)}`;
 }
 
 export function encodeSnapshot<M>(snapshot: Snapshot<M>): string {

@@ -1,27 +1,16 @@
 import { Order } from '../../domain/order/order';
+import { ORDER_EVENTS } from '../../domain/order/order-events';
 import type { AggregateType } from '../mapping/aggregate-type';
+import { snapshotVersionOf } from '../mapping/snapshot-codec';
 import type { Database } from '../database/database';
 import { OrderRows } from './order-rows';
 
 export const orderType: AggregateType<Order> = {
   category: 'order',
-  events: {
-    OrderCreated: [],
-    ItemAdded: [],
-    ItemQuantityChanged: [],
-    ItemRemoved: [],
-    ShippingAddressSet: [],
-    BillingAddressSet: [],
-    OrderConfirmed: [],
-    OrderShipped: [],
-    CheckpointAdded: [],
-    OrderDelivered: [],
-    OrderCancelled: [],
-    OrderDeleted: [],
-    OrderImported: [],
-  },
+  events: ORDER_EVENTS,
+  upcasters: {},
   importEvent: 'OrderImported',
-  snapshotVersion: 1,
+  snapshotVersion: snapshotVersionOf(ORDER_EVENTS, 1),
   fromEvents: (id, events) => Order.fromEvents(id, events),
   fromMemento: (memento, since) => Order.fromMemento(memento, since),
 };
