@@ -1,13 +1,17 @@
-import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
+import type { Writable } from 'node:stream';
+import { type Logger, pino, stdTimeFunctions } from 'pino';
+import { type StreamName, useAsLog } from './standard-streams';
 
-/** JSON lines, or readable ones on a terminal. Commands that print a report log to stderr. */
-export async function createLogger(level: string, to: 'stdout' | 'stderr'): Promise<Logger> {
-  const { fd, isTTY } = process[to];
-  const stream = isTTY
-    ? (await import('pino-pretty')).build({ destination: fd, sync: true, singleLine: true })
-    : // Lines that pile up during one write go out together. A stalled reader loses lines
-      // rather than filling the memory.
-      destination({ fd, sync: to === 'stderr', maxLength: 16 * 1024 * 1024 });
+const MAX_UNWRITTEN_BYTES = 16 * 1024 * 1024;
+const BATCH_LENGTH = 16 * 1024;
+
+type Write = (text: string) => void;
+
+/**
+ * JSON lines, or readable ones on a terminal. Commands that print a report log to stderr.
+ * Pino's own destination is not used: at exit it retries a write that fails, without end.
+ */
+export async function createLogger(level: string, to: StreamName): Promise<Logger> {
   return pino(
     {
       level,
@@ -15,6 +19,35 @@ export async function createLogger(level: string, to: 'stdout' | 'stderr'): Prom
       timestamp: stdTimeFunctions.isoTime,
       formatters: { level: (label) => ({ level: label }) },
     },
-    stream,
+    { write: await writerFor(to) },
   );
+}
+
+async function writerFor(to: StreamName): Promise<Write> {
+  const write = lossy(useAsLog(to));
+  if (!process[to].isTTY) return to === 'stdout' ? batched(write) : write;
+  const pretty = (await import('pino-pretty')).prettyFactory({ singleLine: true });
+  return (line) => write(pretty(line));
+}
+
+/** A stalled reader loses lines rather than filling the memory. */
+function lossy(stream: Writable): Write {
+  return (text) => {
+    if (stream.writableLength < MAX_UNWRITTEN_BYTES) stream.write(Buffer.from(text));
+  };
+}
+
+/** The lines of one turn of the event loop go out together, to save a system call a request. */
+function batched(write: Write): Write {
+  let lines = '';
+  const flush = (): void => {
+    if (lines) write(lines);
+    lines = '';
+  };
+  process.on('exit', flush);
+  return (line) => {
+    if (!lines) setImmediate(flush);
+    lines += line;
+    if (lines.length >= BATCH_LENGTH) flush();
+  };
 }
