@@ -147,16 +147,39 @@ describe('without API keys', () => {
     });
   });
 
-  test.each(['/', '/orders', '/tracking/NONE', '/docs', '/nowhere', '/orders/%zz'])(
-    '%s has the security headers',
-    async (path) => {
-      expect((await rawRequest(service.url, 'GET', path)).headers).toMatchObject({
-        'x-content-type-options': 'nosniff',
-        'referrer-policy': 'no-referrer',
-        'content-security-policy': expect.stringContaining("frame-ancestors 'none'"),
-      });
-    },
-  );
+  const API = {
+    'cache-control': 'no-store',
+    'content-security-policy': "default-src 'none'; frame-ancestors 'none'",
+  };
+  const PAGE = {
+    'cache-control': 'no-store',
+    'content-security-policy': expect.stringMatching(/style-src .*frame-ancestors 'none'/),
+  };
+  const SWAGGER_UI = {
+    'content-security-policy':
+      "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'",
+  };
+  test.each([
+    ['/orders', API],
+    ['/tracking/NONE', API],
+    ['/nowhere', API],
+    ['/orders/%zz', API],
+    ['/', PAGE],
+    ['/docs', SWAGGER_UI],
+    ['/docs/swagger-ui.css', SWAGGER_UI],
+  ])('%s has the security headers, and none that ask for HTTPS', async (path, own) => {
+    const { headers } = await rawRequest(service.url, 'GET', path, {
+      accept: own === PAGE ? 'text/html' : 'application/json',
+    });
+    expect(headers).toMatchObject({
+      'x-content-type-options': 'nosniff',
+      'x-frame-options': 'DENY',
+      'referrer-policy': 'no-referrer',
+      'cross-origin-resource-policy': 'same-origin',
+      ...own,
+    });
+    expect(JSON.stringify(headers)).not.toMatch(/strict-transport-security|upgrade-insecure/);
+  });
 });
 
 describe('the limit on public tracking', () => {
