@@ -2,6 +2,7 @@ import Sqlite from 'better-sqlite3';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { adminFor } from './event-store-admin';
 import { GrpcEventStoreServer } from './grpc-event-store';
 import { createServerDatabase, uniqueName } from './sql-servers';
 
@@ -40,12 +41,17 @@ const MAKERS = {
   sqlite: sqliteDatabase,
   postgres: () => createServerDatabase(SERVERS.postgres),
   mssql: () => createServerDatabase(SERVERS.mssql),
-  eventstore: () => ({ url: SERVERS.eventstore, prefix: `${uniqueName()}.`, remove() {} }),
+  eventstore: () => {
+    const [url, prefix] = [SERVERS.eventstore, `${uniqueName()}.`];
+    return { url, prefix, ...adminFor(url, prefix), remove() {} };
+  },
   grpc: async () => {
     const server = await GrpcEventStoreServer.start();
-    return { url: server.url, server, remove: () => server.stop() };
+    return { url: server.url, server, ...adminFor(server.url), remove: () => server.stop() };
   },
 };
+
+export const createEventStore = (kind) => MAKERS[kind]();
 
 /** Empty stores. A layout is `database` or `database+eventStore`, from the kinds above. */
 export async function createStores(layout) {
@@ -74,6 +80,8 @@ export const LAYOUTS = ON_SERVERS
   ? [
       postgres && ['postgres', 'postgres+postgres'],
       mssql && ['mssql', 'sqlite+mssql'],
+      // With no SQL server the rows are in SQLite, so the suites for a database have that to run on.
+      eventstore && !postgres && !mssql && 'sqlite',
       eventstore && 'sqlite+eventstore',
       eventstore && mssql && 'mssql+eventstore',
     ]

@@ -3,13 +3,17 @@ import type { EventEmitter } from 'node:events';
 import { readFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { GossipService } from '@eventstore/db-client/generated/gossip_grpc_pb';
+import { OperationsService } from '@eventstore/db-client/generated/operations_grpc_pb';
+import { ScavengeResp } from '@eventstore/db-client/generated/operations_pb';
 import { ServerFeaturesService } from '@eventstore/db-client/generated/serverfeatures_grpc_pb';
 import { StreamsService } from '@eventstore/db-client/generated/streams_grpc_pb';
-import type {
-  AppendReq,
-  AppendResp,
-  ReadReq,
-  ReadResp,
+import {
+  type AppendReq,
+  type AppendResp,
+  DeleteResp,
+  type ReadReq,
+  type ReadResp,
+  TombstoneResp,
 } from '@eventstore/db-client/generated/streams_pb';
 import {
   type Metadata,
@@ -21,7 +25,7 @@ import {
   type ServerWritableStream,
 } from '@grpc/grpc-js';
 import type { TestCertificate } from './certificate';
-import { EventLog, type LogRecord } from './event-log';
+import { EventLog, type LogRecord, proposed } from './event-log';
 import { Listener } from './listener';
 import { clusterInfo, supportedMethods } from './node-messages';
 import * as refusals from './refusals';
@@ -47,14 +51,10 @@ export interface ServerOptions {
   /** Checked only over TLS: like the real server, an insecure one has no authentication. */
   readonly credentials?: { readonly username: string; readonly password: string };
   readonly tls?: TestCertificate;
-  /** Answers a repeat of an append that landed with a conflict, as kurrentdb-adapter does. */
-  readonly conflictOnRepeat?: boolean;
-  /** Answers a read of a tombstoned stream with an unknown error, as kurrentdb-adapter does. */
-  readonly unknownErrorOnTombstone?: boolean;
 }
 
 export interface ReceivedCall {
-  readonly method: 'read' | 'append' | 'gossip' | 'features';
+  readonly method: 'read' | 'append' | 'delete' | 'scavenge' | 'gossip' | 'features';
   readonly stream?: string;
   readonly authorization?: string;
 }
@@ -62,7 +62,7 @@ export interface ReceivedCall {
 type Call = EventEmitter & { readonly metadata: Metadata };
 type Refuse = (refusal: Error) => void;
 
-/** An in-memory EventStoreDB node on loopback: plain appends, reads, gossip and features. */
+/** An in-memory EventStoreDB node on loopback: what test/contract/server-behaviour.test.ts describes. */
 export class GrpcEventStoreServer {
   port = 0;
   /** The port of the cluster's leader: this node's own at first, and `null` during an election. */
@@ -155,22 +155,32 @@ export class GrpcEventStoreServer {
 
   /** Appends as another application would. A string is stored as it is, anything else as JSON. */
   write(stream: string, event: { type: string; data: unknown; metadata?: unknown }): void {
-    const bytes = (value: unknown = '') =>
-      Buffer.from(typeof value === 'string' ? value : JSON.stringify(value));
-    this.log.append(stream, 'any', [
-      {
-        id: randomUUID(),
-        type: event.type,
-        contentType: 'application/json',
-        data: bytes(event.data),
-        metadata: bytes(event.metadata),
-      },
-    ]);
+    this.log.append(stream, 'any', [proposed(event.type, event.data, event.metadata)]);
+    this.log.commit();
   }
 
   private async listen(port: number): Promise<void> {
     const grpc = new Server();
-    grpc.addService(StreamsService, { read: this.read.bind(this), append: this.append.bind(this) });
+    grpc.addService(StreamsService, {
+      read: this.read.bind(this),
+      append: this.append.bind(this),
+      delete: this.unary('delete', (request) => {
+        this.log.delete(nameOf(request.getOptions().getStreamIdentifier()));
+        return new DeleteResp();
+      }),
+      tombstone: this.unary('delete', (request) => {
+        this.log.tombstone(nameOf(request.getOptions().getStreamIdentifier()));
+        return new TombstoneResp();
+      }),
+    });
+    grpc.addService(OperationsService, {
+      startScavenge: this.unary('scavenge', () => {
+        const id = randomUUID();
+        this.log.scavenge();
+        this.write(`$scavenges-${id}`, { type: '$scavengeCompleted', data: { result: 'Success' } });
+        return new ScavengeResp().setScavengeId(id);
+      }),
+    });
     grpc.addService(GossipService, {
       read: this.unary('gossip', () => clusterInfo(this.port, this.leaderPort)),
     });
@@ -196,9 +206,9 @@ export class GrpcEventStoreServer {
     ]);
   }
 
-  private unary<Response>(method: ReceivedCall['method'], answer: () => Response) {
+  private unary<Response>(method: ReceivedCall['method'], answer: (request) => Response) {
     return (call: ServerUnaryCall<unknown, Response>, reply: sendUnaryData<Response>) =>
-      this.serve(call, { method }, reply, () => reply(null, answer()));
+      this.serve(call, { method }, reply, () => reply(null, answer(call.request)));
   }
 
   private read(call: ServerWritableStream<ReadReq, ReadResp>): void {
@@ -206,9 +216,6 @@ export class GrpcEventStoreServer {
     const stream = nameOf(options.getStream()?.getStreamIdentifier());
     const refuse = (refusal: Error) => call.emit('error', refusal);
     this.serve(call, { method: 'read', stream }, refuse, () => {
-      if (this.options.unknownErrorOnTombstone && this.log.isTombstoned(stream)) {
-        throw refusals.unknownError();
-      }
       this.sendRead(call, readResponses(this.log, options));
     });
   }
@@ -226,7 +233,8 @@ export class GrpcEventStoreServer {
       this.serve(call, { method: 'append', stream }, reply, () => {
         const expected = expectationOf(options);
         const events = requests.map(proposedEventOf);
-        const outcome = this.log.append(stream, expected, events, !this.options.conflictOnRepeat);
+        const outcome = this.log.append(stream, expected, events);
+        this.log.commit();
         if (this.fault === 'lose-reply') this.hold(call, reply);
         else reply(null, appendResponse(expected, outcome));
       });

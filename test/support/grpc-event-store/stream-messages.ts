@@ -37,7 +37,7 @@ export function proposedEventOf(request: AppendReq): ProposedEvent {
 }
 
 export function appendResponse(expected: Expectation, outcome: AppendOutcome): AppendResp {
-  if (outcome.accepted) {
+  if (outcome.kind !== 'conflict') {
     const success = new AppendResp.Success();
     if (outcome.last) {
       const position = String(outcome.last.position);

@@ -11,13 +11,18 @@ import {
   WriteConflict,
 } from '../../../application/store-errors';
 import { OperatorError } from '../../../application/operator-error';
+import { NO_STREAM } from '../event-store';
 
 /** The server answered, with an error of no known kind. The connection itself is sound. */
 export class UnexplainedFailure extends StoreUnavailable {}
 
-export class TombstonedStream extends UnreadableStream {
-  constructor(stream: string) {
-    super(`The stream ${stream} is tombstoned in EventStoreDB.`);
+export class RevisionConflict extends WriteConflict {
+  constructor(
+    stream: string,
+    /** It counts events that are hidden, and those that are still being committed. */
+    readonly actualRevision: number,
+  ) {
+    super(`The stream ${stream} is not at the expected revision.`);
   }
 }
 
@@ -27,10 +32,14 @@ export function translateError(error: unknown, stream: string): Error {
   const { code, message = '' } = error as { code?: status; message?: string };
 
   if (error instanceof WrongExpectedVersionError) {
-    return new WriteConflict(`The stream ${stream} is not at the expected revision.`);
+    const { actualVersion } = error;
+    return new RevisionConflict(
+      stream,
+      actualVersion === 'no_stream' ? NO_STREAM : Number(actualVersion),
+    );
   }
-  if (error instanceof StreamDeletedError || /UNKNOWN: Stream (".*" is )?deleted/.test(message)) {
-    return new TombstonedStream(stream);
+  if (error instanceof StreamDeletedError) {
+    return new UnreadableStream(`The stream ${stream} is tombstoned in EventStoreDB.`);
   }
   if (error instanceof MaxAppendSizeExceededError || isOversizedEvent(code, message)) {
     return new UnreadableStream(`An append to ${stream} is over the size limit of EventStoreDB.`);

@@ -1,6 +1,6 @@
 import type { EventData, RecordedEvent as ServerEvent } from '@eventstore/db-client';
 import { UnreadableStream } from '../../../application/store-errors';
-import type { EventMetadata, RecordedEvent, StoredEvent } from '../event-store';
+import type { EventMetadata, FeedEntry, RecordedEvent, StoredEvent } from '../event-store';
 
 /** The JSON in an event's metadata. It is a stored format: never rename or remove a field. */
 interface Envelope extends EventMetadata {
@@ -49,9 +49,9 @@ export function decodeEvent(event: ServerEvent): RecordedEvent {
   };
 }
 
-/** False for links, tombstones and other system events, and for other applications' events. */
-export function isOwnEvent(event: ServerEvent): boolean {
-  return !event.type.startsWith('$') && isEnvelope(event.metadata);
+/** Nothing for a link, a tombstone, or an event that is damaged or another application's. */
+export function summaryOf({ metadata }: ServerEvent): Pick<FeedEntry, 'version' | 'occurredAt'> {
+  return isEnvelope(metadata) ? { version: metadata.version, occurredAt: metadata.occurredAt } : {};
 }
 
 export type Fields = Record<string, unknown>;

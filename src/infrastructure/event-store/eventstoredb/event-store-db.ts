@@ -12,8 +12,10 @@ import {
 } from '../event-store';
 import { Connection } from './connection';
 import { parseConnectionString } from './connection-string';
+import { RevisionConflict } from './errors';
 import { decodeEvent, encodeEvent, isObject } from './event-encoding';
 import { Feed } from './feed';
+import { Retention } from './retention';
 import { Snapshots } from './snapshots';
 import { Streams } from './streams';
 
@@ -35,6 +37,7 @@ export class EventStoreDb implements EventStore {
   private readonly tenancyStream: string;
   private readonly connection: Connection;
   private readonly streams: Streams;
+  private readonly retention: Retention;
   private readonly snapshots: Snapshots;
   private readonly allEvents: Feed;
 
@@ -44,6 +47,7 @@ export class EventStoreDb implements EventStore {
     this.tenancyStream = `${this.prefix}ordertrail_tenancy`;
     this.connection = new Connection(parseConnectionString(url), options.timeoutMs);
     this.streams = new Streams(this.connection);
+    this.retention = new Retention(this.streams);
     this.snapshots = new Snapshots(this.streams, this.prefix);
     this.allEvents = new Feed(this.connection, this.prefix);
   }
@@ -53,8 +57,19 @@ export class EventStoreDb implements EventStore {
     expectedRevision: number,
     events: readonly StoredEvent[],
   ): Promise<number> {
-    const expected = expectedRevision === NO_STREAM ? 'no_stream' : BigInt(expectedRevision);
-    return this.streams.append(this.prefix + stream, expected, events.map(encodeEvent));
+    const name = this.prefix + stream;
+    const encoded = events.map(encodeEvent);
+    if (expectedRevision !== NO_STREAM) {
+      return this.streams.append(name, BigInt(expectedRevision), encoded);
+    }
+    try {
+      return await this.streams.append(name, 'no_stream', encoded);
+    } catch (error) {
+      // The server lets a deleted stream start again, but not one whose events are all hidden.
+      if (!(error instanceof RevisionConflict)) throw error;
+      if (!(await this.retention.reopen(name, error.actualRevision))) throw error;
+      return this.streams.append(name, BigInt(error.actualRevision), encoded);
+    }
   }
 
   async read(stream: string, fromRevision = 0, limit = Infinity): Promise<RecordedEvent[]> {
@@ -64,35 +79,29 @@ export class EventStoreDb implements EventStore {
     while (events.length < limit) {
       const maxCount = Math.min(READ_PAGE_EVENTS, limit - events.length);
       const page = await this.streams.readPage(name, { fromRevision: BigInt(next), maxCount });
-      if (page.found && next === 0 && page.items.length === 0) throw truncated(name, 0);
-      for (const event of page.items) {
-        if (Number(event.revision) !== next) throw truncated(name, next);
-        events.push(decodeEvent(event));
-        next += 1;
-      }
+      // A cut that came between two pages has taken the events that were read so far.
+      if (page.items[0] && Number(page.items[0].revision) !== next) events.length = 0;
+      events.push(...page.items.map(decodeEvent));
+      next = (events.at(-1)?.revision ?? next) + 1;
       if (!page.cutShort && page.items.length < maxCount) break;
     }
     return events;
   }
 
   async last(stream: string): Promise<RecordedEvent | undefined> {
-    const name = this.prefix + stream;
-    const { items, found } = await this.streams.readLast(name);
-    if (found && !items[0]) throw truncated(name, 0);
-    return items[0] && decodeEvent(items[0]);
+    const [event] = (await this.streams.readLast(this.prefix + stream)).items;
+    return event && decodeEvent(event);
   }
 
-  async wasCut(stream: string): Promise<boolean> {
-    const { items } = await this.streams.readLast(`$$${this.prefix}${stream}`);
-    const settings: unknown = items[0]?.data;
-    return isObject(settings) && ['$tb', '$maxAge', '$maxCount'].some((name) => settings[name]);
+  wasCut(stream: string): Promise<boolean> {
+    return this.retention.wasCut(this.prefix + stream);
   }
 
   async readFromSnapshot(stream: string): Promise<SnapshotRead> {
     const latest = await this.snapshots.latest(stream);
     if (latest) {
       const events = await this.read(stream, latest.revision);
-      if (events.length > 0) return { snapshot: latest.snapshot, events };
+      if (events[0]?.revision === latest.revision) return { snapshot: latest.snapshot, events };
     }
     return { snapshot: undefined, events: await this.read(stream) };
   }

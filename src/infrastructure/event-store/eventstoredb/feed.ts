@@ -3,7 +3,7 @@ import type { FeedEntry, FeedPage } from '../event-store';
 import { collectPage, type Page } from './bounded-read';
 import type { Connection } from './connection';
 import { UnexplainedFailure } from './errors';
-import { isOwnEvent } from './event-encoding';
+import { summaryOf } from './event-encoding';
 
 export const FEED_PAGE_EVENTS = 500;
 
@@ -69,16 +69,14 @@ export class Feed {
   /** Drops the payload, so that a page takes little memory whatever the events hold. */
   private summarise(category: string, event: AllStreamRecordedEvent): Seen {
     const { streamId, revision, position, id } = event;
-    const wanted = streamId.startsWith(`${this.prefix}${category}-`) && isOwnEvent(event);
-    const { version, occurredAt } = (event.metadata ?? {}) as Partial<FeedEntry>;
+    const wanted = streamId.startsWith(`${this.prefix}${category}-`);
     return {
       position: `${position.commit}/${position.prepare}/${id}`,
       entry: wanted
         ? {
             stream: streamId.slice(this.prefix.length),
             revision: Number(revision),
-            version,
-            occurredAt,
+            ...summaryOf(event),
           }
         : undefined,
     };
