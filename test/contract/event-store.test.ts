@@ -69,12 +69,12 @@ describe.each(LAYOUTS)('event store: %s', (layout) => {
 
   test('a read from the snapshot starts at its revision', async () => {
     const stream = newStream();
-    await store.append(stream, -1, eventsFrom(0, 4));
-    await store.saveSnapshot(stream, 1, 'older');
-    await store.saveSnapshot(stream, 2, 'newer é');
+    await store.append(stream, -1, eventsFrom(0, 24));
+    await store.saveSnapshot(stream, 21, 'older');
+    await store.saveSnapshot(stream, 22, 'newer é');
     expect(await store.readFromSnapshot(stream)).toMatchObject({
       snapshot: 'newer é',
-      events: [{ revision: 2 }, { revision: 3 }],
+      events: [{ revision: 22 }, { revision: 23 }],
     });
   });
 

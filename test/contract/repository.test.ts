@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { randomUUID } from 'node:crypto';
 import { Order } from '../../src/domain/order/order';
+import { TAIL_EVENTS } from '../../src/infrastructure/event-store/eventstoredb/event-store-db';
 import { BothSides } from '../../src/infrastructure/persistence/both-sides';
 import { persistenceFor } from '../../src/infrastructure/persistence/persistence-for';
 import { DDL } from '../../src/infrastructure/database/migrations/ddl';
@@ -201,9 +202,10 @@ describe.each(ARRANGEMENTS)('repository: $mode on $layout', ({ layout, mode }) =
         );
         const head = { id: events[snapshot.version].id, revision: snapshot.version };
         await sides.streams.saveSnapshot({ aggregate: Order.fromMemento(snapshot), head });
+        const loadsWhole = /grpc|eventstore/.test(layout) && events.length <= TAIL_EVENTS;
         expect(await sides.streams.load(order.id)).toMatchObject({
           aggregate: { memento: live },
-          replayed: live.version - snapshot.version,
+          replayed: loadsWhole ? events.length : live.version - snapshot.version,
         });
       }),
       { seed: 20260105, numRuns: 25 },

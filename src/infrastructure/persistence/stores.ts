@@ -61,7 +61,8 @@ export class Stores {
       if (location === settings.database.location) return embedded;
       if (address.kind === 'eventstoredb') {
         const { EventStoreDb } = await import('../event-store/eventstoredb/event-store-db');
-        const store = new EventStoreDb(address.url, { timeoutMs, streamPrefix });
+        const warn = (message: string): void => log.warn(message);
+        const store = new EventStoreDb(address.url, { timeoutMs, streamPrefix, warn });
         return { kind, location: streamPrefix ? `${location}/${streamPrefix}` : location, store };
       }
       const own = await createDatabase(address, {

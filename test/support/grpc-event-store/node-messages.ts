@@ -21,7 +21,7 @@ export function clusterInfo(ownPort: number, leaderPort: number | null): Cluster
   );
 }
 
-/** The batched append is not offered, so a client falls back on the plain one. */
+/** The batched append is left out, so that the official client, as tests use it, takes the plain one. */
 export function supportedMethods(): SupportedMethods {
   return new SupportedMethods()
     .setEventStoreServerVersion('24.10.0')

@@ -40,6 +40,9 @@ export const notLeader = (leaderPort: number) =>
     'leader-endpoint-port': String(leaderPort),
   });
 
+export const commitTimeout = () =>
+  new Refusal(status.ABORTED, 'Operation timed out: Commit phase timeout.');
+
 export const invalidPosition = () =>
   new Refusal(status.UNKNOWN, 'Unexpected ReadAllResult: InvalidPosition');
 

@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
 import type { EventEmitter } from 'node:events';
-import { readFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { GossipService } from '@eventstore/db-client/generated/gossip_grpc_pb';
 import { OperationsService } from '@eventstore/db-client/generated/operations_grpc_pb';
@@ -10,6 +9,8 @@ import { StreamsService } from '@eventstore/db-client/generated/streams_grpc_pb'
 import {
   type AppendReq,
   type AppendResp,
+  type BatchAppendReq,
+  type BatchAppendResp,
   DeleteResp,
   type ReadReq,
   type ReadResp,
@@ -20,29 +21,30 @@ import {
   type sendUnaryData,
   Server,
   ServerCredentials,
+  type ServerDuplexStream,
   type ServerReadableStream,
   type ServerUnaryCall,
   type ServerWritableStream,
 } from '@grpc/grpc-js';
+import * as appends from './append-messages';
 import type { TestCertificate } from './certificate';
+import { type Append, type Answer, Committer } from './committer';
 import { EventLog, type LogRecord, proposed } from './event-log';
 import { Listener } from './listener';
 import { clusterInfo, supportedMethods } from './node-messages';
+import { nameOf, readResponses } from './read-messages';
 import * as refusals from './refusals';
-import {
-  appendResponse,
-  expectationOf,
-  nameOf,
-  proposedEventOf,
-  readResponses,
-} from './stream-messages';
+import { tlsFront } from './tls-front';
 
 /**
  * - `silent`: no call is answered or carried out, and a new connection gets no handshake.
  * - `drop`: every connection is broken as soon as it is made or used.
- * - `lose-reply`: an append is committed and never answered. Reads work.
+ * - `lose-reply`: an append is committed and never answered, nor is a look at its stream
+ *   while its client waits. Other reads work.
  */
 export type Fault = 'none' | 'silent' | 'drop' | 'lose-reply';
+
+const MAX_MESSAGE_BYTES = 16 * 1024 * 1024;
 
 export type Backup = readonly LogRecord[];
 
@@ -59,26 +61,36 @@ export interface ReceivedCall {
   readonly authorization?: string;
 }
 
-type Call = EventEmitter & { readonly metadata: Metadata };
+type Call = EventEmitter & { readonly metadata: Metadata; readonly cancelled: boolean };
 type Refuse = (refusal: Error) => void;
+
+interface Held {
+  readonly call: Call;
+  readonly stream?: string;
+  readonly refuse: Refuse;
+}
 
 /** An in-memory EventStoreDB node on loopback: what test/contract/server-behaviour.test.ts describes. */
 export class GrpcEventStoreServer {
   port = 0;
+  connectionsMade = 0;
   /** The port of the cluster's leader: this node's own at first, and `null` during an election. */
   leaderPort: number | null = null;
+  /** A new secure server makes its users some time after it has a leader. */
+  hasUsers = true;
+  readonly commits = new Committer();
   /** Sees each call before it is carried out, and can throw a refusal. */
   onCall: (call: ReceivedCall) => void = () => {};
   /** Sends the messages of a read. A test replaces it to stall or break one part of the way. */
   sendRead = (call: ServerWritableStream<ReadReq, ReadResp>, responses: ReadResp[]): void => {
     for (const response of responses) call.write(response);
-    call.end();
+    if (!call.request.getOptions()?.hasSubscription()) call.end();
   };
 
   private log = new EventLog();
   private fault: Fault = 'none';
   private running?: { grpc: Server; listener: Listener };
-  private readonly heldCalls = new Map<Call, Refuse>();
+  private readonly heldCalls = new Set<Held>();
   private readonly heldHandshakes: (() => void)[] = [];
 
   private constructor(private readonly options: ServerOptions) {}
@@ -95,7 +107,7 @@ export class GrpcEventStoreServer {
     const user = credentials
       ? `${encodeURIComponent(credentials.username)}:${encodeURIComponent(credentials.password)}@`
       : '';
-    const query = tls ? `tlsCAFile=${encodeURIComponent(tls.certFile)}` : 'tls=false';
+    const query = tls ? `tlsCAFile=${encodeURIComponent(tls.authorityFile)}` : 'tls=false';
     return `esdb://${user}127.0.0.1:${this.port}?${query}`;
   }
 
@@ -127,7 +139,7 @@ export class GrpcEventStoreServer {
   setFault(fault: Fault): void {
     this.fault = fault;
     if (fault !== 'none') return;
-    for (const refuse of this.heldCalls.values()) refuse(refusals.unavailable());
+    for (const { refuse } of this.heldCalls) refuse(refusals.unavailable());
     this.heldCalls.clear();
     for (const shakeHands of this.heldHandshakes.splice(0)) shakeHands();
   }
@@ -160,10 +172,11 @@ export class GrpcEventStoreServer {
   }
 
   private async listen(port: number): Promise<void> {
-    const grpc = new Server();
+    const grpc = new Server({ 'grpc.max_receive_message_length': MAX_MESSAGE_BYTES });
     grpc.addService(StreamsService, {
       read: this.read.bind(this),
       append: this.append.bind(this),
+      batchAppend: this.batchAppend.bind(this),
       delete: this.unary('delete', (request) => {
         this.log.delete(nameOf(request.getOptions().getStreamIdentifier()));
         return new DeleteResp();
@@ -187,23 +200,19 @@ export class GrpcEventStoreServer {
     grpc.addService(ServerFeaturesService, {
       getSupportedMethods: this.unary('features', supportedMethods),
     });
-    const injector = grpc.createConnectionInjector(this.serverCredentials());
+    const injector = grpc.createConnectionInjector(ServerCredentials.createInsecure());
+    const inject = (socket: Socket) => injector.injectConnection(socket);
+    const { tls } = this.options;
+    const accept = tls ? tlsFront(tls, inject, () => this.hasUsers) : inject;
     const listener = new Listener((socket: Socket) => {
-      const shakeHands = () => socket.destroyed || injector.injectConnection(socket);
+      this.connectionsMade += 1;
+      const shakeHands = () => socket.destroyed || accept(socket);
       if (this.fault === 'drop') socket.destroy();
       else if (this.fault === 'silent') this.heldHandshakes.push(shakeHands);
       else shakeHands();
     });
     this.port = await listener.listen(port);
     this.running = { grpc, listener };
-  }
-
-  private serverCredentials(): ServerCredentials {
-    const { tls } = this.options;
-    if (!tls) return ServerCredentials.createInsecure();
-    return ServerCredentials.createSsl(null, [
-      { private_key: readFileSync(tls.keyFile), cert_chain: readFileSync(tls.certFile) },
-    ]);
   }
 
   private unary<Response>(method: ReceivedCall['method'], answer: (request) => Response) {
@@ -216,7 +225,8 @@ export class GrpcEventStoreServer {
     const stream = nameOf(options.getStream()?.getStreamIdentifier());
     const refuse = (refusal: Error) => call.emit('error', refusal);
     this.serve(call, { method: 'read', stream }, refuse, () => {
-      this.sendRead(call, readResponses(this.log, options));
+      if ([...this.heldCalls].some((held) => held.stream === stream)) this.hold({ call, refuse });
+      else this.sendRead(call, readResponses(this.log, options));
     });
   }
 
@@ -227,23 +237,49 @@ export class GrpcEventStoreServer {
     const requests: AppendReq[] = [];
     call.on('data', (request: AppendReq) => requests.push(request));
     call.on('end', () => {
-      const options = requests.shift()?.getOptions();
-      if (!options || call.cancelled) return;
-      const stream = nameOf(options.getStreamIdentifier());
-      this.serve(call, { method: 'append', stream }, reply, () => {
-        const expected = expectationOf(options);
-        const events = requests.map(proposedEventOf);
-        const outcome = this.log.append(stream, expected, events);
-        this.log.commit();
-        if (this.fault === 'lose-reply') this.hold(call, reply);
-        else reply(null, appendResponse(expected, outcome));
+      if (requests.length === 0 || call.cancelled) return;
+      this.commit(call, appends.plainAppend(requests), reply, (answer) => {
+        const response = appends.plainResponse(answer);
+        if (response instanceof Error) reply(response);
+        else reply(null, response);
       });
     });
   }
 
+  private batchAppend(call: ServerDuplexStream<BatchAppendReq, BatchAppendResp>): void {
+    call.on('end', () => call.end());
+    call.on('data', (request: BatchAppendReq) => {
+      const send = (response: BatchAppendResp) =>
+        call.writable && call.write(response.setCorrelationId(request.getCorrelationId()));
+      const refuse = (refusal) => {
+        const response = appends.batchedRefusal(refusal);
+        if (response) send(response);
+        else call.emit('error', refusal);
+      };
+      this.commit(call, appends.batchedAppend(request), refuse, (answer) =>
+        send(appends.batchedResponse(answer)),
+      );
+    });
+  }
+
+  private commit(
+    call: Call,
+    append: Append,
+    refuse: Refuse,
+    reply: (answer: Answer) => void,
+  ): void {
+    const { stream } = append;
+    this.serve(call, { method: 'append', stream }, refuse, () =>
+      this.commits.append(this.log, append, (answer) => {
+        if (this.fault === 'lose-reply') this.hold({ call, stream, refuse });
+        else reply(answer);
+      }),
+    );
+  }
+
   private serve(call: Call, received: ReceivedCall, refuse: Refuse, carryOut: () => void): void {
     if (this.fault === 'drop') return this.running?.listener.dropConnections();
-    if (this.fault === 'silent') return this.hold(call, refuse);
+    if (this.fault === 'silent') return this.hold({ call, refuse });
     try {
       const authorization = call.metadata.get('authorization')[0]?.toString();
       this.onCall({ ...received, authorization });
@@ -263,7 +299,8 @@ export class GrpcEventStoreServer {
       throw refusals.accessDenied();
     }
     const pair = Buffer.from(`${credentials.username}:${credentials.password}`);
-    if (authorization !== `Basic ${pair.toString('base64')}`) throw refusals.unauthenticated();
+    if (!this.hasUsers || authorization !== `Basic ${pair.toString('base64')}`)
+      throw refusals.unauthenticated();
   }
 
   private requireLeadership(): void {
@@ -271,8 +308,9 @@ export class GrpcEventStoreServer {
     if (this.leaderPort !== this.port) throw refusals.notLeader(this.leaderPort);
   }
 
-  private hold(call: Call, refuse: Refuse): void {
-    this.heldCalls.set(call, refuse);
-    call.once('cancelled', () => this.heldCalls.delete(call));
+  private hold(held: Held): void {
+    if (held.call.cancelled) return;
+    this.heldCalls.add(held);
+    held.call.setMaxListeners(0).once('cancelled', () => this.heldCalls.delete(held));
   }
 }

@@ -1,29 +1,25 @@
 import {
-  type AllStreamResolvedEvent,
+  type RecordedEvent as ServerEvent,
   type ResolvedEvent,
   StreamNotFoundError,
   type StreamingRead,
 } from '@eventstore/db-client';
 
-export interface Page<T> {
-  readonly items: T[];
-  /** False if the stream does not exist. */
+export interface Page {
+  readonly items: ServerEvent[];
+  /** False if the stream does not exist, or was deleted. */
   readonly found: boolean;
   /** The read was stopped to stay within its deadline, so a short page is not the end. */
   readonly cutShort: boolean;
 }
 
 /**
- * Drains a read, keeping only what `keep` makes of each event. A page that is still arriving after
- * half of its time is cut short, as a page of large events on a slow link would else never finish.
+ * Drains a read. A page that is still arriving after half of its time is cut short, as a page of
+ * large events on a slow link would else never finish.
  */
-export function collectPage<E extends ResolvedEvent | AllStreamResolvedEvent, T>(
-  read: StreamingRead<E>,
-  deadlineMs: number,
-  keep: (event: NonNullable<E['event']>) => T,
-): Promise<Page<T>> {
+export function collectPage(read: StreamingRead<ResolvedEvent>, deadlineMs: number): Promise<Page> {
   const cutAt = performance.now() + deadlineMs / 2;
-  const items: T[] = [];
+  const items: ServerEvent[] = [];
   let cutShort = false;
 
   // Listeners, not a loop: the client emits errors before a loop starts and after it is left.
@@ -33,11 +29,10 @@ export function collectPage<E extends ResolvedEvent | AllStreamResolvedEvent, T>
       else reject(error);
     });
     read.on('end', () => resolve({ items, found: true, cutShort }));
-    read.on('data', ({ event }: E) => {
+    read.on('data', ({ event }: ResolvedEvent) => {
       if (cutShort || !event) return;
-      items.push(keep(event));
-      // Two at least, as the first event of a page of `$all` is the last one of the page before.
-      if (items.length < 2 || performance.now() < cutAt) return;
+      items.push(event);
+      if (performance.now() < cutAt) return;
       cutShort = true;
       resolve({ items, found: true, cutShort });
       read.cancel().catch(reject);

@@ -15,6 +15,8 @@ export interface ConnectionSettings {
   readonly tls: TlsSettings | undefined;
   /** The value of the header. Without TLS there is none, as an insecure server has no users. */
   readonly authorization: string | undefined;
+  /** The string has a password or a user certificate that cannot be used for that reason. */
+  readonly hasUnusedCredentials: boolean;
   readonly connectionName: string;
   /** In milliseconds; -1 turns the pings off. */
   readonly keepAliveInterval: number;
@@ -72,6 +74,7 @@ export function parseConnectionString(url: string): ConnectionSettings {
     discover: discover !== undefined || hosts.length > 1,
     tls,
     authorization: tls && authorization,
+    hasUnusedCredentials: !tls && (user !== undefined || options.has('userCertFile')),
     connectionName: connectionName(options),
     keepAliveInterval: keepAlive(options, 'keepAliveInterval'),
     keepAliveTimeout: keepAlive(options, 'keepAliveTimeout'),

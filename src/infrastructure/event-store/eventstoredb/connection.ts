@@ -32,10 +32,10 @@ class Route {
     timeoutMs: number,
     knownLeader: string | undefined,
   ): Promise<NodeClient> {
-    const startTls = settings.tls && loadTls(settings.tls);
+    const tls = settings.tls && loadTls(settings.tls);
     const open = (address: string): NodeClient => {
       if (this.closed) throw closedError();
-      const client = new NodeClient(address, settings, startTls);
+      const client = new NodeClient(address, settings, tls);
       this.clients.push(client);
       return client;
     };
@@ -96,9 +96,9 @@ export class Connection {
 
     let client: NodeClient | undefined;
     try {
-      client = await Promise.race([abandoned, route.leader]);
-      const bounds = { deadline: remaining(), requiresLeader: true };
-      return await Promise.race([abandoned, action(client, bounds)]);
+      const leader = (client = await Promise.race([abandoned, route.leader]));
+      const run = (): Promise<T> => action(leader, { deadline: remaining(), requiresLeader: true });
+      return await Promise.race([abandoned, leader.onceStarted(remaining(), run)]);
     } catch (error) {
       if (error instanceof NotLeaderError) {
         this.leave(route, addressOf(error.leader.address, error.leader.port));

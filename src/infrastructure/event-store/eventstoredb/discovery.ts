@@ -24,7 +24,8 @@ export async function discoverLeader(
 }
 
 async function askForLeader(seed: NodeClient, timeoutMs: number): Promise<string> {
-  const leader = await seed.findLeader(timeoutMs).catch((error: unknown) => {
+  const ask = (): Promise<string | undefined> => seed.findLeader(timeoutMs);
+  const leader = await seed.onceStarted(timeoutMs, ask).catch((error: unknown) => {
     throw seed.handshakeFault ?? translateError(error, 'gossip');
   });
   if (leader === undefined) throw new StoreUnavailable('EventStoreDB has no leader.');

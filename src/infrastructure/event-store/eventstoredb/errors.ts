@@ -1,5 +1,6 @@
 import {
   AccessDeniedError,
+  DeadlineExceededError,
   MaxAppendSizeExceededError,
   StreamDeletedError,
   WrongExpectedVersionError,
@@ -41,7 +42,8 @@ export function translateError(error: unknown, stream: string): Error {
   if (error instanceof StreamDeletedError) {
     return new UnreadableStream(`The stream ${stream} is tombstoned in EventStoreDB.`);
   }
-  if (error instanceof MaxAppendSizeExceededError || isOversizedEvent(code, message)) {
+  // The client has no error class for the limit on one event.
+  if (error instanceof MaxAppendSizeExceededError || /MaximumAppendEventSize/.test(message)) {
     return new UnreadableStream(`An append to ${stream} is over the size limit of EventStoreDB.`);
   }
   if (code === status.UNAUTHENTICATED) {
@@ -56,13 +58,10 @@ export function translateError(error: unknown, stream: string): Error {
         'string; by default only members of $admins may read $all.',
     );
   }
+  if (error instanceof DeadlineExceededError) {
+    return new StoreUnavailable(`EventStoreDB did not finish with ${stream} in time.`);
+  }
   return code === status.UNKNOWN
     ? new UnexplainedFailure(`EventStoreDB failed on ${stream}: ${message}`)
     : new StoreUnavailable(`EventStoreDB is unavailable: ${message}`);
-}
-
-/** The limits on one event and on one gRPC message, for which the client has no error class. */
-function isOversizedEvent(code: status | undefined, message: string): boolean {
-  if (code === status.INVALID_ARGUMENT) return /maximum append event size/i.test(message);
-  return code === status.RESOURCE_EXHAUSTED && /message (larger|exceeds)/i.test(message);
 }

@@ -1,4 +1,5 @@
-import type { EventData, RecordedEvent as ServerEvent } from '@eventstore/db-client';
+import { randomUUID } from 'node:crypto';
+import type { RecordedEvent as ServerEvent } from '@eventstore/db-client';
 import { UnreadableStream } from '../../../application/store-errors';
 import type { EventMetadata, FeedEntry, RecordedEvent, StoredEvent } from '../event-store';
 
@@ -11,20 +12,28 @@ interface Envelope extends EventMetadata {
 
 const UUID_FORMAT = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
-export function encodeEvent(event: StoredEvent): EventData {
+/** An event as it goes to the server, with its data and metadata as JSON. */
+export interface NewEvent {
+  readonly id: string;
+  readonly type: string;
+  readonly data: Uint8Array;
+  readonly metadata: Uint8Array;
+}
+
+export function encodeEvent(event: StoredEvent): NewEvent {
   const { id, type, data, schemaVersion, version, occurredAt } = event;
-  const envelope: Envelope = { schemaVersion, version, occurredAt, ...metadataOf(event.metadata) };
   // The server's answer to another kind of id looks like an outage, and would be retried for ever.
   if (!UUID_FORMAT.test(id)) throw new TypeError(`The id of a ${type} event is not a UUID.`);
-  // Throws here for a value that JSON cannot hold. In the client that is an unhandled rejection.
-  JSON.stringify([data, envelope]);
-  return {
-    id,
-    type,
-    contentType: 'application/json',
-    data: data as Fields,
-    metadata: { ...envelope },
-  };
+  const envelope: Envelope = { schemaVersion, version, occurredAt, ...metadataOf(event.metadata) };
+  // For the server's tools. An event that no request caused, as an import, stands for itself.
+  const cause = envelope.requestId ?? id;
+  const metadata = toJson({ ...envelope, $correlationId: cause, $causationId: cause });
+  return { id: id.toLowerCase(), type, data: toJson(data), metadata };
+}
+
+/** One of the adapter's own events, which have no metadata. */
+export function newEvent(type: string, data: object): NewEvent {
+  return { id: randomUUID(), type, data: toJson(data), metadata: new Uint8Array() };
 }
 
 export function decodeEvent(event: ServerEvent): RecordedEvent {
@@ -58,6 +67,12 @@ export type Fields = Record<string, unknown>;
 
 export function isObject(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null;
+}
+
+function toJson(value: object): Uint8Array {
+  const { buffer, byteOffset, length } = Buffer.from(JSON.stringify(value));
+  // The protobuf library takes no subclass.
+  return new Uint8Array(buffer, byteOffset, length);
 }
 
 function metadataOf(metadata: EventMetadata): EventMetadata {

@@ -1,31 +1,31 @@
-import { randomUUID } from 'node:crypto';
-import { jsonEvent } from '@eventstore/db-client';
-import { UnreadableStream, WriteConflict } from '../../../application/store-errors';
-import {
-  type EventStore,
-  type FeedPage,
-  NO_STREAM,
-  type RecordedEvent,
-  type Register,
-  type SnapshotRead,
-  type StoredEvent,
+import type {
+  EventStore,
+  FeedPage,
+  RecordedEvent,
+  Register,
+  SnapshotRead,
+  StoredEvent,
 } from '../event-store';
+import { Appends } from './appends';
 import { Connection } from './connection';
 import { parseConnectionString } from './connection-string';
-import { RevisionConflict } from './errors';
-import { decodeEvent, encodeEvent, isObject } from './event-encoding';
+import { decodeEvent, encodeEvent } from './event-encoding';
 import { Feed } from './feed';
+import { Registers } from './registers';
 import { Retention } from './retention';
 import { Snapshots } from './snapshots';
 import { Streams } from './streams';
 
 export const READ_PAGE_EVENTS = 256;
+/** A load starts with this many of the newest events. For most orders that is all, in one call. */
+export const TAIL_EVENTS = 20;
 
 export interface EventStoreDbOptions {
   /** The bound on each call to the server, connecting and discovery included. */
   readonly timeoutMs: number;
   /** Goes before every stream name, so that several installations can share a server. */
   readonly streamPrefix: string;
+  readonly warn: (message: string) => void;
 }
 
 /** The event store on EventStoreDB or KurrentDB. It connects on first use. */
@@ -33,22 +33,29 @@ export class EventStoreDb implements EventStore {
   readonly concurrency = 32;
 
   private readonly prefix: string;
-  private readonly identityStream: string;
-  private readonly tenancyStream: string;
   private readonly connection: Connection;
   private readonly streams: Streams;
   private readonly retention: Retention;
+  private readonly appends: Appends;
   private readonly snapshots: Snapshots;
+  private readonly registers: Registers;
   private readonly allEvents: Feed;
 
   constructor(url: string, options: EventStoreDbOptions) {
+    const settings = parseConnectionString(url);
+    if (settings.hasUnusedCredentials) {
+      options.warn(
+        'The credentials in the EventStoreDB connection string are not sent, as it has tls=false. ' +
+          'Remove them for an insecure server, or tls=false for a secure one.',
+      );
+    }
     this.prefix = options.streamPrefix;
-    this.identityStream = `${this.prefix}ordertrail_identity`;
-    this.tenancyStream = `${this.prefix}ordertrail_tenancy`;
-    this.connection = new Connection(parseConnectionString(url), options.timeoutMs);
+    this.connection = new Connection(settings, options.timeoutMs);
     this.streams = new Streams(this.connection);
     this.retention = new Retention(this.streams);
-    this.snapshots = new Snapshots(this.streams, this.prefix);
+    this.appends = new Appends(this.streams, this.retention);
+    this.snapshots = new Snapshots(this.streams, this.retention, this.prefix);
+    this.registers = new Registers(this.streams, this.appends, this.retention, this.prefix);
     this.allEvents = new Feed(this.connection, this.prefix);
   }
 
@@ -57,19 +64,7 @@ export class EventStoreDb implements EventStore {
     expectedRevision: number,
     events: readonly StoredEvent[],
   ): Promise<number> {
-    const name = this.prefix + stream;
-    const encoded = events.map(encodeEvent);
-    if (expectedRevision !== NO_STREAM) {
-      return this.streams.append(name, BigInt(expectedRevision), encoded);
-    }
-    try {
-      return await this.streams.append(name, 'no_stream', encoded);
-    } catch (error) {
-      // The server lets a deleted stream start again, but not one whose events are all hidden.
-      if (!(error instanceof RevisionConflict)) throw error;
-      if (!(await this.retention.reopen(name, error.actualRevision))) throw error;
-      return this.streams.append(name, BigInt(error.actualRevision), encoded);
-    }
+    return this.appends.append(this.prefix + stream, expectedRevision, events.map(encodeEvent));
   }
 
   async read(stream: string, fromRevision = 0, limit = Infinity): Promise<RecordedEvent[]> {
@@ -98,10 +93,19 @@ export class EventStoreDb implements EventStore {
   }
 
   async readFromSnapshot(stream: string): Promise<SnapshotRead> {
+    const tail = await this.streams.readLast(this.prefix + stream, TAIL_EVENTS);
+    const items = tail.items.reverse();
+    const first = Number(items[0]?.revision ?? 0);
+    if (first === 0) return { snapshot: undefined, events: items.map(decodeEvent) };
+
     const latest = await this.snapshots.latest(stream);
     if (latest) {
-      const events = await this.read(stream, latest.revision);
-      if (events[0]?.revision === latest.revision) return { snapshot: latest.snapshot, events };
+      const { revision, snapshot } = latest;
+      const events =
+        revision >= first
+          ? items.slice(revision - first).map(decodeEvent)
+          : await this.read(stream, revision);
+      if (events[0]?.revision === revision) return { snapshot, events };
     }
     return { snapshot: undefined, events: await this.read(stream) };
   }
@@ -114,54 +118,23 @@ export class EventStoreDb implements EventStore {
     return this.allEvents.page(category, after);
   }
 
-  async identity(): Promise<string | undefined> {
-    const { items } = await this.streams.readPage(this.identityStream, { maxCount: 1 });
-    if (!items[0]) return undefined;
-    const data: unknown = items[0].data;
-    if (isObject(data) && typeof data.id === 'string') return data.id;
-    throw new UnreadableStream(
-      `The event at revision ${items[0].revision} of ${this.identityStream} holds no identity.`,
-    );
+  identity(): Promise<string | undefined> {
+    return this.registers.identity();
   }
 
-  async claimIdentity(): Promise<string> {
-    const existing = await this.identity();
-    if (existing !== undefined) return existing;
-    const id = randomUUID();
-    try {
-      const claim = jsonEvent({ type: 'IdentityClaimed', data: { id } });
-      await this.streams.append(this.identityStream, 'no_stream', [claim]);
-      return id;
-    } catch (error) {
-      if (!(error instanceof WriteConflict)) throw error;
-    }
-    const winner = await this.identity();
-    if (winner === undefined) throw truncated(this.identityStream, 0);
-    return winner;
+  claimIdentity(): Promise<string> {
+    return this.registers.claimIdentity();
   }
 
-  async readTenancy(): Promise<Register | undefined> {
-    const [event] = (await this.streams.readLast(this.tenancyStream)).items;
-    return (
-      event && { revision: Number(event.revision), value: isObject(event.data) ? event.data : {} }
-    );
+  readTenancy(): Promise<Register | undefined> {
+    return this.registers.readTenancy();
   }
 
-  async writeTenancy(read: Register | undefined, value: object): Promise<void> {
-    const event = jsonEvent({ type: 'TenancyChanged', data: { ...value } });
-    await this.streams.append(this.tenancyStream, read ? BigInt(read.revision) : 'no_stream', [
-      event,
-    ]);
+  writeTenancy(read: Register | undefined, value: object): Promise<void> {
+    return this.registers.writeTenancy(read, value);
   }
 
   close(): Promise<void> {
     return this.connection.close();
   }
-}
-
-function truncated(stream: string, revision: number): UnreadableStream {
-  return new UnreadableStream(
-    `The event at revision ${revision} of ${stream} is missing. The stream was deleted, or ` +
-      'truncated by $tb, $maxAge or $maxCount.',
-  );
 }

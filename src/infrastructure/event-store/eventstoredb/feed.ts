@@ -1,23 +1,25 @@
-import type { AllStreamRecordedEvent, ReadPosition } from '@eventstore/db-client';
-import type { FeedEntry, FeedPage } from '../event-store';
-import { collectPage, type Page } from './bounded-read';
+import type { AllStreamRecordedEvent, Direction, ReadPosition } from '@eventstore/db-client';
+import type { FeedPage } from '../event-store';
+import { collectPage } from './bounded-read';
 import type { Connection } from './connection';
 import { UnexplainedFailure } from './errors';
 import { summaryOf } from './event-encoding';
+import {
+  compare,
+  formatPosition,
+  type LogPosition,
+  parsePosition,
+  positionOf,
+} from './log-position';
+import { scanLog } from './log-scan';
 
 export const FEED_PAGE_EVENTS = 500;
-
-/** `commit/prepare/event id`. */
-const POSITION_FORMAT = /^(\d{1,18})\/(\d{1,18})\/[\da-f-]{36}$/i;
-
-interface Seen {
-  readonly position: string;
-  readonly entry: FeedEntry | undefined;
-}
+/** So much of the log is searched in a moment, whatever it holds. */
+export const NEAR_BYTES = 1024 * 1024;
 
 /**
- * Pages through `$all` and filters here. A read that the server filters reports no position for
- * what it skips, so every poll would scan the same foreign events again, without a bound.
+ * Pages through `$all`, which the server filters. A page that gets to the end takes the position of
+ * the log's last event, whoever wrote it, so that no poll searches the same events again.
  */
 export class Feed {
   constructor(
@@ -25,60 +27,70 @@ export class Feed {
     private readonly prefix: string,
   ) {}
 
-  async page(category: string, after: string | undefined): Promise<FeedPage> {
-    const resumed = after === undefined ? undefined : await this.readAfter(category, after);
-    const { items, cutShort } = resumed ?? (await this.read(category, 'start', FEED_PAGE_EVENTS));
+  async page(category: string, position: string | undefined): Promise<FeedPage> {
+    const end = await this.nearest('backwards', 'end');
+    if (!end) return { entries: [], position: undefined, atEnd: true };
+    const stored = parsePosition(position ?? '');
+    if (stored?.id === end.id && compare(stored, end) === 0) {
+      return { entries: [], position, atEnd: true };
+    }
+    const after = stored && (await this.isInThisLog(stored)) ? stored : undefined;
+
+    const request = {
+      streamPrefix: `${this.prefix}${category}-`,
+      after,
+      limit: FEED_PAGE_EVENTS,
+      isFar: end.commit - (after?.commit ?? 0n) > NEAR_BYTES,
+    };
+    const { items, reachedEnd, checkpoint } = await this.connection.call('$all', (client, bounds) =>
+      scanLog(client, bounds, request, (event) => ({
+        position: positionOf(event),
+        entry: {
+          stream: event.streamId.slice(this.prefix.length),
+          revision: Number(event.revision),
+          ...summaryOf(event),
+        },
+      })),
+    );
+
+    const passed = reachedEnd ? end : checkpoint && (await this.nearest('backwards', checkpoint));
+    const known = [after, items.at(-1)?.position, passed].flatMap((one) => one ?? []);
+    const reached = known.sort(compare).at(-1);
     return {
-      entries: items.flatMap(({ entry }) => entry ?? []),
-      position: items.at(-1)?.position ?? (resumed && after),
-      atEnd: !cutShort && items.length < FEED_PAGE_EVENTS,
+      entries: items.map(({ entry }) => entry),
+      position: reached && formatPosition(reached),
+      atEnd: reachedEnd,
     };
   }
 
   /**
-   * `undefined` if the event at that position is gone, as after a restore or a scavenge. The feed
-   * then starts over: a restored log uses its offsets again, so going on could skip events.
+   * A log that was restored from an older backup uses its offsets again, so going on could skip
+   * events. A scavenge only leaves a gap, before which nothing is newer than the event that is gone.
    */
-  private async readAfter(category: string, after: string): Promise<Page<Seen> | undefined> {
-    const [, commit, prepare] = POSITION_FORMAT.exec(after) ?? [];
-    if (commit === undefined || prepare === undefined) return undefined;
-    const from = { commit: BigInt(commit), prepare: BigInt(prepare) };
+  private async isInThisLog(position: LogPosition): Promise<boolean> {
     try {
-      const page = await this.read(category, from, FEED_PAGE_EVENTS + 1);
-      return page.items.shift()?.position === after ? page : undefined;
+      const next = await this.nearest('forwards', position);
+      if (!next || compare(next, position) === 0) return next?.id === position.id;
+      const previous = await this.nearest('backwards', position);
+      return (previous?.writtenAt ?? 0) <= (position.writtenAt ?? Infinity);
     } catch (error) {
-      if (error instanceof UnexplainedFailure && /InvalidPosition/.test(error.message)) {
-        return undefined;
-      }
+      if (error instanceof UnexplainedFailure && /InvalidPosition/.test(error.message))
+        return false;
       throw error;
     }
   }
 
-  private read(
-    category: string,
+  /** The first event at or after a position, or the last one before it. */
+  private async nearest(
+    direction: Direction,
     fromPosition: ReadPosition,
-    maxCount: number,
-  ): Promise<Page<Seen>> {
-    return this.connection.call('$all', (client, bounds) =>
-      collectPage(client.readAll({ fromPosition, maxCount, ...bounds }), bounds.deadline, (event) =>
-        this.summarise(category, event),
+  ): Promise<LogPosition | undefined> {
+    const { items } = await this.connection.call('$all', (client, bounds) =>
+      collectPage(
+        client.readAll({ direction, fromPosition, maxCount: 1, ...bounds }),
+        bounds.deadline,
       ),
     );
-  }
-
-  /** Drops the payload, so that a page takes little memory whatever the events hold. */
-  private summarise(category: string, event: AllStreamRecordedEvent): Seen {
-    const { streamId, revision, position, id } = event;
-    const wanted = streamId.startsWith(`${this.prefix}${category}-`);
-    return {
-      position: `${position.commit}/${position.prepare}/${id}`,
-      entry: wanted
-        ? {
-            stream: streamId.slice(this.prefix.length),
-            revision: Number(revision),
-            ...summaryOf(event),
-          }
-        : undefined,
-    };
+    return items[0] && positionOf(items[0] as AllStreamRecordedEvent);
   }
 }

@@ -2,66 +2,75 @@ import { type BaseOptions, EventStoreDBClient } from '@eventstore/db-client';
 import { GossipClient } from '@eventstore/db-client/generated/gossip_grpc_pb';
 import { type ClusterInfo, MemberInfo } from '@eventstore/db-client/generated/gossip_pb';
 import { Empty } from '@eventstore/db-client/generated/shared_pb';
+import { StreamsClient } from '@eventstore/db-client/generated/streams_grpc_pb';
+import type { ReadReq, ReadResp } from '@eventstore/db-client/generated/streams_pb';
 import {
   type CallOptions,
   Channel,
   type ChannelOptions,
-  InterceptingCall,
-  type Interceptor,
+  type ClientReadableStream,
   Metadata,
   status,
 } from '@grpc/grpc-js';
 import type { OperatorError } from '../../../application/operator-error';
+import { StoreUnavailable } from '../../../application/store-errors';
+import { AppendChannel, type Expected } from './append-channel';
 import type { ConnectionSettings } from './connection-string';
+import type { NewEvent } from './event-encoding';
+import { saysItIsStarting } from './health-check';
 import { SocketOwner } from './socket-owner';
-import type { StartTls } from './tls';
+import type { TlsOptions } from './tls';
 
 /** `$all` can hold other applications' events of up to 16 MiB. */
 const MAX_MESSAGE_BYTES = 17 * 1024 * 1024;
-
-/** The client swallows a cancellation by its wording, and ends the read as if it were complete. */
-const exposeCancellation: Interceptor = (options, nextCall) =>
-  new InterceptingCall(nextCall(options), {
-    start: (metadata, _listener, next) =>
-      next(metadata, {
-        onReceiveStatus: (result, pass) =>
-          pass(
-            result.code === status.CANCELLED
-              ? { ...result, details: `${result.details}.` }
-              : result,
-          ),
-      }),
-  });
 
 export function addressOf(host: string, port: number): string {
   return host.includes(':') && !host.startsWith('[') ? `[${host}]:${port}` : `${host}:${port}`;
 }
 
-/** The official client, tied to one node, with a deadline on every call and a channel that closes. */
+/** The official client, tied to one node, with a deadline on reads and a channel that closes. */
 export class NodeClient extends EventStoreDBClient {
   private readonly sockets: SocketOwner;
   private readonly channel: Channel;
+  private readonly streams: StreamsClient;
+  private readonly closing = new AbortController();
+  private startCheck: Promise<boolean> | undefined;
+  private appends: AppendChannel | undefined;
 
   constructor(
-    address: string,
+    private readonly address: string,
     private readonly settings: ConnectionSettings,
-    startTls: StartTls | undefined,
+    private readonly tls: TlsOptions | undefined,
   ) {
     // TLS and the password are applied below. The client's debug log prints what it is given.
     super({ endpoint: address }, { insecure: true });
-    this.sockets = new SocketOwner(address, startTls);
+    this.sockets = new SocketOwner(address, tls);
     this.channel = new Channel(`dns:${address}`, this.sockets, channelOptions(settings));
+    this.streams = new StreamsClient('', this.sockets, { channelOverride: this.channel });
   }
 
   get handshakeFault(): OperatorError | undefined {
     return this.sockets.fault;
   }
 
+  append(stream: string, expected: Expected, events: readonly NewEvent[]): Promise<number> {
+    if (!this.appends?.isOpen) {
+      const call = this.streams.batchAppend(this.headers({ requiresLeader: true }));
+      this.appends = new AppendChannel(call);
+    }
+    return this.appends.append(stream, expected, events);
+  }
+
+  read(request: ReadReq, options: BaseOptions): ClientReadableStream<ReadResp> {
+    return this.streams.read(request, ...this.callArguments(options));
+  }
+
   /** The leader's address according to this node's gossip. */
-  async findLeader(deadline: number): Promise<string | undefined> {
+  async findLeader(deadline: number, headers = this.headers({})): Promise<string | undefined> {
     const gossip = new GossipClient('', this.sockets, { channelOverride: this.channel });
+    const options = { deadline: this.createDeadline(deadline) };
     const cluster = await new Promise<ClusterInfo>((resolve, reject) => {
-      gossip.read(new Empty(), ...this.callArguments({ deadline }), (error, info) =>
+      gossip.read(new Empty(), headers, options, (error, info) =>
         error ? reject(error) : resolve(info),
       );
     });
@@ -72,9 +81,23 @@ export class NodeClient extends EventStoreDBClient {
     return leader && addressOf(leader.getAddress(), leader.getPort());
   }
 
+  /** A new server refuses every password until it has a leader, and the leader has made its users. */
+  async onceStarted<T>(deadline: number, call: () => Promise<T>): Promise<T> {
+    try {
+      return await call();
+    } catch (error) {
+      if ((error as { code?: status }).code !== status.UNAUTHENTICATED) throw error;
+    }
+    this.startCheck ??= this.isStarting(deadline).finally(() => (this.startCheck = undefined));
+    if (await this.startCheck) throw new StoreUnavailable('EventStoreDB is starting.');
+    // It may have become ready since it refused.
+    return call();
+  }
+
   async close(): Promise<void> {
+    this.closing.abort();
     this.sockets.close();
-    // An append that is about to start would meet a closed channel with an unhandled rejection.
+    // A read that is about to start would meet a closed channel.
     await new Promise(setImmediate);
     this.channel.close();
   }
@@ -84,19 +107,32 @@ export class NodeClient extends EventStoreDBClient {
   /** Reconnecting is left to `Connection`, which replaces the whole client. */
   protected override handleError = (): Promise<void> => Promise.resolve();
 
-  /** No feature probe, whose failure stays cached, and so no batched append, which has no timer. */
-  protected override supports = (): Promise<boolean> => Promise.resolve(false);
-
   /** Unlike the original, this gives reads their deadline too. */
-  protected override callArguments = (options: BaseOptions): [Metadata, CallOptions] => {
+  protected override callArguments = (options: BaseOptions): [Metadata, CallOptions] => [
+    this.headers(options),
+    { deadline: this.createDeadline(options.deadline) },
+  ];
+
+  private headers({ requiresLeader }: BaseOptions): Metadata {
     const { connectionName, authorization } = this.settings;
     const metadata = new Metadata();
     metadata.set('connection-name', connectionName);
-    if (options.requiresLeader) metadata.set('requires-leader', 'true');
+    if (requiresLeader) metadata.set('requires-leader', 'true');
     if (authorization) metadata.set('authorization', authorization);
-    const deadline = this.createDeadline(options.deadline);
-    return [metadata, { deadline, interceptors: [exposeCancellation] }];
-  };
+    return metadata;
+  }
+
+  /** Asks with no password, which gossip allows unless the server is set up otherwise. */
+  private async isStarting(deadline: number): Promise<boolean> {
+    const { address, tls, closing } = this;
+    if (!tls) return false;
+    const leader = await this.findLeader(deadline, new Metadata()).catch(() => address);
+    if (leader === undefined) return true;
+    const answers = [...new Set([address, leader])].map((node) =>
+      saysItIsStarting(node, tls, deadline / 2, closing.signal),
+    );
+    return (await Promise.all(answers)).includes(true);
+  }
 }
 
 function channelOptions(settings: ConnectionSettings): ChannelOptions {

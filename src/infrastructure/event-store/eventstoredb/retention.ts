@@ -1,9 +1,12 @@
-import { jsonEvent } from '@eventstore/db-client';
-import { type Fields, isObject } from './event-encoding';
+import { NO_STREAM } from '../event-store';
+import type { Expected } from './append-channel';
+import { type Fields, isObject, newEvent } from './event-encoding';
 import type { Streams } from './streams';
 
+const WRITES_BETWEEN_LIMITS = 16;
+
 interface Settings {
-  readonly revision: bigint | 'no_stream';
+  readonly revision: number;
   readonly values: Fields;
 }
 
@@ -28,9 +31,34 @@ export class Retention {
     const hidesAll =
       Number(values.$tb) >= $tb || (Boolean($maxAge) && (await this.expired(stream)));
     if (hidesAll && (values.$tb !== $tb || $maxAge)) {
-      await this.write(stream, { revision, values: { ...kept, $tb } });
+      await this.write(stream, revision, { ...kept, $tb });
     }
     return hidesAll;
+  }
+
+  /** Shows the stream's events again, as far as no scavenge has removed them. */
+  async uncover(stream: string): Promise<void> {
+    // The server answers a first change to a deleted stream's metadata by truncating the stream.
+    for (let round = 0; round < 2; round++) {
+      const { $tb, $maxAge, ...kept } = (await this.settingsOf(stream)).values;
+      if (!$tb && !$maxAge) return;
+      await this.write(stream, 'any', kept);
+    }
+  }
+
+  /**
+   * Lets the server drop all but a stream's last event. The limit is needed from the second event
+   * on, and is set again now and then, as it may have been refused, or deleted with the stream.
+   */
+  async keepShort(stream: string, lastRevision: number): Promise<void> {
+    if (lastRevision % WRITES_BETWEEN_LIMITS !== 1) return;
+    try {
+      const { revision, values } = await this.settingsOf(stream);
+      if (values.$maxCount === 1) return;
+      await this.write(stream, revision, { ...values, $tb: undefined, $maxCount: 1 });
+    } catch {
+      // A long stream takes room, and does no other harm.
+    }
   }
 
   private async expired(stream: string): Promise<boolean> {
@@ -41,11 +69,13 @@ export class Retention {
   private async settingsOf(stream: string): Promise<Settings> {
     const [event] = (await this.streams.readLast(`$$${stream}`)).items;
     const values: unknown = event?.data;
-    return { revision: event?.revision ?? 'no_stream', values: isObject(values) ? values : {} };
+    return {
+      revision: Number(event?.revision ?? NO_STREAM),
+      values: isObject(values) ? values : {},
+    };
   }
 
-  private async write(stream: string, { revision, values }: Settings): Promise<void> {
-    const event = jsonEvent({ type: '$metadata', data: values });
-    await this.streams.append(`$$${stream}`, revision, [event]);
+  private async write(stream: string, expected: Expected, values: Fields): Promise<void> {
+    await this.streams.append(`$$${stream}`, expected, [newEvent('$metadata', values)]);
   }
 }

@@ -1,7 +1,7 @@
-import { jsonEvent } from '@eventstore/db-client';
 import { StoreUnavailable, UnreadableStream } from '../../../application/store-errors';
 import { UnexplainedFailure } from './errors';
-import { isObject } from './event-encoding';
+import { isObject, newEvent } from './event-encoding';
+import type { Retention } from './retention';
 import type { Streams } from './streams';
 
 export interface Snapshot {
@@ -10,12 +10,12 @@ export interface Snapshot {
 }
 
 const SNAPSHOT_TYPE = 'Snapshot';
-const SAVES_BETWEEN_LIMITS = 16;
 
 /** The latest snapshot of each stream. They are a cache, so only an outage fails a read. */
 export class Snapshots {
   constructor(
     private readonly streams: Streams,
+    private readonly retention: Retention,
     private readonly prefix: string,
   ) {}
 
@@ -30,13 +30,9 @@ export class Snapshots {
 
   async save(stream: string, { revision, snapshot }: Snapshot): Promise<void> {
     const name = this.nameFor(stream);
-    const event = jsonEvent({ type: SNAPSHOT_TYPE, data: { revision, snapshot } });
+    const event = newEvent(SNAPSHOT_TYPE, { revision, snapshot });
     try {
-      const earlierSaves = await this.streams.append(name, 'any', [event]);
-      // Needed from the second snapshot on, and repeated now and then in case it was lost.
-      if (earlierSaves % SAVES_BETWEEN_LIMITS === 1) {
-        await this.streams.setMaxCount(name, 1).catch(ignoreUnlessOutage);
-      }
+      await this.retention.keepShort(name, await this.streams.append(name, 'any', [event]));
     } catch (error) {
       if (!(error instanceof UnreadableStream)) throw error;
     }

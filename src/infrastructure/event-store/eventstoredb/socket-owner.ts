@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import type { Socket } from 'node:net';
 import { CallCredentials, ChannelCredentials, type experimental } from '@grpc/grpc-js';
 import type { OperatorError } from '../../../application/operator-error';
-import { handshakeFault, type StartTls } from './tls';
+import { handshakeFault, startTls, type TlsOptions } from './tls';
 
 /**
  * Channel credentials that keep hold of the channel's sockets. Closing a gRPC channel leaves open a
@@ -18,13 +18,13 @@ export class SocketOwner extends ChannelCredentials {
 
   constructor(
     private readonly address: string,
-    private readonly startTls: StartTls | undefined,
+    private readonly tls: TlsOptions | undefined,
   ) {
     super();
   }
 
   override _isSecure(): boolean {
-    return this.startTls !== undefined;
+    return this.tls !== undefined;
   }
 
   /** Equal to no other, so that gRPC never gives a new channel a stuck or backed-off socket. */
@@ -49,9 +49,9 @@ export class SocketOwner extends ChannelCredentials {
   private async adopt(socket: Socket): Promise<experimental.SecureConnectResult> {
     if (this.closed) throw new Error('Closed');
     this.track(socket);
-    if (!this.startTls) return { socket, secure: false };
+    if (!this.tls) return { socket, secure: false };
 
-    const secured = this.startTls(socket, this.address);
+    const secured = startTls(socket, this.address, this.tls);
     this.track(secured);
     try {
       await once(secured, 'secureConnect');

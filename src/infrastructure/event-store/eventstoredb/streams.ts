@@ -1,45 +1,67 @@
-import type {
-  AppendExpectedRevision,
-  EventData,
-  ReadStreamOptions,
-  RecordedEvent as ServerEvent,
-} from '@eventstore/db-client';
+import type { ReadStreamOptions } from '@eventstore/db-client';
+import type { Expected } from './append-channel';
 import { collectPage, type Page } from './bounded-read';
-import type { Connection } from './connection';
+import type { CallBounds, Connection } from './connection';
+import type { NewEvent } from './event-encoding';
+import type { NodeClient } from './node-client';
+
+const FIRST_LOOK_MS = 50;
+const LONGEST_WAIT_MS = 400;
 
 /** Single, bounded calls on streams, by their physical names. */
 export class Streams {
   constructor(private readonly connection: Connection) {}
 
-  /** Resolves to the revision of the last event appended. */
-  async append(
-    stream: string,
-    expectedRevision: AppendExpectedRevision,
-    events: EventData[],
-  ): Promise<number> {
-    const { nextExpectedRevision } = await this.connection.call(stream, (client, bounds) =>
-      client.appendToStream(stream, events, { ...bounds, expectedRevision }),
-    );
-    return Number(nextExpectedRevision);
+  /**
+   * Resolves to the revision of the last event appended. The server drops an append that repeats
+   * one still being committed, so when the answer is late this looks for the events in the stream.
+   */
+  append(stream: string, expected: Expected, events: readonly NewEvent[]): Promise<number> {
+    return this.connection.call(stream, async (client, bounds) => {
+      const answer = client.append(stream, expected, events);
+      if (expected === 'any') return answer;
+      const range = { fromRevision: BigInt(expected + 1), maxCount: events.length };
+
+      for (let wait = FIRST_LOOK_MS; ; wait = Math.min(2 * wait, LONGEST_WAIT_MS)) {
+        if (await settlesWithin(wait, answer)) return answer;
+        const look = readPage(client, bounds, stream, range).then(
+          ({ items }) => items.find(({ id }) => id === events.at(-1)?.id)?.revision,
+          () => undefined,
+        );
+        const revision = await Promise.race([answer, look]);
+        if (revision !== undefined) return Number(revision);
+      }
+    });
   }
 
-  readPage(stream: string, range: ReadStreamOptions): Promise<Page<ServerEvent>> {
+  readPage(stream: string, range: ReadStreamOptions): Promise<Page> {
     return this.connection.call(stream, (client, bounds) =>
-      collectPage(
-        client.readStream(stream, { ...range, ...bounds }),
-        bounds.deadline,
-        (event) => event,
-      ),
+      readPage(client, bounds, stream, range),
     );
   }
 
-  readLast(stream: string): Promise<Page<ServerEvent>> {
-    return this.readPage(stream, { direction: 'backwards', fromRevision: 'end', maxCount: 1 });
+  /** Newest first. */
+  readLast(stream: string, maxCount = 1): Promise<Page> {
+    return this.readPage(stream, { direction: 'backwards', fromRevision: 'end', maxCount });
   }
+}
 
-  async setMaxCount(stream: string, maxCount: number): Promise<void> {
-    await this.connection.call(`$$${stream}`, (client, bounds) =>
-      client.setStreamMetadata(stream, { maxCount }, bounds),
-    );
-  }
+function readPage(
+  client: NodeClient,
+  bounds: CallBounds,
+  stream: string,
+  range: ReadStreamOptions,
+): Promise<Page> {
+  return collectPage(client.readStream(stream, { ...range, ...bounds }), bounds.deadline);
+}
+
+function settlesWithin(ms: number, promise: Promise<unknown>): Promise<boolean> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, ms, false);
+    const settled = (): void => {
+      clearTimeout(timer);
+      resolve(true);
+    };
+    promise.then(settled, settled);
+  });
 }

@@ -4,22 +4,20 @@ import { connect, createSecureContext, type SecureContext, type TLSSocket } from
 import { OperatorError } from '../../../application/operator-error';
 import type { TlsSettings } from './connection-string';
 
-export type StartTls = (socket: Socket, address: string) => TLSSocket;
+export interface TlsOptions {
+  readonly secureContext: SecureContext;
+  readonly rejectUnauthorized: boolean;
+}
 
 /** Reads the certificate files, so a connection made after they are renewed uses the new ones. */
-export function loadTls(settings: TlsSettings): StartTls {
-  const secureContext = loadContext(settings);
-  return (socket, address) => {
-    const host = address.replace(/:\d+$/, '').replace(/^\[|\]$/g, '');
-    return connect({
-      socket,
-      host,
-      servername: isIP(host) ? undefined : host,
-      secureContext,
-      rejectUnauthorized: settings.verifyCertificate,
-      ALPNProtocols: ['h2'],
-    });
-  };
+export function loadTls(settings: TlsSettings): TlsOptions {
+  return { secureContext: loadContext(settings), rejectUnauthorized: settings.verifyCertificate };
+}
+
+export function startTls(socket: Socket, address: string, options: TlsOptions): TLSSocket {
+  const host = address.replace(/:\d+$/, '').replace(/^\[|\]$/g, '');
+  const servername = isIP(host) ? undefined : host;
+  return connect({ ...options, socket, host, servername, ALPNProtocols: ['h2'] });
 }
 
 /** Names a failed handshake that waiting will not cure. Any other is an outage. */

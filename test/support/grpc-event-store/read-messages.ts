@@ -1,15 +1,6 @@
-import { Empty, StreamIdentifier, UUID } from '@eventstore/db-client/generated/shared_pb';
-import {
-  AppendReq,
-  AppendResp,
-  ReadReq,
-  ReadResp,
-} from '@eventstore/db-client/generated/streams_pb';
-import { status } from '@grpc/grpc-js';
-import type { AppendOutcome, EventLog, Expectation, LogRecord, ProposedEvent } from './event-log';
-import { Refusal, unknownError } from './refusals';
-
-const UUID_FORMAT = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
+import { StreamIdentifier, UUID } from '@eventstore/db-client/generated/shared_pb';
+import { ReadReq, ReadResp } from '@eventstore/db-client/generated/streams_pb';
+import type { EventLog, LogRecord } from './event-log';
 
 export const nameOf = (identifier: StreamIdentifier | undefined) =>
   identifier ? Buffer.from(identifier.getStreamName_asU8()).toString() : '$all';
@@ -17,54 +8,7 @@ export const nameOf = (identifier: StreamIdentifier | undefined) =>
 const identifierOf = (stream: string) =>
   new StreamIdentifier().setStreamName(Uint8Array.from(Buffer.from(stream)));
 
-export function expectationOf(options: AppendReq.Options): Expectation {
-  if (options.hasAny()) return 'any';
-  if (options.hasStreamExists()) return 'exists';
-  return options.hasNoStream() ? -1 : Number(options.getRevision());
-}
-
-export function proposedEventOf(request: AppendReq): ProposedEvent {
-  const message = request.getProposedMessage()!;
-  const id = message.getId()!.getString().toLowerCase();
-  if (!UUID_FORMAT.test(id)) throw unknownError('The event id is not a UUID');
-  return {
-    id,
-    type: message.getMetadataMap().get('type')!,
-    contentType: message.getMetadataMap().get('content-type')!,
-    data: Buffer.from(message.getData_asU8()),
-    metadata: Buffer.from(message.getCustomMetadata_asU8()),
-  };
-}
-
-export function appendResponse(expected: Expectation, outcome: AppendOutcome): AppendResp {
-  if (outcome.kind !== 'conflict') {
-    const success = new AppendResp.Success();
-    if (outcome.last) {
-      const position = String(outcome.last.position);
-      success.setCurrentRevision(String(outcome.last.revision));
-      success.setPosition(
-        new AppendResp.Position().setCommitPosition(position).setPreparePosition(position),
-      );
-    } else {
-      success.setNoStream(new Empty()).setNoPosition(new Empty());
-    }
-    return new AppendResp().setSuccess(success);
-  }
-
-  const conflict = new AppendResp.WrongExpectedVersion();
-  if (outcome.currentRevision < 0) conflict.setCurrentNoStream(new Empty());
-  else conflict.setCurrentRevision(String(outcome.currentRevision));
-  if (expected === 'any') conflict.setExpectedAny(new Empty());
-  else if (expected === 'exists') conflict.setExpectedStreamExists(new Empty());
-  else if (expected < 0) conflict.setExpectedNoStream(new Empty());
-  else conflict.setExpectedRevision(String(expected));
-  return new AppendResp().setWrongExpectedVersion(conflict);
-}
-
 export function readResponses(log: EventLog, options: ReadReq.Options): ReadResp[] {
-  if (options.hasSubscription()) {
-    throw new Refusal(status.UNIMPLEMENTED, 'The test server has no subscriptions');
-  }
   const backwards = options.getReadDirection() === ReadReq.Options.ReadDirection.BACKWARDS;
   const count = Number(options.getCount());
 
@@ -72,6 +16,7 @@ export function readResponses(log: EventLog, options: ReadReq.Options): ReadResp
   if (all) {
     const position = all.getPosition()?.getCommitPosition();
     const from = position ? Number(position) : all.hasEnd() ? 'end' : 'start';
+    if (options.hasSubscription()) return catchUp(log, from, options);
     return log.readAll({ from, backwards, count }, filterOf(options)).map(eventResponse);
   }
 
@@ -82,6 +27,32 @@ export function readResponses(log: EventLog, options: ReadReq.Options): ReadResp
   if (records) return records.map(eventResponse);
   const notFound = new ReadResp.StreamNotFound().setStreamIdentifier(identifierOf(name));
   return [new ReadResp().setStreamNotFound(notFound)];
+}
+
+/** A filtered subscription to `$all`, up to where it would go live. It leaves out `from` itself. */
+function catchUp(log: EventLog, from, options: ReadReq.Options): ReadResp[] {
+  const filter = options.getFilter()!;
+  const interval = filter.getMax() * filter.getCheckpointintervalmultiplier();
+  const matches = filterOf(options);
+  const records = log.readAll(
+    { from, backwards: false, count: Infinity },
+    ({ position }) => position !== from,
+  );
+  const responses = records.flatMap((record, index) => [
+    ...(matches(record) ? [eventResponse(record)] : []),
+    ...((index + 1) % interval === 0 ? [checkpointResponse(record)] : []),
+  ]);
+  return [
+    new ReadResp().setConfirmation(new ReadResp.SubscriptionConfirmation()),
+    ...responses,
+    new ReadResp().setCaughtUp(new ReadResp.CaughtUp()),
+  ];
+}
+
+function checkpointResponse({ position }: LogRecord): ReadResp {
+  return new ReadResp().setCheckpoint(
+    new ReadResp.Checkpoint().setCommitPosition(`${position}`).setPreparePosition(`${position}`),
+  );
 }
 
 function filterOf(options: ReadReq.Options): (record: LogRecord) => boolean {

@@ -1,0 +1,88 @@
+import type { AllStreamRecordedEvent, Position } from '@eventstore/db-client';
+import { convertGrpcRecord, convertToCommandError } from '@eventstore/db-client/dist/utils';
+import { Empty } from '@eventstore/db-client/generated/shared_pb';
+import { ReadReq, type ReadResp } from '@eventstore/db-client/generated/streams_pb';
+import type { CallBounds } from './connection';
+import { compare } from './log-position';
+import type { NodeClient } from './node-client';
+
+/** How many events the server looks through in one step. It sends a checkpoint every other step. */
+const SEARCH_WINDOW = 256;
+
+export interface ScanRequest {
+  readonly streamPrefix: string;
+  readonly after: Position | undefined;
+  readonly limit: number;
+  /**
+   * A filtered read says nothing while it passes other events, so over a long way it could run out
+   * of time again and again. A subscription sends checkpoints, but costs more to start.
+   */
+  readonly isFar: boolean;
+}
+
+export interface Scan<T> {
+  readonly items: T[];
+  readonly reachedEnd: boolean;
+  /** No matching event before it was left out. */
+  readonly checkpoint: Position | undefined;
+}
+
+/**
+ * The events of `$all` that the server finds in streams with a prefix; the client cannot ask for
+ * that in a read. It stops after half of its time, and keeps only what `keep` makes of each event.
+ */
+export function scanLog<T>(
+  client: NodeClient,
+  bounds: CallBounds,
+  request: ScanRequest,
+  keep: (event: AllStreamRecordedEvent) => T,
+): Promise<Scan<T>> {
+  const cutAt = performance.now() + bounds.deadline / 2;
+  const call = client.read(toMessage(request), bounds);
+  const items: T[] = [];
+  let checkpoint: Position | undefined;
+
+  return new Promise((resolve, reject) => {
+    const finish = (reachedEnd: boolean): void => {
+      resolve({ items, reachedEnd, checkpoint });
+      call.off('data', receive).cancel();
+    };
+    const receive = (response: ReadResp): void => {
+      const [record, mark] = [response.getEvent()?.getEvent(), response.getCheckpoint()];
+      if (response.hasCaughtUp()) return finish(true);
+      if (mark) {
+        const [commit, prepare] = [mark.getCommitPosition(), mark.getPreparePosition()];
+        checkpoint = { commit: BigInt(commit), prepare: BigInt(prepare) };
+      } else if (record) {
+        const event = convertGrpcRecord(record) as AllStreamRecordedEvent;
+        if (request.after && compare(event.position, request.after) <= 0) return;
+        items.push(keep(event));
+      } else return;
+      if (items.length >= request.limit || performance.now() >= cutAt) finish(false);
+    };
+    call.on('data', receive);
+    call.on('error', (error) => reject(convertToCommandError(error)));
+    call.on('end', () => resolve({ items, reachedEnd: !request.isFar, checkpoint }));
+  });
+}
+
+function toMessage({ streamPrefix, after, limit, isFar }: ScanRequest): ReadReq {
+  const { AllOptions, FilterOptions, Position, SubscriptionOptions, UUIDOption } = ReadReq.Options;
+  const from = after
+    ? new AllOptions().setPosition(
+        new Position().setCommitPosition(`${after.commit}`).setPreparePosition(`${after.prepare}`),
+      )
+    : new AllOptions().setStart(new Empty());
+  const filter = new FilterOptions()
+    .setStreamIdentifier(new FilterOptions.Expression().setPrefixList([streamPrefix]))
+    .setMax(SEARCH_WINDOW)
+    .setCheckpointintervalmultiplier(2);
+  const options = new ReadReq.Options()
+    .setAll(from)
+    .setFilter(filter)
+    .setUuidOption(new UUIDOption().setString(new Empty()));
+  // A read, unlike a subscription, begins with the event at its position.
+  if (isFar) options.setSubscription(new SubscriptionOptions());
+  else options.setCount(`${limit + 1}`);
+  return new ReadReq().setOptions(options);
+}
