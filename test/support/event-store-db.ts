@@ -2,6 +2,7 @@ import { EventStoreDb } from '../../src/infrastructure/event-store/eventstoredb/
 import { createEventStore, ON_SERVERS, SERVERS } from './stores';
 
 const KIND = ON_SERVERS ? 'eventstore' : 'grpc';
+export const LAYOUT = `sqlite+${KIND}`;
 
 /** Runs on the real server in the integration suite, and else on the gRPC test server. */
 export const describeOnServer = (title, body) =>
