@@ -7,7 +7,12 @@ interface Located {
   readonly location: string;
 }
 
-export interface SqlServerAddress extends Located {
+interface OnServer extends Located {
+  /** Absent for the user's default schema. */
+  readonly schema?: string;
+}
+
+export interface SqlServerAddress extends OnServer {
   readonly kind: 'mssql';
   readonly host: string;
   readonly port: number | undefined;
@@ -21,7 +26,7 @@ export interface SqlServerAddress extends Located {
 
 export type SqlAddress =
   | (Located & { readonly kind: 'sqlite'; readonly path: string })
-  | (Located & { readonly kind: 'postgres'; readonly url: string })
+  | (OnServer & { readonly kind: 'postgres'; readonly url: string })
   | SqlServerAddress;
 
 export type StoreAddress =
@@ -45,6 +50,14 @@ export function parseSqlAddress(text: string, forms = SQL_FORMS): SqlAddress {
   if (/^(mssql|sqlserver):/i.test(text)) return sqlServerFromUrl(splitUrl(text));
   if (/(^|;)\s*(server|data source)\s*=/i.test(text)) return sqlServerFromPairs(text);
   throw new InvalidValue(`must be ${forms}`);
+}
+
+/** Two schemas of one database are two stores. Only the SQL servers have schemas. */
+export function inSchema<Address extends StoreAddress>(address: Address, schema: string): Address {
+  if (!schema || (address.kind !== 'postgres' && address.kind !== 'mssql')) return address;
+  const place = address.location.replace(/\?.*/s, '');
+  const isUsual = schema === (address.kind === 'postgres' ? 'public' : 'dbo');
+  return { ...address, schema, location: isUsual ? place : `${place}?schema=${schema}` };
 }
 
 interface UrlParts {
@@ -95,9 +108,17 @@ function sqlite(file: string): SqlAddress {
   return { kind: 'sqlite', path, location: `sqlite:${path}` };
 }
 
-function postgres({ hosts, path, url }: UrlParts): SqlAddress {
+/** The driver lets the query name another host or port, and a search path other tables. */
+function postgres({ hosts, path, query, url }: UrlParts): SqlAddress {
   if (!path) throw new InvalidValue('needs a database name after the host');
-  return { kind: 'postgres', url, location: `postgres://${hosts.toLowerCase()}/${path}` };
+  const option = (name: string): string | undefined => query.getAll(name).at(-1) || undefined;
+  const [, urlHost, urlPort] = /^(.*?)(?::(\d+))?$/.exec(hosts.toLowerCase())!;
+  const host = option('host')?.replace(/^[^/].*/, (name) => name.toLowerCase()) ?? urlHost!;
+  const port = option('port') ?? urlPort;
+  const searchPath = /search[_-]path=((?:\\.|\S)+)/i.exec(option('options') ?? '')?.[1];
+  const server = `${host.replaceAll('/', '%2F')}${port ? `:${port}` : ''}`;
+  const schema = searchPath && searchPath !== 'public' ? `?schema=${searchPath}` : '';
+  return { kind: 'postgres', url, location: `postgres://${server}/${path}${schema}` };
 }
 
 function sqlServerFromUrl({ user, password, hosts, path, query }: UrlParts): SqlServerAddress {
