@@ -4,12 +4,19 @@ import { Order } from '../../src/domain/order/order';
 import { TAIL_EVENTS } from '../../src/infrastructure/event-store/eventstoredb/event-store-db';
 import { BothSides } from '../../src/infrastructure/persistence/both-sides';
 import { persistenceFor } from '../../src/infrastructure/persistence/persistence-for';
-import { DDL } from '../../src/infrastructure/database/migrations/ddl';
+import { MIGRATIONS } from '../../src/infrastructure/database/migrations';
+import { ENTITIES } from '../../src/infrastructure/entities';
 import { ADDRESS, MUG } from '../support/client';
 import { eventually } from '../support/eventually';
 import { newOrder, NOBODY, openStorage } from '../support/storage';
 import { ARRANGEMENTS, createStores } from '../support/stores';
-import { Tally, TallyRows, tallyType } from '../support/tally';
+import {
+  CreateTallies1900000000000,
+  TallyEntity,
+  Tally,
+  TallyRows,
+  tallyType,
+} from '../support/tally';
 
 const CONFLICT = { name: 'WriteConflict' };
 
@@ -66,6 +73,9 @@ const command = fc.oneof(
     ),
   },
 );
+
+ENTITIES.push(TallyEntity);
+MIGRATIONS.push(CreateTallies1900000000000);
 
 describe.each(ARRANGEMENTS)('repository: $mode on $layout', ({ layout, mode }) => {
   let stores, storage, repository, sides;
@@ -217,14 +227,6 @@ describe.each(ARRANGEMENTS)('repository: $mode on $layout', ({ layout, mode }) =
     let tallies;
     beforeAll(async () => {
       const { database } = storage.stores;
-      const d = DDL[database.engine.dataSource.options.type];
-      await stores.database.sql(
-        d.table(
-          'tallies',
-          `id ${d.uuid} NOT NULL, version ${d.int}, updated_at ${d.time}, total ${d.int}`,
-          'id',
-        ),
-      );
       tallies = persistenceFor(
         { type: tallyType, rows: new TallyRows(database) },
         storage.arrangement,

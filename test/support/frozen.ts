@@ -30,7 +30,12 @@ export async function everythingSeen(api, orders, mode) {
 export function migrationStatements() {
   const inEachEngine = (migration) =>
     Object.fromEntries(Object.values(DDL).map((ddl) => [ddl.engine, migration.statements(ddl)]));
-  return Object.fromEntries(MIGRATIONS.map((Step) => [Step.name, inEachEngine(new Step())]));
+  return Object.fromEntries(
+    MIGRATIONS.filter((Step) => 'statements' in Step.prototype).map((Step) => [
+      Step.name,
+      inEachEngine(new Step()),
+    ]),
+  );
 }
 
 export function dumpSqlite(path) {

@@ -1,13 +1,14 @@
 import { z } from 'zod';
+import { Column, Entity, PrimaryColumn } from 'typeorm';
 import { AggregateRoot, blankMemento, type Memento } from '../../src/domain/aggregate-root';
 import type { EventsOf, Handlers, Stamped } from '../../src/domain/event';
 import type { TypeOf } from '../../src/domain/shape';
 import { snapshotVersionOf } from '../../src/infrastructure/mapping/snapshot-codec';
 import type { AggregateType } from '../../src/infrastructure/mapping/aggregate-type';
 import type { Database } from '../../src/infrastructure/database/database';
+import { type Ddl, SqlMigration } from '../../src/infrastructure/database/migrations/ddl';
 import { inserter, updater, type Write } from '../../src/infrastructure/database/operation';
-import { Table } from '../../src/infrastructure/database/table';
-import { AggregateRows, type RootRow } from '../../src/infrastructure/mapping/aggregate-rows';
+import { AggregateRows } from '../../src/infrastructure/mapping/aggregate-rows';
 
 // A second aggregate, whole: the domain, the stored form of its events, and its rows.
 
@@ -52,31 +53,50 @@ export const tallyType: AggregateType<Tally> = {
   fromMemento: (memento, since) => new Tally(memento, since),
 };
 
-const tallies = new Table<RootRow & { total: number }>('tallies', {
-  key: ['id'],
-  columns: { id: 'uuid', version: 'int', updated_at: 'time', total: 'int' },
-});
-const insert = inserter(tallies);
-const update = updater(tallies, { expect: 'version' });
+@Entity('tallies')
+export class TallyEntity {
+  @PrimaryColumn('uuid')
+  id!: string;
+
+  @Column('int')
+  version!: number;
+
+  @Column('timestamptz')
+  updatedAt!: string;
+
+  @Column('int')
+  total!: number;
+}
+
+export class CreateTallies1900000000000 extends SqlMigration {
+  statements(d: Ddl): string[] {
+    const columns = `id ${d.uuid} NOT NULL, version ${d.int} NOT NULL,
+      updated_at ${d.time} NOT NULL, total ${d.int} NOT NULL`;
+    return [d.table('tallies', columns, 'id')];
+  }
+}
+
+const insert = inserter(TallyEntity);
+const update = updater(TallyEntity, { expect: 'version' });
 
 export class TallyRows extends AggregateRows<Memento<TallyState>> {
   readonly #byId;
 
   constructor(database: Database) {
-    super(database, tallies);
-    this.#byId = database.lookupBy(tallies, 'id');
+    super(database, TallyEntity);
+    this.#byId = database.lookupBy(TallyEntity, 'id');
   }
 
   writes(before: Memento<TallyState> | undefined, after: Memento<TallyState>): Write[] {
     const { id, version, updatedAt, state } = after;
-    const row = { id, version, updated_at: updatedAt, total: state.total };
-    return [before ? update([{ ...row, expected_version: before.version }]) : insert([row])];
+    const row = { id, version, updatedAt, total: state.total };
+    return [before ? update([{ ...row, expected: before.version }]) : insert([row])];
   }
 
   protected async read(id: string): Promise<Memento<TallyState> | undefined> {
     const [row] = await this.#byId({ id });
     if (!row) return undefined;
     const state = { total: row.total, isDeleted: false };
-    return { id, version: row.version, updatedAt: row.updated_at, state };
+    return { id, version: row.version, updatedAt: row.updatedAt, state };
   }
 }

@@ -1,54 +1,66 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import type { EntityManager, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import { StoreUnavailable } from '../../application/store-errors';
-import { batchedLookup, type Lookup, type Numbered } from './batched-lookup';
+import { batchedLookup, type Lookup } from './batching/batched-lookup';
+import { GroupCommit } from './batching/group-commit';
 import {
-  type Dialect,
-  type Engine,
-  LockContention,
-  type QueryOptions,
-  RowChanged,
-  type SqlRow,
-} from './engine';
-import { GroupCommit } from './group-commit';
-import { migrate, requireCurrentSchema } from './migrate';
-import type { Write } from './operation';
-import type { AnyTable, Column, ColumnName, Table } from './table';
+  type LookupDefinition,
+  type LookupStatement,
+  lookupStatement,
+} from './batching/lookup-statement';
+import { selection } from './batching/selection';
+import { Steps } from './batching/steps';
+import type { Dialect, Engine } from './engines/engine';
+import { RowChanged } from './errors';
+import { migrate, type Opening } from './migrate';
+import type { EntityClass, Property, Write } from './operation';
+import { PortableDataSource, type Schema } from './orm/portable-data-source';
+import { updateRows } from './orm/update-rows';
+import { patiently } from './timing';
+import { Writability } from './writability';
 
-export type Query = SelectQueryBuilder<ObjectLiteral>;
-
-/** A column of a result, with the expression that gives it. */
-export type Selected = Column & { readonly sql: string };
-
-/** A required write that ends every transaction. Once it fails, this process can write no more. */
+/** A required update that ends every transaction. Once it fails, this process can write no more. */
 export interface Fence {
   write(): Write;
   onLost(): void;
 }
 
-export interface DatabaseOptions {
+export interface DatabaseOptions extends Schema, Opening {
   readonly timeoutMs: number;
-  /** Whether opening brings the schema up to date, or only checks it. */
-  readonly migrate: boolean;
 }
 
-/** A SQL database of any engine. It connects on first use, and again after a failed attempt. */
+type Work<Result> = (manager: EntityManager) => Promise<Result>;
+
+/**
+ * A SQL database of any engine. It connects on first use, and again after a failed attempt.
+ *
+ * `read`, `scan` and `transaction` hand out TypeORM's entity manager. `commit` and the look-ups are
+ * for what every request does: they batch the work of many callers into one round trip.
+ */
 export class Database {
   readonly dialect: Dialect;
-  readonly #groups = new GroupCommit((writes) => this.#transact(writes));
+  readonly dataSource: PortableDataSource;
+  readonly #steps: Steps;
+  readonly #groups = new GroupCommit((writes) => this.#commitFenced(writes));
+  readonly #writability = new Writability((writes) => this.engine.commit(this.#steps.of(writes)));
   #opening: Promise<void> | undefined;
   #isOpen = false;
   #fence: Fence | undefined;
 
   constructor(
-    readonly engine: Engine,
+    private readonly engine: Engine,
     private readonly options: DatabaseOptions,
   ) {
     this.dialect = engine.dialect;
+    this.dataSource = new PortableDataSource(engine, options, options.timeoutMs);
+    this.#steps = new Steps(this.dataSource);
   }
 
   open(): Promise<void> {
-    this.#opening ??= this.#patiently(() => this.#connect()).catch((error: unknown) => {
+    this.#opening ??= patiently(this.options.timeoutMs, async () => {
+      if (!this.dataSource.isInitialized) await this.dataSource.initialize();
+      await migrate(this.dataSource, this.options);
+      this.#isOpen = true;
+    }).catch((error: unknown) => {
       this.#opening = undefined;
       throw error;
     });
@@ -57,145 +69,110 @@ export class Database {
 
   async close(): Promise<void> {
     await this.#opening?.catch(() => undefined);
-    await this.engine.close();
+    if (this.dataSource.isInitialized) await this.dataSource.destroy();
   }
 
   fenceWith(fence: Fence | undefined): void {
     this.#fence = fence;
   }
 
-  /** Applies the writes durably, all or none. `subject` names what they belong to. */
-  async commit(subject: string, writes: readonly Write[]): Promise<void> {
-    if (!this.#isOpen) await this.open();
-    return this.#patiently(() => this.#groups.commit(subject, writes));
+  /** Fails, with the cause, while the disk is full or the database is read-only. */
+  checkWritable(): Promise<void> {
+    return this.#whenOpen(() => this.#writability.check());
   }
 
-  /** Reads through TypeORM's query builder. The table's alias is `t`. */
-  select<Row, Name extends ColumnName<Row> = ColumnName<Row>>(
-    table: Table<Row>,
-    refine: (query: Query) => Query = (query) => query,
-    { only, slow }: { only?: readonly Name[]; slow?: boolean } = {},
-  ): Promise<Pick<Row, Name>[]> {
-    const selected = this.selected('t', only ? table.pick(only) : table.columns);
-    return this.selectAs(table, selected, refine, { slow });
+  async read<Result>(work: Work<Result>): Promise<Result> {
+    await this.open();
+    return work(this.dataSource.manager);
   }
 
-  async selectAs<Row>(
-    table: AnyTable,
-    selected: readonly Selected[],
-    refine: (query: Query) => Query,
-    options: QueryOptions = {},
-  ): Promise<Row[]> {
-    const rows = await this.#build(table, options, (query) => {
-      for (const { sql, name } of selected) query.addSelect(sql, name);
-      return refine(query);
-    });
-    return rows.map(this.decoder<Row>(selected));
-  }
-
-  /** The value of one aggregate expression, such as `COUNT(*)`; 0 where it is null. */
-  async total(table: AnyTable, expression: string, where = '1 = 1'): Promise<number> {
-    const [row] = await this.#build(table, { slow: true }, (query) =>
-      query.select(expression, 'total').where(where),
-    );
-    return Number(row?.total ?? 0);
+  /** For reads that go through a whole table. They are given longer, and hold up no other. */
+  async scan<Result>(work: Work<Result>): Promise<Result> {
+    await this.open();
+    const runner = this.dataSource.createRunnerFor('scan');
+    return work(runner.manager).finally(() => runner.release());
   }
 
   /**
-   * A look-up by key for the hot paths, prepared once and batched. `from` goes on from the table of
-   * keys, `k`; `selected` holds the columns to return, each with its expression.
+   * Writes through TypeORM, behind the fence. After a deadlock `work` runs again. It must use only
+   * the manager that it is given, and be brief: on SQLite, every other write waits for it.
    */
-  lookup<Key extends object, Row>(
-    keyFields: readonly Column[],
-    selected: readonly Selected[],
-    from: string,
-  ): Lookup<Key, Row> {
-    const keys = this.dialect.keys([{ name: 'n', kind: 'int' }, ...keyFields]);
-    const columns = selected.map(({ sql, name }) => `${sql} AS ${name}`).join(', ');
-    const sql = `SELECT k.n, ${columns} FROM ${keys} ${from}`;
-    const decode = this.decoder<Row & Numbered>(selected);
-    return batchedLookup<Key, Row>(async (batch) =>
-      (await this.#query(sql, [JSON.stringify(batch)], { prepared: true })).map(decode),
-    );
+  transaction<Result>(work: Work<Result>): Promise<Result> {
+    const fenced = (fence?: Write): Promise<Result> =>
+      this.dataSource.transaction(async (manager) => {
+        const result = await work(manager);
+        if (fence) await updateRows(manager, fence);
+        return result;
+      });
+    return this.#whenOpen(() => this.#behindFence(fenced));
   }
 
-  /** The rows of a table whose column `by` has a given value. */
-  lookupBy<Row, By extends ColumnName<Row>, Name extends ColumnName<Row> = ColumnName<Row>>(
-    table: Table<Row>,
+  /** Applies the writes durably, all or none. `subject` names what they belong to. */
+  commit(subject: string, writes: readonly Write[]): Promise<void> {
+    return this.#whenOpen(() => this.#groups.commit(subject, writes));
+  }
+
+  /** The entities whose indexed property `by` has a given value: whole, or `only` some of each. */
+  lookupBy<
+    Entity extends object,
+    By extends Property<Entity>,
+    Only extends Property<Entity> = Property<Entity>,
+  >(
+    entity: EntityClass<Entity>,
     by: By,
-    only?: readonly Name[],
-  ): Lookup<Pick<Row, By>, Pick<Row, Name>> {
-    const keyFields = table.pick([by]);
-    const on = keyFields.map((field) => `t.${by} = ${this.dialect.key(field)}`).join();
-    const selected = this.selected('t', only ? table.pick(only) : table.columns);
-    return this.lookup(keyFields, selected, `JOIN ${table.name} t ON ${on}`);
+    only?: readonly Only[],
+  ): Lookup<Pick<Entity, By>, Pick<Entity, Only>> {
+    return this.lookup({ entity, keys: { [by]: by }, only });
   }
 
-  selected(alias: string, columns: readonly Column[]): Selected[] {
-    return columns.map((column) => ({ ...column, sql: this.dialect.read(alias, column) }));
+  lookup<Key extends object, Row>(definition: LookupDefinition): Lookup<Key, Row> {
+    let statement: LookupStatement | undefined;
+    const find = batchedLookup<Key>((keys) =>
+      this.#whenOpen(async () => {
+        statement ??= lookupStatement(this.dataSource, this.dialect, definition);
+        const parameters = [statement.parameter(keys)];
+        return (await this.engine.query(statement.sql, parameters, { isBatch: true })).rows;
+      }),
+    );
+    // Each caller hydrates its own rows, so that a damaged one fails no other caller.
+    return async (key) => (await find(key)).map((row) => statement!.hydrate(row) as Row);
   }
 
-  /** Brings a row from the driver into the shape that its columns' kinds promise, in place. */
-  decoder<Row>(columns: readonly Column[]): (row: SqlRow) => Row {
-    const steps = columns.flatMap(({ name, kind }) => {
-      const decode = this.dialect.decoders[kind];
-      return decode ? [{ name, decode }] : [];
+  /** Whole entities as a look-up gives them, chosen with the query builder. Their alias is `t`. */
+  findWhole<Entity extends ObjectLiteral>(
+    entity: EntityClass<Entity>,
+    choose: (query: SelectQueryBuilder<Entity>) => SelectQueryBuilder<Entity>,
+  ): Promise<Entity[]> {
+    return this.#whenOpen(async () => {
+      const whole = selection(this.dialect, this.dataSource.getMetadata(entity));
+      const query = this.dataSource.createQueryBuilder(entity, 't').select(whole.values.join(', '));
+      const [sql, parameters] = choose(query).getQueryAndParameters();
+      const { rows } = await this.engine.query(sql, parameters);
+      return rows.map((row) => whole.hydrate(row) as Entity);
     });
-    return (row) => {
-      for (const { name, decode } of steps) if (row[name] !== null) row[name] = decode(row[name]);
-      return row as Row;
-    };
   }
 
-  async #connect(): Promise<void> {
-    if (!this.engine.dataSource.isInitialized) await this.engine.connect();
-    await (this.options.migrate ? migrate(this.engine) : requireCurrentSchema(this.engine));
-    this.#isOpen = true;
-  }
-
-  async #build(
-    table: AnyTable,
-    options: QueryOptions,
-    refine: (query: Query) => Query,
-  ): Promise<SqlRow[]> {
+  async #whenOpen<Result>(work: () => Promise<Result>): Promise<Result> {
     if (!this.#isOpen) await this.open();
-    const query = this.engine.dataSource.createQueryBuilder().from(table.name, 't');
-    const [sql, parameters] = refine(query).getQueryAndParameters() as [string, unknown[]];
-    return this.#query(sql, parameters, options);
+    return patiently(this.options.timeoutMs, work);
   }
 
-  async #query(sql: string, parameters: unknown[], options: QueryOptions): Promise<SqlRow[]> {
-    if (!this.#isOpen) await this.open();
-    return this.#patiently(() => this.engine.query(sql, parameters, options));
+  #commitFenced(writes: Write[]): Promise<void> {
+    return this.#behindFence(async (fence) => {
+      const steps = this.#steps.of(writes, fence);
+      if (steps.length > 0) await this.engine.commit(steps);
+    });
   }
 
-  async #transact(writes: Write[]): Promise<void> {
+  async #behindFence<Result>(write: (fence?: Write) => Promise<Result>): Promise<Result> {
     const fence = this.#fence;
     const fenceWrite = fence?.write();
-    // Last, because its row stays locked from then until the commit.
-    if (fenceWrite) writes.push(fenceWrite);
     try {
-      if (writes.length > 0) await this.engine.commit(writes);
+      return await this.#writability.watch(write(fenceWrite));
     } catch (error) {
-      if (fenceWrite && error instanceof RowChanged && error.operation === fenceWrite.operation) {
-        fence?.onLost();
-        throw new StoreUnavailable('This instance may no longer write.');
-      }
-      throw error;
-    }
-  }
-
-  /** Repeats work that ran into another transaction's locks. */
-  async #patiently<Result>(work: () => Promise<Result>): Promise<Result> {
-    const giveUpAt = Date.now() + this.options.timeoutMs;
-    for (;;) {
-      try {
-        return await work();
-      } catch (error) {
-        if (!(error instanceof LockContention)) throw error;
-        if (Date.now() > giveUpAt) throw new StoreUnavailable(error.message);
-        await sleep(Math.random() * 20);
-      }
+      if (!(error instanceof RowChanged) || error.operation !== fenceWrite?.operation) throw error;
+      fence?.onLost();
+      throw new StoreUnavailable('This instance may no longer write.');
     }
   }
 }

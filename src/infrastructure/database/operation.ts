@@ -1,20 +1,22 @@
-import type { AnyTable, Column, ColumnName, Table } from './table';
+export type EntityClass<Entity extends object = object> = new () => Entity;
+export type Property<Entity> = keyof Entity & string;
 
-/** One kind of change to one table, for any number of rows. Its SQL is built once. */
+/** One kind of change to one entity, for any number of rows. Declare it once, and use it often. */
 export interface Operation {
   readonly id: number;
   readonly verb: 'insert' | 'update' | 'delete';
-  readonly table: AnyTable;
-  /** The columns that are written, each from the field of the same name. */
-  readonly assigned: readonly Column[];
-  /** The columns that select a row, and the field that each must equal. */
-  readonly matched: readonly (Column & { readonly field: string })[];
-  /** Every field that a row carries. */
-  readonly fields: readonly Column[];
+  readonly entity: EntityClass;
+  /** The properties that are written. Without it, all of them. */
+  readonly set?: readonly string[];
+  /** The properties that select a row. Without it, the primary key. */
+  readonly by?: readonly string[];
+  /** A property that must still hold the row's `expected`. */
+  readonly expect?: string;
   /** Whether a row that matches nothing is a `WriteConflict`. */
-  readonly required: boolean;
+  readonly required?: boolean;
 }
 
+/** A part of a change, for `Database.commit`. */
 export interface Write {
   readonly operation: Operation;
   readonly rows: readonly object[];
@@ -22,77 +24,39 @@ export interface Write {
 
 export type Writer<Row> = (rows: readonly Row[]) => Write;
 
-type Expected<Row, Name extends ColumnName<Row>> = { [N in Name as `expected_${N}`]: Row[N] };
-
-export function inserter<Row, Generated extends ColumnName<Row> = never>(
-  table: Table<Row>,
-): Writer<Omit<Row, Generated>> {
-  return writer({ verb: 'insert', table, assigned: table.writable, matched: [], required: false });
+export function inserter<Entity extends object, Generated extends Property<Entity> = never>(
+  entity: EntityClass<Entity>,
+): Writer<Omit<Entity, Generated>> {
+  return writer({ verb: 'insert', entity });
 }
 
-/** With `expect`, the update is conditional: the column must still hold `expected_<column>`. */
+/** With `expect`, the update is conditional: that property must still hold the row's `expected`. */
 export function updater<
-  Row,
-  Set extends ColumnName<Row> = ColumnName<Row>,
-  Expect extends ColumnName<Row> = never,
+  Entity extends object,
+  Set extends Property<Entity> = Property<Entity>,
+  Expect extends Property<Entity> = never,
 >(
-  table: Table<Row>,
+  entity: EntityClass<Entity>,
   options: { set?: readonly Set[]; expect?: Expect; required?: boolean } = {},
-): Writer<Partial<Row> & Pick<Row, Set> & Expected<Row, Expect>> {
-  const { set, expect, required = expect !== undefined } = options;
-  const assigned = set
-    ? table.pick(set)
-    : table.writable.filter(({ name }) => !table.key.some((key) => key === name));
-  const matched = [
-    ...matching(table.pick(table.key)),
-    ...matching(table.pick(expect ? [expect] : []), 'expected_'),
-  ];
-  return writer({ verb: 'update', table, assigned, matched, required });
+): Writer<
+  Partial<Entity> &
+    Pick<Entity, Set> &
+    ([Expect] extends [never] ? unknown : { expected: Entity[Expect] })
+> {
+  return writer({ verb: 'update', entity, required: options.expect !== undefined, ...options });
 }
 
-export function deleter<Row, By extends ColumnName<Row>>(
-  table: Table<Row>,
+export function deleter<Entity extends object, By extends Property<Entity>>(
+  entity: EntityClass<Entity>,
   by: readonly By[],
   { required = false } = {},
-): Writer<Pick<Row, By>> {
-  const matched = matching(table.pick(by));
-  return writer({ verb: 'delete', table, assigned: [], matched, required });
-}
-
-/**
- * Joins the rows of like operations, and orders them: conditional updates first, so that a writer
- * that has lost its race touches no child row, and a parent's insert before its children's.
- */
-export function merge(writes: Iterable<Write>): Write[] {
-  const merged = new Map<Operation, object[]>();
-  for (const { operation, rows } of writes) {
-    const known = merged.get(operation);
-    if (known) for (const row of rows) known.push(row);
-    else if (rows.length > 0) merged.set(operation, [...rows]);
-  }
-  return Array.from(merged, ([operation, rows]) => ({ operation, rows })).sort(
-    (a, b) => stage(a.operation) - stage(b.operation) || a.operation.id - b.operation.id,
-  );
-}
-
-function stage({ verb, required, table }: Operation): number {
-  if (required) return 0;
-  if (verb !== 'insert') return 1;
-  return table.isChild ? 3 : 2;
-}
-
-function matching(columns: readonly Column[], prefix = ''): Operation['matched'] {
-  return columns.map((column) => ({ ...column, field: prefix + column.name }));
+): Writer<Pick<Entity, By>> {
+  return writer({ verb: 'delete', entity, by, required });
 }
 
 let operationCount = 0;
 
-function writer(parts: Omit<Operation, 'id' | 'fields'>): Writer<object> {
-  const matchedFields = parts.matched.map(({ field, kind }) => ({ name: field, kind }));
-  const operation = {
-    ...parts,
-    id: operationCount++,
-    fields: [...parts.assigned, ...matchedFields],
-  };
+function writer(parts: Omit<Operation, 'id'>): Writer<object> {
+  const operation = { ...parts, id: operationCount++ };
   return (rows) => ({ operation, rows });
 }

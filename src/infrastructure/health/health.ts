@@ -6,12 +6,14 @@ import type {
 } from '../../application/ports/store-health';
 import { EventStoreBehind } from '../../application/store-errors';
 import type { Mode } from '../config/settings';
-import { outboxTable } from '../sync/outbox';
-import { intentsTable } from '../sync/intent-log';
+import { unlessSilent } from '../database/timing';
+import { SqlEventStore } from '../event-store/sql/sql-event-store';
 import type { FaultLog } from '../logging/fault-log';
-import type { Table } from '../database/table';
 import type { Stores } from '../persistence/stores';
 import { readSetup } from '../switching/setup';
+import { readBacklog } from './backlog';
+
+type Probe = 'up' | 'read-only' | 'down';
 
 export class PersistenceHealth implements StoreHealth {
   #readiness: Promise<boolean> | undefined;
@@ -27,39 +29,25 @@ export class PersistenceHealth implements StoreHealth {
   isReady(): Promise<boolean> {
     this.#readiness ??= Promise.all([
       this.#probeDatabase(),
-      this.mode !== 'events' || this.#probeEventStore(),
+      this.mode === 'events' ? this.#probeEventStore() : 'up',
     ]).then((results) => {
       this.#readiness = undefined;
-      return results.every(Boolean);
+      return results.every((probe) => probe === 'up');
     });
     return this.#readiness;
   }
 
-  async backlog(): Promise<Backlog> {
-    const { database } = this.stores;
-    const [blockedStreams, ...queues] = await Promise.all([
-      database.total(
-        outboxTable,
-        'COUNT(DISTINCT t.stream)',
-        `t.is_blocked <> ${database.dialect.falseLiteral}`,
-      ),
-      this.#queue(outboxTable),
-      this.#queue(intentsTable),
-    ]);
-    const oldest = Math.min(...queues.map(({ since }) => since));
-    return {
-      events: queues.reduce((sum, { events }) => sum + events, 0),
-      oldestAgeSeconds: oldest === Infinity ? null : Math.max(0, (Date.now() - oldest) / 1000),
-      blockedStreams,
-    };
+  backlog(): Promise<Backlog> {
+    return readBacklog(this.stores.database);
   }
 
   async report(): Promise<PersistenceReport> {
     const { mode, stores } = this;
-    const [hasDatabase, hasEventStore] = await Promise.all([
+    const [database, eventStore] = await Promise.all([
       this.#probeDatabase(),
       mode !== 'state' && this.#probeEventStore(),
     ]);
+    const [hasDatabase, hasEventStore] = [database === 'up', eventStore === 'up'];
     const describe = (
       { kind, location }: Omit<StoreReport, 'available'>,
       available: boolean,
@@ -69,43 +57,35 @@ export class PersistenceHealth implements StoreHealth {
       ready: hasDatabase && (mode !== 'events' || hasEventStore),
       database: describe(stores.settings.database, hasDatabase),
       eventStore: mode === 'state' ? null : describe(stores.configured, hasEventStore),
-      backlog: hasDatabase ? await this.backlog() : null,
+      backlog: database === 'down' ? null : await this.backlog(),
       lastError: this.faults.last,
     };
   }
 
-  async #queue<Row extends { created_at: string }>(
-    table: Table<Row>,
-  ): Promise<{ events: number; since: number }> {
+  #probeDatabase(): Promise<Probe> {
     const { database } = this.stores;
-    const [events, [oldest]] = await Promise.all([
-      database.total(table, 'SUM(t.event_count)'),
-      database.select(table, (q) => q.orderBy('t.created_at').limit(1), { only: ['created_at'] }),
-    ]);
-    return { events, since: oldest ? Date.parse(oldest.created_at) : Infinity };
+    return this.#probe(readSetup(database), () => database.checkWritable());
   }
 
-  #probeDatabase(): Promise<boolean> {
-    return this.#succeeds(readSetup(this.stores.database));
-  }
-
-  #probeEventStore(): Promise<boolean> {
+  #probeEventStore(): Promise<Probe> {
     const { store, location } = this.stores.configured;
-    return this.#succeeds(
-      store.identity().then((identity) => {
-        if (identity === this.storeId) return;
-        throw new EventStoreBehind(`The event store at ${location} has been emptied or replaced.`);
-      }),
-    );
+    const read = store.identity().then((identity) => {
+      if (identity === this.storeId) return;
+      throw new EventStoreBehind(`The event store at ${location} has been emptied or replaced.`);
+    });
+    return this.#probe(read, async () => store instanceof SqlEventStore && store.checkWritable());
   }
 
-  async #succeeds(probe: Promise<unknown>): Promise<boolean> {
+  async #probe(read: Promise<unknown>, write: () => Promise<unknown>): Promise<Probe> {
+    let reached: Probe = 'down';
     try {
-      await probe;
-      return true;
+      await unlessSilent(2 * this.stores.settings.storeTimeoutMs, read);
+      reached = 'read-only';
+      await write();
+      return 'up';
     } catch (error) {
       this.faults.record(error);
-      return false;
+      return reached;
     }
   }
 }

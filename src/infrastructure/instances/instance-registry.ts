@@ -1,7 +1,7 @@
-import { unlessConflict } from '../database/conflicts';
 import type { Database } from '../database/database';
 import { deleter, inserter, updater, type Write } from '../database/operation';
-import { Table } from '../database/table';
+import { InstanceEntity } from './instance.entity';
+import { LeaseEntity } from './lease.entity';
 
 export interface Instance {
   readonly id: string;
@@ -10,24 +10,9 @@ export interface Instance {
   readonly seenAt: string;
 }
 
-export const instancesTable = new Table<{ id: string; description: string; seen_at: string }>(
-  'instances',
-  {
-    key: ['id'],
-    columns: { id: 'uuid', description: 'longText', seen_at: 'time' },
-  },
-);
-
-export const leasesTable = new Table<{ name: string; holder: string }>('leases', {
-  key: ['name'],
-  columns: { name: 'code', holder: 'code' },
-});
-
-const insert = inserter(instancesTable);
-const touch = updater(instancesTable, { set: ['seen_at'], required: true });
-const remove = deleter(instancesTable, ['id']);
-const removeUnlessSeen = deleter(instancesTable, ['id', 'seen_at'], { required: true });
-const takeOver = updater(leasesTable, { expect: 'holder' });
+const insert = inserter(InstanceEntity);
+const touch = updater(InstanceEntity, { set: ['seenAt'], required: true });
+const removeUnlessSeen = deleter(InstanceEntity, ['id', 'seenAt'], { required: true });
 
 const LEASE = 'background';
 
@@ -35,37 +20,41 @@ const LEASE = 'background';
 export class InstanceRegistry {
   constructor(private readonly database: Database) {}
 
-  async all(): Promise<Instance[]> {
-    const rows = await this.database.select(instancesTable);
-    return rows.map(({ id, description, seen_at }) => ({ id, description, seenAt: seen_at }));
+  all(): Promise<Instance[]> {
+    return this.database.read((manager) => manager.find(InstanceEntity));
   }
 
   registration(id: string, description: string): Write {
-    return insert([{ id, description, seen_at: new Date().toISOString() }]);
+    return insert([{ id, description, seenAt: new Date().toISOString() }]);
   }
 
   /** Conflicts once the instance has been evicted. */
   signOfLife(id: string): Write {
-    return touch([{ id, seen_at: new Date().toISOString() }]);
+    return touch([{ id, seenAt: new Date().toISOString() }]);
   }
 
   /** Conflicts if any of them has shown life since it was read. */
   eviction(instances: readonly Instance[]): Write {
-    return removeUnlessSeen(instances.map(({ id, seenAt }) => ({ id, seen_at: seenAt })));
+    return removeUnlessSeen(instances);
   }
 
   /** Goes past the fence, which stays up against any write that is still on its way. */
   async remove(id: string): Promise<void> {
-    await this.database.engine.commit([remove([{ id }])]);
+    await this.database.dataSource.manager.delete(InstanceEntity, { id });
   }
 
   async leaseHolder(): Promise<string> {
-    return (await this.database.select(leasesTable))[0]!.holder;
+    const lease = await this.database.read((manager) =>
+      manager.findOneByOrFail(LeaseEntity, { name: LEASE }),
+    );
+    return lease.holder;
   }
 
   /** Tells whether `to` has it now. */
-  passLease(from: string, to: string): Promise<boolean> {
-    const write = takeOver([{ name: LEASE, holder: to, expected_holder: from }]);
-    return unlessConflict(this.database.commit(LEASE, [write]));
+  async passLease(from: string, to: string): Promise<boolean> {
+    const { affected } = await this.database.transaction((manager) =>
+      manager.update(LeaseEntity, { name: LEASE, holder: from }, { holder: to }),
+    );
+    return affected === 1;
   }
 }

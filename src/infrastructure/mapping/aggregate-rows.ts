@@ -1,30 +1,25 @@
+import { MoreThan } from 'typeorm';
 import type { Memento } from '../../domain/aggregate-root';
-import type { Lookup } from '../database/batched-lookup';
+import type { Lookup } from '../database/batching/batched-lookup';
 import type { Database } from '../database/database';
-import type { Write } from '../database/operation';
-import { type AnyTable, Table } from '../database/table';
+import type { EntityClass, Write } from '../database/operation';
 
-/** The columns that the main table of every aggregate has. */
+/** The columns that the main entity of every aggregate has. */
 export interface RootRow {
   id: string;
   version: number;
-  updated_at: string;
+  updatedAt: string;
 }
 
 /** One kind of aggregate as rows. A subclass supplies the mapping, both ways. */
 export abstract class AggregateRows<M extends Memento<object>> {
-  readonly #root: Table<RootRow>;
-  readonly #versions: Lookup<Pick<RootRow, 'id'>, Pick<RootRow, 'version' | 'updated_at'>>;
+  readonly #versions: Lookup<Pick<RootRow, 'id'>, Pick<RootRow, 'version' | 'updatedAt'>>;
 
   constructor(
     readonly database: Database,
-    table: AnyTable,
+    private readonly root: EntityClass<RootRow>,
   ) {
-    this.#root = new Table(table.name, {
-      key: ['id'],
-      columns: { id: 'uuid', version: 'int', updated_at: 'time' },
-    });
-    this.#versions = database.lookupBy(this.#root, 'id', ['version', 'updated_at']);
+    this.#versions = database.lookupBy(root, 'id', ['version', 'updatedAt']);
   }
 
   /**
@@ -60,30 +55,26 @@ export abstract class AggregateRows<M extends Memento<object>> {
   /** Together, its version and its time tell an aggregate's last change from any other. */
   async stampOf(id: string): Promise<Pick<M, 'version' | 'updatedAt'> | undefined> {
     const [row] = await this.#versions({ id });
-    return row && { version: row.version, updatedAt: row.updated_at };
+    return row && { version: row.version, updatedAt: row.updatedAt };
   }
 
   count(): Promise<number> {
-    return this.database.total(this.#root, 'COUNT(*)');
+    return this.database.scan((manager) => manager.count(this.root));
   }
 
   /** A page of all ids, deleted aggregates included, in the engine's own order. */
   async idsAfter(after: string | undefined, limit: number): Promise<string[]> {
-    const rows = await this.database.select(
-      this.#root,
-      (query) =>
-        (after ? query.where('t.id > :after', { after }) : query).orderBy('t.id').limit(limit),
-      { only: ['id'] },
+    const where = after ? { id: MoreThan(after) } : {};
+    const rows = await this.database.read((manager) =>
+      manager.find(this.root, { select: { id: true }, where, order: { id: 'ASC' }, take: limit }),
     );
     return rows.map(({ id }) => id);
   }
 
   /** Scans the table: an index for this would cost every write, and serve only a start-up. */
   async lastChangedIds(limit: number): Promise<string[]> {
-    const rows = await this.database.select(
-      this.#root,
-      (query) => query.orderBy('t.updated_at', 'DESC').limit(limit),
-      { only: ['id'], slow: true },
+    const rows = await this.database.scan((manager) =>
+      manager.find(this.root, { select: { id: true }, order: { updatedAt: 'DESC' }, take: limit }),
     );
     return rows.map(({ id }) => id);
   }

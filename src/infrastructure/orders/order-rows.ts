@@ -1,10 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Lookup } from '../database/batched-lookup';
-import type { Database, Query, Selected } from '../database/database';
-import type { SqlRow } from '../database/engine';
-import { deleter, inserter, updater, type Write } from '../database/operation';
-import type { AnyTable, Table } from '../database/table';
+import type { SelectQueryBuilder } from 'typeorm';
+import type { Lookup } from '../database/batching/batched-lookup';
+import type { Database } from '../database/database';
+import { deleter, type EntityClass, inserter, updater, type Write } from '../database/operation';
 import { AggregateRows } from '../mapping/aggregate-rows';
+import { OrderCheckpointEntity } from './order-checkpoint.entity';
+import { OrderItemEntity } from './order-item.entity';
 import {
   type OrderMemento,
   toCheckpointRow,
@@ -12,99 +13,72 @@ import {
   toMemento,
   toOrderRow,
 } from './order-mapping';
-import {
-  type CheckpointRow,
-  checkpointsTable,
-  CHILD_KEY,
-  type ItemRow,
-  itemsTable,
-  type OrderRow,
-  ordersTable,
-} from './order-tables';
+import { OrderEntity } from './order.entity';
 
-type WithChildren = OrderRow & { items: string | null; checkpoints: string | null };
+export type OrderQuery = SelectQueryBuilder<OrderEntity>;
 
-const insertOrder = inserter(ordersTable);
-const updateOrder = updater(ordersTable, { expect: 'version' });
-const orphanRemovals = [deleter(itemsTable, ['order_id']), deleter(checkpointsTable, ['order_id'])];
-const itemWrites = childWrites(itemsTable, toItemRow);
-const checkpointWrites = childWrites(checkpointsTable, toCheckpointRow);
+interface ChildRow {
+  orderId: string;
+  addedAtVersion: number;
+}
+
+const insertOrder = inserter(OrderEntity);
+const updateOrder = updater(OrderEntity, { expect: 'version' });
+const orphanRemovals = [
+  deleter(OrderItemEntity, ['orderId']),
+  deleter(OrderCheckpointEntity, ['orderId']),
+];
+const itemWrites = childWrites(OrderItemEntity, toItemRow);
+const checkpointWrites = childWrites(OrderCheckpointEntity, toCheckpointRow);
 
 export class OrderRows extends AggregateRows<OrderMemento> {
-  readonly #wholeOrder: readonly Selected[];
-  readonly #byId: Lookup<{ id: string }, WithChildren>;
-  readonly #decodeItem: (row: SqlRow) => ItemRow;
-  readonly #decodeCheckpoint: (row: SqlRow) => CheckpointRow;
+  readonly #byId: Lookup<{ id: string }, OrderEntity>;
 
   constructor(database: Database) {
-    super(database, ordersTable);
-    const children = (name: string, table: AnyTable): Selected => ({
-      name,
-      kind: 'json',
-      sql: database.dialect.jsonRows(table, 'c.order_id = t.id'),
-    });
-    this.#wholeOrder = [
-      ...database.selected('t', ordersTable.columns),
-      children('items', itemsTable),
-      children('checkpoints', checkpointsTable),
-    ];
-    this.#byId = database.lookup(
-      ordersTable.pick(['id']),
-      this.#wholeOrder,
-      'JOIN orders t ON t.id = k.id',
-    );
-    this.#decodeItem = database.decoder(itemsTable.columns);
-    this.#decodeCheckpoint = database.decoder(checkpointsTable.columns);
+    super(database, OrderEntity);
+    this.#byId = database.lookupBy(OrderEntity, 'id');
   }
 
   writes(before: OrderMemento | undefined, after: OrderMemento): Write[] {
     const row = toOrderRow(after);
     return [
-      before ? updateOrder([{ expected_version: before.version, ...row }]) : insertOrder([row]),
+      before ? updateOrder([{ expected: before.version, ...row }]) : insertOrder([row]),
       ...itemWrites(after.id, before?.state.items, after.state.items),
       ...checkpointWrites(after.id, before?.state.checkpoints, after.state.checkpoints),
     ];
   }
 
   override rewrite(before: OrderMemento | undefined, after: OrderMemento): Write[] {
-    const orphans = before ? [] : orphanRemovals.map((remove) => remove([{ order_id: after.id }]));
+    const orphans = before ? [] : orphanRemovals.map((remove) => remove([{ orderId: after.id }]));
     return [...orphans, ...this.writes(before, after)];
   }
 
   /** Where one statement can mix two versions, each order is read again, and may have changed. */
-  async find(refine: (query: Query) => Query): Promise<OrderMemento[]> {
+  async find(choose: (query: OrderQuery) => OrderQuery): Promise<OrderMemento[]> {
     const { database } = this;
     if (database.dialect.statementSeesOneSnapshot) {
-      const rows = await database.selectAs<WithChildren>(ordersTable, this.#wholeOrder, refine);
-      return rows.map((row) => this.#toMemento(row));
+      return (await database.findWhole(OrderEntity, choose)).map(toMemento);
     }
-    const found = await database.select(ordersTable, refine, { only: ['id'] });
+    const found = await database.read((manager) =>
+      choose(manager.createQueryBuilder(OrderEntity, 't').select('t.id')).getMany(),
+    );
     const mementos = await Promise.all(found.map(({ id }) => this.load(id)));
     return mementos.filter((memento) => memento !== undefined);
   }
 
   protected async read(id: string): Promise<OrderMemento | undefined> {
     const [row] = await this.#byId({ id });
-    return row && this.#toMemento(row);
-  }
-
-  #toMemento(row: WithChildren): OrderMemento {
-    const parse = (json: string | null): SqlRow[] => (json ? (JSON.parse(json) as SqlRow[]) : []);
-    return toMemento(
-      row,
-      parse(row.items).map(this.#decodeItem),
-      parse(row.checkpoints).map(this.#decodeCheckpoint),
-    );
+    return row && toMemento(row);
   }
 }
 
 /** Writes only the children that differ. One that has changed is deleted and inserted again. */
-function childWrites<Child extends { position: number }, Row extends ItemRow | CheckpointRow>(
-  table: Table<Row>,
+function childWrites<Child extends { position: number }, Row extends ChildRow>(
+  entity: EntityClass<Row>,
   toRow: (orderId: string, child: Child) => Row,
 ): (orderId: string, before: readonly Child[] | undefined, after: readonly Child[]) => Write[] {
-  const insert = inserter(table);
-  const remove = deleter(table, CHILD_KEY);
+  const insert = inserter<Row>(entity);
+  const remove = deleter(entity, ['orderId', 'addedAtVersion']);
   return (orderId, before = [], after) => {
     if (before === after) return [];
     const rows = (children: readonly Child[]): Row[] => children.map((c) => toRow(orderId, c));

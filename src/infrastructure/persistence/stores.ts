@@ -4,27 +4,12 @@ import { OperatorError } from '../../application/operator-error';
 import { StoreUnavailable } from '../../application/store-errors';
 import type { Settings } from '../config/settings';
 import type { StoreAddress } from '../config/store-address';
-import { outboxTable } from '../sync/outbox';
 import type { EventStore } from '../event-store/event-store';
-import { intentsTable } from '../sync/intent-log';
-import { feedPositionsTable } from '../sync/feed-positions';
-import { EVENT_STORE_TABLES } from '../event-store/sql/event-tables';
+import { ENTITIES, EVENT_STORE_ENTITIES } from '../entities';
 import { SqlEventStore } from '../event-store/sql/sql-event-store';
-import { checkpointsTable, itemsTable, ordersTable } from '../orders/order-tables';
-import { receiptsTable } from '../sync/receipts';
 import { createDatabase } from '../database/create-database';
 import type { Database } from '../database/database';
 import { EVENT_STORE_MIGRATIONS, MIGRATIONS } from '../database/migrations';
-import { instancesTable, leasesTable } from '../instances/instance-registry';
-import { unrecordedTable } from '../sync/unrecorded-changes';
-import { setupTable } from '../switching/setup';
-
-export const TABLES = [
-  ...[ordersTable, itemsTable, checkpointsTable],
-  ...EVENT_STORE_TABLES,
-  ...[outboxTable, intentsTable, feedPositionsTable, receiptsTable, unrecordedTable],
-  ...[setupTable, instancesTable, leasesTable],
-];
 
 export const EMBEDDED = 'embedded';
 
@@ -50,7 +35,7 @@ export class Stores {
     const { poolSize, storeTimeoutMs: timeoutMs, streamPrefix, previousEventStore } = settings;
     const database = await createDatabase(settings.database, {
       ...{ poolSize, timeoutMs, migrate },
-      tables: TABLES,
+      entities: ENTITIES,
       migrations: MIGRATIONS,
     });
     const { kind } = settings.database;
@@ -66,8 +51,8 @@ export class Stores {
         return { kind, location: streamPrefix ? `${location}/${streamPrefix}` : location, store };
       }
       const own = await createDatabase(address, {
-        ...{ poolSize, timeoutMs, migrate: create },
-        tables: EVENT_STORE_TABLES,
+        ...{ poolSize, timeoutMs, migrate, create },
+        entities: EVENT_STORE_ENTITIES,
         migrations: EVENT_STORE_MIGRATIONS,
       });
       return { kind, location, store: new SqlEventStore(own) };

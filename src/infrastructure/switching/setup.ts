@@ -1,7 +1,7 @@
 import type { Mode } from '../config/settings';
 import type { Database } from '../database/database';
 import { updater, type Write } from '../database/operation';
-import { Table } from '../database/table';
+import { SetupEntity } from './setup.entity';
 
 export interface SwitchCursor {
   readonly step: number;
@@ -30,16 +30,13 @@ export interface Setup {
   readonly record: SetupRecord;
 }
 
-export const setupTable = new Table<{ id: number; revision: number; record: unknown }>('setup', {
-  key: ['id'],
-  columns: { id: 'int', revision: 'int', record: 'json' },
-});
-
-const update = updater(setupTable, { expect: 'revision' });
+const update = updater(SetupEntity, { expect: 'revision' });
 
 export async function readSetup(database: Database): Promise<Setup> {
-  const { revision, record } = (await database.select(setupTable))[0]!;
-  return { revision, record: JSON.parse(record as string) as SetupRecord };
+  const { revision, record } = await database.read((manager) =>
+    manager.findOneByOrFail(SetupEntity, { id: 1 }),
+  );
+  return { revision, record };
 }
 
 /** Fails with `WriteConflict` if the setup has changed since `from` was read. */
@@ -50,7 +47,7 @@ export async function writeSetup(
   alongside: readonly Write[] = [],
 ): Promise<Setup> {
   const revision = from.revision + 1;
-  const write = update([{ id: 1, revision, record, expected_revision: from.revision }]);
+  const write = update([{ id: 1, revision, record, expected: from.revision }]);
   await database.commit('setup', [write, ...alongside]);
   return { revision, record };
 }

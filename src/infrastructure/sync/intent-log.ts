@@ -1,8 +1,9 @@
-import type { Lookup } from '../database/batched-lookup';
+import { MoreThan } from 'typeorm';
+import type { Lookup } from '../database/batching/batched-lookup';
 import type { Database } from '../database/database';
 import { deleter, inserter, type Write } from '../database/operation';
-import { Table } from '../database/table';
 import type { StoredEvent } from '../event-store/event-store';
+import { IntentEntity } from './intent.entity';
 import { withdrawReceipt } from './receipts';
 
 export type Events = readonly [StoredEvent, ...StoredEvent[]];
@@ -14,36 +15,15 @@ export interface Intent {
   readonly events: Events;
 }
 
-interface IntentRow {
-  id: string;
-  stream: string;
-  expected_revision: number;
-  events: unknown;
-  event_count: number;
-  created_at: string;
-}
-
-export const intentsTable = new Table<IntentRow>('append_intents', {
-  key: ['id'],
-  columns: {
-    id: 'uuid',
-    stream: 'code',
-    expected_revision: 'int',
-    events: 'json',
-    event_count: 'int',
-    created_at: 'time',
-  },
-});
-
-const insert = inserter(intentsTable);
-const remove = deleter(intentsTable, ['id']);
+const insert = inserter(IntentEntity);
+const remove = deleter(IntentEntity, ['id']);
 const PAGE = 32;
 
 export class IntentLog {
-  readonly #byId: Lookup<{ id: string }, IntentRow>;
+  readonly #byId: Lookup<{ id: string }, IntentEntity>;
 
   constructor(private readonly database: Database) {
-    this.#byId = database.lookupBy(intentsTable, 'id');
+    this.#byId = database.lookupBy(IntentEntity, 'id');
   }
 
   record({ stream, expectedRevision, events }: Intent): Write {
@@ -51,10 +31,10 @@ export class IntentLog {
       {
         id: events[0].id,
         stream,
-        expected_revision: expectedRevision,
+        expectedRevision,
         events,
-        event_count: events.length,
-        created_at: new Date().toISOString(),
+        eventCount: events.length,
+        createdAt: new Date().toISOString(),
       },
     ]);
   }
@@ -76,19 +56,17 @@ export class IntentLog {
   }
 
   /** Whether there is an intent for this stream or, without one, any at all. */
-  async has(stream?: string): Promise<boolean> {
-    const found = await this.database.select(
-      intentsTable,
-      (query) => (stream ? query.where('t.stream = :stream', { stream }) : query).limit(1),
-      { only: ['id'] },
+  has(stream?: string): Promise<boolean> {
+    return this.database.read((manager) =>
+      manager.existsBy(IntentEntity, stream ? { stream } : {}),
     );
-    return found.length > 0;
   }
 
   async *pages(): AsyncGenerator<Intent[]> {
     for (let after: string | undefined; ;) {
-      const page: IntentRow[] = await this.database.select(intentsTable, (query) =>
-        (after ? query.where('t.id > :after', { after }) : query).orderBy('t.id').limit(PAGE),
+      const where = after ? { id: MoreThan(after) } : {};
+      const page: IntentEntity[] = await this.database.read((manager) =>
+        manager.find(IntentEntity, { where, order: { id: 'ASC' }, take: PAGE }),
       );
       yield page.map(toIntent);
       if (page.length < PAGE) return;
@@ -97,10 +75,6 @@ export class IntentLog {
   }
 }
 
-function toIntent({ stream, expected_revision, events }: IntentRow): Intent {
-  return {
-    stream,
-    expectedRevision: expected_revision,
-    events: JSON.parse(events as string) as Events,
-  };
+function toIntent({ stream, expectedRevision, events }: IntentEntity): Intent {
+  return { stream, expectedRevision, events };
 }

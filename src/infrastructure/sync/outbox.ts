@@ -1,39 +1,18 @@
+import { MoreThan } from 'typeorm';
 import type { StoredEvent } from '../event-store/event-store';
-import type { Lookup } from '../database/batched-lookup';
+import type { Lookup } from '../database/batching/batched-lookup';
 import type { Database } from '../database/database';
 import { deleter, inserter, updater, type Write } from '../database/operation';
-import { Table } from '../database/table';
+import { OutboxEntity } from './outbox.entity';
 
-interface OutboxRow {
-  stream: string;
-  /** Of its first event. */
-  version: number;
-  events: unknown;
-  event_count: number;
-  created_at: string;
-  is_blocked: boolean;
-}
-
-export const outboxTable = new Table<OutboxRow>('outbox', {
-  key: ['stream', 'version'],
-  columns: {
-    stream: 'code',
-    version: 'int',
-    events: 'json',
-    event_count: 'int',
-    created_at: 'time',
-    is_blocked: 'boolean',
-  },
-});
-
-const insert = inserter(outboxTable);
-const remove = deleter(outboxTable, ['stream', 'version']);
-const mark = updater(outboxTable, { set: ['is_blocked'] });
+const insert = inserter(OutboxEntity);
+const remove = deleter(OutboxEntity, ['stream', 'version']);
+const mark = updater(OutboxEntity, { set: ['isBlocked'] });
 
 export interface Pending {
   readonly stream: string;
   readonly events: readonly StoredEvent[];
-  readonly entries: readonly Pick<OutboxRow, 'stream' | 'version' | 'is_blocked'>[];
+  readonly entries: readonly Pick<OutboxEntity, 'stream' | 'version' | 'isBlocked'>[];
 }
 
 /**
@@ -41,17 +20,17 @@ export interface Pending {
  * until it is delivered. No position is kept, which an entry that commits late could fall behind.
  */
 export class Outbox {
-  readonly #byStream: Lookup<{ stream: string }, OutboxRow>;
+  readonly #byStream: Lookup<{ stream: string }, OutboxEntity>;
 
   constructor(private readonly database: Database) {
-    this.#byStream = database.lookupBy(outboxTable, 'stream');
+    this.#byStream = database.lookupBy(OutboxEntity, 'stream');
   }
 
   enqueue(stream: string, events: readonly StoredEvent[]): Write {
     const version = events[0]!.version;
-    const created_at = new Date().toISOString();
+    const createdAt = new Date().toISOString();
     return insert([
-      { stream, version, events, event_count: events.length, created_at, is_blocked: false },
+      { stream, version, events, eventCount: events.length, createdAt, isBlocked: false },
     ]);
   }
 
@@ -59,20 +38,19 @@ export class Outbox {
     const rows = (await this.#byStream({ stream })).sort((a, b) => a.version - b.version);
     return {
       stream,
-      events: rows.flatMap(({ events }) => JSON.parse(events as string) as StoredEvent[]),
-      entries: rows.map(({ version, is_blocked }) => ({ stream, version, is_blocked })),
+      events: rows.flatMap(({ events }) => events),
+      entries: rows.map(({ version, isBlocked }) => ({ stream, version, isBlocked })),
     };
   }
 
   async streamsAfter(after: string, limit: number, blockedToo: boolean): Promise<string[]> {
-    const rows = await this.database.select(
-      outboxTable,
-      (query) => {
-        query.where('t.stream > :after', { after });
-        if (!blockedToo) query.andWhere(`t.is_blocked = ${this.database.dialect.falseLiteral}`);
-        return query.orderBy('t.stream').limit(limit);
-      },
-      { only: ['stream'] },
+    const rows = await this.database.read((manager) =>
+      manager.find(OutboxEntity, {
+        select: { stream: true, version: true },
+        where: { stream: MoreThan(after), ...(blockedToo ? {} : { isBlocked: false }) },
+        order: { stream: 'ASC' },
+        take: limit,
+      }),
     );
     return [...new Set(rows.map(({ stream }) => stream))];
   }
@@ -90,7 +68,7 @@ export class Outbox {
   }
 
   async markBlocked({ stream, entries }: Pending): Promise<void> {
-    const fresh = entries.filter((e) => !e.is_blocked).map((e) => ({ ...e, is_blocked: true }));
+    const fresh = entries.filter((e) => !e.isBlocked).map((e) => ({ ...e, isBlocked: true }));
     if (fresh.length > 0) await this.database.commit(`outbox ${stream}`, [mark(fresh)]);
   }
 }

@@ -1,38 +1,28 @@
-import type { Lookup } from '../database/batched-lookup';
+import type { Lookup } from '../database/batching/batched-lookup';
 import type { Database } from '../database/database';
 import { deleter, inserter, type Write } from '../database/operation';
-import { Table } from '../database/table';
+import { UnrecordedChangeEntity } from './unrecorded-change.entity';
 
-interface UnrecordedRow {
-  stream: string;
-  after_version: number;
-}
-
-export const unrecordedTable = new Table<UnrecordedRow>('unrecorded_changes', {
-  key: ['stream'],
-  columns: { stream: 'code', after_version: 'int' },
-});
-
-const insert = inserter(unrecordedTable);
-const remove = deleter(unrecordedTable, ['stream']);
+const insert = inserter(UnrecordedChangeEntity);
+const remove = deleter(UnrecordedChangeEntity, ['stream']);
 
 /**
  * The version from which an aggregate has changed under `state`, where it leaves no events. Without
  * it, rows that went on from their stream's end look like rows that went on from an old backup.
  */
 export class UnrecordedChanges {
-  readonly #byStream: Lookup<{ stream: string }, UnrecordedRow>;
+  readonly #byStream: Lookup<{ stream: string }, UnrecordedChangeEntity>;
 
   constructor(database: Database) {
-    this.#byStream = database.lookupBy(unrecordedTable, 'stream');
+    this.#byStream = database.lookupBy(UnrecordedChangeEntity, 'stream');
   }
 
   async after(stream: string): Promise<number | undefined> {
-    return (await this.#byStream({ stream }))[0]?.after_version;
+    return (await this.#byStream({ stream }))[0]?.afterVersion;
   }
 
   mark(stream: string, afterVersion: number): Write {
-    return insert([{ stream, after_version: afterVersion }]);
+    return insert([{ stream, afterVersion }]);
   }
 
   clear(stream: string): Write {

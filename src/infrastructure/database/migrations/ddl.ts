@@ -82,16 +82,45 @@ const mssql: Ddl = {
 
 export const DDL: Readonly<Record<string, Ddl>> = { 'better-sqlite3': sqlite, postgres, mssql };
 
+/** One migration for three engines. Its statements name tables bare, whatever schema they are in. */
 export abstract class SqlMigration implements MigrationInterface {
   abstract statements(ddl: Ddl): string[];
 
   async up(runner: QueryRunner): Promise<void> {
-    for (const statement of this.statements(DDL[runner.dataSource.options.type]!)) {
-      await runner.query(statement);
+    const ddl = DDL[runner.dataSource.options.type]!;
+    const schema = schemaOf(runner);
+    if (schema && ddl.engine === 'postgres') {
+      await runner.query(`SET LOCAL search_path = "${schema}"`);
+    }
+    for (const statement of this.statements(ddl)) {
+      await runner.query(
+        schema && ddl.engine === 'mssql' ? qualified(statement, runner) : statement,
+      );
     }
   }
 
   down(): Promise<void> {
     return Promise.reject(new Error('Migrations only go forward. Restore a backup to go back.'));
   }
+
+  newTables({ dataSource }: QueryRunner): string[] {
+    const statements = this.statements(DDL[dataSource.options.type]!);
+    return statements.flatMap((sql) => /^CREATE TABLE (\w+)/.exec(sql)?.[1] ?? []);
+  }
+}
+
+export function schemaOf({ dataSource }: QueryRunner): string | undefined {
+  return (dataSource.options as { schema?: string }).schema;
+}
+
+/** SQL Server has no search path, so the schema is put before the name of each table. */
+function qualified(statement: string, runner: QueryRunner): string {
+  const tables = runner.dataSource.migrations.flatMap((migration) =>
+    migration instanceof SqlMigration ? migration.newTables(runner) : [],
+  );
+  return statement.replace(
+    /\b(TABLE|INTO|ON|REFERENCES|UPDATE|FROM|JOIN)\s+(\w+)\b(?!\.)/g,
+    (whole, keyword: string, name: string) =>
+      tables.includes(name) ? `${keyword} [${schemaOf(runner)}].${name}` : whole,
+  );
 }

@@ -3,9 +3,14 @@ import { CreateOrders1797700000001 } from './1797700000001-create-orders';
 import { CreateCoordination1797700000002 } from './1797700000002-create-coordination';
 import { CreateTenancy1797800000000 } from './1797800000000-create-tenancy';
 import { TrackUnrecordedChanges1797800000001 } from './1797800000001-track-unrecorded-changes';
+import { CreateWriteProbes1797800000002 } from './1797800000002-create-write-probes';
 
 /** All that a database needs in order to serve as the event store alone. */
-export const EVENT_STORE_MIGRATIONS = [CreateEventStore1797700000000, CreateTenancy1797800000000];
+export const EVENT_STORE_MIGRATIONS = [
+  CreateEventStore1797700000000,
+  CreateTenancy1797800000000,
+  CreateWriteProbes1797800000002,
+];
 
 export const MIGRATIONS = [
   ...EVENT_STORE_MIGRATIONS,

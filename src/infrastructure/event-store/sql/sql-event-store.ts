@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
+import { MoreThanOrEqual } from 'typeorm';
 import { UnreadableStream, WriteConflict } from '../../../application/store-errors';
 import { unlessConflict } from '../../database/conflicts';
-import type { Lookup } from '../../database/batched-lookup';
 import type { Database } from '../../database/database';
+import { DamagedJson } from '../../database/errors';
 import { deleter, inserter, updater, type Write } from '../../database/operation';
 import {
-  type EventMetadata,
   type EventStore,
   type FeedPage,
   NO_STREAM,
@@ -14,83 +14,42 @@ import {
   type SnapshotRead,
   type StoredEvent,
 } from '../event-store';
-import {
-  type EventRow,
-  eventsTable,
-  identityTable,
-  snapshotsTable,
-  tenancyTable,
-} from './event-tables';
+import { type EventLookups, eventLookups } from './event-lookups';
+import { EventEntity } from './event.entity';
+import { IdentityEntity } from './identity.entity';
+import { SnapshotEntity } from './snapshot.entity';
+import { TenancyEntity } from './tenancy.entity';
 
-type Stream = { stream: string };
-type ReadRow = Omit<EventRow, 'seq' | 'stream'>;
+const insertEvents = inserter<EventEntity, 'seq'>(EventEntity);
+const deleteEvents = deleter(EventEntity, ['stream']);
+const insertSnapshot = inserter(SnapshotEntity);
+const deleteSnapshot = deleter(SnapshotEntity, ['stream']);
+const insertTenancy = inserter(TenancyEntity);
+const updateTenancy = updater(TenancyEntity, { expect: 'revision' });
 
-const insertEvents = inserter<EventRow, 'seq'>(eventsTable);
-const deleteEvents = deleter(eventsTable, ['stream']);
-const insertSnapshot = inserter(snapshotsTable);
-const deleteSnapshot = deleter(snapshotsTable, ['stream']);
-const insertIdentity = inserter(identityTable);
-const insertTenancy = inserter(tenancyTable);
-const updateTenancy = updater(tenancyTable, { expect: 'revision' });
-
+const ONLY_ROW = { id: 1 };
 const MAX_REVISION = 2 ** 31 - 1;
 const FEED_PAGE = 2000;
 
 /** The unique index on stream and revision is all that decides between racing appends. */
 export class SqlEventStore implements EventStore {
   readonly concurrency = 250;
-  readonly #range: Lookup<Stream & { low: number; high: number }, ReadRow>;
-  readonly #last: Lookup<Stream, ReadRow>;
-  readonly #fromSnapshot: Lookup<Stream, ReadRow & { snapshot_body: string | null }>;
+  readonly #find: EventLookups;
 
   constructor(private readonly database: Database) {
-    const stream = { name: 'stream', kind: 'code' } as const;
-    const key = database.dialect.key(stream);
-    const columns = database.selected(
-      'e',
-      eventsTable.writable.filter(({ name }) => name !== 'stream'),
-    );
-    this.#range = database.lookup(
-      [stream, { name: 'low', kind: 'int' }, { name: 'high', kind: 'int' }],
-      columns,
-      `JOIN events e ON e.stream = ${key} AND e.revision BETWEEN k.low AND k.high`,
-    );
-    this.#last = database.lookup(
-      [stream],
-      columns,
-      `JOIN events e ON e.stream = ${key}
-       AND e.revision = (SELECT MAX(m.revision) FROM events m WHERE m.stream = ${key})`,
-    );
-    const snapshot = database.dialect.longText('CASE WHEN e.revision = s.revision THEN s.body END');
-    this.#fromSnapshot = database.lookup(
-      [stream],
-      [...columns, { name: 'snapshot_body', kind: 'longText', sql: snapshot }],
-      `LEFT JOIN snapshots s ON s.stream = ${key}
-         AND s.revision <= (SELECT MAX(m.revision) FROM events m WHERE m.stream = s.stream)
-       JOIN events e ON e.stream = ${key} AND e.revision >= COALESCE(s.revision, 0)`,
-    );
+    this.#find = eventLookups(database);
   }
 
   /** An append as part of a larger transaction, for a caller that has just read the stream. */
   appendWrite(stream: string, expectedRevision: number, events: readonly StoredEvent[]): Write {
     return insertEvents(
-      events.map((event, index) => ({
-        stream,
-        revision: expectedRevision + 1 + index,
-        id: event.id,
-        type: event.type,
-        schema_version: event.schemaVersion,
-        version: event.version,
-        occurred_at: event.occurredAt,
-        data: event.data,
-        metadata: event.metadata,
-      })),
+      events.map((event, index) => ({ ...event, stream, revision: expectedRevision + 1 + index })),
     );
   }
 
   async append(stream: string, expected: number, events: readonly StoredEvent[]): Promise<number> {
     // The index catches an expectation that is too low. One that is too high would leave a gap.
-    if (expected !== NO_STREAM && (await this.#last({ stream }))[0]?.revision !== expected) {
+    if (expected !== NO_STREAM && (await this.last(stream))?.revision !== expected) {
       throw new WriteConflict(`${stream} is not at revision ${expected}.`);
     }
     await this.database.commit(stream, [this.appendWrite(stream, expected, events)]);
@@ -111,20 +70,18 @@ export class SqlEventStore implements EventStore {
 
   async read(stream: string, low = 0, limit = MAX_REVISION): Promise<readonly RecordedEvent[]> {
     const high = Math.min(low + limit - 1, MAX_REVISION);
-    const rows = await this.#gapless(stream, () => this.#range({ stream, low, high }));
-    return rows.map((row) => toEvent(stream, row));
+    return this.#gapless(stream, () => this.#find.range({ stream, low, high }));
   }
 
   async last(stream: string): Promise<RecordedEvent | undefined> {
-    const [row] = await this.#last({ stream });
-    return row && toEvent(stream, row);
+    return (await this.#gapless(stream, () => this.#find.last({ stream })))[0];
   }
 
   async readFromSnapshot(stream: string): Promise<SnapshotRead> {
-    const rows = await this.#gapless(stream, () => this.#fromSnapshot({ stream }));
+    const rows = await this.#gapless(stream, () => this.#find.fromSnapshot({ stream }));
     return {
-      snapshot: rows[0]?.snapshot_body ?? undefined,
-      events: rows.map((row) => toEvent(stream, row)),
+      snapshot: rows[0]?.snapshot ?? undefined,
+      events: rows.map(({ snapshot: _, ...event }) => event),
     };
   }
 
@@ -139,14 +96,20 @@ export class SqlEventStore implements EventStore {
    */
   async feed(category: string, after: string | undefined): Promise<FeedPage> {
     const [seq = '0', eventId] = after?.split('/') ?? [];
-    const rows = await this.database.select(
-      eventsTable,
-      (query) =>
-        query
-          .where('t.seq >= :seq', { seq: Number(seq) })
-          .orderBy('t.seq')
-          .limit(FEED_PAGE),
-      { only: ['seq', 'id', 'stream', 'revision', 'version', 'occurred_at'] },
+    const rows = await this.database.read((manager) =>
+      manager.find(EventEntity, {
+        select: {
+          seq: true,
+          id: true,
+          stream: true,
+          revision: true,
+          version: true,
+          occurredAt: true,
+        },
+        where: { seq: MoreThanOrEqual(Number(seq)) },
+        order: { seq: 'ASC' },
+        take: FEED_PAGE,
+      }),
     );
     const atEnd = rows.length < FEED_PAGE;
     if (after) {
@@ -160,7 +123,7 @@ export class SqlEventStore implements EventStore {
     return {
       entries: rows
         .filter(({ stream }) => stream.startsWith(`${category}-`))
-        .map(({ stream, revision, version, occurred_at: occurredAt }) => ({
+        .map(({ stream, revision, version, occurredAt }) => ({
           stream,
           revision,
           version,
@@ -172,30 +135,39 @@ export class SqlEventStore implements EventStore {
   }
 
   async identity(): Promise<string | undefined> {
-    return (await this.database.select(identityTable))[0]?.store_id;
+    const row = await this.database.read((manager) => manager.findOneBy(IdentityEntity, ONLY_ROW));
+    return row?.storeId;
   }
 
   async claimIdentity(): Promise<string> {
-    const claim = insertIdentity([{ id: 1, store_id: randomUUID() }]);
+    const claim = { ...ONLY_ROW, storeId: randomUUID() };
     for (;;) {
       const identity = await this.identity();
       if (identity) return identity;
-      await unlessConflict(this.database.commit('identity', [claim]));
+      await unlessConflict(
+        this.database.transaction((manager) => manager.insert(IdentityEntity, claim)),
+      );
     }
   }
 
   async readTenancy(): Promise<Register | undefined> {
-    const [row] = await this.database.select(tenancyTable);
-    return row && { revision: row.revision, value: JSON.parse(row.record as string) as object };
+    const row = await this.database.read((manager) => manager.findOneBy(TenancyEntity, ONLY_ROW));
+    return row ? { revision: row.revision, value: row.record } : undefined;
   }
 
   writeTenancy(read: Register | undefined, record: object): Promise<void> {
+    // A commit, as it is one round trip: a process that is paused here holds no lock.
     const write = read
       ? updateTenancy([
-          { id: 1, revision: read.revision + 1, record, expected_revision: read.revision },
+          { ...ONLY_ROW, revision: read.revision + 1, record, expected: read.revision },
         ])
-      : insertTenancy([{ id: 1, revision: 0, record }]);
+      : insertTenancy([{ ...ONLY_ROW, revision: 0, record }]);
     return this.database.commit('tenancy', [write]);
+  }
+
+  /** Fails, with the cause, while the store answers but takes no writes. */
+  checkWritable(): Promise<void> {
+    return this.database.checkWritable();
   }
 
   close(): Promise<void> {
@@ -203,34 +175,29 @@ export class SqlEventStore implements EventStore {
   }
 
   /** On SQL Server a read can overlap a commit and miss part of it, so a gap gets a second look. */
-  async #gapless<Row extends ReadRow>(stream: string, read: () => Promise<Row[]>): Promise<Row[]> {
+  async #gapless<Row extends RecordedEvent>(
+    stream: string,
+    read: () => Promise<Row[]>,
+  ): Promise<Row[]> {
     for (let attempt = 0; attempt < 3; attempt++) {
-      const rows = (await read()).sort((a, b) => a.revision - b.revision);
+      const rows = (await readable(stream, read())).sort((a, b) => a.revision - b.revision);
       if (rows.every(({ revision }, index) => revision === rows[0]!.revision + index)) return rows;
     }
     throw new UnreadableStream(`Events are missing from the middle of ${stream}.`);
   }
 }
 
-function toEvent(stream: string, row: ReadRow): RecordedEvent {
-  return {
-    id: row.id,
-    type: row.type,
-    schemaVersion: row.schema_version,
-    version: row.version,
-    occurredAt: row.occurred_at,
-    data: parseObject(stream, row, row.data),
-    metadata: parseObject(stream, row, row.metadata) as EventMetadata,
-    revision: row.revision,
-  };
-}
-
-function parseObject(stream: string, { revision }: ReadRow, json: unknown): object {
-  try {
-    const value: unknown = JSON.parse(json as string);
-    if (typeof value === 'object' && value !== null) return value;
-  } catch {
-    // The parser's message would quote the event.
-  }
-  throw new UnreadableStream(`Revision ${revision} of ${stream} is not a JSON object.`);
+async function readable<Row extends RecordedEvent>(
+  stream: string,
+  read: Promise<Row[]>,
+): Promise<Row[]> {
+  const events = await read.catch((error: unknown) => {
+    if (!(error instanceof DamagedJson)) throw error;
+    throw new UnreadableStream(`An event of ${stream} is not a JSON object.`);
+  });
+  const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null;
+  const odd = events.find(({ data, metadata }) => !isObject(data) || !isObject(metadata));
+  if (odd)
+    throw new UnreadableStream(`Revision ${odd.revision} of ${stream} is not a JSON object.`);
+  return events;
 }

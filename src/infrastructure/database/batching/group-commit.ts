@@ -1,5 +1,5 @@
-import { StoreUnavailable } from '../../application/store-errors';
-import { merge, type Write } from './operation';
+import { StoreUnavailable } from '../../../application/store-errors';
+import type { Write } from '../operation';
 
 interface Change {
   readonly subject: string;
@@ -63,7 +63,7 @@ export class GroupCommit {
 
   async #commitGroup(group: readonly Change[]): Promise<void> {
     try {
-      await this.transact(merge(group.flatMap(({ writes }) => writes)));
+      await this.transact(group.flatMap(({ writes }) => writes));
       for (const { resolve } of group) resolve();
     } catch (error) {
       // After an outage the commit may have landed. After any other error it has been rolled back.

@@ -1,0 +1,98 @@
+import type { EntityMetadata } from 'typeorm';
+import type { ColumnMetadata } from '../orm/column-types';
+
+type Values = Record<string, unknown>;
+
+/** One value that each row of a batch carries, for or against a column. */
+export interface Field {
+  readonly name: string;
+  readonly column: ColumnMetadata;
+  /** As the database takes it. */
+  valueIn(row: object): unknown;
+}
+
+export function field(name: string, column: ColumnMetadata, property = column.propertyPath): Field {
+  const path = property.split('.');
+  const transformers = [column.transformer ?? []].flat();
+  const valueIn = (row: object): unknown => {
+    let value: unknown = row;
+    for (const part of path) value = (value as Values | null | undefined)?.[part];
+    for (const transformer of transformers) value = transformer.to(value);
+    return value ?? null;
+  };
+  return { name, column, valueIn };
+}
+
+/** The rows of a batch as one parameter, so that a statement's text does not grow with them. */
+export function asJson(
+  fields: readonly Field[],
+  rows: readonly object[],
+  encode?: (value: unknown, field: Field) => unknown,
+): string {
+  const records = rows.map((row) => {
+    const record: Values = {};
+    for (const field of fields) {
+      const value = field.valueIn(row);
+      if (value !== null) record[field.name] = encode ? encode(value, field) : value;
+    }
+    return record;
+  });
+  return JSON.stringify(records);
+}
+
+/** Makes an entity of the columns' values, which are given by number. */
+export function hydrator(
+  columns: readonly ColumnMetadata[],
+): (values: ArrayLike<unknown>) => Values {
+  const setters = columns.map(({ propertyName, embeddedMetadata, transformer }) => ({
+    propertyName,
+    embeddedIn: embeddedMetadata?.parentPropertyNames ?? [],
+    transformers: [transformer ?? []].flat().reverse(),
+  }));
+  // Copies of one object share its shape, which V8 is quickest with.
+  const blank = Object.fromEntries(setters.map((s) => [s.embeddedIn[0] ?? s.propertyName, null]));
+  return (values) => {
+    const entity: Values = { ...blank };
+    setters.forEach(({ propertyName, embeddedIn, transformers }, n) => {
+      let value = values[n];
+      for (const transformer of transformers) value = transformer.from(value);
+      let owner = entity;
+      for (const name of embeddedIn) owner = (owner[name] ??= {}) as Values;
+      owner[propertyName] = value;
+    });
+    return entity;
+  };
+}
+
+/** The columns of these properties, those of an embedded entity included. */
+export function columnsOf(entity: EntityMetadata, properties: readonly string[]): ColumnMetadata[] {
+  return properties.flatMap((property) => {
+    const columns = entity.columns.filter((c) => `${c.propertyPath}.`.startsWith(`${property}.`));
+    if (columns.length === 0) throw new Error(`${entity.name}.${property} is not a column.`);
+    return columns;
+  });
+}
+
+export function tableName({ dataSource, tablePath }: EntityMetadata): string {
+  return tablePath
+    .split('.')
+    .map((part) => dataSource.driver.escape(part))
+    .join('.');
+}
+
+export function columnName({ entityMetadata, databaseName }: ColumnMetadata): string {
+  return entityMetadata.dataSource.driver.escape(databaseName);
+}
+
+/** Whether a whole index begins with one of the columns. */
+export function isIndexed(entity: EntityMetadata, columns: readonly ColumnMetadata[]): boolean {
+  const indexes = entity.indices.filter(({ where }) => !where).map((index) => index.columns);
+  return [entity.primaryColumns, ...indexes].some(([first]) => columns.includes(first!));
+}
+
+export function list<Item>(
+  items: readonly Item[],
+  each: (item: Item, n: number) => string,
+): string {
+  return items.map(each).join(', ');
+}

@@ -1,0 +1,81 @@
+import type { DataSource, DataSourceOptions, Driver } from 'typeorm';
+import type { Field } from '../batching/fields';
+import type { Step } from '../batching/steps';
+import type { ColumnMetadata, ColumnTypes } from '../orm/column-types';
+
+/** Where the engines' SQL and types differ. */
+export interface Dialect {
+  readonly kind: 'sqlite' | 'postgres' | 'mssql';
+  readonly columnTypes: ColumnTypes;
+  readonly falseLiteral: string;
+  /** False where one statement can see part of another transaction's commit. */
+  readonly statementSeesOneSnapshot: boolean;
+  /** A table `k`, made of the statement's one parameter: a JSON array of objects. */
+  keys(fields: readonly Field[]): string;
+  parameter(fields: readonly Field[], rows: readonly object[]): string;
+  /** A field of `k`, fit to compare with an indexed column. */
+  key(field: Field): string;
+  /** The next three have each key's rows found by index, whatever the planner's statistics say. */
+  readonly join: string;
+  readonly seekHint: string;
+  equals(column: string, key: string): string;
+  /** The expression that selects a column. */
+  read(alias: string, column: ColumnMetadata): string;
+  /** A subquery that gives its rows as a JSON array, or null. Each has its values by number. */
+  jsonRows(values: readonly string[], from: string): string;
+  /** An expression as text of any length, in any script. */
+  longText(expression: string): string;
+}
+
+export interface Result {
+  readonly columns: readonly string[];
+  readonly rows: readonly (readonly unknown[])[];
+  readonly affected: number;
+  /** On SQLite, which is how TypeORM learns a generated key there. */
+  readonly insertedId?: number;
+}
+
+export interface QueryOptions {
+  /** The text is one of a fixed few, and takes one parameter of JSON. */
+  readonly isBatch?: boolean;
+  /** The query goes through a whole table, so it is given longer, and must hold up no other. */
+  readonly isScan?: boolean;
+}
+
+export const SCAN_TIMEOUT_MS = 120_000;
+
+/** An open transaction, which has a connection to itself until it ends. */
+export interface Transaction {
+  query(sql: string, parameters?: readonly unknown[]): Promise<Result>;
+  commit(): Promise<void>;
+  /** Never fails: a connection that cannot roll back is closed. */
+  rollback(): Promise<void>;
+}
+
+export interface EngineOptions {
+  readonly timeoutMs: number;
+  readonly poolSize: number;
+  /** Whether a SQLite file that is missing may be created. */
+  readonly create: boolean;
+}
+
+/**
+ * The connections to one database, under TypeORM and under the batched paths alike.
+ *
+ * Failures are `WriteConflict`, `LockContention`, `StoreUnavailable` or `OperatorError`. None of
+ * them carries a statement's parameters, which hold customers' addresses.
+ */
+export interface Engine {
+  readonly dialect: Dialect;
+  readonly dataSourceOptions: DataSourceOptions;
+  /** The driver for the data source to use. The engine takes its connections from it. */
+  driverFor(dataSource: DataSource): Driver;
+  /** Runs the data source's `initialize`, and explains its failure. */
+  connect(initialize: () => Promise<unknown>): Promise<void>;
+  /** One statement, outside any transaction. */
+  query(sql: string, parameters: readonly unknown[], options?: QueryOptions): Promise<Result>;
+  /** Applies the steps in order, in one transaction and one round trip. */
+  commit(steps: readonly Step[]): Promise<void>;
+  /** One for a migration has no time-out, and overlaps no other process's. */
+  begin(purpose: 'write' | 'migration'): Promise<Transaction>;
+}

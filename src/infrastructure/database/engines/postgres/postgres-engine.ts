@@ -1,0 +1,109 @@
+import type { Pool } from 'pg';
+import type { DataSource, DataSourceOptions, Driver } from 'typeorm';
+import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver';
+import { OperatorError } from '../../../../application/operator-error';
+import { asJson } from '../../batching/fields';
+import type { Step } from '../../batching/steps';
+import { NO_TIMEOUT, unlessSilent } from '../../timing';
+import {
+  type Engine,
+  type EngineOptions,
+  type QueryOptions,
+  type Result,
+  SCAN_TIMEOUT_MS,
+  type Transaction,
+} from '../engine';
+import { transactionOn } from '../transaction';
+import { BEGIN, type Call, DEFAULT_SETTINGS, PostgresConnection } from './postgres-connection';
+import { postgresDialect, postgresTransaction } from './postgres-dialect';
+import { translate } from './postgres-errors';
+
+const BEGIN_MIGRATION = `${BEGIN} ${DEFAULT_SETTINGS} SET LOCAL lock_timeout = 0;
+  SELECT pg_advisory_xact_lock(hashtext('ordertrail_migrations'))`;
+
+export class PostgresEngine implements Engine {
+  readonly dialect = postgresDialect;
+  readonly dataSourceOptions: DataSourceOptions;
+  readonly #transactions = new Map<string, string>();
+  #driver!: PostgresDriver;
+
+  constructor(
+    private readonly address: { readonly url: string; readonly schema?: string },
+    private readonly options: EngineOptions,
+  ) {
+    this.dataSourceOptions = {
+      type: 'postgres',
+      schema: address.schema,
+      applicationName: 'ordertrail',
+      poolSize: options.poolSize,
+      connectTimeoutMS: options.timeoutMs,
+      installExtensions: false,
+      // The pool drops an idle connection that breaks; the next query reports the outage.
+      poolErrorHandler: () => undefined,
+      extra: {
+        connectionString: address.url,
+        keepAlive: true,
+        idleTimeoutMillis: 60_000,
+        pipeline: true,
+      },
+    };
+  }
+
+  driverFor(dataSource: DataSource): Driver {
+    return (this.#driver = dataSource.driver as PostgresDriver);
+  }
+
+  async connect(initialize: () => Promise<unknown>): Promise<void> {
+    try {
+      await unlessSilent(2 * this.options.timeoutMs, initialize());
+    } catch (error) {
+      throw translate(error);
+    }
+    if ((await this.query('SHOW server_encoding', [])).rows[0]?.[0] !== 'UTF8') {
+      await this.#driver.dataSource.destroy();
+      throw new OperatorError('The PostgreSQL database must be created with the encoding UTF8.');
+    }
+  }
+
+  query(text: string, values: readonly unknown[], options: QueryOptions = {}): Promise<Result> {
+    const timeoutMs = options.isScan ? SCAN_TIMEOUT_MS : this.options.timeoutMs;
+    return this.#alone({ text, values, timeoutMs, isBatch: options.isBatch });
+  }
+
+  async commit(steps: readonly Step[]): Promise<void> {
+    const statements = steps.map(({ statement }) => statement);
+    const shape = statements.map(({ operation }) => operation.id).join();
+    let text = this.#transactions.get(shape);
+    if (!text) {
+      this.#transactions.set(shape, (text = postgresTransaction(statements, this.address.schema)));
+    }
+    const values = steps.flatMap(({ statement, rows }) => [
+      asJson(statement.fields, rows),
+      statement.operation.required ? rows.length : 0,
+    ]);
+    await this.#alone({ text, values, steps, timeoutMs: this.options.timeoutMs, isBatch: true });
+  }
+
+  async begin(purpose: 'write' | 'migration'): Promise<Transaction> {
+    const connection = await this.#connection();
+    const timeoutMs = purpose === 'migration' ? NO_TIMEOUT : this.options.timeoutMs;
+    // The server frees the locks of a process that is paused within a transaction.
+    const beginWrite = `${BEGIN} SET LOCAL idle_in_transaction_session_timeout = ${timeoutMs}`;
+    return transactionOn(
+      {
+        send: (text, values) => connection.send({ text, values, timeoutMs }),
+        release: (isInDoubt) => connection.release(isInDoubt),
+      },
+      purpose === 'migration' ? BEGIN_MIGRATION : beginWrite,
+    );
+  }
+
+  async #alone(call: Call): Promise<Result> {
+    const connection = await this.#connection();
+    return connection.alone(call).finally(() => connection.release());
+  }
+
+  #connection(): Promise<PostgresConnection> {
+    return PostgresConnection.from(this.#driver.master as Pool | undefined);
+  }
+}

@@ -1,0 +1,40 @@
+import { DatabaseError } from 'pg';
+import { OperatorError } from '../../../../application/operator-error';
+import { StoreUnavailable, WriteConflict } from '../../../../application/store-errors';
+import type { Step } from '../../batching/steps';
+import { CannotWrite, LockContention, NameClash, RowChanged } from '../../errors';
+
+/** What `ordertrail_abort` raises, with the failed step's number as its detail. */
+const STEP_FELL_SHORT = 'OT409';
+
+const CERTIFICATE_REMEDY =
+  "Name the server's authority with sslrootcert=FILE in the URL, or use sslmode=no-verify to " +
+  'encrypt without checking who answers';
+
+export function translate(error: unknown, steps: readonly Step[] = []): Error {
+  if (error instanceof StoreUnavailable || error instanceof OperatorError) return error;
+  // What TypeORM asks while it connects fails in a wrapper.
+  const fault = (error as { driverError?: DatabaseError }).driverError ?? (error as DatabaseError);
+  const { code = '' } = fault;
+  const message = `PostgreSQL: ${fault.message || code}`;
+  // A pooler gives its refusals the code of a broken connection.
+  if (!(fault instanceof DatabaseError) || code === '08P01') {
+    if (/certificate/i.test(message))
+      return new OperatorError(`${message}. ${CERTIFICATE_REMEDY}.`);
+    const isSetup = /password|authentication failed|no such (database|user)|support SSL/i;
+    return isSetup.test(message) ? new OperatorError(message) : new StoreUnavailable(message);
+  }
+  const step = code === STEP_FELL_SHORT && steps[Number(fault.detail)];
+  if (step) return new RowChanged(step.statement.operation);
+  if (code === '23505') return new WriteConflict(message);
+  if (/^(40001|40P01|55P03)$/.test(code)) return new LockContention(message);
+  if (/^(42P07|42710|42723)$/.test(code)) return new NameClash(fault.message, true);
+  // In turn: a refused login, a missing database, a missing privilege.
+  if (/^(28...|3D000|42501)$/.test(code)) return new OperatorError(message);
+  // In turn: a full disk, a failing one, a read-only standby.
+  if (/^(53100|58030|25006)$/.test(code)) return new CannotWrite(message);
+  // In turn: the connection, resources, a shutdown or start, the system, an idle transaction.
+  if (/^(08|53|57|58|25P03)/.test(code)) return new StoreUnavailable(message);
+  // Messages about bad data quote the value.
+  return new Error(`${code.startsWith('22') ? message.replace(/".*/s, '…') : message} (${code})`);
+}

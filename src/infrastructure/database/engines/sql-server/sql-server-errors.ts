@@ -1,0 +1,63 @@
+import { OperatorError } from '../../../../application/operator-error';
+import { StoreUnavailable, WriteConflict } from '../../../../application/store-errors';
+import type { Statement } from '../../batching/steps';
+import { CannotWrite, LockContention, NameClash, RowChanged } from '../../errors';
+import { STEP_FELL_SHORT } from './sql-server-dialect';
+
+export interface ServerError {
+  readonly number?: number;
+  readonly code?: string;
+  readonly message: string;
+}
+
+interface Wrapper extends ServerError {
+  readonly driverError?: Wrapper;
+  readonly originalError?: Wrapper;
+  readonly errors?: readonly Wrapper[];
+}
+
+const DUPLICATE_KEY = [2601, 2627];
+const DEADLOCK_OR_LOCK_TIMEOUT = [1205, 1222];
+const PERMISSION_DENIED = [229, 262, 2760];
+const NAME_TAKEN = [1913, 2714];
+/** Out of space in a file group, the log or Azure SQL's quota, and read-only. */
+const NO_WRITES = [1101, 1105, 3906, 9002, 40544];
+/** Out of memory, recovering, shutting down, and Azure SQL's passing faults. */
+const OUTAGES = [
+  596, 615, 701, 921, 922, 926, 942, 976, 983, 4221, 6005, 10928, 10929, 18401, 40143, 40197, 40501,
+  40540, 40613, 49918, 49919, 49920,
+];
+
+export function isOutage({ number = 0 }: ServerError): boolean {
+  return OUTAGES.includes(number) || NO_WRITES.includes(number);
+}
+
+/** The server can answer with several errors. The first is the cause, and the rest follow from it. */
+export function firstCause(error: unknown): ServerError {
+  const wrapper = error as Wrapper;
+  const inner = wrapper.driverError ?? wrapper.originalError ?? wrapper.errors?.[0];
+  return inner ? firstCause(inner) : wrapper;
+}
+
+export function translate(error: unknown, statements: readonly Statement[] = []): Error {
+  if (error instanceof StoreUnavailable || error instanceof OperatorError) return error;
+  const { number, code, message: text } = firstCause(error);
+  const message = `SQL Server: ${text || code}`;
+  if (typeof number !== 'number') {
+    if (!/certificate/i.test((error as Error).message)) return new StoreUnavailable(message);
+    return new OperatorError(
+      `${message}. For a self-signed one, set trustServerCertificate=true; for one that was ` +
+        'issued to another name, hostNameInCertificate.',
+    );
+  }
+  const statement = number === STEP_FELL_SHORT && statements[Number(text)];
+  if (statement) return new RowChanged(statement.operation);
+  if (DUPLICATE_KEY.includes(number)) return new WriteConflict('SQL Server: duplicate key');
+  if (DEADLOCK_OR_LOCK_TIMEOUT.includes(number)) return new LockContention(message);
+  if (PERMISSION_DENIED.includes(number)) return new OperatorError(message);
+  if (NAME_TAKEN.includes(number)) return new NameClash(text, true);
+  if (NO_WRITES.includes(number)) return new CannotWrite(message);
+  if (OUTAGES.includes(number)) return new StoreUnavailable(message);
+  // Messages about truncation and conversion quote the value.
+  return new Error(`SQL Server error ${number}: ${text.replace(/(value:?) '.*/is, '$1')}`);
+}

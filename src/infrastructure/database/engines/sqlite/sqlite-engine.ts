@@ -1,0 +1,177 @@
+import { existsSync } from 'node:fs';
+import { mkdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import type { DataSource, DataSourceOptions, Driver } from 'typeorm';
+import { OperatorError } from '../../../../application/operator-error';
+import { StoreUnavailable, WriteConflict } from '../../../../application/store-errors';
+import type { Statement, Step } from '../../batching/steps';
+import { CannotWrite, NameClash, RowChanged } from '../../errors';
+import type { Engine, EngineOptions, QueryOptions, Result, Transaction } from '../engine';
+import { transactionOn } from '../transaction';
+import { sqliteDialect, sqliteStatement } from './sqlite-dialect';
+import { ThreadedSqliteDriver } from './sqlite-driver';
+import { SqliteThread } from './sqlite-thread';
+import type { Job, WorkerFault } from './sqlite-worker';
+
+/** A thread cannot be interrupted while it waits for a lock, so it waits briefly, and again. */
+const BUSY_TIMEOUT_MS = 50;
+const COMMITS_PER_CHECKPOINT = 100;
+
+// The log is flushed to disk before a commit returns: on macOS, through the drive's cache too.
+const DURABLE = ['synchronous = FULL', 'fullfsync = ON'];
+const WRITER = [
+  'journal_mode = WAL',
+  ...DURABLE,
+  'foreign_keys = ON',
+  'cache_size = -16000',
+  // By then another thread has copied nearly all of the log, and this only lets it start over.
+  'wal_autocheckpoint = 10000',
+];
+
+const LOCKED = 'SQLite: the database is locked by another process';
+
+/**
+ * SQLite's calls block their thread, so none is made on the main one. One thread writes, one does
+ * the quick reads, and one the scans and checkpoints: no lock, flush or scan holds up a read.
+ */
+export class SqliteEngine implements Engine {
+  readonly dialect = sqliteDialect;
+  readonly dataSourceOptions: DataSourceOptions;
+  readonly #writer: SqliteThread;
+  readonly #reader: SqliteThread;
+  readonly #scanner: SqliteThread;
+  readonly #statements = new Map<Statement, string>();
+  #lastTurn = Promise.resolve();
+  #commitCount = 0;
+  #isOpen = false;
+
+  constructor(
+    private readonly path: string,
+    private readonly options: EngineOptions,
+  ) {
+    this.dataSourceOptions = { type: 'better-sqlite3', database: path };
+    const thread = (pragmas: string[], fileMustExist = true): SqliteThread =>
+      new SqliteThread({ path, pragmas, options: { fileMustExist, timeout: BUSY_TIMEOUT_MS } });
+    this.#writer = thread(WRITER, !options.create);
+    this.#reader = thread(['cache_size = -24000']);
+    this.#scanner = thread([...DURABLE, 'cache_size = -2000']);
+  }
+
+  driverFor(dataSource: DataSource): Driver {
+    return new ThreadedSqliteDriver(dataSource, {
+      open: () => this.#open(),
+      close: () => this.#close(),
+    });
+  }
+
+  async connect(initialize: () => Promise<unknown>): Promise<void> {
+    await initialize();
+  }
+
+  async query(
+    sql: string,
+    values: readonly unknown[],
+    options: QueryOptions = {},
+  ): Promise<Result> {
+    const job = queryJob(sql, values);
+    if (/^\s*SELECT\b/i.test(sql))
+      return this.#run(options.isScan ? this.#scanner : this.#reader, job);
+    return this.#write(job);
+  }
+
+  async commit(steps: readonly Step[]): Promise<void> {
+    const workerSteps = steps.map(({ statement, rows }) => ({
+      sql: this.#sqlFor(statement),
+      rows: rows.map((row) => statement.fields.map((field) => field.valueIn(row))),
+      required: statement.operation.required,
+    }));
+    await this.#write({ kind: 'commit', steps: workerSteps }, steps);
+    if (++this.#commitCount % COMMITS_PER_CHECKPOINT === 0 && this.#isOpen) {
+      // Whatever keeps it from copying the log will fail a commit too, and be reported there.
+      void this.#scanner.run(queryJob('PRAGMA wal_checkpoint(PASSIVE)'));
+    }
+  }
+
+  async begin(): Promise<Transaction> {
+    const { giveUpAt, release } = await this.#takeTurn();
+    return transactionOn(
+      { send: (sql, values) => this.#run(this.#writer, queryJob(sql, values), giveUpAt), release },
+      'BEGIN IMMEDIATE',
+    );
+  }
+
+  async #open(): Promise<void> {
+    if (!this.options.create && !existsSync(this.path)) {
+      throw new OperatorError(`There is no database at ${this.path}.`);
+    }
+    try {
+      await mkdir(dirname(this.path), { recursive: true });
+      this.#isOpen = true;
+      await this.#write(queryJob('SELECT 1 FROM sqlite_schema'));
+    } catch (error) {
+      await this.#close();
+      const { message } = error as Error;
+      if (message === LOCKED) throw error;
+      throw new OperatorError(`Cannot open the SQLite file ${this.path} for writing: ${message}`);
+    }
+  }
+
+  /** The writer goes last, as the last connection folds the log into the file. */
+  async #close(): Promise<void> {
+    this.#isOpen = false;
+    await Promise.all([this.#reader.close(), this.#scanner.close()]);
+    await this.#writer.close();
+  }
+
+  async #write(job: Job, steps?: readonly Step[]): Promise<Result> {
+    const { giveUpAt, release } = await this.#takeTurn();
+    return this.#run(this.#writer, job, giveUpAt, steps).finally(release);
+  }
+
+  /** Writers have the one connection in turn, so that none joins another's transaction. */
+  async #takeTurn(): Promise<{ giveUpAt: number; release: () => void }> {
+    const giveUpAt = performance.now() + this.options.timeoutMs;
+    const before = this.#lastTurn;
+    let release!: () => void;
+    this.#lastTurn = new Promise((resolve) => (release = resolve));
+    await before;
+    if (performance.now() < giveUpAt) return { giveUpAt, release };
+    release();
+    throw new StoreUnavailable('SQLite: the writes before this one are held up');
+  }
+
+  async #run(
+    thread: SqliteThread,
+    job: Job,
+    giveUpAt = performance.now() + this.options.timeoutMs,
+    steps: readonly Step[] = [],
+  ): Promise<Result> {
+    for (;;) {
+      if (!this.#isOpen) throw new StoreUnavailable('The database is closed.');
+      const reply = await thread.run(job);
+      if ('result' in reply) return reply.result;
+      if (!/^SQLITE_(BUSY|LOCKED)/.test(reply.fault.code ?? ''))
+        throw translate(reply.fault, steps);
+      if (performance.now() > giveUpAt) throw new StoreUnavailable(LOCKED);
+    }
+  }
+
+  #sqlFor(statement: Statement): string {
+    let sql = this.#statements.get(statement);
+    if (!sql) this.#statements.set(statement, (sql = sqliteStatement(statement)));
+    return sql;
+  }
+}
+
+function queryJob(sql: string, values: readonly unknown[] = []): Job {
+  return { kind: 'query', sql, parameters: values.map((v) => (typeof v === 'boolean' ? +v : v)) };
+}
+
+function translate({ code = '', message = '', step }: WorkerFault, steps: readonly Step[]): Error {
+  if (step !== undefined) return new RowChanged(steps[step]!.statement.operation);
+  if (/^SQLITE_CONSTRAINT_(PRIMARYKEY|UNIQUE)/.test(code)) return new WriteConflict(message);
+  if (/^SQLITE_(FULL|IOERR|READONLY)/.test(code)) return new CannotWrite(`SQLite: ${message}`);
+  if (/^SQLITE_(CANTOPEN|NOMEM)/.test(code)) return new StoreUnavailable(`SQLite: ${message}`);
+  if (/already exists|there is already/.test(message)) return new NameClash(message, false);
+  return new Error(`SQLite ${code}: ${message}`);
+}

@@ -1,0 +1,33 @@
+import { OperatorError } from '../../application/operator-error';
+import { StoreUnavailable, WriteConflict } from '../../application/store-errors';
+import type { Operation } from './operation';
+
+/** A required update or delete found its row changed or gone. */
+export class RowChanged extends WriteConflict {
+  constructor(readonly operation: Operation) {
+    super(`A row of ${operation.entity.name} has changed.`);
+  }
+}
+
+/** A deadlock or a lock that was not granted. Nothing was stored, so the work can be repeated. */
+export class LockContention extends Error {
+  override readonly name = 'LockContention';
+}
+
+/** The database answers, but takes no writes: its disk is full or failing, or it is read-only. */
+export class CannotWrite extends StoreUnavailable {}
+
+/** A column that should hold JSON does not. */
+export class DamagedJson extends Error {
+  override readonly name = 'DamagedJson';
+}
+
+/** A migration would create something whose name is taken. */
+export class NameClash extends OperatorError {
+  constructor(what: string, hasSchemas: boolean) {
+    super(
+      `Ordertrail needs a name that this database uses for something else (${what}). Nothing was ` +
+        `created. Give it a database of its own${hasSchemas ? ', or a schema with DATABASE_SCHEMA' : ''}.`,
+    );
+  }
+}

@@ -1,0 +1,94 @@
+import {
+  DataSource,
+  type EntityMetadata,
+  type MigrationInterface,
+  type QueryRunner,
+} from 'typeorm';
+import type { Engine } from '../engines/engine';
+import type { EntityClass } from '../operation';
+import { unlessSilent } from '../timing';
+import { type ColumnMetadata, type ColumnTypes, PORTABLE_TYPES } from './column-types';
+import { SnakeCaseNaming } from './naming';
+import { runOnEngine, type RunnerPurpose } from './run-on-engine';
+import { isServerIndex } from './server-index';
+
+export interface Schema {
+  readonly entities: readonly EntityClass[];
+  readonly migrations: readonly (new () => MigrationInterface)[];
+}
+
+/** What a bare `@Column()` means. */
+const INFERRED_TYPES = new Map<unknown, keyof ColumnTypes>([
+  [String, 'text'],
+  [Number, 'int'],
+  [Boolean, 'boolean'],
+]);
+
+/**
+ * A data source whose entities suit every engine. Decorators are read once for the whole process,
+ * which may use two engines at once, so each data source fits its own metadata to its engine.
+ */
+export class PortableDataSource extends DataSource {
+  #closing: Promise<void> | undefined;
+
+  constructor(
+    private readonly engine: Engine,
+    { entities, migrations }: Schema,
+    private readonly timeoutMs: number,
+  ) {
+    super({
+      ...engine.dataSourceOptions,
+      entities: [...entities],
+      migrations: [...migrations],
+      migrationsTableName: 'ordertrail_migrations',
+      namingStrategy: new SnakeCaseNaming(),
+    });
+    this.driver = engine.driverFor(this);
+    // They are checked as they are declared, before they can be fitted.
+    this.driver.supportedDataTypes.push(...PORTABLE_TYPES);
+    this.driver.withLengthColumnTypes.push('nvarchar');
+  }
+
+  override async initialize(): Promise<this> {
+    await this.engine.connect(() => super.initialize());
+    return this;
+  }
+
+  /** Whoever asks while it is closing waits for the same end. */
+  override destroy(): Promise<void> {
+    return (this.#closing ??= unlessSilent(this.timeoutMs, super.destroy()).finally(() => {
+      this.#closing = undefined;
+    }));
+  }
+
+  override createQueryRunner(): QueryRunner {
+    return this.createRunnerFor('write');
+  }
+
+  createRunnerFor(purpose: RunnerPurpose): QueryRunner {
+    return runOnEngine(super.createQueryRunner(), this.engine, purpose, this.timeoutMs);
+  }
+
+  protected override async buildMetadatas(): Promise<void> {
+    await super.buildMetadatas();
+    for (const entity of this.entityMetadatas) {
+      for (const column of entity.columns) this.#fitColumn(column);
+      this.#fitIndexes(entity);
+    }
+  }
+
+  #fitColumn(column: ColumnMetadata): void {
+    const type = INFERRED_TYPES.get(column.type) ?? PORTABLE_TYPES.find((t) => t === column.type);
+    if (!type) return;
+    const { transformer, ...fitted } = this.engine.dialect.columnTypes[type];
+    Object.assign(column, fitted);
+    if (transformer) column.transformer = [column.transformer ?? [], transformer].flat();
+  }
+
+  #fitIndexes(entity: EntityMetadata): void {
+    const { kind, falseLiteral } = this.engine.dialect;
+    entity.indices = entity.indices.filter(({ name }) => kind !== 'sqlite' || !isServerIndex(name));
+    for (const index of entity.indices)
+      index.where &&= index.where.replace(/\bfalse\b/g, falseLiteral);
+  }
+}
