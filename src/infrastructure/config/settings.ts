@@ -13,6 +13,7 @@ import {
   wholeNumber,
 } from './setting-parsers';
 import {
+  inSchema,
   parseSqlAddress,
   parseStoreAddress,
   type SqlAddress,
@@ -58,12 +59,18 @@ export function readSettings(environment: Environment): Settings {
       return parse(fallback);
     }
   };
+  const schemaName = matching(
+    /^([a-z_][a-z\d_]{0,62})?$/,
+    'a name of lower-case letters, digits and underscores',
+  );
+  const schema = read('DATABASE_SCHEMA', '', schemaName);
+  const eventStoreSchema = read('EVENT_STORE_SCHEMA', schema, schemaName);
   const store = (text: string): StoreAddress | undefined =>
-    text ? parseStoreAddress(text) : undefined;
+    text ? inSchema(parseStoreAddress(text), eventStoreSchema) : undefined;
 
   const settings: Settings = {
     mode: read('PERSISTENCE', 'dual', oneOf(MODES)),
-    database: read('DATABASE_URL', 'sqlite:./data/orders.db', parseSqlAddress),
+    database: inSchema(read('DATABASE_URL', 'sqlite:./data/orders.db', parseSqlAddress), schema),
     eventStore: read('EVENT_STORE_URL', '', store),
     previousEventStore: read('PREVIOUS_EVENT_STORE_URL', '', (text) =>
       text.toLowerCase() === 'lost' ? 'lost' : store(text),
