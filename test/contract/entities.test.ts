@@ -1,0 +1,218 @@
+import { Injectable, Module } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { InjectRepository } from '@nestjs/typeorm';
+import { execFile } from 'node:child_process';
+import { readdirSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { inspect, promisify } from 'node:util';
+import { MoreThan } from 'typeorm';
+import { ConfigModule } from '../../src/infrastructure/config/config.module';
+import { readSettings } from '../../src/infrastructure/config/settings';
+import { Database } from '../../src/infrastructure/database/database';
+import { DatabaseModule } from '../../src/infrastructure/database/database.module';
+import { MIGRATIONS } from '../../src/infrastructure/database/migrations';
+import { ENTITIES } from '../../src/infrastructure/entities';
+import { EventEntity } from '../../src/infrastructure/event-store/sql/event.entity';
+import { SqlEventStore } from '../../src/infrastructure/event-store/sql/sql-event-store';
+import { toMemento } from '../../src/infrastructure/orders/order-mapping';
+import { OrderRows } from '../../src/infrastructure/orders/order-rows';
+import { OrderEntity } from '../../src/infrastructure/orders/order.entity';
+import { useDatabases } from '../support/databases';
+import { useFreshStores } from '../support/in-process';
+import { newOrder, NOBODY } from '../support/storage';
+import { LAYOUTS, temporaryFolder } from '../support/stores';
+
+const open = useDatabases();
+const fresh = useFreshStores();
+const ROOT = join(__dirname, '../..');
+const DIST = join(ROOT, 'dist/infrastructure');
+const ENGINES = LAYOUTS.filter((layout) => !layout.includes('+'));
+
+@Injectable()
+class Reports {
+  constructor(
+    @InjectRepository(OrderEntity) readonly orders,
+    @InjectRepository(EventEntity) readonly events,
+  ) {}
+}
+
+function applicationOn(env, options = {}) {
+  @Module({
+    imports: [
+      ConfigModule.forRoot(readSettings({ ...env, STORE_TIMEOUT_MS: '20000' })),
+      DatabaseModule.forRoot({ entities: ENTITIES, migrations: MIGRATIONS, ...options }),
+    ],
+    providers: [Reports],
+  })
+  class ReportsModule {}
+  return NestFactory.createApplicationContext(ReportsModule, {
+    logger: false,
+    abortOnError: false,
+  });
+}
+
+async function store(database, order) {
+  await database.commit(order.id, new OrderRows(database).writes(undefined, order.memento));
+  return order;
+}
+
+test('every entity and every migration is listed', () => {
+  const files = readdirSync(join(ROOT, 'src'), { recursive: true });
+  const load = createRequire(__filename);
+  const exportedBy = (pattern) =>
+    files
+      .filter((file) => pattern.test(file))
+      .flatMap((file) => Object.keys(load(join(ROOT, 'dist', file.replace(/ts$/, 'js')))));
+  const names = (classes) => new Set(classes.map(({ name }) => name));
+  expect(names(ENTITIES)).toEqual(new Set(exportedBy(/\.entity\.ts$/)));
+  expect(names(MIGRATIONS)).toEqual(new Set(exportedBy(/migrations.\d+-.*\.ts$/)));
+});
+
+for (const engine of ENGINES) {
+  describe(`entities: ${engine}`, () => {
+    test('an injected repository finds the values that were stored, with relations', async () => {
+      const app = await applicationOn((await fresh(engine)).env);
+      const [database, { orders, events }] = [app.get(Database), app.get(Reports)];
+      const order = newOrder({
+        customerId: 'Zoë 😀',
+        items: [{ productName: '長 "~1\\n', unitPrice: 1e12, quantity: 3 }],
+      });
+      order.confirm();
+      order.ship({ carrier: 'An Post' });
+      order.addCheckpoint({ description: 'Left', occurredAt: '2026-01-05T09:00:00.123Z' });
+      await store(database, order);
+      await store(database, newOrder());
+      const { id, updatedAt: occurredAt } = order.memento;
+      const event = {
+        id,
+        type: 'T',
+        schemaVersion: 1,
+        version: 1,
+        occurredAt,
+        data: { a: '長 "~1\\\n' },
+      };
+      await new SqlEventStore(database).append('s', -1, [{ ...event, metadata: NOBODY }]);
+
+      const found = await orders.find({
+        where: {
+          customerId: 'Zoë 😀',
+          isDeleted: false,
+          createdAt: MoreThan('2020-01-01T00:00:00.000Z'),
+        },
+        relations: { items: true, checkpoints: true },
+      });
+      expect(found.map(toMemento)).toEqual([order.memento]);
+      expect(await events.find()).toMatchObject([{ ...event, seq: 1 }]);
+
+      await orders.save({ ...found[0], confirmedAt: '2026-02-03T04:05:06.789Z', isDeleted: true });
+      expect((await new OrderRows(database).load(id)).state).toMatchObject({
+        isDeleted: true,
+        timeline: expect.arrayContaining([{ status: 'confirmed', at: '2026-02-03T04:05:06.789Z' }]),
+      });
+      await app.close();
+      expect(database.dataSource.isInitialized).toBe(false);
+    });
+
+    test("a repository's error is ours, and holds no parameter", async () => {
+      const database = await open((await fresh(engine)).database.url);
+      const { id } = await store(database, newOrder());
+      const orders = database.dataSource.getRepository(OrderEntity);
+      const row = await orders.findOneBy({ id });
+      const errors = [
+        await orders.insert(row).catch((error) => error),
+        await orders.update({ id }, { ...row, status: null }).catch((error) => error),
+      ];
+      expect(errors.map(({ name }) => name)).toEqual(['WriteConflict', 'Error']);
+      expect(inspect(errors, { depth: 9 })).not.toContain(row.shipping.line1);
+    });
+
+    test('a database is migrated, or made, only where that is allowed', async () => {
+      const { env, database } = await fresh(engine);
+      const missing = /no database at|holds nothing of Ordertrail|schema is missing/;
+      await expect(applicationOn(env, { migrate: false })).rejects.toThrow(missing);
+      await expect(open(database.url, { create: false })).rejects.toThrow(missing);
+      const released = MIGRATIONS.filter(({ name }) => /17977\d+$/.test(name));
+      await open(database.url, { migrations: released });
+      await expect(open(database.url, { migrate: false })).rejects.toThrow(/out of date/);
+      await open(database.url, { create: false });
+      await open(database.url, { migrate: false });
+    });
+  });
+}
+
+// The stand-in for SQL Server lacks some of the catalogue that TypeORM reads a schema from.
+for (const engine of ENGINES.filter((engine) => engine !== 'mssql')) {
+  describe(`TypeORM's command line: ${engine}`, () => {
+    const folder = temporaryFolder();
+    afterAll(folder.remove);
+    const node = async (url, ...args) => {
+      const options = { cwd: folder.path, env: { ...process.env, DATABASE_URL: url } };
+      return (await promisify(execFile)(process.execPath, args, options)).stdout;
+    };
+    const typeorm = (url, dataSource, ...args) =>
+      node(url, join(ROOT, 'node_modules/typeorm/cli.js'), '--dataSource', dataSource, ...args);
+
+    /** Generates a migration for the order's entity as `change` leaves it. */
+    async function generate(url, name, change) {
+      const dataSource = join(folder.path, `${name}.js`);
+      writeFileSync(
+        dataSource,
+        `const { Column, getMetadataArgsStorage } = require(${JSON.stringify(join(ROOT, 'node_modules/typeorm'))});
+         const { OrderEntity } = require(${JSON.stringify(join(DIST, 'orders/order.entity'))});
+         ${change};
+         module.exports = require(${JSON.stringify(join(DIST, 'data-source'))});`,
+      );
+      await typeorm(
+        url,
+        dataSource,
+        'migration:generate',
+        name,
+        '--outputJs',
+        '-t',
+        '1999999999999',
+      );
+      const file = join(folder.path, `1999999999999-${name}.js`);
+      return { dataSource, Migration: createRequire(__filename)(file) };
+    }
+
+    test('after a migration, the schema is the one that the entities describe', async () => {
+      const { url } = (await fresh(engine)).database;
+      await node(url, join(ROOT, 'dist/main.js'), 'migrate');
+      expect(await typeorm(url, join(DIST, 'data-source.js'), 'schema:log')).toMatch(
+        /Your schema is up to date/,
+      );
+    });
+
+    test('a column that is added to an entity is all that is generated', async () => {
+      const { url } = (await fresh(engine)).database;
+      await open(url);
+      const change = `Column('nvarchar', { length: 200, nullable: true })(OrderEntity.prototype, 'giftMessage')`;
+      const { Migration } = await generate(url, 'Gift', change);
+      const statements = [];
+      await new Migration().up({ query: (sql) => statements.push(sql) });
+      expect(statements).toEqual(['ALTER TABLE "orders" ADD "gift_message" text']);
+    });
+
+    test('a generated change that copies a table keeps its rows, children and indexes', async () => {
+      const { url, sql } = (await fresh(engine)).database;
+      const order = await store(await open(url), newOrder());
+      const change = `getMetadataArgsStorage().columns.find(
+        (column) => column.target === OrderEntity && column.propertyName === 'currency').options.nullable = true`;
+      const { dataSource, Migration } = await generate(url, 'Nullable', change);
+      const migrated = await open(url, { migrations: [...MIGRATIONS, Migration] });
+
+      expect(await new OrderRows(migrated).load(order.id)).toEqual(order.memento);
+      expect(await typeorm(url, dataSource, 'schema:log')).toMatch(/Your schema is up to date/);
+      await expect(migrated.dataSource.query('DELETE FROM orders')).rejects.toThrow(/foreign key/i);
+      if (engine === 'sqlite') {
+        expect(await sql(`SELECT strict FROM pragma_table_list('orders')`)).toEqual([
+          { strict: 1 },
+        ]);
+        expect(await sql(`SELECT 1 FROM pragma_index_list('orders') WHERE partial`)).not.toEqual(
+          [],
+        );
+      }
+    });
+  });
+}
