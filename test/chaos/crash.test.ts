@@ -3,6 +3,7 @@ import { MUG } from '../support/client';
 import { eventually } from '../support/eventually';
 import { makeFaulty } from '../support/faulty-stores';
 import { useFreshStores } from '../support/in-process';
+import { HAS_EVENTSTORE_BIN } from '../support/own-event-store';
 import { cli, serve } from '../support/processes';
 import { randomFrom } from '../support/random';
 import { SERVERS } from '../support/stores';
@@ -20,7 +21,16 @@ const SCENARIOS = [
   ['state', 'postgres'],
   ['dual', 'postgres+postgres'],
   ['events', 'postgres+postgres'],
+  ['dual', 'sqlite+node'],
+  ['events', 'sqlite+node'],
+  ['dual', 'sqlite+cluster'],
+  ['events', 'sqlite+cluster'],
 ];
+
+function canRun(layout) {
+  if (/node|cluster/.test(layout)) return HAS_EVENTSTORE_BIN;
+  return !layout.includes('postgres') || Boolean(SERVERS.postgres);
+}
 
 /** Writers that share their orders. Each write has a name of its own, by which it is counted. */
 function startWriters(instances, random) {
@@ -81,8 +91,7 @@ async function injectFaults(instances, { env, outages }, random) {
 }
 
 for (const [index, [mode, layout]] of SCENARIOS.entries()) {
-  const runnable = layout.includes('postgres') && !SERVERS.postgres ? test.skip : test;
-  runnable(
+  (canRun(layout) ? test : test.skip)(
     `${mode} on ${layout} loses and repeats nothing in ${FAULTS} faults (seed ${SEED})`,
     async () => {
       const stores = await fresh(layout);
@@ -143,6 +152,6 @@ for (const [index, [mode, layout]] of SCENARIOS.entries()) {
         await faulty.stop();
       }
     },
-    600_000,
+    1_800_000,
   );
 }

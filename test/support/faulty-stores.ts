@@ -29,7 +29,11 @@ export async function makeFaulty(stores) {
       };
       for (const fault of ['silent', 'drop', 'lose-reply'])
         outages[`${role} ${fault}`] = setter(store.server, fault);
+    } else if (store?.own?.nodes.length > 1) {
+      outages['leader killed'] = () => replaceLeader(store.own, kill);
+      outages['leader frozen'] = () => replaceLeader(store.own, (node) => node.freeze());
     } else if (store) {
+      if (store.own) outages['server killed'] = () => replaceLeader(store.own, kill);
       const proxy = await startFaultProxy(store.url);
       proxies.push(proxy);
       env[setting] = proxy.url;
@@ -37,6 +41,23 @@ export async function makeFaulty(stores) {
     }
   }
   return { env, outages, stop: () => Promise.all(proxies.map((proxy) => proxy.stop())) };
+}
+
+async function kill(node) {
+  await node.kill();
+  return () => node.start();
+}
+
+/** In a cluster the others elect a new leader, which serves until the old one has rejoined. */
+async function replaceLeader(own, strike) {
+  const leader = await own.leader();
+  const recover = await strike(leader);
+  const others = own.nodes.filter((node) => node !== leader);
+  if (others.length > 0) await own.leader(others);
+  return async () => {
+    recover();
+    await own.leader();
+  };
 }
 
 const setter = (target, fault) => () => {

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { adminFor } from './event-store-admin';
 import { GrpcEventStoreServer } from './grpc-event-store';
+import { startEventStore } from './own-event-store';
 import { createServerDatabase, uniqueName } from './sql-servers';
 
 export const MODES = ['state', 'events', 'dual'];
@@ -37,6 +38,12 @@ export function sqliteDatabase() {
   return { url: `sqlite:${path}`, path, sql, remove: folder.remove };
 }
 
+/** The real server, from TEST_EVENTSTORE_BIN, for a test that kills it. */
+async function ownEventStore(size) {
+  const own = await startEventStore({ size });
+  return { url: own.url, own, remove: own.remove };
+}
+
 const MAKERS = {
   sqlite: sqliteDatabase,
   postgres: () => createServerDatabase(SERVERS.postgres),
@@ -45,6 +52,8 @@ const MAKERS = {
     const [url, prefix] = [SERVERS.eventstore, `${uniqueName()}.`];
     return { url, prefix, ...adminFor(url, prefix), remove() {} };
   },
+  node: () => ownEventStore(1),
+  cluster: () => ownEventStore(3),
   grpc: async () => {
     const server = await GrpcEventStoreServer.start();
     return { url: server.url, server, ...adminFor(server.url), remove: () => server.stop() };
