@@ -70,6 +70,7 @@ describeOnServer('streams that an operator has cut', () => {
       () => store.read(STREAM),
       () => store.last(STREAM),
       () => store.readFromSnapshot(STREAM),
+      () => store.wasCut(STREAM),
     ]) {
       await expect(call()).rejects.toMatchObject({
         name: 'UnreadableStream',

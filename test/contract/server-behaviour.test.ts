@@ -144,6 +144,7 @@ describeOnServer('the server', () => {
     test('a tombstone is named to readers and writers, and shows in $all', async () => {
       await server.tombstone('note');
       await expect(read()).rejects.toMatchObject({ type: 'stream-deleted' });
+      await expect(settings()).rejects.toMatchObject({ type: 'stream-deleted' });
       expect(await append('any', some(1))).toBe('stream-deleted');
       expect((await scan()).items.at(-1)).toMatchObject({ type: '$streamDeleted' });
     });

@@ -39,6 +39,7 @@ const SCAVENGE_POINTS = '$scavengePoints';
 
 const sizeOf = (event: ProposedEvent) =>
   event.data.length + event.metadata.length + event.type.length * 2;
+const ownerOf = (stream: string) => stream.replace(/^\$\$/, '');
 const lastRevision = (records: readonly LogRecord[]) => Number(records.at(-1)?.revision ?? -1);
 const settingsIn = (records: readonly LogRecord[]) => JSON.parse(`${records.at(-1)?.data ?? '{}'}`);
 
@@ -104,7 +105,7 @@ export class EventLog {
       return earlier.every(Boolean) ? { kind: 'repeated', last: earlier.at(-1) } : conflict;
     }
 
-    const owner = stream.replace(/^\$\$/, '');
+    const owner = ownerOf(stream);
     const wasDeleted = settingsIn(this.written(`$$${owner}`)).$tb >= DELETED;
     const fits = expected === currentRevision || (expected === -1 && wasDeleted);
     if (typeof expected === 'number' && !fits) return conflict;
@@ -179,7 +180,7 @@ export class EventLog {
   }
 
   private isTombstoned(stream: string): boolean {
-    return this.written(stream).at(-1)?.revision === DELETED;
+    return this.written(ownerOf(stream)).at(-1)?.revision === DELETED;
   }
 
   private shown(stream: string): LogRecord[] | undefined {
