@@ -28,12 +28,15 @@ services:
       start_period: 20s
 
   eventstore:
-    image: eventstore/eventstore:24.10.0-bookworm-slim
+    image: eventstore/eventstore:24.10.14
     platform: linux/amd64
     environment:
       EVENTSTORE_CLUSTER_SIZE: '1'
       EVENTSTORE_INSECURE: 'true'
       EVENTSTORE_TELEMETRY_OPTOUT: 'true'
+      # For those who subscribe to $ce-order. Ordertrail itself needs no projection.
+      EVENTSTORE_RUN_PROJECTIONS: System
+      EVENTSTORE_START_STANDARD_PROJECTIONS: 'true'
       # For the stream browser at http://127.0.0.1:2113.
       EVENTSTORE_ENABLE_ATOM_PUB_OVER_HTTP: 'true'
     ports:
