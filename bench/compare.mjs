@@ -1,6 +1,8 @@
 // The product and its peers side by side. docs/performance.md has the method and the options.
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
+import { startEventStore } from '../scripts/local-eventstore.mjs';
 import { ITEM, measure, ORDER, send } from './lib/load.mjs';
 import { PRODUCT, startServer } from './lib/processes.mjs';
 import { against, printFailures, printMachine, printTable, whole } from './lib/report.mjs';
@@ -34,8 +36,21 @@ const CONTENDERS = [
   { name: 'Stock, sqlite', engine: 'sqlite', args: peer('stock') },
   ...product('sqlite'),
   { name: 'Stock, postgres', engine: 'postgres', args: peer('stock') },
-  { name: 'Emmett, postgres', engine: 'postgres', args: peer('emmett'), lacks: 'List' },
+  { name: 'Emmett, postgres', engine: 'postgres', args: peer('emmett'), lacks: ['List'] },
   ...product('postgres'),
+  {
+    name: 'Bare, eventstore',
+    onEventStore: true,
+    args: peer('eventstore'),
+    lacks: ['List', 'Add item'],
+  },
+  ...product('sqlite')
+    .filter(({ mode }) => mode !== 'state')
+    .map((contender) => ({
+      ...contender,
+      name: `${contender.mode}, eventstore`,
+      onEventStore: true,
+    })),
 ];
 
 // Reads come first, while every contender still holds the same orders.
@@ -58,15 +73,23 @@ const TARGETS = [
   ['state, postgres', 'Stock, postgres', { Create: 3, Read: 3 }],
   ['dual, postgres', 'Emmett, postgres', { Create: 1.5, Read: 1.2 }],
   ['events, postgres', 'Emmett, postgres', { Create: 1.5, Read: 1.2 }],
+  ['events, eventstore', 'Bare, eventstore', { Create: 0.5, Read: 0.8 }],
 ];
 
+/** Under `dual` the relay goes on after the load, and would slow down whoever is measured next. */
+async function awaitRelay({ url }) {
+  while ((await send(`${url}/admin/persistence`, 'GET')).backlog.events > 0) await sleep(100);
+}
+
 async function prepare(contender) {
-  const { name, engine, mode, args } = contender;
+  const { name, engine, mode, args, onEventStore } = contender;
   console.error(`Filling ${name}`);
   const server = await startServer(args, {
     DATABASE_URL: engine && (await emptyDatabase(engine)),
+    EVENT_STORE_URL: onEventStore && (await startEventStore()).url,
     PERSISTENCE: mode,
   });
+  const settle = onEventStore && mode === 'dual' ? () => awaitRelay(server) : undefined;
   const ids = [];
   while (ids.length < SEEDED_ORDERS) {
     const created = Array.from({ length: 25 }, () => send(`${server.url}/orders`, 'POST', ORDER));
@@ -74,20 +97,27 @@ async function prepare(contender) {
   }
   const { items } = await send(`${server.url}/orders/${ids[0]}`, 'GET');
   if (items.length !== ORDER.items.length) throw new Error(`${name} has not kept the items.`);
-  return { ...contender, server, ids, results: {} };
+  await settle?.();
+  return { ...contender, server, ids, settle, results: {} };
 }
 
 const matching = (pattern) => (name) => new RegExp(pattern, 'i').test(name);
 const works = Object.keys(WORK).filter(matching(options.work));
 const running = [];
-for (const contender of CONTENDERS) {
-  if (matching(options.only)(contender.name)) running.push(await prepare(contender));
+const skipped = [];
+for (const contender of CONTENDERS.filter(({ name }) => matching(options.only)(name))) {
+  if (contender.onEventStore && !process.env.TEST_EVENTSTORE_BIN) skipped.push(contender.name);
+  else running.push(await prepare(contender));
 }
 
 for (const work of works) {
   console.error(`Measuring: ${work}`);
-  const able = running.filter(({ lacks }) => lacks !== work);
-  const loads = able.map(({ server, ids }) => ({ url: server.url, ...WORK[work](ids) }));
+  const able = running.filter(({ lacks }) => !lacks?.includes(work));
+  const loads = able.map(({ server, ids, settle }) => ({
+    url: server.url,
+    settle,
+    ...WORK[work](ids),
+  }));
   const results = await measure(loads, options);
   able.forEach((contender, index) => (contender.results[work] = results[index]));
 }
@@ -120,5 +150,8 @@ printTable(
     }),
   ]),
 );
+if (skipped.length > 0) {
+  console.log(`\nSkipped, as TEST_EVENTSTORE_BIN is not set: ${skipped.join('; ')}`);
+}
 printFailures(running.flatMap(({ results }) => Object.values(results)));
 await Promise.all(running.map(({ server }) => server.stop()));

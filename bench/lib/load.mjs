@@ -24,7 +24,7 @@ export async function send(url, method, body) {
   return response.json();
 }
 
-async function runWrk({ url, method = 'GET', paths, body, connections = 32 }, seconds) {
+async function runWrk({ url, method = 'GET', paths, body, connections = 32, settle }, seconds) {
   const pathFile = join(scratch, 'paths');
   writeFileSync(pathFile, paths.join('\n'));
   const { stdout } = await promisify(execFile)('wrk', [
@@ -34,6 +34,7 @@ async function runWrk({ url, method = 'GET', paths, body, connections = 32 }, se
   ]);
   // Lets the requests that were under way finish before the next contender starts.
   await sleep(200);
+  await settle?.();
   return JSON.parse(stdout.trim().split('\n').at(-1));
 }
 
