@@ -30,6 +30,8 @@ const report = names.map((name) => {
     return process.exit(1);
   }
 });
+const server = process.env.TEST_EVENTSTORE_BIN;
+report.push(`  TEST_EVENTSTORE_BIN: ${server ? `ran ${server}` : 'not set, skipped'}`);
 
 process.env.TEST_STORES = 'servers';
 const jest = ['node_modules/jest/bin/jest.js', ...process.argv.slice(2)];
