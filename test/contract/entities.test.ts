@@ -2,6 +2,7 @@ import { Injectable, Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { InjectRepository } from '@nestjs/typeorm';
 import { execFile } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { readdirSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
@@ -15,9 +16,11 @@ import { MIGRATIONS } from '../../src/infrastructure/database/migrations';
 import { ENTITIES } from '../../src/infrastructure/entities';
 import { EventEntity } from '../../src/infrastructure/event-store/sql/event.entity';
 import { SqlEventStore } from '../../src/infrastructure/event-store/sql/sql-event-store';
+import { InstanceRegistry } from '../../src/infrastructure/instances/instance-registry';
 import { toMemento } from '../../src/infrastructure/orders/order-mapping';
 import { OrderRows } from '../../src/infrastructure/orders/order-rows';
 import { OrderEntity } from '../../src/infrastructure/orders/order.entity';
+import { FeedPositionEntity } from '../../src/infrastructure/sync/feed-position.entity';
 import { useDatabases } from '../support/databases';
 import { useFreshStores } from '../support/in-process';
 import { newOrder, NOBODY } from '../support/storage';
@@ -125,6 +128,26 @@ for (const engine of ENGINES) {
       ];
       expect(errors.map(({ name }) => name)).toEqual(['WriteConflict', 'Error']);
       expect(inspect(errors, { depth: 9 })).not.toContain(row.shipping.line1);
+    });
+
+    test('a transaction stores all or nothing, and nothing once the fence is lost', async () => {
+      const database = await open((await fresh(engine)).database.url);
+      const position = { feed: 'f', reached: '1' };
+      const insert = (manager) => manager.insert(FeedPositionEntity, position);
+      const twice = database.transaction(async (manager) => {
+        await insert(manager);
+        await insert(manager).catch(() => 'ignored');
+      });
+      await expect(twice).rejects.toMatchObject({ name: 'WriteConflict' });
+
+      const onLost = jest.fn();
+      database.fenceWith({
+        write: () => new InstanceRegistry(database).signOfLife(randomUUID()),
+        onLost,
+      });
+      await expect(database.transaction(insert)).rejects.toThrow('may no longer write');
+      expect(onLost).toHaveBeenCalled();
+      expect(await database.read((manager) => manager.find(FeedPositionEntity))).toEqual([]);
     });
 
     test('a database is migrated, or made, only where that is allowed', async () => {

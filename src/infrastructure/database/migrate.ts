@@ -15,9 +15,6 @@ export interface Opening {
 /** Instances that start together take turns, and the later ones find nothing left to do. */
 export async function migrate(dataSource: PortableDataSource, opening: Opening): Promise<void> {
   const runner = dataSource.createRunnerFor('migration');
-  const executor = new MigrationExecutor(dataSource, runner);
-  // One transaction, which is also the lock, holds them all.
-  executor.transaction = 'none';
   try {
     const applied = await appliedMigrations(runner);
     if (pending(runner, applied).length === 0) return;
@@ -30,15 +27,21 @@ export async function migrate(dataSource: PortableDataSource, opening: Opening):
       );
     }
     await runner.beforeMigration();
-    await runner.startTransaction();
-    await refuseClashes(runner, pending(runner, await appliedMigrations(runner)));
-    await createSchema(runner);
-    await executor.executePendingMigrations();
-    await runner.commitTransaction();
-    await runner.afterMigration();
+    await runPending(runner).finally(() => runner.afterMigration());
   } finally {
     await runner.release();
   }
+}
+
+/** One transaction, which is also the lock, holds them all. */
+async function runPending(runner: QueryRunner): Promise<void> {
+  const executor = new MigrationExecutor(runner.dataSource, runner);
+  executor.transaction = 'none';
+  await runner.manager.transaction(async () => {
+    await refuseClashes(runner, pending(runner, await appliedMigrations(runner)));
+    await createSchema(runner);
+    await executor.executePendingMigrations();
+  });
 }
 
 async function appliedMigrations(runner: QueryRunner): Promise<string[]> {

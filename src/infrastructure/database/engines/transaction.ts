@@ -25,15 +25,19 @@ export async function transactionOn(
 
   await sendOrGiveUp(begin);
   // After an error some engines have rolled back, and would commit each later statement by itself.
-  let failure: Promise<never> | undefined;
+  let failure: Error | undefined;
   return {
-    query(sql, parameters) {
-      const result = failure ?? connection.send(sql, parameters);
-      result.catch(() => (failure = result as Promise<never>));
-      return result;
+    async query(sql, parameters) {
+      if (failure) throw failure;
+      return connection.send(sql, parameters).catch((error: Error) => {
+        throw (failure = error);
+      });
     },
     async commit() {
-      if (failure) return giveUp().then(() => failure);
+      if (failure) {
+        await giveUp();
+        throw failure;
+      }
       await sendOrGiveUp('COMMIT');
       connection.release(false);
     },

@@ -1,4 +1,5 @@
 import {
+  AbstractLogger,
   DataSource,
   type EntityMetadata,
   type MigrationInterface,
@@ -24,6 +25,11 @@ const INFERRED_TYPES = new Map<unknown, keyof ColumnTypes>([
   [Boolean, 'boolean'],
 ]);
 
+/** TypeORM's own writes to standard output, where reports go. Its command line brings that back. */
+class SilentLogger extends AbstractLogger {
+  protected writeLog(): void {}
+}
+
 /**
  * A data source whose entities suit every engine. Decorators are read once for the whole process,
  * which may use two engines at once, so each data source fits its own metadata to its engine.
@@ -43,6 +49,7 @@ export class PortableDataSource extends DataSource {
       migrationsTableName: 'ordertrail_migrations',
       namingStrategy: new SnakeCaseNaming(),
     });
+    this.logger = new SilentLogger();
     this.driver = engine.driverFor(this);
     // They are checked as they are declared, before they can be fitted.
     this.driver.supportedDataTypes.push(...PORTABLE_TYPES);
