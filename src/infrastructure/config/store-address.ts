@@ -1,6 +1,7 @@
 import { parse as parseConnectionString } from '@tediousjs/connection-string';
 import { resolve } from 'node:path';
 import { InvalidValue } from '../../domain/errors';
+import { type SqlServerOptions, sqlServerOptions } from './sql-server-options';
 
 interface Located {
   /** Tells stores apart in messages and records, and holds no credentials. */
@@ -12,7 +13,7 @@ interface OnServer extends Located {
   readonly schema?: string;
 }
 
-export interface SqlServerAddress extends OnServer {
+export interface SqlServerAddress extends OnServer, SqlServerOptions {
   readonly kind: 'mssql';
   readonly host: string;
   readonly port: number | undefined;
@@ -20,8 +21,6 @@ export interface SqlServerAddress extends OnServer {
   readonly user: string;
   readonly password: string;
   readonly database: string;
-  readonly encrypt: boolean | 'strict';
-  readonly trustServerCertificate: boolean;
 }
 
 export type SqlAddress =
@@ -123,9 +122,6 @@ function postgres({ hosts, path, query, url }: UrlParts): SqlAddress {
 
 function sqlServerFromUrl({ user, password, hosts, path, query }: UrlParts): SqlServerAddress {
   const options = new Map([...query].map(([name, value]) => [name.toLowerCase(), value]));
-  if ([...options.keys()].some((name) => !['encrypt', 'trustservercertificate'].includes(name))) {
-    throw new InvalidValue('takes the options encrypt and trustServerCertificate only');
-  }
   const server = decoded(hosts).replace(/:(\d+)$/, ',$1');
   return sqlServer({ server, user, password, database: path }, options);
 }
@@ -137,13 +133,16 @@ function sqlServerFromPairs(text: string): SqlServerAddress {
   } catch {
     throw new InvalidValue('is not a SQL Server connection string: check its quotes and braces');
   }
-  const pick = (...names: string[]): string =>
-    names.map((name) => pairs.get(name)).find((value) => value) ?? '';
+  const take = (...names: string[]): string => {
+    const value = names.map((name) => pairs.get(name)).find((given) => given);
+    for (const name of names) pairs.delete(name);
+    return value ?? '';
+  };
   const parts = {
-    server: pick('server', 'datasource').replace(/^tcp:/i, ''),
-    user: pick('userid', 'uid', 'user'),
-    password: pick('password', 'pwd'),
-    database: pick('database', 'initialcatalog'),
+    server: take('server', 'datasource').replace(/^tcp:/i, ''),
+    user: take('userid', 'uid', 'user'),
+    password: take('password', 'pwd'),
+    database: take('database', 'initialcatalog'),
   };
   return sqlServer(parts, pairs);
 }
@@ -153,26 +152,19 @@ function sqlServer(
   options: ReadonlyMap<string, string>,
 ): SqlServerAddress {
   const { server, user, password, database } = parts;
+  const honoured = sqlServerOptions(options);
   const [, name, instanceName, port] = /^([^\\,]+)(?:\\([^,]+))?(?:,\s*(\d+))?$/.exec(server) ?? [];
   if (!name) throw new InvalidValue('needs a server');
   if (!database) throw new InvalidValue('needs a database name');
   if (!user) throw new InvalidValue('needs a user and a password (SQL authentication)');
   const host = /^(\.|\(local\))$/i.test(name) ? 'localhost' : name.replace(/^\[|\]$/g, '');
-  const encrypt = options.get('encrypt')?.toLowerCase();
   const where = port || !instanceName ? `:${port ?? 1433}` : `\\${instanceName}`;
   return {
     kind: 'mssql',
     ...{ host, user, password, database },
     port: port || !instanceName ? Number(port ?? 1433) : undefined,
     instanceName: port ? undefined : instanceName,
-    encrypt: encrypt === 'strict' ? encrypt : flag('encrypt', encrypt ?? 'true'),
-    trustServerCertificate: flag('trustServerCertificate', options.get('trustservercertificate')),
+    ...honoured,
     location: `mssql://${host.toLowerCase()}${where}/${database}`,
   };
-}
-
-function flag(name: string, value = 'false'): boolean {
-  if (/^(true|yes|1|mandatory)$/i.test(value)) return true;
-  if (/^(false|no|0|optional)$/i.test(value)) return false;
-  throw new InvalidValue(`needs true or false for ${name}`);
 }

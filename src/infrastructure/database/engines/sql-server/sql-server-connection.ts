@@ -5,7 +5,7 @@ import { StoreUnavailable } from '../../../../application/store-errors';
 import type { Statement } from '../../batching/steps';
 import { unlessSilent } from '../../timing';
 import type { Result } from '../engine';
-import { translate } from './sql-server-errors';
+import { firstCause, translate } from './sql-server-errors';
 
 /** The pool has these, and its typings leave them out. */
 interface Lender {
@@ -39,7 +39,8 @@ export class SqlServerConnection {
     try {
       return new SqlServerConnection(lender, await lender.acquire(pool));
     } catch (error) {
-      throw translate(error);
+      // The login worked at the start, so whatever refuses it now may pass.
+      throw new StoreUnavailable(`SQL Server: ${firstCause(error).message}`);
     }
   }
 

@@ -1,4 +1,5 @@
 import { type config, ConnectionPool, NVarChar } from 'mssql';
+import { isIP } from 'node:net';
 import type { Connection } from 'tedious';
 import { OperatorError } from '../../../../application/operator-error';
 import { StoreUnavailable } from '../../../../application/store-errors';
@@ -11,7 +12,7 @@ const CANNOT_OPEN_DATABASE = 4060;
 
 export function poolConfig(address: SqlServerAddress, options: EngineOptions): config {
   const { host, port, user, password, database, instanceName } = address;
-  const { encrypt, trustServerCertificate } = address;
+  const { encrypt, trustServerCertificate, multiSubnetFailover } = address;
   return {
     ...{ server: host, port, user, password, database },
     connectionTimeout: options.timeoutMs,
@@ -22,7 +23,8 @@ export function poolConfig(address: SqlServerAddress, options: EngineOptions): c
     ...{ validateConnection: 'socket' },
     beforeConnect: keepLoginErrors,
     options: {
-      ...{ encrypt, trustServerCertificate, instanceName },
+      ...{ encrypt, trustServerCertificate, instanceName, multiSubnetFailover },
+      serverName: tlsName(address),
       useUTC: true,
       appName: 'ordertrail',
       // XACT_ABORT, for the whole session.
@@ -31,6 +33,15 @@ export function poolConfig(address: SqlServerAddress, options: EngineOptions): c
       maxRetriesOnTransientErrors: 0,
     },
   };
+}
+
+/**
+ * From Node 25, TLS takes no IP address as a server's name, which the driver would give it. With a
+ * final dot it passes, and the certificate is still checked against the address.
+ */
+function tlsName({ host, hostNameInCertificate }: SqlServerAddress): string | undefined {
+  const name = hostNameInCertificate ?? host;
+  return isIP(name) ? `${name}.` : hostNameInCertificate;
 }
 
 /** Of a failed login the driver keeps only the last error's words, without its number. */

@@ -1,0 +1,75 @@
+import { Connection } from 'tedious';
+import { LeaseEntity } from '../../src/infrastructure/instances/lease.entity';
+import { updater } from '../../src/infrastructure/database/operation';
+import { OrderRows } from '../../src/infrastructure/orders/order-rows';
+import { MUG } from '../support/client';
+import { useDatabases } from '../support/databases';
+import { useFreshStores } from '../support/in-process';
+import { newOrder } from '../support/storage';
+import { SERVERS } from '../support/stores';
+
+const open = useDatabases();
+const fresh = useFreshStores();
+
+(SERVERS.mssql ? describe : describe.skip)('on SQL Server', () => {
+  afterEach(() => jest.restoreAllMocks());
+
+  test('batches of any size and mix make a handful of statements, which seek', async () => {
+    const database = await open((await fresh('mssql')).database.url);
+    const rows = new OrderRows(database);
+    const sent = jest.spyOn(Connection.prototype, 'execSql');
+    for (let size = 1; size <= 6; size++) {
+      const change = async (_, n) => {
+        const order = newOrder({ items: Array(size + n).fill(MUG) });
+        const before = order.memento;
+        await database.commit(order.id, rows.writes(undefined, before));
+        if ((size + n) % 2) order.confirm();
+        else order.changeItemQuantity(order.state.items[0].id, 9);
+        await database.commit(order.id, rows.writes(before, order.memento));
+        expect(await rows.load(order.id)).toEqual(order.memento);
+      };
+      await Promise.all(Array.from({ length: size }, change));
+    }
+    const texts = new Set(
+      sent.mock.calls.map(([{ sqlTextOrProcedure, parameters }]) =>
+        [sqlTextOrProcedure, ...parameters.map(({ type, length }) => type.name + length)].join(),
+      ),
+    );
+    expect(texts.size).toBeLessThanOrEqual(5);
+    for (const text of texts)
+      expect(text).not.toMatch(/(JOIN|FROM) "\w+" \w (?!WITH \(FORCESEEK\))/);
+    for (const text of texts)
+      expect(text).not.toMatch(/^(?!SET XACT_ABORT ON).*BEGIN TRANSACTION/s);
+  });
+
+  const take = updater(LeaseEntity, { set: ['holder'] });
+  const lease = { name: 'background' };
+  test.each([
+    ['a commit', (database) => database.commit('lease', [take([{ ...lease, holder: 'late' }])])],
+    [
+      'a transaction',
+      (database) => database.transaction((m) => m.update(LeaseEntity, lease, { holder: 'late' })),
+    ],
+  ])('%s that is given up leaves no connection in doubt', async (_name, write) => {
+    const { url, sql } = (await fresh('mssql')).database;
+    const other = await open(url);
+    const database = await open(url, { poolSize: 1 });
+    const session = async () =>
+      (await database.dataSource.query('SELECT @@TRANCOUNT AS open_count'))[0];
+    const before = await session();
+
+    await other.transaction(async (manager) => {
+      await manager.update(LeaseEntity, lease, { holder: 'other' });
+      // Only this call is hurried, so that a slow machine can still connect.
+      const hurried = jest.replaceProperty(database.engine.options, 'timeoutMs', 200);
+      await expect(write(database)).rejects.toThrow('No answer within 200 ms');
+      hurried.restore();
+    });
+
+    const used = jest.spyOn(Connection.prototype, 'connect');
+    expect([before.open_count, (await session()).open_count]).toEqual([0, 0]);
+    expect(used).toHaveBeenCalledTimes(1);
+    await database.commit('lease', [take([{ ...lease, holder: 'next' }])]);
+    expect(await sql('SELECT holder FROM leases')).toEqual([{ holder: 'next' }]);
+  });
+});
