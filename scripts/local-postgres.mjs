@@ -1,9 +1,11 @@
 // A throwaway PostgreSQL on loopback, from the binaries on this machine, with its default durability.
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 // Every run thus proves that a password with special characters works.
 const PASSWORD = 'p@ss/w:rd#1';
@@ -20,7 +22,7 @@ function binaryFolder() {
   return folder;
 }
 
-/** PostgreSQL refuses to run as root. */
+/** PostgreSQL and PgBouncer refuse to run as root. */
 function owner() {
   if (process.getuid?.() !== 0) return {};
   const id = (flag) => Number(execFileSync('id', [flag, 'nobody']));
@@ -66,4 +68,54 @@ export async function startPostgres() {
   });
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
   return `postgres://postgres:${encodeURIComponent(PASSWORD)}@127.0.0.1:${port}/postgres`;
+}
+
+/** PgBouncer in transaction mode, in front of the server at `url`, until this process exits. */
+export async function startPgBouncer(url) {
+  const server = new URL(url);
+  const folder = mkdtempSync(join(tmpdir(), 'ordertrail-pgbouncer-'));
+  const user = owner();
+  if (user.uid) chownSync(folder, user.uid, user.gid);
+  const port = await freePort();
+  const quoted = (text) => `"${decodeURIComponent(text).replaceAll('"', '""')}"`;
+  writeFileSync(join(folder, 'users'), `${quoted(server.username)} ${quoted(server.password)}\n`);
+  const settings = [
+    '[databases]',
+    `* = host=${server.hostname} port=${server.port || 5432}`,
+    '[pgbouncer]',
+    'listen_addr = 127.0.0.1',
+    `listen_port = ${port}`,
+    'unix_socket_dir =',
+    'auth_type = scram-sha-256',
+    'auth_file = users',
+    'pool_mode = transaction',
+    // Few, so that its clients keep getting each other's sessions.
+    'default_pool_size = 4',
+    'max_client_conn = 500',
+    'logfile = log',
+  ];
+  writeFileSync(join(folder, 'pgbouncer.ini'), `${settings.join('\n')}\n`);
+
+  const env = { PATH: [process.env.PATH, '/usr/sbin'].join(delimiter) };
+  const options = { ...user, cwd: folder, env, stdio: 'ignore' };
+  const pooler = spawn('pgbouncer', ['pgbouncer.ini'], options);
+  process.on('exit', () => {
+    pooler.kill('SIGKILL');
+    rmSync(folder, { recursive: true });
+  });
+  await once(pooler, 'spawn').catch(() => {
+    throw new Error('PgBouncer is not installed: pgbouncer is not on the PATH.');
+  });
+  while (!(await isListening(port))) {
+    if (pooler.exitCode !== null) throw new Error('PgBouncer did not start.');
+    await sleep(50);
+  }
+  return Object.assign(server, { host: `127.0.0.1:${port}` }).href;
+}
+
+async function isListening(port) {
+  const socket = connect(port, '127.0.0.1');
+  const isOpen = await once(socket, 'connect').then(Boolean, () => false);
+  socket.destroy();
+  return isOpen;
 }

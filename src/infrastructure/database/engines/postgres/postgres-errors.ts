@@ -21,7 +21,8 @@ export function translate(error: unknown, steps: readonly Step[] = []): Error {
   if (!(fault instanceof DatabaseError) || code === '08P01') {
     if (/certificate/i.test(message))
       return new OperatorError(`${message}. ${CERTIFICATE_REMEDY}.`);
-    const isSetup = /password|authentication failed|no such (database|user)|support SSL/i;
+    const isSetup =
+      /password|authentication failed|no such (database|user)|support SSL|startup parameter/i;
     return isSetup.test(message) ? new OperatorError(message) : new StoreUnavailable(message);
   }
   const step = code === STEP_FELL_SHORT && steps[Number(fault.detail)];
