@@ -60,7 +60,7 @@ describe('outages', () => {
   );
 
   test.each([
-    ['a broken connection', () => void server.stop()],
+    ['a broken connection', (_call, node) => void node.stop()],
     ['an error', (call) => call.emit('error', refusals.unavailable())],
     ['silence', () => {}],
   ])('a read that ends early in %s is never taken for the whole', async (_, interrupt) => {
@@ -69,7 +69,7 @@ describe('outages', () => {
     server.sendRead = (call, responses) => {
       if (responses.length === 1) return send(call, responses);
       call.write(responses[0]);
-      setTimeout(() => interrupt(call), 20);
+      setTimeout(interrupt, 20, call, server);
     };
     const target = open(server.url, IMPATIENT);
     await Promise.all([
