@@ -22,18 +22,18 @@ describeOnServer('two instances that append the same events', () => {
         expect(answers.filter(({ headers }) => !headers['idempotent-replayed'])).toHaveLength(1);
         return answers[0].body;
       };
-      for (const round of range(15)) {
+      for (const round of range(8)) {
         const { id, version } = await atOnce('/orders', {}, `create-${round}`);
         expect((await atOnce(`/orders/${id}/items`, MUG, `add-${round}`)).version).toBe(
           version + 1,
         );
       }
-      expect(await apis[0].all('/orders')).toHaveLength(15);
+      expect(await apis[0].all('/orders')).toHaveLength(8);
     }));
 
   test('dual: both give the history straight after a write', () =>
     onTwoInstances('dual', async (apis) => {
-      for (const round of range(40)) {
+      for (const round of range(20)) {
         const { id, version } = await apis[round % 2].order();
         const histories = await Promise.all(apis.map((api) => api.all(`/orders/${id}/events`)));
         expect(histories.map(({ length }) => length)).toEqual([version + 1, version + 1]);

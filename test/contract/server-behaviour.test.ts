@@ -110,8 +110,9 @@ describeOnServer('the server', () => {
         expect(await read()).toMatchObject({ found: false });
         expect(await settings()).toEqual({ $tb: 2 ** 63 });
         expect(await append(expected, some(1))).toBe(3);
-        expect(await shown()).toEqual([3]);
+        // The answer can come before the new `$tb` is committed.
         await eventually(async () => expect(await settings()).toEqual({ $tb: 3 }));
+        expect(await shown()).toEqual([3]);
       },
     );
 

@@ -1,6 +1,8 @@
 import type { AppendOutcome, EventLog, Expectation, ProposedEvent } from './event-log';
 
 const COMMIT_TIMEOUT_MS = 2000;
+/** A write to a deleted stream is answered before the change to its `$tb` is committed. */
+const UNDELETION_MS = 30;
 
 export interface Append {
   readonly stream: string;
@@ -26,7 +28,8 @@ export class Committer {
     const outcome = log.append(stream, expected, events);
     if (outcome.kind === 'written') {
       this.waiting.push(() => {
-        log.commit();
+        log.commit(outcome.last);
+        if (outcome.undeletion) setTimeout(() => log.commit(outcome.undeletion), UNDELETION_MS);
         answer(outcome);
       });
       setTimeout(() => this.commit(), 1);

@@ -24,7 +24,11 @@ export interface LogRecord extends ProposedEvent {
 export type Expectation = number | 'any' | 'exists';
 
 export type AppendOutcome =
-  | { readonly kind: 'written' | 'repeated'; readonly last: LogRecord | undefined }
+  | {
+      readonly kind: 'written' | 'repeated';
+      readonly last: LogRecord | undefined;
+      readonly undeletion?: LogRecord;
+    }
   | { readonly kind: 'conflict'; readonly currentRevision: number };
 
 export interface Range {
@@ -74,8 +78,9 @@ export class EventLog {
     return [...this.streams.keys()];
   }
 
-  commit(): void {
-    this.committedEnd = this.end;
+  /** Commits all records, or those up to the given one. */
+  commit(last?: LogRecord): void {
+    this.committedEnd = Math.max(this.committedEnd, last ? last.position + 1 : this.end);
   }
 
   isCommitted(record: LogRecord | undefined): boolean {
@@ -118,7 +123,7 @@ export class EventLog {
       const settings = { ...settingsIn(this.written(`$$${owner}`)), $tb };
       this.write(`$$${owner}`, proposed('$metadata', settings));
     }
-    return { kind: 'written', last };
+    return { kind: 'written', last, undeletion: wasDeleted ? this.all.at(-1) : undefined };
   }
 
   /** It replaces all of the stream's metadata. */

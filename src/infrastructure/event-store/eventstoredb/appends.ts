@@ -5,7 +5,7 @@ import type { NewEvent } from './event-encoding';
 import type { Retention } from './retention';
 import type { Streams } from './streams';
 
-const WAITS_FOR_RIVAL_MS = [0, 2, 5, 10, 25, 50, 100, 250, 500];
+const WAITS_MS = [0, 2, 5, 10, 25, 50, 100, 250, 500];
 
 /** Conditional appends as the port promises them, by the streams' physical names. */
 export class Appends {
@@ -33,7 +33,10 @@ export class Appends {
     events: readonly NewEvent[],
   ): Promise<number> {
     try {
-      return await this.streams.append(stream, expected, events);
+      const revision = await this.streams.append(stream, expected, events);
+      // A deleted stream has started again, which the server shows a moment after it answers.
+      if (revision !== expected + events.length) await this.awaitReadable(stream, revision);
+      return revision;
     } catch (error) {
       if (!(error instanceof RevisionConflict)) throw error;
       const { actualRevision } = error;
@@ -41,14 +44,14 @@ export class Appends {
       if (expected === NO_STREAM && (await this.retention.reopen(stream, actualRevision))) {
         return this.send(stream, actualRevision, events);
       }
-      if (actualRevision > expected) await this.awaitRival(stream, actualRevision);
+      // The server reports a conflict before the winner can be read, and the loser reads it next.
+      if (actualRevision > expected) await this.awaitReadable(stream, actualRevision);
       throw error;
     }
   }
 
-  /** The server reports a conflict before the winner can be read, and the loser reads it next. */
-  private async awaitRival(stream: string, revision: number): Promise<void> {
-    for (const wait of WAITS_FOR_RIVAL_MS) {
+  private async awaitReadable(stream: string, revision: number): Promise<void> {
+    for (const wait of WAITS_MS) {
       if (wait > 0) await sleep(wait);
       const page = await this.streams.readLast(stream).catch(() => undefined);
       if (!page || (page.items[0]?.revision ?? NO_STREAM) >= revision) return;

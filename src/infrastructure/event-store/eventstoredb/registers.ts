@@ -77,9 +77,11 @@ export class Registers {
     stream: string,
     read: () => Promise<Page>,
   ): Promise<ServerEvent | undefined> {
-    const [event] = (await read()).items;
-    if (event) return event;
-    await this.retention.uncover(stream);
-    return (await read()).items[0];
+    let [event] = (await read()).items;
+    // Another instance may be half way through the same, and so hide it once more.
+    for (let tries = 0; !event && tries < 3 && (await this.retention.uncover(stream)); tries++) {
+      [event] = (await read()).items;
+    }
+    return event;
   }
 }

@@ -36,14 +36,19 @@ export class Retention {
     return hidesAll;
   }
 
-  /** Shows the stream's events again, as far as no scavenge has removed them. */
-  async uncover(stream: string): Promise<void> {
-    // The server answers a first change to a deleted stream's metadata by truncating the stream.
-    for (let round = 0; round < 2; round++) {
-      const { $tb, $maxAge, ...kept } = (await this.settingsOf(stream)).values;
-      if (!$tb && !$maxAge) return;
+  /**
+   * Shows the stream's events again, as far as no scavenge has removed them. False if it has no
+   * metadata, so that nothing was hidden.
+   */
+  async uncover(stream: string): Promise<boolean> {
+    const { revision, values } = await this.settingsOf(stream);
+    const { $tb, $maxAge, ...kept } = values;
+    if ($tb || $maxAge) {
+      // The server follows a first change to a deleted stream's metadata by truncating the stream.
+      await this.write(stream, 'any', kept);
       await this.write(stream, 'any', kept);
     }
+    return revision !== NO_STREAM;
   }
 
   /**
