@@ -53,7 +53,7 @@ export class SqliteEngine implements Engine {
     const thread = (pragmas: string[], fileMustExist = true): SqliteThread =>
       new SqliteThread({ path, pragmas, options: { fileMustExist, timeout: BUSY_TIMEOUT_MS } });
     this.#writer = thread(WRITER, !options.create);
-    this.#reader = thread(['cache_size = -24000']);
+    this.#reader = thread(['cache_size = -16000']);
     this.#scanner = thread([...DURABLE, 'cache_size = -2000']);
   }
 
@@ -73,6 +73,8 @@ export class SqliteEngine implements Engine {
     values: readonly unknown[],
     options: QueryOptions = {},
   ): Promise<Result> {
+    if (options.isBatch)
+      return this.#run(this.#reader, { kind: 'lookup', sql, parameters: values });
     const job = queryJob(sql, values);
     if (/^\s*SELECT\b/i.test(sql))
       return this.#run(options.isScan ? this.#scanner : this.#reader, job);

@@ -10,6 +10,8 @@ export interface WorkerSetup {
 
 export type Job =
   | { readonly kind: 'query'; readonly sql: string; readonly parameters: readonly unknown[] }
+  /** A query whose caller knows its columns, and is spared their names. */
+  | { readonly kind: 'lookup'; readonly sql: string; readonly parameters: readonly unknown[] }
   | { readonly kind: 'commit'; readonly steps: readonly WorkerStep[] }
   | { readonly kind: 'close' };
 
@@ -58,12 +60,15 @@ export function serveJobs(port: MessagePort, Connection: typeof Sqlite, setup: W
     return statement;
   }
 
+  function lookup(sql: string, parameters: readonly unknown[]): Result {
+    return { ...nothing, rows: prepared(sql).raw().all(parameters) as unknown[][] };
+  }
+
   function query(sql: string, parameters: readonly unknown[]): Result {
     if (sql === 'ROLLBACK' && !opened?.inTransaction) return nothing;
     const statement = prepared(sql);
     if (statement.reader) {
-      const rows = statement.raw().all(parameters) as unknown[][];
-      return { columns: statement.columns().map(({ name }) => name), rows, affected: rows.length };
+      return { ...lookup(sql, parameters), columns: statement.columns().map(({ name }) => name) };
     }
     const { changes, lastInsertRowid } = statement.run(parameters);
     return { ...nothing, affected: changes, insertedId: Number(lastInsertRowid) };
@@ -88,6 +93,7 @@ export function serveJobs(port: MessagePort, Connection: typeof Sqlite, setup: W
   function reply(job: Job): Reply {
     try {
       if (job.kind === 'query') return { result: query(job.sql, job.parameters) };
+      if (job.kind === 'lookup') return { result: lookup(job.sql, job.parameters) };
       if (job.kind === 'commit') return commit(job.steps);
       opened?.close();
       return { result: nothing };
