@@ -164,7 +164,7 @@ for (const engine of ENGINES) {
   });
 }
 
-// The stand-in for SQL Server lacks some of the catalogue that TypeORM reads a schema from.
+// SQL Server's tables have a column, `seq`, that the entities leave out.
 for (const engine of ENGINES.filter((engine) => engine !== 'mssql')) {
   describe(`TypeORM's command line: ${engine}`, () => {
     const folder = temporaryFolder();
