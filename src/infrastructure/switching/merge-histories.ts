@@ -1,0 +1,62 @@
+import { NEW_VERSION } from '../../domain/aggregate-root';
+import type { StoredEvent } from '../event-store/event-store';
+
+interface Rules {
+  isImport(event: StoredEvent): boolean;
+  follows(version: number, event: StoredEvent): boolean;
+}
+
+export type Merged =
+  | { readonly events: readonly StoredEvent[] }
+  /** The two tell different stories from the next version on. */
+  | { readonly forkedAfter: number };
+
+/**
+ * The fullest history that two stores hold of one aggregate between them. Each may have an import
+ * where the other has the events, if the database used one while it could not reach the other.
+ */
+export function mergeHistories(
+  source: readonly StoredEvent[],
+  target: readonly StoredEvent[],
+  rules: Rules,
+): Merged {
+  const [inSource, inTarget] = [source, target].map(
+    (events) => new Set(events.map(({ id }) => id)),
+  );
+  const onlySource = source.filter(({ id }) => !inTarget!.has(id));
+  const onlyTarget = target.filter(({ id }) => !inSource!.has(id));
+  const fork = Math.min(
+    firstClash(onlySource, onlyTarget, rules),
+    firstClash(onlyTarget, onlySource, rules),
+  );
+  if (fork < Infinity) return { forkedAfter: fork - 1 };
+
+  const events: StoredEvent[] = [];
+  const inOrder = [...target, ...onlySource].sort(
+    (a, b) => a.version - b.version || Number(rules.isImport(a)) - Number(rules.isImport(b)),
+  );
+  for (const event of inOrder) {
+    const last = events.at(-1);
+    const beginsAStream = event.id === source[0]?.id || event.id === target[0]?.id;
+    const addsNothing = last?.version === event.version && last.occurredAt === event.occurredAt;
+    if (beginsAStream && addsNothing) continue;
+    if (rules.follows(last?.version ?? NEW_VERSION, event)) events.push(event);
+  }
+  return { events };
+}
+
+/** The first version that one side has as an event, and that the other side made in another way. */
+function firstClash(
+  ours: readonly StoredEvent[],
+  theirs: readonly StoredEvent[],
+  rules: Rules,
+): number {
+  const made = ours.filter((event) => !rules.isImport(event)).map(({ version }) => version);
+  const clashes = (version: number, other: StoredEvent): boolean => {
+    const after = rules.isImport(other)
+      ? (other.metadata.unrecordedAfter ?? Infinity)
+      : other.version - 1;
+    return after < version && version <= other.version;
+  };
+  return made.find((version) => theirs.some((other) => clashes(version, other))) ?? Infinity;
+}
