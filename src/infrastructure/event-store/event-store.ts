@@ -96,7 +96,7 @@ export interface EventStore {
   /** Whether someone has deleted or truncated the stream. False where the store keeps no trace. */
   wasCut(stream: string): Promise<boolean>;
 
-  /** The whole stream if there is no snapshot, or none that can be read. */
+  /** The whole stream if there is no snapshot, or none that is worth reading. */
   readFromSnapshot(stream: string): Promise<SnapshotRead>;
 
   saveSnapshot(stream: string, revision: number, snapshot: string): Promise<void>;

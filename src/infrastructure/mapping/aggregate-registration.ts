@@ -1,0 +1,35 @@
+import type { InjectionToken } from '@nestjs/common';
+import type { Database } from '../database/database';
+import type { Schema } from '../database/orm/portable-data-source';
+import type { AggregateRows } from './aggregate-rows';
+import type { Aggregate, AggregateType, MementoOf } from './aggregate-type';
+
+/** All that an aggregate needs for a repository in every mode, switching, `verify` and `rebuild`. */
+export interface AggregateRegistration<A extends Aggregate = Aggregate> {
+  readonly type: AggregateType<A>;
+  readonly Rows: new (database: Database) => AggregateRows<MementoOf<A>>;
+  /** Where its tables are not in the service's own lists. */
+  readonly schema?: Schema;
+  /** The ports that the application injects. */
+  readonly repository: InjectionToken;
+  readonly history: InjectionToken;
+}
+
+/** One kind of aggregate, with its rows in the database. */
+export interface Storable<A extends Aggregate = Aggregate> {
+  readonly type: AggregateType<A>;
+  readonly rows: AggregateRows<MementoOf<A>>;
+}
+
+/** Every registered aggregate. */
+export class Aggregates {
+  readonly all: readonly Storable[];
+
+  constructor(registrations: readonly AggregateRegistration[], database: Database) {
+    this.all = registrations.map(({ type, Rows }) => ({ type, rows: new Rows(database) }));
+  }
+
+  of<A extends Aggregate>(type: AggregateType<A>): Storable<A> {
+    return this.all.find((storable) => storable.type === type) as unknown as Storable<A>;
+  }
+}

@@ -1,0 +1,12 @@
+import { OrderHistory, OrderRepository } from '../../application/ports/order-ports';
+import type { Order } from '../../domain/order/order';
+import type { AggregateRegistration } from '../mapping/aggregate-registration';
+import { OrderRows } from './order-rows';
+import { orderType } from './order-type';
+
+export const orders: AggregateRegistration<Order> = {
+  type: orderType,
+  Rows: OrderRows,
+  repository: OrderRepository,
+  history: OrderHistory,
+};

@@ -1,0 +1,48 @@
+import { type DynamicModule, Module } from '@nestjs/common';
+import type { Logger } from 'pino';
+import { ConfigModule } from './config/config.module';
+import type { Settings } from './config/settings';
+import { DatabaseModule } from './database/database.module';
+import { EVENT_STORE_MIGRATIONS, MIGRATIONS } from './database/migrations';
+import { ENTITIES, EVENT_STORE_ENTITIES } from './entities';
+import { EventStoreModule } from './event-store/event-store.module';
+import { LoggingModule } from './logging/logging.module';
+import type { AggregateRegistration } from './mapping/aggregate-registration';
+import { MappingModule } from './mapping/mapping.module';
+
+export interface StoresOptions {
+  readonly settings: Settings;
+  readonly log: Logger;
+  readonly aggregates: readonly AggregateRegistration[];
+  /** Without it, nothing is created or changed. */
+  readonly migrate: boolean;
+}
+
+/** What the service and every command stand on: the settings, the log and the open stores. */
+@Module({})
+export class StoresModule {
+  static forRoot({ settings, log, aggregates, migrate }: StoresOptions): DynamicModule {
+    return {
+      module: StoresModule,
+      imports: [
+        ConfigModule.forRoot(settings),
+        LoggingModule.forRoot(log),
+        DatabaseModule.forRoot({
+          entities: [...ENTITIES, ...aggregates.flatMap(({ schema }) => schema?.entities ?? [])],
+          migrations: [
+            ...MIGRATIONS,
+            ...aggregates.flatMap(({ schema }) => schema?.migrations ?? []),
+          ],
+          migrate,
+          warn: (message) => log.warn(message),
+        }),
+        EventStoreModule.forRoot({
+          entities: EVENT_STORE_ENTITIES,
+          migrations: EVENT_STORE_MIGRATIONS,
+          migrate,
+        }),
+        MappingModule.forRoot(aggregates),
+      ],
+    };
+  }
+}
