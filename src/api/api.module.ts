@@ -1,0 +1,24 @@
+import { type DynamicModule, Module } from '@nestjs/common';
+import { ApplicationModule } from '../application/application.module';
+import { Metrics } from './operations/metrics';
+import { OperationsController } from './operations/operations.controller';
+import { OrderCommandsController } from './orders/order-commands.controller';
+import { OrderQueriesController } from './orders/order-queries.controller';
+import { TrackingController } from './tracking/tracking.controller';
+
+type ApiSettings = Parameters<typeof ApplicationModule.forRoot>[0];
+
+@Module({
+  controllers: [
+    OrderCommandsController,
+    OrderQueriesController,
+    TrackingController,
+    OperationsController,
+  ],
+  providers: [Metrics],
+})
+export class ApiModule {
+  static forRoot(settings: ApiSettings): DynamicModule {
+    return { module: ApiModule, imports: [ApplicationModule.forRoot(settings)] };
+  }
+}
