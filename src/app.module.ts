@@ -1,30 +1,21 @@
 import { type DynamicModule, Module } from '@nestjs/common';
-import { Metrics } from './api/operations/metrics';
-import { OperationsController } from './api/operations/operations.controller';
-import { OrderCommandsController } from './api/orders/order-commands.controller';
-import { OrderQueriesController } from './api/orders/order-queries.controller';
-import { TrackingController } from './api/tracking/tracking.controller';
-import { DEFAULT_CURRENCY, OrderCommands } from './application/order-commands';
-import { OrderQueries } from './application/order-queries';
+import type { Logger } from 'pino';
+import { ApiModule } from './api/api.module';
+import { AGGREGATES } from './infrastructure/aggregates';
 import type { Settings } from './infrastructure/config/settings';
-import type { OrderStorage } from './infrastructure/persistence/order-storage';
-import { PersistenceModule } from './infrastructure/persistence/persistence.module';
+import { PersistenceModule } from './infrastructure/persistence.module';
+import { StoresModule } from './infrastructure/stores.module';
 
-@Module({
-  controllers: [
-    OrderCommandsController,
-    OrderQueriesController,
-    TrackingController,
-    OperationsController,
-  ],
-  providers: [OrderCommands, OrderQueries, Metrics],
-})
+@Module({})
 export class AppModule {
-  static with(settings: Settings, storage: OrderStorage): DynamicModule {
+  static forRoot(settings: Settings, log: Logger, aggregates = AGGREGATES): DynamicModule {
     return {
       module: AppModule,
-      imports: [PersistenceModule.on(storage)],
-      providers: [{ provide: DEFAULT_CURRENCY, useValue: settings.defaultCurrency }],
+      imports: [
+        StoresModule.forRoot({ settings, log, aggregates, migrate: true }),
+        PersistenceModule.forRoot(aggregates),
+        ApiModule.forRoot(settings),
+      ],
     };
   }
 }

@@ -4,15 +4,13 @@ import { createHttpServer } from './api/http/http-server';
 import { AppModule } from './app.module';
 import { OperatorError } from './application/operator-error';
 import type { Settings } from './infrastructure/config/settings';
-import { OrderStorage } from './infrastructure/persistence/order-storage';
-import { Stores } from './infrastructure/persistence/stores';
-import { checkNotBehind } from './infrastructure/switching/check-not-behind';
-import { progressFor } from './infrastructure/logging/progress';
+import { Membership } from './infrastructure/instances/membership';
 
 export interface Service {
   readonly url: string;
   readonly app: NestFastifyApplication;
-  readonly storage: OrderStorage;
+  /** Settles, with the reason, if this instance may no longer use the stores. */
+  readonly isShutOut: Promise<OperatorError>;
   /** Finishes the requests in flight, then lets go of the stores. */
   stop(): Promise<void>;
 }
@@ -20,20 +18,15 @@ export interface Service {
 /** A request takes 10 seconds at most; a connection that is open after this is stalling. */
 const DRAIN_MS = 12_000;
 
-/** Migrates, switches if the settings call for it, and only then listens. */
+/** Nest's lifecycle hooks migrate, switch and catch up; only then does it listen. */
 export async function startService(settings: Settings, log: Logger): Promise<Service> {
-  const storage = await OrderStorage.open(await Stores.create(settings, log), progressFor(log));
-  let app: NestFastifyApplication | undefined;
-  const stop = async (): Promise<void> => {
-    if (app) await drain(app);
-    await storage.close();
-  };
+  const app = await createHttpServer(AppModule.forRoot(settings, log), settings, log);
   try {
-    await checkNotBehind(storage.orders, storage.arrangement);
-    app = await createHttpServer(AppModule.with(settings, storage), settings, log);
-    return { url: await listen(app, settings), app, storage, stop };
+    await app.init();
+    const { isShutOut } = app.get(Membership);
+    return { url: await listen(app, settings), app, isShutOut, stop: () => drain(app) };
   } catch (error) {
-    await stop();
+    await app.close();
     throw error;
   }
 }
@@ -59,7 +52,9 @@ async function drain(app: NestFastifyApplication): Promise<void> {
   // A kept-alive connection falls idle only once its last request is answered.
   const sweeping = setInterval(() => server.closeIdleConnections(), 20);
   const giveUp = setTimeout(() => server.closeAllConnections(), DRAIN_MS);
-  await app.close();
+  // Nest would close it only after its first shutdown hooks, which the requests in flight still need.
+  await app.getHttpAdapter().close();
   clearInterval(sweeping);
   clearTimeout(giveUp);
+  await app.close();
 }

@@ -1,24 +1,23 @@
 // Fills a database through the product's own repository, which is quicker than HTTP.
 import 'reflect-metadata';
+import { NestFactory } from '@nestjs/core';
 import { pino } from 'pino';
 import { Order } from '../../dist/domain/order/order.js';
 import { readSettings } from '../../dist/infrastructure/config/settings.js';
-import { OrderStorage } from '../../dist/infrastructure/persistence/order-storage.js';
-import { persistenceFor } from '../../dist/infrastructure/persistence/persistence-for.js';
-import { Stores } from '../../dist/infrastructure/persistence/stores.js';
+import { AppModule } from '../../dist/app.module.js';
+import { OrderRepository } from '../../dist/application/ports/order-ports.js';
 import { ORDER } from './load.mjs';
 
 const BATCH = 1000;
 const SAMPLE = 50_000;
 /** Every customer has this many orders, whatever the size of the database. */
 const ORDERS_PER_CUSTOMER = 200;
-const SILENT = () => ({ advance() {}, finish() {} });
 
 /** Every other order is confirmed. Gives a sample of them, spread evenly over the whole. */
 export async function seed(env, count) {
-  const stores = await Stores.create(readSettings(env), pino({ level: 'silent' }));
-  const storage = await OrderStorage.open(stores, SILENT);
-  const { repository } = persistenceFor(storage.orders, storage.arrangement);
+  const root = AppModule.forRoot(readSettings(env), pino({ level: 'silent' }));
+  const app = await NestFactory.createApplicationContext(root, { logger: false });
+  const repository = app.get(OrderRepository);
   const customers = count / ORDERS_PER_CUSTOMER;
   const sample = [];
   for (let done = 0; done < count; done += BATCH) {
@@ -31,7 +30,7 @@ export async function seed(env, count) {
     });
     await Promise.all(saves);
   }
-  await storage.close();
+  await app.close();
   return sample.map(({ id, customerId, createdAt, trackingNumber }) => ({
     id,
     customerId,

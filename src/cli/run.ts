@@ -5,7 +5,7 @@ import { VERSION } from '../application/version';
 import { readEnvFile } from '../infrastructure/config/env-file';
 import { readSettings } from '../infrastructure/config/settings';
 import { createLogger } from '../infrastructure/logging/logger';
-import type { Command } from './command';
+import { type Command, Misuse } from './command';
 
 const HELP = `Usage: ordertrail [command] [options]
 
@@ -16,10 +16,13 @@ Commands:
   verify    Replay every stream and compare it with the rows
             Exits with 0 if they agree, 1 if they differ, 2 if it cannot tell
   rebuild   Write the rows again from the streams
+  resolve [ID…]
+            Show orders whose rows and stream have diverged
 
 Options:
-  --repair       With verify: make the other side follow the truth
-  --json         With migrate, status, verify and rebuild: report as JSON
+  --repair       With verify: mend what can be mended without discarding a change
+  --keep SIDE    With resolve: go on from the rows, or from the stream
+  --json         With any command but serve: report as JSON
   -h, --help     Show this help
   -v, --version  Show the version
 
@@ -32,17 +35,29 @@ Settings come from the environment and from .env in the working folder. The main
 `;
 
 /** Each is loaded when it runs, so that `verify` does not pay for the web framework. */
-const COMMANDS = new Map<string, { options: string[]; load(): Promise<Command> }>([
+const COMMANDS = new Map<
+  string,
+  { options: string[]; operands?: number; load(): Promise<Command> }
+>([
   ['serve', { options: [], load: async () => (await import('./serve')).serve }],
   ['migrate', { options: ['json'], load: async () => (await import('./migrate')).migrate }],
   ['status', { options: ['json'], load: async () => (await import('./status')).status }],
   ['verify', { options: ['json', 'repair'], load: async () => (await import('./verify')).verify }],
   ['rebuild', { options: ['json'], load: async () => (await import('./rebuild')).rebuild }],
+  [
+    'resolve',
+    {
+      options: ['json', 'keep'],
+      operands: Infinity,
+      load: async () => (await import('./resolve')).resolve,
+    },
+  ],
 ]);
 
 const OPTIONS = {
   json: { type: 'boolean' },
   repair: { type: 'boolean' },
+  keep: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
 } as const;
@@ -59,10 +74,14 @@ export async function run(args: string[]): Promise<number> {
     process.stdout.write(values.help ? HELP : `${VERSION}\n`);
     return 0;
   }
-  const [name = 'serve', surplus] = positionals;
+  const [name = 'serve', ...operands] = positionals;
   const command = COMMANDS.get(name);
   if (!command) return misuse(`There is no command "${name}".`);
-  const stray = Object.keys(values).find((o) => !command.options.includes(o) || values[o] !== true);
+  const fits = ([option, value]: [string, unknown]): boolean =>
+    command.options.includes(option) &&
+    typeof value === OPTIONS[option as keyof typeof OPTIONS].type;
+  const stray = Object.entries(values).find((entry) => !fits(entry))?.[0];
+  const surplus = operands[command.operands ?? 0];
   if (stray || surplus)
     return misuse(`${name} does not take ${stray ? `--${stray}` : `"${surplus}"`}.`);
 
@@ -74,9 +93,11 @@ export async function run(args: string[]): Promise<number> {
       settings,
       log,
       json: values.json === true,
-      repair: values.repair === true,
+      options: values,
+      operands,
     });
   } catch (error) {
+    if (error instanceof Misuse) return misuse(error.message);
     const isExpected = error instanceof OperatorError || error instanceof StoreUnavailable;
     process.stderr.write(`ordertrail: ${isExpected ? error.message : (error as Error).stack}\n`);
     return name === 'verify' ? 2 : 1;

@@ -1,4 +1,3 @@
-import { OperatorError } from '../application/operator-error';
 import { startService } from '../service';
 import type { Command } from './command';
 
@@ -20,15 +19,12 @@ export const serve: Command = async ({ settings, log }) => {
   for (const { name } of apiKeys.filter(({ secret }) => secret.length < WEAK_SECRET_LENGTH)) {
     log.warn(`The key "${name}" has a secret of fewer than ${WEAK_SECRET_LENGTH} characters`);
   }
-  const eventStore = mode === 'state' ? undefined : service.storage.stores.configured.location;
+  const eventStore = mode === 'state' ? undefined : (settings.eventStore?.location ?? 'embedded');
   log.info({ mode, database: database.location, eventStore }, `Listening on ${service.url}`);
 
-  const reason = await Promise.race([signalled, service.storage.evicted]);
+  const reason = await Promise.race([signalled, service.isShutOut]);
   log.info('Stopping');
   await service.stop();
   if (reason === 'signal') return 0;
-  throw new OperatorError(
-    'The database was switched while this instance was paused or cut off, so it may no longer ' +
-      'write. Start it again with the present settings.',
-  );
+  throw reason;
 };

@@ -1,25 +1,18 @@
-import { type Finding, type Tally, Verifier } from '../infrastructure/switching/verifier';
-import { progressFor } from '../infrastructure/logging/progress';
-import { type Command, StreamedReport } from './command';
-import { withBothSides } from './recorded-stores';
+import { Maintenance } from '../infrastructure/maintenance/maintenance';
+import type { Finding, VerifyTally } from '../infrastructure/maintenance/verify';
+import { type Command, reporting } from './command';
+import { inContext } from './context';
 
-export const verify: Command = async (invocation) => {
-  const { log, json, repair } = invocation;
-  const report = new StreamedReport(json, 'findings');
-  try {
-    return await withBothSides(invocation, repair, async (sides, mode) => {
-      const tally = await new Verifier(sides, mode, progressFor(log)).run(repair, (finding) =>
-        report.add(finding, describe(finding)),
-      );
-      const agree = tally.drifted === tally.repaired;
-      report.finish({ mode, agree, ...tally }, summarise(tally, mode, repair));
-      return agree ? 0 : 1;
-    });
-  } catch (error) {
-    report.abandon(error);
-    throw error;
-  }
-};
+export const verify: Command = (invocation) =>
+  reporting(invocation, 'findings', async (report) => {
+    const repair = invocation.options.repair === true;
+    const { mode, ...tally } = await inContext(invocation, (context) =>
+      context.get(Maintenance).verify(repair, (finding) => report.add(finding, describe(finding))),
+    );
+    const agree = tally.drifted === tally.repaired;
+    report.finish({ mode, agree, ...tally }, summarise(tally, mode, repair));
+    return agree ? 0 : 1;
+  });
 
 function describe({ id, kind, fields, detail, repaired }: Finding): string {
   const what = {
@@ -27,12 +20,13 @@ function describe({ id, kind, fields, detail, repaired }: Finding): string {
     stream_missing: 'it has rows but no stream',
     rows_missing: 'it has a stream but no rows',
     stream_unreadable: detail,
+    diverged: 'rows and stream have diverged, each with changes that the other lacks',
   }[kind];
   return `Order ${id}: ${what}${repaired ? ' (repaired)' : ''}`;
 }
 
 function summarise(
-  { checked, lagging, drifted, repaired }: Tally,
+  { checked, lagging, drifted, repaired }: VerifyTally,
   mode: string,
   repair: boolean,
 ): string {
@@ -40,10 +34,9 @@ function summarise(
   const done = `Checked ${checked} orders under ${mode}:`;
   if (drifted === 0) return `${done} rows and streams agree.${lag}`;
   if (!repair) return `${done} ${drifted} differ.${lag} \`ordertrail verify --repair\` mends them.`;
-  const remedy =
-    mode === 'dual'
-      ? '`ordertrail rebuild` restores rows from their streams'
-      : 'a start under `dual` fills streams from their rows';
-  const left = drifted > repaired ? ` A repair deletes nothing; ${remedy}.` : '';
+  const left =
+    drifted > repaired
+      ? ' A repair discards no change; `ordertrail resolve ID --keep rows` or `--keep stream` chooses.'
+      : '';
   return `${done} ${drifted} differed, ${repaired} repaired.${lag}${left}`;
 }

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { MIGRATIONS } from '../../src/infrastructure/database/migrations';
 import { eventually } from '../support/eventually';
-import { start, useFreshStores } from '../support/in-process';
+import { serving, start, useFreshStores } from '../support/in-process';
 import { largestOrder } from '../support/largest-order';
 import { newOrder, NOBODY, openStorage } from '../support/storage';
 import { LAYOUTS } from '../support/stores';
@@ -13,7 +13,7 @@ describe.each(LAYOUTS.filter((layout) => !layout.includes('+')))('database: %s',
   beforeEach(async () => {
     stores = await fresh(layout);
     storage = await openStorage({ ...stores.env, PERSISTENCE: 'state', STORE_TIMEOUT_MS: '20000' });
-    database = storage.stores.database;
+    database = storage.database;
   });
   afterEach(() => storage.close());
 
@@ -81,8 +81,9 @@ describe.each(LAYOUTS.filter((layout) => !layout.includes('+')))('database: %s',
         `UPDATE idempotency_keys SET created_at = '${time}' WHERE key_digest = '${key}'`,
       );
     }
-    storage.runInBackground([]);
-    await eventually(async () => expect(await storage.receipts.find('old')).toBeUndefined());
+    await serving({ ...stores.env, PERSISTENCE: 'state' }, () =>
+      eventually(async () => expect(await storage.receipts.find('old')).toBeUndefined()),
+    );
     expect(await storage.receipts.find('recent')).toBeDefined();
   });
 

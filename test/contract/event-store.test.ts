@@ -21,7 +21,7 @@ describe.each(LAYOUTS)('event store: %s', (layout) => {
   beforeAll(async () => {
     stores = await createStores(layout);
     storage = await openStorage({ ...stores.env, STORE_TIMEOUT_MS: '20000' });
-    store = storage.arrangement.eventStore.store;
+    store = storage.eventStore.store;
   });
   afterAll(async () => {
     await storage?.close();
@@ -107,7 +107,7 @@ describe.each(LAYOUTS)('event store: %s', (layout) => {
 
   test('it keeps its identity', async () => {
     expect([await store.identity(), await store.claimIdentity()]).toEqual(
-      Array(2).fill(storage.arrangement.eventStore.id),
+      Array(2).fill(storage.eventStore.id),
     );
   });
 

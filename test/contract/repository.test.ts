@@ -2,21 +2,12 @@ import fc from 'fast-check';
 import { randomUUID } from 'node:crypto';
 import { Order } from '../../src/domain/order/order';
 import { TAIL_EVENTS } from '../../src/infrastructure/event-store/eventstoredb/event-store-db';
-import { BothSides } from '../../src/infrastructure/persistence/both-sides';
-import { persistenceFor } from '../../src/infrastructure/persistence/persistence-for';
-import { MIGRATIONS } from '../../src/infrastructure/database/migrations';
-import { ENTITIES } from '../../src/infrastructure/entities';
+import { AGGREGATES } from '../../src/infrastructure/aggregates';
 import { ADDRESS, MUG } from '../support/client';
 import { eventually } from '../support/eventually';
 import { newOrder, NOBODY, openStorage } from '../support/storage';
 import { ARRANGEMENTS, createStores } from '../support/stores';
-import {
-  CreateTallies1900000000000,
-  TallyEntity,
-  Tally,
-  TallyRows,
-  tallyType,
-} from '../support/tally';
+import { Tally, tallies as registration } from '../support/tally';
 
 const CONFLICT = { name: 'WriteConflict' };
 
@@ -74,25 +65,24 @@ const command = fc.oneof(
   },
 );
 
-ENTITIES.push(TallyEntity);
-MIGRATIONS.push(CreateTallies1900000000000);
-
 describe.each(ARRANGEMENTS)('repository: $mode on $layout', ({ layout, mode }) => {
   let stores, storage, repository, sides;
   beforeAll(async () => {
     stores = await createStores(layout);
     // One connection: a query outside its own transaction would wait for ever.
-    storage = await openStorage({
-      ...stores.env,
-      PERSISTENCE: mode,
-      DATABASE_POOL_SIZE: '1',
-      STORE_TIMEOUT_MS: '20000',
-    });
+    storage = await openStorage(
+      {
+        ...stores.env,
+        PERSISTENCE: mode,
+        DATABASE_POOL_SIZE: '1',
+        STORE_TIMEOUT_MS: '20000',
+      },
+      [...AGGREGATES, registration],
+    );
     repository = storage.repository;
-    sides = new BothSides(storage.orders, storage.arrangement.eventStore, () => {});
+    sides = storage.orders;
   });
   afterAll(async () => {
-    for (const job of storage?.jobs ?? []) await job.finish?.();
     await storage?.close();
     await stores?.remove();
   });
@@ -225,14 +215,12 @@ describe.each(ARRANGEMENTS)('repository: $mode on $layout', ({ layout, mode }) =
 
   describe('a second aggregate', () => {
     let tallies;
-    beforeAll(async () => {
-      const { database } = storage.stores;
-      tallies = persistenceFor(
-        { type: tallyType, rows: new TallyRows(database) },
-        storage.arrangement,
-      );
+    beforeAll(() => {
+      tallies = {
+        repository: storage.app.get(registration.repository),
+        history: storage.app.get(registration.history),
+      };
     });
-    afterAll(() => Promise.all(tallies.jobs.map((job) => job.finish?.())));
 
     test('is stored by the same repositories', async () => {
       const tally = Tally.fromEvents(randomUUID());

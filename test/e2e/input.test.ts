@@ -1,3 +1,4 @@
+import { Database } from '../../src/infrastructure/database/database';
 import { ADDRESS, MUG } from '../support/client';
 import { serving, useFreshStores, useService } from '../support/in-process';
 import { openRequest } from '../support/raw-http';
@@ -163,11 +164,11 @@ describe('paths and queries', () => {
 
 test('input past a limit is refused without a store', async () => {
   const stores = await fresh('sqlite+grpc');
-  await serving({ ...stores.env, PERSISTENCE: 'events' }, async (api, { storage }) => {
+  await serving({ ...stores.env, PERSISTENCE: 'events' }, async (api, { app }) => {
     const { id } = await api.order();
     await stores.events.server.stop();
     expect((await api.post(`/orders/${id}/items`, MUG)).status).toBe(503);
-    await storage.stores.database.close();
+    await app.get(Database).close();
 
     for (const [path, body, field, message] of [
       ['/orders', { items: Array(501).fill(MUG) }, 'items', /500/],

@@ -97,7 +97,6 @@ test('verify calls a backlog lag, not drift', async () => {
   await server.stop();
   const storage = await openStorage(env);
   await storage.repository.save(newOrder(), NOBODY);
-  await storage.jobs[0].finish();
   await storage.close();
   await server.restart();
   expect(await runVerify(env)).toMatchObject({ ...CLEAN, checked: 3, lagging: 1 });

@@ -1,5 +1,5 @@
 import { copyFileSync } from 'node:fs';
-import { answers, histories, outline, populate } from '../support/answers';
+import { answers, outline, populate } from '../support/answers';
 import { MUG } from '../support/client';
 import { CLEAN, runRebuild, runRepair, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
@@ -108,7 +108,7 @@ describe('an event store that has lost events', () => {
     },
   );
 
-  test('under dual, a tombstoned stream holds up no other, and stops a switch to events', async () => {
+  test('under dual, a tombstoned stream holds up no other, and a switch names it', async () => {
     const { env, server, orders, addItem } = await withOrders('dual');
     server.tombstone(`order-${orders[0].id}`);
     await serving(env, async (api) => {
@@ -124,9 +124,10 @@ describe('an event store that has lost events', () => {
     expect((await runRepair(env)).findings).toMatchObject([
       { id: orders[0].id, kind: 'stream_unreadable', repaired: false },
     ]);
-    await expect(start({ ...env, PERSISTENCE: 'events' })).rejects.toThrow(
-      /Cannot switch to events/,
-    );
+    await serving({ ...env, PERSISTENCE: 'events' }, async (api, { logs }) => {
+      expect(JSON.stringify(logs)).toMatch(new RegExp(`unreadable stream[^"]*${orders[0].id}`));
+      await api.must('GET', `/orders/${orders[1].id}`);
+    });
     expect(await serving(env, addItem)).toMatchObject({ version: 27 });
   });
 });
@@ -147,9 +148,7 @@ describe('a database that is restored from an older backup', () => {
 
   test('under events, catches up from its stored position', async () => {
     const { env, orders, latest } = await restored('events');
-    await serving(env, (api) =>
-      eventually(async () => expect(await answers(api, orders)).toEqual(latest)),
-    );
+    expect(await serving(env, (api) => answers(api, orders))).toEqual(latest);
   });
 
   test('under dual, gets the lost changes back from a rebuild', async () => {
@@ -159,20 +158,10 @@ describe('a database that is restored from an older backup', () => {
     expect(await present()).toEqual(latest);
   });
 
-  test('under dual, stays the truth in a repair, at a version that the stream has not used', async () => {
-    const { env, orders } = await restored('dual');
-    expect(await runRepair(env)).toMatchObject({ code: 1, drifted: 2, repaired: 1 });
-    await serving(env, async (api) => {
-      const [{ id }] = orders;
-      expect(await api.must('GET', `/orders/${id}`)).toMatchObject({
-        version: 27,
-        items: [{ sku: 'M-2' }],
-      });
-      expect(outline((await histories(api, [{ id }]))[id]).slice(-2)).toEqual([
-        '26 ItemAdded',
-        '27 OrderImported',
-      ]);
-    });
+  test('under dual, gets them back from a repair too', async () => {
+    const { env, present, latest } = await restored('dual');
+    expect(await runRepair(env)).toMatchObject({ code: 0, drifted: 2, repaired: 2 });
+    expect(await present()).toEqual(latest);
   });
 });
 

@@ -1,9 +1,15 @@
-import { readSettings } from '../../src/infrastructure/config/settings';
-import { OrderStorage } from '../../src/infrastructure/persistence/order-storage';
-import { Stores } from '../../src/infrastructure/persistence/stores';
-import { progressFor } from '../../src/infrastructure/logging/progress';
+import { Test } from '@nestjs/testing';
+import { AppModule } from '../../src/app.module';
+import { OrderHistory, OrderRepository } from '../../src/application/ports/order-ports';
+import { Receipts } from '../../src/application/ports/receipts';
 import { Order } from '../../src/domain/order/order';
-import { persistenceFor } from '../../src/infrastructure/persistence/persistence-for';
+import { AGGREGATES } from '../../src/infrastructure/aggregates';
+import { readSettings } from '../../src/infrastructure/config/settings';
+import { Database } from '../../src/infrastructure/database/database';
+import { orderType } from '../../src/infrastructure/orders/order-type';
+import { ActiveSetup } from '../../src/infrastructure/switching/active-setup';
+import { Serving } from '../../src/infrastructure/switching/serving';
+import { Startup } from '../../src/infrastructure/switching/startup';
 import { ADDRESS, MUG } from './client';
 import { recordingLogger } from './in-process';
 
@@ -17,11 +23,31 @@ export function newOrder(fields = {}) {
 }
 
 /** The persistence layer alone: no HTTP, and no background work but the heartbeat. */
-export async function openStorage(env) {
-  const { log } = recordingLogger();
-  const stores = await Stores.create(readSettings(env), log);
-  const storage = await OrderStorage.open(stores, progressFor(log, { isTTY: false }));
-  return Object.assign(storage, persistenceFor(storage.orders, storage.arrangement));
+export async function openStorage(env, aggregates = AGGREGATES) {
+  const root = AppModule.forRoot(readSettings(env), recordingLogger().log, aggregates);
+  const app = await Test.createTestingModule({ imports: [root] })
+    .overrideProvider(Serving)
+    .useValue({})
+    .compile();
+  const setup = app.get(ActiveSetup);
+  const close = async () => {
+    for (const { type } of aggregates) await setup.syncOf(type).relay.idle();
+    await app.close();
+  };
+  await app
+    .get(Startup)
+    .prepareToServe()
+    .catch((error) => close().then(() => Promise.reject(error)));
+  return {
+    app,
+    close,
+    repository: app.get(OrderRepository),
+    history: app.get(OrderHistory),
+    receipts: app.get(Receipts),
+    database: app.get(Database),
+    eventStore: setup.eventStore,
+    orders: setup.syncOf(orderType),
+  };
 }
 
 /** Fills stores quickly, and gives the orders' ids. */
@@ -29,7 +55,6 @@ export async function seed(env, count) {
   const storage = await openStorage(env);
   const orders = Array.from({ length: count }, () => newOrder());
   await Promise.all(orders.map((order) => storage.repository.save(order, NOBODY)));
-  for (const job of storage.jobs) await job.finish?.();
   await storage.close();
   return orders.map(({ id }) => id);
 }

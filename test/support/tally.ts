@@ -8,6 +8,7 @@ import type { AggregateType } from '../../src/infrastructure/mapping/aggregate-t
 import type { Database } from '../../src/infrastructure/database/database';
 import { type Ddl, SqlMigration } from '../../src/infrastructure/database/migrations/ddl';
 import { inserter, updater, type Write } from '../../src/infrastructure/database/operation';
+import type { AggregateRegistration } from '../../src/infrastructure/mapping/aggregate-registration';
 import { AggregateRows } from '../../src/infrastructure/mapping/aggregate-rows';
 
 // A second aggregate, whole: the domain, the stored form of its events, and its rows.
@@ -100,3 +101,11 @@ export class TallyRows extends AggregateRows<Memento<TallyState>> {
     return { id, version: row.version, updatedAt: row.updatedAt, state };
   }
 }
+
+export const tallies: AggregateRegistration<Tally> = {
+  type: tallyType,
+  Rows: TallyRows,
+  schema: { entities: [TallyEntity], migrations: [CreateTallies1900000000000] },
+  repository: 'TallyRepository',
+  history: 'TallyHistory',
+};

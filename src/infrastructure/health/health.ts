@@ -1,3 +1,4 @@
+import { Inject, Injectable } from '@nestjs/common';
 import type {
   Backlog,
   PersistenceReport,
@@ -5,23 +6,28 @@ import type {
   StoreReport,
 } from '../../application/ports/store-health';
 import { EventStoreBehind } from '../../application/store-errors';
-import type { Mode } from '../config/settings';
+import { SETTINGS } from '../config/config.module';
+import type { Settings } from '../config/settings';
+import { Database } from '../database/database';
 import { unlessSilent } from '../database/timing';
 import { SqlEventStore } from '../event-store/sql/sql-event-store';
-import type { FaultLog } from '../logging/fault-log';
-import type { Stores } from '../persistence/stores';
+import { FaultLog } from '../logging/fault-log';
+import { Aggregates } from '../mapping/aggregate-registration';
+import { ActiveSetup } from '../switching/active-setup';
 import { readSetup } from '../switching/setup';
 import { readBacklog } from './backlog';
 
 type Probe = 'up' | 'read-only' | 'down';
 
+@Injectable()
 export class PersistenceHealth implements StoreHealth {
   #readiness: Promise<boolean> | undefined;
 
   constructor(
-    private readonly stores: Stores,
-    private readonly mode: Mode,
-    private readonly storeId: string | undefined,
+    @Inject(SETTINGS) private readonly settings: Settings,
+    private readonly database: Database,
+    private readonly aggregates: Aggregates,
+    private readonly active: ActiveSetup,
     private readonly faults: FaultLog,
   ) {}
 
@@ -29,7 +35,7 @@ export class PersistenceHealth implements StoreHealth {
   isReady(): Promise<boolean> {
     this.#readiness ??= Promise.all([
       this.#probeDatabase(),
-      this.mode === 'events' ? this.#probeEventStore() : 'up',
+      this.active.mode === 'events' ? this.#probeEventStore() : 'up',
     ]).then((results) => {
       this.#readiness = undefined;
       return results.every((probe) => probe === 'up');
@@ -38,11 +44,11 @@ export class PersistenceHealth implements StoreHealth {
   }
 
   backlog(): Promise<Backlog> {
-    return readBacklog(this.stores.database);
+    return readBacklog(this.database);
   }
 
   async report(): Promise<PersistenceReport> {
-    const { mode, stores } = this;
+    const { mode } = this.active;
     const [database, eventStore] = await Promise.all([
       this.#probeDatabase(),
       mode !== 'state' && this.#probeEventStore(),
@@ -55,23 +61,27 @@ export class PersistenceHealth implements StoreHealth {
     return {
       mode,
       ready: hasDatabase && (mode !== 'events' || hasEventStore),
-      database: describe(stores.settings.database, hasDatabase),
-      eventStore: mode === 'state' ? null : describe(stores.configured, hasEventStore),
+      database: describe(this.settings.database, hasDatabase),
+      eventStore: mode === 'state' ? null : describe(this.active.eventStore, hasEventStore),
       backlog: database === 'down' ? null : await this.backlog(),
       lastError: this.faults.last,
     };
   }
 
   #probeDatabase(): Promise<Probe> {
-    const { database } = this.stores;
+    const { database } = this;
     return this.#probe(readSetup(database), () => database.checkWritable());
   }
 
   #probeEventStore(): Promise<Probe> {
-    const { store, location } = this.stores.configured;
-    const read = store.identity().then((identity) => {
-      if (identity === this.storeId) return;
-      throw new EventStoreBehind(`The event store at ${location} has been emptied or replaced.`);
+    const { active } = this;
+    const { id, store, location } = active.eventStore;
+    const read = store.identity().then(async (identity) => {
+      if (identity !== id)
+        throw new EventStoreBehind(`The event store at ${location} has been emptied or replaced.`);
+      if (active.mode !== 'events') return;
+      for (const { type } of this.aggregates.all)
+        await active.syncOf(type).emptiness.requireIntact();
     });
     return this.#probe(read, async () => store instanceof SqlEventStore && store.checkWritable());
   }
@@ -79,7 +89,7 @@ export class PersistenceHealth implements StoreHealth {
   async #probe(read: Promise<unknown>, write: () => Promise<unknown>): Promise<Probe> {
     let reached: Probe = 'down';
     try {
-      await unlessSilent(2 * this.stores.settings.storeTimeoutMs, read);
+      await unlessSilent(2 * this.settings.storeTimeoutMs, read);
       reached = 'read-only';
       await write();
       return 'up';

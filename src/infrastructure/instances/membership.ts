@@ -1,44 +1,58 @@
+import { Injectable, type BeforeApplicationShutdown } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import type { Database } from '../database/database';
+import { OperatorError } from '../../application/operator-error';
+import { unlessConflict } from '../database/conflicts';
+import { Database } from '../database/database';
 import type { Write } from '../database/operation';
+import { FaultLog } from '../logging/fault-log';
 import { Background } from './background';
 import { InstanceRegistry } from './instance-registry';
+import { Liveness } from './liveness';
 
 const HEARTBEAT_MS = 1000;
+const FORGET_AFTER_MS = 3_600_000;
 
 /**
  * This process's row among the instances. Every transaction that it commits has to update that row,
  * so once a switch has deleted the row, the process cannot write, whenever it may wake up.
  */
-export class Membership {
+@Injectable()
+export class Membership implements BeforeApplicationShutdown {
   readonly id = randomUUID();
   readonly description = `process ${process.pid} on ${hostname()}`;
-  readonly #registry: InstanceRegistry;
+  readonly registry: InstanceRegistry;
+  readonly liveness: Liveness;
+  /** Settles, with the reason, if this process may no longer use the stores. */
+  readonly isShutOut: Promise<OperatorError>;
+  readonly shutOut: (reason: OperatorError) => void;
   readonly #heartbeat: Background;
   #hasJoined = false;
 
   constructor(
     private readonly database: Database,
-    private readonly onEvicted: () => void,
-    onError: (error: unknown) => void,
+    faults: FaultLog,
   ) {
-    this.#registry = new InstanceRegistry(database);
-    this.#heartbeat = new Background(onError);
+    this.registry = new InstanceRegistry(database);
+    this.liveness = new Liveness(this.registry);
+    this.#heartbeat = new Background(faults.record);
+    let settle!: (reason: OperatorError) => void;
+    this.isShutOut = new Promise((resolve) => (settle = resolve));
+    this.shutOut = settle;
   }
 
   /** To be committed together with the setup's revision. */
   registration(): Write {
-    return this.#registry.registration(this.id, this.description);
+    return this.registry.registration(this.id, this.description);
   }
 
   /** Once the registration is committed. */
   begin(): void {
     this.#hasJoined = true;
     this.database.fenceWith({
-      write: () => this.#registry.signOfLife(this.id),
+      write: () => this.registry.signOfLife(this.id),
       onLost: () => {
-        if (this.#hasJoined) this.onEvicted();
+        if (this.#hasJoined) this.shutOut(evicted());
         this.#hasJoined = false;
       },
     });
@@ -49,11 +63,25 @@ export class Membership {
     return this.database.commit(this.id, []);
   }
 
+  /** Removes the rows of instances that were killed long ago. */
+  async forgetTheDead(): Promise<void> {
+    const dead = (await this.liveness.look()).filter(({ silentMs }) => silentMs > FORGET_AFTER_MS);
+    if (dead.length > 0)
+      await unlessConflict(this.database.commit('dead', [this.registry.eviction(dead)]));
+  }
+
   /** Spares the next start from waiting out the silence. */
-  async leave(): Promise<void> {
+  async beforeApplicationShutdown(): Promise<void> {
     await this.#heartbeat.stop();
     if (!this.#hasJoined) return;
     this.#hasJoined = false;
-    await this.#registry.remove(this.id).catch(() => undefined);
+    await this.registry.remove(this.id).catch(() => undefined);
   }
+}
+
+function evicted(): OperatorError {
+  return new OperatorError(
+    'The database was switched while this instance was paused or cut off, so it may no longer ' +
+      'write. Start it again with the present settings.',
+  );
 }

@@ -18,6 +18,10 @@ export interface Loaded<A> {
   readonly replayed: number;
 }
 
+export function streamName({ category }: { readonly category: string }, id: string): string {
+  return `${category}-${id}`;
+}
+
 /** One kind of aggregate as streams in an event store. */
 export class AggregateStreams<A extends Aggregate> {
   readonly codec: EventCodec<A>;
@@ -30,7 +34,7 @@ export class AggregateStreams<A extends Aggregate> {
   }
 
   nameOf(id: string): string {
-    return `${this.type.category}-${id}`;
+    return streamName(this.type, id);
   }
 
   idOf(stream: string): string {
@@ -57,20 +61,31 @@ export class AggregateStreams<A extends Aggregate> {
       snapshotVersion,
       eventId: events[0]?.id ?? '',
     });
-    return memento ? this.#loaded(id, events, memento) : this.loadWithoutSnapshot(id);
+    return memento ? this.#loaded(id, events, memento) : this.#loaded(id, await this.read(id));
   }
 
-  async loadWithoutSnapshot(id: string): Promise<Loaded<A> | undefined> {
-    return this.#loaded(id, await this.read(id));
-  }
-
-  saveSnapshot({ aggregate: { id, memento }, head }: Loaded<A>): Promise<void> {
+  saveSnapshot({ aggregate: { id, memento }, head }: Omit<Loaded<A>, 'replayed'>): Promise<void> {
     const { snapshotVersion } = this.type;
     const snapshot = encodeSnapshot({ snapshotVersion, eventId: head.id, memento });
     return this.store.saveSnapshot(this.nameOf(id), head.revision, snapshot);
   }
 
-  replay(id: string, stored: readonly StoredEvent[], origin?: MementoOf<A>): A {
+  /** Where a replay can begin: at the last import, or else at version 0. -1 if both are lost. */
+  beginningOf(events: readonly StoredEvent[]): number {
+    return events.findLastIndex((event) => this.codec.follows(NEW_VERSION, event));
+  }
+
+  cut(id: string): UnreadableStream {
+    return new UnreadableStream(
+      `${this.nameOf(id)} has lost its beginning: it was deleted, or truncated by $tb, $maxAge or ` +
+        `$maxCount. If its rows are left, \`ordertrail resolve --keep rows ${id}\` goes on from them.`,
+    );
+  }
+
+  replay(id: string, all: readonly StoredEvent[], origin?: MementoOf<A>): A {
+    const beginning = this.beginningOf(all);
+    if (beginning < 0 && !origin) throw this.cut(id);
+    const stored = beginning > 0 ? all.slice(beginning) : all;
     let version = origin?.version ?? NEW_VERSION;
     const events = stored.map((event) => {
       if (!this.codec.follows(version, event)) {
@@ -84,10 +99,11 @@ export class AggregateStreams<A extends Aggregate> {
   }
 
   /** Appends events that are the truth elsewhere already, so that several appends will do. */
-  async extend(id: string, revision: number, events: readonly StoredEvent[]): Promise<void> {
+  async extend(id: string, revision: number, events: readonly StoredEvent[]): Promise<number> {
     for (const part of withinAppendLimit(events)) {
       revision = await this.store.append(this.nameOf(id), revision, part);
     }
+    return revision;
   }
 
   #loaded(

@@ -1,57 +1,46 @@
 import type { Origin, Repository } from '../../application/ports/repository';
 import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
-import type { AggregateRows } from '../mapping/aggregate-rows';
-import {
-  type AggregateStreams,
-  type Loaded,
-  SNAPSHOT_INTERVAL,
-} from '../mapping/aggregate-streams';
-import { NO_STREAM, type StoredEvent } from '../event-store/event-store';
-import { storeBehind } from '../sync/store-behind';
-
-export interface StreamChange<M> {
-  readonly expectedRevision: number;
-  readonly events: readonly [StoredEvent, ...StoredEvent[]];
-  readonly before: M | undefined;
-  readonly after: M;
-}
-
-/** Appends a change's events, and has the read model show them by the time it returns. */
-export interface Appender<M> {
-  /** Whether streams and rows share their transactions, and so their backups. */
-  readonly isAtomic: boolean;
-  append(change: StreamChange<M>): Promise<void>;
-}
+import { type Loaded, SNAPSHOT_INTERVAL } from '../mapping/aggregate-streams';
+import { NO_STREAM } from '../event-store/event-store';
+import type { AggregateSync } from '../sync/aggregate-sync';
+import type { Appender } from '../sync/appender';
+import type { SqlEventStore } from '../event-store/sql/sql-event-store';
+import { EmbeddedAppender } from '../sync/embedded-appender';
+import { whyBehind } from '../sync/store-behind';
 
 /** Keeps an aggregate as its stream of events. The rows are a read model that follows. */
 export class EventSourcedRepository<A extends Aggregate> implements Repository<A> {
   readonly #stored = new WeakMap<A, { revision: number; memento: MementoOf<A> }>();
+  readonly #appender: Appender<MementoOf<A>>;
 
   constructor(
-    private readonly streams: AggregateStreams<A>,
-    private readonly rows: AggregateRows<MementoOf<A>>,
-    private readonly appender: Appender<MementoOf<A>>,
-  ) {}
+    private readonly sync: AggregateSync<A>,
+    private readonly embedded: SqlEventStore | undefined,
+  ) {
+    const { streams, rows, reconciler, intents } = sync;
+    this.#appender = embedded ? new EmbeddedAppender(streams, rows, reconciler, embedded) : intents;
+  }
 
   async load(id: string): Promise<A | undefined> {
-    const loaded = this.appender.isAtomic
-      ? ((await this.streams.load(id)) ?? (await this.#loadAgainstRows(id)))
+    // Streams in the rows' own database share their backups, and cannot fall behind them.
+    const loaded = this.embedded
+      ? ((await this.sync.streams.load(id)) ?? (await this.#loadAgainstRows(id)))
       : await this.#loadAgainstRows(id);
     if (!loaded) return undefined;
     const { aggregate, head, replayed } = loaded;
     this.#stored.set(aggregate, { revision: head.revision, memento: aggregate.memento });
     // A snapshot is a cache: nobody waits for it, and losing one costs only time.
-    if (replayed > SNAPSHOT_INTERVAL) this.streams.saveSnapshot(loaded).catch(() => undefined);
+    if (replayed > SNAPSHOT_INTERVAL) this.sync.streams.saveSnapshot(loaded).catch(() => undefined);
     return aggregate;
   }
 
   async save(aggregate: A, origin: Origin): Promise<void> {
-    const [first, ...rest] = this.streams.codec.encode(aggregate.uncommittedEvents, origin);
+    const [first, ...rest] = this.sync.streams.codec.encode(aggregate.uncommittedEvents, origin);
     if (!first) return;
     const stored = this.#stored.get(aggregate);
     const expectedRevision = stored?.revision ?? NO_STREAM;
     const after = aggregate.memento;
-    await this.appender.append({
+    await this.#appender.append({
       expectedRevision,
       events: [first, ...rest],
       before: stored?.memento,
@@ -63,11 +52,15 @@ export class EventSourcedRepository<A extends Aggregate> implements Repository<A
 
   /** Rows never run ahead of a sound stream, so they show up a store that has lost events. */
   async #loadAgainstRows(id: string): Promise<Loaded<A> | undefined> {
-    const projected = await this.rows.versionOf(id);
-    const loaded = await this.streams.load(id);
-    if (projected !== undefined && projected > (loaded?.aggregate.version ?? -1)) {
-      throw storeBehind(this.streams.nameOf(id), projected, loaded?.aggregate.version);
-    }
-    return loaded;
+    const { rows, streams, relay, reconciler } = this.sync;
+    const projected = await rows.versionOf(id);
+    const loaded = await streams.load(id);
+    const version = loaded?.aggregate.version;
+    if (projected === undefined || (version !== undefined && projected <= version)) return loaded;
+    // Unless `dual` has left events in the outbox, or it is the rows that were tampered with.
+    await relay.deliver(id);
+    const { winner } = await reconciler.align(id, ['rows']);
+    if (winner === 'stream' || winner === 'neither') return streams.load(id);
+    throw await whyBehind(streams, id, projected, version);
   }
 }

@@ -1,23 +1,30 @@
 import type { Origin, Repository } from '../../application/ports/repository';
-import type { Aggregate, AggregateType, MementoOf } from '../mapping/aggregate-type';
+import type { Storable } from '../mapping/aggregate-registration';
+import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
+import { streamName } from '../mapping/aggregate-streams';
+import { UnrecordedChanges } from '../sync/unrecorded-changes';
 import { keepReceipt } from '../sync/receipts';
 import type { Write } from '../database/operation';
-import type { AggregateRows } from '../mapping/aggregate-rows';
 
 /** Keeps an aggregate's present state as rows. Its events are applied, and then dropped. */
 export class StateRepository<A extends Aggregate> implements Repository<A> {
   /** What the rows held when each aggregate was loaded, so that only changes are written. */
   readonly #stored = new WeakMap<A, MementoOf<A>>();
 
+  readonly #unrecorded: UnrecordedChanges;
+
+  /** Where a stream may go on without these rows, `notesUnrecorded` has them note where they left it. */
   constructor(
-    private readonly type: AggregateType<A>,
-    private readonly rows: AggregateRows<MementoOf<A>>,
-  ) {}
+    private readonly storable: Storable<A>,
+    private readonly notesUnrecorded: () => boolean = () => false,
+  ) {
+    this.#unrecorded = new UnrecordedChanges(storable.rows.database);
+  }
 
   async load(id: string): Promise<A | undefined> {
-    const memento = await this.rows.load(id);
+    const memento = await this.storable.rows.load(id);
     if (!memento) return undefined;
-    const aggregate = this.type.fromMemento(memento);
+    const aggregate = this.storable.type.fromMemento(memento);
     this.#stored.set(aggregate, memento);
     return aggregate;
   }
@@ -27,12 +34,19 @@ export class StateRepository<A extends Aggregate> implements Repository<A> {
     const { id, memento, uncommittedEvents } = aggregate;
     const [firstEvent] = uncommittedEvents;
     if (!firstEvent) return;
-    await this.rows.database.commit(id, [
-      ...this.rows.writes(this.#stored.get(aggregate), memento),
+    await this.storable.rows.database.commit(id, [
+      ...this.storable.rows.writes(this.#stored.get(aggregate), memento),
       ...keepReceipt(origin.receipt, id, firstEvent),
       ...alongside,
+      ...(this.notesUnrecorded() ? await this.#note(id, firstEvent.version - 1) : []),
     ]);
     this.#stored.set(aggregate, memento);
     aggregate.markCommitted();
+  }
+
+  async #note(id: string, afterVersion: number): Promise<Write[]> {
+    const stream = streamName(this.storable.type, id);
+    const isNoted = (await this.#unrecorded.after(stream)) !== undefined;
+    return isNoted ? [] : [this.#unrecorded.mark(stream, afterVersion)];
   }
 }

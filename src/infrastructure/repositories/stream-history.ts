@@ -1,29 +1,42 @@
 import type { History, PastEvent } from '../../application/ports/history';
+import { NEW_VERSION } from '../../domain/aggregate-root';
 import type { Aggregate, EventOf } from '../mapping/aggregate-type';
-import type { AggregateStreams } from '../mapping/aggregate-streams';
-import { storeBehind } from '../sync/store-behind';
+import type { AggregateSync } from '../sync/aggregate-sync';
+import type { RecordedEvent } from '../event-store/event-store';
+import { whyBehind } from '../sync/store-behind';
 
 export class StreamHistory<A extends Aggregate> implements History<EventOf<A>> {
-  /** Where streams trail the rows, `bringUpToDate` lets callers read their own writes. */
-  constructor(
-    private readonly streams: AggregateStreams<A>,
-    private readonly bringUpToDate?: (id: string) => Promise<unknown>,
-  ) {}
+  constructor(private readonly sync: AggregateSync<A>) {}
 
   async read(
     { id, version }: Pick<A, 'id' | 'version'>,
     offset: number,
     limit: number,
   ): Promise<PastEvent<EventOf<A>>[]> {
-    await this.bringUpToDate?.(id);
-    const head = await this.streams.head(id);
+    const { streams, relay } = this.sync;
+    // So that callers read their own writes, where the streams trail the rows.
+    await relay.deliver(id);
+    const head = await streams.head(id);
     if (!head || head.version < version) {
-      throw storeBehind(this.streams.nameOf(id), version, head?.version);
+      throw await whyBehind(streams, id, version, head?.version);
     }
-    return (await this.streams.read(id, offset, limit)).map((event) => ({
-      ...this.streams.codec.decode(id, event),
+    const from = await this.#firstRevision(id, head);
+    return (await streams.read(id, from + offset, limit)).map((event) => ({
+      ...streams.codec.decode(id, event),
       caller: event.metadata.caller,
       requestId: event.metadata.requestId,
     }));
+  }
+
+  /** What is left of a cut stream before its import would replay to a state that never was. */
+  async #firstRevision(id: string, head: RecordedEvent): Promise<number> {
+    const { streams } = this.sync;
+    for (let from = 0, limit = 1; from <= head.revision; limit = 200) {
+      const events = await streams.read(id, from, limit);
+      const first = events.find((event) => streams.codec.follows(NEW_VERSION, event));
+      if (first) return first.revision;
+      from = (events.at(-1) ?? head).revision + 1;
+    }
+    throw streams.cut(id);
   }
 }

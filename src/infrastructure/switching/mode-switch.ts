@@ -1,183 +1,184 @@
-import { isDeepStrictEqual } from 'node:util';
-import { OperatorError } from '../../application/operator-error';
+import type { Logger } from 'pino';
 import { StoreUnavailable, UnreadableStream } from '../../application/store-errors';
-import { NEW_VERSION } from '../../domain/aggregate-root';
-import type { Progress } from '../logging/progress';
-import type { Aggregate } from '../mapping/aggregate-type';
-import { BothSides, type Storable } from '../persistence/both-sides';
-import { untilNoConflict } from '../database/conflicts';
-import { IntentLog } from '../sync/intent-log';
-import { NO_STREAM } from '../event-store/event-store';
+import type { Mode } from '../config/settings';
+import type { Progress, Task } from '../logging/progress';
+import type { AggregateSync } from '../sync/aggregate-sync';
 import { inParts } from '../sync/in-parts';
-import { oldestKeptKey } from '../sync/receipts';
-import type { Stores } from '../persistence/stores';
-import { Alignment } from './alignment';
+import { IntentLog } from '../sync/intent-log';
+import type { Side } from '../sync/reconciler';
+import { feedPages, type IdPage, rowPages } from '../sync/walks';
+import { copyHistory } from './copy-history';
+import { Findings } from './findings';
 import type { SwitchCursor } from './setup';
-import type { SwitchPlan } from './switch-plan';
-import { type IdPage, idsInRows, idsInStreams } from './walks';
 
-interface Step {
-  readonly label: string;
-  readonly total?: () => Promise<number>;
-  pages(position: string | undefined): AsyncGenerator<IdPage>;
-  work(id: string): Promise<void>;
+/** One aggregate in the event store last used, if that can be had, and in the next, if any. */
+export interface Route {
+  readonly rows: AggregateSync['rows'];
+  readonly source: AggregateSync | undefined;
+  readonly target: AggregateSync | undefined;
 }
 
+type Save = (position: string | undefined) => Promise<void>;
+
+/** `resumed` is set if the switch was cut short before: its position, if in this very step. */
+type Step = (resumed: { position?: string } | undefined, save: Save) => Promise<void>;
+
 /**
- * Brings rows and streams into agreement, while no other instance can write. The work on each
- * aggregate can be repeated, so a switch that is killed goes on from its last saved page.
+ * Brings rows and streams into agreement. The work on each aggregate can be repeated, so a switch
+ * that is killed goes on from its last saved page.
  */
-export class ModeSwitch<A extends Aggregate> {
-  readonly #source: BothSides<A> | undefined;
-  readonly #target: BothSides<A> | undefined;
-  readonly #counts = { copied: 0, imported: 0, projected: 0 };
+export class ModeSwitch {
+  readonly counts = { copied: 0, imported: 0, projected: 0, unreadable: 0, historyLeftBehind: 0 };
+  readonly diverged = new Findings();
 
   constructor(
-    private readonly stores: Stores,
-    storable: Storable<A>,
-    private readonly plan: SwitchPlan,
+    private readonly from: Mode | undefined,
+    private readonly routes: readonly Route[],
     private readonly progress: Progress,
-  ) {
-    const { source, target } = plan;
-    const warn = (error: unknown): void => stores.log.warn((error as Error).message);
-    this.#target = target && new BothSides(storable, target, warn);
-    this.#source =
-      source && source.id === target?.id
-        ? this.#target
-        : source && new BothSides(storable, source, warn);
-  }
+    private readonly log: Logger,
+  ) {}
 
   async run(
-    from: SwitchCursor | undefined,
+    resumed: SwitchCursor | undefined,
     save: (cursor: SwitchCursor) => Promise<void>,
-  ): Promise<Record<string, number>> {
-    await this.#finishWorkInTransit();
-    // The store that the rows must agree with: the next one, or the truth that is being left.
-    const sides = this.#target ?? (this.plan.from === 'events' ? this.#source : undefined);
-    if (!sides) return this.#counts;
+  ): Promise<void> {
+    for (const route of this.routes) await this.#finishWorkInTransit(route);
+    for (const [step, work] of this.routes.flatMap((route) => this.#steps(route)).entries()) {
+      if (resumed && step < resumed.step) continue;
+      await work(resumed && (resumed.step === step ? resumed : {}), async (position) => {
+        // The next attempt has to find a divergence again.
+        if (this.diverged.isEmpty) await save({ step, position });
+      });
+    }
+  }
 
-    let end: string | undefined;
-    for (const [index, step] of this.#steps(sides).entries()) {
-      if (from && index < from.step) continue;
-      const task = this.progress(step.label, await step.total?.());
-      end = index === from?.step ? from.position : undefined;
-      for await (const { ids, position } of step.pages(end)) {
-        await inParts(ids, this.#concurrency, (id) => this.#unlessUnreadable(step.work(id)));
-        await save({ step: index, position });
+  #steps({ rows, source, target }: Route): Step[] {
+    // The store that the rows must agree with: the next one, or the truth that is being left.
+    const sync = target ?? (this.from === 'events' ? source : undefined);
+    if (!sync) return [];
+    const moved = source === sync ? undefined : source;
+    const concurrency = Math.min(
+      sync.streams.store.concurrency,
+      moved?.streams.store.concurrency ?? Infinity,
+    );
+    const reconcile = (id: string): Promise<void> =>
+      this.#unlessUnreadable(
+        this.#reconcile(id, moved, sync, target ? ['rows', 'stream'] : ['rows']),
+      );
+    const walk = async (
+      task: Task,
+      pages: AsyncIterable<IdPage>,
+      save: Save,
+      work: typeof reconcile,
+    ): Promise<void> => {
+      for await (const { ids, position } of pages) {
+        await inParts(ids, concurrency, work);
+        await save(position);
         task.advance(ids.length);
-        end = position;
       }
       task.finish();
-    }
-    // The last step has read the store's feed to its end.
-    await sides.projector.resumeAt(end);
-    return this.#counts;
-  }
+    };
 
-  get #concurrency(): number {
-    const { source, target } = this.plan;
-    return Math.min(...[source, target].map((placed) => placed?.store.concurrency ?? Infinity));
-  }
-
-  #steps(sides: BothSides<A>): Step[] {
-    const source = this.#source;
-    const alignment = new Alignment(sides);
-    const copy = async (id: string): Promise<void> => {
-      if (source && source !== sides) await this.#copyHistory(id, source, sides);
-    };
-    const withRows = async (id: string): Promise<void> => {
-      await copy(id);
-      await untilNoConflict(() => this.#reconcile(id, sides, alignment));
-    };
-    const withoutRows = async (id: string): Promise<void> => {
-      if ((await sides.rows.versionOf(id)) === undefined) await withRows(id);
-    };
     return [
-      {
-        label: 'Switching orders',
-        total: () => sides.rows.count(),
-        pages: (position) => idsInRows(sides, position),
-        work: withRows,
+      async (resumed, save) => {
+        const task = this.progress(`Switching ${sync.streams.type.category}s`, await rows.count());
+        await walk(task, rowPages(rows, resumed?.position), save, reconcile);
       },
-      ...[...new Set([source ?? sides, sides])].map((store) => ({
-        label: 'Checking streams',
-        pages: (position: string | undefined) => idsInStreams(store, position),
-        work: withoutRows,
-      })),
+      async (resumed, save) => {
+        if (!moved) return;
+        await walk(
+          this.progress('Checking the old streams'),
+          feedPages(moved.streams, resumed?.position),
+          save,
+          async (id) => {
+            if ((await rows.versionOf(id)) === undefined) await reconcile(id);
+          },
+        );
+      },
+      async (resumed, save) => {
+        // The projector must not pass a divergence, or a start under the old mode would miss it.
+        if (!this.diverged.isEmpty) return;
+        // From here on, the projector's own position says how far the step got.
+        if (!resumed?.position) await sync.projector.startOver();
+        await save('begun');
+        const task = this.progress('Checking streams');
+        await sync.projector.catchUp({
+          onlyWithoutRows: !resumed,
+          onPage: (count) => task.advance(count),
+          onCaughtUp: () => this.counts.projected++,
+          onDiverged: (id) => this.diverged.add(id),
+          onUnreadable: (error) => this.#passOver(error),
+        });
+        task.finish();
+      },
     ];
   }
 
-  async #finishWorkInTransit(): Promise<void> {
-    const source = this.#source;
-    if (this.plan.from === 'events') {
-      const work = source?.intents.settleAll() ?? this.#withdrawAllIntents();
-      await this.#unlessUnreadable(work);
+  async #finishWorkInTransit({ rows, source, target }: Route): Promise<void> {
+    if (source) {
+      await this.#unlessUnreadable(source.intents.settleAll());
+    } else {
+      // The store is gone, and no caller was told that any of these had succeeded.
+      const log = new IntentLog(rows.database);
+      for await (const page of log.pages())
+        await Promise.all(page.map((intent) => log.withdraw(intent)));
     }
-    if (this.#target) return;
+    if (target) return;
     // Under `state` a backlog can wait in the outbox until an event store is used again.
     await source?.relay.sweep().catch((error: unknown) => {
       if (!(error instanceof StoreUnavailable)) throw error;
     });
   }
 
-  /** For a store that is gone. No caller was told that any of these had succeeded. */
-  async #withdrawAllIntents(): Promise<void> {
-    const log = new IntentLog(this.stores.database);
-    for await (const page of log.pages())
-      await Promise.all(page.map((intent) => log.withdraw(intent)));
+  async #reconcile(
+    id: string,
+    moved: AggregateSync | undefined,
+    sync: AggregateSync,
+    mayChange: readonly Side[],
+  ): Promise<void> {
+    const forkedAfter = moved && (await this.#copy(id, moved, sync));
+    const { winner, row, pending } = await sync.reconciler.align(id, mayChange, forkedAfter);
+    if (winner === 'operator') this.diverged.add(id);
+    if (winner === 'stream') this.counts.projected++;
+    if (winner === 'rows' && mayChange.includes('stream')) this.counts.imported++;
+    // Rows that were edited and are behind as well take two steps.
+    if (winner === 'stream' && row) await sync.reconciler.align(id, mayChange);
+    if (pending.events.length > 0 && winner !== 'operator') await sync.relay.deliver(id);
   }
 
-  /** Appends what the target lacks, as it is: the same ids, times and metadata. */
-  async #copyHistory(id: string, source: BothSides<A>, target: BothSides<A>): Promise<void> {
-    await untilNoConflict(async () => {
-      const [events, head] = await Promise.all([source.streams.read(id), target.streams.head(id)]);
-      const version = head?.version ?? NEW_VERSION;
-      const shared = events.findIndex((event) => event.id === head?.id);
-      const rest =
-        shared >= 0 ? events.slice(shared + 1) : events.filter((e) => e.version > version);
-      if (!rest[0] || !target.streams.codec.follows(version, rest[0])) return;
-      await target.streams.extend(id, head?.revision ?? NO_STREAM, rest);
-      this.#counts.copied++;
-    });
-  }
-
-  /** The side that knows more wins. Where they contradict each other, the old truth does. */
-  async #reconcile(id: string, sides: BothSides<A>, alignment: Alignment<A>): Promise<void> {
-    const wasBlocked = await sides.relay.deliver(id);
-    const [row, loaded] = await Promise.all([sides.rows.load(id), sides.streams.load(id)]);
-    if (isDeepStrictEqual(row, loaded?.aggregate.memento)) return;
-
-    const streamWins =
-      loaded &&
-      loaded.aggregate.version >= (row?.version ?? NEW_VERSION) &&
-      (this.plan.from === 'events' || (await alignment.rowsAreMerelyBehind(id, row)));
-    if (streamWins) {
-      const since = oldestKeptKey(this.stores.settings.idempotencyHours);
-      if (loaded.head.occurredAt >= since.toISOString()) await alignment.restoreReceipts(id, since);
-      await alignment.project(row, loaded);
-      this.#counts.projected++;
-    } else if (row && this.#target) {
-      await alignment.import(row, loaded?.head);
-      if (wasBlocked) await sides.relay.deliver(id);
-      this.#counts.imported++;
+  async #copy(
+    id: string,
+    source: AggregateSync,
+    target: AggregateSync,
+  ): Promise<number | undefined> {
+    const { events, leftBehind, forkedAfter } = await copyHistory(
+      id,
+      source.streams,
+      target.streams,
+    );
+    if (events > 0) this.counts.copied++;
+    if (leftBehind.length > 0) {
+      this.counts.historyLeftBehind++;
+      this.log.warn(
+        `Versions ${leftBehind[0]!.version} to ${leftBehind.at(-1)!.version} of ${target.streams.nameOf(id)} stay in ` +
+          'the old event store: the new one holds later ones already, and can only append. A move to ' +
+          'an empty store, or to a new EVENT_STREAM_PREFIX, brings them all.',
+      );
     }
+    return forkedAfter;
   }
 
-  /** A stream that cannot be read may be passed over only while it is not the truth. */
   async #unlessUnreadable(work: Promise<void>): Promise<void> {
     try {
       await work;
     } catch (error) {
       if (!(error instanceof UnreadableStream)) throw error;
-      const { from, to } = this.plan;
-      const matters = to === 'events' || from === 'events' || from === undefined;
-      if (matters && this.stores.settings.previousEventStore !== 'lost') {
-        throw new OperatorError(
-          `Cannot switch to ${to}: ${error.message} Restore the stream, run the release that wrote ` +
-            'it, or set PREVIOUS_EVENT_STORE_URL=lost to pass over it.',
-        );
-      }
-      this.stores.log.warn(error.message);
+      this.#passOver(error);
     }
+  }
+
+  #passOver({ message }: UnreadableStream): void {
+    this.counts.unreadable++;
+    this.log.warn(`Passing over an unreadable stream: ${message}`);
   }
 }

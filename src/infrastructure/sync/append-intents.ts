@@ -4,11 +4,11 @@ import { unlessConflict } from '../database/conflicts';
 import { keepReceipt } from './receipts';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
-import type { Appender, StreamChange } from '../repositories/event-sourced-repository';
+import type { Appender, StreamChange } from './appender';
 import { NO_STREAM } from '../event-store/event-store';
+import type { EmptinessCheck } from './emptiness-check';
 import { type Intent, IntentLog } from './intent-log';
-import type { Projector } from './projector';
-import { storeBehind } from './store-behind';
+import type { Reconciler } from './reconciler';
 
 /**
  * For an event store outside the database. A write takes three steps:
@@ -22,14 +22,15 @@ import { storeBehind } from './store-behind';
  * all intents leaves nothing that a paused instance could still append.
  */
 export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>> {
-  readonly isAtomic = false;
   readonly #log: IntentLog;
   #seenLastTime = new Set<string>();
 
   constructor(
     private readonly streams: AggregateStreams<A>,
     private readonly rows: AggregateRows<MementoOf<A>>,
-    private readonly projector: Projector<A>,
+    private readonly reconciler: Reconciler<A>,
+    private readonly emptiness: EmptinessCheck<A>,
+    private readonly requireTenancy: () => Promise<void>,
   ) {
     this.#log = new IntentLog(rows.database);
   }
@@ -43,6 +44,7 @@ export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>
     const { database } = this.rows;
     const { id } = after;
     const [first] = events;
+    await this.requireTenancy();
     if (expectedRevision === NO_STREAM) await this.#requireUnused(id);
 
     const intent = { stream: this.streams.nameOf(id), expectedRevision, events };
@@ -60,7 +62,7 @@ export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>
 
   async settle(firstEventId: string): Promise<void> {
     const intent = await this.#log.find(firstEventId);
-    if (intent) await this.#settle(intent);
+    if (intent && this.streams.owns(intent.stream)) await this.#settle(intent);
   }
 
   /** Finishes the intents that were there at the last call too. A newer one has its request. */
@@ -94,12 +96,15 @@ export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>
 
   /** Also keeps a creation from being queued behind an outage, to take effect long after its 503. */
   async #requireUnused(id: string): Promise<void> {
-    const projected = await this.rows.versionOf(id);
-    if (await this.streams.head(id)) throw new WriteConflict(`${id} exists.`);
-    if (projected !== undefined) throw storeBehind(this.streams.nameOf(id), projected, undefined);
+    const [projected] = await Promise.all([
+      this.rows.versionOf(id),
+      this.emptiness.requireIntact(),
+    ]);
+    if (projected !== undefined) throw new WriteConflict(`${id} exists.`);
   }
 
   async #settle(intent: Intent): Promise<void> {
+    await this.requireTenancy();
     if (await this.#land(intent)) await this.#complete(intent);
     else await this.#log.withdraw(intent);
   }
@@ -113,7 +118,7 @@ export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>
   }
 
   async #complete(intent: Intent): Promise<void> {
-    await this.projector.project(this.streams.idOf(intent.stream));
+    await this.reconciler.align(this.streams.idOf(intent.stream), ['rows']);
     await this.rows.database.commit(intent.events[0].id, [this.#log.remove(intent)]);
   }
 }

@@ -1,56 +1,85 @@
 import { UnreadableStream } from '../../application/store-errors';
-import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
-import { untilNoConflict } from '../database/conflicts';
-import { FeedPositions } from './feed-positions';
-import { inParts } from './in-parts';
+import type { FeedEntry } from '../event-store/event-store';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
+import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
+import { FeedPositions } from './feed-positions';
+import { inParts } from './in-parts';
+import type { Reconciler } from './reconciler';
+import { feedPages } from './walks';
 
-/** Brings the read model up to date with streams that live outside the database. */
+export interface Following {
+  readonly signal?: AbortSignal;
+  /** Every row has just been compared with its stream, so only those without rows are news. */
+  readonly onlyWithoutRows?: boolean;
+  onPage?(aggregates: number): void;
+  onCaughtUp?(id: string): void;
+  onDiverged(id: string): void;
+  onUnreadable(error: UnreadableStream): void;
+}
+
+/**
+ * Follows an event store's feed, and brings the rows whatever they lack. The position is kept beside
+ * the rows, so a database that was restored from a backup, or was away, catches up by itself.
+ */
 export class Projector<A extends Aggregate> {
-  readonly #feed: string;
+  readonly #positions: FeedPositions;
 
   constructor(
     private readonly streams: AggregateStreams<A>,
     private readonly rows: AggregateRows<MementoOf<A>>,
-    storeId: string,
+    private readonly reconciler: Reconciler<A>,
+    private readonly storeId: () => string,
   ) {
-    this.#feed = `${storeId}/${streams.type.category}`;
+    this.#positions = new FeedPositions(rows.database);
   }
 
-  /** Moves rows forward only, so it can be repeated, and can race with other writers. */
-  project(id: string): Promise<void> {
-    return untilNoConflict(async () => {
-      const row = await this.rows.load(id);
-      const truth = (await this.streams.load(id))?.aggregate.memento;
-      if (!truth || (row && row.version >= truth.version)) return;
-      await this.rows.database.commit(id, this.rows.writes(row, truth));
-    });
+  get #feed(): string {
+    return `${this.storeId()}/${this.streams.type.category}`;
   }
 
-  /**
-   * Projects the next page of the store's feed, and tells whether there is more. The position is
-   * kept beside the rows, so a database that is restored from a backup catches up by itself.
-   */
-  async catchUp(onUnreadable: (error: UnreadableStream) => void): Promise<boolean> {
-    const { streams, rows } = this;
-    const reached = await new FeedPositions(rows.database).get(this.#feed);
-    const page = await streams.store.feed(streams.type.category, reached);
-    const ids = [...new Set(page.entries.map(({ stream }) => streams.idOf(stream)))];
-    await inParts(ids, streams.store.concurrency, async (id) => {
-      try {
-        const [head, projected] = await Promise.all([streams.head(id), rows.versionOf(id)]);
-        if (head && head.version > (projected ?? -1)) await this.project(id);
-      } catch (error) {
-        if (!(error instanceof UnreadableStream)) throw error;
-        onUnreadable(error);
-      }
-    });
-    if (page.position !== reached) await this.resumeAt(page.position);
-    return !page.atEnd;
+  startOver(): Promise<void> {
+    return this.#positions.set(this.#feed, undefined);
   }
 
-  async resumeAt(position: string | undefined): Promise<void> {
-    await new FeedPositions(this.rows.database).set(this.#feed, position);
+  /** Reads to the feed's end. The position stays before a divergence, so that a start finds it. */
+  async catchUp(following: Following): Promise<void> {
+    let stored = await this.#positions.get(this.#feed);
+    let isHeldBack = false;
+    for await (const { latest, position } of feedPages(this.streams, stored)) {
+      await inParts([...latest], this.streams.store.concurrency, async ([id, entry]) => {
+        try {
+          if (await this.#isKnown(id, entry, following)) return;
+          const { winner } = await this.reconciler.align(id, ['rows']);
+          if (winner === 'stream') following.onCaughtUp?.(id);
+          if (winner !== 'operator') return;
+          isHeldBack = true;
+          following.onDiverged(id);
+        } catch (error) {
+          if (!(error instanceof UnreadableStream)) throw error;
+          following.onUnreadable(error);
+        }
+      });
+      if (!isHeldBack && position !== stored)
+        await this.#positions.set(this.#feed, (stored = position));
+      following.onPage?.(latest.size);
+      if (following.signal?.aborted) return;
+    }
+  }
+
+  /** Most entries are this database's own, and need no read of their stream. */
+  async #isKnown(
+    id: string,
+    { version, occurredAt }: FeedEntry,
+    following: Following,
+  ): Promise<boolean> {
+    const row = await this.rows.stampOf(id);
+    if (row && following.onlyWithoutRows) return true;
+    if (!row || version === undefined || occurredAt === undefined) return false;
+    const isAtOrPast =
+      row.version === version
+        ? row.updatedAt === occurredAt
+        : row.version > version && row.updatedAt >= occurredAt;
+    return isAtOrPast && !(await this.reconciler.hasUnsent(id));
   }
 }

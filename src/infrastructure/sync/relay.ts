@@ -22,6 +22,7 @@ export class Relay<A extends Aggregate> {
   constructor(
     private readonly streams: AggregateStreams<A>,
     private readonly outbox: Outbox,
+    private readonly requireTenancy: () => Promise<void>,
     private readonly onError: (error: unknown) => void,
   ) {}
 
@@ -53,6 +54,7 @@ export class Relay<A extends Aggregate> {
   async deliver(id: string): Promise<UnreadableStream | undefined> {
     const pending = await this.outbox.pending(this.streams.nameOf(id));
     if (pending.events.length === 0) return undefined;
+    await this.requireTenancy();
     try {
       await untilNoConflict(async () => {
         const head = await this.streams.head(id);
@@ -123,7 +125,11 @@ export function notCoveredBy<A extends Aggregate>(
   pending: readonly StoredEvent[],
   { codec }: AggregateStreams<A>,
 ): StoredEvent[] {
+  if (pending.length === 0) return [];
   const held = new Set(stream.map(({ id }) => id));
-  const importedUpTo = stream.findLast((event) => codec.isImport(event))?.version ?? NEW_VERSION;
-  return pending.filter(({ id, version }) => !held.has(id) && version > importedUpTo);
+  const imported = stream.findLast((event) => codec.isImport(event));
+  // An import that was made before an event cannot stand for it, whatever its version.
+  const isReplaced = ({ version, occurredAt }: StoredEvent): boolean =>
+    imported !== undefined && version <= imported.version && occurredAt <= imported.occurredAt;
+  return pending.filter((event) => !held.has(event.id) && !isReplaced(event));
 }

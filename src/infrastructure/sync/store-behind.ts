@@ -1,10 +1,16 @@
-import { EventStoreBehind } from '../../application/store-errors';
+import { EventStoreBehind, UnreadableStream } from '../../application/store-errors';
+import type { AggregateStreams } from '../mapping/aggregate-streams';
+import type { Aggregate } from '../mapping/aggregate-type';
 
-export function storeBehind(
-  stream: string,
+/** Why a stream knows less than its rows: someone has deleted it, or the store has lost events. */
+export async function whyBehind<A extends Aggregate>(
+  streams: AggregateStreams<A>,
+  id: string,
   wanted: number,
   found: number | undefined,
-): EventStoreBehind {
+): Promise<UnreadableStream | EventStoreBehind> {
+  const stream = streams.nameOf(id);
+  if (found === undefined && (await streams.store.wasCut(stream))) return streams.cut(id);
   const holds = found === undefined ? 'is missing' : `ends at version ${found}`;
   return new EventStoreBehind(
     `The event store is behind the rows: ${stream} ${holds}, but its rows are at version ${wanted}.`,

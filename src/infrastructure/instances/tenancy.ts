@@ -1,0 +1,170 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { OperatorError } from '../../application/operator-error';
+import { EventStoreBehind } from '../../application/store-errors';
+import { unlessConflict } from '../database/conflicts';
+import type { Register } from '../event-store/event-store';
+import type { KnownStore } from '../event-store/event-stores';
+import { Background } from './background';
+import { Liveness } from './liveness';
+import type { Membership } from './membership';
+
+interface Tenant {
+  readonly id: string;
+  readonly description: string;
+}
+
+/** Kept in the event store. All tenants are instances of one database. */
+interface Tenants {
+  readonly tenants: readonly Tenant[];
+  readonly applicants: readonly Tenant[];
+  readonly refused: readonly string[];
+}
+
+const NOBODY: Tenants = { tenants: [], applicants: [], refused: [] };
+const POLL_MS = 250;
+const REFUSALS_KEPT = 20;
+
+/**
+ * An outside event store has one database at a time. A newcomer applies, and a tenant admits it if
+ * it sees the newcomer alive in its own database, which no copy of that database can fake. Tenants
+ * that stay silent are taken to have gone.
+ */
+export class Tenancy {
+  #isHeld = false;
+  #watching: Background | undefined;
+  #tenantsAtWork: Liveness | undefined;
+  #lastRead = NOBODY;
+  #applying: Promise<void> | undefined;
+
+  constructor(
+    private readonly placed: KnownStore,
+    private readonly membership: Membership,
+    private readonly onError: (error: unknown) => void,
+  ) {}
+
+  require(): Promise<void> {
+    if (this.#isHeld) return Promise.resolve();
+    return (this.#applying ??= this.#apply().finally(() => (this.#applying = undefined)));
+  }
+
+  /** From now on it answers applicants, and notices a store that was taken over or emptied. */
+  watch(): void {
+    if (this.#watching) return;
+    this.#watching = new Background(this.onError);
+    this.#watching.start({ everyMs: POLL_MS, run: () => this.#step().then(() => false) });
+  }
+
+  /** Spares the next start from waiting out the silence. */
+  async release(): Promise<void> {
+    await this.#watching?.stop();
+    this.#watching = undefined;
+    if (!this.#isHeld) return;
+    this.#isHeld = false;
+    try {
+      const sightings = await this.membership.liveness.look();
+      const stays = ({ id }: Tenant): boolean =>
+        id !== this.membership.id &&
+        sightings.some((seen) => seen.id === id && seen.state !== 'silent');
+      for (let isDone = false; !isDone;) {
+        const [read, now] = await this.#read();
+        isDone =
+          !this.#isAmong(now.tenants) ||
+          (await this.#write(read, { ...now, tenants: now.tenants.filter(stays) }));
+      }
+    } catch {
+      // The silence will do instead.
+    }
+  }
+
+  async #apply(): Promise<void> {
+    while (!(await this.#step())) await sleep(POLL_MS / 5);
+    this.watch();
+  }
+
+  /** Tells whether this instance is a tenant. */
+  async #step(): Promise<boolean> {
+    const [read, now] = await this.#read();
+    this.#isHeld = this.#isAmong(now.tenants);
+    if (this.#isHeld) {
+      this.#tenantsAtWork = undefined;
+      if (now.applicants.length > 0) await this.#answer(read, now);
+      return true;
+    }
+
+    const { id, store, location } = this.placed;
+    if ((await store.identity()) !== id) {
+      throw new EventStoreBehind(`The event store at ${location} has been emptied or replaced.`);
+    }
+    if (now.refused.includes(this.membership.id)) throw this.#refusal(now);
+    const me = { id: this.membership.id, description: this.membership.description };
+    const applicants = now.applicants.filter((other) => other.id !== me.id);
+    if (
+      now.tenants.length === 0 ||
+      (this.#isAmong(now.applicants) && (await this.#areSilent(now)))
+    ) {
+      this.#isHeld = await this.#write(read, { ...now, tenants: [me], applicants });
+    } else if (!this.#isAmong(now.applicants)) {
+      await this.membership.beat();
+      this.#tenantsAtWork = undefined;
+      await this.#write(read, { ...now, applicants: [...applicants, me] });
+    }
+    return this.#isHeld;
+  }
+
+  async #answer(
+    read: Register | undefined,
+    { tenants, applicants, refused }: Tenants,
+  ): Promise<void> {
+    const sightings = await this.membership.liveness.look();
+    const inState = (among: readonly Tenant[], ...states: string[]): Tenant[] =>
+      among.filter(({ id }) =>
+        states.includes(sightings.find((seen) => seen.id === id)?.state ?? 'absent'),
+      );
+    const undecided = inState(applicants, 'unknown');
+    if (undecided.length === applicants.length) return;
+    const silent = inState(tenants, 'silent').filter(({ id }) => id !== this.membership.id);
+    await this.#write(read, {
+      tenants: [
+        ...tenants.filter((tenant) => !silent.includes(tenant)),
+        ...inState(applicants, 'running'),
+      ],
+      applicants: undecided,
+      refused: [...refused, ...inState(applicants, 'absent', 'silent').map(({ id }) => id)].slice(
+        -REFUSALS_KEPT,
+      ),
+    });
+  }
+
+  /** A tenant's only sign of life to an applicant is its answer. */
+  async #areSilent(now: Tenants): Promise<boolean> {
+    this.#lastRead = now;
+    this.#tenantsAtWork ??= new Liveness({
+      all: () =>
+        Promise.resolve(this.#lastRead.tenants.map((tenant) => ({ ...tenant, seenAt: '' }))),
+    });
+    return (await this.#tenantsAtWork.look()).every(({ state }) => state === 'silent');
+  }
+
+  #refusal({ tenants }: Tenants): OperatorError {
+    const refusal = new OperatorError(
+      `The event store at ${this.placed.location} is in use with another database, by ` +
+        `${tenants.map(({ description }) => description).join(' and ') || 'an instance'}. Correct ` +
+        'DATABASE_URL, or give this database its own EVENT_STORE_URL or EVENT_STREAM_PREFIX.',
+    );
+    this.membership.shutOut(refusal);
+    return refusal;
+  }
+
+  #isAmong(tenants: readonly Tenant[]): boolean {
+    return tenants.some(({ id }) => id === this.membership.id);
+  }
+
+  async #read(): Promise<[Register | undefined, Tenants]> {
+    const read = await this.placed.store.readTenancy();
+    return [read, { ...NOBODY, ...read?.value }];
+  }
+
+  #write(read: Register | undefined, next: Tenants): Promise<boolean> {
+    return unlessConflict(this.placed.store.writeTenancy(read, next));
+  }
+}

@@ -1,0 +1,48 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { type PersistenceReport, StoreHealth } from '../../application/ports/store-health';
+import { SETTINGS } from '../config/config.module';
+import type { Settings } from '../config/settings';
+import { Database } from '../database/database';
+import { isRunning } from '../instances/liveness';
+import { Membership } from '../instances/membership';
+import { Aggregates } from '../mapping/aggregate-registration';
+import { ActiveSetup } from '../switching/active-setup';
+import { readSetup } from '../switching/setup';
+
+export interface StatusReport extends Omit<PersistenceReport, 'mode'> {
+  readonly mode: string | null;
+  readonly configuredMode: string;
+  readonly switchingTo: string | null;
+  readonly orders: number;
+  readonly instances: readonly string[];
+}
+
+@Injectable()
+export class Status {
+  constructor(
+    @Inject(SETTINGS) private readonly settings: Settings,
+    private readonly database: Database,
+    private readonly aggregates: Aggregates,
+    private readonly membership: Membership,
+    private readonly active: ActiveSetup,
+    private readonly health: StoreHealth,
+  ) {}
+
+  async report(): Promise<StatusReport> {
+    const { record } = await readSetup(this.database);
+    this.active.record = record;
+    const [health, orders, instances] = await Promise.all([
+      this.health.report(),
+      this.aggregates.all[0]!.rows.count(),
+      this.membership.liveness.settle(),
+    ]);
+    return {
+      ...health,
+      mode: record.mode ?? null,
+      configuredMode: this.settings.mode,
+      switchingTo: record.switching?.mode ?? null,
+      orders,
+      instances: instances.filter(isRunning).map(({ description }) => description),
+    };
+  }
+}

@@ -1,0 +1,49 @@
+import { type DynamicModule, Module, type Provider } from '@nestjs/common';
+import { OrderCatalog } from '../application/ports/order-ports';
+import { Receipts } from '../application/ports/receipts';
+import { Database } from './database/database';
+import { HealthModule } from './health/health.module';
+import { type AggregateRegistration, Aggregates } from './mapping/aggregate-registration';
+import { OrderRows } from './orders/order-rows';
+import { SqlOrderCatalog } from './orders/sql-order-catalog';
+import { historyProvider } from './repositories/history.provider';
+import { repositoryProvider } from './repositories/repository.provider';
+import { ActiveSetup } from './switching/active-setup';
+import { Serving } from './switching/serving';
+import { SwitchingModule } from './switching/switching.module';
+import { SqlReceipts } from './sync/receipts';
+
+const catalogProvider: Provider = {
+  provide: OrderCatalog,
+  inject: [Database],
+  useFactory: (database: Database) => new SqlOrderCatalog(new OrderRows(database)),
+};
+
+const receiptsProvider: Provider = {
+  provide: Receipts,
+  inject: [Database, Aggregates, ActiveSetup],
+  useFactory: (database: Database, { all }: Aggregates, setup: ActiveSetup) =>
+    new SqlReceipts(database, async (firstEventId) => {
+      for (const { type } of all) await setup.syncOf(type).intents.settle(firstEventId);
+    }),
+};
+
+/** Binds the application's ports. No other layer learns which mode is on. */
+@Module({})
+export class PersistenceModule {
+  static forRoot(aggregates: readonly AggregateRegistration[]): DynamicModule {
+    const ports = [
+      ...aggregates.map(repositoryProvider),
+      ...aggregates.map(historyProvider),
+      catalogProvider,
+      receiptsProvider,
+    ];
+    return {
+      module: PersistenceModule,
+      global: true,
+      imports: [SwitchingModule, HealthModule],
+      providers: [...ports, Serving],
+      exports: [...ports, HealthModule],
+    };
+  }
+}

@@ -1,0 +1,26 @@
+import type { FactoryProvider } from '@nestjs/common';
+import type { History } from '../../application/ports/history';
+import { HistoryUnavailable } from '../../application/request-errors';
+import type { AggregateRegistration } from '../mapping/aggregate-registration';
+import type { Aggregate, EventOf } from '../mapping/aggregate-type';
+import { ActiveSetup } from '../switching/active-setup';
+import { StreamHistory } from './stream-history';
+
+export function historyProvider<A extends Aggregate>({
+  history,
+  type,
+}: AggregateRegistration<A>): FactoryProvider<History<EventOf<A>>> {
+  return {
+    provide: history,
+    inject: [ActiveSetup],
+    useFactory: (setup: ActiveSetup) => {
+      const streams = new StreamHistory(setup.syncOf(type));
+      return {
+        read: (...range) =>
+          setup.mode === 'state'
+            ? Promise.reject(new HistoryUnavailable('This service keeps no events.'))
+            : streams.read(...range),
+      };
+    },
+  };
+}

@@ -1,0 +1,29 @@
+import { OperatorError } from '../../application/operator-error';
+
+const NAMED = 20;
+
+/** Counts the aggregates that stop a start or a switch, and keeps enough of them to name. */
+export class Findings {
+  readonly #ids = new Set<string>();
+  #unnamed = 0;
+
+  get isEmpty(): boolean {
+    return this.#ids.size === 0;
+  }
+
+  add(id: string): void {
+    if (this.#ids.size < NAMED) this.#ids.add(id);
+    else if (!this.#ids.has(id)) this.#unnamed++;
+  }
+
+  toString(): string {
+    return [...this.#ids].join(' ') + (this.#unnamed > 0 ? ` (and ${this.#unnamed} more)` : '');
+  }
+}
+
+export function divergence(ids: Findings | string): OperatorError {
+  return new OperatorError(
+    `The rows and the stream of these orders have diverged, each with changes that the other lacks: ${ids.toString()}. ` +
+      'Both are kept. Look with `ordertrail resolve ID`, then choose with `ordertrail resolve --keep rows ID` or `--keep stream`.',
+  );
+}

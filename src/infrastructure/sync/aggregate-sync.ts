@@ -1,0 +1,52 @@
+import type { EventStore } from '../event-store/event-store';
+import type { AggregateRows } from '../mapping/aggregate-rows';
+import { AggregateStreams } from '../mapping/aggregate-streams';
+import type { Storable } from '../mapping/aggregate-registration';
+import type { Aggregate, AggregateType, MementoOf } from '../mapping/aggregate-type';
+import { AppendIntents } from './append-intents';
+import { EmptinessCheck } from './emptiness-check';
+import { Outbox } from './outbox';
+import { Projector } from './projector';
+import { Reconciler, type Side } from './reconciler';
+import { Relay } from './relay';
+
+export interface SyncOptions {
+  readonly storeId: () => string;
+  readonly truth: () => Side;
+  readonly idempotencyHours: number;
+  /** Fails unless this database may write to the event store. */
+  readonly requireTenancy: () => Promise<void>;
+  readonly onError: (error: unknown) => void;
+}
+
+/** An aggregate's rows, its streams in one event store, and what keeps the two in step. */
+export class AggregateSync<A extends Aggregate = Aggregate> {
+  readonly type: AggregateType<A>;
+  readonly rows: AggregateRows<MementoOf<A>>;
+  readonly streams: AggregateStreams<A>;
+  readonly outbox: Outbox;
+  readonly relay: Relay<A>;
+  readonly reconciler: Reconciler<A>;
+  readonly projector: Projector<A>;
+  readonly emptiness: EmptinessCheck<A>;
+  readonly intents: AppendIntents<A>;
+
+  constructor({ type, rows }: Storable<A>, store: EventStore, options: SyncOptions) {
+    const { storeId, truth, idempotencyHours, requireTenancy, onError } = options;
+    this.type = type;
+    this.rows = rows;
+    this.streams = new AggregateStreams(type, store);
+    this.outbox = new Outbox(rows.database);
+    this.relay = new Relay(this.streams, this.outbox, requireTenancy, onError);
+    this.reconciler = new Reconciler(rows, this.streams, truth, idempotencyHours);
+    this.projector = new Projector(this.streams, rows, this.reconciler, storeId);
+    this.emptiness = new EmptinessCheck(this.streams, rows, storeId);
+    this.intents = new AppendIntents(
+      this.streams,
+      rows,
+      this.reconciler,
+      this.emptiness,
+      requireTenancy,
+    );
+  }
+}

@@ -1,0 +1,47 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { EventStoreBehind, UnreadableStream } from '../../application/store-errors';
+import type { AggregateRows } from '../mapping/aggregate-rows';
+import type { AggregateStreams } from '../mapping/aggregate-streams';
+import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
+
+const WITNESSES = 5;
+
+/** An event store that was emptied would take a new stream as readily as the right one. */
+export class EmptinessCheck<A extends Aggregate> {
+  /** Aggregates whose streams the store must hold. */
+  #witnesses: readonly string[] = [];
+  #next: Promise<void> | undefined;
+
+  constructor(
+    private readonly streams: AggregateStreams<A>,
+    private readonly rows: AggregateRows<MementoOf<A>>,
+    private readonly storeId: () => string,
+  ) {}
+
+  /** Its read begins after this call. Callers in one turn of the event loop share it. */
+  requireIntact(): Promise<void> {
+    return (this.#next ??= nextTurn().then(async () => {
+      this.#next = undefined;
+      if (await this.#isIntact()) return;
+      this.#witnesses = [];
+      throw new EventStoreBehind('The event store has been emptied or replaced.');
+    }));
+  }
+
+  async #isIntact(): Promise<boolean> {
+    const { store } = this.streams;
+    if (this.#witnesses.length < WITNESSES)
+      this.#witnesses = await this.rows.idsAfter(undefined, WITNESSES);
+    for (const id of this.#witnesses) {
+      const stream = this.streams.nameOf(id);
+      const isThere = await store.last(stream).then(Boolean, isUnreadable);
+      if (isThere || (await store.wasCut(stream))) return true;
+    }
+    return this.#witnesses.length === 0 && (await store.identity()) === this.storeId();
+  }
+}
+
+function isUnreadable(error: unknown): true {
+  if (error instanceof UnreadableStream) return true;
+  throw error;
+}
