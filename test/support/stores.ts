@@ -102,3 +102,9 @@ export const LAYOUTS = ON_SERVERS
 export const ARRANGEMENTS = LAYOUTS.flatMap((layout) =>
   MODES.map((mode) => ({ layout, mode })),
 ).filter(({ layout, mode }) => mode !== 'state' || !layout.includes('+'));
+
+/** As `describe.each`, for a list that the servers at hand may leave empty. */
+export const describeEach = (cases) =>
+  cases.length > 0
+    ? describe.each(cases)
+    : (title) => test.skip(`${title}: no store for it`, () => {});
