@@ -65,3 +65,9 @@ export async function cli(command, env, options = {}) {
   const hasReport = command.includes('--json') && result.stdout;
   return { ...result, report: hasReport ? JSON.parse(result.stdout) : undefined };
 }
+
+/** Settings for a process whose clock is wrong. */
+export const skewedBy = (minutes) => ({
+  NODE_OPTIONS: `--require ${JSON.stringify(join(__dirname, 'skewed-clock.cjs'))}`,
+  CLOCK_SKEW_MS: String(minutes * 60_000),
+});
