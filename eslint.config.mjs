@@ -18,6 +18,32 @@ const eventStoreClient = {
 };
 const drivers = { regex: '^(typeorm|pg|mssql|better-sqlite3)(/|$)', message: 'Use a port.' };
 
+/** Each folder of infrastructure may import only those before it. */
+const FLOORS = [
+  'config',
+  'logging',
+  'database',
+  'event-store',
+  'instances',
+  'mapping',
+  'orders',
+  'sync',
+  'switching',
+  'repositories',
+  'health',
+  'maintenance',
+];
+const floors = (names, message) => ({
+  regex: `^(\\.\\./)+(infrastructure/)?(${names.join('|')})(/|$)`,
+  message,
+});
+const WIRING_FILES = ['aggregates', 'entities', 'persistence\\.module', 'stores\\.module'];
+const above = (floor) =>
+  floors(
+    [...FLOORS.slice(FLOORS.indexOf(floor) + 1), ...WIRING_FILES],
+    `Only the folders before ${floor}/ may be imported.`,
+  );
+
 const forbid = (folder, ...patterns) => ({
   files: [`src/${folder}**/*.ts`],
   rules: { 'no-restricted-imports': ['error', { patterns }] },
@@ -52,5 +78,14 @@ export default defineConfig(
   ),
   forbid('api/', layer('infrastructure'), wiring, drivers, eventStoreClient),
   forbid('infrastructure/', layer('api'), wiring, eventStoreClient),
-  forbid('infrastructure/event-store/eventstoredb/', layer('api'), wiring),
+  FLOORS.map((floor) =>
+    forbid(`infrastructure/${floor}/`, layer('api'), wiring, eventStoreClient, above(floor)),
+  ),
+  forbid('infrastructure/event-store/eventstoredb/', layer('api'), wiring, above('event-store')),
+  forbid(
+    'cli/',
+    drivers,
+    eventStoreClient,
+    floors(FLOORS.slice(2, -1), 'A command calls the services in maintenance/.'),
+  ),
 );

@@ -14,6 +14,12 @@ const IMPORTS = [
   ['api/x.ts', '../application/turns', true],
   ['infrastructure/x.ts', '../api/problem', false],
   ['infrastructure/sync/x.ts', '@eventstore/db-client', false],
+  ['infrastructure/sync/x.ts', '../mapping/aggregate-type', true],
+  ['infrastructure/mapping/x.ts', '../sync/relay', false],
+  ['infrastructure/database/engines/x.ts', '../../orders/order.entity', false],
+  ['infrastructure/sync/x.ts', '../entities', false],
+  ['cli/x.ts', '../infrastructure/sync/relay', false],
+  ['cli/x.ts', '../infrastructure/maintenance/maintenance', true],
   ['cli/x.ts', '@eventstore/db-client', false],
   ['infrastructure/event-store/eventstoredb/x.ts', '@eventstore/db-client', true],
 ];
