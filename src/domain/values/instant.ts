@@ -11,6 +11,7 @@ const PLAIN_DATE = /^\d{4}-\d\d-\d\d$/;
 // The offset's sign may be a space: that is how an unescaped "+" arrives in a query.
 const DATE_TIME =
   /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d):(\d\d)(?:\.(\d+))?(?:(Z)|([-+ ])(\d\d:\d\d))?$/i;
+const DAY_MS = 24 * 60 * 60 * 1000;
 const EXAMPLE = 'such as 2026-01-05T09:30:00Z';
 
 export function parseInstant(input: unknown): Instant {
@@ -32,6 +33,22 @@ export function parseInstant(input: unknown): Instant {
     throw new InvalidValue('must lie in the years 0001 to 9999');
   }
   return time.toISOString() as Instant;
+}
+
+/** When something happened. A day's grace covers fast clocks, and local times read as UTC. */
+export function parsePastInstant(input: unknown): Instant {
+  const instant = parseInstant(input);
+  if (Date.parse(instant) > Date.now() + DAY_MS) {
+    throw new InvalidValue('must not lie more than a day ahead');
+  }
+  return instant;
+}
+
+export function parseDate(input: unknown): string {
+  const text = requireString(input);
+  if (!PLAIN_DATE.test(text)) throw new InvalidValue('must be a date alone, such as 2026-01-05');
+  parseInstant(`${text}T00:00:00Z`);
+  return text;
 }
 
 /** One end of a range of time. A plain date stands for the whole of that day in UTC. */

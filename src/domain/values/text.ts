@@ -6,8 +6,9 @@ import type { TypeOf } from '../shape';
 export const Text = z.string().brand<'Text'>();
 export type Text = TypeOf<typeof Text>;
 
-/** In UTF-16 units. It keeps the largest order within EventStoreDB's 1 MiB for one append. */
+// In UTF-16 units, which is how SQL Server measures its columns.
 export const MAX_TEXT_LENGTH = 200;
+export const MAX_LONG_TEXT_LENGTH = 1000;
 
 // PostgreSQL cannot hold NUL, and the others take six bytes each in JSON. Tabs and line ends pass.
 // eslint-disable-next-line no-control-regex
@@ -24,10 +25,10 @@ export function requireString(input: unknown): string {
   return input.trim();
 }
 
-export function parseText(input: unknown): Text {
+export function parseText(input: unknown, maxLength = MAX_TEXT_LENGTH): Text {
   const text = requireString(input);
-  if (text.length > MAX_TEXT_LENGTH) {
-    throw new InvalidValue(`must be at most ${MAX_TEXT_LENGTH} characters (an emoji counts as 2)`);
+  if (text.length > maxLength) {
+    throw new InvalidValue(`must be at most ${maxLength} characters (an emoji counts as 2)`);
   }
   if (CONTROL_CHARACTER.test(text)) {
     throw new InvalidValue('must not contain control characters other than tabs and line ends');
@@ -40,4 +41,8 @@ export function parseText(input: unknown): Text {
 
 export function parseOptionalText(input: unknown): Text | null {
   return isAbsent(input) ? null : parseText(input);
+}
+
+export function parseLongText(input: unknown): Text {
+  return parseText(input, MAX_LONG_TEXT_LENGTH);
 }
