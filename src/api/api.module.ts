@@ -4,6 +4,7 @@ import { Metrics } from './operations/metrics';
 import { OperationsController } from './operations/operations.controller';
 import { OrderCommandsController } from './orders/order-commands.controller';
 import { OrderQueriesController } from './orders/order-queries.controller';
+import { ShipmentCommandsController } from './orders/shipment-commands.controller';
 import { TrackingController } from './tracking/tracking.controller';
 
 type ApiSettings = Parameters<typeof ApplicationModule.forRoot>[0];
@@ -11,6 +12,7 @@ type ApiSettings = Parameters<typeof ApplicationModule.forRoot>[0];
 @Module({
   controllers: [
     OrderCommandsController,
+    ShipmentCommandsController,
     OrderQueriesController,
     TrackingController,
     OperationsController,
@@ -19,6 +21,9 @@ type ApiSettings = Parameters<typeof ApplicationModule.forRoot>[0];
 })
 export class ApiModule {
   static forRoot(settings: ApiSettings): DynamicModule {
-    return { module: ApiModule, imports: [ApplicationModule.forRoot(settings)] };
+    return {
+      module: ApiModule,
+      imports: [ApplicationModule.forRoot(settings)],
+    };
   }
 }

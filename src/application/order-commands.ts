@@ -6,6 +6,7 @@ import type { OrderInput } from '../domain/order/order-input';
 import type { Currency } from '../domain/values/currency';
 import { type Deadline, withDeadline } from './deadline';
 import { existing } from './existing-order';
+import { checkSize } from './order-size';
 import { OrderRepository } from './ports/order-ports';
 import { Receipts } from './ports/receipts';
 import type { Origin } from './ports/repository';
@@ -48,6 +49,7 @@ export class OrderCommands {
 
   async create(input: OrderInput, command: Command): Promise<Outcome> {
     const order = Order.create(input, this.defaultCurrency);
+    checkSize(order, undefined, command);
     return withDeadline((deadline) =>
       this.#once(command, deadline, async (isRetry) => {
         if (isRetry && (await this.orders.load(order.id))) {
@@ -55,21 +57,26 @@ export class OrderCommands {
           throw new RuleViolation('tracking_number_taken', reason);
         }
         await this.orders.save(order, command);
-        return order;
+        return { order, replayed: false };
       }),
     );
   }
 
   /** Loads the order, lets `decide` call a command method on it, and saves it. */
   change(id: string, command: Command, decide: (order: Order) => void): Promise<Outcome> {
-    const attempt = async (): Promise<Order> => {
+    const attempt = async (): Promise<Outcome> => {
       const order = existing(await this.orders.load(id));
       if (command.precondition?.(order.version) === false) {
         throw new PreconditionFailed(order.version);
       }
+      const before = order.state;
       decide(order);
+      if (order.uncommittedEvents.length === 0) {
+        return (await this.#earlierEffect(command)) ?? { order, replayed: false };
+      }
+      checkSize(order, before, command);
       await this.orders.save(order, command);
-      return order;
+      return { order, replayed: false };
     };
     return withDeadline((deadline) =>
       this.#turns.take(id, () => this.#once(command, deadline, attempt)),
@@ -78,22 +85,22 @@ export class OrderCommands {
 
   /**
    * Repeats an attempt until it wins its race or is refused. The idempotency key is not looked up
-   * first: it is saved with the change, so a repeat can only end in a conflict or a refusal, and
-   * only then is there reason to ask whether the request has been seen before.
+   * first: it is saved with the change, so a repeat can only end in a conflict, in a refusal or with
+   * nothing to do, and only then is there reason to ask whether it has been seen before.
    */
   async #once(
     command: Command,
     deadline: Deadline,
-    attempt: (isRetry: boolean) => Promise<Order>,
+    attempt: (isRetry: boolean) => Promise<Outcome>,
   ): Promise<Outcome> {
     for (let tries = 0; !deadline.passed; tries++) {
       try {
-        return { order: await attempt(tries > 0), replayed: false };
+        return await attempt(tries > 0);
       } catch (error) {
         const lostRace = error instanceof WriteConflict;
         if (!lostRace && !REFUSALS.some((refusal) => error instanceof refusal)) throw error;
         const earlier = await this.#earlierEffect(command);
-        if (earlier) return { order: earlier, replayed: true };
+        if (earlier) return earlier;
         if (!lostRace) throw error;
         this.#conflicts++;
         if (tries > 0) await sleep(Math.random() * Math.min(2 ** tries, MAX_PAUSE_MS));
@@ -102,10 +109,11 @@ export class OrderCommands {
     throw new StoreUnavailable('The order is too busy.');
   }
 
-  async #earlierEffect({ receipt }: Command): Promise<Order | undefined> {
+  async #earlierEffect({ receipt }: Command): Promise<Outcome | undefined> {
     const kept = receipt && (await this.receipts.find(receipt.key));
     if (!kept) return undefined;
     if (kept.fingerprint !== receipt.fingerprint) throw new IdempotencyKeyReused();
-    return this.orders.load(kept.aggregateId);
+    const order = await this.orders.load(kept.aggregateId);
+    return order && { order, replayed: true };
   }
 }

@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
+import { NEW_VERSION } from '../domain/aggregate-root';
 import { NotFound } from '../domain/errors';
 import { Order } from '../domain/order/order';
 import type { OrderEvent } from '../domain/order/order-events';
-import { orderIdFor, type TrackingNumber } from '../domain/order/tracking-number';
+import { asGenerated, orderIdFor, type TrackingNumber } from '../domain/order/tracking-number';
 import { withDeadline } from './deadline';
 import { existing, noSuchOrder } from './existing-order';
 import type { PastEvent } from './ports/history';
@@ -35,12 +36,25 @@ export class OrderQueries {
     return withDeadline(async () => existing(await this.orders.load(id)));
   }
 
-  track(trackingNumber: TrackingNumber): Promise<Order> {
-    return this.get(orderIdFor(trackingNumber));
+  /** The number as it is given comes first, since a shop's own may look like a generated one. */
+  track(typed: TrackingNumber): Promise<Order> {
+    return withDeadline(async () => {
+      const order = await this.orders.load(orderIdFor(typed));
+      const generated = order ? undefined : asGenerated(typed);
+      return existing(generated ? await this.orders.load(orderIdFor(generated)) : order);
+    });
   }
 
   list(filter: OrderFilter, limit: number): Promise<OrderPage> {
-    return withDeadline(() => this.catalog.list(filter, limit));
+    return withDeadline(async () => {
+      const typed = filter.trackingNumber;
+      const generated = typed && asGenerated(typed);
+      const isMistyped = generated && !(await this.orders.load(orderIdFor(typed)));
+      return this.catalog.list(
+        isMistyped ? { ...filter, trackingNumber: generated } : filter,
+        limit,
+      );
+    });
   }
 
   /** A deleted order keeps its history. */
@@ -70,7 +84,8 @@ export class OrderQueries {
     return withDeadline(async () => {
       const current = existing(await this.orders.load(id));
       const { past, next } = await this.#replayWhile(current, (event) => event.occurredAt <= time);
-      if (time < current.state.createdAt) {
+      // `createdAt` can be backdated, so it counts only where the creation itself was not recorded.
+      if (past.version === NEW_VERSION && (next?.version === 0 || time < current.state.createdAt)) {
         throw new NotFound('version_not_found', 'The order did not exist yet at that time.');
       }
       // Versions that the next event skips were made at times that nobody recorded.

@@ -23,7 +23,10 @@ export function inField<Value>(field: string, parse: () => Value): Value {
 export type Rule =
   | 'invalid_status'
   | 'order_incomplete'
+  | 'order_too_large'
+  | 'not_enough_unshipped'
   | 'too_many_items'
+  | 'too_many_shipments'
   | 'too_many_checkpoints'
   | 'tracking_number_taken';
 
@@ -43,7 +46,8 @@ export class NotFound extends Error {
   override readonly name = 'NotFound';
 
   constructor(
-    readonly code: 'order_not_found' | 'item_not_found' | 'version_not_found',
+    readonly code:
+      'order_not_found' | 'item_not_found' | 'shipment_not_found' | 'version_not_found',
     message: string,
   ) {
     super(message);

@@ -6,9 +6,10 @@ import { SnapshotEntity } from './event-store/sql/snapshot.entity';
 import { TenancyEntity } from './event-store/sql/tenancy.entity';
 import { InstanceEntity } from './instances/instance.entity';
 import { LeaseEntity } from './instances/lease.entity';
-import { OrderCheckpointEntity } from './orders/order-checkpoint.entity';
 import { OrderItemEntity } from './orders/order-item.entity';
+import { OrderShipmentEntity } from './orders/order-shipment.entity';
 import { OrderEntity } from './orders/order.entity';
+import { ShipmentCheckpointEntity } from './orders/shipment-checkpoint.entity';
 import { SetupEntity } from './switching/setup.entity';
 import { FeedPositionEntity } from './sync/feed-position.entity';
 import { IntentEntity } from './sync/intent.entity';
@@ -29,7 +30,8 @@ export const ENTITIES: EntityClass[] = [
   ...EVENT_STORE_ENTITIES,
   OrderEntity,
   OrderItemEntity,
-  OrderCheckpointEntity,
+  OrderShipmentEntity,
+  ShipmentCheckpointEntity,
   OutboxEntity,
   IntentEntity,
   ReceiptEntity,

@@ -103,7 +103,7 @@ for (const engine of ENGINES) {
           isDeleted: false,
           createdAt: MoreThan('2020-01-01T00:00:00.000Z'),
         },
-        relations: { items: true, checkpoints: true },
+        relations: { items: true, shipments: true, checkpoints: true },
       });
       expect(found.map(toMemento)).toEqual([order.memento]);
       expect(await events.find()).toMatchObject([{ ...event, seq: 1 }]);

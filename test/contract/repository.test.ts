@@ -59,7 +59,7 @@ const command = fc.oneof(
   {
     weight: 1,
     arbitrary: fc.oneof(
-      text.map((reason) => (o) => o.cancel(reason)),
+      text.map((reason) => (o) => o.cancel({ reason })),
       fc.constant((o) => o.delete()),
     ),
   },

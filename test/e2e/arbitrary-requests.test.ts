@@ -1,10 +1,11 @@
 import fc from 'fast-check';
+import { MUG } from '../support/client';
 import { useService } from '../support/in-process';
 import { conformanceTo, operationsOf } from '../support/openapi';
 import { rawRequest } from '../support/raw-http';
 import { MODES } from '../support/stores';
 
-const mostly = (usual, odd) => fc.oneof({ weight: 8, arbitrary: usual }, odd);
+const mostly = (usual, odd, weight = 8) => fc.oneof({ weight, arbitrary: usual }, odd);
 const anyText = fc.oneof(
   fc.string({ unit: 'binary' }),
   fc.constantFrom(
@@ -50,19 +51,23 @@ const some = (entries) =>
     .map((record) => Object.entries(record).filter(([, value]) => value !== undefined));
 
 /** Mostly what the schema's examples say, so that requests get past validation too. */
-function valueFor(schema, schemas) {
+function valueFor(schema, schemas, weight = 8) {
   const reference = schema.$ref ?? schema.oneOf?.[0].$ref;
-  if (reference) return valueFor(schemas[reference.split('/').at(-1)], schemas);
+  if (reference) return valueFor(schemas[reference.split('/').at(-1)], schemas, weight);
   const odd = fc.oneof(anyText, fc.jsonValue({ maxDepth: 2 }), fc.constant('half \ud83d'));
-  if (schema.items) return mostly(fc.array(valueFor(schema.items, schemas), { maxLength: 2 }), odd);
-  if (!schema.properties) return mostly(fc.constant(schema.example), odd);
+  if (schema.items)
+    return mostly(fc.array(valueFor(schema.items, schemas, weight), { maxLength: 2 }), odd, weight);
+  if (!schema.properties) return mostly(fc.constant(schema.example), odd, weight);
+  // The more fields there are, the rarer an odd one, or a large body would never be valid.
+  const perField = weight + 2 * Object.keys(schema.properties).length;
   const fields = Object.entries(schema.properties).map(([name, field]) => [
     name,
-    valueFor(field, schemas),
+    valueFor(field, schemas, perField),
   ]);
   return mostly(
     fc.record(Object.fromEntries(fields), { requiredKeys: schema.required ?? [] }),
     odd,
+    weight,
   );
 }
 
@@ -74,10 +79,15 @@ function requestsTo({ path, method, spec }, orders, schemas) {
     ? valueFor(schema, schemas).map((value) => JSON.stringify(value))
     : fc.constant(undefined);
   const ids = mostly(
-    fc
-      .constantFrom(...orders)
-      .map(({ id, items, trackingNumber }) => ({ id, itemId: items[0].id, trackingNumber })),
-    inUrl.filter(Boolean).map((text) => ({ id: text, itemId: text, trackingNumber: text })),
+    fc.constantFrom(...orders).map(({ id, items, shipment, trackingNumber }) => ({
+      id,
+      itemId: items[0].id,
+      shipmentId: shipment?.id ?? id,
+      trackingNumber,
+    })),
+    inUrl
+      .filter(Boolean)
+      .map((text) => ({ id: text, itemId: text, shipmentId: text, trackingNumber: text })),
   );
   return fc.record({
     path: ids.map((values) => path.replace(/{(\w+)}/g, (_, name) => values[name])),
@@ -110,7 +120,9 @@ describe.each(MODES)('under %s', (mode) => {
 
     for (const operation of operations) {
       const orders = await Promise.all(
-        ['pending', 'confirmed', 'shipped'].map((status) => service.api.order(status)),
+        ['pending', 'confirmed', 'shipped'].map((status) =>
+          service.api.order(status, { items: [MUG, MUG] }),
+        ),
       );
       const requests = requestsTo(operation, orders, document.components.schemas);
       const property = fc.asyncProperty(requests, async ({ path, query, headers, body }) => {

@@ -71,6 +71,19 @@ describe('bodies', () => {
     ['{"trackingNumber": "Ü-1"}', 'trackingNumber', /letters/],
     ['{"currency": "ABC"}', 'currency', /ISO 4217/],
     ['{"items": [null]}', 'items[0]', /object/],
+    ['{"email": "ada"}', 'email', /e-mail address/],
+    ['{"reference": 1001}', 'reference', /string/],
+    ['{"requiresShipping": "no"}', 'requiresShipping', /true or false/],
+    ['{"createdAt": "2018-03-04T10:00:00"}', 'createdAt', /time zone/],
+    ['{"createdAt": "2999-03-04T10:00:00Z"}', 'createdAt', /a day ahead/],
+    ['{"metadata": ["a"]}', 'metadata', /object/],
+    ['{"metadata": {"size": 7}}', 'metadata', /value under "size" that must be a string/],
+    ['{"metadata": {"a\\u0000": "b"}}', 'metadata', /key that must not contain control/],
+    ['{"metadata": {"a": "1", " a": "2"}}', 'metadata', /two keys/],
+    [JSON.stringify({ metadata: { ...Array(51).fill('') } }), 'metadata', /50 pairs/],
+    ['{"charges": [{"kind": "tip", "amount": 1}]}', 'charges[0].kind', /shipping, tax, fee/],
+    ['{"charges": [{"kind": "discount", "amount": -1}]}', 'charges[0].amount', /negative/],
+    ['{"charges": [{"kind": "tax", "amount": "0.125"}]}', 'charges[0].amount', /2 decimals/],
     [
       JSON.stringify({ shippingAddress: { ...ADDRESS, country: 'UK' } }),
       'shippingAddress.country',
@@ -104,6 +117,35 @@ describe('bodies', () => {
       ...['line1', 'city', 'country'].map((part) => `billingAddress.${part}`),
     ]);
   });
+});
+
+test.each([
+  ['PATCH', '', { carrier: null }, 'carrier', /required/],
+  ['PATCH', '', { trackingUrl: 'javascript:alert(1)' }, 'trackingUrl', /http/],
+  ['PATCH', '', { trackingUrl: '//carrier.example' }, 'trackingUrl', /http/],
+  ['PATCH', '', { estimatedDelivery: '2026-01-08T00:00:00Z' }, 'estimatedDelivery', /date alone/],
+  ['PATCH', '', { estimatedDelivery: '2026-02-30' }, 'estimatedDelivery', /exists/],
+  ['PATCH', '', { items: [] }, 'items', /not a known field/],
+  ['PUT', '/checkpoints', {}, 'checkpoints', /required/],
+  ...[
+    [{ status: 'lost' }, 'status', /in_transit/],
+    [{ localTime: '28/04/2026' }, 'localTime', /like 2026-04-28/],
+    [{ localTime: '2026-04-28T25:00' }, 'localTime', /exists/],
+  ].map(([scan, field, message]) => [
+    'PUT',
+    '/checkpoints',
+    { checkpoints: [{ description: 'Left', ...scan }] },
+    `checkpoints[0].${field}`,
+    message,
+  ]),
+])('%s of a parcel%s with %j is refused by name', async (method, path, body, field, message) => {
+  const { id, shipment } = await service.api.order('shipped');
+  const answer = await service.api.send(
+    method,
+    `/orders/${id}/shipments/${shipment.id}${path}`,
+    body,
+  );
+  expect(answer).toMatchObject(refusal(field, message));
 });
 
 test('a body of unknown length is read up to the limit, and no further', async () => {
@@ -171,7 +213,7 @@ test('input past a limit is refused without a store', async () => {
     await app.get(Database).close();
 
     for (const [path, body, field, message] of [
-      ['/orders', { items: Array(501).fill(MUG) }, 'items', /500/],
+      ['/orders', { items: Array(2001).fill(MUG) }, 'items', /2000/],
       ['/orders', `${'['.repeat(17)}${']'.repeat(17)}`, 'body', /16 levels/],
       [`/orders/${id}/items`, { ...MUG, quantity: 1_000_001 }, 'quantity', /1000000/],
       [`/orders/${id}/items`, { ...MUG, sku: 'x'.repeat(201) }, 'sku', /200/],

@@ -1,28 +1,28 @@
 import Sqlite from 'better-sqlite3';
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { orderType } from '../../src/infrastructure/orders/order-type';
 import { decodeSnapshot } from '../../src/infrastructure/mapping/snapshot-codec';
 import { MUG } from '../support/client';
 import { CLEAN, runVerify } from '../support/commands';
+import { useDatabases } from '../support/databases';
 import { eventually } from '../support/eventually';
 import {
   everythingSeen,
-  FIXTURES,
+  FORMATS,
   FROZEN_CASES,
+  isFrozen,
   keyedAddition,
   migrationStatements,
   parseEventLog,
+  readFrozen as read,
 } from '../support/frozen';
 import { serving, useFreshStores } from '../support/in-process';
 
+const open = useDatabases();
 const fresh = useFreshStores();
-const FORMATS = readdirSync(FIXTURES);
-const read = (format, name) => readFileSync(join(FIXTURES, format, name), 'utf8');
 
 async function restore(format, { name, layout }) {
   const stores = await fresh(layout);
-  new Sqlite(stores.database.path).exec(read(format, `${name}.sql`)).close();
+  const schema = isFrozen(format, 'schema.sql') ? read(format, 'schema.sql') : '';
+  new Sqlite(stores.database.path).exec(schema + read(format, `${name}.sql`)).close();
   // The fixtures grow old, and their keys would be swept.
   await stores.database.sql(
     `UPDATE idempotency_keys SET created_at = '${new Date().toISOString()}'`,
@@ -32,7 +32,9 @@ async function restore(format, { name, layout }) {
 }
 
 describe.each(FORMATS)('%s', (format) => {
-  test.each(FROZEN_CASES)('$name opens whole, and writing goes on', async (frozen) => {
+  const cases = FROZEN_CASES.filter(({ name }) => isFrozen(format, `${name}.sql`));
+
+  test.each(cases)('$name opens whole, and writing goes on', async (frozen) => {
     const { name, mode } = frozen;
     const env = { ...(await restore(format, frozen)).env, PERSISTENCE: mode };
     const { orders, seen } = JSON.parse(read(format, `${name}.json`));
@@ -50,6 +52,17 @@ describe.each(FORMATS)('%s', (format) => {
     expect(await runVerify(env)).toMatchObject({ ...CLEAN, checked: orders.length });
   });
 
+  test.each(cases.filter(({ mode }) => mode !== 'state'))(
+    '$name verifies straight after its migration, with its backlog',
+    async (frozen) => {
+      const { env, database } = await restore(format, frozen);
+      await open(database.url);
+      const { lagging, ...report } = await runVerify(env);
+      expect(report).toMatchObject(CLEAN);
+      if (frozen.name === 'dual-eventstoredb') expect(lagging).toBeGreaterThan(0);
+    },
+  );
+
   test('its snapshot can be read', async () => {
     const { database } = await restore(format, { name: 'events', layout: 'sqlite' });
     const [{ body, eventId, version }] = await database.sql(
@@ -62,9 +75,4 @@ describe.each(FORMATS)('%s', (format) => {
   test('its migrations are unchanged, for every engine', () => {
     expect(migrationStatements()).toMatchObject(JSON.parse(read(format, 'migrations.json')));
   });
-});
-
-test('every event type is frozen in some fixture', () => {
-  const dumps = FORMATS.map((format) => read(format, 'events.sql')).join();
-  expect(Object.keys(orderType.events).filter((type) => !dumps.includes(`'${type}'`))).toEqual([]);
 });

@@ -39,7 +39,12 @@ async function main(baseUrl: string) {
   await api.POST('/orders/{id}/items', { params, body: { productName: 'Mug', unitPrice: '4.50', quantity: 6 } });
   await api.PUT('/orders/{id}/shipping-address', { params, body: { line1: 'Quay', city: 'Galway', country: 'IE' } });
   await api.POST('/orders/{id}/confirm', { params: { ...params, header: { 'If-Match': '"2"' } } });
-  await api.POST('/orders/{id}/ship', { params, body: { carrier: 'An Post' } });
+  await api.PATCH('/orders/{id}', { params, body: { note: null, metadata: { channel: 'web' } } });
+  await api.PUT('/orders/{id}/charges', { params, body: { charges: [{ kind: 'shipping', amount: '3.00' }] } });
+  const shipped = await api.POST('/orders/{id}/ship', { params, body: { carrier: 'An Post' } });
+  const path = { ...params.path, shipmentId: shipped.data!.shipments[0].id };
+  const checkpoints = [{ description: 'Left', status: 'in_transit' as const, localTime: '2026-01-05' }];
+  await api.PUT('/orders/{id}/shipments/{shipmentId}/checkpoints', { params: { path }, body: { checkpoints } });
   await api.POST('/orders/{id}/checkpoints', { params, body: { description: 'Sorted' } });
   const { data } = await api.POST('/orders/{id}/deliver', { params });
   const history = await api.GET('/orders/{id}/events', { params });
@@ -65,5 +70,5 @@ test("a client that is generated from the document compiles, and drives an order
     'node',
   );
   const output = await run(folder, process.execPath, ['client.js', service.url]);
-  expect(JSON.parse(output)).toEqual(['order_incomplete', 'delivered', '27.00', 'Galway', 7]);
+  expect(JSON.parse(output)).toEqual(['order_incomplete', 'delivered', '30.00', 'Galway', 10]);
 });

@@ -1,10 +1,11 @@
 import { ADDRESS, MUG } from './client';
 
-/** Orders in every status, one of them deleted and one with a long history. */
+/** Orders in every status, one of them deleted and one with a long history. It raises every event. */
 export async function populate(api) {
   const orders = [];
   for (const status of ['pending', 'confirmed', 'shipped', 'delivered', 'cancelled', 'pending']) {
-    orders.push(await api.order(status, { customerId: 'Åsa 😀', billingAddress: ADDRESS }));
+    const fields = { customerId: 'Åsa 😀', billingAddress: ADDRESS };
+    orders.push(await (status === 'delivered' ? eventfulOrder(api) : api.order(status, fields)));
   }
   const [busy, , shipped, , , doomed] = orders.map(({ id }) => `/orders/${id}`);
   const { items } = await api.must('POST', `${busy}/items`, { ...MUG, sku: 'M-2' });
@@ -15,6 +16,38 @@ export async function populate(api) {
   await api.must('POST', `${shipped}/checkpoints`, { description: 'Left', location: 'Athlone' });
   await api.must('DELETE', doomed);
   return orders;
+}
+
+/** A delivered order that has every field, and whose first parcel did not get far. */
+async function eventfulOrder(api) {
+  const { id, items } = await api.order('confirmed', {
+    reference: '#1001',
+    email: 'Åsa@example.com',
+    phone: '555-0100',
+    metadata: { channel: 'web' },
+    charges: [{ kind: 'tax', amount: '4.50', label: 'VAT', included: true }],
+    shippingAddress: { ...ADDRESS, company: 'Harbour Café', phone: '555-0101' },
+    createdAt: '2026-01-02T09:00:00Z',
+  });
+  const change = (method, path, body = undefined) => api.must(method, `/orders/${id}${path}`, body);
+  const itemId = items[0].id;
+  await change('PATCH', '', { note: 'Ring twice' });
+  const { shipment } = await change('POST', '/ship', { carrier: 'DHL' });
+  await change('POST', `/shipments/${shipment.id}/cancel`);
+  await change('POST', `/items/${itemId}/cancel`, { quantity: 1 });
+  await change('POST', '/shipments', { carrier: 'UPS', items: [{ itemId, quantity: 2 }] });
+  const { shipments } = await change('POST', '/shipments', { carrier: 'UPS' });
+  await change('PATCH', `/shipments/${shipments[1].id}`, {
+    carrierTrackingNumber: '1Z-1',
+    trackingUrl: 'https://carrier.example/1Z-1',
+    estimatedDelivery: '2026-01-06',
+  });
+  await change('PUT', `/shipments/${shipments[1].id}/checkpoints`, {
+    checkpoints: [
+      { description: 'Handed over', status: 'delivered', localTime: '2026-01-05T17:30' },
+    ],
+  });
+  return change('POST', '/deliver', { occurredAt: '2026-01-07T12:00:00Z' });
 }
 
 /** All that clients can see of the present. */

@@ -1,4 +1,5 @@
 import Sqlite from 'better-sqlite3';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DDL } from '../../src/infrastructure/database/migrations/ddl';
 import { MIGRATIONS } from '../../src/infrastructure/database/migrations';
@@ -8,6 +9,8 @@ import { MUG } from './client';
 /** One folder for each stored format. What is in them is never edited. */
 export const FIXTURES = join(__dirname, '../fixtures');
 
+export const FORMATS = readdirSync(FIXTURES).filter((name) => name.startsWith('format-'));
+
 export const FROZEN_CASES = [
   { name: 'state', mode: 'state', layout: 'sqlite' },
   { name: 'dual', mode: 'dual', layout: 'sqlite' },
@@ -15,6 +18,9 @@ export const FROZEN_CASES = [
   { name: 'dual-eventstoredb', mode: 'dual', layout: 'sqlite+grpc' },
   { name: 'events-eventstoredb', mode: 'events', layout: 'sqlite+grpc' },
 ];
+
+export const readFrozen = (format, name) => readFileSync(join(FIXTURES, format, name), 'utf8');
+export const isFrozen = (format, name) => existsSync(join(FIXTURES, format, name));
 
 /** The request whose idempotency key is in every fixture. */
 export const keyedAddition = (api, { id }) =>
@@ -38,10 +44,12 @@ export function migrationStatements() {
   );
 }
 
+/** One line for each statement. The schema comes apart, since all of a format's dumps share it. */
 export function dumpSqlite(path) {
   const database = new Sqlite(path);
   const column = (sql) => database.prepare(sql).pluck().all();
-  const statements = column(
+  const inserts = [];
+  const schema = column(
     `SELECT sql FROM sqlite_schema WHERE name NOT LIKE 'sqlite%' ORDER BY rowid`,
   );
   for (const table of column(
@@ -49,10 +57,11 @@ export function dumpSqlite(path) {
   )) {
     const quoted = database.pragma(`table_info(${table})`).map(({ name }) => `quote("${name}")`);
     const rows = column(`SELECT ${quoted.join(` || ', ' || `)} FROM ${table}`);
-    statements.push(...rows.map((values) => `INSERT INTO ${table} VALUES (${values})`));
+    inserts.push(...rows.map((values) => `INSERT INTO ${table} VALUES (${values})`));
   }
   database.close();
-  return statements.map((statement) => `${statement};\n`).join('');
+  const asText = (statements) => statements.map((statement) => `${statement};\n`).join('');
+  return { schema: asText(schema.map((sql) => sql.replace(/\s+/g, ' '))), rows: asText(inserts) };
 }
 
 /** The test server's log, with each event's data and metadata as the very text that was stored. */

@@ -1,6 +1,6 @@
 import { newOrder } from './storage';
 
-/** Every limit reached, in text that takes three bytes a character. */
+/** The largest that is sure to be accepted in any script: its text takes three bytes a character. */
 export function largestOrder() {
   const text = '長'.repeat(200);
   const address = {

@@ -5,28 +5,11 @@ import { ORDER_EVENTS } from '../../src/domain/order/order-events';
 import { EventCodec } from '../../src/infrastructure/mapping/event-codec';
 import { snapshotVersionOf } from '../../src/infrastructure/mapping/snapshot-codec';
 import { orderType } from '../../src/infrastructure/orders/order-type';
-import { ADDRESS, MUG } from '../support/client';
+import { SAMPLE_EVENTS, SAMPLE_SNAPSHOTS } from '../support/sample-events';
 
 const codec = new EventCodec(orderType);
 
-function storedEvents() {
-  const input = { items: [MUG, MUG], shippingAddress: ADDRESS, billingAddress: ADDRESS };
-  const [order, other] = [1, 2].map(() => Order.create(input, { code: 'EUR', decimals: 2 }));
-  order.changeItemQuantity(order.state.items[0].id, 2);
-  order.removeItem(order.state.items[1].id);
-  order.confirm();
-  order.ship({ carrier: 'DHL' });
-  order.addCheckpoint({ description: 'Left' });
-  order.deliver();
-  other.cancel();
-  other.delete();
-  const events = [...order.uncommittedEvents, ...other.uncommittedEvents];
-  const stored = [...codec.encode(events, {}), codec.encodeImport(order.memento)];
-  return [...new Map(stored.map((event) => [event.type, event])).values()];
-}
-
-const STORED = storedEvents();
-const stored = (type) => STORED.find((event) => event.type === type);
+const stored = (type) => SAMPLE_EVENTS.find((event) => event.type === type);
 
 function refusal(event, data, by = codec) {
   try {
@@ -38,13 +21,30 @@ function refusal(event, data, by = codec) {
   return 'accepted';
 }
 
-describe.each(STORED)('a stored $type', (event) => {
+test('every event type has a line in test/fixtures/events.jsonl', () => {
+  expect(Object.keys(ORDER_EVENTS).filter((type) => !stored(type))).toEqual([]);
+});
+
+test("the handlers make of stored events what they did, unless the snapshots' revision is raised", () => {
+  const revision = parseInt(orderType.snapshotVersion);
+  const frozen = SAMPLE_SNAPSHOTS.find((snapshot) => snapshot.revision === revision);
+  const events = SAMPLE_EVENTS.slice(0, frozen && frozen.version + 1);
+  const { version, state } = Order.fromEvents(
+    'o1',
+    events.map((event) => codec.decode('o1', event)),
+  );
+  const line = { revision, version, state };
+  if (!frozen) throw new Error(`Append to test/fixtures/snapshots.jsonl:\n${JSON.stringify(line)}`);
+  expect(line).toMatchObject(frozen);
+});
+
+describe.each(SAMPLE_EVENTS)('a stored $type', (event) => {
   const damaged = (field) =>
     `Version ${event.version} of order o1 is a damaged ${event.type}: ` +
     `${field} is missing or of the wrong type.`;
 
   test('is read back as it was', () => {
-    expect(codec.decode('o1', event).data).toEqual(event.data);
+    expect(codec.decode('o1', event).data).toMatchObject(event.data);
   });
 
   test('is unreadable if its data is not an object', () => {
@@ -57,10 +57,52 @@ describe.each(STORED)('a stored $type', (event) => {
     test(`is unreadable with a bad ${field}`, () => {
       expect(refusal(event, { ...event.data, [field]: 0.5 })).toBe(damaged(`data.${field}`));
       expect(refusal(event, { ...event.data, [field]: undefined })).toBe(
-        shape instanceof z.ZodDefault ? 'accepted' : damaged(`data.${field}`),
+        shape.safeParse(undefined).success ? 'accepted' : damaged(`data.${field}`),
       );
     });
   }
+});
+
+test('an empty object is no event of a type that has something to say', () => {
+  const silent = SAMPLE_EVENTS.filter((event) => refusal(event, {}) === 'accepted');
+  const fieldsOf = ({ type }) => Object.keys(ORDER_EVENTS[type].shape);
+  expect(new Set(silent.flatMap(fieldsOf))).toEqual(new Set(['occurredAt']));
+});
+
+describe('an import from before orders had several parcels', () => {
+  const { shipments, ...rest } = stored('OrderImported').data;
+  const event = { ...stored('OrderImported'), schemaVersion: 1 };
+  const scan = {
+    id: 'c1',
+    position: 5,
+    description: 'Left',
+    location: null,
+    occurredAt: rest.createdAt,
+  };
+  const data = {
+    ...rest,
+    shipment: { carrier: 'DHL', carrierTrackingNumber: null },
+    checkpoints: [scan],
+  };
+
+  test("has one parcel, with the order's id", () => {
+    expect(codec.decode('o1', { ...event, data }).data.shipments).toMatchObject([
+      {
+        id: 'o1',
+        carrier: 'DHL',
+        status: 'delivered',
+        deliveredAt: shipments[0].deliveredAt,
+        checkpoints: [{ id: 'c1' }],
+      },
+    ]);
+  });
+
+  test.each(['shipment', 'checkpoints', 'timeline', 'items'])(
+    'is unreadable without %s',
+    (field) => {
+      expect(refusal(event, { ...data, [field]: undefined })).toMatch(/is a damaged OrderImported/);
+    },
+  );
 });
 
 test('a field deep in an import is named, and its value is not', () => {
@@ -91,15 +133,15 @@ test('an upcaster knows whose event it has, and one that trips makes it unreadab
 });
 
 test("a snapshot's version follows the shapes, their defaults and the handlers' revision", () => {
-  const withGift = (isGift) => ({
+  const withField = (value) => ({
     ...ORDER_EVENTS,
-    OrderImported: ORDER_EVENTS.OrderImported.extend({ isGift: z.boolean().default(isGift) }),
+    OrderImported: ORDER_EVENTS.OrderImported.extend({ unheardOf: z.boolean().default(value) }),
   });
   const versions = [
     snapshotVersionOf(ORDER_EVENTS, 1),
     snapshotVersionOf(ORDER_EVENTS, 2),
-    snapshotVersionOf(withGift(false), 1),
-    snapshotVersionOf(withGift(true), 1),
+    snapshotVersionOf(withField(false), 1),
+    snapshotVersionOf(withField(true), 1),
   ];
   expect(new Set(versions).size).toBe(4);
   expect(snapshotVersionOf({ ...ORDER_EVENTS }, 1)).toBe(versions[0]);

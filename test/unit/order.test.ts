@@ -11,13 +11,18 @@ const created = event('OrderCreated', {
   customerId: null,
   currency: { code: 'EUR', decimals: 2 },
 });
+const PARCEL = '00000000-0000-4000-8000-000000000001';
 const addressed = event('ShippingAddressSet', { address: ADDRESS });
 
-const pending = [created, item('i1'), addressed];
+const pending = [created, item('i1'), item('i2'), addressed];
 const confirmed = [...pending, event('OrderConfirmed')];
 const shipped = [
   ...confirmed,
-  event('OrderShipped', { carrier: 'DHL', carrierTrackingNumber: null }),
+  event('OrderShipped', {
+    shipmentId: PARCEL,
+    carrier: 'DHL',
+    items: [{ itemId: 'i1', quantity: 1 }],
+  }),
 ];
 const HISTORY = {
   pending,
@@ -57,6 +62,13 @@ describe.each([
   ['ItemAdded', (o) => o.addItem(MUG), ['pending']],
   ['ItemQuantityChanged', (o) => o.changeItemQuantity('i1', 2), ['pending']],
   ['ItemRemoved', (o) => o.removeItem('i1'), ['pending']],
+  ['ItemCancelled', (o) => o.cancelItem('i2'), ['confirmed', 'shipped']],
+  ['DetailsChanged', (o) => o.changeDetails({ note: 'Ring twice' }), ORDER_STATUSES],
+  [
+    'ChargesSet',
+    (o) => o.setCharges([{ kind: 'fee', amount: 1 }]),
+    ['pending', 'confirmed', 'shipped'],
+  ],
   ['ShippingAddressSet', (o) => o.shipTo(ADDRESS), ['pending', 'confirmed']],
   ['BillingAddressSet', (o) => o.billTo(ADDRESS), ['pending', 'confirmed']],
   ['OrderConfirmed', (o) => o.confirm(), ['pending']],
@@ -79,9 +91,32 @@ describe.each([
 
 test('confirming needs an item and a shipping address', () => {
   expect(given([created, item('i1')]).when((o) => o.confirm())).toBe('order_incomplete');
-  expect(given([...pending, event('ItemRemoved', { itemId: 'i1' })]).when((o) => o.confirm())).toBe(
-    'order_incomplete',
-  );
+  expect(
+    given([created, item('i1'), addressed, event('ItemRemoved', { itemId: 'i1' })]).when((o) =>
+      o.confirm(),
+    ),
+  ).toBe('order_incomplete');
+});
+
+test('the first parcel ships an order, and a further one is only added', () => {
+  const addShipment = (o) => o.addShipment({ carrier: 'DHL' });
+  expect(ORDER_STATUSES.map((status) => given(HISTORY[status]).when(addShipment))).toMatchObject([
+    'invalid_status',
+    [{ type: 'OrderShipped', data: { items: null } }],
+    [{ type: 'ShipmentAdded', data: { items: [{ itemId: 'i2', quantity: 1 }] } }],
+    'invalid_status',
+    'invalid_status',
+  ]);
+});
+
+test('a change records only what differs, and none records nothing', () => {
+  const noted = [...shipped, event('DetailsChanged', { note: 'Ring', phone: '1' })];
+  expect(given(noted).when((o) => o.changeDetails({ note: 'Ring', phone: null }))).toEqual([
+    event('DetailsChanged', { phone: null }),
+  ]);
+  expect(given(noted).when((o) => o.changeDetails({ note: ' Ring ', metadata: {} }))).toEqual([]);
+  expect(given(noted).when((o) => o.changeShipment(PARCEL, { carrier: 'DHL' }))).toEqual([]);
+  expect(given(noted).when((o) => o.setCharges([]))).toEqual([]);
 });
 
 test('an event carries all that its handler needs', () => {
@@ -107,16 +142,32 @@ test('replay checks no rules, and uses the decimals that the order was created w
 
 test('limits hold at their edge', () => {
   const items = (count) => Array.from({ length: count }, (_, n) => item(`i${n}`));
-  const checkpoints = (count) => Array(count).fill(event('CheckpointAdded', { occurredAt: null }));
+  const checkpoints = (count) =>
+    Array(count).fill(
+      event('CheckpointAdded', { shipmentId: PARCEL, occurredAt: null, status: null }),
+    );
   const addCheckpoint = (o) => o.addCheckpoint({ description: 'Left' });
-  expect(given([created, ...items(499)]).when((o) => o.addItem(MUG))).toHaveLength(1);
-  expect(given([created, ...items(500)]).when((o) => o.addItem(MUG))).toBe('too_many_items');
-  expect(given([...shipped, ...checkpoints(199)]).when(addCheckpoint)).toHaveLength(1);
-  expect(given([...shipped, ...checkpoints(200)]).when(addCheckpoint)).toBe('too_many_checkpoints');
+  expect(given([created, ...items(1999)]).when((o) => o.addItem(MUG))).toHaveLength(1);
+  expect(given([created, ...items(2000)]).when((o) => o.addItem(MUG))).toBe('too_many_items');
+  expect(given([...shipped, ...checkpoints(999)]).when(addCheckpoint)).toHaveLength(1);
+  expect(given([...shipped, ...checkpoints(1000)]).when(addCheckpoint)).toBe(
+    'too_many_checkpoints',
+  );
+
+  const parcels = (count) =>
+    Array.from({ length: count }, (_, n) =>
+      event('ShipmentAdded', { shipmentId: `s${n}`, items: [] }),
+    );
+  const addShipment = (o) => o.addShipment({ carrier: 'DHL' });
+  expect(given([...shipped, ...parcels(98)]).when(addShipment)).toHaveLength(1);
+  expect(given([...shipped, ...parcels(99)]).when(addShipment)).toBe('too_many_shipments');
 
   const half = [created, item('i1', 5e14)];
   expect(given(half).when((o) => o.changeItemQuantity('i1', 2))).toHaveLength(1);
   expect(given(half).when((o) => o.changeItemQuantity('i1', 3))).toMatch(/^quantity .*10\^15/);
+  expect(
+    given(half).when((o) => o.setCharges([{ kind: 'tax', amount: '5000000000000.01' }])),
+  ).toMatch(/^charges .*10\^15/);
   expect(
     given([created, item('i1', 1e15)]).when((o) => o.addItem({ ...MUG, unitPrice: '0.01' })),
   ).toMatch(/10\^15/);

@@ -1,16 +1,25 @@
 import { ApiProperty, type ApiPropertyOptions } from '@nestjs/swagger';
 import { ValidateBy } from 'class-validator';
 import { InvalidValue } from '../../domain/errors';
+import { parseBoolean } from '../../domain/values/fields';
+import { parsePastInstant } from '../../domain/values/instant';
 import { isAbsent, MAX_TEXT_LENGTH, parseText } from '../../domain/values/text';
 
 export type DtoClass<Dto extends object = object> = new () => Dto;
+
+/** Has every field of `Fields`, so that the compiler names one that a view lacks. */
+export type AllOf<Fields> = Record<keyof Fields, unknown>;
+
+/** For a body, which must also have no other field: the domain would pass it over in silence. */
+export type Exactly<Fields, Body> = AllOf<Fields> &
+  Record<Exclude<keyof Body, keyof Fields>, never>;
 
 type Parser = (input: unknown) => unknown;
 
 const fieldsByDto = new Map<object, Map<string, DtoClass | undefined>>();
 
-/** A DTO's fields in the order of their declaration, each with the DTO that it nests, if any. */
-export function fieldsOf(dto: DtoClass): ReadonlyMap<string, DtoClass | undefined> {
+/** A DTO's fields, inherited ones first, each with the DTO that it nests, if any. */
+export function fieldsOf(dto: object): ReadonlyMap<string, DtoClass | undefined> {
   return fieldsByDto.get(dto) ?? new Map();
 }
 
@@ -34,9 +43,9 @@ export function Field(
     }
   };
   return (prototype, name) => {
-    const fields =
-      fieldsByDto.get(prototype.constructor) ?? new Map<string, DtoClass | undefined>();
-    fieldsByDto.set(prototype.constructor, fields.set(String(name), nested));
+    const dto = prototype.constructor;
+    const fields = fieldsByDto.get(dto) ?? new Map(fieldsOf(Object.getPrototypeOf(dto) as object));
+    fieldsByDto.set(dto, fields.set(String(name), nested));
     ApiProperty(schema)(prototype, name);
     ValidateBy({
       name: 'field',
@@ -48,33 +57,45 @@ export function Field(
   };
 }
 
-/** In a body, `null` and an empty string mean the same as leaving the field out. */
+/** Except in a patch, `null` and an empty string mean the same as leaving the field out. */
 export const OPTIONAL = { required: false, nullable: true } as const;
 
-export function TextField(description: string, example: string, presence = {}): PropertyDecorator {
-  return Field(parseText, {
+export function TextField(description: string, example: string, schema = {}): PropertyDecorator {
+  const { maxLength = MAX_TEXT_LENGTH } = schema as { maxLength?: number };
+  const parse = (input: unknown): unknown => parseText(input, maxLength);
+  return Field(parse, { type: String, maxLength, description, example, ...schema });
+}
+
+export function BooleanField(description: string, example: boolean): PropertyDecorator {
+  return Field(parseBoolean, { type: Boolean, description, example, ...OPTIONAL });
+}
+
+export function PastTimeField(description: string): PropertyDecorator {
+  return Field(parsePastInstant, {
     type: String,
-    maxLength: MAX_TEXT_LENGTH,
-    description,
-    example,
-    ...presence,
+    format: 'date-time',
+    description: `${description} RFC 3339, at most a day ahead. Now, if absent.`,
+    example: '2026-01-05T10:30:00+01:00',
+    ...OPTIONAL,
   });
 }
 
-export function OptionalObject(dto: DtoClass, description: string): PropertyDecorator {
-  return Field(requireObject, { type: dto, description, ...OPTIONAL }, dto);
+export function OptionalObject(nested: DtoClass, description: string): PropertyDecorator {
+  return Field(requireObject, { type: nested, description, ...OPTIONAL }, nested);
 }
 
-export function OptionalList(
-  dto: DtoClass,
+export function List(
+  nested: DtoClass,
   maxItems: number,
   description: string,
+  presence = {},
 ): PropertyDecorator {
   const parse = (input: unknown): void => {
+    if (isAbsent(input)) throw new InvalidValue('is required');
     if (!Array.isArray(input)) throw new InvalidValue('must be an array');
     if (input.length > maxItems) throw new InvalidValue(`must have at most ${maxItems} entries`);
   };
-  return Field(parse, { type: [dto], maxItems, description, ...OPTIONAL }, dto);
+  return Field(parse, { type: [nested], maxItems, description, ...presence }, nested);
 }
 
 export function isObject(input: unknown): input is Record<string, unknown> {

@@ -22,6 +22,15 @@ export class Validated implements PipeTransform {
   }
 }
 
+/** As `Validated`, for a body in which a field that is null or empty is to be cleared. */
+export class ValidatedPatch extends Validated {
+  override transform(input: unknown, metadata: ArgumentMetadata): object {
+    const dto = super.transform(input, metadata) as Record<string, unknown>;
+    for (const name of Object.keys(input ?? {})) dto[name] ??= null;
+    return dto;
+  }
+}
+
 /** Copies declared fields only. class-transformer would do the same at several times the cost. */
 function build(Dto: DtoClass, input: unknown, path: string, errors: FieldError[]): object {
   const dto = new Dto() as Record<string, unknown>;

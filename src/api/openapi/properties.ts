@@ -19,9 +19,26 @@ export function Uuid(description: string): PropertyDecorator {
   return ApiProperty({ type: 'string', format: 'uuid', description });
 }
 
-export function Time(description: string): PropertyDecorator {
+export function Time(description: string, nullable = false): PropertyDecorator {
   const example = '2026-01-05T09:30:00.123Z';
-  return ApiProperty({ type: 'string', format: 'date-time', description, example });
+  return ApiProperty({
+    type: 'string',
+    format: 'date-time',
+    description,
+    example,
+    ...(nullable && { nullable }),
+  });
+}
+
+/** A null among the words makes it nullable. */
+export function OneOf(words: readonly (string | null)[], description: string): PropertyDecorator {
+  const nullable = words.includes(null);
+  return ApiProperty({
+    type: 'string',
+    enum: [...words],
+    description,
+    ...(nullable && { nullable }),
+  });
 }
 
 export function Amount(description: string, example: string): PropertyDecorator {
@@ -29,7 +46,7 @@ export function Amount(description: string, example: string): PropertyDecorator 
 }
 
 export function Status(description: string): PropertyDecorator {
-  return ApiProperty({ type: 'string', enum: ORDER_STATUSES, description });
+  return OneOf(ORDER_STATUSES, description);
 }
 
 export function One(

@@ -1,10 +1,11 @@
 import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import type { PastEvent } from '../../application/ports/history';
 import { ORDER_EVENTS, type OrderEvent } from '../../domain/order/order-events';
+import type { Details } from '../../domain/order/details';
 import type { Currency } from '../../domain/values/currency';
 import { formatAmount } from '../../domain/values/money';
 import { Is, Many, MaybeText, NextCursor, Time, Uuid } from '../openapi/properties';
-import { toOrderView } from './order-view';
+import { toChargeViews, toOrderView } from './order-view';
 
 const FIELDS_BY_TYPE = Object.entries(ORDER_EVENTS).map(([type, { shape }]) => {
   const fields =
@@ -22,7 +23,7 @@ class EventView {
   type!: string;
 
   @Is('integer', "The order's version after it. An import can skip versions.", 0) version!: number;
-  @Time('When it happened.') occurredAt!: string;
+  @Time('When it was recorded.') occurredAt!: string;
 
   @ApiProperty({
     type: 'object',
@@ -51,11 +52,17 @@ function dataOf(event: PastEvent<OrderEvent>, currency: Currency): object {
   const { aggregateId: id, version, occurredAt } = event;
   switch (event.type) {
     case 'OrderCreated':
-      return { ...event.data, currency: event.data.currency.code };
+      return { ...detailsOf(event.data), currency: event.data.currency.code };
+    case 'DetailsChanged':
+      return detailsOf(event.data);
+    case 'ChargesSet':
+      return { charges: toChargeViews(event.data.charges, currency) };
     case 'ItemAdded':
       return { ...event.data, unitPrice: formatAmount(event.data.unitPrice, currency) };
     case 'CheckpointAdded':
-      return { ...event.data, occurredAt: event.data.occurredAt ?? occurredAt };
+      return { shipmentId: id, ...event.data, occurredAt: event.data.occurredAt ?? occurredAt };
+    case 'OrderShipped':
+      return { shipmentId: id, ...event.data };
     case 'OrderImported': {
       const { cancellationReason, isDeleted } = event.data;
       const order = toOrderView({ id, version, updatedAt: occurredAt, state: event.data });
@@ -64,4 +71,8 @@ function dataOf(event: PastEvent<OrderEvent>, currency: Currency): object {
     default:
       return event.data;
   }
+}
+
+function detailsOf(data: Partial<Details>): object {
+  return data.metadata ? { ...data, metadata: Object.fromEntries(data.metadata) } : data;
 }

@@ -1,78 +1,151 @@
 import { ApiSchema } from '@nestjs/swagger';
-import { MAX_ITEMS } from '../../domain/order/order';
-import type {
-  CheckpointInput,
-  ItemInput,
-  OrderInput,
-  ShipmentInput,
-} from '../../domain/order/order-input';
+import type { Details } from '../../domain/order/details';
+import { MAX_ITEMS, type NewItem } from '../../domain/order/item';
+import type { OrderInput } from '../../domain/order/order-input';
+import { type Charge, CHARGE_KINDS, MAX_CHARGES } from '../../domain/order/pricing';
 import { parseTrackingNumber } from '../../domain/order/tracking-number';
-import { type AddressInput, parseCountry } from '../../domain/values/address';
+import { type Address, parseCountry } from '../../domain/values/address';
 import { parseCurrency } from '../../domain/values/currency';
-import { parseInstant } from '../../domain/values/instant';
+import { MAX_EMAIL_LENGTH, parseEmail } from '../../domain/values/email';
+import { oneOf } from '../../domain/values/fields';
+import { MAX_METADATA_PAIRS, parseMetadata } from '../../domain/values/metadata';
 import { parseDecimal } from '../../domain/values/money';
 import { MAX_QUANTITY, parseQuantity } from '../../domain/values/quantity';
-import { Field, OPTIONAL, OptionalList, OptionalObject, TextField } from '../input/fields';
+import { MAX_LONG_TEXT_LENGTH } from '../../domain/values/text';
+import {
+  type Exactly,
+  BooleanField,
+  Field,
+  List,
+  OPTIONAL,
+  OptionalObject,
+  PastTimeField,
+  TextField,
+} from '../input/fields';
 
-function QuantityField(): PropertyDecorator {
+export const LONG = { maxLength: MAX_LONG_TEXT_LENGTH };
+
+export function QuantityField(description = 'How many.', presence = {}): PropertyDecorator {
   return Field(parseQuantity, {
     type: 'integer',
     minimum: 1,
     maximum: MAX_QUANTITY,
-    description: 'How many.',
+    description,
     example: 6,
+    ...presence,
   });
 }
 
-/** For commands that take no fields: any that is sent is refused. */
-export class NoBody {}
+function AmountField(example: string): PropertyDecorator {
+  return Field(parseDecimal, {
+    oneOf: [{ type: 'string' }, { type: 'number', minimum: 0 }],
+    description:
+      "A decimal string, or a number that is exact. No more than the currency's decimals.",
+    example,
+  });
+}
 
 @ApiSchema({ name: 'NewAddress' })
-export class AddressBody implements AddressInput {
-  @TextField('The recipient.', 'Harbour Café', OPTIONAL)
-  name?: string;
+export class AddressBody implements Exactly<Address, AddressBody> {
+  @TextField('The recipient.', 'Nora Walsh', OPTIONAL)
+  name!: string | undefined;
+
+  @TextField("The recipient's firm.", 'Harbour Café', OPTIONAL)
+  company!: string | undefined;
 
   @TextField('Street and number.', '1 Quay Street')
   line1!: string;
 
   @TextField('Flat, floor or building.', 'Ground floor', OPTIONAL)
-  line2?: string;
+  line2!: string | undefined;
 
   @TextField('City or town.', 'Galway')
   city!: string;
 
   @TextField('State, province or county.', 'Connacht', OPTIONAL)
-  region?: string;
+  region!: string | undefined;
 
   @TextField('Postal code.', 'H91 X2Y3', OPTIONAL)
-  postcode?: string;
+  postcode!: string | undefined;
 
-  @Field(parseCountry, { type: String, description: 'ISO 3166-1 alpha-2.', example: 'IE' })
+  @Field(parseCountry, { type: String, description: 'ISO 3166-1 alpha-2, or XK.', example: 'IE' })
   country!: string;
+
+  @TextField('For the carrier, in any form.', '+353 20 910 0100', OPTIONAL)
+  phone!: string | undefined;
 }
 
 @ApiSchema({ name: 'NewItem' })
-export class ItemBody implements ItemInput {
-  @TextField('What is ordered.', 'Mug')
+export class ItemBody implements Exactly<NewItem, ItemBody> {
+  @TextField('What is ordered.', 'Mug', LONG)
   productName!: string;
 
-  @Field(parseDecimal, {
-    oneOf: [{ type: 'string' }, { type: 'number', minimum: 0 }],
-    description:
-      "A decimal string, or a number that is exact. No more than the currency's decimals.",
-    example: '4.50',
-  })
+  @AmountField('4.50')
   unitPrice!: string | number;
 
   @QuantityField()
   quantity!: number;
 
   @TextField('Your own code for the product.', 'MUG-01', OPTIONAL)
-  sku?: string;
+  sku!: string | undefined;
+}
+
+@ApiSchema({ name: 'NewCharge' })
+export class ChargeBody implements Exactly<Charge, ChargeBody> {
+  @Field(oneOf(CHARGE_KINDS), {
+    type: String,
+    enum: CHARGE_KINDS,
+    description: 'A discount is taken off the total, and the others are added.',
+    example: 'shipping',
+  })
+  kind!: string;
+
+  @AmountField('10.00')
+  amount!: string | number;
+
+  @TextField('What it is for.', 'Standard post', OPTIONAL)
+  label!: string | undefined;
+
+  @BooleanField('True if it is in the prices already, and so is only shown.', false)
+  included!: boolean | undefined;
+}
+
+@ApiSchema({ name: 'Details' })
+export class DetailsBody implements Exactly<Details, DetailsBody> {
+  @TextField('Your own number for the order. It need not be unique.', '#1001', OPTIONAL)
+  reference!: string | null | undefined;
+
+  @TextField('Your own id for the customer.', 'customer-17', OPTIONAL)
+  customerId!: string | null | undefined;
+
+  @Field(parseEmail, {
+    type: String,
+    maxLength: MAX_EMAIL_LENGTH,
+    description: "The customer's e-mail address.",
+    example: 'nora@example.com',
+    ...OPTIONAL,
+  })
+  email!: string | null | undefined;
+
+  @TextField("The customer's phone number, in any form.", '+353 20 910 0100', OPTIONAL)
+  phone!: string | null | undefined;
+
+  @TextField('Free text.', 'Leave it with the neighbour', { ...OPTIONAL, ...LONG })
+  note!: string | null | undefined;
+
+  @Field(parseMetadata, {
+    type: Object,
+    additionalProperties: { type: 'string', ...LONG },
+    maxProperties: MAX_METADATA_PAIRS,
+    description: 'Your own pairs of text. They replace all earlier ones.',
+    example: { channel: 'web' },
+    ...OPTIONAL,
+  })
+  metadata!: Record<string, string> | null | undefined;
 }
 
 @ApiSchema({ name: 'NewOrder' })
-export class OrderBody implements OrderInput {
+export class OrderBody extends DetailsBody implements Exactly<OrderInput, OrderBody> {
   @Field(parseTrackingNumber, {
     type: String,
     description:
@@ -81,10 +154,7 @@ export class OrderBody implements OrderInput {
     example: '1Z999AA10123456784',
     ...OPTIONAL,
   })
-  trackingNumber?: string;
-
-  @TextField('Your own id for the customer.', 'customer-17', OPTIONAL)
-  customerId?: string;
+  trackingNumber!: string | undefined;
 
   @Field(parseCurrency, {
     type: String,
@@ -92,16 +162,25 @@ export class OrderBody implements OrderInput {
     example: 'EUR',
     ...OPTIONAL,
   })
-  currency?: string;
+  currency!: string | undefined;
 
-  @OptionalList(ItemBody, MAX_ITEMS, 'What is ordered.')
-  items?: ItemBody[];
+  @List(ItemBody, MAX_ITEMS, 'What is ordered.', OPTIONAL)
+  items!: ItemBody[] | undefined;
 
-  @OptionalObject(AddressBody, 'Needed before the order is confirmed.')
-  shippingAddress?: AddressBody;
+  @List(ChargeBody, MAX_CHARGES, 'Postage, tax, fees and discounts.', OPTIONAL)
+  charges!: ChargeBody[] | undefined;
+
+  @BooleanField('False for a download or a service, which needs no address and no parcel.', true)
+  requiresShipping!: boolean | undefined;
+
+  @OptionalObject(AddressBody, 'Needed before an order that requires shipping is confirmed.')
+  shippingAddress!: AddressBody | undefined;
 
   @OptionalObject(AddressBody, 'Where the invoice goes.')
-  billingAddress?: AddressBody;
+  billingAddress!: AddressBody | undefined;
+
+  @PastTimeField('When the order was placed.')
+  createdAt!: string | undefined;
 }
 
 @ApiSchema({ name: 'NewQuantity' })
@@ -110,35 +189,26 @@ export class QuantityBody {
   quantity!: number;
 }
 
-@ApiSchema({ name: 'NewShipment' })
-export class ShipmentBody implements ShipmentInput {
-  @TextField('Who carries the parcel.', 'An Post')
-  carrier!: string;
-
-  @TextField("The carrier's own number. It need not be unique.", 'CE123456789IE', OPTIONAL)
-  carrierTrackingNumber?: string;
+@ApiSchema({ name: 'ItemCancellation' })
+export class ItemCancellationBody {
+  @QuantityField('How many to drop. All that are unshipped, if absent.', OPTIONAL)
+  quantity!: number | undefined;
 }
 
-@ApiSchema({ name: 'NewCheckpoint' })
-export class CheckpointBody implements CheckpointInput {
-  @TextField('What happened. Public.', 'Arrived at the sorting centre')
-  description!: string;
+@ApiSchema({ name: 'NewCharges' })
+export class ChargesBody {
+  @List(ChargeBody, MAX_CHARGES, 'The whole list.')
+  charges!: ChargeBody[];
+}
 
-  @TextField('Where it happened. Public.', 'Athlone', OPTIONAL)
-  location?: string;
-
-  @Field(parseInstant, {
-    type: String,
-    format: 'date-time',
-    description: 'RFC 3339, with any offset. Now, if absent.',
-    example: '2026-01-05T10:30:00+01:00',
-    ...OPTIONAL,
-  })
-  occurredAt?: string;
+@ApiSchema({ name: 'Occurrence' })
+export class OccurrenceBody {
+  @PastTimeField('When it really happened.')
+  occurredAt!: string | undefined;
 }
 
 @ApiSchema({ name: 'Cancellation' })
-export class CancellationBody {
+export class CancellationBody extends OccurrenceBody {
   @TextField('Why. It shows in the history.', 'Ordered twice', OPTIONAL)
-  reason?: string;
+  reason!: string | undefined;
 }

@@ -1,24 +1,23 @@
 import { Body, Controller, Delete, Param, Patch, Post, Put, Res } from '@nestjs/common';
-import { ApiBody, ApiTags } from '@nestjs/swagger';
+import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { OrderCommands, type Outcome } from '../../application/order-commands';
-import type { Order } from '../../domain/order/order';
+import { OrderCommands } from '../../application/order-commands';
 import { parseId } from '../input/parameters';
-import { Validated } from '../input/validation.pipe';
+import { Validated, ValidatedPatch } from '../input/validation.pipe';
+import { answer, changeOrder, noBody } from './change-order';
 import { commandFrom } from './command-from';
-import { etagOf } from './conditions';
 import {
   AddressBody,
   CancellationBody,
-  CheckpointBody,
+  ChargesBody,
+  DetailsBody,
   ItemBody,
-  NoBody,
+  ItemCancellationBody,
+  OccurrenceBody,
   OrderBody,
   QuantityBody,
-  ShipmentBody,
 } from './order-bodies';
-import { ChangesOrder, CreatesOrder, ItemIdParam } from './order-docs';
-import { toOrderView } from './order-view';
+import { ChangesOrder, CreatesOrder, ItemIdParam, OptionalBody } from './order-docs';
 
 @ApiTags('Orders')
 @Controller('orders')
@@ -32,10 +31,19 @@ export class OrderCommandsController {
     answer(reply.header('location', `/orders/${outcome.order.id}`), outcome);
   }
 
+  @Patch(':id')
+  @ChangesOrder("Change an order's details; null clears one", 'in any status')
+  changeDetails(
+    @Body(ValidatedPatch) details: DetailsBody,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    return changeOrder(this.commands, reply, details, (order) => order.changeDetails(details));
+  }
+
   @Post(':id/items')
   @ChangesOrder('Add an item', 'pending', { status: 201, problems: ['too_many_items'] })
   addItem(@Body(Validated) item: ItemBody, @Res() reply: FastifyReply): Promise<void> {
-    return this.#change(reply, item, (order) => order.addItem(item));
+    return changeOrder(this.commands, reply, item, (order) => order.addItem(item));
   }
 
   @Patch(':id/items/:itemId')
@@ -47,7 +55,9 @@ export class OrderCommandsController {
     @Res() reply: FastifyReply,
   ): Promise<void> {
     const itemId = parseId('itemId', rawItemId);
-    return this.#change(reply, body, (order) => order.changeItemQuantity(itemId, body.quantity));
+    return changeOrder(this.commands, reply, body, (order) =>
+      order.changeItemQuantity(itemId, body.quantity),
+    );
   }
 
   @Delete(':id/items/:itemId')
@@ -55,7 +65,30 @@ export class OrderCommandsController {
   @ChangesOrder('Remove an item', 'pending', { problems: ['item_not_found'] })
   removeItem(@Param('itemId') rawItemId: string, @Res() reply: FastifyReply): Promise<void> {
     const itemId = parseId('itemId', rawItemId);
-    return this.#change(reply, noBody(reply), (order) => order.removeItem(itemId));
+    return changeOrder(this.commands, reply, noBody(reply), (order) => order.removeItem(itemId));
+  }
+
+  @Post(':id/items/:itemId/cancel')
+  @ItemIdParam()
+  @OptionalBody(ItemCancellationBody)
+  @ChangesOrder('Drop an unshipped item, or some of it', 'confirmed or shipped', {
+    problems: ['item_not_found', 'not_enough_unshipped', 'order_incomplete'],
+  })
+  cancelItem(
+    @Param('itemId') rawItemId: string,
+    @Body(Validated) body: ItemCancellationBody,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    const itemId = parseId('itemId', rawItemId);
+    return changeOrder(this.commands, reply, body, (order) =>
+      order.cancelItem(itemId, body.quantity),
+    );
+  }
+
+  @Put(':id/charges')
+  @ChangesOrder('Set postage, tax, fees and discounts', 'pending, confirmed or shipped')
+  setCharges(@Body(Validated) body: ChargesBody, @Res() reply: FastifyReply): Promise<void> {
+    return changeOrder(this.commands, reply, body, (order) => order.setCharges(body.charges));
   }
 
   @Put(':id/shipping-address')
@@ -64,7 +97,7 @@ export class OrderCommandsController {
     @Body(Validated) address: AddressBody,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    return this.#change(reply, address, (order) => order.shipTo(address));
+    return changeOrder(this.commands, reply, address, (order) => order.shipTo(address));
   }
 
   @Put(':id/billing-address')
@@ -73,46 +106,33 @@ export class OrderCommandsController {
     @Body(Validated) address: AddressBody,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    return this.#change(reply, address, (order) => order.billTo(address));
+    return changeOrder(this.commands, reply, address, (order) => order.billTo(address));
   }
 
   @Post(':id/confirm')
-  @ChangesOrder('Confirm an order', 'pending, with an item and a shipping address', {
+  @OptionalBody(OccurrenceBody)
+  @ChangesOrder('Confirm an order', 'pending, with an item and, if it needs one, an address', {
     problems: ['order_incomplete'],
   })
-  confirmOrder(@Res() reply: FastifyReply): Promise<void> {
-    return this.#change(reply, noBody(reply), (order) => order.confirm());
-  }
-
-  @Post(':id/ship')
-  @ChangesOrder('Ship an order', 'confirmed')
-  shipOrder(@Body(Validated) shipment: ShipmentBody, @Res() reply: FastifyReply): Promise<void> {
-    return this.#change(reply, shipment, (order) => order.ship(shipment));
-  }
-
-  @Post(':id/checkpoints')
-  @ChangesOrder('Add a checkpoint', 'shipped or delivered', {
-    status: 201,
-    problems: ['too_many_checkpoints'],
-  })
-  addCheckpoint(
-    @Body(Validated) checkpoint: CheckpointBody,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    return this.#change(reply, checkpoint, (order) => order.addCheckpoint(checkpoint));
+  confirmOrder(@Body(Validated) body: OccurrenceBody, @Res() reply: FastifyReply): Promise<void> {
+    return changeOrder(this.commands, reply, body, (order) => order.confirm(body));
   }
 
   @Post(':id/deliver')
-  @ChangesOrder('Mark an order as delivered', 'shipped')
-  deliverOrder(@Res() reply: FastifyReply): Promise<void> {
-    return this.#change(reply, noBody(reply), (order) => order.deliver());
+  @OptionalBody(OccurrenceBody)
+  @ChangesOrder(
+    'Mark an order and all its parcels as delivered',
+    'shipped, or confirmed if it requires no shipping',
+  )
+  deliverOrder(@Body(Validated) body: OccurrenceBody, @Res() reply: FastifyReply): Promise<void> {
+    return changeOrder(this.commands, reply, body, (order) => order.deliver(body));
   }
 
   @Post(':id/cancel')
-  @ApiBody({ type: CancellationBody, required: false })
+  @OptionalBody(CancellationBody)
   @ChangesOrder('Cancel an order', 'pending or confirmed')
   cancelOrder(@Body(Validated) body: CancellationBody, @Res() reply: FastifyReply): Promise<void> {
-    return this.#change(reply, body, (order) => order.cancel(body.reason));
+    return changeOrder(this.commands, reply, body, (order) => order.cancel(body));
   }
 
   @Delete(':id')
@@ -120,22 +140,6 @@ export class OrderCommandsController {
     status: 204,
   })
   deleteOrder(@Res() reply: FastifyReply): Promise<void> {
-    return this.#change(reply, noBody(reply), (order) => order.delete());
+    return changeOrder(this.commands, reply, noBody(reply), (order) => order.delete());
   }
-
-  async #change(reply: FastifyReply, body: object, decide: (order: Order) => void): Promise<void> {
-    const { request } = reply;
-    const id = parseId('id', (request.params as { id: string }).id);
-    answer(reply, await this.commands.change(id, commandFrom(request, body), decide));
-  }
-}
-
-function noBody({ request }: FastifyReply): object {
-  return new Validated().transform(request.body, { type: 'body', metatype: NoBody });
-}
-
-function answer(reply: FastifyReply, { order, replayed }: Outcome): void {
-  if (replayed) reply.header('idempotent-replayed', 'true');
-  reply.header('etag', etagOf(order.version));
-  void reply.send(reply.statusCode === 204 ? undefined : toOrderView(order.memento));
 }

@@ -1,6 +1,7 @@
 import { applyDecorators, HttpCode } from '@nestjs/common';
 import { ApiBody, ApiHeader, ApiOperation, ApiParam, ApiResponse } from '@nestjs/swagger';
 import { orderIdFor, parseTrackingNumber } from '../../domain/order/tracking-number';
+import type { DtoClass } from '../input/fields';
 import { Problems } from '../openapi/problems';
 import type { ProblemCode } from '../problem';
 import { OrderBody } from './order-bodies';
@@ -17,6 +18,7 @@ export const STORE_PROBLEMS: ProblemCode[] = [
 ];
 
 const CHANGE_PROBLEMS: ProblemCode[] = [
+  'order_too_large',
   'payload_too_large',
   'unsupported_media_type',
   'idempotency_key_reused',
@@ -40,6 +42,15 @@ export function OrderIdParam(): MethodDecorator {
 
 export function ItemIdParam(): MethodDecorator {
   return ApiParam({ name: 'itemId', format: 'uuid', description: "An id from the order's items." });
+}
+
+export function ShipmentIdParam(): MethodDecorator {
+  const description = "An id from the order's shipments.";
+  return ApiParam({ name: 'shipmentId', format: 'uuid', description });
+}
+
+export function OptionalBody(type: DtoClass): MethodDecorator {
+  return ApiBody({ type, required: false });
 }
 
 export function ConditionHeaders(): MethodDecorator {

@@ -1,15 +1,21 @@
 import type { OrderFilter } from '../../application/ports/order-ports';
 import { ORDER_STATUSES } from '../../domain/order/order-state';
-import { parseTrackingNumber } from '../../domain/order/tracking-number';
+import { parseTypedNumber } from '../../domain/order/tracking-number';
+import { parseEmail } from '../../domain/values/email';
+import { oneOf } from '../../domain/values/fields';
 import { parseInstant, parseTimeBound } from '../../domain/values/instant';
-import { parseText } from '../../domain/values/text';
+import { parseText, requireString } from '../../domain/values/text';
 import { Field } from '../input/fields';
-import { ifGiven, MAX_INTEGER, parseStatus, wholeNumber } from '../input/parameters';
+import { ifGiven, MAX_INTEGER, wholeNumber } from '../input/parameters';
 import { parseEventCursor, parseListCursor } from './cursors';
 
 export const DEFAULT_LIMIT = 50;
 const MAX_LIMIT = 200;
 
+const parseStatus = oneOf(ORDER_STATUSES);
+// An unescaped "+" arrives as a space, which no address has.
+const parseEmailFilter = (input: unknown): string =>
+  parseEmail(requireString(input).replaceAll(' ', '+'));
 const parseFrom = (input: unknown): string => parseTimeBound(input, 'from');
 const parseTo = (input: unknown): string => parseTimeBound(input, 'to');
 
@@ -34,8 +40,17 @@ export class ListQuery {
   @Parameter(parseText, "Only this customer's orders. Letter case counts.")
   customerId?: string;
 
-  @Parameter(parseTrackingNumber, 'Only the order with this number.')
+  @Parameter(parseTypedNumber, 'Only the order with this number.')
   trackingNumber?: string;
+
+  @Parameter(parseText, 'Only orders with this reference. Letter case counts.')
+  reference?: string;
+
+  @Parameter(parseEmailFilter, 'Only orders with this e-mail address, in any letter case.')
+  email?: string;
+
+  @Parameter(parseText, 'Only orders with a parcel of this number. Letter case counts.')
+  carrierTrackingNumber?: string;
 
   @Parameter(parseFrom, 'Created at or after this RFC 3339 time, or on or after this UTC date.')
   createdFrom?: string;
@@ -53,7 +68,10 @@ export class ListQuery {
     return {
       status: ifGiven(this.status, parseStatus),
       customerId: ifGiven(this.customerId, parseText),
-      trackingNumber: ifGiven(this.trackingNumber, parseTrackingNumber),
+      trackingNumber: ifGiven(this.trackingNumber, parseTypedNumber),
+      reference: ifGiven(this.reference, parseText),
+      email: ifGiven(this.email, parseEmailFilter),
+      carrierTrackingNumber: ifGiven(this.carrierTrackingNumber, parseText),
       createdFrom: ifGiven(this.createdFrom, parseFrom),
       createdTo: ifGiven(this.createdTo, parseTo),
       after: ifGiven(this.cursor, parseListCursor),
@@ -68,7 +86,7 @@ export class PointInTimeQuery {
   })
   version?: string;
 
-  @Parameter(parseInstant, 'The order as it was at this RFC 3339 time.')
+  @Parameter(parseInstant, 'The order as it had been recorded at this RFC 3339 time.')
   asOf?: string;
 }
 

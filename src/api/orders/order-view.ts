@@ -1,7 +1,13 @@
-import { ApiSchema } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import type { Memento } from '../../domain/aggregate-root';
-import { type OrderState, type OrderStatus, totalOf } from '../../domain/order/order-state';
+import type { Item } from '../../domain/order/item';
+import type { OrderState, OrderStatus } from '../../domain/order/order-state';
+import { type Charge, CHARGE_KINDS, priceOf, subtotalOf } from '../../domain/order/pricing';
+import { allCheckpoints, firstShipment } from '../../domain/order/shipment';
+import type { Address } from '../../domain/values/address';
+import type { Currency } from '../../domain/values/currency';
 import { formatAmount } from '../../domain/values/money';
+import type { AllOf } from '../input/fields';
 import {
   Amount,
   Is,
@@ -9,24 +15,31 @@ import {
   MaybeText,
   NextCursor,
   One,
+  OneOf,
   Status,
   Time,
   Uuid,
 } from '../openapi/properties';
+import { CheckpointView, ShipmentView, toShipmentView } from './shipment-view';
+
+/** The compiler asks for every other field of the state in the view. */
+type NotShown = 'cancellationReason' | 'isDeleted' | 'isDeliveredByScans';
 
 @ApiSchema({ name: 'Address' })
-class AddressView {
+class AddressView implements AllOf<Address> {
   @MaybeText('The recipient.') name!: string | null;
+  @MaybeText("The recipient's firm.") company!: string | null;
   @Is('string', 'Street and number.', '1 Quay Street') line1!: string;
   @MaybeText('Flat, floor or building.') line2!: string | null;
   @Is('string', 'City or town.', 'Galway') city!: string;
   @MaybeText('State, province or county.') region!: string | null;
   @MaybeText('Postal code.') postcode!: string | null;
-  @Is('string', 'ISO 3166-1 alpha-2.', 'IE') country!: string;
+  @Is('string', 'ISO 3166-1 alpha-2, or XK.', 'IE') country!: string;
+  @MaybeText('For the carrier.') phone!: string | null;
 }
 
 @ApiSchema({ name: 'Item' })
-class ItemView {
+class ItemView implements AllOf<Omit<Item, 'position'>> {
   @Uuid("The item's id.") id!: string;
   @MaybeText('Your own code for the product.') sku!: string | null;
   @Is('string', 'What is ordered.', 'Mug') productName!: string;
@@ -35,22 +48,13 @@ class ItemView {
   @Amount('Unit price times quantity.', '27.00') total!: string;
 }
 
-@ApiSchema({ name: 'Shipment' })
-class ShipmentView {
-  @Is('string', 'Who carries the parcel.', 'An Post') carrier!: string;
-  @MaybeText("The carrier's own number.") carrierTrackingNumber!: string | null;
-}
-
-@ApiSchema({ name: 'PublicCheckpoint' })
-export class PublicCheckpointView {
-  @Is('string', 'What happened.', 'Arrived at the sorting centre') description!: string;
-  @MaybeText('Where it happened.', 'Athlone') location!: string | null;
-  @Time('When it happened.') occurredAt!: string;
-}
-
-@ApiSchema({ name: 'Checkpoint' })
-class CheckpointView extends PublicCheckpointView {
-  @Uuid("The checkpoint's id.") id!: string;
+@ApiSchema({ name: 'Charge' })
+class ChargeView implements AllOf<Charge> {
+  @OneOf(CHARGE_KINDS, 'A discount is taken off the total, and the others are added.')
+  kind!: string;
+  @Amount('Never negative.', '10.00') amount!: string;
+  @MaybeText('What it is for.', 'Standard post') label!: string | null;
+  @Is('boolean', 'Whether it is in the prices already, and so is only shown.') included!: boolean;
 }
 
 @ApiSchema({ name: 'StatusChange' })
@@ -60,23 +64,44 @@ export class StatusChangeView {
 }
 
 @ApiSchema({ name: 'Order' })
-export class OrderView {
+export class OrderView implements AllOf<Omit<OrderState, NotShown>> {
   @Uuid('Derived from the tracking number.') id!: string;
   @Is('string', 'Unique, among deleted orders too.', '1Z999AA10123456784') trackingNumber!: string;
+  @MaybeText('Your own number for the order.', '#1001') reference!: string | null;
   @MaybeText('Your own id for the customer.') customerId!: string | null;
+  @MaybeText("The customer's e-mail address.") email!: string | null;
+  @MaybeText("The customer's phone number.") phone!: string | null;
+  @MaybeText('Free text.') note!: string | null;
+
+  @ApiProperty({
+    type: Object,
+    additionalProperties: { type: 'string' },
+    description: 'Your own pairs of text.',
+  })
+  metadata!: Record<string, string>;
+
   @Status('Where the order is in its life.') status!: OrderStatus;
   @Is('string', 'ISO 4217.', 'EUR') currency!: string;
   @Many(ItemView, 'In the order in which they were added.') items!: ItemView[];
-  @Amount('The sum of the items.', '27.00') total!: string;
+  @Amount('The sum of the items.', '27.00') subtotal!: string;
+  @Many(ChargeView, 'Postage, tax, fees and discounts.') charges!: ChargeView[];
+  @Amount('The subtotal with the charges that are not included; never below zero.', '37.00')
+  total!: string;
+  @Is('boolean', 'False for a download or a service.') requiresShipping!: boolean;
   @One(AddressView, 'Where the parcel goes.', true) shippingAddress!: AddressView | null;
   @One(AddressView, 'Where the invoice goes.', true) billingAddress!: AddressView | null;
-  @One(ShipmentView, 'Null until the order is shipped.', true) shipment!: ShipmentView | null;
-  @Many(CheckpointView, 'Earliest first.') checkpoints!: CheckpointView[];
-  @Many(StatusChangeView, 'Earliest first.') timeline!: readonly StatusChangeView[];
+  @Many(ShipmentView, 'Every parcel, in the order of its recording.') shipments!: ShipmentView[];
+  @One(ShipmentView, 'The first parcel that is not cancelled.', true)
+  shipment!: ShipmentView | null;
+  @Many(CheckpointView, "Earliest first, or in a carrier's own order.")
+  checkpoints!: CheckpointView[];
+  @Many(StatusChangeView, 'In order. A status can come again.')
+  timeline!: readonly StatusChangeView[];
   @Is('integer', 'From 0; one more with each event. In quotes, it is the ETag.', 2)
   version!: number;
-  @Time('When the order was created.') createdAt!: string;
-  @Time('When it last changed.') updatedAt!: string;
+  @Time('When the order was placed.') createdAt!: string;
+  @Time('When its last change was recorded.') updatedAt!: string;
+  @Time('When its personal data was erased.', true) erasedAt!: string | null;
 }
 
 @ApiSchema({ name: 'OrderPage' })
@@ -86,34 +111,47 @@ export class OrderPageView {
 }
 
 export function toOrderView({ id, version, updatedAt, state }: Memento<OrderState>): OrderView {
-  const { currency } = state;
+  const { currency, items } = state;
+  const first = firstShipment(state.shipments);
   return {
     id,
     trackingNumber: state.trackingNumber,
+    reference: state.reference,
     customerId: state.customerId,
+    email: state.email,
+    phone: state.phone,
+    note: state.note,
+    metadata: Object.fromEntries(state.metadata),
     status: state.status,
     currency: currency.code,
-    items: state.items.map((item) => ({
+    items: items.map((item) => ({
       id: item.id,
       sku: item.sku,
       productName: item.productName,
       unitPrice: formatAmount(item.unitPrice, currency),
       quantity: item.quantity,
-      total: formatAmount(totalOf(item), currency),
+      total: formatAmount(priceOf(item), currency),
     })),
+    subtotal: formatAmount(subtotalOf(items), currency),
+    charges: toChargeViews(state.charges, currency),
     total: formatAmount(state.total, currency),
+    requiresShipping: state.requiresShipping,
     shippingAddress: state.shippingAddress,
     billingAddress: state.billingAddress,
-    shipment: state.shipment,
-    checkpoints: state.checkpoints.map(({ id, description, location, occurredAt }) => ({
-      id,
-      description,
-      location,
-      occurredAt,
+    shipments: state.shipments.map((shipment) => toShipmentView(shipment, items)),
+    shipment: first ? toShipmentView(first, items) : null,
+    checkpoints: allCheckpoints(state.shipments).map(({ checkpoint, shipmentId }) => ({
+      ...checkpoint,
+      shipmentId,
     })),
     timeline: state.timeline,
     version,
     createdAt: state.createdAt,
     updatedAt,
+    erasedAt: null,
   };
+}
+
+export function toChargeViews(charges: readonly Charge[], currency: Currency): ChargeView[] {
+  return charges.map((charge) => ({ ...charge, amount: formatAmount(charge.amount, currency) }));
 }

@@ -1,33 +1,58 @@
 import { ApiSchema } from '@nestjs/swagger';
 import type { Order } from '../../domain/order/order';
 import type { OrderStatus } from '../../domain/order/order-state';
+import { unshipped } from '../../domain/order/packing';
+import { allCheckpoints, firstShipment } from '../../domain/order/shipment';
 import { Is, Many, MaybeText, Status, Time } from '../openapi/properties';
-import { PublicCheckpointView, StatusChangeView } from '../orders/order-view';
+import { StatusChangeView } from '../orders/order-view';
+import {
+  ParcelView,
+  PublicCheckpointView,
+  toParcelView,
+  toPublicCheckpointView,
+} from '../orders/shipment-view';
+
+@ApiSchema({ name: 'PublicShipment' })
+export class PublicShipmentView extends ParcelView {
+  @Many(PublicCheckpointView, "This parcel's scans, oldest first.")
+  checkpoints!: PublicCheckpointView[];
+}
 
 /** All that a stranger with the number may see. The page is made of this alone. */
 @ApiSchema({ name: 'Tracking' })
 export class TrackingView {
   @Is('string', 'In its normal form.', '1Z999AA10123456784') trackingNumber!: string;
   @Status('Where the order is in its life.') status!: OrderStatus;
-  @Many(StatusChangeView, 'Earliest first.') timeline!: readonly StatusChangeView[];
-  @MaybeText('Null until the order is shipped.', 'An Post') carrier!: string | null;
-  @MaybeText("The carrier's own number.") carrierTrackingNumber!: string | null;
-  @Many(PublicCheckpointView, 'Earliest first.') checkpoints!: PublicCheckpointView[];
+  @Many(StatusChangeView, 'In order. A status can come again.')
+  timeline!: readonly StatusChangeView[];
+  @Is('boolean', 'False for a download or a service.') requiresShipping!: boolean;
+  @Is('boolean', 'Whether it is shipped, and some items are in no parcel yet.')
+  isPartlyShipped!: boolean;
+  @Many(PublicShipmentView, 'Every parcel.') shipments!: PublicShipmentView[];
+  @MaybeText('Of the first parcel that is not cancelled.', 'An Post') carrier!: string | null;
+  @MaybeText("The carrier's own number for that parcel.") carrierTrackingNumber!: string | null;
+  @Many(PublicCheckpointView, 'Of all parcels, earliest first.')
+  checkpoints!: PublicCheckpointView[];
   @Time('When the order last changed.') updatedAt!: string;
 }
 
 export function toTrackingView({ state, memento }: Order): TrackingView {
+  const first = firstShipment(state.shipments);
   return {
     trackingNumber: state.trackingNumber,
     status: state.status,
     timeline: state.timeline,
-    carrier: state.shipment?.carrier ?? null,
-    carrierTrackingNumber: state.shipment?.carrierTrackingNumber ?? null,
-    checkpoints: state.checkpoints.map(({ description, location, occurredAt }) => ({
-      description,
-      location,
-      occurredAt,
+    requiresShipping: state.requiresShipping,
+    isPartlyShipped: state.status === 'shipped' && unshipped(state).size > 0,
+    shipments: state.shipments.map((shipment) => ({
+      ...toParcelView(shipment),
+      checkpoints: shipment.checkpoints.map(toPublicCheckpointView),
     })),
+    carrier: first?.carrier ?? null,
+    carrierTrackingNumber: first?.carrierTrackingNumber ?? null,
+    checkpoints: allCheckpoints(state.shipments).map(({ checkpoint }) =>
+      toPublicCheckpointView(checkpoint),
+    ),
     updatedAt: memento.updatedAt,
   };
 }

@@ -26,6 +26,11 @@ export interface OrderFilter {
   readonly status?: OrderStatus;
   readonly customerId?: string;
   readonly trackingNumber?: TrackingNumber;
+  readonly reference?: string;
+  /** Matches in any letter case. */
+  readonly email?: string;
+  /** Of any of the order's parcels. */
+  readonly carrierTrackingNumber?: string;
   readonly createdFrom?: string;
   readonly createdTo?: string;
   readonly after?: ListPosition;

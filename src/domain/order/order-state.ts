@@ -2,8 +2,11 @@ import { z } from 'zod';
 import type { TypeOf } from '../shape';
 import { Address } from '../values/address';
 import { Currency } from '../values/currency';
-import { Quantity } from '../values/quantity';
+import { Metadata } from '../values/metadata';
 import { Text } from '../values/text';
+import { Item } from './item';
+import { Charge, totalOf } from './pricing';
+import { Shipment } from './shipment';
 import { TrackingNumber } from './tracking-number';
 
 export const ORDER_STATUSES = [
@@ -16,31 +19,6 @@ export const ORDER_STATUSES = [
 
 export type OrderStatus = (typeof ORDER_STATUSES)[number];
 
-export const Item = z.object({
-  id: z.string(),
-  /** The order's version when the item was added. It keeps items in order, and never changes. */
-  position: z.int(),
-  sku: Text.nullable(),
-  productName: Text,
-  /** In minor units. */
-  unitPrice: z.int(),
-  quantity: Quantity,
-});
-export type Item = TypeOf<typeof Item>;
-
-export const Shipment = z.object({ carrier: Text, carrierTrackingNumber: Text.nullable() });
-export type Shipment = TypeOf<typeof Shipment>;
-
-export const Checkpoint = z.object({
-  id: z.string(),
-  /** The order's version when the checkpoint was added. It settles the order of equal times. */
-  position: z.int(),
-  description: Text,
-  location: Text.nullable(),
-  occurredAt: z.string(),
-});
-export type Checkpoint = TypeOf<typeof Checkpoint>;
-
 export const StatusChange = z.object({ status: z.enum(ORDER_STATUSES), at: z.string() });
 export type StatusChange = TypeOf<typeof StatusChange>;
 
@@ -48,18 +26,27 @@ export type StatusChange = TypeOf<typeof StatusChange>;
 export const OrderState = z.object({
   trackingNumber: TrackingNumber,
   customerId: Text.nullable(),
+  reference: Text.nullable().default(null),
+  email: Text.nullable().default(null),
+  phone: Text.nullable().default(null),
+  note: Text.nullable().default(null),
+  metadata: Metadata.default([]),
+  requiresShipping: z.boolean().default(true),
   status: z.enum(ORDER_STATUSES),
+  /** A carrier can take a delivery back. One that the shop has declared stands. */
+  isDeliveredByScans: z.boolean().default(false),
   currency: Currency,
   items: z.array(Item),
+  charges: z.array(Charge).default([]),
   /** In minor units. */
   total: z.int(),
   shippingAddress: Address.nullable(),
   billingAddress: Address.nullable(),
-  shipment: Shipment.nullable(),
-  /** In time order. */
-  checkpoints: z.array(Checkpoint),
+  shipments: z.array(Shipment),
+  /** In the order of the changes. A status comes again after a parcel has come back. */
   timeline: z.array(StatusChange),
   cancellationReason: Text.nullable(),
+  /** When the order was placed, which can be long before it was recorded. */
   createdAt: z.string(),
   isDeleted: z.boolean(),
 });
@@ -75,25 +62,19 @@ export const BEFORE_CREATION: OrderState = OrderState.parse({
   total: 0,
   shippingAddress: null,
   billingAddress: null,
-  shipment: null,
-  checkpoints: [],
+  shipments: [],
   timeline: [],
   cancellationReason: null,
   createdAt: '',
   isDeleted: false,
 } satisfies z.input<typeof OrderState>);
 
-export function totalOf({ unitPrice, quantity }: Pick<Item, 'unitPrice' | 'quantity'>): number {
-  return unitPrice * quantity;
-}
-
-export function inTimeOrder(a: Checkpoint, b: Checkpoint): number {
-  if (a.occurredAt === b.occurredAt) return a.position - b.position;
-  return a.occurredAt < b.occurredAt ? -1 : 1;
-}
-
 export function withItems(order: OrderState, items: readonly Item[]): OrderState {
-  return { ...order, items, total: items.reduce((sum, item) => sum + totalOf(item), 0) };
+  return { ...order, items, total: totalOf({ items, charges: order.charges }) };
+}
+
+export function withCharges(order: OrderState, charges: readonly Charge[]): OrderState {
+  return { ...order, charges, total: totalOf({ items: order.items, charges }) };
 }
 
 export function withStatus(order: OrderState, status: OrderStatus, at: string): OrderState {

@@ -1,33 +1,61 @@
 import { randomUUID } from 'node:crypto';
 import { AggregateRoot, blankMemento, type Memento } from '../aggregate-root';
-import { inField, InvalidValue, NotFound, RuleViolation } from '../errors';
+import { inField, NotFound, RuleViolation } from '../errors';
 import type { Handlers, Stamped } from '../event';
 import { type AddressInput, parseAddress } from '../values/address';
-import { type Currency, parseCurrency } from '../values/currency';
-import { parseInstant } from '../values/instant';
-import { MAX_MINOR_UNITS, parseAmount } from '../values/money';
+import type { Currency } from '../values/currency';
+import {
+  changesTo,
+  type Input,
+  orNull,
+  parseEach,
+  parseFields,
+  parseGiven,
+} from '../values/fields';
 import { parseQuantity } from '../values/quantity';
-import { isAbsent, parseOptionalText, parseText } from '../values/text';
+import { parseOptionalText } from '../values/text';
+import { parseUuid } from '../values/uuid';
+import { changeBetween, changed } from './carrier-history';
+import { inserted, isRepeat, parseScan, type ScanInput, toCheckpoint } from './checkpoint';
+import { type Details, parseDetails } from './details';
+import * as fulfilment from './fulfilment';
+import { findItem, MAX_ITEMS, type NewItem, parseItem, withQuantity } from './item';
 import type { OrderEvent } from './order-events';
-import type { CheckpointInput, ItemInput, OrderInput, ShipmentInput } from './order-input';
+import {
+  type CancellationInput,
+  type CheckpointInput,
+  type Occurrence,
+  type OrderInput,
+  parseCreation,
+  parseOccurrence,
+  type ShipmentInput,
+} from './order-input';
 import {
   BEFORE_CREATION,
-  inTimeOrder,
-  type Item,
   type OrderState,
   type OrderStatus,
-  totalOf,
+  withCharges,
   withItems,
   withStatus,
 } from './order-state';
-import { generateTrackingNumber, orderIdFor, parseTrackingNumber } from './tracking-number';
-
-export const MAX_ITEMS = 500;
-export const MAX_CHECKPOINTS = 200;
+import { pack, parseLines, takeUnshipped } from './packing';
+import { type Charge, checkTotal, parseCharges, priceOf } from './pricing';
+import {
+  CARRIAGE,
+  type Carriage,
+  checkRoomForCheckpoints,
+  findShipment,
+  MAX_SHIPMENTS,
+  onlyShipment,
+  type Shipment,
+} from './shipment';
+import { orderIdFor } from './tracking-number';
 
 /**
- *     pending ──▶ confirmed ──▶ shipped ──▶ delivered
+ *     pending ──▶ confirmed ◀──▶ shipped ──▶ delivered
  *        └────────────┴──▶ cancelled
+ *
+ * A command that would change nothing raises nothing.
  */
 export class Order extends AggregateRoot<OrderState, OrderEvent> {
   private constructor(origin: Memento<OrderState>, history?: readonly Stamped<OrderEvent>[]) {
@@ -43,51 +71,63 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
   }
 
   static create(input: OrderInput, defaultCurrency: Currency): Order {
-    const trackingNumber = isAbsent(input.trackingNumber)
-      ? generateTrackingNumber()
-      : inField('trackingNumber', () => parseTrackingNumber(input.trackingNumber));
-    const currency = isAbsent(input.currency)
-      ? defaultCurrency
-      : inField('currency', () => parseCurrency(input.currency));
-    const customerId = inField('customerId', () => parseOptionalText(input.customerId));
+    const data = parseCreation(input, defaultCurrency);
+    const order = Order.fromEvents(orderIdFor(data.trackingNumber), []);
+    order.raise({ type: 'OrderCreated', data });
 
-    const order = Order.fromEvents(orderIdFor(trackingNumber), []);
-    order.raise({ type: 'OrderCreated', data: { trackingNumber, customerId, currency } });
-
-    const { items, shippingAddress, billingAddress } = input;
-    items?.forEach((item, index) => inField(`items[${index}]`, () => order.addItem(item)));
+    const { items = [], charges, shippingAddress, billingAddress } = input;
+    parseEach('items', items, (item) => order.addItem(item));
+    if (charges) order.setCharges(charges);
     if (shippingAddress) inField('shippingAddress', () => order.shipTo(shippingAddress));
     if (billingAddress) inField('billingAddress', () => order.billTo(billingAddress));
     return order;
   }
 
-  addItem(input: ItemInput): void {
-    const item = {
-      itemId: randomUUID(),
-      sku: inField('sku', () => parseOptionalText(input.sku)),
-      productName: inField('productName', () => parseText(input.productName)),
-      unitPrice: inField('unitPrice', () => parseAmount(input.unitPrice, this.state.currency)),
-      quantity: inField('quantity', () => parseQuantity(input.quantity)),
-    };
+  changeDetails(input: Input<Details>): void {
+    const changes = changesTo<Details>(this.state, parseDetails(input));
+    this.#mustExist();
+    if (changes) this.raise({ type: 'DetailsChanged', data: changes });
+  }
+
+  addItem(input: Input<NewItem>): void {
+    const item = parseItem(input, this.state.currency);
     this.#allow('add an item', 'pending');
     if (this.state.items.length >= MAX_ITEMS) {
       throw new RuleViolation('too_many_items', `An order holds at most ${MAX_ITEMS} items.`);
     }
-    this.#checkTotal(totalOf(item));
-    this.raise({ type: 'ItemAdded', data: item });
+    checkTotal('quantity', this.state, priceOf(item));
+    this.raise({ type: 'ItemAdded', data: { itemId: randomUUID(), ...item } });
   }
 
-  changeItemQuantity(itemId: string, input: number): void {
+  changeItemQuantity(itemId: string, input: unknown): void {
     const quantity = inField('quantity', () => parseQuantity(input));
     this.#allow('change an item', 'pending');
-    const item = this.#item(itemId);
-    this.#checkTotal(totalOf({ ...item, quantity }) - totalOf(item));
+    const item = findItem(this.state.items, itemId);
+    checkTotal('quantity', this.state, priceOf({ ...item, quantity }) - priceOf(item));
     this.raise({ type: 'ItemQuantityChanged', data: { itemId, quantity } });
   }
 
   removeItem(itemId: string): void {
     this.#allow('remove an item', 'pending');
-    this.raise({ type: 'ItemRemoved', data: { itemId: this.#item(itemId).id } });
+    this.raise({ type: 'ItemRemoved', data: { itemId: findItem(this.state.items, itemId).id } });
+  }
+
+  cancelItem(itemId: string, input?: unknown): void {
+    const quantity = inField('quantity', () => orNull(parseQuantity)(input));
+    this.#allow('cancel an item', 'confirmed', 'shipped');
+    const line = takeUnshipped(this.state)({ itemId, quantity });
+    const { items } = this.state;
+    if (items.length === 1 && items[0]?.quantity === line.quantity) {
+      throw new RuleViolation('order_incomplete', 'No item would be left: cancel the order.');
+    }
+    this.raise({ type: 'ItemCancelled', data: line });
+  }
+
+  setCharges(input: readonly Input<Charge>[]): void {
+    const charges = parseCharges(input, this.state.currency);
+    this.#allow('set the charges', 'pending', 'confirmed', 'shipped');
+    checkTotal('charges', { items: this.state.items, charges });
+    if (changesTo(this.state, { charges })) this.raise({ type: 'ChargesSet', data: { charges } });
   }
 
   shipTo(input: AddressInput): void {
@@ -102,54 +142,86 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     this.raise({ type: 'BillingAddressSet', data: { address } });
   }
 
-  confirm(): void {
+  confirm(input: Occurrence = {}): void {
+    const data = parseOccurrence(input);
     this.#allow('confirm', 'pending');
     if (this.state.items.length === 0) {
       throw new RuleViolation('order_incomplete', 'Add an item before confirming the order.');
     }
-    if (!this.state.shippingAddress) {
+    if (this.state.requiresShipping && !this.state.shippingAddress) {
       throw new RuleViolation('order_incomplete', 'Set a shipping address before confirming.');
     }
-    this.raise({ type: 'OrderConfirmed', data: {} });
+    this.raise({ type: 'OrderConfirmed', data });
   }
 
-  ship(input: ShipmentInput): void {
-    const shipment = {
-      carrier: inField('carrier', () => parseText(input.carrier)),
-      carrierTrackingNumber: inField('carrierTrackingNumber', () =>
-        parseOptionalText(input.carrierTrackingNumber),
-      ),
-    };
+  /** Sends the whole order in one parcel. */
+  ship(input: Omit<ShipmentInput, 'items'>): void {
     this.#allow('ship', 'confirmed');
-    this.raise({ type: 'OrderShipped', data: shipment });
+    this.addShipment(input);
+  }
+
+  addShipment(input: ShipmentInput): void {
+    const given = { ...parseFields(input, CARRIAGE), ...parseOccurrence(input) };
+    const wanted = input.items ? parseLines(input.items) : null;
+    this.#allow('add a parcel', 'confirmed', 'shipped');
+    if (this.state.shipments.length >= MAX_SHIPMENTS) {
+      throw new RuleViolation(
+        'too_many_shipments',
+        `An order holds at most ${MAX_SHIPMENTS} parcels.`,
+      );
+    }
+    const data = { shipmentId: randomUUID(), ...given, items: pack(this.state, wanted) };
+    this.raise({ type: this.state.status === 'shipped' ? 'ShipmentAdded' : 'OrderShipped', data });
+  }
+
+  changeShipment(shipmentId: string, input: Input<Carriage>): void {
+    const wanted = parseGiven(input, CARRIAGE);
+    const changes = changesTo<Carriage>(this.#shipment(shipmentId), wanted);
+    if (changes) this.raise({ type: 'ShipmentChanged', data: { shipmentId, ...changes } });
+  }
+
+  cancelShipment(shipmentId: string): void {
+    const { status } = this.#shipment(shipmentId);
+    if (status === 'delivered' || status === 'cancelled') {
+      throw new RuleViolation('invalid_status', `Cannot cancel the parcel: it is ${status}.`);
+    }
+    this.raise({ type: 'ShipmentCancelled', data: { shipmentId } });
   }
 
   addCheckpoint(input: CheckpointInput): void {
-    const checkpoint = {
-      checkpointId: randomUUID(),
-      description: inField('description', () => parseText(input.description)),
-      location: inField('location', () => parseOptionalText(input.location)),
-      occurredAt: isAbsent(input.occurredAt)
-        ? null
-        : inField('occurredAt', () => parseInstant(input.occurredAt)),
+    const scan = parseScan(input);
+    const named = inField('shipmentId', () => orNull(parseUuid)(input.shipmentId));
+    const { shipments } = this.state;
+    if (shipments.length === 0) this.#allow('add a checkpoint', 'shipped', 'delivered');
+    const { id: shipmentId, checkpoints } = this.#shipment(named ?? onlyShipment(shipments).id);
+    if (isRepeat(scan, checkpoints)) return;
+    checkRoomForCheckpoints(shipments, 1);
+    this.raise({ type: 'CheckpointAdded', data: { shipmentId, ...scan } });
+  }
+
+  /** Takes a carrier's whole history of a parcel, oldest first. */
+  setCheckpoints(shipmentId: string, input: readonly ScanInput[]): void {
+    const scans = parseEach('checkpoints', input, parseScan);
+    const { removed, added } = changeBetween(this.#shipment(shipmentId).checkpoints, scans);
+    if (removed.length + added.length === 0) return;
+    checkRoomForCheckpoints(this.state.shipments, added.length - removed.length);
+    this.raise({ type: 'CheckpointsChanged', data: { shipmentId, removed, added } });
+  }
+
+  deliver(input: Occurrence = {}): void {
+    const data = parseOccurrence(input);
+    if (this.state.requiresShipping) this.#allow('deliver', 'shipped');
+    else this.#allow('deliver', 'confirmed', 'shipped');
+    this.raise({ type: 'OrderDelivered', data });
+  }
+
+  cancel(input: CancellationInput = {}): void {
+    const data = {
+      ...parseFields(input, { reason: parseOptionalText }),
+      ...parseOccurrence(input),
     };
-    this.#allow('add a checkpoint', 'shipped', 'delivered');
-    if (this.state.checkpoints.length >= MAX_CHECKPOINTS) {
-      const limit = `An order holds at most ${MAX_CHECKPOINTS} checkpoints.`;
-      throw new RuleViolation('too_many_checkpoints', limit);
-    }
-    this.raise({ type: 'CheckpointAdded', data: checkpoint });
-  }
-
-  deliver(): void {
-    this.#allow('deliver', 'shipped');
-    this.raise({ type: 'OrderDelivered', data: {} });
-  }
-
-  cancel(input?: string | null): void {
-    const reason = inField('reason', () => parseOptionalText(input));
     this.#allow('cancel', 'pending', 'confirmed');
-    this.raise({ type: 'OrderCancelled', data: { reason } });
+    this.raise({ type: 'OrderCancelled', data });
   }
 
   delete(): void {
@@ -157,8 +229,12 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     this.raise({ type: 'OrderDeleted', data: {} });
   }
 
-  #allow(action: string, ...statuses: OrderStatus[]): void {
+  #mustExist(): void {
     if (this.isDeleted) throw new NotFound('order_not_found', 'The order has been deleted.');
+  }
+
+  #allow(action: string, ...statuses: OrderStatus[]): void {
+    this.#mustExist();
     const { status } = this.state;
     if (!statuses.includes(status)) {
       const reason = `Cannot ${action}: the order is ${status}, not ${statuses.join(' or ')}.`;
@@ -166,72 +242,69 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     }
   }
 
-  #item(itemId: string): Item {
-    const item = this.state.items.find(({ id }) => id === itemId);
-    if (!item) throw new NotFound('item_not_found', 'The order has no item with this id.');
-    return item;
-  }
-
-  #checkTotal(increase: number): void {
-    if (this.state.total + increase > MAX_MINOR_UNITS) {
-      throw new InvalidValue('would take the total past 10^15 minor units', 'quantity');
-    }
+  #shipment(shipmentId: string): Shipment {
+    this.#mustExist();
+    return findShipment(this.state.shipments, shipmentId);
   }
 
   /** The only code that changes an order. Leave an event out and this does not compile. */
   static readonly #handlers: Handlers<OrderState, OrderEvent> = {
-    OrderCreated: (
-      order,
-      { data: { trackingNumber, customerId, currency }, occurredAt: createdAt },
-    ) =>
-      withStatus(
-        { ...order, trackingNumber, customerId, currency, createdAt },
-        'pending',
-        createdAt,
-      ),
+    OrderCreated: (order, { data, occurredAt }) => {
+      const createdAt = data.createdAt ?? occurredAt;
+      return withStatus({ ...order, ...data, createdAt }, 'pending', createdAt);
+    },
 
-    ItemAdded: (order, { data: { itemId, sku, productName, unitPrice, quantity }, version }) =>
-      withItems(order, [
-        ...order.items,
-        { id: itemId, position: version, sku, productName, unitPrice, quantity },
-      ]),
+    DetailsChanged: (order, { data }) => ({ ...order, ...data }),
 
-    ItemQuantityChanged: (order, { data: { itemId, quantity } }) =>
-      withItems(
-        order,
-        order.items.map((item) => (item.id === itemId ? { ...item, quantity } : item)),
-      ),
+    ItemAdded: (order, { data: { itemId, ...item }, version }) =>
+      withItems(order, [...order.items, { id: itemId, position: version, ...item }]),
 
-    ItemRemoved: (order, { data: { itemId } }) =>
-      withItems(
-        order,
-        order.items.filter((item) => item.id !== itemId),
-      ),
+    ItemQuantityChanged: (order, { data }) =>
+      withItems(order, withQuantity(order.items, data.itemId, data.quantity)),
+
+    ItemRemoved: (order, { data }) => withItems(order, withQuantity(order.items, data.itemId, 0)),
+
+    ItemCancelled: (order, { data, occurredAt }) =>
+      fulfilment.withoutUnshipped(order, data, occurredAt),
+
+    ChargesSet: (order, { data }) => withCharges(order, data.charges),
 
     ShippingAddressSet: (order, { data }) => ({ ...order, shippingAddress: data.address }),
 
     BillingAddressSet: (order, { data }) => ({ ...order, billingAddress: data.address }),
 
-    OrderConfirmed: (order, { occurredAt }) => withStatus(order, 'confirmed', occurredAt),
+    OrderConfirmed: (order, { data, occurredAt }) =>
+      withStatus(order, 'confirmed', data.occurredAt ?? occurredAt),
 
-    OrderShipped: (order, { data, occurredAt }) =>
-      withStatus({ ...order, shipment: data }, 'shipped', occurredAt),
+    OrderShipped: fulfilment.withNewShipment,
 
-    CheckpointAdded: (order, { data, version, occurredAt }) => {
-      const checkpoint = {
-        id: data.checkpointId,
-        position: version,
-        description: data.description,
-        location: data.location,
-        occurredAt: data.occurredAt ?? occurredAt,
-      };
-      return { ...order, checkpoints: [...order.checkpoints, checkpoint].sort(inTimeOrder) };
-    },
+    ShipmentAdded: fulfilment.withNewShipment,
 
-    OrderDelivered: (order, { occurredAt }) => withStatus(order, 'delivered', occurredAt),
+    ShipmentChanged: (order, { data: { shipmentId, ...changes } }) =>
+      fulfilment.withShipment(order, shipmentId, changes),
+
+    ShipmentCancelled: (order, { data, occurredAt }) =>
+      fulfilment.withShipmentCancelled(order, data.shipmentId, occurredAt),
+
+    CheckpointAdded: (order, { data: { shipmentId, ...scan }, aggregateId, occurredAt }) =>
+      fulfilment.withCheckpoints(order, shipmentId ?? aggregateId, occurredAt, (known) =>
+        inserted(known, toCheckpoint(scan, occurredAt)),
+      ),
+
+    CheckpointsChanged: (order, { data, occurredAt }) =>
+      fulfilment.withCheckpoints(order, data.shipmentId, occurredAt, (known) =>
+        changed(known, data, occurredAt),
+      ),
+
+    OrderDelivered: (order, { data, occurredAt }) =>
+      fulfilment.withAllDelivered(order, data.occurredAt ?? occurredAt),
 
     OrderCancelled: (order, { data, occurredAt }) =>
-      withStatus({ ...order, cancellationReason: data.reason }, 'cancelled', occurredAt),
+      withStatus(
+        { ...order, cancellationReason: data.reason },
+        'cancelled',
+        data.occurredAt ?? occurredAt,
+      ),
 
     OrderDeleted: (order) => ({ ...order, isDeleted: true }),
 

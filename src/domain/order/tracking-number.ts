@@ -26,6 +26,23 @@ export function parseTrackingNumber(input: unknown): TrackingNumber {
   return compact.toUpperCase() as TrackingNumber;
 }
 
+/** A number as a customer types or pastes it: perhaps after a #, or with a mailer's dashes. */
+export function parseTypedNumber(input: unknown): TrackingNumber {
+  return parseTrackingNumber(
+    requireString(input)
+      .replace(/^#(?=.)/, '')
+      .replace(/\p{Dash}/gu, '-'),
+  );
+}
+
+/** The generated number that this would be with its hyphens in their places, if it is another. */
+export function asGenerated(typed: TrackingNumber): TrackingNumber | undefined {
+  const symbols = typed.replaceAll('-', '');
+  if (symbols.length !== 16 || ![...symbols].every((s) => ALPHABET.includes(s))) return undefined;
+  const generated = symbols.replace(/(.{4})(?=.)/g, '$1-') as TrackingNumber;
+  return generated === typed ? undefined : generated;
+}
+
 /** 80 random bits in four groups, such as 7K2M-9QXD-4HT0-BW6R. */
 export function generateTrackingNumber(): TrackingNumber {
   const symbol = (): string => ALPHABET.charAt(randomInt(ALPHABET.length));

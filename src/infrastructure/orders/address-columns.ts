@@ -8,6 +8,9 @@ export class AddressColumns {
   name!: Text | null;
 
   @Column('nvarchar', { length: 200, nullable: true })
+  company!: Text | null;
+
+  @Column('nvarchar', { length: 200, nullable: true })
   line1!: Text | null;
 
   @Column('nvarchar', { length: 200, nullable: true })
@@ -24,4 +27,7 @@ export class AddressColumns {
 
   @Column('varchar', { length: 2, nullable: true })
   country!: Address['country'] | null;
+
+  @Column('nvarchar', { length: 200, nullable: true })
+  phone!: Text | null;
 }

@@ -17,7 +17,7 @@ export class OrderItemEntity {
   @Column('nvarchar', { length: 200, nullable: true })
   sku!: Text | null;
 
-  @Column('nvarchar', { length: 200 })
+  @Column('nvarchar', { length: 1000 })
   productName!: Text;
 
   @Column('bigint')

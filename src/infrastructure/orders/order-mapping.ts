@@ -1,42 +1,48 @@
 import type { Memento } from '../../domain/aggregate-root';
-import {
-  type Checkpoint,
-  inTimeOrder,
-  type Item,
-  type OrderState,
-  type OrderStatus,
-  type StatusChange,
-} from '../../domain/order/order-state';
+import type { Item } from '../../domain/order/item';
+import type { OrderState, OrderStatus, StatusChange } from '../../domain/order/order-state';
 import type { Address } from '../../domain/values/address';
+import { emailKey } from '../../domain/values/email';
 import type { AddressColumns } from './address-columns';
-import type { OrderCheckpointEntity } from './order-checkpoint.entity';
 import type { OrderItemEntity } from './order-item.entity';
 import type { OrderEntity } from './order.entity';
+import { byPosition, toShipments } from './shipment-mapping';
 
 export type OrderMemento = Memento<OrderState>;
 
 export function toOrderRow({ id, version, updatedAt, state }: OrderMemento): OrderEntity {
-  const { shippingAddress: shipping, billingAddress: billing, shipment } = state;
+  const { shippingAddress: shipping, billingAddress: billing, timeline } = state;
   const became = (status: OrderStatus): string | null =>
-    state.timeline.find((change) => change.status === status)?.at ?? null;
+    timeline.findLast((change) => change.status === status)?.at ?? null;
+  const hasRepeats = timeline.some(
+    ({ status }, n) => timeline.findIndex((c) => c.status === status) < n,
+  );
   return {
     id,
     trackingNumber: state.trackingNumber,
     customerId: state.customerId,
+    reference: state.reference,
+    email: state.email,
+    emailKey: state.email && emailKey(state.email),
+    phone: state.phone,
+    note: state.note,
+    metadata: state.metadata.length > 0 ? state.metadata : null,
+    requiresShipping: state.requiresShipping,
     status: state.status,
+    isDeliveredByScans: state.isDeliveredByScans,
     currency: state.currency.code,
     currencyDecimals: state.currency.decimals,
+    charges: state.charges.length > 0 ? state.charges : null,
     totalMinor: state.total,
     shipping: toAddressColumns(shipping),
     billing: toAddressColumns(billing),
-    carrier: shipment?.carrier ?? null,
-    carrierTrackingNumber: shipment?.carrierTrackingNumber ?? null,
     cancellationReason: state.cancellationReason,
     createdAt: state.createdAt,
     confirmedAt: became('confirmed'),
     shippedAt: became('shipped'),
     deliveredAt: became('delivered'),
     cancelledAt: became('cancelled'),
+    timeline: hasRepeats ? timeline : null,
     updatedAt,
     version,
     isDeleted: state.isDeleted,
@@ -55,31 +61,27 @@ export function toItemRow(orderId: string, item: Item): OrderItemEntity {
   };
 }
 
-export function toCheckpointRow(orderId: string, checkpoint: Checkpoint): OrderCheckpointEntity {
-  return {
-    orderId,
-    addedAtVersion: checkpoint.position,
-    id: checkpoint.id,
-    description: checkpoint.description,
-    location: checkpoint.location,
-    occurredAt: checkpoint.occurredAt,
-  };
-}
-
 export function toMemento(row: OrderEntity): OrderMemento {
-  const { carrier, carrierTrackingNumber, items = [], checkpoints = [] } = row;
+  const { items = [], shipments = [], checkpoints = [] } = row;
   const state: OrderState = {
     trackingNumber: row.trackingNumber,
     customerId: row.customerId,
+    reference: row.reference,
+    email: row.email,
+    phone: row.phone,
+    note: row.note,
+    metadata: row.metadata ?? [],
+    requiresShipping: row.requiresShipping,
     status: row.status,
+    isDeliveredByScans: row.isDeliveredByScans,
     currency: { code: row.currency, decimals: row.currencyDecimals },
-    items: items.map(toItem).sort((a, b) => a.position - b.position),
+    items: items.map(toItem).sort(byPosition),
+    charges: row.charges ?? [],
     total: row.totalMinor,
     shippingAddress: toAddress(row.shipping),
     billingAddress: toAddress(row.billing),
-    shipment: carrier === null ? null : { carrier, carrierTrackingNumber },
-    checkpoints: checkpoints.map(toCheckpoint).sort(inTimeOrder),
-    timeline: toTimeline(row),
+    shipments: toShipments(shipments, checkpoints),
+    timeline: row.timeline ?? toTimeline(row),
     cancellationReason: row.cancellationReason,
     createdAt: row.createdAt,
     isDeleted: row.isDeleted,
@@ -89,12 +91,14 @@ export function toMemento(row: OrderEntity): OrderMemento {
 
 const NO_ADDRESS: AddressColumns = {
   name: null,
+  company: null,
   line1: null,
   line2: null,
   city: null,
   region: null,
   postcode: null,
   country: null,
+  phone: null,
 };
 
 function toAddressColumns(address: Address | null): AddressColumns {
@@ -116,17 +120,7 @@ function toItem(row: OrderItemEntity): Item {
   };
 }
 
-function toCheckpoint(row: OrderCheckpointEntity): Checkpoint {
-  return {
-    id: row.id,
-    position: row.addedAtVersion,
-    description: row.description,
-    location: row.location,
-    occurredAt: row.occurredAt,
-  };
-}
-
-/** An order reaches each status once at most, and in this order. */
+/** An order that has reached no status twice has reached them in this order. */
 function toTimeline(row: OrderEntity): StatusChange[] {
   const timeline: StatusChange[] = [{ status: 'pending', at: row.createdAt }];
   if (row.confirmedAt) timeline.push({ status: 'confirmed', at: row.confirmedAt });

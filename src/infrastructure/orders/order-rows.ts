@@ -1,35 +1,33 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { SelectQueryBuilder } from 'typeorm';
+import type { Item } from '../../domain/order/item';
+import type { Shipment } from '../../domain/order/shipment';
 import type { Lookup } from '../database/batching/batched-lookup';
 import type { Database } from '../database/database';
-import { deleter, type EntityClass, inserter, updater, type Write } from '../database/operation';
+import { deleter, inserter, updater, type Write } from '../database/operation';
 import { AggregateRows } from '../mapping/aggregate-rows';
-import { OrderCheckpointEntity } from './order-checkpoint.entity';
 import { OrderItemEntity } from './order-item.entity';
-import {
-  type OrderMemento,
-  toCheckpointRow,
-  toItemRow,
-  toMemento,
-  toOrderRow,
-} from './order-mapping';
+import { type OrderMemento, toItemRow, toMemento, toOrderRow } from './order-mapping';
+import { OrderShipmentEntity } from './order-shipment.entity';
 import { OrderEntity } from './order.entity';
+import { ShipmentCheckpointEntity } from './shipment-checkpoint.entity';
+import { toCheckpointRows, toShipmentRow } from './shipment-mapping';
 
 export type OrderQuery = SelectQueryBuilder<OrderEntity>;
 
-interface ChildRow {
-  orderId: string;
-  addedAtVersion: number;
-}
-
 const insertOrder = inserter(OrderEntity);
 const updateOrder = updater(OrderEntity, { expect: 'version' });
+const insertItems = inserter(OrderItemEntity);
+const removeItems = deleter(OrderItemEntity, ['orderId', 'addedAtVersion']);
+const insertShipments = inserter(OrderShipmentEntity);
+const removeShipments = deleter(OrderShipmentEntity, ['orderId', 'id']);
+const insertCheckpoints = inserter(ShipmentCheckpointEntity);
+const removeCheckpoints = deleter(ShipmentCheckpointEntity, ['orderId', 'shipmentId']);
 const orphanRemovals = [
   deleter(OrderItemEntity, ['orderId']),
-  deleter(OrderCheckpointEntity, ['orderId']),
+  deleter(OrderShipmentEntity, ['orderId']),
+  deleter(ShipmentCheckpointEntity, ['orderId']),
 ];
-const itemWrites = childWrites(OrderItemEntity, toItemRow);
-const checkpointWrites = childWrites(OrderCheckpointEntity, toCheckpointRow);
 
 export class OrderRows extends AggregateRows<OrderMemento> {
   readonly #byId: Lookup<{ id: string }, OrderEntity>;
@@ -43,8 +41,8 @@ export class OrderRows extends AggregateRows<OrderMemento> {
     const row = toOrderRow(after);
     return [
       before ? updateOrder([{ expected: before.version, ...row }]) : insertOrder([row]),
-      ...itemWrites(after.id, before?.state.items, after.state.items),
-      ...checkpointWrites(after.id, before?.state.checkpoints, after.state.checkpoints),
+      ...itemWrites(after.id, before?.state.items ?? [], after.state.items),
+      ...shipmentWrites(after.id, before?.state.shipments ?? [], after.state.shipments),
     ];
   }
 
@@ -72,25 +70,38 @@ export class OrderRows extends AggregateRows<OrderMemento> {
   }
 }
 
-/** Writes only the children that differ. One that has changed is deleted and inserted again. */
-function childWrites<Child extends { position: number }, Row extends ChildRow>(
-  entity: EntityClass<Row>,
-  toRow: (orderId: string, child: Child) => Row,
-): (orderId: string, before: readonly Child[] | undefined, after: readonly Child[]) => Write[] {
-  const insert = inserter<Row>(entity);
-  const remove = deleter(entity, ['orderId', 'addedAtVersion']);
-  return (orderId, before = [], after) => {
-    if (before === after) return [];
-    const rows = (children: readonly Child[]): Row[] => children.map((c) => toRow(orderId, c));
-    return [remove(rows(notIn(after, before))), insert(rows(notIn(before, after)))];
-  };
+// Only the children that differ are written. One that has changed is deleted and inserted again.
+
+function itemWrites(orderId: string, before: readonly Item[], after: readonly Item[]): Write[] {
+  if (before === after) return [];
+  const rows = (items: readonly Item[]): OrderItemEntity[] =>
+    items.map((item) => toItemRow(orderId, item));
+  return [removeItems(rows(notIn(after, before))), insertItems(rows(notIn(before, after)))];
 }
 
-function notIn<Child extends { position: number }>(
-  others: readonly Child[],
-  children: readonly Child[],
-): readonly Child[] {
-  if (others.length === 0) return children;
+function notIn(others: readonly Item[], items: readonly Item[]): readonly Item[] {
+  if (others.length === 0) return items;
   const byPosition = new Map(others.map((other) => [other.position, other]));
-  return children.filter((child) => !isDeepStrictEqual(child, byPosition.get(child.position)));
+  return items.filter((item) => !isDeepStrictEqual(item, byPosition.get(item.position)));
+}
+
+/** A parcel goes with all its checkpoints, since one that arrives late moves those after it. */
+function shipmentWrites(
+  orderId: string,
+  before: readonly Shipment[],
+  after: readonly Shipment[],
+): Write[] {
+  const stale = before.filter((shipment, n) => !isDeepStrictEqual(shipment, after[n]));
+  const fresh = after.filter((shipment, n) => !isDeepStrictEqual(shipment, before[n]));
+  if (stale.length + fresh.length === 0) return [];
+  // A parcel whose row was deleted by hand may have left its checkpoints.
+  const ids = new Set([...stale, ...fresh].map(({ id }) => id));
+  return [
+    removeCheckpoints(Array.from(ids, (shipmentId) => ({ orderId, shipmentId }))),
+    removeShipments(stale.map(({ id }) => ({ orderId, id }))),
+    insertShipments(
+      fresh.map((shipment) => toShipmentRow(orderId, shipment, after.indexOf(shipment))),
+    ),
+    insertCheckpoints(fresh.flatMap((shipment) => toCheckpointRows(orderId, shipment))),
+  ];
 }

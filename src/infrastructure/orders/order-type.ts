@@ -3,12 +3,13 @@ import { ORDER_EVENTS } from '../../domain/order/order-events';
 import type { AggregateType } from '../mapping/aggregate-type';
 import { snapshotVersionOf } from '../mapping/snapshot-codec';
 import type { Database } from '../database/database';
+import { intoParcels } from './order-upcasters';
 import { OrderRows } from './order-rows';
 
 export const orderType: AggregateType<Order> = {
   category: 'order',
   events: ORDER_EVENTS,
-  upcasters: {},
+  upcasters: { OrderImported: [intoParcels] },
   importEvent: 'OrderImported',
   snapshotVersion: snapshotVersionOf(ORDER_EVENTS, 1),
   fromEvents: (id, events) => Order.fromEvents(id, events),

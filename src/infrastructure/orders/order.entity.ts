@@ -1,21 +1,28 @@
 import { Column, Entity, Index, OneToMany, PrimaryColumn, type Relation } from 'typeorm';
-import type { OrderStatus } from '../../domain/order/order-state';
+import type { OrderStatus, StatusChange } from '../../domain/order/order-state';
+import type { Charge } from '../../domain/order/pricing';
 import type { TrackingNumber } from '../../domain/order/tracking-number';
+import type { Metadata } from '../../domain/values/metadata';
 import type { Text } from '../../domain/values/text';
 import { ServerIndex } from '../database/orm/server-index';
 import { AddressColumns } from './address-columns';
-import { OrderCheckpointEntity } from './order-checkpoint.entity';
 import { OrderItemEntity } from './order-item.entity';
+import { OrderShipmentEntity } from './order-shipment.entity';
+import { ShipmentCheckpointEntity } from './shipment-checkpoint.entity';
 
 const NEWEST = ['createdAt', 'trackingNumber'];
 const LISTED = { where: 'is_deleted = false' };
-const OF_A_CUSTOMER = { where: 'is_deleted = false AND customer_id IS NOT NULL' };
+const listedWith = (column: string): { where: string } => ({
+  where: `is_deleted = false AND ${column} IS NOT NULL`,
+});
 
 @Entity('orders')
 @Index('orders_by_time', [...NEWEST], LISTED)
 @Index('orders_by_status', ['status', ...NEWEST], LISTED)
-@Index('orders_by_customer', ['customerId', ...NEWEST], OF_A_CUSTOMER)
-@Index('orders_by_customer_status', ['customerId', 'status', ...NEWEST], OF_A_CUSTOMER)
+@Index('orders_by_customer', ['customerId', ...NEWEST], listedWith('customer_id'))
+@Index('orders_by_customer_status', ['customerId', 'status', ...NEWEST], listedWith('customer_id'))
+@Index('orders_by_reference', ['reference', ...NEWEST], listedWith('reference'))
+@Index('orders_by_email', ['emailKey', ...NEWEST], listedWith('email_key'))
 // For people who query the server. The service finds an order by the id that the number gives.
 @ServerIndex('orders_by_tracking_number', ['trackingNumber'], { unique: true })
 export class OrderEntity {
@@ -28,14 +35,43 @@ export class OrderEntity {
   @Column('nvarchar', { length: 200, nullable: true })
   customerId!: Text | null;
 
+  @Column('nvarchar', { length: 200, nullable: true })
+  reference!: Text | null;
+
+  @Column('nvarchar', { length: 254, nullable: true })
+  email!: Text | null;
+
+  /** What lists search by: no two engines agree on letter case beyond ASCII. */
+  @Column('nvarchar', { length: 762, nullable: true })
+  emailKey!: string | null;
+
+  @Column('nvarchar', { length: 200, nullable: true })
+  phone!: Text | null;
+
+  @Column('nvarchar', { length: 1000, nullable: true })
+  note!: Text | null;
+
+  @Column('json', { nullable: true })
+  metadata!: Metadata | null;
+
+  @Column('boolean', { default: true })
+  requiresShipping!: boolean;
+
   @Column('varchar', { length: 16 })
   status!: OrderStatus;
+
+  @Column('boolean', { default: false })
+  isDeliveredByScans!: boolean;
 
   @Column('varchar', { length: 3 })
   currency!: string;
 
   @Column('int')
   currencyDecimals!: number;
+
+  /** Not a table, which every read would have to visit. Amounts are in minor units. */
+  @Column('json', { nullable: true })
+  charges!: readonly Charge[] | null;
 
   @Column('bigint')
   totalMinor!: number;
@@ -45,12 +81,6 @@ export class OrderEntity {
 
   @Column(() => AddressColumns)
   billing!: AddressColumns;
-
-  @Column('nvarchar', { length: 200, nullable: true })
-  carrier!: Text | null;
-
-  @Column('nvarchar', { length: 200, nullable: true })
-  carrierTrackingNumber!: Text | null;
 
   @Column('nvarchar', { length: 200, nullable: true })
   cancellationReason!: Text | null;
@@ -70,6 +100,10 @@ export class OrderEntity {
   @Column('timestamptz', { nullable: true })
   cancelledAt!: string | null;
 
+  /** Only once a status has come twice. The columns above then hold the latest time of each. */
+  @Column('json', { nullable: true })
+  timeline!: readonly StatusChange[] | null;
+
   @Column('timestamptz')
   updatedAt!: string;
 
@@ -83,6 +117,9 @@ export class OrderEntity {
   @OneToMany(() => OrderItemEntity, (item) => item.order)
   items?: Relation<OrderItemEntity>[];
 
-  @OneToMany(() => OrderCheckpointEntity, (checkpoint) => checkpoint.order)
-  checkpoints?: Relation<OrderCheckpointEntity>[];
+  @OneToMany(() => OrderShipmentEntity, (shipment) => shipment.order)
+  shipments?: Relation<OrderShipmentEntity>[];
+
+  @OneToMany(() => ShipmentCheckpointEntity, (checkpoint) => checkpoint.order)
+  checkpoints?: Relation<ShipmentCheckpointEntity>[];
 }

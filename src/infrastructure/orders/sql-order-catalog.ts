@@ -1,6 +1,8 @@
 import type { OrderCatalog, OrderFilter, OrderPage } from '../../application/ports/order-ports';
 import { Order } from '../../domain/order/order';
 import { orderIdFor } from '../../domain/order/tracking-number';
+import { emailKey } from '../../domain/values/email';
+import { OrderShipmentEntity } from './order-shipment.entity';
 import type { OrderQuery, OrderRows } from './order-rows';
 
 /** Lists come from the rows in every mode: they are the truth, or the read model. */
@@ -28,14 +30,26 @@ export class SqlOrderCatalog implements OrderCatalog {
 
   #narrow(query: OrderQuery, filter: OrderFilter): OrderQuery {
     const { status, customerId, trackingNumber, createdFrom, createdTo, after } = filter;
+    const { reference, email, carrierTrackingNumber } = filter;
     // With one upper bound, the index scan starts at the cursor however deep the page is.
     const [newest] = [createdTo, after?.createdAt].filter((time) => time !== undefined).sort();
     query.where(`t.isDeleted = ${this.rows.database.dialect.falseLiteral}`);
     if (trackingNumber) query.andWhere('t.id = :id', { id: orderIdFor(trackingNumber) });
-    if (status) query.andWhere('t.status = :status', { status });
-    if (customerId) {
-      // The second half lets SQL Server see that its filtered index applies.
-      query.andWhere('t.customerId = :customerId AND t.customerId IS NOT NULL', { customerId });
+    if (status) {
+      // These match a few orders each. NULLIF keeps a planner from the status's index instead.
+      const isNarrow = reference ?? email ?? carrierTrackingNumber;
+      query.andWhere(`${isNarrow ? "NULLIF(t.status, '')" : 't.status'} = :status`, { status });
+    }
+    if (customerId) query.andWhere(equals('t', 'customerId'), { customerId });
+    if (reference) query.andWhere(equals('t', 'reference'), { reference });
+    if (email) query.andWhere(equals('t', 'emailKey'), { emailKey: emailKey(email) });
+    if (carrierTrackingNumber) {
+      const parcels = query
+        .subQuery()
+        .select('s.orderId')
+        .from(OrderShipmentEntity, 's')
+        .where(equals('s', 'carrierTrackingNumber'));
+      query.andWhere(`t.id IN ${parcels.getQuery()}`, { carrierTrackingNumber });
     }
     if (createdFrom) query.andWhere('t.createdAt >= :createdFrom', { createdFrom });
     if (newest) query.andWhere('t.createdAt <= :newest', { newest });
@@ -44,4 +58,9 @@ export class SqlOrderCatalog implements OrderCatalog {
     }
     return query;
   }
+}
+
+/** The second half lets SQL Server see that its filtered index applies. */
+function equals(alias: string, property: string): string {
+  return `${alias}.${property} = :${property} AND ${alias}.${property} IS NOT NULL`;
 }

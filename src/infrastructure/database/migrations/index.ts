@@ -4,6 +4,7 @@ import { CreateCoordination1797700000002 } from './1797700000002-create-coordina
 import { CreateTenancy1797800000000 } from './1797800000000-create-tenancy';
 import { TrackUnrecordedChanges1797800000001 } from './1797800000001-track-unrecorded-changes';
 import { CreateWriteProbes1797800000002 } from './1797800000002-create-write-probes';
+import { AddParcelsAndDetails1797900000000 } from './1797900000000-add-parcels-and-details';
 
 /** All that a database needs in order to serve as the event store alone. */
 export const EVENT_STORE_MIGRATIONS = [
@@ -17,4 +18,5 @@ export const MIGRATIONS = [
   CreateOrders1797700000001,
   CreateCoordination1797700000002,
   TrackUnrecordedChanges1797800000001,
+  AddParcelsAndDetails1797900000000,
 ];

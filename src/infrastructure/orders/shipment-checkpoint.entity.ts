@@ -1,19 +1,24 @@
 import { Column, Entity, JoinColumn, ManyToOne, PrimaryColumn, type Relation } from 'typeorm';
+import type { ScanStatus } from '../../domain/order/checkpoint';
 import type { Text } from '../../domain/values/text';
 import { OrderEntity } from './order.entity';
 
-@Entity('order_checkpoints', { withoutRowid: true })
-export class OrderCheckpointEntity {
+@Entity('shipment_checkpoints', { withoutRowid: true })
+export class ShipmentCheckpointEntity {
   @PrimaryColumn('uuid')
   orderId!: string;
 
+  @PrimaryColumn('uuid')
+  shipmentId!: string;
+
+  /** From 0, in the parcel's history. */
   @PrimaryColumn('int')
-  addedAtVersion!: number;
+  position!: number;
 
   @Column('uuid')
   id!: string;
 
-  @Column('nvarchar', { length: 200 })
+  @Column('nvarchar', { length: 1000 })
   description!: Text;
 
   @Column('nvarchar', { length: 200, nullable: true })
@@ -21,6 +26,12 @@ export class OrderCheckpointEntity {
 
   @Column('timestamptz')
   occurredAt!: string;
+
+  @Column('varchar', { length: 40, nullable: true })
+  localTime!: string | null;
+
+  @Column('varchar', { length: 32, nullable: true })
+  status!: ScanStatus | null;
 
   @ManyToOne(() => OrderEntity, (order) => order.checkpoints, { nullable: false })
   @JoinColumn({ name: 'order_id' })

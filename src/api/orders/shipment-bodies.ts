@@ -1,0 +1,124 @@
+import { ApiSchema } from '@nestjs/swagger';
+import {
+  MAX_CHECKPOINTS,
+  parseScanTime,
+  SCAN_STATUSES,
+  type ScanInput,
+} from '../../domain/order/checkpoint';
+import { MAX_ITEMS } from '../../domain/order/item';
+import type { Carriage } from '../../domain/order/shipment';
+import { oneOf } from '../../domain/values/fields';
+import { parseDate } from '../../domain/values/instant';
+import { parseLocalTime } from '../../domain/values/local-time';
+import { parseUuid } from '../../domain/values/uuid';
+import { MAX_URL_LENGTH, parseWebAddress } from '../../domain/values/web-address';
+import { type Exactly, Field, List, OPTIONAL, PastTimeField, TextField } from '../input/fields';
+import { LONG, QuantityField } from './order-bodies';
+
+class TrackingFields {
+  @TextField("The carrier's own number. It need not be unique.", 'CE123456789IE', OPTIONAL)
+  carrierTrackingNumber!: string | null | undefined;
+
+  @Field(parseWebAddress, {
+    type: String,
+    maxLength: MAX_URL_LENGTH,
+    description: "The carrier's page for the parcel: http or https. Public.",
+    example: 'https://carrier.example/track/CE123456789IE',
+    ...OPTIONAL,
+  })
+  trackingUrl!: string | null | undefined;
+
+  @Field(parseDate, {
+    type: String,
+    format: 'date',
+    description: 'The day on which it should arrive. Public.',
+    example: '2026-01-08',
+    ...OPTIONAL,
+  })
+  estimatedDelivery!: string | null | undefined;
+}
+
+@ApiSchema({ name: 'ShipmentChanges' })
+export class CarriageBody extends TrackingFields implements Exactly<Carriage, CarriageBody> {
+  @TextField('Who carries the parcel.', 'An Post', { required: false })
+  carrier!: string | undefined;
+}
+
+@ApiSchema({ name: 'NewShipment' })
+export class ShipmentBody extends TrackingFields {
+  @TextField('Who carries the parcel.', 'An Post')
+  carrier!: string;
+
+  @PastTimeField('When it was sent.')
+  occurredAt!: string | undefined;
+}
+
+@ApiSchema({ name: 'NewShipmentItem' })
+class LineBody {
+  @Field(parseUuid, { type: String, format: 'uuid', description: "An id from the order's items." })
+  itemId!: string;
+
+  @QuantityField('How many. All that are unshipped, if absent.', OPTIONAL)
+  quantity!: number | undefined;
+}
+
+@ApiSchema({ name: 'NewPartialShipment' })
+export class PartialShipmentBody extends ShipmentBody {
+  @List(LineBody, MAX_ITEMS, 'What is in the parcel. All that is unshipped, if absent.', OPTIONAL)
+  items!: LineBody[] | undefined;
+}
+
+@ApiSchema({ name: 'Scan' })
+class ScanBody implements Exactly<ScanInput, ScanBody> {
+  @TextField('What happened. Public.', 'Arrived at the sorting centre', LONG)
+  description!: string;
+
+  @TextField('Where it happened. Public.', 'Athlone', OPTIONAL)
+  location!: string | undefined;
+
+  @Field(oneOf(SCAN_STATUSES), {
+    type: String,
+    enum: [...SCAN_STATUSES, null],
+    description: 'A parcel has the status of its latest scan that has one.',
+    example: 'in_transit',
+    ...OPTIONAL,
+  })
+  status!: string | undefined;
+
+  @Field(parseScanTime, {
+    type: String,
+    format: 'date-time',
+    description:
+      "RFC 3339, with the carrier's offset, at most a day ahead. Now, if no time is given.",
+    example: '2026-01-05T10:30:00+01:00',
+    ...OPTIONAL,
+  })
+  occurredAt!: string | undefined;
+
+  @Field(parseLocalTime, {
+    type: String,
+    description:
+      'For a carrier that gives no offset, or only a date. It is shown as given, and stands in ' +
+      'for an absent `occurredAt`, read as UTC.',
+    example: '2026-01-05T10:30:00',
+    ...OPTIONAL,
+  })
+  localTime!: string | undefined;
+}
+
+@ApiSchema({ name: 'NewCheckpoint' })
+export class CheckpointBody extends ScanBody {
+  @Field(parseUuid, {
+    type: String,
+    format: 'uuid',
+    description: 'Which parcel. It may be left out while the order has one.',
+    ...OPTIONAL,
+  })
+  shipmentId!: string | undefined;
+}
+
+@ApiSchema({ name: 'CarrierHistory' })
+export class CheckpointsBody {
+  @List(ScanBody, MAX_CHECKPOINTS, "The carrier's whole history of the parcel, oldest first.")
+  checkpoints!: ScanBody[];
+}

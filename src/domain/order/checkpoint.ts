@@ -1,0 +1,90 @@
+import { randomUUID } from 'node:crypto';
+import { z } from 'zod';
+import { InvalidValue } from '../errors';
+import type { TypeOf } from '../shape';
+import { type Input, oneOf, orNull, parseFields } from '../values/fields';
+import { Instant, parsePastInstant } from '../values/instant';
+import { instantOf, parseLocalTime, partsOf } from '../values/local-time';
+import { parseLongText, parseOptionalText, requireString, Text } from '../values/text';
+
+/** In all of an order's parcels together. */
+export const MAX_CHECKPOINTS = 1000;
+
+export const SCAN_STATUSES = [
+  'pre_transit',
+  'in_transit',
+  'out_for_delivery',
+  'available_for_pickup',
+  'attempt_failed',
+  'exception',
+  'returned',
+  'delivered',
+] as const;
+
+export type ScanStatus = (typeof SCAN_STATUSES)[number];
+
+/** What a carrier reports. Once it is recorded, it is a checkpoint. */
+export const Scan = z.object({
+  checkpointId: z.string(),
+  description: Text,
+  location: Text.nullable(),
+  /** Null when the carrier gave no time: the event's own time stands in. */
+  occurredAt: Instant.nullable(),
+  /** The time as the carrier wrote it. */
+  localTime: z.string().nullable().default(null),
+  status: z.enum(SCAN_STATUSES).nullable().default(null),
+});
+export type Scan = TypeOf<typeof Scan>;
+export type ScanInput = Input<Omit<Scan, 'checkpointId'>>;
+
+export const Checkpoint = Scan.omit({ checkpointId: true }).extend({
+  id: z.string(),
+  occurredAt: z.string(),
+});
+export type Checkpoint = TypeOf<typeof Checkpoint>;
+
+export function parseScan(input: ScanInput): Scan {
+  const scan = parseFields<Omit<Scan, 'checkpointId'>>(input, {
+    description: parseLongText,
+    location: parseOptionalText,
+    occurredAt: orNull(parseScanTime),
+    localTime: orNull(parseLocalTime),
+    status: orNull(oneOf(SCAN_STATUSES)),
+  });
+  return {
+    checkpointId: randomUUID(),
+    ...scan,
+    occurredAt: scan.occurredAt ?? (scan.localTime ? instantOf(scan.localTime) : null),
+    localTime: scan.localTime ?? (scan.occurredAt && parseLocalTime(input.occurredAt)),
+  };
+}
+
+export function parseScanTime(input: unknown): Instant {
+  const parts = partsOf(requireString(input));
+  if (parts && !parts.offset) {
+    throw new InvalidValue('is ambiguous without a time zone: add one, or send it as localTime');
+  }
+  return parsePastInstant(input);
+}
+
+export function toCheckpoint({ checkpointId, ...scan }: Scan, recordedAt: string): Checkpoint {
+  return { id: checkpointId, ...scan, occurredAt: scan.occurredAt ?? recordedAt };
+}
+
+/** Equal for two reports of one scan. */
+export function identityOf(scan: Scan | Checkpoint): string {
+  return JSON.stringify([scan.occurredAt, scan.description, scan.location, scan.status]);
+}
+
+/** A scan without a time is never a repeat: a parcel can pass through one place twice. */
+export function isRepeat(scan: Scan, checkpoints: readonly Checkpoint[]): boolean {
+  return checkpoints.some(
+    (known) => known.occurredAt === scan.occurredAt && identityOf(known) === identityOf(scan),
+  );
+}
+
+/** Puts a checkpoint after the last one that is not later. */
+export function inserted(checkpoints: readonly Checkpoint[], added: Checkpoint): Checkpoint[] {
+  const before = checkpoints.findLastIndex(({ occurredAt }) => occurredAt <= added.occurredAt);
+  return checkpoints.toSpliced(before + 1, 0, added);
+}

@@ -1,0 +1,50 @@
+import { z } from 'zod';
+import { NotFound } from '../errors';
+import type { TypeOf } from '../shape';
+import type { Currency } from '../values/currency';
+import { type Input, parseFields } from '../values/fields';
+import { parseAmount } from '../values/money';
+import { parseQuantity, Quantity } from '../values/quantity';
+import { parseLongText, parseOptionalText, Text } from '../values/text';
+
+export const MAX_ITEMS = 2000;
+
+export const NewItem = z.object({
+  sku: Text.nullable(),
+  productName: Text,
+  /** In minor units. */
+  unitPrice: z.int(),
+  quantity: Quantity,
+});
+export type NewItem = TypeOf<typeof NewItem>;
+
+export const Item = z.object({
+  id: z.string(),
+  /** The order's version when the item was added. It keeps items in order, and never changes. */
+  position: z.int(),
+  ...NewItem.shape,
+});
+export type Item = TypeOf<typeof Item>;
+
+export function parseItem(input: Input<NewItem>, currency: Currency): NewItem {
+  return parseFields<NewItem>(input, {
+    sku: parseOptionalText,
+    productName: parseLongText,
+    unitPrice: (price) => parseAmount(price, currency),
+    quantity: parseQuantity,
+  });
+}
+
+export function findItem(items: readonly Item[], itemId: string): Item {
+  const item = items.find(({ id }) => id === itemId);
+  if (!item) throw new NotFound('item_not_found', 'The order has no item with this id.');
+  return item;
+}
+
+/** An item of which none is left is no longer in the list. */
+export function withQuantity(items: readonly Item[], itemId: string, quantity: number): Item[] {
+  if (quantity <= 0) return items.filter(({ id }) => id !== itemId);
+  return items.map((item) =>
+    item.id === itemId ? { ...item, quantity: quantity as Quantity } : item,
+  );
+}

@@ -1,0 +1,71 @@
+import { z } from 'zod';
+import { InvalidValue } from '../errors';
+import type { TypeOf } from '../shape';
+import type { Currency } from '../values/currency';
+import { type Input, oneOf, parseBoolean, parseEach, parseFields } from '../values/fields';
+import { MAX_MINOR_UNITS, parseAmount } from '../values/money';
+import { parseOptionalText, Text } from '../values/text';
+import type { NewItem } from './item';
+
+export const CHARGE_KINDS = ['shipping', 'tax', 'fee', 'discount'] as const;
+export const MAX_CHARGES = 200;
+
+export const Charge = z.object({
+  kind: z.enum(CHARGE_KINDS),
+  /** In minor units, and never negative: the kind gives the sign. */
+  amount: z.int(),
+  label: Text.nullable(),
+  /** In the prices already, as VAT often is. It is shown, and not counted again. */
+  included: z.boolean(),
+});
+export type Charge = TypeOf<typeof Charge>;
+
+type Priced = Pick<NewItem, 'unitPrice' | 'quantity'>;
+
+interface Bill {
+  readonly items: readonly Priced[];
+  readonly charges: readonly Charge[];
+}
+
+export function parseCharges(inputs: readonly Input<Charge>[], currency: Currency): Charge[] {
+  if (inputs.length > MAX_CHARGES) {
+    throw new InvalidValue(`must have at most ${MAX_CHARGES} entries`, 'charges');
+  }
+  return parseEach('charges', inputs, (input) =>
+    parseFields<Charge>(input, {
+      kind: oneOf(CHARGE_KINDS),
+      amount: (amount) => parseAmount(amount, currency),
+      label: parseOptionalText,
+      included: (included) => parseBoolean(included ?? false),
+    }),
+  );
+}
+
+export function priceOf({ unitPrice, quantity }: Priced): number {
+  return unitPrice * quantity;
+}
+
+export function subtotalOf(items: readonly Priced[]): number {
+  return items.reduce((sum, item) => sum + priceOf(item), 0);
+}
+
+/** A discount can outlast the items that it was given for, but nobody is paid to order. */
+export function totalOf(bill: Bill): number {
+  const discounts = bill.charges.filter(({ kind }) => kind === 'discount');
+  return Math.max(0, beforeDiscounts(bill) - sumOf(discounts));
+}
+
+/** Refuses, in the name of `field`, a bill that could no longer be added up exactly. */
+export function checkTotal(field: string, bill: Bill, increase = 0): void {
+  if (beforeDiscounts(bill) + increase > MAX_MINOR_UNITS) {
+    throw new InvalidValue('would take the total past 10^15 minor units', field);
+  }
+}
+
+function beforeDiscounts({ items, charges }: Bill): number {
+  return subtotalOf(items) + sumOf(charges.filter(({ kind }) => kind !== 'discount'));
+}
+
+function sumOf(charges: readonly Charge[]): number {
+  return charges.reduce((sum, { amount, included }) => (included ? sum : sum + amount), 0);
+}

@@ -1,0 +1,101 @@
+import { z } from 'zod';
+import { InvalidValue, NotFound, RuleViolation } from '../errors';
+import type { TypeOf } from '../shape';
+import { orNull, type Parsers } from '../values/fields';
+import { parseDate } from '../values/instant';
+import { Quantity } from '../values/quantity';
+import { parseOptionalText, parseText, Text } from '../values/text';
+import { parseWebAddress } from '../values/web-address';
+import { Checkpoint, MAX_CHECKPOINTS, SCAN_STATUSES } from './checkpoint';
+
+export const MAX_SHIPMENTS = 100;
+
+export const SHIPMENT_STATUSES = [...SCAN_STATUSES, 'cancelled'] as const;
+export type ShipmentStatus = (typeof SHIPMENT_STATUSES)[number];
+
+/** Who carries a parcel, and how to follow it. All of it can be corrected. */
+export const Carriage = z.object({
+  carrier: Text,
+  carrierTrackingNumber: Text.nullable(),
+  trackingUrl: Text.nullable(),
+  /** A date. */
+  estimatedDelivery: z.string().nullable(),
+});
+export type Carriage = TypeOf<typeof Carriage>;
+
+export const CARRIAGE: Parsers<Carriage> = {
+  carrier: parseText,
+  carrierTrackingNumber: parseOptionalText,
+  trackingUrl: orNull(parseWebAddress),
+  estimatedDelivery: orNull(parseDate),
+};
+
+export const Line = z.object({ itemId: z.string(), quantity: Quantity });
+export type Line = TypeOf<typeof Line>;
+
+/** One parcel. */
+export const Shipment = z.object({
+  id: z.string(),
+  ...Carriage.shape,
+  /** Null for the whole order, which most parcels hold. */
+  items: z.array(Line).nullable(),
+  status: z.enum(SHIPMENT_STATUSES),
+  shippedAt: z.string(),
+  deliveredAt: z.string().nullable(),
+  /** Oldest first: by time, or in the carrier's own order where that was given. */
+  checkpoints: z.array(Checkpoint),
+});
+export type Shipment = TypeOf<typeof Shipment>;
+
+/** The items of any other parcel are unshipped again. */
+export function holdsItsItems({ status }: Shipment): boolean {
+  return status !== 'cancelled' && status !== 'returned';
+}
+
+/** For callers that know of one parcel only. */
+export function firstShipment(shipments: readonly Shipment[]): Shipment | undefined {
+  return shipments.find(({ status }) => status !== 'cancelled');
+}
+
+export function findShipment(shipments: readonly Shipment[], shipmentId: string): Shipment {
+  const shipment = shipments.find(({ id }) => id === shipmentId);
+  if (!shipment) throw new NotFound('shipment_not_found', 'The order has no parcel with this id.');
+  return shipment;
+}
+
+/** The parcel that is meant when none is named. */
+export function onlyShipment(shipments: readonly Shipment[]): Shipment {
+  if (shipments.length === 0) throw new RuleViolation('invalid_status', 'The order has no parcel.');
+  const [only, another] =
+    shipments.length > 1 ? shipments.filter(({ status }) => status !== 'cancelled') : shipments;
+  if (!only || another) {
+    throw new InvalidValue('is required, as the order has several parcels', 'shipmentId');
+  }
+  return only;
+}
+
+export function checkRoomForCheckpoints(shipments: readonly Shipment[], more: number): void {
+  const count = shipments.reduce((sum, { checkpoints }) => sum + checkpoints.length, 0);
+  if (count + more > MAX_CHECKPOINTS) {
+    const limit = `An order holds at most ${MAX_CHECKPOINTS} checkpoints.`;
+    throw new RuleViolation('too_many_checkpoints', limit);
+  }
+}
+
+export function latestWithStatus(checkpoints: readonly Checkpoint[]): Checkpoint | undefined {
+  return checkpoints.findLast(({ status }) => status !== null);
+}
+
+/** The checkpoints of all parcels by time, except that each parcel's keep their own order. */
+export function allCheckpoints(
+  shipments: readonly Shipment[],
+): { shipmentId: string; checkpoint: Checkpoint }[] {
+  const all = shipments.flatMap(({ id: shipmentId, checkpoints }) => {
+    let latest = '';
+    return checkpoints.map((checkpoint) => {
+      if (checkpoint.occurredAt > latest) latest = checkpoint.occurredAt;
+      return { shipmentId, checkpoint, latest };
+    });
+  });
+  return all.sort((a, b) => Number(a.latest > b.latest) - Number(a.latest < b.latest));
+}

@@ -1,0 +1,78 @@
+import { checkSize } from '../../src/application/order-size';
+import { Order } from '../../src/domain/order/order';
+import { encodeEvent } from '../../src/infrastructure/event-store/eventstoredb/event-encoding';
+import { EventCodec } from '../../src/infrastructure/mapping/event-codec';
+import { orderType } from '../../src/infrastructure/orders/order-type';
+import { MUG } from '../support/client';
+import { largestOrder } from '../support/largest-order';
+import { newOrder, NOBODY } from '../support/storage';
+
+const codec = new EventCodec(orderType);
+const MIB = 1024 * 1024;
+const TOO_LARGE = expect.objectContaining({ code: 'order_too_large' });
+const importBytes = (order) => Buffer.byteLength(JSON.stringify(codec.encodeImport(order.memento)));
+
+/** The order after a change that has been checked, as a use case does it. */
+function changed(stored, decide) {
+  const order = Order.fromMemento(stored.memento);
+  decide(order);
+  checkSize(order, stored.state, NOBODY);
+  return order;
+}
+
+function filled(order, grow) {
+  for (;;) {
+    try {
+      order = changed(order, grow);
+    } catch (error) {
+      expect(error).toEqual(TOO_LARGE);
+      return order;
+    }
+  }
+}
+
+test('a full order leaves room for metadata in an import, and can still be shipped and closed', () => {
+  const item = { ...MUG, productName: '長'.repeat(1000) };
+  let order = filled(newOrder({ items: Array(240).fill(item) }), (o) => o.addItem(item));
+  order = changed(order, (o) => o.confirm());
+  order = changed(order, (o) => o.ship({ carrier: 'DHL' }));
+  for (const length of [1000, 1]) {
+    order = filled(order, (o) => o.addCheckpoint({ description: '長'.repeat(length) }));
+  }
+  order = changed(order, (o) => o.deliver());
+  order = changed(order, (o) => o.delete());
+  expect(importBytes(order)).toBeGreaterThan(MIB - 160_000);
+  expect(importBytes(order)).toBeLessThan(MIB - 150_000);
+});
+
+test('500 items and 200 scans of 200 characters fit in any script, and can still be changed', () => {
+  const order = changed(largestOrder(), (o) => o.changeDetails({ note: '長'.repeat(1000) }));
+  expect(importBytes(order)).toBeLessThan(MIB - 80_000);
+  expect(() => changed(order, (o) => o.addCheckpoint({ description: 'The 201st' }))).toThrow(
+    TOO_LARGE,
+  );
+});
+
+test.each([1, 36, 128])(
+  'a creation is refused just before it outgrows an append, with a request id of %d',
+  (length) => {
+    const origin = { caller: 'shop', requestId: 'r'.repeat(length) };
+    const order = newOrder();
+    const check = () => checkSize(order, order.state, origin);
+    const addItem = () => order.addItem({ ...MUG, productName: 'x'.repeat(400) });
+    let bytes = 0;
+    let counted = 0;
+    const fillPast = (limit) => {
+      for (; bytes <= limit; addItem()) {
+        const added = codec.encode(order.uncommittedEvents.slice(counted), origin).map(encodeEvent);
+        for (const { data, metadata, type } of added)
+          bytes += data.length + metadata.length + 2 * type.length;
+        counted += added.length;
+      }
+    };
+    fillPast(MIB - 40_000);
+    expect(check).not.toThrow();
+    fillPast(MIB - 2000);
+    expect(check).toThrow(TOO_LARGE);
+  },
+);
