@@ -5,9 +5,10 @@ import { OperationsController } from './operations/operations.controller';
 import { OrderCommandsController } from './orders/order-commands.controller';
 import { OrderQueriesController } from './orders/order-queries.controller';
 import { ShipmentCommandsController } from './orders/shipment-commands.controller';
+import { Shop } from './tracking/page';
 import { TrackingController } from './tracking/tracking.controller';
 
-type ApiSettings = Parameters<typeof ApplicationModule.forRoot>[0];
+type ApiSettings = Parameters<typeof ApplicationModule.forRoot>[0] & { readonly shop: Shop };
 
 @Module({
   controllers: [
@@ -24,6 +25,7 @@ export class ApiModule {
     return {
       module: ApiModule,
       imports: [ApplicationModule.forRoot(settings)],
+      providers: [{ provide: Shop, useValue: settings.shop }],
     };
   }
 }

@@ -3,9 +3,24 @@ import { createServer } from 'node:http';
 import { launchChromium } from '../support/browser';
 import { useService } from '../support/in-process';
 
-const service = useService('sqlite');
+const service = useService('sqlite', {
+  SHOP_NAME: 'Harbour <Mugs>',
+  SHOP_URL: 'https://shop.example/',
+});
+const nameless = useService('sqlite');
 const AXE = readFileSync(require.resolve('axe-core/axe.min.js'), 'utf8');
 const MARKUP = '<img src=x onerror="document.title=1"><b>bold</b> &amp;';
+const PARCELS = [
+  ['pre_transit', 'Your order is waiting for the carrier', 'Waiting for the carrier'],
+  ['out_for_delivery', 'Your order is out for delivery', 'Out for delivery'],
+  ['available_for_pickup', 'Your order is ready for pick-up', 'Ready for pick-up'],
+  ['attempt_failed', 'The carrier could not deliver your order', 'Delivery attempt failed'],
+  ['exception', 'Your order is delayed', 'Delayed'],
+  ['returned', 'Your order was returned to the sender', 'Returned to sender'],
+  ['delivered', 'Your order has been delivered', 'Delivered'],
+];
+const CARRIER_URL = 'https://carrier.example/track?n=1&x="><b>';
+const numberFor = (status) => status.replaceAll('_', '-').toUpperCase();
 let browser;
 
 beforeAll(async () => {
@@ -22,11 +37,24 @@ beforeAll(async () => {
     await api.must('POST', `/orders/${id}/checkpoints`, checkpoint);
   }
   await api.order('cancelled', { trackingNumber: 'GONE-1' });
+
+  const parcel = { carrier: 'UPS', trackingUrl: CARRIER_URL, estimatedDelivery: '2026-03-04' };
+  const scan = { description: 'Scanned', occurredAt: '2026-03-02T17:30:00-08:00' };
+  for (const [status] of PARCELS) {
+    const { id } = await api.order('confirmed', { trackingNumber: numberFor(status) });
+    await api.must('POST', `/orders/${id}/shipments`, parcel);
+    await api.must('POST', `/orders/${id}/checkpoints`, { ...scan, status });
+  }
+  const split = await api.order('confirmed', { trackingNumber: 'SPLIT-1' });
+  const items = [{ itemId: split.items[0].id, quantity: 1 }];
+  await api.must('POST', `/orders/${split.id}/shipments`, { ...parcel, items });
+  await api.must('POST', `/orders/${split.id}/checkpoints`, { ...scan, status: 'delivered' });
+  await api.must('POST', `/orders/${split.id}/shipments`, parcel);
 });
 afterAll(() => browser?.close());
 
 /** `trouble` collects what a policy blocked, what a script threw, and requests to other origins. */
-async function open(path, options = {}) {
+async function open(path, options = {}, { url } = service) {
   const page = await browser.newPage(options);
   const trouble = [];
   page.on(
@@ -35,10 +63,9 @@ async function open(path, options = {}) {
   );
   page.on('pageerror', (error) => trouble.push(error.message));
   page.on('request', (request) => {
-    if (/^http/.test(request.url()) && !request.url().startsWith(service.url))
-      trouble.push(request.url());
+    if (/^http/.test(request.url()) && !request.url().startsWith(url)) trouble.push(request.url());
   });
-  const response = await page.goto(service.url + path);
+  const response = await page.goto(url + path);
   return { page, trouble, status: response.status() };
 }
 
@@ -53,6 +80,55 @@ test('a customer goes from the home page to an order, with no script and no outs
   expect(await page.locator('dd').innerText()).toBe('An Post');
   expect(await page.content()).not.toMatch(/Quay|Galway|Mug|4\.50|customer-17/);
   expect(trouble).toEqual([]);
+});
+
+test.each(PARCELS)(
+  'a parcel that is %s says so in plain words',
+  async (status, headline, label) => {
+    const { page } = await open(`/tracking/${numberFor(status)}`, { timezoneId: 'Asia/Tokyo' });
+    expect(await page.locator('h1, h2 strong').allInnerTexts()).toEqual([headline, label]);
+    expect(await page.locator('.parcel time').innerText()).toBe('2 Mar 2026, 17:30');
+    expect(await page.getByText(/Expected on Wednesday,? 4 March 2026/).count()).toBe(
+      ['returned', 'delivered'].includes(status) ? 0 : 1,
+    );
+    expect(await page.getByRole('link', { name: 'Track it with UPS' }).getAttribute('href')).toBe(
+      CARRIER_URL,
+    );
+    await page.close();
+  },
+);
+
+test('each parcel has a card of its own', async () => {
+  const { page } = await open('/tracking/SPLIT-1');
+  expect(await page.locator('h1, h2 > *').allInnerTexts()).toEqual([
+    'Part of your order has been delivered',
+    ...['Parcel 1 of 2', 'Delivered', 'Parcel 2 of 2', 'On its way'],
+  ]);
+});
+
+test.each(['/', '/tracking/SHIP-1', '/tracking/NONE'])(
+  "%s is the shop's, and links back",
+  async (path) => {
+    const { page } = await open(path);
+    const link = page.getByRole('link', { name: 'Back to Harbour <Mugs>' });
+    expect(await link.getAttribute('href')).toBe('https://shop.example/');
+    expect(await page.title()).toMatch(/ · Harbour <Mugs>$/);
+    expect(await page.content()).not.toContain('Ordertrail');
+  },
+);
+
+test("without a shop's name, an order's page has none", async () => {
+  const { trackingNumber } = await nameless.api.order();
+  const { page } = await open(`/tracking/${trackingNumber}`, {}, nameless);
+  expect(await page.content()).not.toMatch(/Ordertrail|undefined|Back to/);
+});
+
+test('a generated number is found when it is typed after # and with spaces', async () => {
+  const { trackingNumber } = await service.api.order();
+  const { page } = await open('/tracking');
+  await page.getByLabel('Tracking number').fill(`#${trackingNumber.replaceAll('-', ' ')}`);
+  await page.keyboard.press('Enter');
+  expect(await page.locator('.number').innerText()).toBe(trackingNumber);
 });
 
 test('markup in a checkpoint stays text, and the latest comes first', async () => {
@@ -77,27 +153,30 @@ describe.each([
   ['light', 'rgb(244, 245, 242)'],
   ['dark', 'rgb(16, 21, 19)'],
 ])('on a small phone, in the %s', (colorScheme, background) => {
-  test.each(['/', '/tracking', '/tracking/SHIP-1', '/tracking/GONE-1', '/tracking/NONE'])(
-    '%s fits, and passes the accessibility rules of axe',
-    async (path) => {
-      const { page, trouble } = await open(path, {
-        colorScheme,
-        viewport: { width: 320, height: 568 },
-      });
-      expect(trouble).toEqual([]);
-      expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(320);
-      expect(await page.evaluate('getComputedStyle(document.body).backgroundColor')).toBe(
-        background,
-      );
-      await page.evaluate(AXE);
-      expect((await page.evaluate('axe.run()')).violations).toEqual([]);
-      await page.close();
-    },
-  );
+  test.each([
+    '/',
+    '/tracking',
+    '/tracking/SHIP-1',
+    '/tracking/GONE-1',
+    '/tracking/SPLIT-1',
+    '/tracking/RETURNED',
+    '/tracking/NONE',
+  ])('%s fits, and passes the accessibility rules of axe', async (path) => {
+    const { page, trouble } = await open(path, {
+      colorScheme,
+      viewport: { width: 320, height: 568 },
+    });
+    expect(trouble).toEqual([]);
+    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(320);
+    expect(await page.evaluate('getComputedStyle(document.body).backgroundColor')).toBe(background);
+    await page.evaluate(AXE);
+    expect((await page.evaluate('axe.run()')).violations).toEqual([]);
+    await page.close();
+  });
 });
 
 test('the examples take an order to its delivery in Swagger UI', async () => {
-  const { page, trouble } = await open('/');
+  const { page, trouble } = await open('/', {}, nameless);
   await page.getByRole('link', { name: 'API documentation' }).click();
   const steps = {
     createOrder: 201,
@@ -119,7 +198,7 @@ test('the examples take an order to its delivery in Swagger UI', async () => {
     expect([operation, shown]).toEqual([operation, String(status)]);
     await block.locator('.opblock-summary-control').click();
   }
-  expect((await service.api.must('GET', '/tracking/1Z999AA10123456784')).status).toBe('delivered');
+  expect((await nameless.api.must('GET', '/tracking/1Z999AA10123456784')).status).toBe('delivered');
   expect(trouble).toEqual([]);
 });
 

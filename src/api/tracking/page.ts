@@ -8,6 +8,18 @@ export interface Page {
   readonly content: Html;
 }
 
+/** Whose pages these are. */
+export abstract class Shop {
+  abstract readonly name: string | undefined;
+  abstract readonly url: string | undefined;
+}
+
+declare module 'fastify' {
+  interface FastifyInstance {
+    shop: Shop;
+  }
+}
+
 const STYLE_ELEMENT = new Html(`<style>${STYLE}</style>`);
 
 /** No script at all, and no style but this one. */
@@ -24,6 +36,7 @@ export function prefersHtml({ headers }: FastifyRequest): boolean {
 }
 
 export function sendPage(reply: FastifyReply, { title, content }: Page): void {
+  const { url, name = url && new URL(url).host } = reply.server.shop;
   const page = html`<!doctype html>
     <html lang="en">
       <head>
@@ -31,14 +44,21 @@ export function sendPage(reply: FastifyReply, { title, content }: Page): void {
         <meta name="viewport" content="width=device-width, initial-scale=1" />
         <meta name="robots" content="noindex" />
         <link rel="icon" href="data:," />
-        <title>${title} · Ordertrail</title>
+        <title>${title}${name && ` · ${name}`}</title>
         ${STYLE_ELEMENT}
       </head>
       <body>
         <header>
-          <a class="brand" href="/">Ordertrail</a><a href="/tracking">Track an order</a>
+          ${url ? html`<a class="brand" href="${url}">${name}</a>` : html`<span class="brand">${name}</span>`}
+          <a href="/tracking">Track an order</a>
         </header>
         <main>${content}</main>
+        ${
+          url &&
+          html`<footer>
+            <a class="out" href="${url}">Back to <bdi>${name}</bdi></a>
+          </footer>`
+        }
       </body>
     </html>`;
   void reply

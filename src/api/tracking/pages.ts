@@ -1,24 +1,7 @@
-import type { OrderStatus } from '../../domain/order/order-state';
 import { type Html, html } from './html';
 import type { Page } from './page';
-import type { TrackingView } from './tracking-view';
 
-const WORDS: Record<OrderStatus, { step: string; headline: string }> = {
-  pending: { step: 'Received', headline: 'We have your order' },
-  confirmed: { step: 'Confirmed', headline: 'Your order is confirmed' },
-  shipped: { step: 'Shipped', headline: 'Your order is on its way' },
-  delivered: { step: 'Delivered', headline: 'Your order has been delivered' },
-  cancelled: { step: 'Cancelled', headline: 'Your order was cancelled' },
-};
-
-const JOURNEY: OrderStatus[] = ['pending', 'confirmed', 'shipped', 'delivered'];
-
-const TIME_FORMAT = new Intl.DateTimeFormat('en-GB', {
-  dateStyle: 'medium',
-  timeStyle: 'short',
-  timeZone: 'UTC',
-});
-
+/** For a service that no shop has put its name to yet. */
 export function homePage(): Page {
   return {
     title: 'Welcome',
@@ -56,19 +39,6 @@ export function troublePage(status: number): Page {
   };
 }
 
-export function trackingPage(tracking: TrackingView): Page {
-  const { trackingNumber, status } = tracking;
-  return {
-    title: `${WORDS[status].step}: ${trackingNumber}`,
-    content: html`<section>
-        <h1>${WORDS[status].headline}</h1>
-        <p class="soft">Tracking number <span class="number">${trackingNumber}</span></p>
-        ${progress(tracking)}
-      </section>
-      ${shipment(tracking)} ${checkpoints(tracking)}`,
-  };
-}
-
 function search(heading: string, advice: string, typed = ''): Html {
   return html`<section>
     <h1>${heading}</h1>
@@ -89,65 +59,4 @@ function search(heading: string, advice: string, typed = ''): Html {
       </div>
     </form>
   </section>`;
-}
-
-function progress({ status, timeline }: TrackingView): Html {
-  const steps = status === 'cancelled' ? timeline.map((change) => change.status) : JOURNEY;
-  const items = steps.map((step) => {
-    const at = timeline.find((change) => change.status === step)?.at;
-    return html`<li
-      class="${at ? `reached ${step}` : step}"
-      aria-current="${step === status ? 'step' : 'false'}"
-    >
-      <strong>${WORDS[step].step}</strong>
-      ${at ? time(at) : html`<span class="spoken">not yet</span>`}
-    </li>`;
-  });
-  return html`<ol class="trail progress" role="list" aria-label="Progress">
-    ${items}
-  </ol>`;
-}
-
-function shipment({ carrier, carrierTrackingNumber }: TrackingView): Html | false {
-  return (
-    carrier !== null &&
-    html`<section aria-label="Shipment">
-      <dl>
-        <div>
-          <dt>Carrier</dt>
-          <dd><bdi>${carrier}</bdi></dd>
-        </div>
-        ${
-          carrierTrackingNumber &&
-          html`<div>
-            <dt>Carrier's number</dt>
-            <dd class="number"><bdi>${carrierTrackingNumber}</bdi></dd>
-          </div>`
-        }
-      </dl>
-    </section>`
-  );
-}
-
-function checkpoints(tracking: TrackingView): Html | false {
-  const items = tracking.checkpoints.toReversed().map(
-    ({ description, location, occurredAt }, index) =>
-      html`<li class="${index === 0 && 'reached'}">
-        <strong><bdi>${description}</bdi></strong>
-        ${location && html`<p class="soft"><bdi>${location}</bdi></p>`} ${time(occurredAt)}
-      </li>`,
-  );
-  return (
-    items.length > 0 &&
-    html`<section>
-      <h2>Journey, latest first</h2>
-      <ol class="trail" role="list">
-        ${items}
-      </ol>
-    </section>`
-  );
-}
-
-function time(instant: string): Html {
-  return html`<time datetime="${instant}">${TIME_FORMAT.format(new Date(instant))}&nbsp;UTC</time>`;
 }

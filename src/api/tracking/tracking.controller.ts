@@ -1,4 +1,5 @@
 import { Controller, Get, Param, Query, Res } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
 import {
   ApiExcludeEndpoint,
   ApiExtraModels,
@@ -8,16 +9,17 @@ import {
   ApiTags,
   getSchemaPath,
 } from '@nestjs/swagger';
-import type { FastifyReply } from 'fastify';
+import type { FastifyInstance, FastifyReply } from 'fastify';
 import { OrderQueries } from '../../application/order-queries';
 import { inField, InvalidValue, NotFound } from '../../domain/errors';
-import { parseTrackingNumber } from '../../domain/order/tracking-number';
+import { parseTypedNumber } from '../../domain/order/tracking-number';
 import { isAbsent } from '../../domain/values/text';
 import { Route } from '../http/route';
 import { Problems } from '../openapi/problems';
 import { EXAMPLE_TRACKING_NUMBER, STORE_PROBLEMS } from '../orders/order-docs';
-import { prefersHtml, sendPage } from './page';
-import { homePage, searchPage, trackingPage, unknownNumberPage } from './pages';
+import { orderPage } from './order-page';
+import { prefersHtml, sendPage, Shop } from './page';
+import { homePage, searchPage, unknownNumberPage } from './pages';
 import { toTrackingView, TrackingView } from './tracking-view';
 
 const PAGE = { 'text/html': { schema: { type: 'string' } } };
@@ -25,13 +27,20 @@ const PAGE = { 'text/html': { schema: { type: 'string' } } };
 @ApiTags('Tracking')
 @Controller()
 export class TrackingController {
-  constructor(private readonly queries: OrderQueries) {}
+  constructor(
+    private readonly queries: OrderQueries,
+    private readonly shop: Shop,
+    { httpAdapter }: HttpAdapterHost,
+  ) {
+    // Error pages bear the shop's name too, and are sent from outside of any controller.
+    httpAdapter.getInstance<FastifyInstance>().decorate('shop', shop);
+  }
 
   @Get()
   @Route({ access: 'public', isPage: true })
   @ApiExcludeEndpoint()
   home(@Res() reply: FastifyReply): void {
-    sendPage(reply, homePage());
+    sendPage(reply, (this.shop.name ?? this.shop.url) ? searchPage() : homePage());
   }
 
   @Get('tracking')
@@ -40,7 +49,7 @@ export class TrackingController {
   search(@Query('number') typed: unknown, @Res() reply: FastifyReply): void {
     if (isAbsent(typed)) return sendPage(reply, searchPage());
     try {
-      void reply.redirect(`/tracking/${parseTrackingNumber(typed)}`, 303);
+      void reply.redirect(`/tracking/${parseTypedNumber(typed)}`, 303);
     } catch (error) {
       if (!(error instanceof InvalidValue)) throw error;
       sendPage(reply.status(404), unknownNumberPage(String(typed)));
@@ -55,7 +64,8 @@ export class TrackingController {
   })
   @ApiParam({
     name: 'trackingNumber',
-    description: 'Spaces and letter case do not matter.',
+    description:
+      'Spaces, letter case and a leading # do not matter, nor do the hyphens of a generated one.',
     example: EXAMPLE_TRACKING_NUMBER,
   })
   @ApiExtraModels(TrackingView)
@@ -74,9 +84,9 @@ export class TrackingController {
   ): Promise<void> {
     const wantsPage = prefersHtml(reply.request);
     try {
-      const number = inField('trackingNumber', () => parseTrackingNumber(typed));
+      const number = inField('trackingNumber', () => parseTypedNumber(typed));
       const tracking = toTrackingView(await this.queries.track(number));
-      if (wantsPage) sendPage(reply, trackingPage(tracking));
+      if (wantsPage) sendPage(reply, orderPage(tracking));
       else void reply.send(tracking);
     } catch (error) {
       if (!wantsPage || !(error instanceof NotFound || error instanceof InvalidValue)) throw error;

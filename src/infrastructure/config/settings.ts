@@ -2,6 +2,8 @@ import { type ApiKey, isLoopback } from '../../application/access';
 import { OperatorError } from '../../application/operator-error';
 import { InvalidValue } from '../../domain/errors';
 import { type Currency, parseCurrency } from '../../domain/values/currency';
+import { parseText } from '../../domain/values/text';
+import { parseWebAddress } from '../../domain/values/web-address';
 import type { Environment } from './env-file';
 import {
   addressRanges,
@@ -44,6 +46,7 @@ export interface Settings {
   readonly trackingRateLimit: number;
   readonly maxInFlight: number;
   readonly defaultCurrency: Currency;
+  readonly shop: { readonly name: string | undefined; readonly url: string | undefined };
   readonly logLevel: (typeof LOG_LEVELS)[number];
 }
 
@@ -92,6 +95,10 @@ export function readSettings(environment: Environment): Settings {
     trackingRateLimit: read('TRACKING_RATE_LIMIT', '120', wholeNumber(0, 1_000_000)),
     maxInFlight: read('MAX_IN_FLIGHT', '512', wholeNumber(1, 1_000_000)),
     defaultCurrency: read('DEFAULT_CURRENCY', 'USD', parseCurrency),
+    shop: {
+      name: read('SHOP_NAME', '', (text) => (text ? parseText(text) : undefined)),
+      url: read('SHOP_URL', '', (text) => (text ? parseWebAddress(text) : undefined)),
+    },
     logLevel: read('LOG_LEVEL', 'info', oneOf(LOG_LEVELS)),
   };
 
