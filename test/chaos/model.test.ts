@@ -1,5 +1,5 @@
 import { useFreshStores } from '../support/in-process';
-import { COMMANDS, expectedRefusal, expectedView, newModel } from '../support/order-model';
+import { expectedRefusal, expectedView, newModel, pickCommand } from '../support/order-model';
 import { cli, serve } from '../support/processes';
 import { randomFrom } from '../support/random';
 import { MODES } from '../support/stores';
@@ -22,7 +22,7 @@ test(`random commands and ${SWITCHES} random switches agree with a plain model (
       return orders.at(-1);
     }
     const order = random.pick(orders.slice(-10));
-    const command = random.pick(Object.values(COMMANDS));
+    const command = pickCommand(random, order);
     if (command.applies?.(order) === false || (command.isRare && random.below(5) > 0))
       return undefined;
     const [method, path, body] = command.request(order, n);
