@@ -4,7 +4,7 @@ import { launchChromium } from '../support/browser';
 import { useService } from '../support/in-process';
 
 const service = useService('sqlite', {
-  SHOP_NAME: 'Harbour <Mugs>',
+  SHOP_NAME: 'Harbour <Gifts>',
   SHOP_URL: 'https://shop.example/',
 });
 const nameless = useService('sqlite');
@@ -110,9 +110,9 @@ test.each(['/', '/tracking/SHIP-1', '/tracking/NONE'])(
   "%s is the shop's, and links back",
   async (path) => {
     const { page } = await open(path);
-    const link = page.getByRole('link', { name: 'Back to Harbour <Mugs>' });
+    const link = page.getByRole('link', { name: 'Back to Harbour <Gifts>' });
     expect(await link.getAttribute('href')).toBe('https://shop.example/');
-    expect(await page.title()).toMatch(/ · Harbour <Mugs>$/);
+    expect(await page.title()).toMatch(/ · Harbour <Gifts>$/);
     expect(await page.content()).not.toContain('Ordertrail');
   },
 );
