@@ -25,13 +25,17 @@ const BEGIN_MIGRATION = `${BEGIN}
   IF @result < 0 THROW 50000, 'The migration lock was not granted.', 1;`;
 const ROLLBACK = 'IF @@TRANCOUNT > 0 ROLLBACK TRANSACTION';
 
+interface TransactionText {
+  readonly statements: readonly Statement[];
+  readonly sql: string;
+}
+
 export class SqlServerEngine implements Engine {
   readonly dialect = sqlServerDialect;
   readonly dataSourceOptions: DataSourceOptions;
   readonly #config: config;
   #driver!: SqlServerDriver;
-  /** Every statement that has been used so far, so that the text soon stops changing. */
-  #transaction = { statements: [] as Statement[], sql: '' };
+  readonly #texts: TransactionText[] = [];
 
   constructor(
     address: SqlServerAddress,
@@ -60,12 +64,7 @@ export class SqlServerEngine implements Engine {
 
   async commit(steps: readonly Step[]): Promise<void> {
     const rowsOf = new Map(steps.map(({ statement, rows }) => [statement, rows]));
-    const needed = new Set([...this.#transaction.statements, ...rowsOf.keys()]);
-    if (needed.size > this.#transaction.statements.length) {
-      const statements = [...needed].sort(inOrder);
-      this.#transaction = { statements, sql: sqlServerTransaction(statements) };
-    }
-    const { statements, sql } = this.#transaction;
+    const { statements, sql } = this.#textFor([...rowsOf.keys()]);
     const parameters = statements.flatMap((statement) => {
       const rows = rowsOf.get(statement) ?? [];
       return [sqlServerDialect.parameter(statement.fields, rows), rows.length];
@@ -86,6 +85,17 @@ export class SqlServerEngine implements Engine {
       purpose === 'migration' ? BEGIN_MIGRATION : BEGIN,
       ROLLBACK,
     );
+  }
+
+  /** The shortest that will do. Each new one includes the last, so that soon none is added. */
+  #textFor(needed: readonly Statement[]): TransactionText {
+    let text = this.#texts.find(({ statements }) => needed.every((s) => statements.includes(s)));
+    if (!text) {
+      const all = new Set([...(this.#texts.at(-1)?.statements ?? []), ...needed]);
+      const statements = [...all].sort(inOrder);
+      this.#texts.push((text = { statements, sql: sqlServerTransaction(statements) }));
+    }
+    return text;
   }
 
   async #alone(call: Call): Promise<Result> {
