@@ -51,7 +51,7 @@ async function holdCommits(store, table) {
         // The projector's position passes the held event, which has the lower number.
         await eventually(async () =>
           expect(await stores.database.sql('SELECT reached FROM feed_positions')).toEqual([
-            { reached: expect.stringMatching(/^([4-9]|\d\d+)$/) },
+            { reached: expect.stringMatching(/^([4-9]|\d\d+)\//) },
           ]),
         );
       }

@@ -21,13 +21,13 @@ async function listening(onSocket) {
   };
 }
 
-function secured(socket, { certFile, keyFile }, onName = (_name) => {}) {
+function secured(socket, { certFile, keyFile }, onName = undefined) {
   const secureContext = createSecureContext({
     cert: readFileSync(certFile),
     key: readFileSync(keyFile),
   });
   const SNICallback = (name, answer) => {
-    onName(name);
+    onName?.(name);
     answer(null, secureContext);
   };
   return new TLSSocket(socket, { isServer: true, secureContext, SNICallback }).on(
