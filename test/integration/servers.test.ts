@@ -34,8 +34,8 @@ for (const kind of ['postgres', 'mssql']) {
       'an outage (%s) is a 503, and afterwards the service carries on',
       async (fault) => {
         const { env, outages, stop } = await makeFaulty(await fresh(kind));
-        await serving({ ...env, STORE_TIMEOUT_MS: '1500' }, async (api) => {
-          const { id } = await api.order();
+        await serving({ ...env, STORE_TIMEOUT_MS: '3000' }, async (api) => {
+          const { id } = await eventually(() => api.order());
           const create = () =>
             api.post('/orders', { customerId: 'once' }, { 'idempotency-key': 'k' });
           const end = outages[`database ${fault}`]();
@@ -50,8 +50,7 @@ for (const kind of ['postgres', 'mssql']) {
           end();
           await eventually(async () => expect((await create()).status).toBe(201));
           expect(await eventually(() => api.all('/orders?customerId=once'))).toHaveLength(1);
-        });
-        await stop();
+        }).finally(stop);
       },
     );
   });

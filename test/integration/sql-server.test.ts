@@ -17,7 +17,7 @@ const fresh = useFreshStores();
   test('batches of any size and mix make a handful of statements, which seek', async () => {
     const database = await open((await fresh('mssql')).database.url);
     const rows = new OrderRows(database);
-    const sent = jest.spyOn(Connection.prototype, 'execSql');
+    const sent = jest.spyOn(Connection.prototype, 'execute');
     for (let size = 1; size <= 6; size++) {
       const change = async (_, n) => {
         const order = newOrder({ items: Array(size + n).fill(MUG) });
@@ -35,6 +35,7 @@ const fresh = useFreshStores();
         [sqlTextOrProcedure, ...parameters.map(({ type, length }) => type.name + length)].join(),
       ),
     );
+    expect(texts.size).toBeGreaterThan(1);
     expect(texts.size).toBeLessThanOrEqual(5);
     for (const text of texts)
       expect(text).not.toMatch(/(JOIN|FROM) "\w+" \w (?!WITH \(FORCESEEK\))/);

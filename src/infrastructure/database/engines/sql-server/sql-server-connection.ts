@@ -1,4 +1,5 @@
 import type { ConnectionPool } from 'mssql';
+import { once } from 'node:events';
 import { type Connection, Request, TYPES } from 'tedious';
 import { MssqlParameter } from 'typeorm';
 import { StoreUnavailable } from '../../../../application/store-errors';
@@ -17,12 +18,15 @@ export interface Call {
   readonly sql: string;
   readonly parameters?: readonly unknown[];
   readonly timeoutMs: number;
-  /** Its text parameters are JSON. */
+  /** The text is one of a fixed few, and its text parameters are JSON. */
   readonly isBatch?: boolean;
   /** Sent bare, as a request with parameters may not begin or end its caller's transaction. */
   readonly isBare?: boolean;
   readonly statements?: readonly Statement[];
 }
+
+/** Each connection's prepared statements, by their text. */
+const handles = new WeakMap<Connection, Map<string, number>>();
 
 /** A connection that is out of the pool. It goes back only if it is known to be idle. */
 export class SqlServerConnection {
@@ -61,7 +65,8 @@ export class SqlServerConnection {
     this.pool.release(this.connection);
   }
 
-  #request({ sql, parameters = [], isBatch, isBare }: Call): Promise<Result> {
+  async #request({ sql, parameters = [], isBatch, isBare }: Call): Promise<Result> {
+    const handle = isBatch ? await this.#handleFor(sql, parameters) : undefined;
     return new Promise((resolve, reject) => {
       let columns: string[] = [];
       let rows: unknown[][] = [];
@@ -76,9 +81,26 @@ export class SqlServerConnection {
         rows.push(cells.map(({ value }) => value)),
       );
       parameters.forEach((parameter, n) => bind(request, String(n), parameter, isBatch));
-      if (isBare) this.connection.execSqlBatch(request);
+      request.handle = handle;
+      if (isBatch) this.connection.execute(request, { ...(parameters as object) });
+      else if (isBare) this.connection.execSqlBatch(request);
       else this.connection.execSql(request);
     });
+  }
+
+  /** A batch's text is long, so it is sent and parsed once for each connection. */
+  async #handleFor(sql: string, parameters: readonly unknown[]): Promise<number> {
+    const known = handles.get(this.connection) ?? new Map<string, number>();
+    handles.set(this.connection, known);
+    if (!known.has(sql)) {
+      const request = new Request(sql, () => undefined);
+      parameters.forEach((parameter, n) => bind(request, String(n), parameter, true));
+      const prepared = once(request, 'prepared');
+      this.connection.prepare(request);
+      await prepared;
+      known.set(sql, request.handle!);
+    }
+    return known.get(sql)!;
   }
 }
 
