@@ -26,6 +26,7 @@ const FLOORS = [
   'event-store',
   'instances',
   'mapping',
+  'changes',
   'orders',
   'sync',
   'switching',
@@ -37,7 +38,13 @@ const floors = (names, message) => ({
   regex: `^(\\.\\./)+(infrastructure/)?(${names.join('|')})(/|$)`,
   message,
 });
-const WIRING_FILES = ['aggregates', 'entities', 'persistence\\.module', 'stores\\.module'];
+const WIRING_FILES = [
+  'aggregates',
+  'entities',
+  'persistence\\.module',
+  'publishing\\.module',
+  'stores\\.module',
+];
 const above = (floor) =>
   floors(
     [...FLOORS.slice(FLOORS.indexOf(floor) + 1), ...WIRING_FILES],

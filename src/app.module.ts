@@ -4,6 +4,7 @@ import { ApiModule } from './api/api.module';
 import { AGGREGATES } from './infrastructure/aggregates';
 import type { Settings } from './infrastructure/config/settings';
 import { PersistenceModule } from './infrastructure/persistence.module';
+import { PublishingModule } from './infrastructure/publishing.module';
 import { StoresModule } from './infrastructure/stores.module';
 
 @Module({})
@@ -14,6 +15,7 @@ export class AppModule {
       imports: [
         StoresModule.forRoot({ settings, log, aggregates, migrate: true }),
         PersistenceModule.forRoot(aggregates),
+        PublishingModule,
         ApiModule.forRoot(settings),
       ],
     };

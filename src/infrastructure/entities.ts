@@ -1,3 +1,6 @@
+import { ChangeBoundsEntity } from './changes/change-bounds.entity';
+import { ChangeEntity } from './changes/change.entity';
+import { PendingChangeEntity } from './changes/pending-change.entity';
 import type { EntityClass } from './database/operation';
 import { WriteProbeEntity } from './database/write-probe.entity';
 import { EventEntity } from './event-store/sql/event.entity';
@@ -40,4 +43,7 @@ export const ENTITIES: EntityClass[] = [
   SetupEntity,
   InstanceEntity,
   LeaseEntity,
+  PendingChangeEntity,
+  ChangeEntity,
+  ChangeBoundsEntity,
 ];

@@ -38,6 +38,7 @@ export interface Settings {
   readonly storeTimeoutMs: number;
   readonly startupTimeoutSeconds: number;
   readonly idempotencyHours: number;
+  readonly changeDays: number;
   readonly host: string;
   readonly port: number;
   readonly apiKeys: readonly ApiKey[];
@@ -45,6 +46,7 @@ export interface Settings {
   readonly trustedProxies: readonly string[];
   readonly trackingRateLimit: number;
   readonly maxInFlight: number;
+  readonly maxWaiting: number;
   readonly defaultCurrency: Currency;
   readonly shop: { readonly name: string | undefined; readonly url: string | undefined };
   readonly logLevel: (typeof LOG_LEVELS)[number];
@@ -87,6 +89,7 @@ export function readSettings(environment: Environment): Settings {
     storeTimeoutMs: read('STORE_TIMEOUT_MS', '4000', wholeNumber(50, 600_000)),
     startupTimeoutSeconds: read('STARTUP_TIMEOUT_SECONDS', '30', wholeNumber(0, 86_400)),
     idempotencyHours: read('IDEMPOTENCY_KEY_HOURS', '48', wholeNumber(24, 87_600)),
+    changeDays: read('CHANGE_DAYS', '30', wholeNumber(1, 3650)),
     host: read('HOST', '127.0.0.1', matching(/^[\w.:-]+$/, 'a host name or an IP address')),
     port: read('PORT', '3000', wholeNumber(0, 65_535)),
     apiKeys: read('API_KEYS', '', apiKeys),
@@ -94,6 +97,7 @@ export function readSettings(environment: Environment): Settings {
     trustedProxies: read('TRUSTED_PROXIES', '', addressRanges),
     trackingRateLimit: read('TRACKING_RATE_LIMIT', '120', wholeNumber(0, 1_000_000)),
     maxInFlight: read('MAX_IN_FLIGHT', '512', wholeNumber(1, 1_000_000)),
+    maxWaiting: read('MAX_WAITING', '256', wholeNumber(1, 1_000_000)),
     defaultCurrency: read('DEFAULT_CURRENCY', 'USD', parseCurrency),
     shop: {
       name: read('SHOP_NAME', '', (text) => (text ? parseText(text) : undefined)),

@@ -1,4 +1,5 @@
 import type { Origin, Repository } from '../../application/ports/repository';
+import { announce } from '../changes/change-tables';
 import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
 import { type Loaded, SNAPSHOT_INTERVAL } from '../mapping/aggregate-streams';
 import { NO_STREAM } from '../event-store/event-store';
@@ -39,12 +40,14 @@ export class EventSourcedRepository<A extends Aggregate> implements Repository<A
     if (!first) return;
     const stored = this.#stored.get(aggregate);
     const expectedRevision = stored?.revision ?? NO_STREAM;
-    const after = aggregate.memento;
+    const [before, after] = [stored?.memento, aggregate.memento];
+    const eventTypes = aggregate.uncommittedEvents.map(({ type }) => type);
     await this.#appender.append({
       expectedRevision,
       events: [first, ...rest],
-      before: stored?.memento,
+      before,
       after,
+      alongside: announce(this.sync.changeOf?.({ before, after, eventTypes })),
     });
     this.#stored.set(aggregate, { revision: expectedRevision + 1 + rest.length, memento: after });
     aggregate.markCommitted();

@@ -1,4 +1,5 @@
 import type { Origin, Repository } from '../../application/ports/repository';
+import { announce } from '../changes/change-tables';
 import type { Storable } from '../mapping/aggregate-registration';
 import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
 import { streamName } from '../mapping/aggregate-streams';
@@ -34,8 +35,11 @@ export class StateRepository<A extends Aggregate> implements Repository<A> {
     const { id, memento, uncommittedEvents } = aggregate;
     const [firstEvent] = uncommittedEvents;
     if (!firstEvent) return;
+    const before = this.#stored.get(aggregate);
+    const eventTypes = uncommittedEvents.map(({ type }) => type);
     await this.storable.rows.database.commit(id, [
-      ...this.storable.rows.writes(this.#stored.get(aggregate), memento),
+      ...this.storable.rows.writes(before, memento),
+      ...announce(this.storable.changeOf?.({ before, after: memento, eventTypes })),
       ...keepReceipt(origin.receipt, id, firstEvent),
       ...alongside,
       ...(this.notesUnrecorded() ? await this.#note(id, firstEvent.version - 1) : []),

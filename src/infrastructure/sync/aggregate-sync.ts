@@ -23,6 +23,7 @@ export interface SyncOptions {
 export class AggregateSync<A extends Aggregate = Aggregate> {
   readonly type: AggregateType<A>;
   readonly rows: AggregateRows<MementoOf<A>>;
+  readonly changeOf: Storable<A>['changeOf'];
   readonly streams: AggregateStreams<A>;
   readonly outbox: Outbox;
   readonly relay: Relay<A>;
@@ -31,14 +32,15 @@ export class AggregateSync<A extends Aggregate = Aggregate> {
   readonly emptiness: EmptinessCheck<A>;
   readonly intents: AppendIntents<A>;
 
-  constructor({ type, rows }: Storable<A>, store: EventStore, options: SyncOptions) {
+  constructor({ type, rows, changeOf }: Storable<A>, store: EventStore, options: SyncOptions) {
     const { storeId, truth, idempotencyHours, requireTenancy, onError } = options;
     this.type = type;
     this.rows = rows;
+    this.changeOf = changeOf;
     this.streams = new AggregateStreams(type, store);
     this.outbox = new Outbox(rows.database);
     this.relay = new Relay(this.streams, this.outbox, requireTenancy, onError);
-    this.reconciler = new Reconciler(rows, this.streams, truth, idempotencyHours);
+    this.reconciler = new Reconciler(rows, this.streams, truth, idempotencyHours, changeOf);
     this.projector = new Projector(this.streams, rows, this.reconciler, storeId);
     this.emptiness = new EmptinessCheck(this.streams, rows, storeId);
     this.intents = new AppendIntents(

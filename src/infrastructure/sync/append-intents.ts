@@ -40,6 +40,7 @@ export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>
     events,
     before,
     after,
+    alongside,
   }: StreamChange<MementoOf<A>>): Promise<void> {
     const { database } = this.rows;
     const { id } = after;
@@ -56,7 +57,7 @@ export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>
       await this.#log.withdraw(intent);
       throw new WriteConflict(`${intent.stream} has changed.`);
     }
-    const done = [...this.rows.writes(before, after), this.#log.remove(intent)];
+    const done = [...this.rows.writes(before, after), ...alongside, this.#log.remove(intent)];
     if (!(await unlessConflict(database.commit(id, done)))) await this.#complete(intent);
   }
 

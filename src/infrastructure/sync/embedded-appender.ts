@@ -37,11 +37,18 @@ export class EmbeddedAppender<A extends Aggregate> implements Appender<MementoOf
     }
   }
 
-  #commit({ expectedRevision, events, before, after }: StreamChange<MementoOf<A>>): Promise<void> {
+  #commit({
+    expectedRevision,
+    events,
+    before,
+    after,
+    alongside,
+  }: StreamChange<MementoOf<A>>): Promise<void> {
     return this.rows.database.commit(after.id, [
       ...this.rows.writes(before, after),
       this.store.appendWrite(this.streams.nameOf(after.id), expectedRevision, events),
       ...keepReceipt(events[0].metadata.receipt, after.id, events[0]),
+      ...alongside,
     ]);
   }
 }

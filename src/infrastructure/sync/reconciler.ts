@@ -3,11 +3,13 @@ import { NEW_VERSION } from '../../domain/aggregate-root';
 import { unlessConflict, untilNoConflict } from '../database/conflicts';
 import type { Write } from '../database/operation';
 import { NO_STREAM, type RecordedEvent, type StoredEvent } from '../event-store/event-store';
+import type { Announced } from '../mapping/aggregate-registration';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import { type AggregateStreams, SNAPSHOT_INTERVAL } from '../mapping/aggregate-streams';
 import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
 import { Outbox, type Pending } from './outbox';
 import { keepReceipt, oldestKeptKey, SqlReceipts } from './receipts';
+import { RecoveredChanges } from './recovered-changes';
 import { notCoveredBy } from './relay';
 import { UnrecordedChanges } from './unrecorded-changes';
 import { type Evidence, type Verdict, whichSideWins } from './which-side-wins';
@@ -38,13 +40,16 @@ export class Reconciler<A extends Aggregate> {
   readonly #outbox: Outbox;
   readonly #receipts: SqlReceipts;
   readonly #unrecorded: UnrecordedChanges;
+  readonly #changes: RecoveredChanges<A>;
 
   constructor(
     private readonly rows: AggregateRows<MementoOf<A>>,
     private readonly streams: AggregateStreams<A>,
     private readonly truth: () => Side,
     private readonly idempotencyHours: number,
+    changeOf: Announced<A>['changeOf'],
   ) {
+    this.#changes = new RecoveredChanges(rows.database, streams, changeOf);
     this.#outbox = new Outbox(rows.database);
     this.#receipts = new SqlReceipts(rows.database);
     this.#unrecorded = new UnrecordedChanges(rows.database);
@@ -125,6 +130,7 @@ export class Reconciler<A extends Aggregate> {
       await this.#import(memento, head);
       await this.#commit(id, [
         ...this.rows.rewrite(row, memento),
+        ...this.#changes.overruled(row, memento),
         this.#outbox.remove(pending),
         this.#unrecorded.clear(pending.stream),
       ]);
@@ -157,7 +163,8 @@ export class Reconciler<A extends Aggregate> {
       await streams.saveSnapshot({ aggregate: replayed, head: recorded.at(-1)! });
     }
     const unmark = found.markedAfter === undefined ? [] : [this.#unrecorded.clear(pending.stream)];
-    await this.#commit(id, [...this.rows.rewrite(row, memento), ...unmark]);
+    const entries = await this.#changes.since(id, row, events);
+    await this.#commit(id, [...this.rows.rewrite(row, memento), ...entries, ...unmark]);
   }
 
   async #streamFollows(found: Comparison<A>): Promise<void> {

@@ -5,6 +5,7 @@ import { CreateTenancy1797800000000 } from './1797800000000-create-tenancy';
 import { TrackUnrecordedChanges1797800000001 } from './1797800000001-track-unrecorded-changes';
 import { CreateWriteProbes1797800000002 } from './1797800000002-create-write-probes';
 import { AddParcelsAndDetails1797900000000 } from './1797900000000-add-parcels-and-details';
+import { CreateChangeFeed1798000000000 } from './1798000000000-create-change-feed';
 
 /** All that a database needs in order to serve as the event store alone. */
 export const EVENT_STORE_MIGRATIONS = [
@@ -19,4 +20,5 @@ export const MIGRATIONS = [
   CreateCoordination1797700000002,
   TrackUnrecordedChanges1797800000001,
   AddParcelsAndDetails1797900000000,
+  CreateChangeFeed1798000000000,
 ];

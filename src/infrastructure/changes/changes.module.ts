@@ -1,0 +1,10 @@
+import { Global, Module } from '@nestjs/common';
+import { ChangeFeed } from '../../application/ports/change-feed';
+import { SqlChangeFeed } from './sql-change-feed';
+
+@Global()
+@Module({
+  providers: [SqlChangeFeed, { provide: ChangeFeed, useExisting: SqlChangeFeed }],
+  exports: [SqlChangeFeed, ChangeFeed],
+})
+export class ChangesModule {}

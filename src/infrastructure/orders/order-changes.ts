@@ -1,0 +1,59 @@
+import { parse, v5 as uuidV5 } from 'uuid';
+import type { Change, ChangeType } from '../../application/ports/change-feed';
+import type { Order } from '../../domain/order/order';
+import type { OrderEvent } from '../../domain/order/order-events';
+import type { Save } from '../mapping/aggregate-registration';
+
+const ID_NAMESPACE = parse('7d0c8f0e-5b0b-4c56-9d53-0e6a3f1b2c47');
+
+const TYPE_OF_EVENT: Readonly<Record<OrderEvent['type'], ChangeType>> = {
+  OrderCreated: 'order.created',
+  DetailsChanged: 'order.updated',
+  ItemAdded: 'order.updated',
+  ItemQuantityChanged: 'order.updated',
+  ItemRemoved: 'order.updated',
+  ItemCancelled: 'order.updated',
+  ChargesSet: 'order.updated',
+  ShippingAddressSet: 'order.updated',
+  BillingAddressSet: 'order.updated',
+  OrderConfirmed: 'order.confirmed',
+  OrderShipped: 'order.shipped',
+  ShipmentAdded: 'shipment.updated',
+  ShipmentChanged: 'shipment.updated',
+  ShipmentCancelled: 'shipment.updated',
+  CheckpointAdded: 'shipment.updated',
+  CheckpointsChanged: 'shipment.updated',
+  OrderDelivered: 'order.delivered',
+  OrderCancelled: 'order.cancelled',
+  OrderDeleted: 'order.deleted',
+  OrderImported: 'order.updated',
+};
+
+export function orderChange(save: Save<Order>): Change {
+  const { id, version, updatedAt, state } = save.after;
+  return {
+    // The version alone would not do: a restored database uses it again, for another change.
+    id: uuidV5(Buffer.from(`${id} ${version} ${updatedAt}`), ID_NAMESPACE),
+    type: typeOf(save),
+    orderId: id,
+    trackingNumber: state.trackingNumber,
+    version,
+    status: state.status,
+    occurredAt: updatedAt,
+  };
+}
+
+function typeOf({ before, after, eventTypes }: Save<Order>): ChangeType {
+  const { status, isDeleted } = after.state;
+  const hasNewStatus = status !== before?.state.status;
+  if (eventTypes[0] === 'OrderImported') {
+    // It stands for changes that left no events, so only their outcome is known.
+    if (isDeleted) return 'order.deleted';
+    if (hasNewStatus && status !== 'pending') return `order.${status}`;
+    if (!before) return 'order.created';
+  }
+  // A scan, or the end of the last thing outstanding, delivers an order without an event of its own.
+  if (before && hasNewStatus && status === 'delivered') return 'order.delivered';
+  const types = eventTypes.map((type) => TYPE_OF_EVENT[type]);
+  return types.find((type) => type !== 'order.updated') ?? 'order.updated';
+}
