@@ -1,5 +1,6 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import { ApplicationModule } from '../application/application.module';
+import { ChangesController } from './changes/changes.controller';
 import { Metrics } from './operations/metrics';
 import { OperationsController } from './operations/operations.controller';
 import { OrderCommandsController } from './orders/order-commands.controller';
@@ -16,6 +17,7 @@ type ApiSettings = Parameters<typeof ApplicationModule.forRoot>[0] & { readonly 
     ShipmentCommandsController,
     OrderQueriesController,
     TrackingController,
+    ChangesController,
     OperationsController,
   ],
   providers: [Metrics],

@@ -18,6 +18,7 @@ export const PROBLEMS = {
   too_many_checkpoints: { status: 409, title: 'The order holds as many checkpoints as it can' },
   tracking_number_taken: { status: 409, title: 'The tracking number is taken' },
   history_unavailable: { status: 409, title: 'This history was never recorded' },
+  cursor_expired: { status: 410, title: 'The feed cannot go on from this cursor' },
   precondition_failed: { status: 412, title: 'The order has another version' },
   payload_too_large: { status: 413, title: 'The body is too large' },
   unsupported_media_type: { status: 415, title: 'The body must be JSON in UTF-8' },

@@ -1,4 +1,5 @@
 import pg from 'pg';
+import { follow } from '../support/changes';
 import { MUG } from '../support/client';
 import { CLEAN, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
@@ -68,6 +69,25 @@ async function holdCommits(store, table) {
       await survivor.stop();
     },
   );
+
+  test('the change feed does not skip an entry that commits after later ones', async () => {
+    const { env, database } = await fresh('postgres');
+    // Each instance's transactions end by updating its own row, so it takes two to overtake.
+    await serving({ ...env, STORE_TIMEOUT_MS: '30000' }, (slow) =>
+      serving(env, async (api) => {
+        const hold = await holdCommits(database, 'orders');
+        const late = slow.must('POST', '/orders', { customerId: 'SLOW' });
+        await hold.oneIsHeld();
+        const { id } = await api.order();
+        const { changes, cursor } = await follow(api);
+        expect(changes).toMatchObject([{ orderId: id }]);
+
+        await hold.release();
+        const { id: lateId } = await late;
+        expect((await follow(api, cursor)).changes).toMatchObject([{ orderId: lateId }]);
+      }),
+    );
+  });
 
   test('a row that someone keeps locked holds up no other order', async () => {
     const { env, database } = await fresh('postgres');

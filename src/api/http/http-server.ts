@@ -24,6 +24,7 @@ export interface HttpSettings {
   /** Look-ups a minute from one address; 0 for no limit. */
   readonly trackingRateLimit: number;
   readonly maxInFlight: number;
+  readonly maxWaiting: number;
 }
 
 export async function createHttpServer(
@@ -68,8 +69,8 @@ export async function createHttpServer(
 
 function guardRoutes(fastify: FastifyInstance, settings: HttpSettings): void {
   const gatekeeper = new Gatekeeper(settings.apiKeys, settings.corsOrigins);
-  let inFlight = 0;
-  const release = (): void => void inFlight--;
+  const inFlight = places(settings.maxInFlight);
+  const waiting = places(settings.maxWaiting);
   fastify.decorateRequest('caller', null);
   fastify.decorateRequest('failure', null);
 
@@ -82,13 +83,24 @@ function guardRoutes(fastify: FastifyInstance, settings: HttpSettings): void {
       (config.isPage ? undefined : refuseUndecodableQuery(request.url));
     if (refusal) return sendProblem(refusal, request, reply);
     if (config.isNeverShed) return done();
-    if (inFlight >= settings.maxInFlight) {
-      return sendProblem(new Problem('overloaded', 'Try again shortly.'), request, reply);
-    }
-    inFlight++;
-    reply.raw.once('close', release);
-    done();
+    const waits = config.mayWait && Number((request.query as { wait?: string }).wait) > 0;
+    if ((waits ? waiting : inFlight).take(reply)) return done();
+    sendProblem(new Problem('overloaded', 'Try again shortly.'), request, reply);
   });
+}
+
+/** A place that is taken is free again when its reply has ended. */
+function places(count: number): { take(reply: FastifyReply): boolean } {
+  let free = count;
+  const release = (): void => void free++;
+  return {
+    take(reply) {
+      if (free === 0) return false;
+      free--;
+      reply.raw.once('close', release);
+      return true;
+    },
+  };
 }
 
 async function limitRate(fastify: FastifyInstance, perMinute: number): Promise<void> {

@@ -1,6 +1,7 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { OperatorError } from '../../application/operator-error';
+import { CursorExpired } from '../../application/ports/change-feed';
 import {
   HistoryUnavailable,
   IdempotencyKeyReused,
@@ -51,6 +52,7 @@ function toProblem(error: unknown): Problem {
   }
   if (error instanceof PreconditionFailed) return new Problem('precondition_failed', error.message);
   if (error instanceof HistoryUnavailable) return new Problem('history_unavailable', error.message);
+  if (error instanceof CursorExpired) return new Problem('cursor_expired', error.message);
   if (error instanceof IdempotencyKeyReused) {
     return new Problem('idempotency_key_reused', error.message);
   }

@@ -10,6 +10,8 @@ export interface RouteTraits {
   readonly isRateLimited?: boolean;
   /** Probes and metrics are needed most under overload. */
   readonly isNeverShed?: boolean;
+  /** A request with `wait` holds no store while it waits, so such requests have their own bound. */
+  readonly mayWait?: boolean;
   /** A browser gets its errors as a page. */
   readonly isPage?: boolean;
 }

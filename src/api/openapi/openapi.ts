@@ -37,6 +37,7 @@ function buildDocument(app: INestApplication): OpenAPIObject {
     .addBearerAuth({ type: 'http', bearerFormat: 'secret', description: 'A secret from API_KEYS.' })
     .addTag('Orders', 'Create, change and read orders.')
     .addTag('Tracking', 'What a customer may see. No key is needed.')
+    .addTag('Changes', 'What has changed, for other systems.')
     .addTag('Operations', 'Health, metrics and the state of the stores.')
     .build();
   const document = SwaggerModule.createDocument(app, base, {

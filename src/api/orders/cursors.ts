@@ -24,11 +24,11 @@ export function parseEventCursor(input: unknown): number {
   return decode(input, 'events', ([offset]) => wholeNumber(0, MAX_INTEGER)(offset));
 }
 
-function encode(...parts: string[]): string {
+export function encode(...parts: string[]): string {
   return Buffer.from(parts.join(' ')).toString('base64url');
 }
 
-function decode<Position>(
+export function decode<Position>(
   input: unknown,
   kind: string,
   parse: (parts: string[]) => Position,

@@ -1,0 +1,42 @@
+import { Controller, Get, Query, Req } from '@nestjs/common';
+import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
+import type { FastifyRequest } from 'fastify';
+import { ChangeFeed } from '../../application/ports/change-feed';
+import { Route } from '../http/route';
+import { ifGiven } from '../input/parameters';
+import { Validated } from '../input/validation.pipe';
+import { Problems } from '../openapi/problems';
+import { changeCursor, ChangesQuery, DEFAULT_LIMIT, parseChangeCursor } from './change-parameters';
+import { ChangePageView } from './change-view';
+
+@ApiTags('Changes')
+@Controller('changes')
+export class ChangesController {
+  constructor(private readonly feed: ChangeFeed) {}
+
+  @Get()
+  @Route({ access: 'read', mayWait: true })
+  @ApiOperation({
+    summary: 'Follow the changes to all orders',
+    description: "Following the cursor gives every change once, and each order's in version order.",
+  })
+  @ApiOkResponse({ description: 'A page, which may be empty.', type: ChangePageView })
+  @Problems('cursor_expired', 'store_unavailable', 'overloaded')
+  async listChanges(
+    @Query(Validated) query: ChangesQuery,
+    @Req() request: FastifyRequest,
+  ): Promise<ChangePageView> {
+    const giveUpAt = performance.now() + Number(query.wait ?? 0) * 1000;
+    // A server that is stopping no longer listens.
+    const keepWaiting = (): boolean =>
+      performance.now() < giveUpAt && !request.socket.destroyed && request.server.server.listening;
+
+    const cursor = ifGiven(query.cursor, parseChangeCursor);
+    const { changes, next } = await this.feed.read(
+      cursor === 'now' ? await this.feed.now() : cursor,
+      Number(query.limit ?? DEFAULT_LIMIT),
+      keepWaiting,
+    );
+    return { data: changes, nextCursor: changeCursor(next) };
+  }
+}

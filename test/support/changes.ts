@@ -1,0 +1,14 @@
+/** Follows the change feed to its present end. */
+export async function follow(api, cursor = '', limit = 1000) {
+  const changes = [];
+  for (;;) {
+    const { data, nextCursor } = await api.must('GET', `/changes?limit=${limit}&cursor=${cursor}`);
+    if (data.length === 0) return { changes, cursor: nextCursor };
+    changes.push(...data);
+    cursor = nextCursor;
+  }
+}
+
+export const now = async (api) => (await api.must('GET', '/changes?cursor=now')).nextCursor;
+
+export const told = (changes) => changes.map(({ type, version }) => `${type} ${version}`);
