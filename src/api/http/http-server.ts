@@ -10,6 +10,7 @@ import type { ApiKey } from '../../application/access';
 import { isDocsRoute, serveOpenApi } from '../openapi/openapi';
 import { Metrics } from '../operations/metrics';
 import { Problem } from '../problem';
+import { Shop } from '../tracking/page';
 import { logRequest } from './access-log';
 import { Gatekeeper } from './gatekeeper';
 import { ProblemFilter, sendProblem } from './problem-filter';
@@ -50,6 +51,8 @@ export async function createHttpServer(
   });
   const fastify: FastifyInstance = adapter.getInstance();
 
+  // Error pages bear the shop's name too, and are sent from outside of any controller.
+  fastify.decorate('shop', app.get<Shop, Shop>(Shop));
   readBodies(fastify);
   if (settings.corsOrigins.length > 0) {
     app.enableCors({

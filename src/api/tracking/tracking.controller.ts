@@ -1,5 +1,4 @@
 import { Controller, Get, Param, Query, Res } from '@nestjs/common';
-import { HttpAdapterHost } from '@nestjs/core';
 import {
   ApiExcludeEndpoint,
   ApiExtraModels,
@@ -9,7 +8,7 @@ import {
   ApiTags,
   getSchemaPath,
 } from '@nestjs/swagger';
-import type { FastifyInstance, FastifyReply } from 'fastify';
+import type { FastifyReply } from 'fastify';
 import { OrderQueries } from '../../application/order-queries';
 import { inField, InvalidValue, NotFound } from '../../domain/errors';
 import { parseTypedNumber } from '../../domain/order/tracking-number';
@@ -30,11 +29,7 @@ export class TrackingController {
   constructor(
     private readonly queries: OrderQueries,
     private readonly shop: Shop,
-    { httpAdapter }: HttpAdapterHost,
-  ) {
-    // Error pages bear the shop's name too, and are sent from outside of any controller.
-    httpAdapter.getInstance<FastifyInstance>().decorate('shop', shop);
-  }
+  ) {}
 
   @Get()
   @Route({ access: 'public', isPage: true })
