@@ -3,7 +3,25 @@ import { type Job, type Reply, serveJobs, type WorkerSetup } from './sqlite-work
 
 const SOURCE = `
   const { parentPort, workerData } = require('node:worker_threads');
-  (${serveJobs.toString()})(parentPort, require(workerData.driver), workerData.setup);`;
+  (${serveJobs.toString()})(parentPort, require(workerData.driver));`;
+
+/** Starting a thread costs far more than opening a file, so one that is done waits for another. */
+const SPARE_MS = 2000;
+const spares = new Map<Worker, NodeJS.Timeout>();
+
+function takeWorker(): Worker {
+  for (const [spare, timer] of spares) {
+    clearTimeout(timer);
+    spares.delete(spare);
+    return spare
+      .removeAllListeners('message')
+      .removeAllListeners('error')
+      .removeAllListeners('exit');
+  }
+  const workerData = { driver: require.resolve('better-sqlite3') };
+  const resourceLimits = { maxYoungGenerationSizeMb: 4 };
+  return new Worker(SOURCE, { eval: true, execArgv: [], workerData, resourceLimits });
+}
 
 /** One connection on a thread of its own, which starts with its first job. Jobs finish in order. */
 export class SqliteThread {
@@ -24,13 +42,16 @@ export class SqliteThread {
   async close(): Promise<void> {
     if (!this.#worker) return;
     await this.run({ kind: 'close' });
-    await this.#worker?.terminate();
+    const worker = this.#worker as Worker | undefined;
+    if (!worker || this.#waiting.length > 0) return void (await worker?.terminate());
+    this.#worker = undefined;
+    const end = (): void => void (spares.delete(worker) && worker.terminate());
+    spares.set(worker, setTimeout(end, SPARE_MS).unref());
   }
 
   #start(): Worker {
-    const workerData = { driver: require.resolve('better-sqlite3'), setup: this.setup };
-    const resourceLimits = { maxYoungGenerationSizeMb: 4 };
-    const worker = new Worker(SOURCE, { eval: true, execArgv: [], workerData, resourceLimits });
+    const worker = takeWorker();
+    worker.postMessage(this.setup);
     let message = 'its thread has ended';
     worker.on('message', (reply: Reply) => {
       this.#waiting.shift()?.(reply);
@@ -38,6 +59,7 @@ export class SqliteThread {
     });
     worker.on('error', (error) => (message = error.message));
     worker.on('exit', () => {
+      if (this.#worker !== worker) return;
       this.#worker = undefined;
       const fault = { code: 'SQLITE_CANTOPEN', message };
       for (const resolve of this.#waiting.splice(0)) resolve({ fault });

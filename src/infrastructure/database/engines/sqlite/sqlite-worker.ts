@@ -35,9 +35,10 @@ export type Reply = { readonly result: Result } | { readonly fault: WorkerFault 
  * from this function's source, which needs no file of its own however the service is built, so it
  * can use nothing but its arguments.
  */
-export function serveJobs(port: MessagePort, Connection: typeof Sqlite, setup: WorkerSetup): void {
+export function serveJobs(port: MessagePort, Connection: typeof Sqlite): void {
   const nothing = { columns: [], rows: [], affected: 0 };
   const statements = new Map<string, Sqlite.Statement>();
+  let setup: WorkerSetup;
   let opened: Sqlite.Database | undefined;
 
   function connection(): Sqlite.Database {
@@ -96,6 +97,8 @@ export function serveJobs(port: MessagePort, Connection: typeof Sqlite, setup: W
       if (job.kind === 'lookup') return { result: lookup(job.sql, job.parameters) };
       if (job.kind === 'commit') return commit(job.steps);
       opened?.close();
+      opened = undefined;
+      statements.clear();
       return { result: nothing };
     } catch (error) {
       const { code, message } = error as WorkerFault;
@@ -103,5 +106,8 @@ export function serveJobs(port: MessagePort, Connection: typeof Sqlite, setup: W
     }
   }
 
-  port.on('message', (job: Job) => port.postMessage(reply(job)));
+  port.on('message', (message: Job | WorkerSetup) => {
+    if ('path' in message) setup = message;
+    else port.postMessage(reply(message));
+  });
 }
