@@ -17,3 +17,10 @@ export class EventStoreBehind extends StoreUnavailable {
 export class UnreadableStream extends Error {
   override readonly name = 'UnreadableStream';
 }
+
+/** The transaction was rolled back, because a switch has evicted this process. */
+export class FencedOut extends StoreUnavailable {
+  constructor() {
+    super('This instance may no longer write.');
+  }
+}

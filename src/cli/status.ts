@@ -10,12 +10,17 @@ export const status: Command = async (invocation) => {
   if (json) {
     print(JSON.stringify(report));
   } else {
-    const { backlog } = report;
+    const { backlog, switchProgress: progress } = report;
     const age = backlog?.events ? `, the oldest ${backlog.oldestAgeSeconds} s old` : '';
-    const next = mode === settings.mode ? '' : ` (the next start switches to ${settings.mode})`;
+    const next =
+      mode === settings.mode || settings.mode === 'auto'
+        ? ''
+        : ` (the next start switches to ${settings.mode})`;
     const lines = {
       Mode: `${mode ?? 'none yet'}${next}`,
-      Switching: report.switchingTo && `to ${report.switchingTo}, not finished`,
+      Switching:
+        report.switchingTo &&
+        `to ${report.switchingTo}, not finished: ${progress?.done}${progress?.total ? ` of ${progress.total} orders` : ' streams'} done`,
       Database: describe(report.database),
       'Event store': report.eventStore && describe(report.eventStore),
       Orders: `${report.orders}, deleted ones included`,

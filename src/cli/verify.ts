@@ -1,5 +1,5 @@
 import { Maintenance } from '../infrastructure/maintenance/maintenance';
-import type { Finding, VerifyTally } from '../infrastructure/maintenance/verify';
+import type { Finding, VerifyTally } from '../infrastructure/sync/verifier';
 import { type Command, reporting } from './command';
 import { inContext } from './context';
 

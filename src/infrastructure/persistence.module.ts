@@ -9,6 +9,7 @@ import { SqlOrderCatalog } from './orders/sql-order-catalog';
 import { historyProvider } from './repositories/history.provider';
 import { repositoryProvider } from './repositories/repository.provider';
 import { ActiveSetup } from './switching/active-setup';
+import { Follower } from './switching/follower';
 import { Serving } from './switching/serving';
 import { SwitchingModule } from './switching/switching.module';
 import { SqlReceipts } from './sync/receipts';
@@ -21,10 +22,11 @@ const catalogProvider: Provider = {
 
 const receiptsProvider: Provider = {
   provide: Receipts,
-  inject: [Database, Aggregates, ActiveSetup],
-  useFactory: (database: Database, { all }: Aggregates, setup: ActiveSetup) =>
+  inject: [Database, Aggregates, ActiveSetup, Follower],
+  useFactory: (database: Database, { all }: Aggregates, setup: ActiveSetup, follower: Follower) =>
     new SqlReceipts(database, async (firstEventId) => {
-      for (const { type } of all) await setup.syncOf(type).intents.settle(firstEventId);
+      for (const { type } of all)
+        await follower.read(() => setup.syncOf(type).intents.settle(firstEventId));
     }),
 };
 

@@ -28,7 +28,8 @@ export type Mode = (typeof MODES)[number];
 const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
 
 export interface Settings {
-  readonly mode: Mode;
+  /** `auto` is whichever the database records. */
+  readonly mode: Mode | 'auto';
   readonly database: SqlAddress;
   /** Absent for the embedded store: tables in the database. */
   readonly eventStore: StoreAddress | undefined;
@@ -74,7 +75,7 @@ export function readSettings(environment: Environment): Settings {
     text ? inSchema(parseStoreAddress(text), eventStoreSchema) : undefined;
 
   const settings: Settings = {
-    mode: read('PERSISTENCE', 'dual', oneOf(MODES)),
+    mode: read('PERSISTENCE', 'dual', oneOf([...MODES, 'auto'])),
     database: inSchema(read('DATABASE_URL', 'sqlite:./data/orders.db', parseSqlAddress), schema),
     eventStore: read('EVENT_STORE_URL', '', store),
     previousEventStore: read('PREVIOUS_EVENT_STORE_URL', '', (text) =>

@@ -1,5 +1,5 @@
 import type { EntityManager, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
-import { StoreUnavailable } from '../../application/store-errors';
+import { FencedOut } from '../../application/store-errors';
 import { batchedLookup, type Lookup } from './batching/batched-lookup';
 import { GroupCommit } from './batching/group-commit';
 import {
@@ -172,7 +172,7 @@ export class Database {
     } catch (error) {
       if (!(error instanceof RowChanged) || error.operation !== fenceWrite?.operation) throw error;
       fence?.onLost();
-      throw new StoreUnavailable('This instance may no longer write.');
+      throw new FencedOut();
     }
   }
 }

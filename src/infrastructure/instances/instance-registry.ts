@@ -8,10 +8,12 @@ export interface Instance {
   readonly description: string;
   /** By the instance's own clock, so it means something only when it changes. */
   readonly seenAt: string;
+  readonly followsWith: string | null;
 }
 
 const insert = inserter(InstanceEntity);
 const touch = updater(InstanceEntity, { set: ['seenAt'], required: true });
+const remove = deleter(InstanceEntity, ['id']);
 const removeUnlessSeen = deleter(InstanceEntity, ['id', 'seenAt'], { required: true });
 
 const LEASE = 'background';
@@ -24,8 +26,8 @@ export class InstanceRegistry {
     return this.database.read((manager) => manager.find(InstanceEntity));
   }
 
-  registration(id: string, description: string): Write {
-    return insert([{ id, description, seenAt: new Date().toISOString() }]);
+  registration(instance: Instance): Write {
+    return insert([instance]);
   }
 
   /** Conflicts once the instance has been evicted. */
@@ -36,6 +38,11 @@ export class InstanceRegistry {
   /** Conflicts if any of them has shown life since it was read. */
   eviction(instances: readonly Instance[]): Write {
     return removeUnlessSeen(instances);
+  }
+
+  /** Evicts them, alive or not. */
+  dismissal(instances: readonly Instance[]): Write {
+    return remove(instances);
   }
 
   /** Goes past the fence, which stays up against any write that is still on its way. */

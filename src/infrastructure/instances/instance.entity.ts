@@ -10,4 +10,8 @@ export class InstanceEntity {
 
   @Column('timestamptz')
   seenAt!: string;
+
+  /** The event store of an instance that follows the database's mode. Null if it is pinned to one. */
+  @Column('text', { nullable: true })
+  followsWith!: string | null;
 }

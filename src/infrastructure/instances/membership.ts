@@ -7,7 +7,7 @@ import { Database } from '../database/database';
 import type { Write } from '../database/operation';
 import { FaultLog } from '../logging/fault-log';
 import { Background } from './background';
-import { InstanceRegistry } from './instance-registry';
+import { type Instance, InstanceRegistry } from './instance-registry';
 import { Liveness } from './liveness';
 
 const HEARTBEAT_MS = 1000;
@@ -27,7 +27,12 @@ export class Membership implements BeforeApplicationShutdown {
   readonly isShutOut: Promise<OperatorError>;
   readonly shutOut: (reason: OperatorError) => void;
   readonly #heartbeat: Background;
-  #hasJoined = false;
+  /** How often it has joined. */
+  joins = 0;
+  isEvicted = false;
+  isLeaving = false;
+  #followsWith: string | null = null;
+  #onEvicted = (): void => this.shutOut(evicted());
 
   constructor(
     private readonly database: Database,
@@ -41,22 +46,39 @@ export class Membership implements BeforeApplicationShutdown {
     this.shutOut = settle;
   }
 
+  get hasJoined(): boolean {
+    return this.joins > 0;
+  }
+
+  /** Before it joins: it will not exit when it is evicted, as it follows the database's mode. */
+  follow(eventStoreLocation: string, onEvicted: () => void): void {
+    this.#followsWith = eventStoreLocation;
+    this.#onEvicted = onEvicted;
+  }
+
+  instance(): Instance {
+    const { id, description } = this;
+    return { id, description, seenAt: new Date().toISOString(), followsWith: this.#followsWith };
+  }
+
   /** To be committed together with the setup's revision. */
   registration(): Write {
-    return this.registry.registration(this.id, this.description);
+    return this.registry.registration(this.instance());
   }
 
   /** Once the registration is committed. */
   begin(): void {
-    this.#hasJoined = true;
+    const joins = ++this.joins;
+    this.isEvicted = false;
     this.database.fenceWith({
       write: () => this.registry.signOfLife(this.id),
       onLost: () => {
-        if (this.#hasJoined) this.shutOut(evicted());
-        this.#hasJoined = false;
+        if (joins !== this.joins || this.isEvicted || this.isLeaving) return;
+        this.isEvicted = true;
+        this.#onEvicted();
       },
     });
-    this.#heartbeat.start({ everyMs: HEARTBEAT_MS, run: () => this.beat() });
+    if (joins === 1) this.#heartbeat.start({ everyMs: HEARTBEAT_MS, run: () => this.beat() });
   }
 
   beat(): Promise<void> {
@@ -72,10 +94,9 @@ export class Membership implements BeforeApplicationShutdown {
 
   /** Spares the next start from waiting out the silence. */
   async beforeApplicationShutdown(): Promise<void> {
+    this.isLeaving = true;
     await this.#heartbeat.stop();
-    if (!this.#hasJoined) return;
-    this.#hasJoined = false;
-    await this.registry.remove(this.id).catch(() => undefined);
+    if (this.hasJoined) await this.registry.remove(this.id).catch(() => undefined);
   }
 }
 

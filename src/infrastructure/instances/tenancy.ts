@@ -33,6 +33,8 @@ export class Tenancy {
   #isHeld = false;
   #watching: Background | undefined;
   #tenantsAtWork: Liveness | undefined;
+  /** A refusal means nothing if a switch had evicted the applicant for a moment. */
+  #appliedAtJoin = 0;
   #lastRead = NOBODY;
   #applying: Promise<void> | undefined;
 
@@ -95,7 +97,10 @@ export class Tenancy {
     if ((await store.identity()) !== id) {
       throw new EventStoreBehind(`The event store at ${location} has been emptied or replaced.`);
     }
-    if (now.refused.includes(this.membership.id)) throw this.#refusal(now);
+    if (now.refused.includes(this.membership.id)) {
+      await this.membership.beat();
+      if (this.#appliedAtJoin === this.membership.joins) throw this.#refusal(now);
+    }
     const me = { id: this.membership.id, description: this.membership.description };
     const applicants = now.applicants.filter((other) => other.id !== me.id);
     if (
@@ -106,7 +111,9 @@ export class Tenancy {
     } else if (!this.#isAmong(now.applicants)) {
       await this.membership.beat();
       this.#tenantsAtWork = undefined;
-      await this.#write(read, { ...now, applicants: [...applicants, me] });
+      this.#appliedAtJoin = this.membership.joins;
+      const refused = now.refused.filter((other) => other !== me.id);
+      await this.#write(read, { ...now, refused, applicants: [...applicants, me] });
     }
     return this.#isHeld;
   }
@@ -140,7 +147,9 @@ export class Tenancy {
     this.#lastRead = now;
     this.#tenantsAtWork ??= new Liveness({
       all: () =>
-        Promise.resolve(this.#lastRead.tenants.map((tenant) => ({ ...tenant, seenAt: '' }))),
+        Promise.resolve(
+          this.#lastRead.tenants.map((tenant) => ({ ...tenant, seenAt: '', followsWith: null })),
+        ),
     });
     return (await this.#tenantsAtWork.look()).every(({ state }) => state === 'silent');
   }

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { PersistenceReport } from '../../application/ports/store-health';
+import { FencedOut } from '../../application/store-errors';
 
 const QUIET_MS = 10_000;
 
@@ -11,6 +12,8 @@ export class FaultLog {
   constructor(private readonly log: Logger) {}
 
   readonly record = (error: unknown): void => {
+    // Whoever was evicted hears of it through the fence.
+    if (error instanceof FencedOut) return;
     const message = error instanceof Error ? error.message : String(error);
     this.last = { message, at: new Date().toISOString() };
     if (Date.now() - this.#loggedAt < QUIET_MS) return;

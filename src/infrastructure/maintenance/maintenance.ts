@@ -13,7 +13,7 @@ import { Startup } from '../switching/startup';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import { rebuild, type RebuildTally } from './rebuild';
 import { type Choice, type Resolution, resolve } from './resolve';
-import { type Finding, Verifier, type VerifyTally } from './verify';
+import { type Finding, Verifier, type VerifyTally } from '../sync/verifier';
 
 /**
  * The operator's commands. They take the stores as the database last ran with them, whatever

@@ -4,7 +4,7 @@ import type { AggregateSync } from '../sync/aggregate-sync';
 import type { Side } from '../sync/reconciler';
 import { everyAggregate } from '../sync/walks';
 import type { Change, Relation } from '../sync/which-side-wins';
-import { differingFields } from './differences';
+import { differingFields } from '../sync/differences';
 
 export interface Resolution {
   readonly id: string;

@@ -13,6 +13,8 @@ export interface StatusReport extends Omit<PersistenceReport, 'mode'> {
   readonly mode: string | null;
   readonly configuredMode: string;
   readonly switchingTo: string | null;
+  /** Of the switch's present step. The total is null where it cannot be known beforehand. */
+  readonly switchProgress: { readonly done: number; readonly total: number | null } | null;
   readonly orders: number;
   readonly instances: readonly string[];
 }
@@ -41,6 +43,12 @@ export class Status {
       mode: record.mode ?? null,
       configuredMode: this.settings.mode,
       switchingTo: record.switching?.mode ?? null,
+      switchProgress: record.switching
+        ? {
+            done: record.switching.cursor?.done ?? 0,
+            total: record.switching.cursor?.total ?? null,
+          }
+        : null,
       orders,
       instances: instances.filter(isRunning).map(({ description }) => description),
     };

@@ -17,16 +17,18 @@ export class EventSourcedRepository<A extends Aggregate> implements Repository<A
   constructor(
     private readonly sync: AggregateSync<A>,
     private readonly embedded: SqlEventStore | undefined,
+    private readonly mayBeSwitched = false,
   ) {
     const { streams, rows, reconciler, intents } = sync;
     this.#appender = embedded ? new EmbeddedAppender(streams, rows, reconciler, embedded) : intents;
   }
 
   async load(id: string): Promise<A | undefined> {
-    // Streams in the rows' own database share their backups, and cannot fall behind them.
-    const loaded = this.embedded
-      ? ((await this.sync.streams.load(id)) ?? (await this.#loadAgainstRows(id)))
-      : await this.#loadAgainstRows(id);
+    // Streams in the rows' own database share their backups, and fall behind them only in another mode.
+    const loaded =
+      this.embedded && !this.mayBeSwitched
+        ? ((await this.sync.streams.load(id)) ?? (await this.#loadAgainstRows(id)))
+        : await this.#loadAgainstRows(id);
     if (!loaded) return undefined;
     const { aggregate, head, replayed } = loaded;
     this.#stored.set(aggregate, { revision: head.revision, memento: aggregate.memento });

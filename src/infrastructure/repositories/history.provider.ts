@@ -4,6 +4,7 @@ import { HistoryUnavailable } from '../../application/request-errors';
 import type { AggregateRegistration } from '../mapping/aggregate-registration';
 import type { Aggregate, EventOf } from '../mapping/aggregate-type';
 import { ActiveSetup } from '../switching/active-setup';
+import { Follower } from '../switching/follower';
 import { StreamHistory } from './stream-history';
 
 export function historyProvider<A extends Aggregate>({
@@ -12,14 +13,16 @@ export function historyProvider<A extends Aggregate>({
 }: AggregateRegistration<A>): FactoryProvider<History<EventOf<A>>> {
   return {
     provide: history,
-    inject: [ActiveSetup],
-    useFactory: (setup: ActiveSetup) => {
+    inject: [ActiveSetup, Follower],
+    useFactory: (setup: ActiveSetup, follower: Follower) => {
       const streams = new StreamHistory(setup.syncOf(type));
       return {
         read: (...range) =>
-          setup.mode === 'state'
-            ? Promise.reject(new HistoryUnavailable('This service keeps no events.'))
-            : streams.read(...range),
+          follower.read(() =>
+            setup.mode === 'state'
+              ? Promise.reject(new HistoryUnavailable('This service keeps no events.'))
+              : streams.read(...range),
+          ),
       };
     },
   };

@@ -1,4 +1,5 @@
 import { Inject, Injectable, type BeforeApplicationShutdown } from '@nestjs/common';
+import { UnreadableStream } from '../../application/store-errors';
 import { SETTINGS } from '../config/config.module';
 import type { Mode, Settings } from '../config/settings';
 import {
@@ -35,6 +36,15 @@ export class ActiveSetup implements BeforeApplicationShutdown {
     return modeLeft(this.record) ?? 'state';
   }
 
+  /** How changes are stored. On its way from `state`, a database already keeps their events. */
+  get writesAs(): Mode {
+    return this.#isFilling ? 'dual' : this.mode;
+  }
+
+  get #isFilling(): boolean {
+    return this.mode === 'state' && this.record.switching?.live !== undefined;
+  }
+
   /** Whether an outside event store may hold changes that this database has never seen. */
   get hasUsedOutsideStore(): boolean {
     const { eventStore, knownStores = [] } = this.record;
@@ -56,6 +66,7 @@ export class ActiveSetup implements BeforeApplicationShutdown {
       storeId: () => store().id,
       truth: () => (this.mode === 'events' ? 'stream' : 'rows'),
       requireTenancy: () => this.tenancyOf(store())?.require() ?? Promise.resolve(),
+      isFilling: () => this.#isFilling,
       idempotencyHours: this.settings.idempotencyHours,
       onError: this.faults.record,
     });
@@ -78,6 +89,23 @@ export class ActiveSetup implements BeforeApplicationShutdown {
         (tenancy = new Tenancy(known, this.membership, this.faults.record)),
       );
     return tenancy;
+  }
+
+  /** Finishes the appends that were under way when `events` ended. No write may come before them. */
+  async settleLeftovers(): Promise<void> {
+    for (const { type } of this.aggregates.all) {
+      await this.syncOf(type)
+        .intents.settleAll()
+        .catch((error: unknown) => {
+          if (!(error instanceof UnreadableStream)) throw error;
+          this.faults.record(error);
+        });
+    }
+  }
+
+  async holdTenancyAsNeeded(): Promise<void> {
+    if (this.writesAs === 'state') await this.releaseTenancies();
+    else this.tenancyOf(this.eventStore)?.watch();
   }
 
   beforeApplicationShutdown(): Promise<void> {

@@ -13,6 +13,8 @@ export interface StartFacts<Store extends FoundStore> {
   /** What the database last ran with. */
   readonly record: SetupRecord;
   readonly mode: Mode;
+  /** PERSISTENCE is `auto`, and `mode` is the database's own. */
+  readonly follows?: boolean;
   readonly configured: Store;
   /** Where the event store that was last used may be. */
   readonly candidates: readonly Store[];
@@ -40,6 +42,17 @@ export function modeLeft({ mode, eventStore }: SetupRecord): Mode | undefined {
 /** All that a start decides. docs/modes.md has the cases as a table. */
 export function decideStart<Store extends FoundStore>(facts: StartFacts<Store>): Decision<Store> {
   const { record, mode, configured, running } = facts;
+  if (record.switching?.live && facts.follows) {
+    if (configured.location === record.eventStore?.location) return { to: 'serve' };
+    return refuse(
+      `A switch is under way with the event store ${record.eventStore?.location}. Set EVENT_STORE_URL to it.`,
+    );
+  }
+  if (record.switching?.live && running) {
+    return refuse(
+      `A switch to ${record.switching.mode} is under way. Start with PERSISTENCE=auto, or once it is done.`,
+    );
+  }
   if (record.switching && running) return { to: 'wait for the switch' };
   if (record.mode === mode && keepsItsStore(facts)) return { to: 'serve' };
 

@@ -27,3 +27,10 @@ export function divergence(ids: Findings | string): OperatorError {
       'Both are kept. Look with `ordertrail resolve ID`, then choose with `ordertrail resolve --keep rows ID` or `--keep stream`.',
   );
 }
+
+export function disagreement(ids: Findings, mode: string | undefined): OperatorError {
+  return new OperatorError(
+    `The switch has stopped, and ${mode} goes on: the rows and the stream of these orders differ: ${ids.toString()}. ` +
+      'See `ordertrail verify`, or `ordertrail resolve ID`.',
+  );
+}

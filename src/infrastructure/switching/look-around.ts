@@ -15,19 +15,21 @@ export interface ProbedStore extends PlacedStore, FoundStore {
 }
 
 export interface Wanted {
-  readonly mode: Mode;
+  readonly mode: Mode | 'auto';
   readonly eventStore: PlacedStore;
 }
 
 /** Gathers what `decideStart` needs, and contacts no store that cannot matter. */
 export async function lookAround(
   record: SetupRecord,
-  { mode, eventStore }: Wanted,
+  { mode: wanted, eventStore }: Wanted,
   database: Database,
   eventStores: EventStores,
   aggregates: readonly Storable[],
 ): Promise<StartFacts<ProbedStore>> {
   const { embedded, previous, acceptsLoss } = eventStores;
+  const follows = wanted === 'auto';
+  const mode = follows ? (record.mode ?? record.switching?.mode ?? 'dual') : wanted;
   const last = record.eventStore;
   const wasOutside = last !== undefined && last.location !== EMBEDDED;
   const configured =
@@ -40,7 +42,7 @@ export async function lookAround(
   const isElsewhere = last && elsewhere && configured.id !== last.id;
   const isUnknown = configured.id !== undefined && !record.knownStores?.includes(configured.id);
   return {
-    ...{ record, mode, configured, acceptsLoss },
+    ...{ record, mode, follows, configured, acceptsLoss },
     candidates: isElsewhere ? [await probe(elsewhere), configured] : [configured],
     hasBacklog: !(await new Outbox(database).isEmpty()),
     holdsOthersOrders: isUnknown && (await bothHaveAny(aggregates, configured)),

@@ -1,11 +1,13 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { StoreUnavailable, UnreadableStream } from '../../application/store-errors';
 import type { Mode } from '../config/settings';
-import type { Progress, Task } from '../logging/progress';
+import type { Progress } from '../logging/progress';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import { inParts } from '../sync/in-parts';
 import { IntentLog } from '../sync/intent-log';
 import type { Side } from '../sync/reconciler';
+import { Verifier } from '../sync/verifier';
 import { feedPages, type IdPage, rowPages } from '../sync/walks';
 import { copyHistory } from './copy-history';
 import { Findings } from './findings';
@@ -18,10 +20,18 @@ export interface Route {
   readonly target: AggregateSync | undefined;
 }
 
-type Save = (position: string | undefined) => Promise<void>;
+export interface SwitchOptions {
+  readonly from: Mode | undefined;
+  /** Beside traffic, a difference between the two sides is not mended: it stops the switch. */
+  readonly isLive: boolean;
+  /** Rests after each page for as long as the page took. */
+  readonly pace: boolean;
+}
 
-/** `resumed` is set if the switch was cut short before: its position, if in this very step. */
-type Step = (resumed: { position?: string } | undefined, save: Save) => Promise<void>;
+type Place = Omit<SwitchCursor, 'step'>;
+
+/** `resumed` is set if the switch was cut short before, and is empty if that was in an earlier step. */
+type Step = (resumed: Place | undefined, save: (place: Place) => Promise<void>) => Promise<void>;
 
 /**
  * Brings rows and streams into agreement. The work on each aggregate can be repeated, so a switch
@@ -30,9 +40,10 @@ type Step = (resumed: { position?: string } | undefined, save: Save) => Promise<
 export class ModeSwitch {
   readonly counts = { copied: 0, imported: 0, projected: 0, unreadable: 0, historyLeftBehind: 0 };
   readonly diverged = new Findings();
+  readonly differing = new Findings();
 
   constructor(
-    private readonly from: Mode | undefined,
+    private readonly options: SwitchOptions,
     private readonly routes: readonly Route[],
     private readonly progress: Progress,
     private readonly log: Logger,
@@ -42,76 +53,100 @@ export class ModeSwitch {
     resumed: SwitchCursor | undefined,
     save: (cursor: SwitchCursor) => Promise<void>,
   ): Promise<void> {
-    for (const route of this.routes) await this.#finishWorkInTransit(route);
+    if (!this.options.isLive)
+      for (const route of this.routes) await this.#finishWorkInTransit(route);
     for (const [step, work] of this.routes.flatMap((route) => this.#steps(route)).entries()) {
       if (resumed && step < resumed.step) continue;
-      await work(resumed && (resumed.step === step ? resumed : {}), async (position) => {
-        // The next attempt has to find a divergence again.
-        if (this.diverged.isEmpty) await save({ step, position });
+      await work(resumed && (resumed.step === step ? resumed : {}), async (place) => {
+        // The next attempt has to find them again.
+        if (this.diverged.isEmpty && this.differing.isEmpty) await save({ step, ...place });
       });
     }
   }
 
   #steps({ rows, source, target }: Route): Step[] {
+    const { from, isLive } = this.options;
     // The store that the rows must agree with: the next one, or the truth that is being left.
-    const sync = target ?? (this.from === 'events' ? source : undefined);
+    const sync = target ?? (from === 'events' ? source : undefined);
     if (!sync) return [];
     const moved = source === sync ? undefined : source;
     const concurrency = Math.min(
       sync.streams.store.concurrency,
       moved?.streams.store.concurrency ?? Infinity,
     );
-    const reconcile = (id: string): Promise<void> =>
-      this.#unlessUnreadable(
-        this.#reconcile(id, moved, sync, target ? ['rows', 'stream'] : ['rows']),
+    const verifier = new Verifier(sync, []);
+    const visit = async (id: string): Promise<void> => {
+      if (!isLive || from === 'state') {
+        await this.#unlessUnreadable(
+          this.#reconcile(id, moved, sync, target ? ['rows', 'stream'] : ['rows']),
+        );
+      }
+      if (isLive && typeof (await verifier.inspect(id)) !== 'string') this.differing.add(id);
+    };
+    const withoutRows = ({ streams }: AggregateSync): Step =>
+      this.#walk(
+        'Checking streams',
+        (position) => feedPages(streams, position),
+        concurrency,
+        async (id) => {
+          if ((await rows.versionOf(id)) === undefined) await visit(id);
+        },
       );
-    const walk = async (
-      task: Task,
-      pages: AsyncIterable<IdPage>,
-      save: Save,
-      work: typeof reconcile,
-    ): Promise<void> => {
-      for await (const { ids, position } of pages) {
-        await inParts(ids, concurrency, work);
-        await save(position);
+
+    const label = `Switching ${sync.type.category}s`;
+    const withRows = this.#walk(
+      label,
+      (position) => rowPages(rows, position),
+      concurrency,
+      visit,
+      () => rows.count(),
+    );
+    // Beside traffic, the projector and its position are the serving instances' own.
+    if (isLive) return [withRows, withoutRows(sync)];
+    return [withRows, ...(moved ? [withoutRows(moved)] : []), this.#project(sync)];
+  }
+
+  #walk(
+    label: string,
+    pages: (position: string | undefined) => AsyncIterable<IdPage>,
+    concurrency: number,
+    visit: (id: string) => Promise<void>,
+    count?: () => Promise<number>,
+  ): Step {
+    return async (resumed, save) => {
+      const total = await count?.();
+      const task = this.progress(label, total);
+      let done = resumed?.done ?? 0;
+      task.advance(done);
+      let began = performance.now();
+      for await (const { ids, position } of pages(resumed?.position)) {
+        await inParts(ids, concurrency, visit);
+        await save({ position, total, done: (done += ids.length) });
         task.advance(ids.length);
+        if (this.options.pace) await sleep(performance.now() - began);
+        began = performance.now();
       }
       task.finish();
     };
+  }
 
-    return [
-      async (resumed, save) => {
-        const task = this.progress(`Switching ${sync.streams.type.category}s`, await rows.count());
-        await walk(task, rowPages(rows, resumed?.position), save, reconcile);
-      },
-      async (resumed, save) => {
-        if (!moved) return;
-        await walk(
-          this.progress('Checking the old streams'),
-          feedPages(moved.streams, resumed?.position),
-          save,
-          async (id) => {
-            if ((await rows.versionOf(id)) === undefined) await reconcile(id);
-          },
-        );
-      },
-      async (resumed, save) => {
-        // The projector must not pass a divergence, or a start under the old mode would miss it.
-        if (!this.diverged.isEmpty) return;
-        // From here on, the projector's own position says how far the step got.
-        if (!resumed?.position) await sync.projector.startOver();
-        await save('begun');
-        const task = this.progress('Checking streams');
-        await sync.projector.catchUp({
-          onlyWithoutRows: !resumed,
-          onPage: (count) => task.advance(count),
-          onCaughtUp: () => this.counts.projected++,
-          onDiverged: (id) => this.diverged.add(id),
-          onUnreadable: (error) => this.#passOver(error),
-        });
-        task.finish();
-      },
-    ];
+  #project({ projector }: AggregateSync): Step {
+    return async (resumed, save) => {
+      // The projector must not pass a divergence, or a start under the old mode would miss it.
+      if (!this.diverged.isEmpty) return;
+      // From here on, the projector's own position says how far the step got.
+      if (!resumed?.position) await projector.startOver();
+      await save({ position: 'begun' });
+      const task = this.progress('Checking streams');
+      await projector.catchUp({
+        onlyWithoutRows: !resumed,
+        onPage: (count) => task.advance(count),
+        onCaughtUp: () => this.counts.projected++,
+        onDiverged: (id) => this.diverged.add(id),
+        onUnreadable: (error) => this.#passOver(error),
+      });
+      task.finish();
+    };
   }
 
   async #finishWorkInTransit({ rows, source, target }: Route): Promise<void> {

@@ -42,7 +42,7 @@ export class Serving implements OnApplicationBootstrap, OnModuleDestroy {
   async onApplicationBootstrap(): Promise<void> {
     await this.startup.prepareToServe();
     const { active, settings } = this;
-    if (active.mode !== 'state') active.tenancyOf(active.eventStore)?.watch();
+    await active.holdTenancyAsNeeded();
 
     const receipts = new SqlReceipts(this.database);
     this.runAsLeaseHolder({
@@ -55,7 +55,7 @@ export class Serving implements OnApplicationBootstrap, OnModuleDestroy {
     )) {
       this.runAsLeaseHolder({
         ...job,
-        run: async (signal) => active.mode !== 'state' && job.run(signal),
+        run: async (signal) => active.writesAs !== 'state' && job.run(signal),
       });
     }
   }

@@ -1,11 +1,16 @@
 import type { Mode } from '../config/settings';
 import type { Database } from '../database/database';
 import { updater, type Write } from '../database/operation';
+import type { Instance } from '../instances/instance-registry';
+import { InstanceEntity } from '../instances/instance.entity';
 import { SetupEntity } from './setup.entity';
 
 export interface SwitchCursor {
   readonly step: number;
   readonly position?: string;
+  /** How many aggregates the step has been through, and of how many. */
+  readonly done?: number;
+  readonly total?: number;
 }
 
 /** What the database last ran with. All of it is absent in a new database. */
@@ -21,6 +26,8 @@ export interface SetupRecord {
     readonly storeId?: string;
     readonly sourceId?: string;
     readonly cursor?: SwitchCursor;
+    /** Set if instances serve meanwhile: `by` is the process at work on it. */
+    readonly live?: { readonly by: string };
   };
 }
 
@@ -50,4 +57,24 @@ export async function writeSetup(
   const write = update([{ id: 1, revision, record, expected: from.revision }]);
   await database.commit('setup', [write, ...alongside]);
   return { revision, record };
+}
+
+/** For an evicted instance, whose fence stays up meanwhile. False if the setup has changed. */
+export function registerPastFence(
+  database: Database,
+  { revision }: Setup,
+  instance: Instance,
+): Promise<boolean> {
+  return database.dataSource.transaction(async (manager) => {
+    const { affected } = await manager.update(
+      SetupEntity,
+      { id: 1, revision },
+      { revision: revision + 1 },
+    );
+    if (affected !== 1) return false;
+    // An earlier attempt may have been committed unheard.
+    await manager.delete(InstanceEntity, { id: instance.id });
+    await manager.insert(InstanceEntity, instance);
+    return true;
+  });
 }

@@ -6,7 +6,7 @@ import { SETTINGS } from '../config/config.module';
 import type { Settings } from '../config/settings';
 import { unlessConflict, untilNoConflict } from '../database/conflicts';
 import { Database } from '../database/database';
-import { EMBEDDED, EventStores, type KnownStore } from '../event-store/event-stores';
+import { EMBEDDED, EventStores } from '../event-store/event-stores';
 import { isRunning } from '../instances/liveness';
 import { Membership } from '../instances/membership';
 import { FaultLog } from '../logging/fault-log';
@@ -16,9 +16,10 @@ import { Aggregates } from '../mapping/aggregate-registration';
 import { ActiveSetup } from './active-setup';
 import { catchUp, checkNotBehind } from './catch-up';
 import { decideStart, type StartFacts } from './decide-start';
+import { Follower } from './follower';
 import { lookAround, type ProbedStore, type Wanted } from './look-around';
 import { readSetup, type SetupRecord, writeSetup } from './setup';
-import { type SwitchPlan, SwitchRunner } from './switch-runner';
+import { planOf, SwitchRunner } from './switch-runner';
 
 /** Carries out what `decideStart` decides. */
 @Injectable()
@@ -32,22 +33,25 @@ export class Startup {
     private readonly aggregates: Aggregates,
     private readonly membership: Membership,
     private readonly active: ActiveSetup,
+    private readonly follower: Follower,
     private readonly switches: SwitchRunner,
     private readonly faults: FaultLog,
   ) {}
 
   /** Once this returns, the rows hold every change that a store within reach holds. */
   async prepareToServe(): Promise<void> {
+    if (this.settings.mode === 'auto') this.follower.follow(this.eventStores.configured.location);
     const { configured } = await this.join({
       mode: this.settings.mode,
       eventStore: this.eventStores.configured,
     });
+    if (this.active.mode !== 'events') await this.active.settleLeftovers();
     if (configured.isDown)
       return this.log.warn(
         `Starting without ${configured.location} (${configured.fault?.message})`,
       );
     try {
-      await this.#catchUp(configured);
+      await this.follower.read(() => this.#catchUp(configured));
     } catch (error) {
       if (!(error instanceof StoreUnavailable)) throw error;
       if (this.active.mode === 'events')
@@ -71,8 +75,10 @@ export class Startup {
         this.aggregates.all,
       );
       // Watching the others takes time, and matters only if something is to change.
+      const joinsLiveSwitch = facts.follows && setup.record.switching?.live;
       const mustBeAlone =
-        setup.record.switching !== undefined || decideStart(facts).to === 'switch';
+        !joinsLiveSwitch &&
+        (setup.record.switching !== undefined || decideStart(facts).to === 'switch');
       const others = mustBeAlone ? await this.membership.liveness.settle(isRunning) : [];
       const decision = decideStart({ ...facts, running: others.find(isRunning)?.description });
 
@@ -84,15 +90,18 @@ export class Startup {
         if ((await readSetup(this.database)).revision === setup.revision)
           throw new OperatorError(decision.reason);
       } else {
-        const plan =
-          decision.to === 'switch' ? await this.#plan(facts, decision.source) : undefined;
-        const record = plan ? this.switches.announced(setup.record, plan) : unswitched(facts);
+        const plan = decision.to === 'switch' ? await planOf(facts, decision.source) : undefined;
+        const record = plan
+          ? this.switches.announced(setup.record, plan)
+          : joinsLiveSwitch
+            ? setup.record
+            : unswitched(facts);
         const writes = [this.membership.registry.eviction(others), this.membership.registration()];
         if (!(await unlessConflict(writeSetup(this.database, setup, record, writes)))) continue;
         this.membership.begin();
         this.active.record = record;
         if (decision.to === 'switch' && decision.warning) this.log.warn(decision.warning);
-        if (plan) await this.switches.run(plan, { revision: setup.revision + 1, record });
+        if (plan) await this.switches.run(plan);
         return facts;
       }
     }
@@ -112,17 +121,6 @@ export class Startup {
       this.active.record = setup.record;
     });
     this.membership.begin();
-  }
-
-  async #plan(
-    { mode, configured }: StartFacts<ProbedStore>,
-    source: ProbedStore | undefined,
-  ): Promise<SwitchPlan> {
-    const target: KnownStore | undefined =
-      mode === 'state'
-        ? undefined
-        : { ...configured, id: configured.id ?? (await configured.store.claimIdentity()) };
-    return { to: mode, source: source && { ...source, id: source.id! }, target };
   }
 
   async #catchUp(configured: ProbedStore): Promise<void> {

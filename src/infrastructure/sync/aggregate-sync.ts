@@ -13,6 +13,8 @@ import { Relay } from './relay';
 export interface SyncOptions {
   readonly storeId: () => string;
   readonly truth: () => Side;
+  /** While streams are being filled beside traffic, one that is behind its rows is no fault. */
+  readonly isFilling: () => boolean;
   readonly idempotencyHours: number;
   /** Fails unless this database may write to the event store. */
   readonly requireTenancy: () => Promise<void>;
@@ -39,7 +41,9 @@ export class AggregateSync<A extends Aggregate = Aggregate> {
     this.changeOf = changeOf;
     this.streams = new AggregateStreams(type, store);
     this.outbox = new Outbox(rows.database);
-    this.relay = new Relay(this.streams, this.outbox, requireTenancy, onError);
+    const fill = async (id: string): Promise<boolean> =>
+      options.isFilling() && (await this.reconciler.align(id, ['stream'])).winner !== 'operator';
+    this.relay = new Relay(this.streams, this.outbox, { requireTenancy, fill, onError });
     this.reconciler = new Reconciler(rows, this.streams, truth, idempotencyHours, changeOf);
     this.projector = new Projector(this.streams, rows, this.reconciler, storeId);
     this.emptiness = new EmptinessCheck(this.streams, rows, storeId);

@@ -11,6 +11,13 @@ const SWEEP_PAGE = 1000;
 /** Beyond this, streams are left to the sweep rather than kept in memory. */
 const MAX_DUE = 10_000;
 
+interface RelayHooks {
+  readonly requireTenancy: () => Promise<void>;
+  /** Tells whether a stream that was behind has been brought up to its rows. */
+  readonly fill: (id: string) => Promise<boolean>;
+  readonly onError: (error: unknown) => void;
+}
+
 /**
  * Moves events from the outbox to their streams: in order, and once. It appends only what the
  * stream lacks, at the revision that it has just read, so relays may crash, repeat and race.
@@ -22,8 +29,7 @@ export class Relay<A extends Aggregate> {
   constructor(
     private readonly streams: AggregateStreams<A>,
     private readonly outbox: Outbox,
-    private readonly requireTenancy: () => Promise<void>,
-    private readonly onError: (error: unknown) => void,
+    private readonly hooks: RelayHooks,
   ) {}
 
   /** Starts a delivery and does not wait for it. What fails here, the sweep finds. */
@@ -51,10 +57,10 @@ export class Relay<A extends Aggregate> {
   }
 
   /** Returns why the stream is blocked, if it is. An outage is thrown. */
-  async deliver(id: string): Promise<UnreadableStream | undefined> {
+  async deliver(id: string, fillsLeft = 3): Promise<UnreadableStream | undefined> {
     const pending = await this.outbox.pending(this.streams.nameOf(id));
     if (pending.events.length === 0) return undefined;
-    await this.requireTenancy();
+    await this.hooks.requireTenancy();
     try {
       await untilNoConflict(async () => {
         const head = await this.streams.head(id);
@@ -64,6 +70,7 @@ export class Relay<A extends Aggregate> {
       });
     } catch (error) {
       if (!(error instanceof UnreadableStream)) throw error;
+      if (fillsLeft > 0 && (await this.hooks.fill(id))) return this.deliver(id, fillsLeft - 1);
       await this.outbox.markBlocked(pending);
       return error;
     }
@@ -80,7 +87,7 @@ export class Relay<A extends Aggregate> {
       }
     } catch (error) {
       this.#due.clear();
-      this.onError(error);
+      this.hooks.onError(error);
     }
     this.#working = undefined;
   }
@@ -88,7 +95,7 @@ export class Relay<A extends Aggregate> {
   #deliverAll(ids: readonly string[]): Promise<void> {
     return inParts(ids, this.streams.store.concurrency, async (id) => {
       const blocked = await this.deliver(id);
-      if (blocked) this.onError(blocked);
+      if (blocked) this.hooks.onError(blocked);
     });
   }
 

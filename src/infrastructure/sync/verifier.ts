@@ -2,9 +2,9 @@ import { UnreadableStream } from '../../application/store-errors';
 import { NEW_VERSION } from '../../domain/aggregate-root';
 import type { Progress } from '../logging/progress';
 import type { Aggregate } from '../mapping/aggregate-type';
-import type { AggregateSync } from '../sync/aggregate-sync';
-import type { Comparison, Side } from '../sync/reconciler';
-import { everyAggregate } from '../sync/walks';
+import type { AggregateSync } from './aggregate-sync';
+import type { Comparison, Side } from './reconciler';
+import { everyAggregate } from './walks';
 import { differingFields } from './differences';
 
 interface Drift {
@@ -39,7 +39,7 @@ export class Verifier<A extends Aggregate> {
   run(progress: Progress, tally: VerifyTally, report: (finding: Finding) => void): Promise<void> {
     const label = `Verifying ${this.sync.streams.type.category}s`;
     return everyAggregate(this.sync, progress, label, async (id) => {
-      const result = await this.#inspect(id).catch(asDrift);
+      const result = await this.inspect(id);
       tally.checked++;
       if (result === 'lags') tally.lagging++;
       if (typeof result === 'string') return;
@@ -50,7 +50,11 @@ export class Verifier<A extends Aggregate> {
     });
   }
 
-  async #inspect(id: string): Promise<'agrees' | 'lags' | Drift> {
+  inspect(id: string): Promise<'agrees' | 'lags' | Drift> {
+    return this.#compare(id).catch(asDrift);
+  }
+
+  async #compare(id: string): Promise<'agrees' | 'lags' | Drift> {
     const { reconciler, streams, rows } = this.sync;
     const found = await reconciler.compare(id);
     const { relation, row, replayed, onTheirWay } = found;
@@ -82,7 +86,7 @@ export class Verifier<A extends Aggregate> {
     try {
       for (let step = 0; step < 2; step++) {
         await this.sync.reconciler.align(id, this.mayChange);
-        if (typeof (await this.#inspect(id).catch(asDrift)) === 'string') return true;
+        if (typeof (await this.inspect(id)) === 'string') return true;
       }
     } catch (error) {
       if (!(error instanceof UnreadableStream)) throw error;

@@ -1,0 +1,38 @@
+import type { Origin, Repository } from '../../application/ports/repository';
+import { WriteConflict, FencedOut } from '../../application/store-errors';
+import type { AggregateStreams } from '../mapping/aggregate-streams';
+import type { Aggregate } from '../mapping/aggregate-type';
+import type { Follower } from '../switching/follower';
+import { EventSourcedRepository } from './event-sourced-repository';
+
+/** For `auto`: whichever repository the database's mode calls for at the moment. */
+export class FollowingRepository<A extends Aggregate> implements Repository<A> {
+  constructor(
+    private readonly current: () => Repository<A>,
+    private readonly follower: Follower,
+    private readonly streams: AggregateStreams<A>,
+  ) {}
+
+  load(id: string): Promise<A | undefined> {
+    return this.follower.read(() => this.current().load(id));
+  }
+
+  /** A save that a switch has overtaken is a lost race like any other, and is decided again. */
+  async save(aggregate: A, origin: Origin): Promise<void> {
+    let used: Repository<A> | undefined;
+    try {
+      await this.follower.write(() => (used = this.current()).save(aggregate, origin));
+    } catch (error) {
+      if (!(error instanceof FencedOut)) throw error;
+      await this.follower.hasJoined();
+      // Unless it had recorded its intent to append, which has been carried out by now.
+      const hasLanded = used instanceof EventSourcedRepository && (await this.#holds(aggregate));
+      if (!hasLanded) throw new WriteConflict('The mode has changed.');
+      aggregate.markCommitted();
+    }
+  }
+
+  async #holds({ id, uncommittedEvents: [first] }: A): Promise<boolean> {
+    return (await this.streams.read(id)).some((event) => event.id === first?.id);
+  }
+}
