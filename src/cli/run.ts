@@ -13,6 +13,8 @@ Commands:
   serve     Migrate, switch modes if the settings have changed, and serve (the default)
   migrate   Bring the schema up to date, and nothing else
   status    Show the mode, the stores, the backlog and the running instances
+  switch MODE
+            Change the mode while instances with PERSISTENCE=auto serve
   verify    Replay every stream and compare it with the rows
             Exits with 0 if they agree, 1 if they differ, 2 if it cannot tell
   rebuild   Write the rows again from the streams
@@ -27,7 +29,7 @@ Options:
   -v, --version  Show the version
 
 Settings come from the environment and from .env in the working folder. The main ones:
-  PERSISTENCE      state, events or dual (default: dual)
+  PERSISTENCE      state, events, dual, or auto to follow the database (default: dual)
   DATABASE_URL     sqlite:PATH, postgres://… or mssql://… (default: sqlite:./data/orders.db)
   EVENT_STORE_URL  esdb://… or a SQL URL (default: tables in the database)
   HOST, PORT       default: 127.0.0.1 and 3000
@@ -44,6 +46,10 @@ const COMMANDS = new Map<
   ['status', { options: ['json'], load: async () => (await import('./status')).status }],
   ['verify', { options: ['json', 'repair'], load: async () => (await import('./verify')).verify }],
   ['rebuild', { options: ['json'], load: async () => (await import('./rebuild')).rebuild }],
+  [
+    'switch',
+    { options: ['json'], operands: 1, load: async () => (await import('./switch')).switchMode },
+  ],
   [
     'resolve',
     {

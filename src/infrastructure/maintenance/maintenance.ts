@@ -8,6 +8,7 @@ import { PROGRESS } from '../logging/logging.module';
 import type { Progress } from '../logging/progress';
 import { Aggregates } from '../mapping/aggregate-registration';
 import { ActiveSetup } from '../switching/active-setup';
+import { LiveSwitch, type Switched } from '../switching/live-switch';
 import { readSetup } from '../switching/setup';
 import { Startup } from '../switching/startup';
 import type { AggregateSync } from '../sync/aggregate-sync';
@@ -29,7 +30,12 @@ export class Maintenance {
     private readonly aggregates: Aggregates,
     private readonly active: ActiveSetup,
     private readonly startup: Startup,
+    private readonly liveSwitch: LiveSwitch,
   ) {}
+
+  switchTo(mode: Mode): Promise<Switched> {
+    return this.liveSwitch.to(mode);
+  }
 
   /** Gives the locations whose schema is now up to date. The database's is, once it has opened. */
   async migrate(): Promise<string[]> {
@@ -112,7 +118,7 @@ export class Maintenance {
     const { mode, eventStore: recorded, switching } = (this.active.record = record);
     if (switching)
       throw new OperatorError(
-        'A switch is under way or was cut short. Let `ordertrail serve` finish it.',
+        `A switch is under way or was cut short. Let \`ordertrail ${switching.live ? `switch ${switching.mode}` : 'serve'}\` finish it.`,
       );
     if (!mode || !recorded || mode === 'state') {
       const why = mode ? 'last ran under `state`, which keeps no events' : 'has never been served';
