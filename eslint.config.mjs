@@ -33,6 +33,7 @@ const FLOORS = [
   'repositories',
   'health',
   'maintenance',
+  'transfer',
 ];
 const floors = (names, message) => ({
   regex: `^(\\.\\./)+(infrastructure/)?(${names.join('|')})(/|$)`,
@@ -93,6 +94,9 @@ export default defineConfig(
     'cli/',
     drivers,
     eventStoreClient,
-    floors(FLOORS.slice(2, -1), 'A command calls the services in maintenance/.'),
+    floors(
+      FLOORS.slice(2, FLOORS.indexOf('maintenance')),
+      'A command calls the services in maintenance/ and transfer/.',
+    ),
   ),
 );

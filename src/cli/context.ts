@@ -3,9 +3,10 @@ import { NestFactory } from '@nestjs/core';
 import { AGGREGATES } from '../infrastructure/aggregates';
 import { MaintenanceModule } from '../infrastructure/maintenance/maintenance.module';
 import { StoresModule } from '../infrastructure/stores.module';
+import { TransferModule } from '../infrastructure/transfer/transfer.module';
 import type { Invocation } from './command';
 
-@Module({ imports: [MaintenanceModule] })
+@Module({ imports: [MaintenanceModule, TransferModule] })
 class CommandModule {}
 
 /** Unless it is to `migrate`, nothing is created and nobody waits for a store that is down. */

@@ -20,11 +20,14 @@ Commands:
   rebuild   Write the rows again from the streams
   resolve [ID…]
             Show orders whose rows and stream have diverged
+  export    Write every order, with its history and keys, to standard output
+  import FILE
+            Load an export into empty stores
 
 Options:
   --repair       With verify: mend what can be mended without discarding a change
   --keep SIDE    With resolve: go on from the rows, or from the stream
-  --json         With any command but serve: report as JSON
+  --json         With any command but serve and export: report as JSON
   -h, --help     Show this help
   -v, --version  Show the version
 
@@ -49,6 +52,11 @@ const COMMANDS = new Map<
   [
     'switch',
     { options: ['json'], operands: 1, load: async () => (await import('./switch')).switchMode },
+  ],
+  ['export', { options: [], load: async () => (await import('./export')).exportAll }],
+  [
+    'import',
+    { options: ['json'], operands: 1, load: async () => (await import('./import')).importFile },
   ],
   [
     'resolve',

@@ -21,7 +21,9 @@ async function stores(mode, orders = 1, layout = 'sqlite') {
     lock.close();
   };
   const midway = () =>
-    eventually(async () => expect((await database.sql('SELECT record FROM setup'))[0].record).toContain('"done":1000'));
+    eventually(async () =>
+      expect((await database.sql('SELECT record FROM setup'))[0].record).toContain('"done":1000'),
+    );
   return { env: { ...env, PERSISTENCE: 'auto' }, database, ids, pause, midway };
 }
 
@@ -35,7 +37,10 @@ test('it is refused, by name, beside an instance that is pinned or has another e
   const pinned = await serve({ ...env, PERSISTENCE: 'state' });
   const { EVENT_STORE_URL } = (await fresh('sqlite+sqlite')).env;
   const astray = await serve({ ...env, EVENT_STORE_URL });
-  const naming = ({ child }, why) => ({ code: 1, stderr: expect.stringMatching(`${why}.*process ${child.pid} `) });
+  const naming = ({ child }, why) => ({
+    code: 1,
+    stderr: expect.stringMatching(`${why}.*process ${child.pid} `),
+  });
   expect(await cli('switch dual', env)).toMatchObject(naming(pinned, 'pinned'));
   await pinned.stop();
   expect(await cli('switch dual', env)).toMatchObject(naming(astray, 'another event store'));
@@ -49,7 +54,10 @@ test.each([
   const { env, database, ids } = await stores(from);
   const service = await serve(env);
   await database.sql(`UPDATE orders SET shipping_city = 'Cork'`);
-  expect(await cli(`switch ${to}`, env)).toMatchObject({ code: 1, stderr: expect.stringMatching(`${from} goes on.*${ids[0]}`) });
+  expect(await cli(`switch ${to}`, env)).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(`${from} goes on.*${ids[0]}`),
+  });
   await service.api.order();
   expect((await cli('status --json', env)).report).toMatchObject({ mode: from, switchingTo: null });
 });
@@ -65,7 +73,10 @@ test('one that is killed leaves the old mode, is joined by a new instance, and i
     switchingTo: 'events',
     switchProgress: { done: expect.any(Number), total: 3000 },
   });
-  expect(await cli('serve', { ...env, PERSISTENCE: 'state' })).toMatchObject({ code: 1, stderr: expect.stringContaining('PERSISTENCE=auto') });
+  expect(await cli('serve', { ...env, PERSISTENCE: 'state' })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('PERSISTENCE=auto'),
+  });
   const second = await serve(env);
   const path = `/orders/${ids.toSorted().at(-1)}`;
   await second.api.must('POST', `${path}/items`, MUG);
@@ -75,7 +86,9 @@ test('one that is killed leaves the old mode, is joined by a new instance, and i
   expect(both.filter(({ stderr }) => stderr.includes('Resuming the switch'))).toHaveLength(1);
   expect(await first.api.must('POST', `${path}/confirm`)).toMatchObject({ version: 4 });
   expect(await modeOf(first)).toBe('events');
-  expect(await database.sql(`SELECT COUNT(*) AS n FROM events WHERE type = 'OrderImported'`)).toEqual([{ n: 3000 }]);
+  expect(
+    await database.sql(`SELECT COUNT(*) AS n FROM events WHERE type = 'OrderImported'`),
+  ).toEqual([{ n: 3000 }]);
   expect(await runVerify(env)).toMatchObject(CLEAN);
 }, 180_000);
 
@@ -87,18 +100,24 @@ test('one that is paused is taken over, and ends well when it wakes', async () =
   expect(await cli('switch dual', env)).toMatchObject({ code: 0 });
   paused.child.kill('SIGCONT');
   expect(await paused.exited).toMatchObject({ code: 0 });
-  expect((await cli('status --json', env)).report).toMatchObject({ mode: 'dual', switchingTo: null });
+  expect((await cli('status --json', env)).report).toMatchObject({
+    mode: 'dual',
+    switchingTo: null,
+  });
 }, 180_000);
 
-test.each(['sqlite', 'sqlite+grpc'])('%s: an instance that slept through a switch serves no stale order', async (layout) => {
-  const { env, ids, pause } = await stores('events', 1, layout);
-  const [awake, asleep] = await Promise.all([serve(env), serve(env)]);
-  await pause(asleep);
-  expect(await cli('switch state', env)).toMatchObject({ code: 0 });
-  const path = `/orders/${ids[0]}`;
-  const changed = await awake.api.must('POST', `${path}/items`, MUG);
-  const read = asleep.api.must('GET', path);
-  asleep.child.kill('SIGCONT');
-  expect(await read).toEqual(changed);
-  expect(await asleep.api.must('POST', `${path}/confirm`)).toMatchObject({ version: 4 });
-});
+test.each(['sqlite', 'sqlite+grpc'])(
+  '%s: an instance that slept through a switch serves no stale order',
+  async (layout) => {
+    const { env, ids, pause } = await stores('events', 1, layout);
+    const [awake, asleep] = await Promise.all([serve(env), serve(env)]);
+    await pause(asleep);
+    expect(await cli('switch state', env)).toMatchObject({ code: 0 });
+    const path = `/orders/${ids[0]}`;
+    const changed = await awake.api.must('POST', `${path}/items`, MUG);
+    const read = asleep.api.must('GET', path);
+    asleep.child.kill('SIGCONT');
+    expect(await read).toEqual(changed);
+    expect(await asleep.api.must('POST', `${path}/confirm`)).toMatchObject({ version: 4 });
+  },
+);

@@ -25,7 +25,9 @@ export function writeSteadily(apis, clients = 4) {
       }
     }
   }
-  const running = Array.from({ length: clients }, () => client().catch((error) => failures.push(error.message)));
+  const running = Array.from({ length: clients }, () =>
+    client().catch((error) => failures.push(error.message)),
+  );
 
   return async function stop() {
     isStopped = true;

@@ -14,7 +14,7 @@ export function readEnvFile(path: string): Environment {
     if (code === 'ENOENT') return {};
     throw new OperatorError(`Cannot read ${path}: ${message}`);
   }
-  const lines = decode(bytes).split(/\r\n|\r|\n/);
+  const lines = new TextDecoder(encodingOf(bytes)).decode(bytes).split(/\r\n|\r|\n/);
   const faults = lines.flatMap((line, index) => {
     const fault = faultOf(line.trim());
     return fault ? [`line ${index + 1} ${fault}`] : [];
@@ -24,14 +24,10 @@ export function readEnvFile(path: string): Environment {
   return Object.fromEntries(entries.map(([name, value]) => [name.toUpperCase(), value]));
 }
 
-/** Windows saves UTF-16. Settings start with ASCII, so a zero byte shows it even with no mark. */
-function decode(bytes: Buffer): string {
-  const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || second === 0) {
-    return new TextDecoder('utf-16le').decode(bytes);
-  }
-  const isBigEndian = (first === 0xfe && second === 0xff) || first === 0;
-  return new TextDecoder(isBigEndian ? 'utf-16be' : 'utf-8').decode(bytes);
+/** Windows saves UTF-16. For text that starts with ASCII, a zero byte shows it even with no mark. */
+export function encodingOf([first, second]: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' {
+  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
+  return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : 'utf-8';
 }
 
 /** The parser would pass over these lines, or cut them short, without a word. */

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { OperatorError } from '../../application/operator-error';
 import { EventStoreBehind } from '../../application/store-errors';
-import { unlessConflict } from '../database/conflicts';
+import { unlessConflict, untilNoConflict } from '../database/conflicts';
 import type { Register } from '../event-store/event-store';
 import type { KnownStore } from '../event-store/event-stores';
 import { Background } from './background';
@@ -18,6 +18,8 @@ interface Tenants {
   readonly tenants: readonly Tenant[];
   readonly applicants: readonly Tenant[];
   readonly refused: readonly string[];
+  /** The store holds part of an import, which no other database may take for the whole. */
+  readonly isImporting?: boolean;
 }
 
 const NOBODY: Tenants = { tenants: [], applicants: [], refused: [] };
@@ -31,6 +33,7 @@ const REFUSALS_KEPT = 20;
  */
 export class Tenancy {
   #isHeld = false;
+  #isImporter = false;
   #watching: Background | undefined;
   #tenantsAtWork: Liveness | undefined;
   /** A refusal means nothing if a switch had evicted the applicant for a moment. */
@@ -47,6 +50,15 @@ export class Tenancy {
   require(): Promise<void> {
     if (this.#isHeld) return Promise.resolve();
     return (this.#applying ??= this.#apply().finally(() => (this.#applying = undefined)));
+  }
+
+  async markImporting(isImporting: boolean): Promise<void> {
+    this.#isImporter = true;
+    await this.require();
+    await untilNoConflict(async () => {
+      const [read, now] = await this.#read();
+      await this.placed.store.writeTenancy(read, { ...now, isImporting });
+    });
   }
 
   /** From now on it answers applicants, and notices a store that was taken over or emptied. */
@@ -97,6 +109,11 @@ export class Tenancy {
     if ((await store.identity()) !== id) {
       throw new EventStoreBehind(`The event store at ${location} has been emptied or replaced.`);
     }
+    if (now.isImporting && !this.#isImporter) {
+      throw new OperatorError(
+        `The event store at ${location} holds an import that is not finished. Finish it, or use another.`,
+      );
+    }
     if (now.refused.includes(this.membership.id)) {
       await this.membership.beat();
       if (this.#appliedAtJoin === this.membership.joins) throw this.#refusal(now);
@@ -118,10 +135,8 @@ export class Tenancy {
     return this.#isHeld;
   }
 
-  async #answer(
-    read: Register | undefined,
-    { tenants, applicants, refused }: Tenants,
-  ): Promise<void> {
+  async #answer(read: Register | undefined, now: Tenants): Promise<void> {
+    const { tenants, applicants, refused } = now;
     const sightings = await this.membership.liveness.look();
     const inState = (among: readonly Tenant[], ...states: string[]): Tenant[] =>
       among.filter(({ id }) =>
@@ -131,6 +146,7 @@ export class Tenancy {
     if (undecided.length === applicants.length) return;
     const silent = inState(tenants, 'silent').filter(({ id }) => id !== this.membership.id);
     await this.#write(read, {
+      ...now,
       tenants: [
         ...tenants.filter((tenant) => !silent.includes(tenant)),
         ...inState(applicants, 'running'),

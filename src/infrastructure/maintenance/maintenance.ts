@@ -8,6 +8,7 @@ import { PROGRESS } from '../logging/logging.module';
 import type { Progress } from '../logging/progress';
 import { Aggregates } from '../mapping/aggregate-registration';
 import { ActiveSetup } from '../switching/active-setup';
+import { UNFINISHED_IMPORT } from '../switching/decide-start';
 import { LiveSwitch, type Switched } from '../switching/live-switch';
 import { readSetup } from '../switching/setup';
 import { Startup } from '../switching/startup';
@@ -116,6 +117,7 @@ export class Maintenance {
   async #openBothSides(): Promise<Mode> {
     const { record } = await readSetup(this.database);
     const { mode, eventStore: recorded, switching } = (this.active.record = record);
+    if (record.importing) throw new OperatorError(UNFINISHED_IMPORT);
     if (switching)
       throw new OperatorError(
         `A switch is under way or was cut short. Let \`ordertrail ${switching.live ? `switch ${switching.mode}` : 'serve'}\` finish it.`,

@@ -1,4 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
+import { OperatorError } from '../../application/operator-error';
 import { type PersistenceReport, StoreHealth } from '../../application/ports/store-health';
 import { SETTINGS } from '../config/config.module';
 import type { Settings } from '../config/settings';
@@ -7,6 +8,7 @@ import { isRunning } from '../instances/liveness';
 import { Membership } from '../instances/membership';
 import { Aggregates } from '../mapping/aggregate-registration';
 import { ActiveSetup } from '../switching/active-setup';
+import { UNFINISHED_IMPORT } from '../switching/decide-start';
 import { readSetup } from '../switching/setup';
 
 export interface StatusReport extends Omit<PersistenceReport, 'mode'> {
@@ -32,6 +34,7 @@ export class Status {
 
   async report(): Promise<StatusReport> {
     const { record } = await readSetup(this.database);
+    if (record.importing) throw new OperatorError(UNFINISHED_IMPORT);
     this.active.record = record;
     const [health, orders, instances] = await Promise.all([
       this.health.report(),

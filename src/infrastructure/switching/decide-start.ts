@@ -34,6 +34,9 @@ export type Decision<Store> =
   | { readonly to: 'wait for a store'; readonly store: Store }
   | { readonly to: 'refuse'; readonly reason: string };
 
+export const UNFINISHED_IMPORT =
+  'An import into this database is under way or was cut short. Run `ordertrail import` again with the same file.';
+
 /** While a new database is being filled from an event store, that store is the truth. */
 export function modeLeft({ mode, eventStore }: SetupRecord): Mode | undefined {
   return mode ?? (eventStore && 'events');
@@ -42,6 +45,7 @@ export function modeLeft({ mode, eventStore }: SetupRecord): Mode | undefined {
 /** All that a start decides. docs/modes.md has the cases as a table. */
 export function decideStart<Store extends FoundStore>(facts: StartFacts<Store>): Decision<Store> {
   const { record, mode, configured, running } = facts;
+  if (record.importing) return refuse(UNFINISHED_IMPORT);
   if (record.switching?.live && facts.follows) {
     if (configured.location === record.eventStore?.location) return { to: 'serve' };
     return refuse(

@@ -57,7 +57,7 @@ export class LiveSwitch {
     const { database, eventStores, membership, switches } = this;
     const [setup, others] = await this.#whenNobodySwitches(mode);
     const { record } = setup;
-    if (record.mode === mode && !record.switching) return;
+    if (record.mode === mode && !record.switching && !record.importing) return;
 
     const wanted = { mode, eventStore: eventStores.configured };
     const facts = await lookAround(record, wanted, database, eventStores, this.aggregates.all);
@@ -74,7 +74,8 @@ export class LiveSwitch {
       (record.switching && !record.switching.live)
     ) {
       // Filling a new database and moving the events are a start's work, which needs to be alone.
-      if (membership.hasJoined) throw new OperatorError('Another process has changed the setup. Run the switch again.');
+      if (membership.hasJoined)
+        throw new OperatorError('Another process has changed the setup. Run the switch again.');
       return void (await this.startup.join(wanted));
     }
     requireFollowers(

@@ -45,7 +45,8 @@ export async function lookAround(
     ...{ record, mode, follows, configured, acceptsLoss },
     candidates: isElsewhere ? [await probe(elsewhere), configured] : [configured],
     hasBacklog: !(await new Outbox(database).isEmpty()),
-    holdsOthersOrders: isUnknown && (await bothHaveAny(aggregates, configured)),
+    holdsOthersOrders:
+      isUnknown && (await hasRows(aggregates)) && (await hasStreams(aggregates, configured)),
   };
 }
 
@@ -58,12 +59,15 @@ async function probe(placed: PlacedStore): Promise<ProbedStore> {
   }
 }
 
-async function bothHaveAny(
+export async function hasRows(aggregates: readonly Storable[]): Promise<boolean> {
+  const firstIds = await Promise.all(aggregates.map(({ rows }) => rows.idsAfter(undefined, 1)));
+  return firstIds.flat().length > 0;
+}
+
+export async function hasStreams(
   aggregates: readonly Storable[],
   { store }: PlacedStore,
 ): Promise<boolean> {
-  const firstIds = await Promise.all(aggregates.map(({ rows }) => rows.idsAfter(undefined, 1)));
-  if (firstIds.flat().length === 0) return false;
   for (const { type } of aggregates) {
     for await (const { ids } of feedPages(new AggregateStreams(type, store)))
       if (ids.length > 0) return true;

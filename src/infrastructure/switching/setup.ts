@@ -20,6 +20,8 @@ export interface SetupRecord {
   readonly eventStore?: { readonly id: string; readonly location: string };
   /** Every event store that this database has used. */
   readonly knownStores?: readonly string[];
+  /** The last check of the file whose import has begun and not finished. */
+  readonly importing?: string;
   /** A switch that has begun and not finished. */
   readonly switching?: {
     readonly mode: Mode;

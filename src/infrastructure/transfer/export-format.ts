@@ -1,0 +1,85 @@
+import { hash } from 'node:crypto';
+import { z } from 'zod';
+import { OperatorError } from '../../application/operator-error';
+
+// docs/moving.md describes this format. A change to it needs a new version.
+
+export const HEADER = { format: 'ordertrail', version: 1 } as const;
+
+const time = z.iso.datetime({ precision: 3 });
+const data = z.custom<object>((value) => typeof value === 'object' && value !== null);
+const digest = z.string().regex(/^[\w-]{1,64}$/);
+const version = z.int32().nonnegative();
+const receipt = z.object({ key: digest, fingerprint: digest });
+const keptKey = receipt.extend({ at: time });
+
+const storedEvent = z.object({
+  id: z.guid(),
+  type: z.string(),
+  schemaVersion: version,
+  version,
+  occurredAt: time,
+  data,
+  metadata: z.looseObject({
+    caller: z.string().nullable(),
+    requestId: z.string().nullable(),
+    receipt: receipt.optional(),
+    receipts: z.array(keptKey).optional(),
+  }),
+});
+
+export const ExportedAggregate = z.object({
+  kind: z.string(),
+  id: z.guid(),
+  version,
+  updatedAt: time,
+  /** Of `state`, which has the shape of the aggregate's import event. */
+  schemaVersion: version,
+  state: data,
+  events: z.array(storedEvent),
+  keys: z.array(keptKey),
+});
+export type ExportedAggregate = z.infer<typeof ExportedAggregate>;
+
+/** Each line's check covers the line and the check before it, so a lost or moved line shows too. */
+export class Checks {
+  last = '';
+
+  /** In ASCII alone, which passes through any shell's code page unharmed. */
+  seal(content: object): string {
+    const json = JSON.stringify({ ...content, check: this.#next(content) });
+    return json.replace(
+      /[^ -~]/g,
+      (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+    );
+  }
+
+  open(text: string, line: number): Record<string, unknown> {
+    let parsed: unknown;
+    try {
+      parsed = JSON.parse(text);
+    } catch {
+      throw badLine(line, 'is not whole JSON: the file is cut short or damaged there');
+    }
+    const { check, ...content } = (parsed ?? {}) as Record<string, unknown>;
+    if (this.last === '') requireHeader(content, line);
+    if (check !== this.#next(content)) {
+      throw badLine(line, 'fails its check: it has been changed, or a line before it is missing');
+    }
+    return content;
+  }
+
+  #next(content: object): string {
+    return (this.last = hash('sha256', this.last + JSON.stringify(content)).slice(0, 16));
+  }
+}
+
+function requireHeader({ format, version }: Record<string, unknown>, line: number): void {
+  if (format !== HEADER.format) throw badLine(line, 'is not the beginning of an Ordertrail export');
+  if (version !== HEADER.version)
+    throw badLine(line, 'names a version of the format that needs a newer release');
+}
+
+export function badLine(line: number, fault: string): OperatorError {
+  return new OperatorError(`Line ${line} ${fault}.`);
+}
