@@ -122,7 +122,9 @@ function* withinAppendLimit(events: readonly StoredEvent[]): Generator<readonly 
   let part: StoredEvent[] = [];
   let bytes = 0;
   for (const event of events) {
-    const size = events.length === 1 ? 0 : Buffer.byteLength(JSON.stringify(event));
+    // EventStoreDB gets the request's id twice more, as the correlation and the causation.
+    const ids = 2 * (event.metadata.requestId?.length ?? 0) + 64;
+    const size = events.length === 1 ? 0 : Buffer.byteLength(JSON.stringify(event)) + ids;
     if (part.length > 0 && bytes + size > MAX_APPEND_BYTES) {
       yield part;
       [part, bytes] = [[], 0];

@@ -30,7 +30,7 @@ export interface Comparison<A extends Aggregate> extends Verdict {
 }
 
 /** An import has to fit in one append. */
-const MAX_IMPORTED_RECEIPTS = 500;
+const MAX_IMPORTED_RECEIPTS = 250;
 
 /**
  * Compares one aggregate's rows with its stream, and makes one follow the other. A stream is only
