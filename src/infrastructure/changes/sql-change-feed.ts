@@ -6,8 +6,8 @@ import {
   type ChangePage,
   CursorExpired,
 } from '../../application/ports/change-feed';
+import { StoreUnavailable } from '../../application/store-errors';
 import { Database } from '../database/database';
-import { CannotWrite } from '../database/errors';
 import { ChangeTables, isSamePlace } from './change-tables';
 import { Sequencer } from './sequencer';
 
@@ -58,10 +58,10 @@ export class SqlChangeFeed extends ChangeFeed {
     return (await this.tables.bounds()).head;
   }
 
-  /** On a full disk, the entries that have their positions can still be read. */
+  /** While nothing can be written, the entries that have their positions can still be read. */
   async #catchUpIfWritable(): Promise<void> {
     await this.sequencer.catchUp().catch((error: unknown) => {
-      if (!(error instanceof CannotWrite)) throw error;
+      if (!(error instanceof StoreUnavailable)) throw error;
     });
   }
 
