@@ -32,6 +32,7 @@ const FLOORS = [
   'switching',
   'repositories',
   'health',
+  'webhooks',
   'maintenance',
   'transfer',
 ];

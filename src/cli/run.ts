@@ -23,10 +23,13 @@ Commands:
   export    Write every order, with its history and keys, to standard output
   import FILE
             Load an export into empty stores
+  webhooks [test NAME | resend NAME]
+            Show each endpoint's lag and failures, send it a test, or send again what failed
 
 Options:
   --repair       With verify: mend what can be mended without discarding a change
   --keep SIDE    With resolve: go on from the rows, or from the stream
+  --since TIME   With webhooks resend: send again everything since a date or time
   --json         With any command but serve and export: report as JSON
   -h, --help     Show this help
   -v, --version  Show the version
@@ -66,12 +69,21 @@ const COMMANDS = new Map<
       load: async () => (await import('./resolve')).resolve,
     },
   ],
+  [
+    'webhooks',
+    {
+      options: ['json', 'since'],
+      operands: 2,
+      load: async () => (await import('./webhooks')).webhooks,
+    },
+  ],
 ]);
 
 const OPTIONS = {
   json: { type: 'boolean' },
   repair: { type: 'boolean' },
   keep: { type: 'string' },
+  since: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
 } as const;

@@ -19,6 +19,8 @@ import { IntentEntity } from './sync/intent.entity';
 import { OutboxEntity } from './sync/outbox.entity';
 import { ReceiptEntity } from './sync/receipt.entity';
 import { UnrecordedChangeEntity } from './sync/unrecorded-change.entity';
+import { DeliveryEntity } from './webhooks/delivery.entity';
+import { WebhookEntity } from './webhooks/webhook.entity';
 
 /** All that a database has in order to serve as the event store alone. */
 export const EVENT_STORE_ENTITIES: EntityClass[] = [
@@ -46,4 +48,6 @@ export const ENTITIES: EntityClass[] = [
   PendingChangeEntity,
   ChangeEntity,
   ChangeBoundsEntity,
+  WebhookEntity,
+  DeliveryEntity,
 ];

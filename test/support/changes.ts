@@ -12,3 +12,13 @@ export async function follow(api, cursor = '', limit = 1000) {
 export const now = async (api) => (await api.must('GET', '/changes?cursor=now')).nextCursor;
 
 export const told = (changes) => changes.map(({ type, version }) => `${type} ${version}`);
+
+/** With `withoutRepeats`, a version that comes twice in a row counts once. */
+export function versionsByOrder(changes, { withoutRepeats = false } = {}) {
+  const versions = {};
+  for (const { orderId, version } of changes) {
+    const seen = (versions[orderId] ??= []);
+    if (!withoutRepeats || seen.at(-1) !== version) seen.push(version);
+  }
+  return versions;
+}

@@ -1,6 +1,7 @@
 import type { INestApplication } from '@nestjs/common';
 import { DocumentBuilder, type OpenAPIObject, SwaggerModule } from '@nestjs/swagger';
 import { VERSION } from '../../application/version';
+import { DELIVERY, DeliveryView } from '../changes/delivery-docs';
 import { ACCESS_EXTENSION, defaultAccess } from '../http/route';
 import type { ProblemCode } from '../problem';
 import { describeProblems, type Operation, PROBLEMS_EXTENSION, ProblemView } from './problems';
@@ -39,9 +40,10 @@ function buildDocument(app: INestApplication): OpenAPIObject {
     .addTag('Tracking', 'What a customer may see. No key is needed.')
     .addTag('Changes', 'What has changed, for other systems.')
     .addTag('Operations', 'Health, metrics and the state of the stores.')
+    .addExtension('x-webhooks', { change: { post: DELIVERY } })
     .build();
   const document = SwaggerModule.createDocument(app, base, {
-    extraModels: [ProblemView],
+    extraModels: [ProblemView, DeliveryView],
     operationIdFactory: (_controller, method) => method,
   });
   for (const methods of Object.values(document.paths)) {

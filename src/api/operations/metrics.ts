@@ -2,6 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { OrderCommands } from '../../application/order-commands';
 import { StoreHealth } from '../../application/ports/store-health';
+import { WebhookHealth } from '../../application/ports/webhook-health';
+import { webhookGauges } from './webhook-metrics';
 
 @Injectable()
 export class Metrics {
@@ -25,11 +27,14 @@ export class Metrics {
     this.#named('backlog_age_seconds', 'Age of the oldest of them.'),
   );
   readonly #blocked = new Gauge(this.#named('blocked_streams', 'Streams that wait for a repair.'));
+  readonly #readWebhooks: () => Promise<void>;
 
   constructor(
     private readonly commands: OrderCommands,
     private readonly health: StoreHealth,
+    webhooks: WebhookHealth,
   ) {
+    this.#readWebhooks = webhookGauges(this.#registry, webhooks);
     collectDefaultMetrics({ register: this.#registry, eventLoopMonitoringPrecision: 100 });
   }
 
@@ -44,7 +49,10 @@ export class Metrics {
 
   /** While the database is down the backlog is unknown, and is reported as NaN, not as zero. */
   async render(): Promise<string> {
-    const backlog = await this.health.backlog().catch(() => undefined);
+    const [backlog] = await Promise.all([
+      this.health.backlog().catch(() => undefined),
+      this.#readWebhooks(),
+    ]);
     this.#backlog.set(backlog?.events ?? NaN);
     this.#backlogAge.set(backlog ? (backlog.oldestAgeSeconds ?? 0) : NaN);
     this.#blocked.set(backlog?.blockedStreams ?? NaN);

@@ -21,6 +21,7 @@ import {
   type SqlAddress,
   type StoreAddress,
 } from './store-address';
+import { readWebhooks, type Webhook } from './webhook-settings';
 
 export const MODES = ['state', 'events', 'dual'] as const;
 export type Mode = (typeof MODES)[number];
@@ -40,6 +41,7 @@ export interface Settings {
   readonly startupTimeoutSeconds: number;
   readonly idempotencyHours: number;
   readonly changeDays: number;
+  readonly webhooks: readonly Webhook[];
   readonly host: string;
   readonly port: number;
   readonly apiKeys: readonly ApiKey[];
@@ -73,6 +75,7 @@ export function readSettings(environment: Environment): Settings {
   const eventStoreSchema = read('EVENT_STORE_SCHEMA', schema, schemaName);
   const store = (text: string): StoreAddress | undefined =>
     text ? inSchema(parseStoreAddress(text), eventStoreSchema) : undefined;
+  const given = Object.keys(environment).filter((name) => unquoted(environment[name] ?? ''));
 
   const settings: Settings = {
     mode: read('PERSISTENCE', 'dual', oneOf([...MODES, 'auto'])),
@@ -91,6 +94,7 @@ export function readSettings(environment: Environment): Settings {
     startupTimeoutSeconds: read('STARTUP_TIMEOUT_SECONDS', '30', wholeNumber(0, 86_400)),
     idempotencyHours: read('IDEMPOTENCY_KEY_HOURS', '48', wholeNumber(24, 87_600)),
     changeDays: read('CHANGE_DAYS', '30', wholeNumber(1, 3650)),
+    webhooks: readWebhooks(given, read, faults),
     host: read('HOST', '127.0.0.1', matching(/^[\w.:-]+$/, 'a host name or an IP address')),
     port: read('PORT', '3000', wholeNumber(0, 65_535)),
     apiKeys: read('API_KEYS', '', apiKeys),

@@ -6,6 +6,7 @@ import { TrackUnrecordedChanges1797800000001 } from './1797800000001-track-unrec
 import { CreateWriteProbes1797800000002 } from './1797800000002-create-write-probes';
 import { AddParcelsAndDetails1797900000000 } from './1797900000000-add-parcels-and-details';
 import { CreateChangeFeed1798000000000 } from './1798000000000-create-change-feed';
+import { CreateWebhooks1798000000001 } from './1798000000001-create-webhooks';
 import { LetInstancesFollow1798100000000 } from './1798100000000-let-instances-follow';
 
 /** All that a database needs in order to serve as the event store alone. */
@@ -22,5 +23,6 @@ export const MIGRATIONS = [
   TrackUnrecordedChanges1797800000001,
   AddParcelsAndDetails1797900000000,
   CreateChangeFeed1798000000000,
+  CreateWebhooks1798000000001,
   LetInstancesFollow1798100000000,
 ];

@@ -1,0 +1,72 @@
+import { InvalidValue } from '../domain/errors';
+import { parseTimeBound } from '../domain/values/instant';
+import { WebhookAdmin, type WebhookStatus } from '../infrastructure/maintenance/webhook-admin';
+import { type Command, type Invocation, Misuse, print } from './command';
+import { inContext } from './context';
+
+type Action = (admin: WebhookAdmin) => Promise<{ report: object; text: string; code: number }>;
+
+export const webhooks: Command = async (invocation) => {
+  const action = actionFor(invocation);
+  const { report, text, code } = await inContext(invocation, (context) =>
+    action(context.get(WebhookAdmin)),
+  );
+  print(invocation.json ? JSON.stringify(report) : text);
+  return code;
+};
+
+function actionFor({ operands: [verb, name], options: { since } }: Invocation): Action {
+  if (verb === 'resend' && name)
+    return resend(name, since === undefined ? since : parseSince(since));
+  if (since !== undefined) throw new Misuse('--since goes with webhooks resend NAME.');
+  if (verb === 'test' && name) return test(name);
+  if (verb === undefined) return show;
+  throw new Misuse('webhooks takes nothing, test NAME or resend NAME.');
+}
+
+const show: Action = async (admin) => {
+  const all = await admin.status();
+  const text = all.flatMap(describe).join('\n') || 'The settings name no webhook.';
+  return { report: { webhooks: all }, text, code: 0 };
+};
+
+function test(name: string): Action {
+  return async (admin) => {
+    const error = await admin.test(name);
+    return {
+      report: { accepted: !error, error },
+      text: error ? `${name} did not accept the test: ${error}.` : `${name} accepted the test.`,
+      code: error ? 1 : 0,
+    };
+  };
+}
+
+function resend(name: string, since: string | undefined): Action {
+  return async (admin) => {
+    const queued = await (since ? admin.resendSince(name, since) : admin.resendFailed(name));
+    const text = `${queued} changes are queued again. The running service sends them.`;
+    return { report: { queued }, text, code: 0 };
+  };
+}
+
+function parseSince(input: unknown): string {
+  try {
+    return parseTimeBound(input, 'from');
+  } catch (error) {
+    throw error instanceof InvalidValue ? new Misuse(`--since ${error.message}.`) : error;
+  }
+}
+
+function describe(status: WebhookStatus): string[] {
+  const { name, origin, lag, lagSeconds, retrying, failed, missed, failures } = status;
+  const age = lag > 0 ? `, the oldest ${Math.round(lagSeconds)} s old` : '';
+  const lost = missed > 0 ? `; ${missed} missed` : '';
+  return [
+    `${name} (${origin}): ${lag} changes behind${age}; ${retrying} being retried; ${failed} given up on${lost}`,
+    ...failures.map(
+      ({ change, attempts, lastError, givenUpAt }) =>
+        `  ${change.type} of ${change.orderId}, version ${change.version}: ${lastError}, ` +
+        `${attempts} attempts${givenUpAt ? `, given up on at ${givenUpAt}` : ''}`,
+    ),
+  ];
+}

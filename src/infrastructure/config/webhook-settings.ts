@@ -1,0 +1,63 @@
+import { CHANGE_TYPES, type ChangeType } from '../../application/ports/change-feed';
+import { InvalidValue } from '../../domain/errors';
+import { oneOf, type Parser } from './setting-parsers';
+
+export interface Webhook {
+  /** In lower case. */
+  readonly name: string;
+  readonly url: URL;
+  /** Each delivery is signed with all of them, so that a secret can be rotated. */
+  readonly keys: readonly Buffer[];
+  readonly types: readonly ChangeType[];
+}
+
+type Read = <Value>(name: string, fallback: string, parse: Parser<Value>) => Value;
+
+const MIN_KEY_BYTES = 16;
+
+/** `given` names the settings that are not blank. */
+export function readWebhooks(given: readonly string[], read: Read, faults: string[]): Webhook[] {
+  const names = new Set<string>();
+  for (const setting of given) {
+    const [, name] = /^WEBHOOK_([A-Z\d_]{1,64})_(URL|SECRET|TYPES)$/.exec(setting) ?? [];
+    if (name) names.add(name);
+  }
+  return [...names].sort().flatMap((name) => {
+    const prefix = `WEBHOOK_${name}`;
+    for (const required of [`${prefix}_URL`, `${prefix}_SECRET`])
+      if (!given.includes(required)) faults.push(`${required} must be set for that webhook`);
+    const url = read(`${prefix}_URL`, '', (text) => (text ? httpUrl(text) : undefined));
+    const keys = read(`${prefix}_SECRET`, '', (text) => words(text).map(signingKey));
+    const types = read(`${prefix}_TYPES`, CHANGE_TYPES.join(), changeTypes);
+    return url ? [{ name: name.toLowerCase(), url, keys, types }] : [];
+  });
+}
+
+function words(text: string): string[] {
+  return text ? text.split(/[\s,]+/) : [];
+}
+
+function changeTypes(text: string): ChangeType[] {
+  return words(text).map(oneOf(CHANGE_TYPES));
+}
+
+function httpUrl(text: string): URL {
+  try {
+    const url = new URL(text);
+    // Node does this to send them, and would fail at each delivery.
+    decodeURIComponent(url.username + url.password);
+    if (/^https?:$/.test(url.protocol)) return url;
+  } catch {
+    // The parser's error would carry the URL.
+  }
+  throw new InvalidValue('must be an http or https URL, with any password percent-encoded');
+}
+
+function signingKey(secret: string): Buffer {
+  const [, base64 = ''] = /^(?:whsec_)?([A-Za-z\d+/]+={0,2})$/.exec(secret) ?? [];
+  const key = Buffer.from(base64, 'base64');
+  if (key.length >= MIN_KEY_BYTES) return key;
+  throw new InvalidValue(
+    `must be whsec_ and at least ${MIN_KEY_BYTES} bytes in base64, or two such with a comma between`,
+  );
+}

@@ -1,0 +1,113 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { CursorExpired } from '../../application/ports/change-feed';
+import type { SqlChangeFeed } from '../changes/sql-change-feed';
+import type { Webhook } from '../config/webhook-settings';
+import { unlessConflict } from '../database/conflicts';
+import type { Job } from '../instances/background';
+import type { Membership } from '../instances/membership';
+import type { DeliveryQueue, Step } from './delivery-queue';
+import { InFlight } from './in-flight';
+import { Sender } from './sender';
+import type { WebhookEntity } from './webhook.entity';
+
+/** Entries are taken from the feed only while fewer than this many deliveries are due. */
+const WINDOW = 256;
+const IDLE_MS = 250;
+
+/**
+ * Serves one endpoint. Each round records the attempts that have ended, takes new entries from the
+ * feed, and sends what is due. No round waits for the receiver.
+ */
+export class Dispatcher implements Job {
+  readonly everyMs = 500;
+  readonly #inFlight: InFlight;
+  #hasRoom = true;
+
+  constructor(
+    private readonly webhook: Webhook,
+    private readonly queue: DeliveryQueue,
+    private readonly feed: SqlChangeFeed,
+    private readonly membership: Membership,
+    private readonly warn: (message: string) => void,
+  ) {
+    this.#inFlight = new InFlight(new Sender(webhook));
+  }
+
+  async run(signal: AbortSignal): Promise<boolean> {
+    let isServing = false;
+    try {
+      const state = await this.#hold();
+      if (state) await this.#round(state, signal);
+      else this.#inFlight.release(this.#inFlight.ended);
+      return (isServing = state !== undefined);
+    } finally {
+      // Another instance may have gone on, and these would then arrive out of order.
+      if (!isServing) this.#inFlight.dropUnsent();
+    }
+  }
+
+  /** What cannot be recorded now is sent again later. */
+  async finish(): Promise<void> {
+    await this.#inFlight.stop();
+    if (this.#inFlight.ended.length === 0) return;
+    const state = await this.queue.state().catch(() => undefined);
+    if (state?.holder === this.membership.id) await this.#record(state, {}).catch(() => undefined);
+  }
+
+  /** An endpoint stays with one instance for as long as that is alive. */
+  async #hold(): Promise<WebhookEntity | undefined> {
+    const { id, liveness } = this.membership;
+    const state = await this.queue.state();
+    if (!state || state.holder === id) return state;
+    const holder = (await liveness.look()).find((instance) => instance.id === state.holder);
+    if (holder && holder.state !== 'silent') return undefined;
+    this.#inFlight.release(this.#inFlight.ended);
+    const isTaken = await unlessConflict(this.queue.advance(state, { set: { holder: id } }));
+    return isTaken ? this.#hold() : undefined;
+  }
+
+  async #round(state: WebhookEntity, signal: AbortSignal): Promise<void> {
+    const step = this.#hasRoom ? await this.#news(state) : {};
+    if (!(await unlessConflict(this.#record(state, step)))) return;
+    const due = await this.queue.due(WINDOW);
+    this.#hasRoom = due.length < WINDOW;
+    this.#inFlight.add(due, WINDOW);
+
+    if (step.set && this.#hasRoom) return;
+    const until = performance.now() + IDLE_MS;
+    let isIdle = true;
+    const keepWaiting = (): boolean => isIdle && !signal.aborted && performance.now() < until;
+    await Promise.race([
+      this.#inFlight.untilOneHasEnded(),
+      this.#hasRoom ? this.feed.waitForNews(state, keepWaiting) : sleep(IDLE_MS),
+    ]).finally(() => (isIdle = false));
+  }
+
+  async #news(state: WebhookEntity): Promise<Step> {
+    const { tables } = this.feed;
+    try {
+      const rows = await tables.after(state, WINDOW);
+      const last = rows.at(-1);
+      return {
+        set: last && { position: last.position, mark: last.mark },
+        entries: rows.filter(({ entry }) => this.webhook.types.includes(entry.type)),
+      };
+    } catch (error) {
+      if (!(error instanceof CursorExpired)) throw error;
+      const { swept } = await tables.bounds();
+      const missed = Math.max(0, swept.position - state.position);
+      this.warn(`has missed ${missed} changes, which are older than CHANGE_DAYS`);
+      return { set: { ...swept, missed: state.missed + missed } };
+    }
+  }
+
+  async #record(state: WebhookEntity, step: Step): Promise<void> {
+    const attempts = this.#inFlight.ended;
+    if (!step.set && attempts.length === 0) return;
+    await this.queue.advance(state, { ...step, attempts });
+    this.#inFlight.release(attempts);
+    const refused = attempts.find(({ failure }) => failure);
+    if (refused)
+      this.warn(`did not take ${refused.delivery.entry.id} (${refused.failure?.reason})`);
+  }
+}

@@ -1,0 +1,89 @@
+import { createHmac } from 'node:crypto';
+import http, { type IncomingMessage } from 'node:http';
+import https from 'node:https';
+import { VERSION } from '../../application/version';
+import type { Webhook } from '../config/webhook-settings';
+
+const TIMEOUT_MS = 15_000;
+const MAX_ANSWER_BYTES = 64 * 1024;
+
+export interface Message {
+  readonly id: string;
+  readonly type: string;
+  readonly occurredAt: string;
+}
+
+export interface Failure {
+  /** A status or an error's code. Anything more could quote the URL, or the receiver. */
+  readonly reason: string;
+  readonly retryAfterMs?: number;
+}
+
+/** Posts to one endpoint, as the Standard Webhooks specification says. It follows no redirect. */
+export class Sender {
+  readonly #client: typeof http | typeof https;
+  readonly #agent: http.Agent;
+
+  constructor(
+    private readonly webhook: Webhook,
+    private readonly timeoutMs = TIMEOUT_MS,
+  ) {
+    this.#client = webhook.url.protocol === 'https:' ? https : http;
+    // Idle connections go before the five seconds after which many servers drop them.
+    this.#agent = new this.#client.Agent({ keepAlive: true, timeout: 4000 });
+  }
+
+  /** Gives nothing if the receiver accepted it. The status decides, whatever follows it. */
+  send(data: Message): Promise<Failure | undefined> {
+    const body = JSON.stringify({ type: data.type, timestamp: data.occurredAt, data });
+    const options = { method: 'POST', agent: this.#agent, headers: this.#headers(data.id, body) };
+    return new Promise((resolve) => {
+      let answer: IncomingMessage | undefined;
+      let reason: string | undefined;
+      const request = this.#client.request(this.webhook.url, options, (response) => {
+        answer = response;
+        let size = 0;
+        response.on('data', (chunk: Buffer) => {
+          if ((size += chunk.length) > MAX_ANSWER_BYTES) request.destroy();
+        });
+      });
+      const timer = setTimeout(() => {
+        reason = `no answer within ${this.timeoutMs} ms`;
+        request.destroy();
+      }, this.timeoutMs);
+      request.on('error', ({ code }: NodeJS.ErrnoException) => (reason ??= code));
+      request.on('close', () => {
+        clearTimeout(timer);
+        resolve(answer ? failureIn(answer) : { reason: reason ?? 'no answer' });
+      });
+      request.end(body);
+    });
+  }
+
+  /** Also ends the deliveries that are under way. */
+  close(): void {
+    this.#agent.destroy();
+  }
+
+  #headers(id: string, body: string): Record<string, string> {
+    const timestamp = String(Math.floor(Date.now() / 1000));
+    const signatures = this.webhook.keys.map(
+      (key) =>
+        `v1,${createHmac('sha256', key).update(`${id}.${timestamp}.${body}`).digest('base64')}`,
+    );
+    return {
+      'content-type': 'application/json',
+      'user-agent': `ordertrail/${VERSION}`,
+      'webhook-id': id,
+      'webhook-timestamp': timestamp,
+      'webhook-signature': signatures.join(' '),
+    };
+  }
+}
+
+function failureIn({ statusCode = 0, headers }: IncomingMessage): Failure | undefined {
+  if (statusCode >= 200 && statusCode < 300) return undefined;
+  const after = headers['retry-after'] ?? '';
+  const ms = /^\d+$/.test(after) ? Number(after) * 1000 : Date.parse(after) - Date.now();
+  return { reason: `HTTP ${statusCode}`, retryAfterMs: ms > 0 ? ms : undefined };
+}

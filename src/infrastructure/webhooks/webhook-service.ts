@@ -1,0 +1,54 @@
+import {
+  Inject,
+  Injectable,
+  type OnApplicationBootstrap,
+  type OnModuleDestroy,
+} from '@nestjs/common';
+import type { Logger } from 'pino';
+import { daysAgo } from '../changes/feed-upkeep';
+import { SqlChangeFeed } from '../changes/sql-change-feed';
+import { SETTINGS } from '../config/config.module';
+import type { Settings } from '../config/settings';
+import { Database } from '../database/database';
+import { Background } from '../instances/background';
+import { Membership } from '../instances/membership';
+import { FaultLog } from '../logging/fault-log';
+import { LOG } from '../logging/logging.module';
+import { DeliveryQueue } from './delivery-queue';
+import { Dispatcher } from './dispatcher';
+
+/** Runs a dispatcher for each endpoint in the settings. */
+@Injectable()
+export class WebhookService implements OnApplicationBootstrap, OnModuleDestroy {
+  readonly #background: Background;
+
+  constructor(
+    @Inject(SETTINGS) private readonly settings: Settings,
+    @Inject(LOG) private readonly log: Logger,
+    private readonly database: Database,
+    private readonly feed: SqlChangeFeed,
+    private readonly membership: Membership,
+    faults: FaultLog,
+  ) {
+    this.#background = new Background(faults.record);
+  }
+
+  /** A new endpoint gets its place before the service listens, and so misses none of its changes. */
+  async onApplicationBootstrap(): Promise<void> {
+    const { webhooks, changeDays } = this.settings;
+    for (const webhook of webhooks) {
+      const queue = new DeliveryQueue(this.database, webhook.name);
+      if (!(await queue.state())) await queue.create(await this.feed.now());
+      // A log of its own, so that a receiver's failures crowd out no fault of the stores.
+      const failures = new FaultLog(this.log);
+      const warn = (message: string): void =>
+        failures.record(`The webhook ${webhook.name} ${message}`);
+      this.#background.start(new Dispatcher(webhook, queue, this.feed, this.membership, warn));
+      this.#background.start({ everyMs: 3_600_000, run: () => queue.sweep(daysAgo(changeDays)) });
+    }
+  }
+
+  onModuleDestroy(): Promise<void> {
+    return this.#background.stop();
+  }
+}
