@@ -1,4 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { startListeners } from '../support/change-listeners';
+import { versionsByOrder } from '../support/changes';
 import { MUG } from '../support/client';
 import { eventually } from '../support/eventually';
 import { makeFaulty } from '../support/faulty-stores';
@@ -96,9 +98,15 @@ for (const [index, [mode, layout]] of SCENARIOS.entries()) {
     async () => {
       const stores = await fresh(layout);
       const faulty = await makeFaulty(stores);
-      Object.assign(faulty.env, { PERSISTENCE: mode, STORE_TIMEOUT_MS: '500', LOG_LEVEL: 'info' });
+      const listeners = await startListeners(randomFrom(SEED * 100 + 25 + index));
+      Object.assign(faulty.env, listeners.env, {
+        PERSISTENCE: mode,
+        STORE_TIMEOUT_MS: '500',
+        LOG_LEVEL: 'info',
+      });
       const instances = await Promise.all([serve(faulty.env), serve(faulty.env)]);
       try {
+        listeners.follow(instances);
         const stopWriters = startWriters(instances, randomFrom(SEED * 100 + index));
         let log;
         try {
@@ -123,6 +131,17 @@ for (const [index, [mode, layout]] of SCENARIOS.entries()) {
         expect(stored).toHaveLength(new Set(stored).size);
         expect(stored.filter((name) => !unsure.has(name)).sort()).toEqual(log.acknowledged.sort());
         expect(log.acknowledged.length).toBeGreaterThan(FAULTS * 5);
+
+        // Here each change is one version, so the orders say exactly what was committed.
+        const versions = Object.fromEntries(
+          orders.map(({ id, version }) => [id, [...Array(version + 1).keys()]]),
+        );
+        const { read, unexpected, delivered, arrived } = await listeners.finish(api);
+        expect(unexpected).toEqual([]);
+        expect(versionsByOrder(read)).toEqual(versions);
+        expect(new Set(delivered.map(({ id }) => id))).toEqual(new Set(read.map(({ id }) => id)));
+        // A delivery may come again, but never after a later one of its order.
+        expect(versionsByOrder(arrived, { withoutRepeats: true })).toEqual(versions);
 
         if (mode !== 'state') {
           const { report } = await cli('verify --json', {
@@ -149,7 +168,7 @@ for (const [index, [mode, layout]] of SCENARIOS.entries()) {
         );
       } finally {
         await Promise.all(instances.map((instance) => instance.kill()));
-        await faulty.stop();
+        await Promise.all([faulty.stop(), listeners.stop()]);
       }
     },
     1_800_000,
