@@ -1,5 +1,9 @@
 import { Webhook } from 'standardwebhooks';
+import { OrderRepository } from '../../src/application/ports/order-ports';
 import { webhooks } from '../../src/cli/webhooks';
+import { daysAgo } from '../../src/infrastructure/changes/feed-upkeep';
+import { Database } from '../../src/infrastructure/database/database';
+import { DeliveryQueue } from '../../src/infrastructure/webhooks/delivery-queue';
 import { follow, told, versionsByOrder } from '../support/changes';
 import { MUG } from '../support/client';
 import { invoke } from '../support/commands';
@@ -7,6 +11,7 @@ import { eventually } from '../support/eventually';
 import { serving, start } from '../support/in-process';
 import { conformanceTo } from '../support/openapi';
 import { metric, newSecret, startReceiver } from '../support/receiver';
+import { newOrder, NOBODY } from '../support/storage';
 import { createStores, describeEach, LAYOUTS } from '../support/stores';
 
 const SECRETS = [newSecret(), newSecret()];
@@ -114,6 +119,38 @@ describeEach(LAYOUTS.filter((layout) => !layout.includes('+')))('webhooks on %s'
     expect(heard(shop, slow)).toEqual(['order.created 2']);
     held.end();
     await hears(shop, slow, ['order.created 2', 'order.confirmed 3']);
+  });
+
+  test('an endpoint that was down gets a backlog larger than what is held in memory', async () => {
+    const repository = service.app.get(OrderRepository);
+    const orders = Array.from({ length: 300 }, () => newOrder());
+    shop.answer = (response) => response.destroy();
+    shop.calls.length = 0;
+    await Promise.all(orders.map((order) => repository.save(order, NOBODY)));
+    await eventually(() => expect(shop.calls.length).toBeGreaterThan(132));
+    // From the hundredth failure on, each of the 32 senders rests for a second.
+    expect(shop.calls[132].at - shop.calls[0].at).toBeGreaterThan(900);
+
+    const accepted = new Set();
+    shop.answer = (response, { change }) => accepted.add(change.orderId) && response.end();
+    await eventually(() => expect(accepted).toEqual(new Set(orders.map(({ id }) => id))));
+    await shows('lag_changes', 0);
+  });
+
+  test('what was given up on is swept in its time', async () => {
+    shop.answer = (response) => response.writeHead(500).end();
+    await api.order();
+    await eventually(async () => {
+      await stores.database.sql(
+        `UPDATE webhook_deliveries SET queued_at = '2020-01-01T00:00:00.000Z'`,
+      );
+      expect(await metric(api, 'failed_deliveries', 'shop')).toBe(1);
+    });
+    const queue = new DeliveryQueue(service.app.get(Database), 'shop');
+    await queue.sweep(daysAgo(1));
+    await shows('failed_deliveries', 1);
+    await queue.sweep(daysAgo(-1));
+    await shows('failed_deliveries', 0);
   });
 
   test('a retry waits for Retry-After', async () => {
