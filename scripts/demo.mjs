@@ -1,12 +1,14 @@
 // Takes two orders through all three modes, in a temporary folder, and shows that nothing changes.
+// Then it switches the running service, under a writer.
 import { deepStrictEqual } from 'node:assert';
-import { spawn, spawnSync } from 'node:child_process';
+import { execFile, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 import './setup.mjs';
 
 const main = fileURLToPath(new URL('../dist/main.js', import.meta.url));
@@ -26,6 +28,7 @@ async function under(mode, work) {
   const exited = once(service, 'exit');
   try {
     const url = await urlOf(service);
+    service.stdout.resume();
     return await work((path, method = 'GET', body = undefined) => call(url + path, method, body));
   } finally {
     service.kill();
@@ -90,6 +93,30 @@ await under('events', async (api) => {
   for (const { version, occurredAt, type } of (await api(`${mugs}/events`)).data) {
     console.log(`    version ${version}  ${occurredAt}  ${type}`);
   }
+});
+
+await under('auto', async (api) => {
+  const counts = { made: 0, failed: 0 };
+  let isWriting = true;
+  const writer = (async () => {
+    for (; isWriting; counts.made++) {
+      await api('/orders', 'POST', orderOf('Cup', '3.00', 1)).catch(() => counts.failed++);
+    }
+  })();
+  try {
+    for (const mode of ['state', 'dual']) {
+      const { stdout } = await promisify(execFile)(process.execPath, [main, 'switch', mode], {
+        cwd,
+        env,
+      });
+      console.log(`  ordertrail switch ${mode}: ${stdout.trim()}`);
+    }
+  } finally {
+    isWriting = false;
+    await writer;
+  }
+  console.log(`  Meanwhile a writer made ${counts.made} requests, and ${counts.failed} failed.`);
+  deepStrictEqual(counts.failed, 0);
 });
 
 console.log('\nordertrail verify');

@@ -1,0 +1,85 @@
+// `ordertrail switch` under steady writes to two instances. docs/performance.md has the method.
+// node bench/live-switch.mjs [--engine postgres] [--orders 100000] [--modes dual,events,state]
+import { Agent, request } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
+import { ITEM } from './lib/load.mjs';
+import { PRODUCT, runCommand, startServer } from './lib/processes.mjs';
+import { against, printFailures, printMachine, printTable, whole } from './lib/report.mjs';
+import { seed } from './lib/seed.mjs';
+import { emptyDatabase } from './lib/stores.mjs';
+
+const { values: options } = parseArgs({
+  options: {
+    engine: { type: 'string', default: 'sqlite' },
+    orders: { type: 'string', default: '100000' },
+    modes: { type: 'string', default: 'dual,events,state' },
+  },
+});
+const CLIENTS = 8;
+const USUAL_MS = 3000;
+
+const env = { DATABASE_URL: await emptyDatabase(options.engine), PERSISTENCE: 'auto' };
+console.error(`Filling ${whole(Number(options.orders))} orders`);
+const sample = await seed({ ...env, PERSISTENCE: 'state' }, Number(options.orders));
+const pending = sample.filter(({ status }) => status === 'pending');
+const servers = [await startServer([PRODUCT], env), await startServer([PRODUCT], env)];
+
+// It changes orders and creates none, so that their number stays what it is said to be.
+const agent = new Agent({ keepAlive: true });
+const addItem = (url) =>
+  new Promise((resolve) => {
+    const { id } = pending[Math.floor(Math.random() * pending.length)];
+    const options = { method: 'POST', agent, headers: { 'content-type': 'application/json' } };
+    request(`${url}/orders/${id}/items`, options, (response) =>
+      response.resume().on('end', () => resolve(response.statusCode === 201)),
+    )
+      .on('error', () => resolve(false))
+      .end(JSON.stringify(ITEM));
+  });
+
+async function writingDuring(work) {
+  const result = { writes: 0, failures: 0, longestMs: 0 };
+  const began = performance.now();
+  let isOver = false;
+  const clients = Array.from({ length: CLIENTS }, async (_, n) => {
+    while (!isOver) {
+      const sentAt = performance.now();
+      result[(await addItem(servers[n % 2].url)) ? 'writes' : 'failures']++;
+      result.longestMs = Math.max(result.longestMs, performance.now() - sentAt);
+    }
+  });
+  await work.finally(() => (isOver = true));
+  await Promise.all(clients);
+  const seconds = (performance.now() - began) / 1000;
+  return { ...result, seconds, rate: result.writes / seconds };
+}
+
+await writingDuring(sleep(USUAL_MS));
+const [rows, results] = [[], []];
+let [from, before] = ['state', await writingDuring(sleep(USUAL_MS))];
+for (const to of options.modes.split(',')) {
+  const during = await writingDuring(runCommand([PRODUCT, 'switch', to], env));
+  const after = await writingDuring(sleep(USUAL_MS));
+  const usual = (before.rate + after.rate) / 2;
+  const share = against(during.rate / usual, 0.5, during.rate >= usual / 2);
+  rows.push([
+    `${from} → ${to}`,
+    during.seconds.toFixed(1),
+    whole(usual),
+    share,
+    whole(during.longestMs),
+  ]);
+  results.push(before, during, after);
+  [from, before] = [to, after];
+}
+
+printMachine();
+printTable(
+  `Switching ${whole(Number(options.orders))} orders on ${options.engine} while serving`,
+  ['', 'Seconds', 'Usual writes a second', 'During the switch', 'Longest write, ms'],
+  rows,
+);
+printFailures([...new Set(results)]);
+agent.destroy();
+await Promise.all(servers.map((server) => server.stop()));
