@@ -9,6 +9,7 @@ import { HAS_EVENTSTORE_BIN } from '../support/own-event-store';
 import { cli, serve } from '../support/processes';
 import { randomFrom } from '../support/random';
 import { SERVERS } from '../support/stores';
+import { switcherFor } from '../support/switcher';
 
 const fresh = useFreshStores();
 const SEED = Number(process.env.CHAOS_SEED ?? 1);
@@ -27,6 +28,9 @@ const SCENARIOS = [
   ['events', 'sqlite+node'],
   ['dual', 'sqlite+cluster'],
   ['events', 'sqlite+cluster'],
+  ['auto', 'sqlite'],
+  ['auto', 'postgres+postgres'],
+  ['auto', 'sqlite+node'],
 ];
 
 function canRun(layout) {
@@ -77,12 +81,16 @@ function startWriters(instances, random) {
   };
 }
 
-async function injectFaults(instances, { env, outages }, random) {
-  const kinds = ['kill', ...Object.keys(outages)];
+async function injectFaults(instances, { env, outages }, switches, random) {
+  const kinds = ['kill', ...Object.keys(switches), ...Object.keys(outages)];
   for (let count = 0; count < FAULTS; count++) {
     await sleep(100 + random.below(300));
     // Each kind comes once before chance takes over. A kill can also strike during an outage.
     const kind = kinds[count] ?? random.pick(kinds);
+    if (switches[kind]) {
+      await switches[kind]();
+      continue;
+    }
     const end = await outages[kind]?.();
     if (end) await sleep(200 + random.below(800));
     const victim = !end || random.below(4) === 0 ? random.below(instances.length) : undefined;
@@ -108,9 +116,17 @@ for (const [index, [mode, layout]] of SCENARIOS.entries()) {
       try {
         listeners.follow(instances);
         const stopWriters = startWriters(instances, randomFrom(SEED * 100 + index));
+        const switcher =
+          mode === 'auto' && switcherFor(faulty.env, randomFrom(SEED * 100 + 75 + index));
         let log;
         try {
-          await injectFaults(instances, faulty, randomFrom(SEED * 100 + 50 + index));
+          await injectFaults(
+            instances,
+            faulty,
+            switcher.steps ?? {},
+            randomFrom(SEED * 100 + 50 + index),
+          );
+          await switcher.finish?.();
         } finally {
           log = await stopWriters();
         }
@@ -154,7 +170,8 @@ for (const [index, [mode, layout]] of SCENARIOS.entries()) {
             lagging: 0,
             checked: orders.length,
           });
-          for (const order of orders) {
+          // Under `auto`, imports stand for what was done under `state`.
+          for (const order of switcher ? [] : orders) {
             const events = await eventually(() => api.all(`/orders/${order.id}/events?limit=200`));
             expect(events.map(({ data }) => data.sku)).toEqual([
               undefined,
