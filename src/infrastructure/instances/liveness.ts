@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Instance, InstanceRegistry } from './instance-registry';
 
 /** An instance that shows no life for this long has been killed or paused. */
-export const SILENCE_MS = 3000;
+const SILENCE_MS = 3000;
 
 /** Time in which the watcher itself could not look says nothing about the others. */
 const LONGEST_LOOK_MS = 1000;

@@ -2,9 +2,7 @@ import { Order } from '../../domain/order/order';
 import { ORDER_EVENTS } from '../../domain/order/order-events';
 import type { AggregateType } from '../mapping/aggregate-type';
 import { snapshotVersionOf } from '../mapping/snapshot-codec';
-import type { Database } from '../database/database';
 import { intoParcels } from './order-upcasters';
-import { OrderRows } from './order-rows';
 
 export const orderType: AggregateType<Order> = {
   category: 'order',
@@ -15,12 +13,3 @@ export const orderType: AggregateType<Order> = {
   fromEvents: (id, events) => Order.fromEvents(id, events),
   fromMemento: (memento, since) => Order.fromMemento(memento, since),
 };
-
-export interface StorableOrders {
-  readonly type: AggregateType<Order>;
-  readonly rows: OrderRows;
-}
-
-export function storableOrders(database: Database): StorableOrders {
-  return { type: orderType, rows: new OrderRows(database) };
-}
