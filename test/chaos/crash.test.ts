@@ -81,6 +81,11 @@ function startWriters(instances, random) {
   };
 }
 
+function expectAlive(instances) {
+  const ended = instances.filter(({ child }) => child.exitCode !== null);
+  expect(ended.map(({ output }) => output.stderr)).toEqual([]);
+}
+
 async function injectFaults(instances, { env, outages }, switches, random) {
   const kinds = ['kill', ...Object.keys(switches), ...Object.keys(outages)];
   for (let count = 0; count < FAULTS; count++) {
@@ -94,6 +99,7 @@ async function injectFaults(instances, { env, outages }, switches, random) {
     const end = await outages[kind]?.();
     if (end) await sleep(200 + random.below(800));
     const victim = !end || random.below(4) === 0 ? random.below(instances.length) : undefined;
+    expectAlive(instances);
     await instances[victim]?.kill();
     await end?.();
     if (victim !== undefined) instances[victim] = await serve(env);
@@ -130,6 +136,7 @@ for (const [index, [mode, layout]] of SCENARIOS.entries()) {
         } finally {
           log = await stopWriters();
         }
+        expectAlive(instances);
         const { api } = instances[0];
         await eventually(async () =>
           expect((await api.must('GET', '/admin/persistence')).backlog).toMatchObject({
