@@ -1,4 +1,3 @@
-import Sqlite from 'better-sqlite3';
 import { MUG } from '../support/client';
 import { CLEAN, runRebuild, runRepair, runResolve, runVerify } from '../support/commands';
 import { useFreshStores } from '../support/in-process';
@@ -8,7 +7,8 @@ const fresh = useFreshStores();
 
 describe.each(['sqlite', 'sqlite+sqlite'])('under events on %s', (layout) => {
   describe.each([
-    'PRAGMA foreign_keys = OFF; DELETE FROM orders',
+    // With foreign keys off, so that its items stay behind.
+    'DELETE FROM orders',
     'UPDATE orders SET version = version + 7',
     `UPDATE orders SET version = 3, status = 'cancelled'`,
     `UPDATE orders SET version = 0, shipping_city = 'Cork'`,
@@ -25,7 +25,7 @@ describe.each(['sqlite', 'sqlite+sqlite'])('under events on %s', (layout) => {
       const setting = await withOneOrder(fresh, layout, 'events');
       const { env, run, database } = setting;
       const before = await run({}, (api) => api.all('/orders'));
-      new Sqlite(database.path).exec(statement).close();
+      await database.sql(statement);
       await recover(setting);
       expect(await runVerify(env)).toMatchObject(CLEAN);
       expect(await run({}, (api) => api.all('/orders'))).toEqual(before);
@@ -34,7 +34,7 @@ describe.each(['sqlite', 'sqlite+sqlite'])('under events on %s', (layout) => {
     test('a write', async () => {
       const { env, run, database, path } = await withOneOrder(fresh, layout, 'events');
       await run({}, async (api) => {
-        new Sqlite(database.path).exec(statement).close();
+        await database.sql(statement);
         expect(await api.must('POST', `${path}/items`, MUG)).toMatchObject({ version: 3 });
       });
       if (!statement.includes('updated_at')) expect(await runVerify(env)).toMatchObject(CLEAN);

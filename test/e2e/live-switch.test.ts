@@ -1,4 +1,3 @@
-import Sqlite from 'better-sqlite3';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MUG } from '../support/client';
 import { CLEAN, runVerify } from '../support/commands';
@@ -15,7 +14,7 @@ async function stores(mode, orders = 1, layout = 'sqlite') {
   const ids = await seed({ ...env, PERSISTENCE: mode }, orders);
   /** Paused in the middle of a commit, a process would hold SQLite's one write lock. */
   const pause = async ({ child }) => {
-    const lock = new Sqlite(database.path, { timeout: 30_000 }).exec('BEGIN IMMEDIATE');
+    const lock = await database.lock();
     child.kill('SIGSTOP');
     await sleep(50);
     lock.close();

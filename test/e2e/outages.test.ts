@@ -1,4 +1,3 @@
-import Sqlite from 'better-sqlite3';
 import { MUG } from '../support/client';
 import { CLEAN, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
@@ -116,7 +115,7 @@ test('while another process holds the SQLite file, writes are 503 and reads go o
   const { env, database } = await fresh('sqlite');
   await serving({ ...env, STORE_TIMEOUT_MS: '300' }, async (api) => {
     const order = await api.order();
-    const other = new Sqlite(database.path).exec('BEGIN IMMEDIATE');
+    const other = await database.lock();
     expect(await api.post('/orders')).toMatchObject(UNAVAILABLE);
     expect(await api.all('/orders')).toEqual([order]);
     other.close();

@@ -1,4 +1,3 @@
-import Sqlite from 'better-sqlite3';
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { rmSync, writeFileSync } from 'node:fs';
@@ -18,7 +17,7 @@ test('while another process holds the write lock, probes and reads pass 500 wait
   const { env, database } = await fresh('sqlite');
   const { api } = await serve({ ...env, STORE_TIMEOUT_MS: '8000' });
   const { id } = await api.order();
-  const holder = new Sqlite(database.path).exec('BEGIN IMMEDIATE');
+  const holder = await database.lock();
   let answered = 0;
   const writes = Array.from({ length: 500 }, () =>
     api.post('/orders', {}).finally(() => answered++),

@@ -1,4 +1,3 @@
-import Sqlite from 'better-sqlite3';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MUG } from '../support/client';
 import { CLEAN, runVerify } from '../support/commands';
@@ -35,7 +34,7 @@ test.each([
     const old = await serve({ ...env, PERSISTENCE: from });
     const order = await old.api.order();
     // Paused in the middle of a commit, it would hold SQLite's one write lock.
-    const lock = new Sqlite(database.path).exec('BEGIN IMMEDIATE');
+    const lock = await database.lock();
     old.child.kill('SIGSTOP');
     await sleep(50);
     lock.close();

@@ -1,4 +1,3 @@
-import Sqlite from 'better-sqlite3';
 import { startFaultProxy } from './fault-proxy';
 
 const PROXY_FAULTS = ['refuse', 'silent', 'lose-reply'];
@@ -18,8 +17,8 @@ export async function makeFaulty(stores) {
   ]) {
     const store = stores[role];
     if (store?.path) {
-      outages[`${role} locked`] = () => {
-        const holder = new Sqlite(store.path).exec('BEGIN IMMEDIATE');
+      outages[`${role} locked`] = async () => {
+        const holder = await store.lock();
         return () => holder.close();
       };
     } else if (store?.server) {

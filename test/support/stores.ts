@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { adminFor } from './event-store-admin';
+import { eventually } from './eventually';
 import { GrpcEventStoreServer } from './grpc-event-store';
 import { startEventStore } from './own-event-store';
 import { createServerDatabase, uniqueName } from './sql-servers';
@@ -26,16 +27,26 @@ export function temporaryFolder() {
 export function sqliteDatabase() {
   const folder = temporaryFolder();
   const path = join(folder.path, 'orders.db');
+  /** Waits for the write lock without blocking, as its holder may be a service in this process. */
+  const lock = async () => {
+    const connection = new Sqlite(path, { timeout: 0 });
+    connection.pragma('foreign_keys = OFF');
+    await eventually(() => connection.exec('BEGIN IMMEDIATE'));
+    return connection;
+  };
   const sql = async (text) => {
-    const connection = new Sqlite(path);
+    const reads = /^\s*(SELECT|EXPLAIN|PRAGMA|VACUUM)/i.test(text);
+    const connection = reads ? new Sqlite(path) : await lock();
     try {
       const statement = connection.prepare(text);
-      return statement.reader ? statement.all() : statement.run();
+      const result = statement.reader ? statement.all() : statement.run();
+      if (connection.inTransaction) connection.exec('COMMIT');
+      return result;
     } finally {
       connection.close();
     }
   };
-  return { url: `sqlite:${path}`, path, sql, remove: folder.remove };
+  return { url: `sqlite:${path}`, path, sql, lock, remove: folder.remove };
 }
 
 /** The real server, from TEST_EVENTSTORE_BIN, for a test that kills it. */
