@@ -20,6 +20,8 @@ const project = (displayName, ...folders) => ({
 module.exports = {
   testTimeout: 60_000,
   maxWorkers: 2,
+  // Each suite leaves its modules behind in the worker that ran it.
+  workerIdleMemoryLimit: '1GB',
   projects: [
     process.env.TEST_STORES === 'servers'
       ? project('integration', 'contract', 'integration')

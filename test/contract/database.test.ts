@@ -4,11 +4,11 @@ import { eventually } from '../support/eventually';
 import { serving, start, useFreshStores } from '../support/in-process';
 import { largestOrder } from '../support/largest-order';
 import { newOrder, NOBODY, openStorage } from '../support/storage';
-import { LAYOUTS } from '../support/stores';
+import { describeEach, LAYOUTS } from '../support/stores';
 
 const fresh = useFreshStores();
 
-describe.each(LAYOUTS.filter((layout) => !layout.includes('+')))('database: %s', (layout) => {
+describeEach(LAYOUTS.filter((layout) => !layout.includes('+')))('database: %s', (layout) => {
   let stores, storage, database;
   beforeEach(async () => {
     stores = await fresh(layout);

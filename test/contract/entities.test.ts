@@ -24,13 +24,13 @@ import { FeedPositionEntity } from '../../src/infrastructure/sync/feed-position.
 import { useDatabases } from '../support/databases';
 import { useFreshStores } from '../support/in-process';
 import { newOrder, NOBODY } from '../support/storage';
-import { LAYOUTS, temporaryFolder } from '../support/stores';
+import { databaseLayouts, temporaryFolder } from '../support/stores';
 
 const open = useDatabases();
 const fresh = useFreshStores();
 const ROOT = join(__dirname, '../..');
 const DIST = join(ROOT, 'dist/infrastructure');
-const ENGINES = LAYOUTS.filter((layout) => !layout.includes('+'));
+const ENGINES = databaseLayouts();
 
 @Injectable()
 class Reports {

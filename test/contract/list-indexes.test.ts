@@ -2,7 +2,7 @@ import { OrderEntity } from '../../src/infrastructure/orders/order.entity';
 import { SqlOrderCatalog } from '../../src/infrastructure/orders/sql-order-catalog';
 import { useDatabases } from '../support/databases';
 import { useFreshStores } from '../support/in-process';
-import { LAYOUTS } from '../support/stores';
+import { databaseLayouts } from '../support/stores';
 
 const open = useDatabases();
 const fresh = useFreshStores();
@@ -24,7 +24,7 @@ const FILL_POSTGRES = `
   ANALYZE`;
 
 // The plans of SQL Server's stand-in say nothing of SQL Server's.
-for (const engine of LAYOUTS.filter((layout) => ['sqlite', 'postgres'].includes(layout))) {
+for (const engine of databaseLayouts(['sqlite', 'postgres'])) {
   test(`a search goes by its own index, with a status too: ${engine}`, async () => {
     const { url, sql } = (await fresh(engine)).database;
     const database = await open(url);

@@ -2,11 +2,11 @@ import { MUG } from '../support/client';
 import { CLEAN, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
 import { serving, start, useFreshStores } from '../support/in-process';
-import { LAYOUTS } from '../support/stores';
+import { databaseLayouts } from '../support/stores';
 
 const fresh = useFreshStores();
 
-for (const engine of LAYOUTS.filter((layout) => !layout.includes('+'))) {
+for (const engine of databaseLayouts()) {
   describe(`a database that another application uses: ${engine}`, () => {
     const tablesIn = async ({ sql }) =>
       sql(

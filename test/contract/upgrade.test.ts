@@ -6,7 +6,7 @@ import { OrderRows } from '../../src/infrastructure/orders/order-rows';
 import { orderType } from '../../src/infrastructure/orders/order-type';
 import { useDatabases } from '../support/databases';
 import { useFreshStores } from '../support/in-process';
-import { LAYOUTS } from '../support/stores';
+import { databaseLayouts } from '../support/stores';
 
 const open = useDatabases();
 const fresh = useFreshStores();
@@ -54,7 +54,7 @@ function deliveredOrder(no) {
   return { id, events, statements };
 }
 
-for (const engine of LAYOUTS.filter((layout) => !layout.includes('+'))) {
+for (const engine of databaseLayouts()) {
   test(`an order that was shipped has the same parcel from migrated rows and from events: ${engine}`, async () => {
     const { url } = (await fresh(engine)).database;
     const old = await open(url, { migrations: FIRST_SCHEMA });

@@ -100,8 +100,6 @@ export const LAYOUTS = ON_SERVERS
   ? [
       postgres && ['postgres', 'postgres+postgres'],
       mssql && ['mssql', 'sqlite+mssql'],
-      // With no SQL server the rows are in SQLite, so the suites for a database have that to run on.
-      eventstore && !postgres && !mssql && 'sqlite',
       eventstore && 'sqlite+eventstore',
       eventstore && mssql && 'mssql+eventstore',
     ]
@@ -119,3 +117,10 @@ export const describeEach = (cases) =>
   cases.length > 0
     ? describe.each(cases)
     : (title) => test.skip(`${title}: no store for it`, () => {});
+
+/** The layouts that are a database alone. With none, the calling suite is reported as skipped. */
+export function databaseLayouts(among = ['sqlite', 'postgres', 'mssql']) {
+  const layouts = LAYOUTS.filter((layout) => among.includes(layout));
+  if (layouts.length === 0) test.skip('no database server for this suite', () => {});
+  return layouts;
+}
