@@ -33,9 +33,15 @@ export async function everythingSeen(api, orders, mode) {
   };
 }
 
+/** A migration can insert a random id, or the time at which it ran. */
+const withoutMoment = (sql) =>
+  sql.replace(/'[\da-f-]{36}'/g, '<id>').replace(/'[\d-]{10}T[\d:.]{12}Z'/g, '<time>');
+
 export function migrationStatements() {
   const inEachEngine = (migration) =>
-    Object.fromEntries(Object.values(DDL).map((ddl) => [ddl.engine, migration.statements(ddl)]));
+    Object.fromEntries(
+      Object.values(DDL).map((ddl) => [ddl.engine, migration.statements(ddl).map(withoutMoment)]),
+    );
   return Object.fromEntries(
     MIGRATIONS.filter((Step) => 'statements' in Step.prototype).map((Step) => [
       Step.name,

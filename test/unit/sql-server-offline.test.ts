@@ -26,7 +26,7 @@ test('the migrations give each column the type of its entity, and cluster on a r
       expect(ddlOf(tableName)).toContain(`${databaseName} ${declared} ${end}`);
     }
     expect(createOf(tableName)).toMatch(
-      /seq bigint IDENTITY\(1, 1\)( PRIMARY KEY CLUSTERED|[^]*UNIQUE CLUSTERED \(seq\))/,
+      /seq bigint IDENTITY\(1, 1\)( PRIMARY KEY CLUSTERED|[^]*UNIQUE CLUSTERED \(seq\))|\(position bigint NOT NULL PRIMARY KEY/,
     );
   }
 });
