@@ -1,10 +1,11 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import type { Logger } from 'pino';
+import { schemaWith } from './aggregates';
 import { ConfigModule } from './config/config.module';
 import type { Settings } from './config/settings';
 import { DatabaseModule } from './database/database.module';
-import { EVENT_STORE_MIGRATIONS, MIGRATIONS } from './database/migrations';
-import { ENTITIES, EVENT_STORE_ENTITIES } from './entities';
+import { EVENT_STORE_MIGRATIONS } from './database/migrations';
+import { EVENT_STORE_ENTITIES } from './entities';
 import { EventStoreModule } from './event-store/event-store.module';
 import { LoggingModule } from './logging/logging.module';
 import type { AggregateRegistration } from './mapping/aggregate-registration';
@@ -28,11 +29,7 @@ export class StoresModule {
         ConfigModule.forRoot(settings),
         LoggingModule.forRoot(log),
         DatabaseModule.forRoot({
-          entities: [...ENTITIES, ...aggregates.flatMap(({ schema }) => schema?.entities ?? [])],
-          migrations: [
-            ...MIGRATIONS,
-            ...aggregates.flatMap(({ schema }) => schema?.migrations ?? []),
-          ],
+          ...schemaWith(aggregates),
           migrate,
           warn: (message) => log.warn(message),
         }),
