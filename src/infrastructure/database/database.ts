@@ -9,7 +9,7 @@ import {
 } from './batching/lookup-statement';
 import { selection } from './batching/selection';
 import { Steps } from './batching/steps';
-import type { Dialect, Engine } from './engines/engine';
+import type { Dialect, Engine, Purge } from './engines/engine';
 import { RowChanged } from './errors';
 import { migrate, type Opening } from './migrate';
 import type { EntityClass, Property, Write } from './operation';
@@ -79,6 +79,11 @@ export class Database {
   /** Fails, with the cause, while the disk is full or the database is read-only. */
   checkWritable(): Promise<void> {
     return this.#whenOpen(() => this.#writability.check());
+  }
+
+  /** Takes what has been deleted out of the files too, as far as a client can. */
+  purge(options: Purge = {}): Promise<void> {
+    return this.#whenOpen(async () => this.engine.purge?.(options));
   }
 
   async read<Result>(work: Work<Result>): Promise<Result> {

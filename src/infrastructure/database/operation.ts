@@ -37,7 +37,12 @@ export function updater<
   Expect extends Property<Entity> = never,
 >(
   entity: EntityClass<Entity>,
-  options: { set?: readonly Set[]; expect?: Expect; required?: boolean } = {},
+  options: {
+    set?: readonly Set[];
+    by?: readonly Property<Entity>[];
+    expect?: Expect;
+    required?: boolean;
+  } = {},
 ): Writer<
   Partial<Entity> &
     Pick<Entity, Set> &

@@ -52,6 +52,11 @@ export interface Transaction {
   rollback(): Promise<void>;
 }
 
+export interface Purge {
+  /** Nothing is being served, so writes can be held up for as long as it takes. */
+  readonly mayBlock?: boolean;
+}
+
 export interface EngineOptions {
   readonly timeoutMs: number;
   readonly poolSize: number;
@@ -78,4 +83,6 @@ export interface Engine {
   commit(steps: readonly Step[]): Promise<void>;
   /** One for a migration has no time-out, and overlaps no other process's. */
   begin(purpose: 'write' | 'migration'): Promise<Transaction>;
+  /** Takes deleted data out of the engine's files, where that is not a server's own business. */
+  purge?(options: Purge): Promise<void>;
 }

@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { DataSource, DataSourceOptions, Driver } from 'typeorm';
 import { OperatorError } from '../../../../application/operator-error';
 import { StoreUnavailable, WriteConflict } from '../../../../application/store-errors';
 import type { Statement, Step } from '../../batching/steps';
 import { CannotWrite, NameClash, RowChanged } from '../../errors';
-import type { Engine, EngineOptions, QueryOptions, Result, Transaction } from '../engine';
+import type { Engine, EngineOptions, Purge, QueryOptions, Result, Transaction } from '../engine';
 import { transactionOn } from '../transaction';
 import { sqliteDialect, sqliteStatement } from './sqlite-dialect';
 import { ThreadedSqliteDriver } from './sqlite-driver';
@@ -16,6 +17,8 @@ import type { Job, WorkerFault } from './sqlite-worker';
 /** A thread cannot be interrupted while it waits for a lock, so it waits briefly, and again. */
 const BUSY_TIMEOUT_MS = 50;
 const COMMITS_PER_CHECKPOINT = 100;
+/** A file of this size is written anew in a moment. */
+const QUICK_VACUUM_BYTES = 16 * 1024 * 1024;
 
 // The log is flushed to disk before a commit returns: on macOS, through the drive's cache too.
 const DURABLE = ['synchronous = FULL', 'fullfsync = ON'];
@@ -23,6 +26,8 @@ const WRITER = [
   'journal_mode = WAL',
   ...DURABLE,
   'foreign_keys = ON',
+  // An erasure cannot reach what was deleted before it, such as an earlier address.
+  'secure_delete = ON',
   'cache_size = -16000',
   // By then another thread has copied nearly all of the log, and this only lets it start over.
   'wal_autocheckpoint = 10000',
@@ -100,6 +105,22 @@ export class SqliteEngine implements Engine {
       { send: (sql, values) => this.#run(this.#writer, queryJob(sql, values), giveUpAt), release },
       'BEGIN IMMEDIATE',
     );
+  }
+
+  /** Only a vacuum clears what pages kept as they split, or from before `secure_delete` was on. */
+  async purge({ mayBlock }: Purge): Promise<void> {
+    const size = 'SELECT page_count * page_size FROM pragma_page_count, pragma_page_size';
+    const { rows } = await this.query(size, []);
+    if (mayBlock || Number(rows[0]![0]) <= QUICK_VACUUM_BYTES)
+      await this.#write(queryJob('VACUUM'));
+
+    const giveUpAt = performance.now() + this.options.timeoutMs;
+    while (performance.now() < giveUpAt) {
+      const [isBusy] = (await this.#write(queryJob('PRAGMA wal_checkpoint(TRUNCATE)'))).rows[0]!;
+      if (!isBusy) return;
+      await sleep(BUSY_TIMEOUT_MS);
+    }
+    throw new StoreUnavailable('SQLite: a long read keeps the write-ahead log from being emptied');
   }
 
   async #open(): Promise<void> {
