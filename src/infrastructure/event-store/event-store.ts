@@ -1,3 +1,5 @@
+import type { Purge } from '../database/engines/engine';
+
 /** The revision of a stream that has no events. */
 export const NO_STREAM = -1;
 
@@ -36,6 +38,9 @@ export interface RecordedEvent extends StoredEvent {
   /** The event's place in its stream, with no gaps. The first is 0, unless the stream was cut. */
   readonly revision: number;
 }
+
+/** Gives the very same event if there is nothing to change. */
+export type Blank = (event: RecordedEvent) => RecordedEvent;
 
 export interface SnapshotRead {
   readonly snapshot: string | undefined;
@@ -84,6 +89,15 @@ export interface EventStore {
 
   /** Puts other events in the place of all that a stream holds. Only some stores can. */
   replace?(stream: string, events: readonly StoredEvent[]): Promise<void>;
+
+  /**
+   * Puts `blank(event)` in the place of each event, and drops the stream's snapshot for good: one
+   * that is on its way is not stored. Revisions may change. It can be cut short and repeated.
+   */
+  scrub(stream: string, blank: Blank): Promise<void>;
+
+  /** Takes what was scrubbed out of the store's files too, where a client can. */
+  purge?(options: Purge): Promise<void>;
 
   /**
    * Oldest first, to the end unless limited. A stream that does not exist is empty, and one that

@@ -17,6 +17,8 @@ import { NO_STREAM } from '../event-store';
 /** The server answered, with an error of no known kind. The connection itself is sound. */
 export class UnexplainedFailure extends StoreUnavailable {}
 
+export class Tombstoned extends UnreadableStream {}
+
 export class RevisionConflict extends WriteConflict {
   constructor(
     stream: string,
@@ -40,7 +42,7 @@ export function translateError(error: unknown, stream: string): Error {
     );
   }
   if (error instanceof StreamDeletedError) {
-    return new UnreadableStream(`The stream ${stream} is tombstoned in EventStoreDB.`);
+    return new Tombstoned(`The stream ${stream} is tombstoned in EventStoreDB.`);
   }
   // The client has no error class for the limit on one event.
   if (error instanceof MaxAppendSizeExceededError || /MaximumAppendEventSize/.test(message)) {

@@ -3,11 +3,18 @@ import type { RecordedEvent as ServerEvent } from '@eventstore/db-client';
 import { UnreadableStream } from '../../../application/store-errors';
 import type { EventMetadata, FeedEntry, RecordedEvent, StoredEvent } from '../event-store';
 
+/** Marks one of `count` events that take the place of all up to the revision `after`. */
+export interface Copy {
+  readonly after: number;
+  readonly count: number;
+}
+
 /** The JSON in an event's metadata. It is a stored format: never rename or remove a field. */
 interface Envelope extends EventMetadata {
   readonly schemaVersion: number;
   readonly version: number;
   readonly occurredAt: string;
+  readonly copy?: Copy;
 }
 
 const UUID_FORMAT = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
@@ -20,11 +27,17 @@ export interface NewEvent {
   readonly metadata: Uint8Array;
 }
 
-export function encodeEvent(event: StoredEvent): NewEvent {
+export function encodeEvent(event: StoredEvent, copy?: Copy): NewEvent {
   const { id, type, data, schemaVersion, version, occurredAt } = event;
   // The server's answer to another kind of id looks like an outage, and would be retried for ever.
   if (!UUID_FORMAT.test(id)) throw new TypeError(`The id of a ${type} event is not a UUID.`);
-  const envelope: Envelope = { schemaVersion, version, occurredAt, ...metadataOf(event.metadata) };
+  const envelope: Envelope = {
+    schemaVersion,
+    version,
+    occurredAt,
+    ...metadataOf(event.metadata),
+    copy,
+  };
   // For the server's tools. An event that no request caused, as an import, stands for itself.
   const cause = envelope.requestId ?? id;
   const metadata = toJson({ ...envelope, $correlationId: cause, $causationId: cause });
@@ -56,6 +69,10 @@ export function decodeEvent(event: ServerEvent): RecordedEvent {
     metadata: metadataOf(metadata),
     revision,
   };
+}
+
+export function copyMarkOf({ metadata }: ServerEvent): Copy | undefined {
+  return isEnvelope(metadata) ? metadata.copy : undefined;
 }
 
 /** Nothing for a link, a tombstone, or an event that is damaged or another application's. */

@@ -1,4 +1,7 @@
+import type { RecordedEvent as ServerEvent } from '@eventstore/db-client';
+import { untilNoConflict } from '../../database/conflicts';
 import type {
+  Blank,
   EventStore,
   FeedPage,
   RecordedEvent,
@@ -9,10 +12,12 @@ import type {
 import { Appends } from './appends';
 import { Connection } from './connection';
 import { parseConnectionString } from './connection-string';
-import { decodeEvent, encodeEvent } from './event-encoding';
+import { Tombstoned } from './errors';
+import { copyMarkOf, decodeEvent, encodeEvent } from './event-encoding';
 import { Feed } from './feed';
 import { Registers } from './registers';
 import { Retention } from './retention';
+import { type Held, isHalfWay, Rewrites, standing } from './rewrites';
 import { Snapshots } from './snapshots';
 import { Streams } from './streams';
 
@@ -37,6 +42,7 @@ export class EventStoreDb implements EventStore {
   private readonly streams: Streams;
   private readonly retention: Retention;
   private readonly appends: Appends;
+  private readonly rewrites: Rewrites;
   private readonly snapshots: Snapshots;
   private readonly registers: Registers;
   private readonly allEvents: Feed;
@@ -54,6 +60,7 @@ export class EventStoreDb implements EventStore {
     this.streams = new Streams(this.connection);
     this.retention = new Retention(this.streams);
     this.appends = new Appends(this.streams, this.retention);
+    this.rewrites = new Rewrites(this.appends, this.retention);
     this.snapshots = new Snapshots(this.streams, this.retention, this.prefix);
     this.registers = new Registers(this.streams, this.appends, this.retention, this.prefix);
     this.allEvents = new Feed(this.connection, this.prefix);
@@ -64,28 +71,34 @@ export class EventStoreDb implements EventStore {
     expectedRevision: number,
     events: readonly StoredEvent[],
   ): Promise<number> {
-    return this.appends.append(this.prefix + stream, expectedRevision, events.map(encodeEvent));
+    return this.appends.append(
+      this.prefix + stream,
+      expectedRevision,
+      events.map((event) => encodeEvent(event)),
+    );
+  }
+
+  async scrub(stream: string, blank: Blank): Promise<void> {
+    await this.snapshots.dropForGood(stream);
+    try {
+      await untilNoConflict(async () =>
+        this.rewrites.rewrite(this.prefix + stream, await this.readHeld(stream), blank),
+      );
+    } catch (error) {
+      // A scavenge removes all of such a stream.
+      if (!(error instanceof Tombstoned)) throw error;
+    }
   }
 
   async read(stream: string, fromRevision = 0, limit = Infinity): Promise<RecordedEvent[]> {
-    const name = this.prefix + stream;
-    const events: RecordedEvent[] = [];
-    let next = Math.max(fromRevision, 0);
-    while (events.length < limit) {
-      const maxCount = Math.min(READ_PAGE_EVENTS, limit - events.length);
-      const page = await this.streams.readPage(name, { fromRevision: BigInt(next), maxCount });
-      // A cut that came between two pages has taken the events that were read so far.
-      if (page.items[0] && Number(page.items[0].revision) !== next) events.length = 0;
-      events.push(...page.items.map(decodeEvent));
-      next = (events.at(-1)?.revision ?? next) + 1;
-      if (!page.cutShort && page.items.length < maxCount) break;
-    }
-    return events;
+    const held = await this.readHeld(stream, fromRevision, limit);
+    const mayGoOn = held.length === limit && held.some(({ copy }) => copy);
+    return standing(mayGoOn ? await this.readHeld(stream, fromRevision) : held).slice(0, limit);
   }
 
   async last(stream: string): Promise<RecordedEvent | undefined> {
-    const [event] = (await this.streams.readLast(this.prefix + stream)).items;
-    return event && decodeEvent(event);
+    const [last] = (await this.streams.readLast(this.prefix + stream)).items.map(toHeld);
+    return last && isHalfWay(last) ? (await this.read(stream)).at(-1) : last?.event;
   }
 
   wasCut(stream: string): Promise<boolean> {
@@ -95,6 +108,7 @@ export class EventStoreDb implements EventStore {
   async readFromSnapshot(stream: string): Promise<SnapshotRead> {
     const tail = await this.streams.readLast(this.prefix + stream, TAIL_EVENTS);
     const items = tail.items.reverse();
+    if (items.some(copyMarkOf)) return { snapshot: undefined, events: await this.read(stream) };
     const first = Number(items[0]?.revision ?? 0);
     if (first === 0) return { snapshot: undefined, events: items.map(decodeEvent) };
 
@@ -137,4 +151,24 @@ export class EventStoreDb implements EventStore {
   close(): Promise<void> {
     return this.connection.close();
   }
+
+  private async readHeld(stream: string, fromRevision = 0, limit = Infinity): Promise<Held[]> {
+    const name = this.prefix + stream;
+    const held: Held[] = [];
+    let next = Math.max(fromRevision, 0);
+    while (held.length < limit) {
+      const maxCount = Math.min(READ_PAGE_EVENTS, limit - held.length);
+      const page = await this.streams.readPage(name, { fromRevision: BigInt(next), maxCount });
+      // A cut that came between two pages has taken the events that were read so far.
+      if (page.items[0] && Number(page.items[0].revision) !== next) held.length = 0;
+      held.push(...page.items.map(toHeld));
+      next = (held.at(-1)?.event.revision ?? next) + 1;
+      if (!page.cutShort && page.items.length < maxCount) break;
+    }
+    return held;
+  }
+}
+
+function toHeld(event: ServerEvent): Held {
+  return { event: decodeEvent(event), copy: copyMarkOf(event) };
 }

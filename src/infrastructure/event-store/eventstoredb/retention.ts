@@ -36,6 +36,12 @@ export class Retention {
     return hidesAll;
   }
 
+  /** Hides the events before a revision, for the next scavenge to remove. */
+  async truncate(stream: string, $tb: number): Promise<void> {
+    const { revision, values } = await this.settingsOf(stream);
+    if (Number(values.$tb ?? 0) < $tb) await this.write(stream, revision, { ...values, $tb });
+  }
+
   /**
    * Shows the stream's events again, as far as no scavenge has removed them. False if it has no
    * metadata, so that nothing was hidden.

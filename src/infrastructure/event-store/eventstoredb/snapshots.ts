@@ -38,6 +38,15 @@ export class Snapshots {
     }
   }
 
+  /** Only a tombstone lets a scavenge take a stream's last event, and keeps a late one out. */
+  async dropForGood(stream: string): Promise<void> {
+    try {
+      await this.streams.tombstone(this.nameFor(stream));
+    } catch (error) {
+      if (!(error instanceof UnreadableStream)) throw error;
+    }
+  }
+
   /** `order-1` has `order_snapshot-1`, which a filter on the prefix `order-` does not match. */
   private nameFor(stream: string): string {
     return this.prefix + stream.replace(/-|$/, '_snapshot$&');

@@ -34,6 +34,10 @@ export class Streams {
     });
   }
 
+  async tombstone(stream: string): Promise<void> {
+    await this.connection.call(stream, (client, bounds) => client.tombstoneStream(stream, bounds));
+  }
+
   readPage(stream: string, range: ReadStreamOptions): Promise<Page> {
     return this.connection.call(stream, (client, bounds) =>
       readPage(client, bounds, stream, range),

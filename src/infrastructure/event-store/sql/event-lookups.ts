@@ -10,6 +10,7 @@ type Stream = { stream: string };
 export interface EventLookups {
   readonly range: Lookup<Stream & { low: number; high: number }, RecordedEvent>;
   readonly last: Lookup<Stream, RecordedEvent>;
+  readonly snapshot: Lookup<Stream, Stream & { revision: number }>;
   /** The snapshot comes with the event that it was taken at. */
   readonly fromSnapshot: Lookup<Stream, RecordedEvent & { snapshot: string | null }>;
 }
@@ -47,6 +48,7 @@ export function eventLookups(database: Database): EventLookups {
       ...EVENTS,
       joins: (parts) => `${events(parts)} AND t.revision = ${lastRevision(parts)}`,
     }),
+    snapshot: database.lookupBy(SnapshotEntity, 'stream', ['stream', 'revision']),
     fromSnapshot: database.lookup({
       ...EVENTS,
       joins: (parts) =>

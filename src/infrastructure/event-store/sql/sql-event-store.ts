@@ -1,11 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { MoreThanOrEqual } from 'typeorm';
 import { UnreadableStream, WriteConflict } from '../../../application/store-errors';
-import { unlessConflict } from '../../database/conflicts';
+import { unlessConflict, untilNoConflict } from '../../database/conflicts';
 import type { Database } from '../../database/database';
+import type { Purge } from '../../database/engines/engine';
 import { DamagedJson } from '../../database/errors';
 import { deleter, inserter, updater, type Write } from '../../database/operation';
 import {
+  type Blank,
   type EventStore,
   type FeedPage,
   NO_STREAM,
@@ -22,13 +24,20 @@ import { TenancyEntity } from './tenancy.entity';
 
 const insertEvents = inserter<EventEntity, 'seq'>(EventEntity);
 const deleteEvents = deleter(EventEntity, ['stream']);
+const updateEvents = updater(EventEntity, {
+  set: ['schemaVersion', 'data', 'metadata'],
+  by: ['stream', 'revision'],
+});
 const insertSnapshot = inserter(SnapshotEntity);
 const deleteSnapshot = deleter(SnapshotEntity, ['stream']);
+const deleteSnapshotAt = deleter(SnapshotEntity, ['stream', 'revision']);
 const insertTenancy = inserter(TenancyEntity);
 const updateTenancy = updater(TenancyEntity, { expect: 'revision' });
 
 const ONLY_ROW = { id: 1 };
 const MAX_REVISION = 2 ** 31 - 1;
+/** The revision of an empty snapshot that keeps others out. It is past every event, so never read. */
+const SEALED = MAX_REVISION;
 const FEED_PAGE = 2000;
 
 /** The unique index on stream and revision is all that decides between racing appends. */
@@ -64,6 +73,24 @@ export class SqlEventStore implements EventStore {
     ]);
   }
 
+  async scrub(stream: string, blank: Blank): Promise<void> {
+    const seal = [
+      deleteSnapshot([{ stream }]),
+      insertSnapshot([{ stream, revision: SEALED, body: '' }]),
+    ];
+    await untilNoConflict(() => this.database.commit(stream, seal));
+    const events = await this.read(stream);
+    const changed = events.map(blank).filter((event, index) => event !== events[index]);
+    if (changed.length === 0) return;
+    await this.database.commit(stream, [
+      updateEvents(changed.map((event) => ({ ...event, stream }))),
+    ]);
+  }
+
+  purge(options: Purge): Promise<void> {
+    return this.database.purge(options);
+  }
+
   wasCut(): Promise<boolean> {
     return Promise.resolve(false);
   }
@@ -86,7 +113,9 @@ export class SqlEventStore implements EventStore {
   }
 
   async saveSnapshot(stream: string, revision: number, body: string): Promise<void> {
-    const writes = [deleteSnapshot([{ stream }]), insertSnapshot([{ stream, revision, body }])];
+    const held = await this.#find.snapshot({ stream });
+    if (held[0]?.revision === SEALED) return;
+    const writes = [deleteSnapshotAt(held), insertSnapshot([{ stream, revision, body }])];
     await unlessConflict(this.database.commit(stream, writes));
   }
 
