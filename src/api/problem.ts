@@ -10,6 +10,7 @@ export const PROBLEMS = {
   version_not_found: { status: 404, title: 'The order has no such version' },
   route_not_found: { status: 404, title: 'There is no such route' },
   invalid_status: { status: 409, title: "The order's status does not allow this" },
+  order_erased: { status: 409, title: 'An erased order takes no personal data' },
   order_incomplete: { status: 409, title: 'The order lacks an item or a shipping address' },
   order_too_large: { status: 409, title: 'The order would be too large to store' },
   not_enough_unshipped: { status: 409, title: 'Fewer items than that are unshipped' },

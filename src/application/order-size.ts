@@ -28,6 +28,7 @@ const NEVER_REFUSED: readonly OrderEvent['type'][] = [
   'OrderDelivered',
   'OrderCancelled',
   'OrderDeleted',
+  'OrderErased',
 ];
 
 /** Refuses the uncommitted change if it, or the order that it leaves, would not fit one append. */

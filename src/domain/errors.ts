@@ -22,6 +22,7 @@ export function inField<Value>(field: string, parse: () => Value): Value {
 
 export type Rule =
   | 'invalid_status'
+  | 'order_erased'
   | 'order_incomplete'
   | 'order_too_large'
   | 'not_enough_unshipped'

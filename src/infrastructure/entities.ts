@@ -9,6 +9,7 @@ import { SnapshotEntity } from './event-store/sql/snapshot.entity';
 import { TenancyEntity } from './event-store/sql/tenancy.entity';
 import { InstanceEntity } from './instances/instance.entity';
 import { LeaseEntity } from './instances/lease.entity';
+import { UnfinishedErasureEntity } from './mapping/unfinished-erasure.entity';
 import { OrderItemEntity } from './orders/order-item.entity';
 import { OrderShipmentEntity } from './orders/order-shipment.entity';
 import { OrderEntity } from './orders/order.entity';
@@ -42,6 +43,7 @@ export const ENTITIES: EntityClass[] = [
   ReceiptEntity,
   FeedPositionEntity,
   UnrecordedChangeEntity,
+  UnfinishedErasureEntity,
   SetupEntity,
   InstanceEntity,
   LeaseEntity,

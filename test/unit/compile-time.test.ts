@@ -24,8 +24,17 @@ lamp.light();
 `;
 
 const orderSource = readFileSync(join(ROOT, 'src/domain/order/order.ts'), 'utf8');
+const personalSource = readFileSync(join(ROOT, 'src/domain/order/personal-data.ts'), 'utf8');
 
 const BROKEN = [
+  [
+    'an event that does not say what is personal in it',
+    personalSource
+      .replace('OrderDeleted: nothing,', '')
+      .replaceAll("from '../", "from '../src/domain/")
+      .replaceAll("from './", "from '../src/domain/order/"),
+    /Property 'OrderDeleted' is missing/,
+  ],
   ['a missing handler', SOUND.replace(/Doused: \(lamp.*/, ''), /Property 'Doused' is missing/],
   [
     'a handler for a foreign event',

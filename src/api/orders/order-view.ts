@@ -148,7 +148,7 @@ export function toOrderView({ id, version, updatedAt, state }: Memento<OrderStat
     version,
     createdAt: state.createdAt,
     updatedAt,
-    erasedAt: null,
+    erasedAt: state.erasedAt,
   };
 }
 

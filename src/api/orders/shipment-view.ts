@@ -10,7 +10,8 @@ import { Is, Many, MaybeText, OneOf, Time, Uuid } from '../openapi/properties';
 
 @ApiSchema({ name: 'PublicCheckpoint' })
 export class PublicCheckpointView {
-  @Is('string', 'What happened.', 'Arrived at the sorting centre') description!: string;
+  @Is('string', 'What happened. Empty once the order is erased.', 'Arrived at the sorting centre')
+  description!: string;
   @MaybeText('Where it happened.', 'Athlone') location!: string | null;
   @OneOf([...SCAN_STATUSES, null], 'What it says of the parcel.') status!: ScanStatus | null;
   @Time('When it happened. A local time without an offset reads as UTC.') occurredAt!: string;

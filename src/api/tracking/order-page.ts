@@ -142,7 +142,7 @@ function scans({ checkpoints }: PublicShipmentView): Html | false {
   const items = checkpoints.toReversed().map(
     ({ description, location, occurredAt, localTime }, index) =>
       html`<li class="${index === 0 && 'reached'}">
-        <strong><bdi>${description}</bdi></strong>
+        <strong><bdi>${description || 'Scanned'}</bdi></strong>
         ${location && html`<p class="soft"><bdi>${location}</bdi></p>`}
         ${time(occurredAt, localTime)}
       </li>`,

@@ -1,3 +1,6 @@
+/** In place of a fingerprint, against which a guess at an erased value could be checked. */
+export const ERASED_FINGERPRINT = 'erased';
+
 export interface KeptReceipt {
   readonly fingerprint: string;
   readonly aggregateId: string;

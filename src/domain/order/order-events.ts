@@ -42,7 +42,13 @@ export const NewShipment = z.object({
 });
 export type NewShipment = TypeOf<typeof NewShipment>;
 
-/** These names and shapes are stored. To change one, see docs/extending.md. */
+/** Null once the order is erased. */
+const address = Address.nullable();
+
+/**
+ * These names and shapes are stored. To change one, see docs/extending.md. What is personal in each
+ * is declared in personal-data.ts.
+ */
 export const ORDER_EVENTS = {
   OrderCreated: Creation,
   /** Has only the fields that changed. */
@@ -52,8 +58,8 @@ export const ORDER_EVENTS = {
   ItemRemoved: z.object({ itemId: z.string() }),
   ItemCancelled: Line,
   ChargesSet: z.object({ charges: z.array(Charge) }),
-  ShippingAddressSet: z.object({ address: Address }),
-  BillingAddressSet: z.object({ address: Address }),
+  ShippingAddressSet: z.object({ address }),
+  BillingAddressSet: z.object({ address }),
   OrderConfirmed: z.object({ occurredAt }),
   /** A parcel of an order that had none under way. */
   OrderShipped: NewShipment,
@@ -67,6 +73,7 @@ export const ORDER_EVENTS = {
   OrderDelivered: z.object({ occurredAt }),
   OrderCancelled: z.object({ reason: Text.nullable(), occurredAt }),
   OrderDeleted: z.object({}),
+  OrderErased: z.object({}),
   /** Stands for changes that were made while no events were kept. */
   OrderImported: OrderState,
 };

@@ -49,6 +49,7 @@ export const OrderState = z.object({
   /** When the order was placed, which can be long before it was recorded. */
   createdAt: z.string(),
   isDeleted: z.boolean(),
+  erasedAt: z.string().nullable().default(null),
 });
 export type OrderState = TypeOf<typeof OrderState>;
 

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import { AggregateRoot, blankMemento, type Memento } from '../aggregate-root';
 import { inField, NotFound, RuleViolation } from '../errors';
 import type { Handlers, Stamped } from '../event';
@@ -39,6 +40,7 @@ import {
   withStatus,
 } from './order-state';
 import { pack, parseLines, takeUnshipped } from './packing';
+import { erased, impersonalData } from './personal-data';
 import { type Charge, checkTotal, parseCharges, priceOf } from './pricing';
 import {
   CARRIAGE,
@@ -229,6 +231,24 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     this.raise({ type: 'OrderDeleted', data: {} });
   }
 
+  /** Nothing more has to reach the customer. */
+  get isErasable(): boolean {
+    return this.isDeleted || ['delivered', 'cancelled'].includes(this.state.status);
+  }
+
+  erase(): void {
+    if (this.state.erasedAt) return;
+    if (!this.isErasable) this.#allow('erase', 'delivered', 'cancelled');
+    this.raise({ type: 'OrderErased', data: {} });
+  }
+
+  protected override raise(event: OrderEvent): void {
+    if (this.state.erasedAt && !isDeepStrictEqual(event.data, impersonalData(event))) {
+      throw new RuleViolation('order_erased', 'The order is erased, and takes no personal data.');
+    }
+    super.raise(event);
+  }
+
   #mustExist(): void {
     if (this.isDeleted) throw new NotFound('order_not_found', 'The order has been deleted.');
   }
@@ -307,6 +327,8 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
       ),
 
     OrderDeleted: (order) => ({ ...order, isDeleted: true }),
+
+    OrderErased: (order, { occurredAt }) => erased(order, occurredAt),
 
     OrderImported: (_order, { data }) => data,
   };

@@ -71,6 +71,11 @@ export abstract class AggregateRows<M extends Memento<object>> {
     return rows.map(({ id }) => id);
   }
 
+  /** In pages. An aggregate that holds personal data overrides it. */
+  erasedIds(): AsyncIterable<string[]> | Iterable<string[]> {
+    return [];
+  }
+
   /** Scans the table: an index for this would cost every write, and serve only a start-up. */
   async lastChangedIds(limit: number): Promise<string[]> {
     const rows = await this.database.scan((manager) =>

@@ -1,6 +1,6 @@
 import { UnreadableStream } from '../../application/store-errors';
 import { NEW_VERSION } from '../../domain/aggregate-root';
-import type { Aggregate, AggregateType, MementoOf } from './aggregate-type';
+import { type Aggregate, type AggregateType, erasedAtOf, type MementoOf } from './aggregate-type';
 import { EventCodec } from './event-codec';
 import type { EventStore, RecordedEvent, StoredEvent } from '../event-store/event-store';
 import { decodeSnapshot, encodeSnapshot } from './snapshot-codec';
@@ -64,10 +64,27 @@ export class AggregateStreams<A extends Aggregate> {
     return memento ? this.#loaded(id, events, memento) : this.#loaded(id, await this.read(id));
   }
 
-  saveSnapshot({ aggregate: { id, memento }, head }: Omit<Loaded<A>, 'replayed'>): Promise<void> {
+  async saveSnapshot({
+    aggregate: { id, memento },
+    head,
+  }: Omit<Loaded<A>, 'replayed'>): Promise<void> {
+    if (erasedAtOf(memento.state)) return;
     const { snapshotVersion } = this.type;
     const snapshot = encodeSnapshot({ snapshotVersion, eventId: head.id, memento });
-    return this.store.saveSnapshot(this.nameOf(id), head.revision, snapshot);
+    await this.store.saveSnapshot(this.nameOf(id), head.revision, snapshot);
+  }
+
+  /** Blanks the events, if the aggregate is known to be erased: by `erasedAt`, or by themselves. */
+  blank<Event extends StoredEvent>(
+    id: string,
+    events: readonly Event[],
+    erasedAt = this.codec.erasedAt(events),
+  ): readonly Event[] {
+    return erasedAt ? events.map((event) => this.codec.blank(id, event, erasedAt)) : events;
+  }
+
+  scrub(id: string, erasedAt: string): Promise<void> {
+    return this.store.scrub(this.nameOf(id), (event) => this.codec.blank(id, event, erasedAt));
   }
 
   /** Where a replay can begin: at the last import, or else at version 0. -1 if both are lost. */

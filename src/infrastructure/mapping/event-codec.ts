@@ -1,9 +1,18 @@
 import { randomUUID } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import type { z } from 'zod';
+import { ERASED_FINGERPRINT } from '../../application/ports/receipts';
 import type { Origin } from '../../application/ports/repository';
 import { UnreadableStream } from '../../application/store-errors';
-import type { Aggregate, AggregateType, EventOf, MementoOf, Upcaster } from './aggregate-type';
-import type { StoredEvent } from '../event-store/event-store';
+import {
+  type Aggregate,
+  type AggregateType,
+  erasedAtOf,
+  type EventOf,
+  type MementoOf,
+  type Upcaster,
+} from './aggregate-type';
+import type { StoredEvent, StoredReceipt } from '../event-store/event-store';
 
 /** Between an aggregate's events and their stored form. */
 export class EventCodec<A extends Aggregate> {
@@ -62,6 +71,34 @@ export class EventCodec<A extends Aggregate> {
     return { type, data, id, aggregateId, version, occurredAt };
   }
 
+  /** When the aggregate was erased, if these events know of it. */
+  erasedAt(events: readonly StoredEvent[]): string | undefined {
+    return events
+      .map((event) => {
+        if (this.isImport(event)) return erasedAtOf(event.data);
+        return event.type === this.type.erasure?.event ? event.occurredAt : undefined;
+      })
+      .find(Boolean);
+  }
+
+  /** An erased aggregate's event with nothing personal in it. The very same, if it has nothing. */
+  blank<Event extends StoredEvent>(aggregateId: string, stored: Event, erasedAt: string): Event {
+    const { receipt, receipts } = stored.metadata;
+    // The request for the erasure itself had nothing personal in it.
+    const forget = <Kept extends StoredReceipt>(kept: Kept, at: string): Kept =>
+      at === erasedAt ? kept : { ...kept, fingerprint: ERASED_FINGERPRINT };
+    const blanked = {
+      ...stored,
+      ...this.#blankData(aggregateId, stored),
+      metadata: {
+        ...stored.metadata,
+        ...(receipt && { receipt: forget(receipt, stored.occurredAt) }),
+        ...(receipts && { receipts: receipts.map((kept) => forget(kept, kept.at)) }),
+      },
+    };
+    return JSON.stringify(blanked) === JSON.stringify(stored) ? stored : blanked;
+  }
+
   isImport(event: { readonly type: string }): boolean {
     return event.type === this.type.importEvent;
   }
@@ -69,6 +106,19 @@ export class EventCodec<A extends Aggregate> {
   /** Whether `event` can come straight after an event at `version`. */
   follows(version: number, event: StoredEvent): boolean {
     return this.isImport(event) ? event.version >= version : event.version === version + 1;
+  }
+
+  #blankData(aggregateId: string, stored: StoredEvent): Partial<StoredEvent> {
+    try {
+      const event = this.decode(aggregateId, stored);
+      const data = this.type.erasure?.impersonalData(event) ?? event.data;
+      if (isDeepStrictEqual(data, event.data)) return {};
+      return { data, schemaVersion: this.#schemaVersion(stored.type) };
+    } catch (error) {
+      if (!(error instanceof UnreadableStream)) throw error;
+      // Nobody can tell which part of it is personal.
+      return { data: {} };
+    }
   }
 
   #upcast(aggregateId: string, stored: StoredEvent): unknown {

@@ -26,6 +26,7 @@ const TYPE_OF_EVENT: Readonly<Record<OrderEvent['type'], ChangeType>> = {
   OrderDelivered: 'order.delivered',
   OrderCancelled: 'order.cancelled',
   OrderDeleted: 'order.deleted',
+  OrderErased: 'order.erased',
   OrderImported: 'order.updated',
 };
 
@@ -44,10 +45,11 @@ export function orderChange(save: Save<Order>): Change {
 }
 
 function typeOf({ before, after, eventTypes }: Save<Order>): ChangeType {
-  const { status, isDeleted } = after.state;
+  const { status, isDeleted, erasedAt } = after.state;
   const hasNewStatus = status !== before?.state.status;
   if (eventTypes[0] === 'OrderImported') {
     // It stands for changes that left no events, so only their outcome is known.
+    if (erasedAt && !before?.state.erasedAt) return 'order.erased';
     if (isDeleted) return 'order.deleted';
     if (hasNewStatus && status !== 'pending') return `order.${status}`;
     if (!before) return 'order.created';

@@ -46,6 +46,7 @@ export function toOrderRow({ id, version, updatedAt, state }: OrderMemento): Ord
     updatedAt,
     version,
     isDeleted: state.isDeleted,
+    erasedAt: state.erasedAt,
   };
 }
 
@@ -85,6 +86,7 @@ export function toMemento(row: OrderEntity): OrderMemento {
     cancellationReason: row.cancellationReason,
     createdAt: row.createdAt,
     isDeleted: row.isDeleted,
+    erasedAt: row.erasedAt,
   };
   return { id: row.id, version: row.version, updatedAt: row.updatedAt, state };
 }

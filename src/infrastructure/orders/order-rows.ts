@@ -1,11 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { SelectQueryBuilder } from 'typeorm';
+import { type FindOptionsWhere, IsNull, MoreThan, Not, type SelectQueryBuilder } from 'typeorm';
 import type { Item } from '../../domain/order/item';
 import type { Shipment } from '../../domain/order/shipment';
 import type { Lookup } from '../database/batching/batched-lookup';
 import type { Database } from '../database/database';
 import { deleter, inserter, updater, type Write } from '../database/operation';
 import { AggregateRows } from '../mapping/aggregate-rows';
+import { streamName } from '../mapping/aggregate-streams';
+import { erasureIsDue } from '../mapping/unfinished-erasures';
 import { OrderItemEntity } from './order-item.entity';
 import { type OrderMemento, toItemRow, toMemento, toOrderRow } from './order-mapping';
 import { OrderShipmentEntity } from './order-shipment.entity';
@@ -13,7 +15,11 @@ import { OrderEntity } from './order.entity';
 import { ShipmentCheckpointEntity } from './shipment-checkpoint.entity';
 import { toCheckpointRows, toShipmentRow } from './shipment-mapping';
 
+export const ORDER_CATEGORY = 'order';
+
 export type OrderQuery = SelectQueryBuilder<OrderEntity>;
+
+const SCAN_PAGE = 1000;
 
 const insertOrder = inserter(OrderEntity);
 const updateOrder = updater(OrderEntity, { expect: 'version' });
@@ -39,10 +45,13 @@ export class OrderRows extends AggregateRows<OrderMemento> {
 
   writes(before: OrderMemento | undefined, after: OrderMemento): Write[] {
     const row = toOrderRow(after);
+    // Whatever brings the rows an erasure, be it a request, a catch-up or an import, comes by here.
+    const isErasure = after.state.erasedAt && !before?.state.erasedAt;
     return [
       before ? updateOrder([{ expected: before.version, ...row }]) : insertOrder([row]),
       ...itemWrites(after.id, before?.state.items ?? [], after.state.items),
       ...shipmentWrites(after.id, before?.state.shipments ?? [], after.state.shipments),
+      ...(isErasure ? [erasureIsDue(streamName({ category: ORDER_CATEGORY }, after.id))] : []),
     ];
   }
 
@@ -62,6 +71,27 @@ export class OrderRows extends AggregateRows<OrderMemento> {
     );
     const mementos = await Promise.all(found.map(({ id }) => this.load(id)));
     return mementos.filter((memento) => memento !== undefined);
+  }
+
+  override erasedIds(): AsyncGenerator<string[]> {
+    return this.idsWhere({ erasedAt: Not(IsNull()) });
+  }
+
+  /** In pages, deleted orders included. No index holds those, so this scans the table. */
+  async *idsWhere(where: FindOptionsWhere<OrderEntity>): AsyncGenerator<string[]> {
+    for (let rest = where; ;) {
+      const rows = await this.database.scan((manager) =>
+        manager.find(OrderEntity, {
+          select: { id: true },
+          where: rest,
+          order: { id: 'ASC' },
+          take: SCAN_PAGE,
+        }),
+      );
+      yield rows.map(({ id }) => id);
+      if (rows.length < SCAN_PAGE) return;
+      rest = { ...where, id: MoreThan(rows.at(-1)!.id) };
+    }
   }
 
   protected async read(id: string): Promise<OrderMemento | undefined> {

@@ -114,6 +114,9 @@ export class OrderEntity {
   @Column('boolean')
   isDeleted!: boolean;
 
+  @Column('timestamptz', { nullable: true })
+  erasedAt!: string | null;
+
   @OneToMany(() => OrderItemEntity, (item) => item.order)
   items?: Relation<OrderItemEntity>[];
 

@@ -8,6 +8,7 @@ import { AddParcelsAndDetails1797900000000 } from './1797900000000-add-parcels-a
 import { CreateChangeFeed1798000000000 } from './1798000000000-create-change-feed';
 import { CreateWebhooks1798000000001 } from './1798000000001-create-webhooks';
 import { LetInstancesFollow1798100000000 } from './1798100000000-let-instances-follow';
+import { AddErasure1798200000000 } from './1798200000000-add-erasure';
 
 /** All that a database needs in order to serve as the event store alone. */
 export const EVENT_STORE_MIGRATIONS = [
@@ -25,4 +26,5 @@ export const MIGRATIONS = [
   CreateChangeFeed1798000000000,
   CreateWebhooks1798000000001,
   LetInstancesFollow1798100000000,
+  AddErasure1798200000000,
 ];
