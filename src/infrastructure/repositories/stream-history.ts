@@ -1,6 +1,6 @@
 import type { History, PastEvent } from '../../application/ports/history';
 import { NEW_VERSION } from '../../domain/aggregate-root';
-import type { Aggregate, EventOf } from '../mapping/aggregate-type';
+import { type Aggregate, erasedAtOf, type EventOf } from '../mapping/aggregate-type';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import type { RecordedEvent } from '../event-store/event-store';
 import { whyBehind } from '../sync/store-behind';
@@ -9,7 +9,7 @@ export class StreamHistory<A extends Aggregate> implements History<EventOf<A>> {
   constructor(private readonly sync: AggregateSync<A>) {}
 
   async read(
-    { id, version }: Pick<A, 'id' | 'version'>,
+    { id, version, state }: Pick<A, 'id' | 'version'> & { readonly state?: object },
     offset: number,
     limit: number,
   ): Promise<PastEvent<EventOf<A>>[]> {
@@ -20,12 +20,24 @@ export class StreamHistory<A extends Aggregate> implements History<EventOf<A>> {
     if (!head || head.version < version) {
       throw await whyBehind(streams, id, version, head?.version);
     }
-    const from = await this.#firstRevision(id, head);
-    return (await streams.read(id, from + offset, limit)).map((event) => ({
+    const erasedAt = erasedAtOf(state);
+    const events = erasedAt
+      ? streams.blank(id, (await this.#whole(id)).slice(offset, offset + limit), erasedAt)
+      : await streams.read(id, (await this.#firstRevision(id, head)) + offset, limit);
+    return events.map((event) => ({
       ...streams.codec.decode(id, event),
       caller: event.metadata.caller,
       requestId: event.metadata.requestId,
     }));
+  }
+
+  /** In one read, as an erasure that is under way can move the events to other revisions. */
+  async #whole(id: string): Promise<readonly RecordedEvent[]> {
+    const { streams } = this.sync;
+    const events = await streams.read(id);
+    const first = events.findIndex((event) => streams.codec.follows(NEW_VERSION, event));
+    if (first < 0) throw streams.cut(id);
+    return events.slice(first);
   }
 
   /** What is left of a cut stream before its import would replay to a state that never was. */

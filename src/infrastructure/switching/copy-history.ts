@@ -11,11 +11,15 @@ export interface Copied {
   readonly forkedAfter?: number;
 }
 
-/** Brings the target what it lacks of one stream, as it is: the same ids, times and metadata. */
+/**
+ * Brings the target what it lacks of one stream, as it is: the same ids, times and metadata. Of an
+ * erased aggregate, it brings nothing personal.
+ */
 export function copyHistory<A extends Aggregate>(
   id: string,
   source: AggregateStreams<A>,
   target: AggregateStreams<A>,
+  erasedAt: string | undefined,
 ): Promise<Copied> {
   return untilNoConflict(async () => {
     const [theirs, ours] = await Promise.all([source.read(id), target.read(id)]);
@@ -23,7 +27,8 @@ export function copyHistory<A extends Aggregate>(
     if ('forkedAfter' in merged) return { events: 0, leftBehind: [], ...merged };
 
     const held = new Set(ours.map((event) => event.id));
-    const lacking = merged.events.filter((event) => !held.has(event.id));
+    const events = target.blank(id, merged.events, erasedAt);
+    const lacking = events.filter((event) => !held.has(event.id));
     const head = ours.at(-1);
     const belongsEarlier = (event: StoredEvent): boolean =>
       head !== undefined &&
@@ -32,7 +37,7 @@ export function copyHistory<A extends Aggregate>(
     const leftBehind = lacking.filter(belongsEarlier);
     const tail = lacking.filter((event) => !leftBehind.includes(event));
     if (leftBehind.length > 0 && target.store.replace) {
-      await target.store.replace(target.nameOf(id), merged.events);
+      await target.store.replace(target.nameOf(id), events);
       return { events: lacking.length, leftBehind: [] };
     }
     await target.extend(id, head?.revision ?? NO_STREAM, tail);

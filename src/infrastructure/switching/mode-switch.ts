@@ -3,6 +3,8 @@ import type { Logger } from 'pino';
 import { StoreUnavailable, UnreadableStream } from '../../application/store-errors';
 import type { Mode } from '../config/settings';
 import type { Progress } from '../logging/progress';
+import { erasedAtOf } from '../mapping/aggregate-type';
+import { erasureIsDue } from '../mapping/unfinished-erasures';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import { inParts } from '../sync/in-parts';
 import { IntentLog } from '../sync/intent-log';
@@ -186,10 +188,15 @@ export class ModeSwitch {
     source: AggregateSync,
     target: AggregateSync,
   ): Promise<number | undefined> {
+    const { rows, streams } = target;
+    const erasedAt = erasedAtOf((await rows.load(id))?.state);
+    // Either store may hold more than this database knows, as after a restore.
+    if (erasedAt) await rows.database.commit(id, [erasureIsDue(streams.nameOf(id))]);
     const { events, leftBehind, forkedAfter } = await copyHistory(
       id,
       source.streams,
-      target.streams,
+      streams,
+      erasedAt,
     );
     if (events > 0) this.counts.copied++;
     if (leftBehind.length > 0) {

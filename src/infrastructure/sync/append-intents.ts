@@ -114,8 +114,9 @@ export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>
     const { store } = this.streams;
     if (await unlessConflict(store.append(stream, expected, events))) return true;
     // What holds the place may be these very events, from an earlier or a parallel attempt.
-    const [holder] = await store.read(stream, expected + 1, 1);
-    return holder?.id === events[0].id;
+    // An erasure may have moved them further on.
+    const later = await store.read(stream, expected + 1);
+    return later.some(({ id }) => id === events[0].id);
   }
 
   async #complete(intent: Intent): Promise<void> {

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { UnreadableStream } from '../../application/store-errors';
 import { NEW_VERSION } from '../../domain/aggregate-root';
 import { unlessConflict, untilNoConflict } from '../database/conflicts';
 import type { Write } from '../database/operation';
@@ -6,7 +7,8 @@ import { NO_STREAM, type RecordedEvent, type StoredEvent } from '../event-store/
 import type { Announced } from '../mapping/aggregate-registration';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import { type AggregateStreams, SNAPSHOT_INTERVAL } from '../mapping/aggregate-streams';
-import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
+import { type Aggregate, erasedAtOf, type MementoOf } from '../mapping/aggregate-type';
+import { erasureIsDue } from '../mapping/unfinished-erasures';
 import { Outbox, type Pending } from './outbox';
 import { keepReceipt, oldestKeptKey, SqlReceipts } from './receipts';
 import { RecoveredChanges } from './recovered-changes';
@@ -76,7 +78,10 @@ export class Reconciler<A extends Aggregate> {
     const events = [...recorded, ...onTheirWay];
     const replayed = streams.beginningOf(events) < 0 ? undefined : streams.replay(id, events);
 
+    const rowsKnow = erasedAtOf(row?.state) !== undefined;
+    const streamKnows = streams.codec.erasedAt(events) !== undefined;
     const evidence: Evidence = {
+      erasedOnlyIn: rowsKnow === streamKnows ? undefined : rowsKnow ? 'rows' : 'stream',
       truth: this.truth(),
       rows: row && { version: row.version, at: row.updatedAt },
       stream: events.map((event) => ({
@@ -121,8 +126,12 @@ export class Reconciler<A extends Aggregate> {
       const times = [row?.updatedAt, head?.occurredAt].map((time) =>
         time ? Date.parse(time) + 1 : 0,
       );
+      // Whichever side is kept, an erasure that either knows of stands.
+      const erasedAt = erasedAtOf(row?.state) ?? (await this.#erasedAtInStream(id, head));
       const memento = {
         ...winner,
+        state:
+          (erasedAt && this.streams.type.erasure?.erased(winner.state, erasedAt)) || winner.state,
         version: Math.max(row?.version ?? NEW_VERSION, head?.version ?? NEW_VERSION) + 1,
         updatedAt: new Date(Math.max(Date.now(), ...times)).toISOString(),
       };
@@ -131,6 +140,7 @@ export class Reconciler<A extends Aggregate> {
       await this.#commit(id, [
         ...this.rows.rewrite(row, memento),
         ...this.#changes.overruled(row, memento),
+        ...(erasedAt ? [erasureIsDue(pending.stream)] : []),
         this.#outbox.remove(pending),
         this.#unrecorded.clear(pending.stream),
       ]);
@@ -142,6 +152,17 @@ export class Reconciler<A extends Aggregate> {
   async hasUnsent(id: string): Promise<boolean> {
     const [pending, markedAfter] = await this.#unsent(id);
     return pending.events.length > 0 || markedAfter !== undefined;
+  }
+
+  async #erasedAtInStream(
+    id: string,
+    head: RecordedEvent | undefined,
+  ): Promise<string | undefined> {
+    const events = await this.streams.read(id).catch((error: unknown) => {
+      if (!(error instanceof UnreadableStream)) throw error;
+      return head ? [head] : [];
+    });
+    return this.streams.codec.erasedAt(events);
   }
 
   #unsent(id: string): Promise<[Pending, number | undefined]> {

@@ -20,6 +20,8 @@ export interface Evidence {
   readonly states: 'equal' | 'different' | 'unknown';
   /** Set if the rows are known to have changed after this version, unseen by the stream. */
   readonly unrecordedAfter: number | undefined;
+  /** Set if one side alone knows of an erasure. */
+  readonly erasedOnlyIn?: 'rows' | 'stream';
 }
 
 export type Relation =
@@ -54,7 +56,11 @@ export function whichSideWins(evidence: Evidence): Verdict {
     stream_cut: 'rows',
     diverged: 'operator',
   } as const;
-  return { relation, winner: winners[relation] };
+  const winner = winners[relation];
+  const loser = winner === 'rows' ? 'stream' : winner === 'stream' ? 'rows' : 'neither';
+  // An erasure is a change that the winner would have to hold.
+  if (evidence.erasedOnlyIn === loser) return { relation: 'diverged', winner: 'operator' };
+  return { relation, winner };
 }
 
 function relationOf({ rows, stream, states, unrecordedAfter }: Evidence): Relation {

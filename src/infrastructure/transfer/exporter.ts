@@ -1,5 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { OperatorError } from '../../application/operator-error';
+import { ERASED_FINGERPRINT } from '../../application/ports/receipts';
 import { UnreadableStream } from '../../application/store-errors';
 import type { Memento } from '../../domain/aggregate-root';
 import { Database } from '../database/database';
@@ -8,6 +9,7 @@ import { EventStores } from '../event-store/event-stores';
 import { PROGRESS } from '../logging/logging.module';
 import type { Progress } from '../logging/progress';
 import { Aggregates } from '../mapping/aggregate-registration';
+import { erasedAtOf } from '../mapping/aggregate-type';
 import { ActiveSetup } from '../switching/active-setup';
 import { UNFINISHED_IMPORT } from '../switching/decide-start';
 import { readSetup } from '../switching/setup';
@@ -90,6 +92,8 @@ export class Exporter {
 
   async #entry({ type, streams }: AggregateSync, { memento, events }: Found): Promise<object> {
     const { id, version, updatedAt, state } = memento;
+    // The stores may still hold what an unfinished erasure has yet to clear.
+    const erasedAt = erasedAtOf(state);
     // A key is stored ahead of its change under `events`, and traffic may have added later ones.
     const withEvents = new Set(events.map(({ metadata }) => metadata.receipt?.key));
     const unrecordedUntil =
@@ -98,20 +102,25 @@ export class Exporter {
         : updatedAt;
     const keys = (await this.#receipts.of(id))
       .filter(({ key, at }) => withEvents.has(key) || at <= unrecordedUntil)
+      .map((kept) =>
+        erasedAt && kept.at !== erasedAt ? { ...kept, fingerprint: ERASED_FINGERPRINT } : kept,
+      )
       .sort((a, b) => (a.at + a.key < b.at + b.key ? -1 : 1));
     return {
       ...{ kind: type.category, id, version, updatedAt },
       schemaVersion: streams.codec.encodeImport(memento).schemaVersion,
       state,
-      events: events.map(({ id, type, schemaVersion, version, occurredAt, data, metadata }) => ({
-        id,
-        type,
-        schemaVersion,
-        version,
-        occurredAt,
-        data,
-        metadata,
-      })),
+      events: streams
+        .blank(id, events, erasedAt)
+        .map(({ id, type, schemaVersion, version, occurredAt, data, metadata }) => ({
+          id,
+          type,
+          schemaVersion,
+          version,
+          occurredAt,
+          data,
+          metadata,
+        })),
       keys,
     };
   }
