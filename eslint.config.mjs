@@ -31,6 +31,7 @@ const FLOORS = [
   'sync',
   'switching',
   'repositories',
+  'erasure',
   'health',
   'webhooks',
   'maintenance',

@@ -5,10 +5,10 @@ import { Order } from '../domain/order/order';
 import type { OrderInput } from '../domain/order/order-input';
 import type { Currency } from '../domain/values/currency';
 import { type Deadline, withDeadline } from './deadline';
-import { existing } from './existing-order';
+import { existing, noSuchOrder } from './existing-order';
 import { checkSize } from './order-size';
-import { OrderRepository } from './ports/order-ports';
-import { Receipts } from './ports/receipts';
+import { OrderErasures, OrderRepository } from './ports/order-ports';
+import { ERASED_FINGERPRINT, Receipts } from './ports/receipts';
 import type { Origin } from './ports/repository';
 import { IdempotencyKeyReused, PreconditionFailed } from './request-errors';
 import { StoreUnavailable, WriteConflict } from './store-errors';
@@ -39,6 +39,7 @@ export class OrderCommands {
   constructor(
     private readonly orders: OrderRepository,
     private readonly receipts: Receipts,
+    private readonly erasures: OrderErasures,
     @Inject(DEFAULT_CURRENCY) private readonly defaultCurrency: Currency,
   ) {}
 
@@ -51,35 +52,62 @@ export class OrderCommands {
     const order = Order.create(input, this.defaultCurrency);
     checkSize(order, undefined, command);
     return withDeadline((deadline) =>
-      this.#once(command, deadline, async (isRetry) => {
-        if (isRetry && (await this.orders.load(order.id))) {
-          const reason = `The tracking number ${order.state.trackingNumber} is taken.`;
-          throw new RuleViolation('tracking_number_taken', reason);
-        }
-        await this.orders.save(order, command);
-        return { order, replayed: false };
-      }),
+      this.#once(
+        command,
+        input.trackingNumber ? order.id : undefined,
+        deadline,
+        async (isRetry) => {
+          if (isRetry && (await this.orders.load(order.id))) {
+            const reason = `The tracking number ${order.state.trackingNumber} is taken.`;
+            throw new RuleViolation('tracking_number_taken', reason);
+          }
+          await this.orders.save(order, command);
+          return { order, replayed: false };
+        },
+      ),
     );
   }
 
   /** Loads the order, lets `decide` call a command method on it, and saves it. */
   change(id: string, command: Command, decide: (order: Order) => void): Promise<Outcome> {
+    return this.#change(id, command, existing, decide);
+  }
+
+  /** The one command that a deleted order takes. */
+  async erase(id: string, command: Command): Promise<Outcome> {
+    const outcome = await this.#change(
+      id,
+      command,
+      (order) => order,
+      (order) => order.erase(),
+    );
+    await this.erasures.finish(id);
+    return outcome;
+  }
+
+  #change(
+    id: string,
+    command: Command,
+    admit: (order: Order | undefined) => Order | undefined,
+    decide: (order: Order) => void,
+  ): Promise<Outcome> {
     const attempt = async (): Promise<Outcome> => {
-      const order = existing(await this.orders.load(id));
+      const order = admit(await this.orders.load(id));
+      if (!order) throw noSuchOrder();
       if (command.precondition?.(order.version) === false) {
         throw new PreconditionFailed(order.version);
       }
       const before = order.state;
       decide(order);
       if (order.uncommittedEvents.length === 0) {
-        return (await this.#earlierEffect(command)) ?? { order, replayed: false };
+        return (await this.#earlierEffect(command, id)) ?? { order, replayed: false };
       }
       checkSize(order, before, command);
       await this.orders.save(order, command);
       return { order, replayed: false };
     };
     return withDeadline((deadline) =>
-      this.#turns.take(id, () => this.#once(command, deadline, attempt)),
+      this.#turns.take(id, () => this.#once(command, id, deadline, attempt)),
     );
   }
 
@@ -90,6 +118,7 @@ export class OrderCommands {
    */
   async #once(
     command: Command,
+    id: string | undefined,
     deadline: Deadline,
     attempt: (isRetry: boolean) => Promise<Outcome>,
   ): Promise<Outcome> {
@@ -99,7 +128,7 @@ export class OrderCommands {
       } catch (error) {
         const lostRace = error instanceof WriteConflict;
         if (!lostRace && !REFUSALS.some((refusal) => error instanceof refusal)) throw error;
-        const earlier = await this.#earlierEffect(command);
+        const earlier = await this.#earlierEffect(command, id);
         if (earlier) return earlier;
         if (!lostRace) throw error;
         this.#conflicts++;
@@ -109,10 +138,15 @@ export class OrderCommands {
     throw new StoreUnavailable('The order is too busy.');
   }
 
-  async #earlierEffect({ receipt }: Command): Promise<Outcome | undefined> {
+  /** `id` is the order that the request names, if it names one. */
+  async #earlierEffect({ receipt }: Command, id: string | undefined): Promise<Outcome | undefined> {
     const kept = receipt && (await this.receipts.find(receipt.key));
     if (!kept) return undefined;
-    if (kept.fingerprint !== receipt.fingerprint) throw new IdempotencyKeyReused();
+    const isSameRequest =
+      kept.fingerprint === ERASED_FINGERPRINT
+        ? kept.aggregateId === (id ?? kept.aggregateId)
+        : kept.fingerprint === receipt.fingerprint;
+    if (!isSameRequest) throw new IdempotencyKeyReused();
     const order = await this.orders.load(kept.aggregateId);
     return order && { order, replayed: true };
   }

@@ -1,7 +1,9 @@
 import { type DynamicModule, Module, type Provider } from '@nestjs/common';
-import { OrderCatalog } from '../application/ports/order-ports';
+import { OrderCatalog, OrderErasures } from '../application/ports/order-ports';
 import { Receipts } from '../application/ports/receipts';
 import { Database } from './database/database';
+import { ErasureModule } from './erasure/erasure.module';
+import { PromptErasures } from './erasure/prompt-erasures';
 import { HealthModule } from './health/health.module';
 import { type AggregateRegistration, Aggregates } from './mapping/aggregate-registration';
 import { OrderRows } from './orders/order-rows';
@@ -39,11 +41,12 @@ export class PersistenceModule {
       ...aggregates.map(historyProvider),
       catalogProvider,
       receiptsProvider,
+      { provide: OrderErasures, useClass: PromptErasures },
     ];
     return {
       module: PersistenceModule,
       global: true,
-      imports: [SwitchingModule, HealthModule],
+      imports: [SwitchingModule, ErasureModule, HealthModule],
       providers: [...ports, Serving],
       exports: [...ports, HealthModule],
     };

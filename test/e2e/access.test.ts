@@ -28,7 +28,7 @@ describe('with API keys', () => {
 
   const isPublic = (url) => /^\/($|tracking|health\/|docs|openapi\.json$)/.test(url);
   function roleFor({ method, url }) {
-    if (url.startsWith('/admin')) return 'admin';
+    if (url.startsWith('/admin') || url.endsWith('/erase')) return 'admin';
     return ['GET', 'HEAD'].includes(method) ? 'read' : 'write';
   }
 

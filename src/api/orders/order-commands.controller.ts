@@ -2,6 +2,7 @@ import { Body, Controller, Delete, Param, Patch, Post, Put, Res } from '@nestjs/
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { OrderCommands } from '../../application/order-commands';
+import { Route } from '../http/route';
 import { parseId } from '../input/parameters';
 import { Validated, ValidatedPatch } from '../input/validation.pipe';
 import { answer, changeOrder, noBody } from './change-order';
@@ -32,7 +33,9 @@ export class OrderCommandsController {
   }
 
   @Patch(':id')
-  @ChangesOrder("Change an order's details; null clears one", 'in any status')
+  @ChangesOrder("Change an order's details; null clears one", 'in any status', {
+    problems: ['order_erased'],
+  })
   changeDetails(
     @Body(ValidatedPatch) details: DetailsBody,
     @Res() reply: FastifyReply,
@@ -141,5 +144,16 @@ export class OrderCommandsController {
   })
   deleteOrder(@Res() reply: FastifyReply): Promise<void> {
     return changeOrder(this.commands, reply, noBody(reply), (order) => order.delete());
+  }
+
+  @Post(':id/erase')
+  @Route({ access: 'admin' })
+  @ChangesOrder(
+    "Erase an order's personal data for good, from its history too",
+    'delivered, cancelled or deleted',
+  )
+  async eraseOrder(@Param('id') rawId: string, @Res() reply: FastifyReply): Promise<void> {
+    const id = parseId('id', rawId);
+    answer(reply, await this.commands.erase(id, commandFrom(reply.request, noBody(reply))));
   }
 }

@@ -34,7 +34,7 @@ export class ShipmentCommandsController {
 
   @Post(':id/ship')
   @ChangesOrder('Ship a whole order in one parcel', 'confirmed', {
-    problems: ['too_many_shipments'],
+    problems: ['too_many_shipments', 'order_erased'],
   })
   shipOrder(@Body(Validated) shipment: ShipmentBody, @Res() reply: FastifyReply): Promise<void> {
     return changeOrder(this.commands, reply, shipment, (order) => order.ship(shipment));
@@ -44,7 +44,7 @@ export class ShipmentCommandsController {
   @ApiBody({ type: PartialShipmentBody, examples: THE_REST })
   @ChangesOrder('Ship a parcel', 'confirmed or shipped', {
     status: 201,
-    problems: ['item_not_found', 'not_enough_unshipped', 'too_many_shipments'],
+    problems: ['item_not_found', 'not_enough_unshipped', 'too_many_shipments', 'order_erased'],
   })
   addShipment(
     @Body(Validated) shipment: PartialShipmentBody,
@@ -56,7 +56,7 @@ export class ShipmentCommandsController {
   @Patch(':id/shipments/:shipmentId')
   @ShipmentIdParam()
   @ChangesOrder('Correct a parcel; null clears a field', 'in any status', {
-    problems: ['shipment_not_found'],
+    problems: ['shipment_not_found', 'order_erased'],
   })
   changeShipment(
     @Param('shipmentId') rawId: string,
@@ -85,7 +85,7 @@ export class ShipmentCommandsController {
   @ApiBody({ type: CheckpointBody, examples: A_SCAN })
   @ChangesOrder('Add a scan, unless it is there already', 'in any status, once it has a parcel', {
     status: 201,
-    problems: ['shipment_not_found', 'too_many_checkpoints'],
+    problems: ['shipment_not_found', 'too_many_checkpoints', 'order_erased'],
   })
   addCheckpoint(@Body(Validated) scan: CheckpointBody, @Res() reply: FastifyReply): Promise<void> {
     return changeOrder(this.commands, reply, scan, (order) => order.addCheckpoint(scan));
@@ -94,7 +94,7 @@ export class ShipmentCommandsController {
   @Put(':id/shipments/:shipmentId/checkpoints')
   @ShipmentIdParam()
   @ChangesOrder("Set a parcel's scans to the carrier's whole history", 'in any status', {
-    problems: ['shipment_not_found', 'too_many_checkpoints'],
+    problems: ['shipment_not_found', 'too_many_checkpoints', 'order_erased'],
   })
   setCheckpoints(
     @Param('shipmentId') rawId: string,

@@ -44,3 +44,8 @@ export interface OrderPage {
 export abstract class OrderCatalog {
   abstract list(filter: OrderFilter, limit: number): Promise<OrderPage>;
 }
+
+export abstract class OrderErasures {
+  /** Clears an erased order's past from the stores. What cannot be done now is done later. */
+  abstract finish(id: string): Promise<void>;
+}
