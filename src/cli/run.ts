@@ -20,6 +20,8 @@ Commands:
   rebuild   Write the rows again from the streams
   resolve [ID…]
             Show orders whose rows and stream have diverged
+  erase     Erase the personal data of delivered, cancelled and deleted orders
+            Exits with 1 while an erasure is unfinished
   export    Write every order, with its history and keys, to standard output
   import FILE
             Load an export into empty stores
@@ -30,6 +32,10 @@ Options:
   --repair       With verify: mend what can be mended without discarding a change
   --keep SIDE    With resolve: go on from the rows, or from the stream
   --since TIME   With webhooks resend: send again everything since a date or time
+  --customer ID, --email ADDRESS, --before DATE
+                 With erase: the orders that match all of those given
+  --dry-run      With erase: only name the orders
+  --lost ID      With erase: stop waiting for an event store that is gone for good
   --json         With any command but serve and export: report as JSON
   -h, --help     Show this help
   -v, --version  Show the version
@@ -55,6 +61,13 @@ const COMMANDS = new Map<
   [
     'switch',
     { options: ['json'], operands: 1, load: async () => (await import('./switch')).switchMode },
+  ],
+  [
+    'erase',
+    {
+      options: ['json', 'customer', 'email', 'before', 'dry-run', 'lost'],
+      load: async () => (await import('./erase')).erase,
+    },
   ],
   ['export', { options: [], load: async () => (await import('./export')).exportAll }],
   [
@@ -83,6 +96,11 @@ const OPTIONS = {
   json: { type: 'boolean' },
   repair: { type: 'boolean' },
   keep: { type: 'string' },
+  customer: { type: 'string' },
+  email: { type: 'string' },
+  before: { type: 'string' },
+  'dry-run': { type: 'boolean' },
+  lost: { type: 'string' },
   since: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },

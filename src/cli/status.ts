@@ -2,6 +2,7 @@ import type { StoreReport } from '../application/ports/store-health';
 import { Status } from '../infrastructure/maintenance/status';
 import { type Command, print } from './command';
 import { inContext } from './context';
+import { describeUnfinished } from './erase';
 
 export const status: Command = async (invocation) => {
   const { settings, json } = invocation;
@@ -26,6 +27,7 @@ export const status: Command = async (invocation) => {
       Orders: `${report.orders}, deleted ones included`,
       Backlog:
         backlog && `${backlog.events} events${age}; ${backlog.blockedStreams} blocked streams`,
+      Erasure: describeUnfinished(report.unfinishedErasures),
       Instances: report.instances.join(', ') || 'none running',
       Error: report.lastError?.message,
     };

@@ -3,6 +3,7 @@ import { OperatorError } from '../../application/operator-error';
 import { SETTINGS } from '../config/config.module';
 import type { Mode, Settings } from '../config/settings';
 import { Database } from '../database/database';
+import { Scrubber } from '../erasure/scrubber';
 import { EventStores } from '../event-store/event-stores';
 import { PROGRESS } from '../logging/logging.module';
 import type { Progress } from '../logging/progress';
@@ -32,6 +33,7 @@ export class Maintenance {
     private readonly active: ActiveSetup,
     private readonly startup: Startup,
     private readonly liveSwitch: LiveSwitch,
+    private readonly scrubber: Scrubber,
   ) {}
 
   switchTo(mode: Mode): Promise<Switched> {
@@ -69,6 +71,7 @@ export class Maintenance {
     const tally = { checked: 0, lagging: 0, drifted: 0, repaired: 0 };
     for (const sync of this.#syncs())
       await new Verifier(sync, mayChange).run(this.progress, tally, report);
+    if (repair) await this.#finishErasures();
     return { mode, ...tally };
   }
 
@@ -85,6 +88,7 @@ export class Maintenance {
     const tally = { streams: 0, rebuilt: 0, failed: 0 };
     for (const sync of this.#syncs())
       await rebuild(sync, mode === 'events', this.progress, tally, onFailure);
+    await this.#finishErasures();
     return { mode, ...tally };
   }
 
@@ -112,6 +116,12 @@ export class Maintenance {
         report,
       );
     }
+    if (choice.keep) await this.#finishErasures();
+  }
+
+  /** One side may just have learnt of an erasure from the other. */
+  #finishErasures(): Promise<void> {
+    return this.scrubber.run({ looksForRestores: true });
   }
 
   async #openBothSides(): Promise<Mode> {

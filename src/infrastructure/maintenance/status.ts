@@ -4,6 +4,7 @@ import { type PersistenceReport, StoreHealth } from '../../application/ports/sto
 import { SETTINGS } from '../config/config.module';
 import type { Settings } from '../config/settings';
 import { Database } from '../database/database';
+import { Scrubber, type Unfinished } from '../erasure/scrubber';
 import { isRunning } from '../instances/liveness';
 import { Membership } from '../instances/membership';
 import { Aggregates } from '../mapping/aggregate-registration';
@@ -18,6 +19,7 @@ export interface StatusReport extends Omit<PersistenceReport, 'mode'> {
   /** Of the switch's present step. The total is null where it cannot be known beforehand. */
   readonly switchProgress: { readonly done: number; readonly total: number | null } | null;
   readonly orders: number;
+  readonly unfinishedErasures: readonly Unfinished[];
   readonly instances: readonly string[];
 }
 
@@ -30,6 +32,7 @@ export class Status {
     private readonly membership: Membership,
     private readonly active: ActiveSetup,
     private readonly health: StoreHealth,
+    private readonly scrubber: Scrubber,
   ) {}
 
   async report(): Promise<StatusReport> {
@@ -53,6 +56,7 @@ export class Status {
           }
         : null,
       orders,
+      unfinishedErasures: await this.scrubber.unfinished(),
       instances: instances.filter(isRunning).map(({ description }) => description),
     };
   }

@@ -1,0 +1,79 @@
+import { validate as isUuid } from 'uuid';
+import { InvalidValue } from '../domain/errors';
+import { parseEmail } from '../domain/values/email';
+import { parseTimeBound } from '../domain/values/instant';
+import { parseText } from '../domain/values/text';
+import { Eraser, type Erasing, type Verdict } from '../infrastructure/maintenance/eraser';
+import type { StatusReport } from '../infrastructure/maintenance/status';
+import { type Command, type Invocation, Misuse, reporting } from './command';
+import { inContext } from './context';
+
+export const erase: Command = (invocation) => {
+  const erasing = parse(invocation.options);
+  const { isDryRun } = erasing;
+  // Whatever PERSISTENCE says, orders are saved as the database last ran.
+  const settings = { ...invocation.settings, mode: 'auto' as const };
+
+  return reporting(invocation, 'orders', async (report) => {
+    const tally = { erased: 0, already_erased: 0, open: 0, failed: 0 };
+    const unfinished = await inContext({ ...invocation, settings }, (context) =>
+      context.get(Eraser).run(erasing, (verdict) => {
+        tally[verdict.outcome]++;
+        if (verdict.outcome !== 'already_erased') report.add(verdict, describe(verdict, isDryRun));
+      }),
+    );
+    const { erased, already_erased: alreadyErased, open, failed } = tally;
+    const finished = unfinished.length === 0 && failed === 0;
+    report.finish(
+      { dryRun: isDryRun, erased, alreadyErased, open, failed, finished, unfinished },
+      `${erased} ${isDryRun ? 'would be erased' : 'erased'}, ${alreadyErased} erased before, ` +
+        `${open} still open, ${failed} failed.` +
+        (unfinished.length > 0 ? `\nErasure is ${describeUnfinished(unfinished)}.` : ''),
+    );
+    return finished || isDryRun ? 0 : 1;
+  });
+};
+
+export function describeUnfinished(places: StatusReport['unfinishedErasures']): string {
+  const texts = places.map(({ place, location, orders }) => {
+    const store = `the event store ${place} (${location ?? 'left behind: name it in PREVIOUS_EVENT_STORE_URL'})`;
+    return `unfinished for ${orders} orders in ${isUuid(place) ? store : 'the database'}`;
+  });
+  return texts.join('; ');
+}
+
+function parse(options: Invocation['options']): Erasing {
+  const read = <Value>(name: string, parser: (text: unknown) => Value): Value | undefined => {
+    try {
+      return options[name] === undefined ? undefined : parser(options[name]);
+    } catch (error) {
+      throw error instanceof InvalidValue ? new Misuse(`--${name} ${error.message}.`) : error;
+    }
+  };
+  const selection = {
+    customerId: read('customer', parseText),
+    email: read('email', parseEmail),
+    before: read('before', (text) => parseTimeBound(text, 'from')),
+  };
+  // Or `--customer --dry-run` would take the one for the other's value.
+  if (selection.customerId?.startsWith('--')) throw new Misuse('--customer needs an id.');
+  const selects = Object.values(selection).some(Boolean);
+  const lostStore = read('lost', parseText)?.toLowerCase();
+  if (lostStore && !isUuid(lostStore)) throw new Misuse("--lost takes an event store's id.");
+  if (!selects && !lostStore) throw new Misuse('erase needs --customer, --email or --before.');
+  return {
+    selection: selects ? selection : undefined,
+    isDryRun: options['dry-run'] === true,
+    lostStore,
+  };
+}
+
+function describe(
+  { id, trackingNumber, status, outcome, reason }: Verdict,
+  isDryRun: boolean,
+): string {
+  const order = `Order ${id} (${trackingNumber})`;
+  if (outcome === 'open') return `${order}: passed over, as it is still open (${status}).`;
+  if (outcome === 'failed') return `${order}: not erased. ${reason}`;
+  return `${order}: ${isDryRun ? 'would be erased' : 'erased'}.`;
+}
