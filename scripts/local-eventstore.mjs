@@ -94,6 +94,7 @@ export async function prepareEventStore({ size = 1, security = ['--insecure'] } 
 
   return {
     url: `esdb://${addresses}?tls=false`,
+    folder,
     nodes,
     /** Waits until one of the nodes leads and the others follow. */
     async leader(among = nodes) {

@@ -5,6 +5,7 @@ import { MUG } from '../support/client';
 import { eventually } from '../support/eventually';
 import { makeFaulty } from '../support/faulty-stores';
 import { useFreshStores } from '../support/in-process';
+import { markersIn, markersInStores } from '../support/markers';
 import { HAS_EVENTSTORE_BIN } from '../support/own-event-store';
 import { cli, serve } from '../support/processes';
 import { randomFrom } from '../support/random';
@@ -81,6 +82,35 @@ function startWriters(instances, random) {
   };
 }
 
+/** Creates, cancels and erases one order after another, and repeats each request until it is answered. */
+function startEraser(instances, random) {
+  const erased = [];
+  let giveUpAt = Infinity;
+
+  async function insist(path, body, key) {
+    for (; Date.now() < giveUpAt; await sleep(25)) {
+      const { api } = random.pick(instances);
+      const answer = await api.post(path, body, { 'idempotency-key': key }).catch(() => undefined);
+      if (answer?.status < 300) return answer.body;
+      if (answer && answer.status !== 503) throw new Error(JSON.stringify(answer.body));
+    }
+    throw new Error(`${path} was never answered.`);
+  }
+
+  const working = (async () => {
+    for (let n = 0; giveUpAt === Infinity; n++, await sleep(random.below(200))) {
+      const { id } = await insist('/orders', { note: 'ZQMARK-note' }, `create-${n}`);
+      await insist(`/orders/${id}/cancel`, { reason: 'ZQMARK-reason' }, `cancel-${n}`);
+      erased.push((await insist(`/orders/${id}/erase`, undefined, `erase-${n}`)).id);
+    }
+  })();
+  working.catch(() => undefined);
+  return () => {
+    giveUpAt = Date.now() + 30_000;
+    return working.then(() => erased);
+  };
+}
+
 function expectAlive(instances) {
   const ended = instances.filter(({ child }) => child.exitCode !== null);
   expect(ended.map(({ output }) => output.stderr)).toEqual([]);
@@ -124,7 +154,8 @@ for (const [index, [mode, layout]] of SCENARIOS.entries()) {
         const stopWriters = startWriters(instances, randomFrom(SEED * 100 + index));
         const switcher =
           mode === 'auto' && switcherFor(faulty.env, randomFrom(SEED * 100 + 75 + index));
-        let log;
+        const stopEraser = startEraser(instances, randomFrom(SEED * 100 + 90 + index));
+        let log, erased;
         try {
           await injectFaults(
             instances,
@@ -134,7 +165,7 @@ for (const [index, [mode, layout]] of SCENARIOS.entries()) {
           );
           await switcher.finish?.();
         } finally {
-          log = await stopWriters();
+          [log, erased] = await Promise.all([stopWriters(), stopEraser()]);
         }
         expectAlive(instances);
         const { api } = instances[0];
@@ -145,7 +176,8 @@ for (const [index, [mode, layout]] of SCENARIOS.entries()) {
         );
 
         const orders = await eventually(() => api.all('/orders?limit=200'));
-        const stored = orders.flatMap((order) => [
+        const kept = orders.filter(({ erasedAt }) => !erasedAt);
+        const stored = kept.flatMap((order) => [
           order.customerId,
           ...order.items.map(({ sku }) => sku),
         ]);
@@ -154,6 +186,13 @@ for (const [index, [mode, layout]] of SCENARIOS.entries()) {
         expect(stored).toHaveLength(new Set(stored).size);
         expect(stored.filter((name) => !unsure.has(name)).sort()).toEqual(log.acknowledged.sort());
         expect(log.acknowledged.length).toBeGreaterThan(FAULTS * 5);
+
+        expect(erased.length).toBeGreaterThan(0);
+        expect(orders.length - kept.length).toBe(erased.length);
+        await eventually(async () =>
+          expect(await stores.database.sql('SELECT * FROM unfinished_erasures')).toEqual([]),
+        );
+        if (!stores.events?.own) expect(await markersInStores(stores)).toEqual([]);
 
         // Here each change is one version, so the orders say exactly what was committed.
         const versions = Object.fromEntries(
@@ -177,8 +216,12 @@ for (const [index, [mode, layout]] of SCENARIOS.entries()) {
             lagging: 0,
             checked: orders.length,
           });
+          for (const id of switcher ? [] : erased) {
+            const events = await eventually(() => api.all(`/orders/${id}/events`));
+            expect([events.length, markersIn(events)]).toEqual([3, []]);
+          }
           // Under `auto`, imports stand for what was done under `state`.
-          for (const order of switcher ? [] : orders) {
+          for (const order of switcher ? [] : kept) {
             const events = await eventually(() => api.all(`/orders/${order.id}/events?limit=200`));
             expect(events.map(({ data }) => data.sku)).toEqual([
               undefined,

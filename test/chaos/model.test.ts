@@ -53,6 +53,7 @@ test(`random commands and ${SWITCHES} random switches agree with a plain model (
         order.recorded,
       );
       expect(events.at(-1).version).toBe(order.version);
+      if (order.isErased) expect(JSON.stringify(events)).not.toMatch(/City |Stop |Ring twice|"N\d/);
     }
   }
 
@@ -84,6 +85,7 @@ test(`random commands and ${SWITCHES} random switches agree with a plain model (
       });
   }
   expect(changesSeen.size).toBe(6);
+  expect(orders.some(({ isErased }) => isErased)).toBe(true);
   expect(
     orders.some(({ isDeleted }) => isDeleted) && orders.some(({ stops }) => stops.length > 0),
   ).toBe(true);

@@ -16,7 +16,8 @@ describe.each(MODES)('under %s', (mode) => {
     const { api } = service;
     const random = randomFrom(MODES.indexOf(mode) + 1);
     const accepted = new Set();
-    for (let orders = 0; orders < 15; orders++) {
+    const isCovered = () => accepted.size === Object.keys(COMMANDS).length;
+    for (let orders = 0; orders < 15 || (orders < 60 && !isCovered()); orders++) {
       const order = newModel(await api.must('POST', '/orders'));
       for (let n = 1; n <= 40 && !order.isDeleted; n++) {
         const command = pickCommand(random, order);

@@ -1,19 +1,20 @@
 import { ADDRESS, MUG } from './client';
 
-/** Orders in every status, one of them deleted and one with a long history. It raises every event. */
+/** Orders in every status, one of them deleted, one erased and one with a long history. It raises every event. */
 export async function populate(api) {
   const orders = [];
   for (const status of ['pending', 'confirmed', 'shipped', 'delivered', 'cancelled', 'pending']) {
     const fields = { customerId: 'Åsa 😀', billingAddress: ADDRESS };
     orders.push(await (status === 'delivered' ? eventfulOrder(api) : api.order(status, fields)));
   }
-  const [busy, , shipped, , , doomed] = orders.map(({ id }) => `/orders/${id}`);
+  const [busy, , shipped, , cancelled, doomed] = orders.map(({ id }) => `/orders/${id}`);
   const { items } = await api.must('POST', `${busy}/items`, { ...MUG, sku: 'M-2' });
   await api.must('DELETE', `${busy}/items/${items[0].id}`);
   for (let quantity = 1; quantity <= 20; quantity++) {
     await api.must('PATCH', `${busy}/items/${items[1].id}`, { quantity });
   }
   await api.must('POST', `${shipped}/checkpoints`, { description: 'Left', location: 'Athlone' });
+  await api.must('POST', `${cancelled}/erase`);
   await api.must('DELETE', doomed);
   return orders;
 }

@@ -46,6 +46,7 @@ export const COMMANDS = {
     apply: (order) => order.items.shift(),
   },
   address: {
+    isPersonal: true,
     during: ['pending', 'confirmed'],
     request: (_order, n) => [
       'PUT',
@@ -61,6 +62,7 @@ export const COMMANDS = {
     apply: (order) => order.statuses.push('confirmed'),
   },
   details: {
+    isPersonal: true,
     during: ANY_STATUS,
     request: (order) => [
       'PATCH',
@@ -124,6 +126,7 @@ export const COMMANDS = {
     },
   },
   correctParcel: {
+    isPersonal: true,
     during: ANY_STATUS,
     applies: hasParcels,
     request: (order, n) => [
@@ -144,6 +147,7 @@ export const COMMANDS = {
     },
   },
   checkpoint: {
+    isPersonal: true,
     during: ANY_STATUS,
     needs: hasParcels,
     request: (order, n) => [
@@ -156,7 +160,7 @@ export const COMMANDS = {
   /** The carrier's history has lost its latest scan, and gained another. */
   poll: {
     during: ANY_STATUS,
-    applies: hasParcels,
+    applies: (order) => hasParcels(order) && !order.isErased,
     request: (order, n) => {
       const { id } = nth(order.parcels, order.version);
       const kept = stopsOf(order, id)
@@ -194,6 +198,17 @@ export const COMMANDS = {
     isRare: true,
     request: () => ['DELETE', ''],
     apply: (order) => (order.isDeleted = true),
+  },
+  erase: {
+    during: ['cancelled', 'delivered'],
+    takesDeleted: true,
+    applies: (order) => !order.isErased,
+    request: () => ['POST', '/erase'],
+    apply: (order) => {
+      Object.assign(order, { isErased: true, city: null, note: null });
+      for (const parcel of order.parcels) parcel.number = null;
+      for (const stop of order.stops) stop.description = '';
+    },
   },
 };
 
@@ -255,11 +270,13 @@ export function newModel({ id, trackingNumber }) {
     stops: [],
     isClosed: false,
     isDeleted: false,
+    isErased: false,
   };
 }
 
 export function expectedRefusal(command, order) {
-  if (order.isDeleted) return 404;
+  if (order.isDeleted) return command.takesDeleted ? undefined : 404;
+  if (order.isErased && command.isPersonal) return 409;
   return command.during.includes(order.statuses.at(-1)) && (command.needs?.(order) ?? true)
     ? undefined
     : 409;
@@ -272,6 +289,7 @@ export function expectedView(order) {
   return {
     ...{ id, trackingNumber, version, reference, note },
     status: statuses.at(-1),
+    erasedAt: order.isErased ? expect.any(String) : null,
     timeline: statuses.map((status) => ({ status })),
     items: items.map(({ id, name, quantity }) => ({ id, productName: name, quantity })),
     subtotal: (cents / 100).toFixed(2),
