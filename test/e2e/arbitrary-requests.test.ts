@@ -119,8 +119,9 @@ describe.each(MODES)('under %s', (mode) => {
     const succeeded = new Set();
 
     for (const operation of operations) {
+      const last = operation.path.endsWith('/erase') ? 'delivered' : 'shipped';
       const orders = await Promise.all(
-        ['pending', 'confirmed', 'shipped'].map((status) =>
+        ['pending', 'confirmed', last].map((status) =>
           service.api.order(status, { items: [MUG, MUG] }),
         ),
       );
