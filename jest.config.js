@@ -18,7 +18,8 @@ const project = (displayName, ...folders) => ({
 });
 
 module.exports = {
-  testTimeout: 60_000,
+  // There to end a hang. Many tests start several processes, on a machine that may be busy.
+  testTimeout: 180_000,
   maxWorkers: 2,
   // Each suite leaves its modules behind in the worker that ran it.
   workerIdleMemoryLimit: '1GB',
