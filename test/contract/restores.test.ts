@@ -7,7 +7,10 @@ const fresh = useFreshStores();
 const [STATE, DUAL, EVENTS] = ['state', 'dual', 'events'].map((PERSISTENCE) => ({ PERSISTENCE }));
 const UNAWARE = { ...STATE, EVENT_STORE_URL: '' };
 
-describeEach(LAYOUTS.filter((layout) => /^(sqlite|postgres)\+/.test(layout)))(
+// PostgreSQL copies only an idle database, and a pooler keeps its connections open.
+const COPYABLE = process.env.TEST_POOLED ? /^sqlite\+/ : /^(sqlite|postgres)\+/;
+
+describeEach(LAYOUTS.filter((layout) => COPYABLE.test(layout)))(
   'a database that is restored from a backup: %s',
   (layout) => {
     test.each(['events', 'dual', 'state'])(
