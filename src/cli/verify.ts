@@ -1,5 +1,8 @@
-import { Maintenance } from '../infrastructure/maintenance/maintenance';
-import type { Finding, VerifyTally } from '../infrastructure/sync/verifier';
+import {
+  type Finding,
+  Maintenance,
+  type VerifyTally,
+} from '../infrastructure/maintenance/maintenance';
 import { type Command, reporting } from './command';
 import { inContext } from './context';
 

@@ -18,6 +18,8 @@ import { rebuild, type RebuildTally } from './rebuild';
 import { type Choice, type Resolution, resolve } from './resolve';
 import { type Finding, Verifier, type VerifyTally } from '../sync/verifier';
 
+export type { Finding, VerifyTally };
+
 /**
  * The operator's commands. They take the stores as the database last ran with them, whatever
  * PERSISTENCE says. One that writes joins the instances first, so that no switch begins beneath it.
