@@ -1,6 +1,7 @@
 import { MUG } from '../support/client';
 import { CLEAN, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
+import { refusals } from '../support/grpc-event-store';
 import { serving, start, useFreshStores } from '../support/in-process';
 import { newOrder, NOBODY, openStorage, seed } from '../support/storage';
 
@@ -109,6 +110,19 @@ test('an event store that is still starting is waited for', async () => {
   const service = await starting;
   await service.stop();
   expect(service.logs[0].msg).toMatch(/^Waiting for esdb:/);
+});
+
+test('an event store that fails after its first answer is waited for too', async () => {
+  const { env, server } = await onGrpc('events');
+  await serving(env, (api) => api.order());
+  let toRefuse = 3;
+  server.onCall = ({ stream }) => {
+    if (stream === '$all' && toRefuse-- > 0) throw refusals.unavailable();
+  };
+  await serving(env, async (api, { logs }) => {
+    expect(JSON.stringify(logs)).toMatch(/Waiting for/);
+    expect(await api.all('/orders')).toHaveLength(1);
+  });
 });
 
 test('while another process holds the SQLite file, writes are 503 and reads go on', async () => {

@@ -6,8 +6,9 @@ import { SETTINGS } from '../config/config.module';
 import type { Settings } from '../config/settings';
 import { unlessConflict, untilNoConflict } from '../database/conflicts';
 import { Database } from '../database/database';
+import { waitFor } from '../database/timing';
 import { EMBEDDED, EventStores } from '../event-store/event-stores';
-import { isRunning } from '../instances/liveness';
+import { isRunning, type Sighting } from '../instances/liveness';
 import { Membership } from '../instances/membership';
 import { FaultLog } from '../logging/fault-log';
 import { LOG, PROGRESS } from '../logging/logging.module';
@@ -41,23 +42,28 @@ export class Startup {
   /** Once this returns, the rows hold every change that a store within reach holds. */
   async prepareToServe(): Promise<void> {
     if (this.settings.mode === 'auto') this.follower.follow(this.eventStores.configured.location);
-    const { configured } = await this.join({
-      mode: this.settings.mode,
-      eventStore: this.eventStores.configured,
-    });
-    if (this.active.mode !== 'events') await this.active.settleLeftovers();
+    const wanted = { mode: this.settings.mode, eventStore: this.eventStores.configured };
+    const { configured } = await this.#patiently(() => this.join(wanted));
+    if (this.active.mode !== 'events') await this.#patiently(() => this.active.settleLeftovers());
     if (configured.isDown)
       return this.log.warn(
         `Starting without ${configured.location} (${configured.fault?.message})`,
       );
-    try {
-      await this.follower.read(() => this.#catchUp(configured));
-    } catch (error) {
-      if (!(error instanceof StoreUnavailable)) throw error;
-      if (this.active.mode === 'events')
-        throw new OperatorError(`${configured.location}: ${error.message}`);
-      this.faults.record(error);
-    }
+    await this.#patiently(() =>
+      this.follower
+        .read(() => this.#catchUp(configured))
+        .catch((error: unknown) => {
+          // Only `events` cannot do without its event store.
+          if (!(error instanceof StoreUnavailable) || this.active.mode === 'events') throw error;
+          this.faults.record(error);
+        }),
+    );
+  }
+
+  /** A store that has answered once may still be starting, or fail over. */
+  #patiently<Result>(step: () => Promise<Result>): Promise<Result> {
+    const seconds = this.settings.startupTimeoutSeconds;
+    return waitFor('A store', step, { seconds, warn: (message) => this.log.warn(message) });
   }
 
   /**
@@ -79,7 +85,11 @@ export class Startup {
       const mustBeAlone =
         !joinsLiveSwitch &&
         (setup.record.switching !== undefined || decideStart(facts).to === 'switch');
-      const others = mustBeAlone ? await this.membership.liveness.settle(isRunning) : [];
+      const isOther = ({ id }: Sighting): boolean => id !== this.membership.id;
+      const seen = mustBeAlone
+        ? await this.membership.liveness.settle((s) => isOther(s) && isRunning(s))
+        : [];
+      const others = seen.filter(isOther);
       const decision = decideStart({ ...facts, running: others.find(isRunning)?.description });
 
       if (decision.to === 'wait for the switch') {
@@ -96,7 +106,10 @@ export class Startup {
           : joinsLiveSwitch
             ? setup.record
             : unswitched(facts);
-        const writes = [this.membership.registry.eviction(others), this.membership.registration()];
+        const { registry } = this.membership;
+        // An earlier attempt may have been committed unheard.
+        const again = registry.dismissal([this.membership.instance()]);
+        const writes = [registry.eviction(others), again, this.membership.registration()];
         if (!(await unlessConflict(writeSetup(this.database, setup, record, writes)))) continue;
         this.membership.begin();
         this.active.record = record;
