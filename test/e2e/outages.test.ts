@@ -2,7 +2,7 @@ import { MUG } from '../support/client';
 import { CLEAN, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
 import { refusals } from '../support/grpc-event-store';
-import { serving, start, useFreshStores } from '../support/in-process';
+import { recordingLogger, serving, start, useFreshStores } from '../support/in-process';
 import { newOrder, NOBODY, openStorage, seed } from '../support/storage';
 
 const fresh = useFreshStores();
@@ -105,11 +105,11 @@ test('verify calls a backlog lag, not drift', async () => {
 test('an event store that is still starting is waited for', async () => {
   const { env, server } = await onGrpc('events');
   await server.stop();
-  const starting = start(env);
-  setTimeout(() => server.restart(), 600);
-  const service = await starting;
-  await service.stop();
-  expect(service.logs[0].msg).toMatch(/^Waiting for esdb:/);
+  const logger = recordingLogger();
+  const starting = start(env, logger);
+  await eventually(() => expect(logger.lines[0].msg).toMatch(/^Waiting for esdb:/));
+  await server.restart();
+  await (await starting).stop();
 });
 
 test('an event store that fails after its first answer is waited for too', async () => {

@@ -14,8 +14,7 @@ export function recordingLogger() {
 }
 
 /** The whole service, in this process, on a free port. */
-export async function start(env) {
-  const { lines, log } = recordingLogger();
+export async function start(env, { lines, log } = recordingLogger()) {
   const service = await startService(
     readSettings({ PORT: '0', TRACKING_RATE_LIMIT: '0', ...env }),
     log,
