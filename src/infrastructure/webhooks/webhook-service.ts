@@ -10,6 +10,7 @@ import { SqlChangeFeed } from '../changes/sql-change-feed';
 import { SETTINGS } from '../config/config.module';
 import type { Settings } from '../config/settings';
 import { Database } from '../database/database';
+import { waitFor } from '../database/timing';
 import { Background } from '../instances/background';
 import { Membership } from '../instances/membership';
 import { FaultLog } from '../logging/fault-log';
@@ -35,10 +36,13 @@ export class WebhookService implements OnApplicationBootstrap, OnModuleDestroy {
 
   /** A new endpoint gets its place before the service listens, and so misses none of its changes. */
   async onApplicationBootstrap(): Promise<void> {
-    const { webhooks, changeDays } = this.settings;
+    const { webhooks, changeDays, database, startupTimeoutSeconds: seconds } = this.settings;
     for (const webhook of webhooks) {
       const queue = new DeliveryQueue(this.database, webhook.name);
-      if (!(await queue.state())) await queue.create(await this.feed.now());
+      const begin = async (): Promise<void> => {
+        if (!(await queue.state())) await queue.create(await this.feed.now());
+      };
+      await waitFor(database.location, begin, { seconds, warn: (text) => this.log.warn(text) });
       // A log of its own, so that a receiver's failures crowd out no fault of the stores.
       const failures = new FaultLog(this.log);
       const warn = (message: string): void =>
