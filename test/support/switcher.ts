@@ -18,10 +18,11 @@ export function switcherFor(env, random) {
       new Promise((resolve) => command.child.stderr.once('data', resolve)),
     ]);
   const toTheEnd = (target) =>
-    eventually(
-      async () => expect(await cli(`switch ${target}`, env)).toMatchObject({ code: 0 }),
-      120_000,
-    );
+    eventually(async () => {
+      // The service's short time-outs are there to make faults bite, and none is on now.
+      const { code, stderr } = await cli(`switch ${target}`, { ...env, STORE_TIMEOUT_MS: '10000' });
+      if (code !== 0) throw new Error(stderr);
+    }, 120_000);
 
   return {
     steps: {
