@@ -1,12 +1,17 @@
 // Fills a database through the product's own repository, which is quicker than HTTP.
 import 'reflect-metadata';
-import { NestFactory } from '@nestjs/core';
+import { createRequire } from 'node:module';
 import { pino } from 'pino';
 import { Order } from '../../dist/domain/order/order.js';
 import { readSettings } from '../../dist/infrastructure/config/settings.js';
 import { AppModule } from '../../dist/app.module.js';
 import { OrderRepository } from '../../dist/application/ports/order-ports.js';
 import { ORDER } from './load.mjs';
+
+// The product's own Nest, not the copy that the peers install beside this file.
+const { NestFactory } = createRequire(new URL('../../package.json', import.meta.url))(
+  '@nestjs/core',
+);
 
 const BATCH = 1000;
 const SAMPLE = 50_000;
@@ -16,7 +21,10 @@ const ORDERS_PER_CUSTOMER = 200;
 /** Every other order is confirmed. Gives a sample of them, spread evenly over the whole. */
 export async function seed(env, count) {
   const root = AppModule.forRoot(readSettings(env), pino({ level: 'silent' }));
-  const app = await NestFactory.createApplicationContext(root, { logger: false });
+  const app = await NestFactory.createApplicationContext(root, {
+    logger: false,
+    abortOnError: false,
+  });
   const repository = app.get(OrderRepository);
   const customers = count / ORDERS_PER_CUSTOMER;
   const sample = [];
