@@ -39,7 +39,8 @@ export async function seed(env, count) {
     await Promise.all(saves);
   }
   await app.close();
-  return sample.map(({ id, customerId, createdAt, trackingNumber }) => ({
+  return sample.map(({ id, status, customerId, createdAt, trackingNumber }) => ({
+    status,
     id,
     customerId,
     createdAt,
