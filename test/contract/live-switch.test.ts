@@ -27,7 +27,8 @@ test.each(LAYOUTS)(
         code: 0,
         report: { from: TOUR[n - 1] ?? 'state', to: mode },
       });
-      for (const { api } of pair) {
+      for (const { api, output } of pair) {
+        expect(output.stderr).toBe('');
         const { id } = await api.order();
         expect((await api.get(`/orders/${id}/events`)).status).toBe(mode === 'state' ? 409 : 200);
         expect((await api.must('GET', '/admin/persistence')).mode).toBe(mode);

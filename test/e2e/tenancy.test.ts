@@ -1,3 +1,6 @@
+import { WriteConflict } from '../../src/application/store-errors';
+import { Membership } from '../../src/infrastructure/instances/membership';
+import { ActiveSetup } from '../../src/infrastructure/switching/active-setup';
 import { backUp } from '../support/backups';
 import { MUG } from '../support/client';
 import { CLEAN, runRepair, runResolve, runVerify } from '../support/commands';
@@ -5,6 +8,7 @@ import { eventually } from '../support/eventually';
 import { useFreshStores } from '../support/in-process';
 import { serve, skewedBy } from '../support/processes';
 import { withOneOrder } from '../support/recovery';
+import { openStorage } from '../support/storage';
 
 const fresh = useFreshStores();
 const backlogOf = async (api) => (await api.must('GET', '/admin/persistence')).backlog;
@@ -94,3 +98,36 @@ test.each(['sqlite+grpc', 'sqlite+sqlite'])(
     });
   },
 );
+
+test('an instance that a switch evicts while it applies for the event store gets in', async () => {
+  const { env, database } = await fresh('sqlite+sqlite');
+  const open = () => openStorage({ ...env, PERSISTENCE: 'auto' });
+  const tenancyOf = ({ app, eventStore }) => app.get(ActiveSetup).tenancyOf(eventStore);
+  const [tenant, applicant] = [await open(), await open()];
+  try {
+    await tenancyOf(applicant).release();
+    await tenancyOf(tenant).require();
+    const membership = applicant.app.get(Membership);
+    const { store } = applicant.eventStore;
+    const write = store.writeTenancy.bind(store);
+    // Its watch would apply too, at a moment of its own.
+    jest.spyOn(tenancyOf(applicant), 'watch').mockImplementation();
+    jest
+      .spyOn(store, 'writeTenancy')
+      .mockImplementationOnce(async (read, application) => {
+        await database.sql(`DELETE FROM instances WHERE id = '${membership.id}'`);
+        await write(read, application);
+        await eventually(async () => {
+          expect((await store.readTenancy()).value.applicants).toEqual([]);
+          expect(membership.joins).toBe(2);
+        });
+      })
+      // Another evicted instance applies again at the same moment.
+      .mockRejectedValueOnce(new WriteConflict('The tenancy has changed.'));
+
+    await tenancyOf(applicant).require();
+    expect((await store.readTenancy()).value.tenants).toHaveLength(2);
+  } finally {
+    await Promise.all([tenant.close(), applicant.close()]);
+  }
+});

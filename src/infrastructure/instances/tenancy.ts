@@ -13,10 +13,16 @@ interface Tenant {
   readonly description: string;
 }
 
+interface Applicant extends Tenant {
+  /** Names the instance and its join, as a refusal from before an eviction means nothing after it. */
+  readonly ticket: string;
+}
+
 /** Kept in the event store. All tenants are instances of one database. */
 interface Tenants {
   readonly tenants: readonly Tenant[];
-  readonly applicants: readonly Tenant[];
+  readonly applicants: readonly Applicant[];
+  /** Tickets, once for each refusal. */
   readonly refused: readonly string[];
   /** The store holds part of an import, which no other database may take for the whole. */
   readonly isImporting?: boolean;
@@ -36,8 +42,6 @@ export class Tenancy {
   #isImporter = false;
   #watching: Background | undefined;
   #tenantsAtWork: Liveness | undefined;
-  /** A refusal means nothing if a switch had evicted the applicant for a moment. */
-  #appliedAtJoin = 0;
   #lastRead = NOBODY;
   #applying: Promise<void> | undefined;
 
@@ -114,9 +118,11 @@ export class Tenancy {
         `The event store at ${location} holds an import that is not finished. Finish it, or use another.`,
       );
     }
-    if (now.refused.includes(this.membership.id)) {
+    const ticket = this.#ticket;
+    // One refusal may only mean that this instance was paused when the tenant looked.
+    if (now.refused.filter((other) => other === ticket).length > 1) {
       await this.membership.beat();
-      if (this.#appliedAtJoin === this.membership.joins) throw this.#refusal(now);
+      if (!this.membership.isEvicted && ticket === this.#ticket) throw this.#refusal(now);
     }
     const me = { id: this.membership.id, description: this.membership.description };
     const applicants = now.applicants.filter((other) => other.id !== me.id);
@@ -128,17 +134,19 @@ export class Tenancy {
     } else if (!this.#isAmong(now.applicants)) {
       await this.membership.beat();
       this.#tenantsAtWork = undefined;
-      this.#appliedAtJoin = this.membership.joins;
-      const refused = now.refused.filter((other) => other !== me.id);
-      await this.#write(read, { ...now, refused, applicants: [...applicants, me] });
+      await this.#write(read, { ...now, applicants: [...applicants, { ...me, ticket }] });
     }
     return this.#isHeld;
+  }
+
+  get #ticket(): string {
+    return `${this.membership.id}/${this.membership.joins}`;
   }
 
   async #answer(read: Register | undefined, now: Tenants): Promise<void> {
     const { tenants, applicants, refused } = now;
     const sightings = await this.membership.liveness.look();
-    const inState = (among: readonly Tenant[], ...states: string[]): Tenant[] =>
+    const inState = <T extends Tenant>(among: readonly T[], ...states: string[]): T[] =>
       among.filter(({ id }) =>
         states.includes(sightings.find((seen) => seen.id === id)?.state ?? 'absent'),
       );
@@ -152,9 +160,10 @@ export class Tenancy {
         ...inState(applicants, 'running'),
       ],
       applicants: undecided,
-      refused: [...refused, ...inState(applicants, 'absent', 'silent').map(({ id }) => id)].slice(
-        -REFUSALS_KEPT,
-      ),
+      refused: [
+        ...refused,
+        ...inState(applicants, 'absent', 'silent').map(({ ticket }) => ticket),
+      ].slice(-REFUSALS_KEPT),
     });
   }
 
