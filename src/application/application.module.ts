@@ -2,9 +2,12 @@ import { type DynamicModule, Module } from '@nestjs/common';
 import type { Currency } from '../domain/values/currency';
 import { DEFAULT_CURRENCY, OrderCommands } from './order-commands';
 import { OrderQueries } from './order-queries';
+import { OrderSearch } from './order-search';
+
+const USE_CASES = [OrderCommands, OrderQueries, OrderSearch];
 
 /** The use cases. Their ports are bound outside this layer. */
-@Module({ providers: [OrderCommands, OrderQueries], exports: [OrderCommands, OrderQueries] })
+@Module({ providers: USE_CASES, exports: USE_CASES })
 export class ApplicationModule {
   static forRoot({ defaultCurrency }: { readonly defaultCurrency: Currency }): DynamicModule {
     return {

@@ -23,6 +23,7 @@ export interface ListPosition {
 }
 
 export interface OrderFilter {
+  readonly id?: string;
   readonly status?: OrderStatus;
   readonly customerId?: string;
   readonly trackingNumber?: TrackingNumber;
@@ -41,8 +42,21 @@ export interface OrderPage {
   readonly next: ListPosition | undefined;
 }
 
+/** One thing that a searcher may have meant. */
+export interface Clue {
+  readonly field: 'id' | 'reference' | 'email' | 'customerId' | 'carrierTrackingNumber';
+  readonly value: string;
+}
+
 export abstract class OrderCatalog {
   abstract list(filter: OrderFilter, limit: number): Promise<OrderPage>;
+
+  /** Deleted orders that fit the filter and, if there are clues, one of them. It can be slow. */
+  abstract listDeleted(
+    filter: OrderFilter,
+    clues: readonly Clue[],
+    limit: number,
+  ): Promise<OrderPage>;
 }
 
 export abstract class OrderErasures {

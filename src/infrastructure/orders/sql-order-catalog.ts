@@ -1,9 +1,15 @@
-import type { OrderCatalog, OrderFilter, OrderPage } from '../../application/ports/order-ports';
+import type {
+  Clue,
+  OrderCatalog,
+  OrderFilter,
+  OrderPage,
+} from '../../application/ports/order-ports';
 import { Order } from '../../domain/order/order';
 import { orderIdFor } from '../../domain/order/tracking-number';
 import { emailKey } from '../../domain/values/email';
 import { OrderShipmentEntity } from './order-shipment.entity';
 import type { OrderQuery, OrderRows } from './order-rows';
+import { OrderEntity } from './order.entity';
 
 /** Lists come from the rows in every mode: they are the truth, or the read model. */
 export class SqlOrderCatalog implements OrderCatalog {
@@ -28,12 +34,37 @@ export class SqlOrderCatalog implements OrderCatalog {
     };
   }
 
-  #narrow(query: OrderQuery, filter: OrderFilter): OrderQuery {
+  /** No index holds deleted orders, so this scans the table: once, for all the clues. */
+  async listDeleted(
+    filter: OrderFilter,
+    clues: readonly Clue[],
+    limit: number,
+  ): Promise<OrderPage> {
+    const found = await this.rows.database.scan((manager) => {
+      const query = this.#narrow(manager.createQueryBuilder(OrderEntity, 't'), filter, true);
+      const anyClue = clues.map((clue, index) => fits(query, clue, `clue${index}`)).join(' OR ');
+      return (anyClue ? query.andWhere(`(${anyClue})`) : query)
+        .select(['t.id', 't.createdAt', 't.trackingNumber'])
+        .orderBy('t.createdAt', 'DESC')
+        .addOrderBy('t.trackingNumber', 'DESC')
+        .limit(limit + 1)
+        .getMany();
+    });
+    const last = found.length > limit ? found[limit - 1] : undefined;
+    const mementos = await Promise.all(found.slice(0, limit).map(({ id }) => this.rows.load(id)));
+    return {
+      orders: mementos.flatMap((memento) => (memento ? Order.fromMemento(memento) : [])),
+      next: last && { createdAt: last.createdAt, trackingNumber: last.trackingNumber },
+    };
+  }
+
+  #narrow(query: OrderQuery, filter: OrderFilter, isDeleted = false): OrderQuery {
     const { status, customerId, trackingNumber, createdFrom, createdTo, after } = filter;
     const { reference, email, carrierTrackingNumber } = filter;
     // With one upper bound, the index scan starts at the cursor however deep the page is.
     const [newest] = [createdTo, after?.createdAt].filter((time) => time !== undefined).sort();
-    query.where(`t.isDeleted = ${this.rows.database.dialect.falseLiteral}`);
+    query.where(`t.isDeleted ${isDeleted ? '<>' : '='} ${this.rows.database.dialect.falseLiteral}`);
+    if (filter.id) query.andWhere('t.id = :orderId', { orderId: filter.id });
     if (trackingNumber) query.andWhere('t.id = :id', { id: orderIdFor(trackingNumber) });
     if (status) {
       // These match a few orders each. NULLIF keeps a planner from the status's index instead.
@@ -63,4 +94,16 @@ export class SqlOrderCatalog implements OrderCatalog {
 /** The second half lets SQL Server see that its filtered index applies. */
 function equals(alias: string, property: string): string {
   return `${alias}.${property} = :${property} AND ${alias}.${property} IS NOT NULL`;
+}
+
+function fits(query: OrderQuery, { field, value }: Clue, parameter: string): string {
+  query.setParameter(parameter, field === 'email' ? emailKey(value) : value);
+  if (field === 'email') return `t.emailKey = :${parameter}`;
+  if (field !== 'carrierTrackingNumber') return `t.${field} = :${parameter}`;
+  const parcels = query
+    .subQuery()
+    .select('s.orderId')
+    .from(OrderShipmentEntity, 's')
+    .where(`s.carrierTrackingNumber = :${parameter}`);
+  return `t.id IN ${parcels.getQuery()}`;
 }
