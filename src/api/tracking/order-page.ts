@@ -1,9 +1,9 @@
 import type { OrderStatus, StatusChange } from '../../domain/order/order-state';
 import type { ShipmentStatus } from '../../domain/order/shipment';
 import { isWebAddress } from '../../domain/values/web-address';
-import { type Html, html } from './html';
-import type { Page } from './page';
-import { day, time } from './times';
+import type { Page } from '../pages/document';
+import { type Html, html } from '../pages/html';
+import { day, time } from '../pages/times';
 import type { PublicShipmentView, TrackingView } from './tracking-view';
 
 const ORDER_WORDS: Record<OrderStatus, { step: string; headline: string }> = {

@@ -1,5 +1,5 @@
-import { type Html, html } from './html';
-import type { Page } from './page';
+import type { Page } from '../pages/document';
+import { type Html, html } from '../pages/html';
 
 /** For a service that no shop has put its name to yet. */
 export function homePage(): Page {

@@ -1,18 +1,10 @@
-export const STYLE = `
-:root { color-scheme: light dark; --page: #f4f5f2; --card: #fff; --ink: #18211d; --soft: #55615b;
-  --line: #cdd4cf; --accent: #0b6b4a; --on-accent: #fff; --stop: #a5321f; }
-@media (prefers-color-scheme: dark) {
-  :root { --page: #101513; --card: #1a211e; --ink: #e9eeeb; --soft: #a3b0a9;
-    --line: #3b4741; --accent: #5fd3a5; --on-accent: #08130e; --stop: #ff9b8a; }
-}
-* { box-sizing: border-box; }
+import { BASE_STYLE } from '../pages/base-style';
+
+export const STYLE = `${BASE_STYLE}
 body { margin: 0 auto; max-width: 42rem; padding: 1.25rem 1rem 3rem; background: var(--page);
   color: var(--ink); font: 1rem/1.5 system-ui, sans-serif; overflow-wrap: anywhere; }
 header { display: flex; flex-wrap: wrap; gap: .5rem 1rem; justify-content: space-between; }
 header > * { padding: .5rem 0; }
-a { color: var(--accent); }
-.brand { color: var(--ink); font-weight: 700; text-decoration: none; }
-:focus-visible { outline: 3px solid var(--accent); outline-offset: 2px; }
 section { margin-top: 1rem; padding: 1.25rem; border: 1px solid var(--line); border-radius: .75rem;
   background: var(--card); }
 h1 { margin: 0 0 .25rem; font-size: 1.75rem; line-height: 1.2; }
@@ -25,9 +17,6 @@ h3 { margin: 1rem 0 .75rem; padding-top: 1rem; border-top: 1px solid var(--line)
 .expected strong { display: inline-block; }
 .out { display: inline-block; margin-top: .5rem; padding: .5rem 0; }
 footer { text-align: center; }
-p, dl, dd, ol { margin: 0; }
-ol { padding: 0; list-style: none; }
-.soft, dt, time { color: var(--soft); }
 time { display: block; font-size: .875rem; }
 .number { display: inline-block; font-family: ui-monospace, monospace; color: var(--ink); }
 dl { display: flex; flex-wrap: wrap; gap: .75rem 2.5rem; }
@@ -52,10 +41,4 @@ dd, strong { font-weight: 600; }
   .progress .reached:has(+ .reached)::after { border-top-color: var(--accent); }
 }
 form { margin-top: 1.25rem; }
-label { display: block; margin-bottom: .25rem; font-weight: 600; }
-.row { display: flex; flex-wrap: wrap; gap: .5rem; }
-input, button { min-height: 2.75rem; padding: 0 1rem; border-radius: .5rem; font: inherit; }
-input { flex: 1 1 12rem; min-width: 0; border: 1px solid var(--soft); background: var(--card); color: inherit; }
-button { border: 0; background: var(--accent); color: var(--on-accent); font-weight: 600; cursor: pointer; }
-.spoken { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); }
 `;
