@@ -3,8 +3,9 @@ import type { Currency } from '../domain/values/currency';
 import { DEFAULT_CURRENCY, OrderCommands } from './order-commands';
 import { OrderQueries } from './order-queries';
 import { OrderSearch } from './order-search';
+import { StoreQueries } from './store-queries';
 
-const USE_CASES = [OrderCommands, OrderQueries, OrderSearch];
+const USE_CASES = [OrderCommands, OrderQueries, OrderSearch, StoreQueries];
 
 /** The use cases. Their ports are bound outside this layer. */
 @Module({ providers: USE_CASES, exports: USE_CASES })

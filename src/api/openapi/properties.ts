@@ -57,8 +57,12 @@ export function One(
   return ApiProperty({ type, description, ...(nullable && { nullable }) });
 }
 
-export function Many(type: new () => object, description: string): PropertyDecorator {
-  return ApiProperty({ type: [type], description });
+export function Many(
+  type: new () => object,
+  description: string,
+  nullable = false,
+): PropertyDecorator {
+  return ApiProperty({ type: [type], description, ...(nullable && { nullable }) });
 }
 
 export function NextCursor(): PropertyDecorator {

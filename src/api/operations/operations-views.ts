@@ -1,6 +1,13 @@
 import { ApiProperty, ApiSchema } from '@nestjs/swagger';
-import type { Backlog, PersistenceReport, StoreReport } from '../../application/ports/store-health';
-import { Is, One, Time } from '../openapi/properties';
+import type {
+  Backlog,
+  StoreReport,
+  SwitchProgress,
+  UnfinishedErasure,
+} from '../../application/ports/store-health';
+import type { WebhookReport } from '../../application/ports/webhook-health';
+import type { StoresReport } from '../../application/store-queries';
+import { Is, Many, MaybeText, One, OneOf, Time } from '../openapi/properties';
 
 @ApiSchema({ name: 'Health' })
 export class HealthView {
@@ -24,6 +31,31 @@ class BacklogView implements Backlog {
   @Is('integer', 'Streams that wait for `ordertrail verify --repair`.', 0) blockedStreams!: number;
 }
 
+@ApiSchema({ name: 'SwitchProgress' })
+class SwitchProgressView implements SwitchProgress {
+  @Is('integer', 'Orders that the present step has been through.', 2000) done!: number;
+
+  @ApiProperty({ type: 'integer', nullable: true, description: 'Null if it is not known.' })
+  total!: number | null;
+}
+
+@ApiSchema({ name: 'UnfinishedErasure' })
+class UnfinishedErasureView implements UnfinishedErasure {
+  @Is('string', '`database`, or the id of an outside event store.', 'database') place!: string;
+  @MaybeText('Known of the event store that was used last.') location!: string | null;
+  @Is('integer', 'Erased orders whose past is still there.', 1) orders!: number;
+}
+
+@ApiSchema({ name: 'Webhook' })
+class WebhookView implements WebhookReport {
+  @Is('string', 'As in the settings.', 'erp') name!: string;
+  @Is('integer', 'Changes that have yet to be delivered.', 0) lag!: number;
+  @Is('number', 'The age of the oldest of them.', 0) lagSeconds!: number;
+  @Is('integer', 'Deliveries that have failed, and will be tried again.', 0) retrying!: number;
+  @Is('integer', 'Deliveries that were given up on.', 0) failed!: number;
+  @Is('integer', 'Changes that were swept before the endpoint came to them.', 0) missed!: number;
+}
+
 @ApiSchema({ name: 'LastError' })
 class LastErrorView {
   @Is('string', 'What went wrong.') message!: string;
@@ -31,12 +63,21 @@ class LastErrorView {
 }
 
 @ApiSchema({ name: 'Persistence' })
-export class PersistenceView implements PersistenceReport {
+export class PersistenceView implements StoresReport {
   @Is('string', 'state, events or dual.', 'dual') mode!: string;
+  @OneOf(['database', 'eventStore'], 'The store that the other one follows.')
+  truth!: StoresReport['truth'];
   @Is('boolean', 'Whether every store that the mode needs is available.') ready!: boolean;
   @One(StoreView, 'Where the rows are.') database!: StoreView;
   @One(StoreView, 'Null where no events are kept.', true) eventStore!: StoreView | null;
   @One(BacklogView, 'Null while the database is down.', true) backlog!: BacklogView | null;
+  @MaybeText('The mode of a switch that has begun and not finished.') switchingTo!: string | null;
+  @One(SwitchProgressView, 'Null without a switch.', true)
+  switchProgress!: SwitchProgressView | null;
+  @Many(UnfinishedErasureView, 'Null while the database is down.', true)
+  unfinishedErasures!: readonly UnfinishedErasureView[] | null;
+  @Many(WebhookView, 'Null while the database is down.', true)
+  webhooks!: readonly WebhookView[] | null;
   @One(LastErrorView, "Of this instance's background work and probes.", true)
   lastError!: LastErrorView | null;
 }

@@ -2,6 +2,7 @@ import { Controller, Get, Res } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { StoreHealth } from '../../application/ports/store-health';
+import { StoreQueries } from '../../application/store-queries';
 import { Route } from '../http/route';
 import { Problems } from '../openapi/problems';
 import { Problem } from '../problem';
@@ -13,6 +14,7 @@ import { HealthView, PersistenceView } from './operations-views';
 export class OperationsController {
   constructor(
     private readonly health: StoreHealth,
+    private readonly stores: StoreQueries,
     private readonly metrics: Metrics,
   ) {}
 
@@ -47,10 +49,10 @@ export class OperationsController {
 
   @Get('admin/persistence')
   @Route({ access: 'admin', isNeverShed: true })
-  @ApiOperation({ summary: 'The mode, the stores, the backlog and the last error' })
+  @ApiOperation({ summary: 'The mode, the stores, the work that waits, and the last error' })
   @ApiOkResponse({ description: 'As this instance sees them.', type: PersistenceView })
   @Problems('store_unavailable')
   getPersistence(): Promise<PersistenceView> {
-    return this.health.report();
+    return this.stores.report();
   }
 }

@@ -13,14 +13,33 @@ export interface StoreReport {
   readonly available: boolean;
 }
 
+/** Of a switch's present step. The total is null where it cannot be known beforehand. */
+export interface SwitchProgress {
+  readonly done: number;
+  readonly total: number | null;
+}
+
+export interface UnfinishedErasure {
+  /** `database`, or the id of an outside event store. */
+  readonly place: string;
+  readonly location: string | null;
+  readonly orders: number;
+}
+
 export interface PersistenceReport {
   readonly mode: string;
+  /** The store that the other one follows. */
+  readonly truth: 'database' | 'eventStore';
   /** Whether every store that the mode needs for serving is available. */
   readonly ready: boolean;
   readonly database: StoreReport;
   readonly eventStore: StoreReport | null;
   /** Null while the database cannot be read. */
   readonly backlog: Backlog | null;
+  readonly switchingTo: string | null;
+  readonly switchProgress: SwitchProgress | null;
+  /** Null while the database cannot be read. */
+  readonly unfinishedErasures: readonly UnfinishedErasure[] | null;
   readonly lastError: { readonly message: string; readonly at: string } | null;
 }
 

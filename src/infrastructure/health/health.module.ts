@@ -1,10 +1,11 @@
 import { Module } from '@nestjs/common';
 import { StoreHealth } from '../../application/ports/store-health';
+import { ErasureModule } from '../erasure/erasure.module';
 import { SwitchingModule } from '../switching/switching.module';
 import { PersistenceHealth } from './health';
 
 @Module({
-  imports: [SwitchingModule],
+  imports: [SwitchingModule, ErasureModule],
   providers: [{ provide: StoreHealth, useClass: PersistenceHealth }],
   exports: [StoreHealth],
 })

@@ -10,6 +10,7 @@ import { SETTINGS } from '../config/config.module';
 import type { Settings } from '../config/settings';
 import { Database } from '../database/database';
 import { unlessSilent } from '../database/timing';
+import { Scrubber } from '../erasure/scrubber';
 import { SqlEventStore } from '../event-store/sql/sql-event-store';
 import { FaultLog } from '../logging/fault-log';
 import { Aggregates } from '../mapping/aggregate-registration';
@@ -28,6 +29,7 @@ export class PersistenceHealth implements StoreHealth {
     private readonly database: Database,
     private readonly aggregates: Aggregates,
     private readonly active: ActiveSetup,
+    private readonly scrubber: Scrubber,
     private readonly faults: FaultLog,
   ) {}
 
@@ -58,12 +60,19 @@ export class PersistenceHealth implements StoreHealth {
       { kind, location }: Omit<StoreReport, 'available'>,
       available: boolean,
     ): StoreReport => ({ kind, location, available });
+    const isReadable = database !== 'down';
+    const { switching } = isReadable ? (await readSetup(this.database)).record : this.active.record;
+    const { done = 0, total = null } = switching?.cursor ?? {};
     return {
       mode,
+      truth: mode === 'events' ? 'eventStore' : 'database',
       ready: hasDatabase && (mode !== 'events' || hasEventStore),
       database: describe(this.settings.database, hasDatabase),
       eventStore: mode === 'state' ? null : describe(this.active.eventStore, hasEventStore),
-      backlog: database === 'down' ? null : await this.backlog(),
+      backlog: isReadable ? await this.backlog() : null,
+      switchingTo: switching?.mode ?? null,
+      switchProgress: switching ? { done, total } : null,
+      unfinishedErasures: isReadable ? await this.scrubber.unfinished() : null,
       lastError: this.faults.last,
     };
   }
