@@ -7,7 +7,7 @@ import {
   type LookupStatement,
   lookupStatement,
 } from './batching/lookup-statement';
-import { selection } from './batching/selection';
+import { type Selection, selection } from './batching/selection';
 import { Steps } from './batching/steps';
 import type { Dialect, Engine, Purge } from './engines/engine';
 import { RowChanged } from './errors';
@@ -42,6 +42,7 @@ export class Database {
   readonly #steps: Steps;
   readonly #groups = new GroupCommit((writes) => this.#commitFenced(writes));
   readonly #writability = new Writability((writes) => this.engine.commit(this.#steps.of(writes)));
+  readonly #wholes = new Map<EntityClass, Selection>();
   #opening: Promise<void> | undefined;
   #isOpen = false;
   #fence: Fence | undefined;
@@ -149,12 +150,22 @@ export class Database {
     choose: (query: SelectQueryBuilder<Entity>) => SelectQueryBuilder<Entity>,
   ): Promise<Entity[]> {
     return this.#whenOpen(async () => {
-      const whole = selection(this.dialect, this.dataSource.getMetadata(entity));
-      const query = this.dataSource.createQueryBuilder(entity, 't').select(whole.values.join(', '));
+      const whole = this.#wholes.get(entity) ?? this.#selectWhole(entity);
+      // The builder searches its whole text for property names, and the long selection has none.
+      const query = this.dataSource.createQueryBuilder(entity, 't').select('*');
       const [sql, parameters] = choose(query).getQueryAndParameters();
-      const { rows } = await this.engine.query(sql, parameters);
+      const { rows } = await this.engine.query(
+        sql.replace('*', whole.values.join(', ')),
+        parameters,
+      );
       return rows.map((row) => whole.hydrate(row) as Entity);
     });
+  }
+
+  #selectWhole(entity: EntityClass): Selection {
+    const whole = selection(this.dialect, this.dataSource.getMetadata(entity));
+    this.#wholes.set(entity, whole);
+    return whole;
   }
 
   async #whenOpen<Result>(work: () => Promise<Result>): Promise<Result> {

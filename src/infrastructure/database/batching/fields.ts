@@ -40,17 +40,19 @@ export function asJson(
   return JSON.stringify(records);
 }
 
-/** Makes an entity of the columns' values, which are given by number. */
+/** Makes an entity of the columns' values, which are given by number, with room for `others`. */
 export function hydrator(
   columns: readonly ColumnMetadata[],
+  others: readonly string[] = [],
 ): (values: ArrayLike<unknown>) => Values {
   const setters = columns.map(({ propertyName, embeddedMetadata, transformer }) => ({
     propertyName,
     embeddedIn: embeddedMetadata?.parentPropertyNames ?? [],
     transformers: [transformer ?? []].flat().reverse(),
   }));
-  // Copies of one object share its shape, which V8 is quickest with.
-  const blank = Object.fromEntries(setters.map((s) => [s.embeddedIn[0] ?? s.propertyName, null]));
+  // Copies of one object share its shape. Adding a property to a copy costs V8 a new one each time.
+  const names = [...setters.map((s) => s.embeddedIn[0] ?? s.propertyName), ...others];
+  const blank = Object.fromEntries(names.map((name) => [name, null]));
   return (values) => {
     const entity: Values = { ...blank };
     setters.forEach(({ propertyName, embeddedIn, transformers }, n) => {

@@ -4,7 +4,7 @@ import type { EntityClass } from '../operation';
 import type { ColumnMetadata } from '../orm/column-types';
 import type { FoundRow } from './batched-lookup';
 import { columnName, columnsOf, field, isIndexed, list, tableName } from './fields';
-import { selection } from './selection';
+import { type Choice, selection } from './selection';
 
 /** The pieces of which a look-up writes its joins. */
 export interface JoinParts {
@@ -13,15 +13,12 @@ export interface JoinParts {
   readonly key: (name: string) => string;
 }
 
-export interface LookupDefinition {
+export interface LookupDefinition extends Choice {
   readonly entity: EntityClass;
   /** For each part of a key, the property that it is compared with. */
   readonly keys: Readonly<Record<string, string>>;
-  readonly only?: readonly string[];
   /** From the keys, `k`, to the entity, `t`. Without it, each part must equal its property. */
   readonly joins?: (parts: JoinParts) => string;
-  /** Further values for each row, by name, as SQL. */
-  readonly extras?: Readonly<Record<string, string>>;
 }
 
 export interface LookupStatement {
@@ -58,18 +55,12 @@ export function lookupStatement(
     return `${dialect.join} ${parts.table(definition.entity, 't')} ON ${on.join(' AND ')}`;
   };
 
-  const selected = selection(dialect, entity, definition.only);
-  const extras = Object.entries(definition.extras ?? {});
-  const values = [...selected.values, ...extras.map(([, sql]) => sql), 'k.n'];
+  const selected = selection(dialect, entity, definition);
   const fields = [...keys, field('n', KEY_NUMBER)];
   return {
-    sql: `SELECT ${values.join(', ')}
+    sql: `SELECT ${selected.values.join(', ')}, k.n
           FROM ${dialect.keys(fields)} ${definition.joins?.(parts) ?? byEquality()}`,
     parameter: (batch) => dialect.parameter(fields, batch),
-    hydrate(row) {
-      const found = selected.hydrate(row) as Record<string, unknown>;
-      extras.forEach(([name], n) => (found[name] = row[selected.values.length + n]));
-      return found;
-    },
+    hydrate: (row) => selected.hydrate(row),
   };
 }

@@ -23,6 +23,8 @@ export interface Dialect {
   read(alias: string, column: ColumnMetadata): string;
   /** A subquery that gives its rows as a JSON array, or null. Each has its values by number. */
   jsonRows(values: readonly string[], from: string): string;
+  /** The values as one JSON array, where the driver reads that quicker than a column each. */
+  readonly jsonRow?: (values: readonly string[]) => string;
   /** An expression as text of any length, in any script. */
   longText(expression: string): string;
 }

@@ -37,7 +37,8 @@ export const postgresDialect: Dialect = {
       ? `to_char(${alias}.${columnName(column)} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`
       : `${alias}.${columnName(column)}`,
   jsonRows: (values, from) =>
-    `(SELECT CAST(json_agg(json_build_array(${values.join(', ')})) AS text) FROM ${from})`,
+    `(SELECT json_agg(json_build_array(${values.join(', ')})) FROM ${from})`,
+  jsonRow: (values) => `json_build_array(${values.join(', ')})`,
   longText: (expression) => expression,
 };
 

@@ -31,6 +31,7 @@ export const sqliteDialect: Dialect = {
   read: (alias, column) => `${alias}.${columnName(column)}`,
   jsonRows: (values, from) =>
     `(SELECT json_group_array(json_array(${values.join(', ')})) FROM ${from})`,
+  jsonRow: (values) => `json_array(${values.join(', ')})`,
   longText: (expression) => expression,
 };
 

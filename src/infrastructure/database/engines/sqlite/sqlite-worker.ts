@@ -72,7 +72,7 @@ export function serveJobs(port: MessagePort, Connection: typeof Sqlite): void {
       return { ...lookup(sql, parameters), columns: statement.columns().map(({ name }) => name) };
     }
     const { changes, lastInsertRowid } = statement.run(parameters);
-    return { ...nothing, affected: changes, insertedId: Number(lastInsertRowid) };
+    return { columns: [], rows: [], affected: changes, insertedId: Number(lastInsertRowid) };
   }
 
   function commit(steps: readonly WorkerStep[]): Reply {
