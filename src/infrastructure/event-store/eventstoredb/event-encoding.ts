@@ -31,16 +31,17 @@ export function encodeEvent(event: StoredEvent, copy?: Copy): NewEvent {
   const { id, type, data, schemaVersion, version, occurredAt } = event;
   // The server's answer to another kind of id looks like an outage, and would be retried for ever.
   if (!UUID_FORMAT.test(id)) throw new TypeError(`The id of a ${type} event is not a UUID.`);
-  const envelope: Envelope = {
+  // For the server's tools. An event that no request caused, as an import, stands for itself.
+  const cause = event.metadata.requestId ?? id;
+  const metadata = toJson({
     schemaVersion,
     version,
     occurredAt,
     ...metadataOf(event.metadata),
     copy,
-  };
-  // For the server's tools. An event that no request caused, as an import, stands for itself.
-  const cause = envelope.requestId ?? id;
-  const metadata = toJson({ ...envelope, $correlationId: cause, $causationId: cause });
+    $correlationId: cause,
+    $causationId: cause,
+  } satisfies Envelope & Fields);
   return { id: id.toLowerCase(), type, data: toJson(data), metadata };
 }
 

@@ -35,7 +35,8 @@ export interface EventStoreDbOptions {
 
 /** The event store on EventStoreDB or KurrentDB. It connects on first use. */
 export class EventStoreDb implements EventStore {
-  readonly concurrency = 32;
+  /** The server takes 100 calls at once on a connection, and requests need some of them. */
+  readonly concurrency = 64;
 
   private readonly prefix: string;
   private readonly connection: Connection;

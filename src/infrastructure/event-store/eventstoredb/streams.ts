@@ -10,6 +10,9 @@ const LONGEST_WAIT_MS = 400;
 
 /** Single, bounded calls on streams, by their physical names. */
 export class Streams {
+  /** Under load every answer takes longer, and a look for each would only add to the load. */
+  private usualAnswerMs = 0;
+
   constructor(private readonly connection: Connection) {}
 
   /**
@@ -22,8 +25,12 @@ export class Streams {
       if (expected === 'any') return answer;
       const range = { fromRevision: BigInt(expected + 1), maxCount: events.length };
 
-      for (let wait = FIRST_LOOK_MS; ; wait = Math.min(2 * wait, LONGEST_WAIT_MS)) {
-        if (await settlesWithin(wait, answer)) return answer;
+      const sentAt = performance.now();
+      const measure = (): number => (this.usualAnswerMs = performance.now() - sentAt);
+      answer.then(measure, () => undefined);
+
+      for (let wait = FIRST_LOOK_MS + 3 * this.usualAnswerMs; ; wait *= 2) {
+        if (await settlesWithin(Math.min(wait, LONGEST_WAIT_MS), answer)) return answer;
         const look = readPage(client, bounds, stream, range).then(
           ({ items }) => items.find(({ id }) => id === events.at(-1)?.id)?.revision,
           () => undefined,

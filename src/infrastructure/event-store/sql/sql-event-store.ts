@@ -52,7 +52,10 @@ export class SqlEventStore implements EventStore {
   /** An append as part of a larger transaction, for a caller that has just read the stream. */
   appendWrite(stream: string, expectedRevision: number, events: readonly StoredEvent[]): Write {
     return insertEvents(
-      events.map((event, index) => ({ ...event, stream, revision: expectedRevision + 1 + index })),
+      events.map(({ id, type, schemaVersion, version, occurredAt, data, metadata }, index) => {
+        const revision = expectedRevision + 1 + index;
+        return { stream, revision, id, type, schemaVersion, version, occurredAt, data, metadata };
+      }),
     );
   }
 
