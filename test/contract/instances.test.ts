@@ -1,6 +1,8 @@
+import { randomUUID } from 'node:crypto';
 import { MIGRATIONS } from '../../src/infrastructure/database/migrations';
 import { MUG } from '../support/client';
-import { useFreshStores } from '../support/in-process';
+import { eventually } from '../support/eventually';
+import { serving, useFreshStores } from '../support/in-process';
 import { serve } from '../support/processes';
 import { ARRANGEMENTS, ON_SERVERS } from '../support/stores';
 
@@ -49,5 +51,25 @@ test.each(chosen)(
     expect(
       (await Promise.all(pair.map((service) => service.stop()))).map(({ code }) => code),
     ).toEqual([0, 0]);
+  },
+);
+
+test.each(chosen.filter(({ mode }) => mode === 'dual'))(
+  'the rows that a crash loop leaves are cut down to the latest: $layout',
+  async ({ layout }) => {
+    const { env, database } = await fresh(layout);
+    await serving(env, async () => {
+      for (let n = 10; n < 35; n++) {
+        await database.sql(`INSERT INTO instances (id, description, seen_at)
+          VALUES ('${randomUUID()}', 'dead ${n}', '2020-01-01T00:00:${n}.000Z')`);
+      }
+      await eventually(async () => {
+        const left = (await database.sql('SELECT description FROM instances')).map(
+          ({ description }) => description,
+        );
+        expect(left).toHaveLength(21);
+        expect(left).toEqual(expect.arrayContaining(['dead 15', 'dead 34']));
+      });
+    });
   },
 );

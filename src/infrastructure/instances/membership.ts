@@ -12,6 +12,8 @@ import { Liveness } from './liveness';
 
 const HEARTBEAT_MS = 1000;
 const FORGET_AFTER_MS = 3_600_000;
+/** In a crash loop no process watches for that long. */
+const SILENT_KEPT = 20;
 
 /**
  * This process's row among the instances. Every transaction that it commits has to update that row,
@@ -85,9 +87,12 @@ export class Membership implements BeforeApplicationShutdown {
     return this.database.commit(this.id, []);
   }
 
-  /** Removes the rows of instances that were killed long ago. */
+  /** Removes the rows of instances that were killed long ago. A later one may only be paused. */
   async forgetTheDead(): Promise<void> {
-    const dead = (await this.liveness.look()).filter(({ silentMs }) => silentMs > FORGET_AFTER_MS);
+    const dead = (await this.liveness.look())
+      .filter(({ state }) => state === 'silent')
+      .sort((a, b) => b.seenAt.localeCompare(a.seenAt))
+      .filter(({ silentMs }, n) => n >= SILENT_KEPT || silentMs > FORGET_AFTER_MS);
     if (dead.length > 0)
       await unlessConflict(this.database.commit('dead', [this.registry.eviction(dead)]));
   }
