@@ -11,6 +11,7 @@ import { EventStores } from '../event-store/event-stores';
 import { Background, type Job } from '../instances/background';
 import { Lease } from '../instances/lease';
 import { Membership } from '../instances/membership';
+import { inSpareTime } from '../instances/spare-time';
 import { FaultLog } from '../logging/fault-log';
 import { Aggregates } from '../mapping/aggregate-registration';
 import type { AggregateSync } from '../sync/aggregate-sync';
@@ -84,7 +85,9 @@ export class Serving implements OnApplicationBootstrap, OnModuleDestroy {
     return [
       ...delivery,
       { everyMs: 700, run: () => intents.settleAbandoned() },
-      { everyMs: 1000, run: (signal) => projector.catchUp({ ...following, signal }) },
+      inSpareTime(1000, (signal, isTimeUp) =>
+        projector.catchUp({ ...following, signal, isTimeUp }),
+      ),
     ];
   }
 }

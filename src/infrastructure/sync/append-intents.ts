@@ -10,6 +10,9 @@ import type { EmptinessCheck } from './emptiness-check';
 import { type Intent, IntentLog } from './intent-log';
 import type { Reconciler } from './reconciler';
 
+/** Writes that overlap share one check of the store for this long. No server restarts as fast. */
+const SHARED_CHECK_MS = 50;
+
 /**
  * For an event store outside the database. A write takes three steps:
  *
@@ -24,6 +27,7 @@ import type { Reconciler } from './reconciler';
 export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>> {
   readonly #log: IntentLog;
   #seenLastTime = new Set<string>();
+  #underWay = 0;
 
   constructor(
     private readonly streams: AggregateStreams<A>,
@@ -35,7 +39,12 @@ export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>
     this.#log = new IntentLog(rows.database);
   }
 
-  async append({
+  append(change: StreamChange<MementoOf<A>>): Promise<void> {
+    this.#underWay++;
+    return this.#append(change).finally(() => this.#underWay--);
+  }
+
+  async #append({
     expectedRevision,
     events,
     before,
@@ -99,7 +108,7 @@ export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>
   async #requireUnused(id: string): Promise<void> {
     const [projected] = await Promise.all([
       this.rows.versionOf(id),
-      this.emptiness.requireIntact(),
+      this.emptiness.requireIntact(this.#underWay > 1 ? SHARED_CHECK_MS : 0),
     ]);
     if (projected !== undefined) throw new WriteConflict(`${id} exists.`);
   }

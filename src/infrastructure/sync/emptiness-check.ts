@@ -1,4 +1,3 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { EventStoreBehind, UnreadableStream } from '../../application/store-errors';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
@@ -10,7 +9,7 @@ const WITNESSES = 5;
 export class EmptinessCheck<A extends Aggregate> {
   /** Aggregates whose streams the store must hold. */
   #witnesses: readonly string[] = [];
-  #next: Promise<void> | undefined;
+  #latest: { readonly beganAt: number; readonly check: Promise<void> } | undefined;
 
   constructor(
     private readonly streams: AggregateStreams<A>,
@@ -18,14 +17,18 @@ export class EmptinessCheck<A extends Aggregate> {
     private readonly storeId: () => string,
   ) {}
 
-  /** Its read begins after this call. Callers in one turn of the event loop share it. */
-  requireIntact(): Promise<void> {
-    return (this.#next ??= nextTurn().then(async () => {
-      this.#next = undefined;
-      if (await this.#isIntact()) return;
-      this.#witnesses = [];
-      throw new EventStoreBehind('The event store has been emptied or replaced.');
-    }));
+  /** A check that began within the last `sharedMs` will do. */
+  requireIntact(sharedMs = 0): Promise<void> {
+    const now = performance.now();
+    if (!this.#latest || now >= this.#latest.beganAt + sharedMs)
+      this.#latest = { beganAt: now, check: this.#check() };
+    return this.#latest.check;
+  }
+
+  async #check(): Promise<void> {
+    if (await this.#isIntact()) return;
+    this.#witnesses = [];
+    throw new EventStoreBehind('The event store has been emptied or replaced.');
   }
 
   async #isIntact(): Promise<boolean> {

@@ -12,6 +12,8 @@ export interface Following {
   readonly signal?: AbortSignal;
   /** Every row has just been compared with its stream, so only those without rows are news. */
   readonly onlyWithoutRows?: boolean;
+  /** Ends the round early, but only after a page that held nothing new. */
+  isTimeUp?(): boolean;
   onPage?(aggregates: number): void;
   onCaughtUp?(id: string): void;
   onDiverged(id: string): void;
@@ -47,10 +49,12 @@ export class Projector<A extends Aggregate> {
     let stored = await this.#positions.get(this.#feed);
     let isHeldBack = false;
     for await (const { latest, position } of feedPages(this.streams, stored)) {
+      let hasNews = false;
       await inParts([...latest], this.streams.store.concurrency, async ([id, entry]) => {
         try {
           if (await this.#isKnown(id, entry, following)) return;
           const { winner } = await this.reconciler.align(id, ['rows']);
+          hasNews ||= winner === 'stream';
           if (winner === 'stream') following.onCaughtUp?.(id);
           if (winner !== 'operator') return;
           isHeldBack = true;
@@ -64,6 +68,7 @@ export class Projector<A extends Aggregate> {
         await this.#positions.set(this.#feed, (stored = position));
       following.onPage?.(latest.size);
       if (following.signal?.aborted) return;
+      if (!hasNews && !isHeldBack && following.isTimeUp?.()) return;
     }
   }
 

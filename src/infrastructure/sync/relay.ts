@@ -20,7 +20,7 @@ interface RelayHooks {
 
 /**
  * Moves events from the outbox to their streams: in order, and once. It appends only what the
- * stream lacks, at the revision that it has just read, so relays may crash, repeat and race.
+ * stream lacks, on condition of the stream's revision, so relays may crash, repeat and race.
  */
 export class Relay<A extends Aggregate> {
   readonly #due = new Set<string>();
@@ -61,9 +61,12 @@ export class Relay<A extends Aggregate> {
     const pending = await this.outbox.pending(this.streams.nameOf(id));
     if (pending.events.length === 0) return undefined;
     await this.hooks.requireTenancy();
+    // A new aggregate's stream is not worth a look at first: the append fails unless it is empty.
+    let expectsEmpty = pending.events[0]?.version === 0;
     try {
       await untilNoConflict(async () => {
-        const head = await this.streams.head(id);
+        const head = expectsEmpty ? undefined : await this.streams.head(id);
+        expectsEmpty = false;
         const missing = await this.#missing(id, head, pending.events);
         this.#requireUnbroken(id, head, missing);
         await this.streams.extend(id, head?.revision ?? NO_STREAM, missing);

@@ -1,0 +1,61 @@
+import { FEED_PAGE_EVENTS } from '../../../src/infrastructure/event-store/eventstoredb/feed';
+import { useFreshStores } from '../../support/in-process';
+import { newOrder, NOBODY, openStorage, seed } from '../../support/storage';
+
+const opened = [];
+afterEach(() => Promise.all(opened.splice(0).map((storage) => storage.close())));
+const fresh = useFreshStores();
+
+async function open(mode, orderCount = 0) {
+  const stores = await fresh('sqlite+grpc');
+  const env = { ...stores.env, PERSISTENCE: mode };
+  const ids = await seed(env, orderCount);
+  opened.push(await openStorage(env));
+  return { ...opened.at(-1), ids, stores };
+}
+
+test('events: an order is read in one call', async () => {
+  const { repository, ids, stores } = await open('events', 1);
+  const onCall = (stores.events.server.onCall = jest.fn());
+  expect((await repository.load(ids[0])).id).toBe(ids[0]);
+  expect(onCall.mock.calls.filter(([{ stream }]) => /^order[-_]/.test(stream))).toHaveLength(1);
+});
+
+test('events: creations that overlap share a check of the store, and one alone has its own', async () => {
+  const { repository, eventStore } = await open('events', 1);
+  const looks = jest.spyOn(eventStore.store, 'last');
+  const create = () => repository.save(newOrder(), NOBODY);
+  const clock = jest.spyOn(performance, 'now').mockReturnValue(performance.now());
+  try {
+    await Promise.all(Array.from({ length: 20 }, create));
+    expect(looks).toHaveBeenCalledTimes(1);
+    await create();
+    expect(looks).toHaveBeenCalledTimes(2);
+  } finally {
+    clock.mockRestore();
+  }
+});
+
+test("dual: a new order's events are delivered without a look at its stream", async () => {
+  const { repository, orders, eventStore } = await open('dual');
+  const looks = jest.spyOn(eventStore.store, 'last');
+  const order = newOrder();
+  await repository.save(order, NOBODY);
+  await orders.relay.idle();
+  expect(looks).not.toHaveBeenCalled();
+  expect(await orders.streams.read(order.id)).toHaveLength(order.version + 1);
+});
+
+test('the projector breaks off when its time is up, unless the rows lack something', async () => {
+  const { orders, stores, ids } = await open('events', FEED_PAGE_EVENTS / 2);
+  const pagesRead = async () => {
+    const onPage = jest.fn();
+    await orders.projector.startOver();
+    await orders.projector.catchUp({ isTimeUp: () => true, onPage });
+    return onPage.mock.calls.length;
+  };
+  expect(await pagesRead()).toBe(1);
+  for (const table of ['order_items', 'orders']) await stores.database.sql(`DELETE FROM ${table}`);
+  expect(await pagesRead()).toBe(2);
+  expect(await orders.rows.count()).toBe(ids.length);
+});
