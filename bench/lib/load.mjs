@@ -24,7 +24,10 @@ export async function send(url, method, body) {
   return response.json();
 }
 
-async function runWrk({ url, method = 'GET', paths, body, connections = 32, settle }, seconds) {
+export async function runWrk(
+  { url, method = 'GET', paths, body, connections = 32, settle },
+  seconds,
+) {
   const pathFile = join(scratch, 'paths');
   writeFileSync(pathFile, paths.join('\n'));
   const { stdout } = await promisify(execFile)('wrk', [

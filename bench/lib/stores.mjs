@@ -15,7 +15,7 @@ let count = 0;
 export async function onPostgres(url, sql) {
   const client = new pg.Client(url);
   await client.connect();
-  await client.query(sql).finally(() => client.end());
+  return (await client.query(sql).finally(() => client.end())).rows;
 }
 
 const fileOf = (url) => url.slice('sqlite:'.length);
