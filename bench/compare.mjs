@@ -6,6 +6,7 @@ import { startEventStore } from '../scripts/local-eventstore.mjs';
 import { ITEM, measure, ORDER, send } from './lib/load.mjs';
 import { PRODUCT, startServer } from './lib/processes.mjs';
 import { against, printFailures, printMachine, printTable, whole } from './lib/report.mjs';
+import { postSteadily } from './lib/steady-load.mjs';
 import { emptyDatabase } from './lib/stores.mjs';
 
 const { values: options } = parseArgs({
@@ -74,11 +75,30 @@ const TARGETS = [
   ['dual, postgres', 'Emmett, postgres', { Create: 1.5, Read: 1.2 }],
   ['events, postgres', 'Emmett, postgres', { Create: 1.5, Read: 1.2 }],
   ['events, eventstore', 'Bare, eventstore', { Create: 0.5, Read: 0.8 }],
+  ...product('sqlite').map(({ name }) => [name, 'Ceiling', { List: 0.3 }]),
+  ...product('postgres').map(({ name }) => [name, 'Ceiling', { List: 0.2 }]),
 ];
 
-/** Under `dual` the relay goes on after the load, and would slow down whoever is measured next. */
-async function awaitRelay({ url }) {
-  while ((await send(`${url}/admin/persistence`, 'GET')).backlog.events > 0) await sleep(100);
+const backlogOf = async ({ url }) => (await send(`${url}/admin/persistence`, 'GET')).backlog.events;
+
+async function cpuSecondsOf({ url }) {
+  const metrics = await (await fetch(`${url}/metrics`)).text();
+  return Number(/^process_cpu_seconds_total (.+)/m.exec(metrics)[1]);
+}
+
+/**
+ * The relay and the projector go on after the load, and would slow down whoever is measured next.
+ */
+async function awaitBackground(server) {
+  while ((await backlogOf(server)) > 0) await sleep(100);
+  // The projector's first round is cut short, as the process has just been busy.
+  await sleep(1200);
+  for (let before = await cpuSecondsOf(server); ;) {
+    await sleep(1200);
+    const now = await cpuSecondsOf(server);
+    if (now - before < 0.15) return;
+    before = now;
+  }
 }
 
 async function prepare(contender) {
@@ -89,7 +109,7 @@ async function prepare(contender) {
     EVENT_STORE_URL: onEventStore && (await startEventStore()).url,
     PERSISTENCE: mode,
   });
-  const settle = onEventStore && mode === 'dual' ? () => awaitRelay(server) : undefined;
+  const settle = onEventStore && mode ? () => awaitBackground(server) : undefined;
   const ids = [];
   while (ids.length < SEEDED_ORDERS) {
     const created = Array.from({ length: 25 }, () => send(`${server.url}/orders`, 'POST', ORDER));
@@ -115,7 +135,7 @@ for (const work of works) {
   const able = running.filter(({ lacks }) => !lacks?.includes(work));
   const loads = able.map(({ server, ids, settle }) => ({
     url: server.url,
-    settle,
+    settle: WORK[work](ids).method && settle,
     ...WORK[work](ids),
   }));
   const results = await measure(loads, options);
@@ -136,20 +156,41 @@ printTable(
   ]),
 );
 
-const rateOf = (name, work) =>
-  running.find((contender) => contender.name === name)?.results[work]?.rate;
+const named = (name) => running.find((contender) => contender.name === name);
+const ratioOf = (name, rival, work, figure = 'rate') =>
+  named(name)?.results[work]?.[figure] / named(rival)?.results[work]?.[figure];
 printTable(
   'Ratios (targets)',
-  ['', 'Against', 'Create', 'Read'],
-  TARGETS.map(([name, rival, targets]) => [
-    name,
-    rival,
-    ...Object.entries(targets).map(([work, target]) => {
-      const ratio = rateOf(name, work) / rateOf(rival, work);
-      return Number.isNaN(ratio) ? '' : against(ratio, target, ratio >= target);
+  ['', 'Against', 'Work', 'Ratio'],
+  [
+    ...TARGETS.flatMap(([name, rival, targets]) =>
+      Object.entries(targets).map(([work, target]) => {
+        const ratio = ratioOf(name, rival, work);
+        return ratio && [name, rival, work, against(ratio, target, ratio >= target)];
+      }),
+    ),
+    ...product('sqlite').map(({ name }) => {
+      const ratio = ratioOf(name, 'Stock, sqlite', 'One client', 'p99');
+      return ratio && [name, 'Stock, sqlite', "One client's p99", against(ratio, 1, ratio <= 1)];
     }),
-  ]),
+  ].filter(Boolean),
 );
+
+const [dual, bareRate] = [
+  named('dual, eventstore'),
+  named('Bare, eventstore')?.results.Create?.rate,
+];
+if (dual && bareRate) {
+  const { server } = dual;
+  const pace = { rate: bareRate / 2, seconds: 10 };
+  const steady = await postSteadily(`${server.url}/orders`, ORDER, pace, () => backlogOf(server));
+  dual.results.Steady = steady;
+  printTable(
+    "dual on EventStoreDB, at half of the bare server's rate",
+    ['Creates a second, sent', 'Answered', 'Events in the outbox, second by second'],
+    [[whole(pace.rate), whole(steady.rate), steady.seen.map(whole).join('; ')]],
+  );
+}
 if (skipped.length > 0) {
   console.log(`\nSkipped, as TEST_EVENTSTORE_BIN is not set: ${skipped.join('; ')}`);
 }

@@ -1,12 +1,12 @@
 // `ordertrail switch` under steady writes to two instances. docs/performance.md has the method.
 // node bench/live-switch.mjs [--engine postgres] [--orders 100000] [--modes dual,events,state]
-import { Agent, request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { ITEM } from './lib/load.mjs';
 import { PRODUCT, runCommand, startServer } from './lib/processes.mjs';
 import { against, printFailures, printMachine, printTable, whole } from './lib/report.mjs';
 import { seed } from './lib/seed.mjs';
+import { post } from './lib/steady-load.mjs';
 import { emptyDatabase } from './lib/stores.mjs';
 
 const { values: options } = parseArgs({
@@ -26,17 +26,10 @@ const pending = sample.filter(({ status }) => status === 'pending');
 const servers = [await startServer([PRODUCT], env), await startServer([PRODUCT], env)];
 
 // It changes orders and creates none, so that their number stays what it is said to be.
-const agent = new Agent({ keepAlive: true });
-const addItem = (url) =>
-  new Promise((resolve) => {
-    const { id } = pending[Math.floor(Math.random() * pending.length)];
-    const options = { method: 'POST', agent, headers: { 'content-type': 'application/json' } };
-    request(`${url}/orders/${id}/items`, options, (response) =>
-      response.resume().on('end', () => resolve(response.statusCode === 201)),
-    )
-      .on('error', () => resolve(false))
-      .end(JSON.stringify(ITEM));
-  });
+function addItem(url) {
+  const { id } = pending[Math.floor(Math.random() * pending.length)];
+  return post(`${url}/orders/${id}/items`, ITEM);
+}
 
 async function writingDuring(work) {
   const result = { writes: 0, failures: 0, longestMs: 0 };
@@ -81,5 +74,4 @@ printTable(
   rows,
 );
 printFailures([...new Set(results)]);
-agent.destroy();
 await Promise.all(servers.map((server) => server.stop()));
