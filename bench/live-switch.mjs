@@ -18,6 +18,8 @@ const { values: options } = parseArgs({
 });
 const CLIENTS = 8;
 const USUAL_MS = 3000;
+/** The handover is the last thing that the command does. */
+const HANDOVER_MS = 3000;
 
 const env = { DATABASE_URL: await emptyDatabase(options.engine), PERSISTENCE: 'auto' };
 console.error(`Filling ${whole(Number(options.orders))} orders`);
@@ -32,20 +34,24 @@ function addItem(url) {
 }
 
 async function writingDuring(work) {
-  const result = { writes: 0, failures: 0, longestMs: 0 };
+  const result = { writes: 0, failures: 0 };
   const began = performance.now();
+  const timed = [];
   let isOver = false;
   const clients = Array.from({ length: CLIENTS }, async (_, n) => {
     while (!isOver) {
       const sentAt = performance.now();
       result[(await addItem(servers[n % 2].url)) ? 'writes' : 'failures']++;
-      result.longestMs = Math.max(result.longestMs, performance.now() - sentAt);
+      timed.push({ endedAt: performance.now(), ms: performance.now() - sentAt });
     }
   });
   await work.finally(() => (isOver = true));
   await Promise.all(clients);
   const seconds = (performance.now() - began) / 1000;
-  return { ...result, seconds, rate: result.writes / seconds };
+  const longestSince = (time) =>
+    timed.reduce((most, { endedAt, ms }) => (endedAt > time ? Math.max(most, ms) : most), 0);
+  const longestMs = [began, performance.now() - HANDOVER_MS].map(longestSince);
+  return { ...result, seconds, longestMs, rate: result.writes / seconds };
 }
 
 await writingDuring(sleep(USUAL_MS));
@@ -61,7 +67,7 @@ for (const to of options.modes.split(',')) {
     during.seconds.toFixed(1),
     whole(usual),
     share,
-    whole(during.longestMs),
+    ...during.longestMs.map(whole),
   ]);
   results.push(before, during, after);
   [from, before] = [to, after];
@@ -70,7 +76,14 @@ for (const to of options.modes.split(',')) {
 printMachine();
 printTable(
   `Switching ${whole(Number(options.orders))} orders on ${options.engine} while serving`,
-  ['', 'Seconds', 'Usual writes a second', 'During the switch', 'Longest write, ms'],
+  [
+    '',
+    'Seconds',
+    'Usual writes a second',
+    'During the switch',
+    'Longest write, ms',
+    'At the handover',
+  ],
   rows,
 );
 printFailures([...new Set(results)]);
