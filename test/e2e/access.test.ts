@@ -26,16 +26,19 @@ describe('with API keys', () => {
   beforeAll(() => unsubscribe('fastify.initialization', collect));
   const as = (role) => clientFor(service.url, bearer(SECRETS[role]));
 
-  const isPublic = (url) => /^\/($|tracking|health\/|docs|openapi\.json$)/.test(url);
+  const isPublic = (url) =>
+    /^\/($|tracking|health\/|console\/sign-(in|out)$|docs|openapi\.json$)/.test(url);
   function roleFor({ method, url }) {
-    if (url.startsWith('/admin') || url.endsWith('/erase')) return 'admin';
+    if (url.startsWith('/admin') || /\/(erase|stores)$/.test(url)) return 'admin';
     return ['GET', 'HEAD'].includes(method) ? 'read' : 'write';
   }
 
   test('every route is closed to all but its role, unless it is meant to be public', async () => {
     expect(routes.filter(({ url }) => !isPublic(url)).length).toBeGreaterThanOrEqual(22);
     const callers = [{}, bearer('wrong'), ...Object.values(SECRETS).map(bearer)];
-    for (const route of routes) {
+    // Signing in takes its key from the form, and is 401 without one.
+    const isSignIn = ({ method, url }) => method === 'POST' && url === '/console/sign-in';
+    for (const route of routes.filter((route) => !isSignIn(route))) {
       const path = route.url.replace(/:\w+/g, ANY_ID);
       const answers = await Promise.all(
         callers.map((headers) => service.api.send(route.method, path, undefined, headers)),

@@ -1,37 +1,41 @@
 import type { FastifyRequest } from 'fastify';
-import { hash, timingSafeEqual } from 'node:crypto';
 import { type ApiKey, isLoopback, type Role, ROLES } from '../../application/access';
 import { Problem } from '../problem';
+import type { Keyring } from './keyring';
 import { defaultAccess } from './route';
 
 /** Decides who may call a route, before its body is read. A route is closed unless it is marked. */
 export class Gatekeeper {
-  readonly #keys: readonly { name: string; role: Role; digest: Buffer }[];
-
   constructor(
-    keys: readonly ApiKey[],
+    private readonly keyring: Keyring,
     private readonly corsOrigins: readonly string[],
-  ) {
-    this.#keys = keys.map(({ name, role, secret }) => ({ name, role, digest: digestOf(secret) }));
-  }
+  ) {}
 
   /** Names the caller on the request, or says why it is refused. */
   admit(
     request: FastifyRequest,
     access: Role | 'public' = defaultAccess(request.method),
+    signedIn?: ApiKey,
   ): Problem | undefined {
-    if (this.#keys.length === 0) return this.#refuseForeign(request, access === 'public');
-    if (access === 'public') return undefined;
+    if (this.keyring.keys.length === 0) {
+      const refusal = this.#refuseForeign(request, access === 'public');
+      if (!refusal) request.role = 'admin';
+      return refusal;
+    }
+    if (access === 'public' && !signedIn) return undefined;
 
-    const secret = /^bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
-    if (!secret) return new Problem('unauthorized', 'Send "Authorization: Bearer SECRET".');
-    // Digests have one length, and every key is compared, so the time taken tells nothing.
-    const digest = digestOf(secret);
-    const [key] = this.#keys.filter((candidate) => timingSafeEqual(candidate.digest, digest));
-    if (!key) return new Problem('unauthorized', 'The key is not known.');
+    const key = signedIn ?? this.#bearerOf(request);
+    if (key instanceof Problem) return key;
     request.caller = key.name;
-    if (ROLES.indexOf(key.role) >= ROLES.indexOf(access)) return undefined;
+    request.role = key.role;
+    if (access === 'public' || ROLES.indexOf(key.role) >= ROLES.indexOf(access)) return undefined;
     return new Problem('forbidden', `This needs the role ${access}, and the key has ${key.role}.`);
+  }
+
+  #bearerOf({ headers }: FastifyRequest): ApiKey | Problem {
+    const secret = /^bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
+    if (!secret) return new Problem('unauthorized', 'Send "Authorization: Bearer SECRET".');
+    return this.keyring.find(secret) ?? new Problem('unauthorized', 'The key is not known.');
   }
 
   /** A web page can send requests to loopback, or have its own host name resolve there. */
@@ -47,8 +51,4 @@ export class Gatekeeper {
     const isFromPage = /^(cross|same)-site$/.test(String(headers['sec-fetch-site']));
     return isFromPage && !isPublic ? refuse('page that sent this') : undefined;
   }
-}
-
-function digestOf(secret: string): Buffer {
-  return hash('sha256', secret, 'buffer');
 }

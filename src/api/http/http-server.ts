@@ -1,4 +1,3 @@
-import rateLimit from '@fastify/rate-limit';
 import { NestFactory } from '@nestjs/core';
 import type { DynamicModule, LoggerService } from '@nestjs/common';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
@@ -7,19 +6,22 @@ import { randomUUID } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { Logger } from 'pino';
 import type { ApiKey } from '../../application/access';
+import { refuseCrossSitePost } from '../console/access/cross-site';
+import { Sessions } from '../console/access/sessions';
 import { isDocsRoute, serveOpenApi } from '../openapi/openapi';
 import { Metrics } from '../operations/metrics';
 import { Problem } from '../problem';
 import { Shop } from '../tracking/page';
 import { logRequest } from './access-log';
 import { Gatekeeper } from './gatekeeper';
+import { Keyring } from './keyring';
 import { ProblemFilter, sendProblem } from './problem-filter';
 import { refuseUndecodableQuery } from './query-string';
+import { limitRates } from './rate-limits';
 import { readBodies } from './read-bodies';
 import { API_HEADERS, SWAGGER_UI_HEADERS } from './security-headers';
 
 export interface HttpSettings {
-  readonly apiKeys: readonly ApiKey[];
   readonly corsOrigins: readonly string[];
   readonly trustedProxies: readonly string[];
   /** Look-ups a minute from one address; 0 for no limit. */
@@ -62,33 +64,53 @@ export async function createHttpServer(
       maxAge: 600,
     });
   }
-  guardRoutes(fastify, settings);
-  await limitRate(fastify, settings.trackingRateLimit);
+  const gatekeeper = new Gatekeeper(app.get(Keyring), settings.corsOrigins);
+  guardRoutes(fastify, gatekeeper, app.get(Sessions), settings);
+  await limitRates(fastify, settings.trackingRateLimit);
   observe(fastify, app.get(Metrics), log);
   app.useGlobalFilters(new ProblemFilter());
   serveOpenApi(app);
   return app;
 }
 
-function guardRoutes(fastify: FastifyInstance, settings: HttpSettings): void {
-  const gatekeeper = new Gatekeeper(settings.apiKeys, settings.corsOrigins);
+function guardRoutes(
+  fastify: FastifyInstance,
+  gatekeeper: Gatekeeper,
+  sessions: Sessions,
+  settings: HttpSettings,
+): void {
   const inFlight = places(settings.maxInFlight);
   const waiting = places(settings.maxWaiting);
   fastify.decorateRequest('caller', null);
+  fastify.decorateRequest('role', null);
   fastify.decorateRequest('failure', null);
 
-  fastify.addHook('onRequest', (request, reply, done) => {
+  const guard = (
+    request: FastifyRequest,
+    reply: FastifyReply,
+    done: () => void,
+    signedIn?: ApiKey,
+  ): void => {
     const { url, config } = request.routeOptions;
     const isDocs = isDocsRoute(url);
     reply.headers(isDocs ? SWAGGER_UI_HEADERS : API_HEADERS).header('x-request-id', request.id);
     const refusal =
-      gatekeeper.admit(request, isDocs ? 'public' : config.access) ??
+      gatekeeper.admit(request, isDocs ? 'public' : config.access, signedIn) ??
+      (config.isConsole ? refuseCrossSitePost(request) : undefined) ??
       (config.isPage ? undefined : refuseUndecodableQuery(request.url));
     if (refusal) return sendProblem(refusal, request, reply);
     if (config.isNeverShed) return done();
     const waits = config.mayWait && Number((request.query as { wait?: string }).wait) > 0;
     if ((waits ? waiting : inFlight).take(reply)) return done();
     sendProblem(new Problem('overloaded', 'Try again shortly.'), request, reply);
+  };
+  fastify.addHook('onRequest', (request, reply, done) => {
+    // No other route looks at the cookie, so it opens none.
+    if (!request.routeOptions.config.isConsole) return guard(request, reply, done);
+    sessions.keyOf(request).then((key) => {
+      // A caller who has left meanwhile would never give a place back.
+      if (!reply.raw.destroyed) guard(request, reply, done, key);
+    }, done);
   });
 }
 
@@ -106,28 +128,23 @@ function places(count: number): { take(reply: FastifyReply): boolean } {
   };
 }
 
-async function limitRate(fastify: FastifyInstance, perMinute: number): Promise<void> {
-  if (perMinute === 0) return;
-  await fastify.register(rateLimit, { global: false, cache: 50_000 });
-  const count = fastify.createRateLimit({ max: perMinute, timeWindow: 60_000 });
-  const check = async (request: FastifyRequest): Promise<void> => {
-    const usage = await count(request);
-    if (usage.isAllowed || !usage.isExceeded) return;
-    throw new Problem('rate_limited', `At most ${perMinute} look-ups a minute are allowed.`, {
-      retryAfterSeconds: usage.ttlInSeconds,
-    });
-  };
-  fastify.addHook('onRoute', (route) => {
-    if (route.config?.isRateLimited) route.onRequest = check;
-  });
-}
-
 function observe(fastify: FastifyInstance, metrics: Metrics, log: Logger): void {
-  fastify.addHook('onResponse', (request, reply, done) => {
+  const record = (request: FastifyRequest, reply: FastifyReply): void => {
     const route = request.routeOptions.url ?? 'unknown';
     metrics.countRequest(request.method, route, reply.statusCode, reply.elapsedTime / 1000);
     logRequest(log, request, reply, route);
+  };
+  fastify.addHook('onResponse', (request, reply, done) => {
+    record(request, reply);
     done();
+  });
+  // That hook does not run for an answer that is cut off.
+  fastify.addHook('onRoute', (route) => {
+    if (!route.config?.isStreamed) return;
+    route.preHandler = (request, reply, done) => {
+      reply.raw.once('close', () => reply.raw.writableFinished || record(request, reply));
+      done();
+    };
   });
 }
 

@@ -13,6 +13,8 @@ import {
   UnreadableStream,
 } from '../../application/store-errors';
 import { InvalidValue, NotFound, RuleViolation } from '../../domain/errors';
+import { sendConsolePage } from '../console/layout';
+import { consoleTroublePage } from '../console/trouble-page';
 import { Problem } from '../problem';
 import { prefersHtml, sendPage } from '../tracking/page';
 import { troublePage } from '../tracking/pages';
@@ -26,20 +28,27 @@ export class ProblemFilter implements ExceptionFilter {
 }
 
 export function sendProblem(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
-  const problem = toProblem(error);
+  const problem = noteFailure(error, request);
   const { status } = problem;
-  // The cause can name a host, so it goes to the log and not to the caller.
-  request.failure = { code: problem.code, cause: status >= 500 ? error : undefined };
   reply.status(status);
   if (status === 401) reply.header('www-authenticate', 'Bearer');
   if (status === 429 || status === 503) {
     reply.header('retry-after', problem.extra.retryAfterSeconds ?? 1);
   }
-  if (request.routeOptions.config?.isPage && prefersHtml(request)) {
+  if (request.routeOptions.config?.isConsole) {
+    sendConsolePage(reply, consoleTroublePage(problem, request));
+  } else if (request.routeOptions.config?.isPage && prefersHtml(request)) {
     sendPage(reply, troublePage(status));
   } else {
     void reply.type('application/problem+json').send(JSON.stringify(problem));
   }
+}
+
+/** The cause can name a host, so it goes to the log and not to the caller. */
+export function noteFailure(error: unknown, request: FastifyRequest): Problem {
+  const problem = toProblem(error);
+  request.failure = { code: problem.code, cause: problem.status >= 500 ? error : undefined };
+  return problem;
 }
 
 function toProblem(error: unknown): Problem {

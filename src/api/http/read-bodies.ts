@@ -27,7 +27,9 @@ export function readBodies(fastify: FastifyInstance): void {
           return done(unread);
         }
         try {
-          request.body = parseJsonBody(bytes, headers);
+          request.body = request.routeOptions.config.isConsole
+            ? new URLSearchParams(bytes.toString())
+            : parseJsonBody(bytes, headers);
         } catch (error) {
           return done(error as Error);
         }

@@ -14,6 +14,12 @@ export interface RouteTraits {
   readonly mayWait?: boolean;
   /** A browser gets its errors as a page. */
   readonly isPage?: boolean;
+  /** It takes the console's cookie and forms, and its errors are the console's pages. */
+  readonly isConsole?: boolean;
+  /** Failed attempts are limited. */
+  readonly isSignIn?: boolean;
+  /** Its answer can be cut off after it has begun. */
+  readonly isStreamed?: boolean;
 }
 
 declare module 'fastify' {
@@ -23,6 +29,8 @@ declare module 'fastify' {
   interface FastifyRequest {
     /** The name of the API key. */
     caller: string | null;
+    /** Without keys, whoever is let in may do everything. */
+    role: Role | null;
     failure: { readonly code: ProblemCode; readonly cause: unknown } | null;
   }
 }

@@ -10,7 +10,7 @@ import { ifGiven, MAX_INTEGER, wholeNumber } from '../input/parameters';
 import { parseEventCursor, parseListCursor } from './cursors';
 
 export const DEFAULT_LIMIT = 50;
-const MAX_LIMIT = 200;
+export const MAX_LIMIT = 200;
 
 const parseStatus = oneOf(ORDER_STATUSES);
 // An unescaped "+" arrives as a space, which no address has.

@@ -16,6 +16,12 @@ export function time(instant: string, localTime: string | null = null): Html {
   >`;
 }
 
+/** To the second, in UTC, for telling changes apart. */
+export function exactTime(instant: string): Html {
+  const words = `${DAY.format(new Date(instant))}, ${instant.slice(11, 19)}\u00a0UTC`;
+  return html`<time datetime="${instant}">${words}</time>`;
+}
+
 export function day(date: string): string {
   return WEEKDAY.format(new Date(date));
 }

@@ -10,7 +10,8 @@ export function homePage(): Page {
         <h2>For developers</h2>
         <p>
           Try every route in the <a href="/docs">API documentation</a>, or generate a client from
-          the <a href="/openapi.json">OpenAPI document</a>.
+          the <a href="/openapi.json">OpenAPI document</a>. The <a href="/console">console</a> shows
+          each order with its history.
         </p>
       </section>`,
   };

@@ -1,0 +1,37 @@
+import { Body, Controller, Get, Post, Query, Res } from '@nestjs/common';
+import { ApiExcludeController } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
+import { Route } from '../../http/route';
+import { sendConsolePage } from '../layout';
+import { SIGN_IN, SIGN_OUT, withinConsole } from '../paths';
+import { Sessions } from './sessions';
+import { signInPage } from './sign-in-page';
+
+@ApiExcludeController()
+@Controller()
+export class SignInController {
+  constructor(private readonly sessions: Sessions) {}
+
+  @Get(SIGN_IN)
+  @Route({ access: 'public', isConsole: true })
+  form(@Query('next') next: unknown, @Res() reply: FastifyReply): void {
+    if (reply.request.role) void reply.redirect(withinConsole(next), 303);
+    else sendConsolePage(reply, signInPage(withinConsole(next)));
+  }
+
+  @Post(SIGN_IN)
+  @Route({ access: 'public', isConsole: true, isSignIn: true })
+  async signIn(@Body() form: URLSearchParams, @Res() reply: FastifyReply): Promise<void> {
+    const next = withinConsole(form.get('next'));
+    const cookie = await this.sessions.open(form.get('key')?.trim() ?? '', reply.request);
+    if (cookie) return void reply.header('set-cookie', cookie).redirect(next, 303);
+    reply.status(401).header('www-authenticate', 'Bearer');
+    sendConsolePage(reply, signInPage(next, 'That key is not known.'));
+  }
+
+  @Post(SIGN_OUT)
+  @Route({ access: 'public', isConsole: true })
+  signOut(@Res() reply: FastifyReply): void {
+    void reply.header('set-cookie', this.sessions.close(reply.request)).redirect(SIGN_IN, 303);
+  }
+}

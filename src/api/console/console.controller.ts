@@ -1,0 +1,90 @@
+import { Controller, Get, Param, Query, Res } from '@nestjs/common';
+import { ApiExcludeController } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
+import { OrderSearch } from '../../application/order-search';
+import { OrderStories } from '../../application/order-stories';
+import { StoreQueries } from '../../application/store-queries';
+import { noteFailure } from '../http/problem-filter';
+import { Route } from '../http/route';
+import { ifGiven, parseId } from '../input/parameters';
+import { Validated } from '../input/validation.pipe';
+import { DEFAULT_LIMIT, MAX_LIMIT } from '../orders/order-parameters';
+import { Problem, PROBLEMS } from '../problem';
+import { sendConsolePage } from './layout';
+import { listPage, refusedListPage } from './list/list-page';
+import { SearchQuery } from './list/search-query';
+import { sendCsv } from './list/send-csv';
+import { orderPage } from './order/order-page';
+import { OrderQuery } from './order/order-query';
+import { CONSOLE, CSV, ORDERS, STORES } from './paths';
+import { storesPage } from './stores-page';
+
+@ApiExcludeController()
+@Controller()
+export class ConsoleController {
+  constructor(
+    private readonly search: OrderSearch,
+    private readonly stories: OrderStories,
+    private readonly stores: StoreQueries,
+  ) {}
+
+  /** A filter that is refused comes back in its form, to be put right. */
+  @Get([CONSOLE, ORDERS])
+  @Route({ access: 'read', isConsole: true })
+  async list(@Query() parameters: object, @Res() reply: FastifyReply): Promise<void> {
+    const typed = Object.fromEntries(
+      Object.entries(parameters).map(([name, value]) => [name, String(value)]),
+    );
+    try {
+      const query = SearchQuery.from(parameters);
+      const page = await this.search.find(query.toSearch(), Number(query.limit ?? DEFAULT_LIMIT));
+      sendConsolePage(reply, listPage(typed, page));
+    } catch (error) {
+      if (!(error instanceof Problem && error.extra.errors)) throw error;
+      sendConsolePage(reply.status(error.status), refusedListPage(typed, error.extra.errors));
+    }
+  }
+
+  @Get(CSV)
+  @Route({ access: 'read', isConsole: true, isStreamed: true })
+  download(@Query(Validated) query: SearchQuery, @Res() reply: FastifyReply): Promise<void> {
+    return sendCsv(reply, this.search.pages(query.toSearch(), MAX_LIMIT));
+  }
+
+  /** An order is worth showing even when its history cannot be had. */
+  @Get(`${ORDERS}/:id`)
+  @Route({ access: 'read', isConsole: true })
+  async order(
+    @Param('id') id: string,
+    @Query(Validated) query: OrderQuery,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    const order = await this.stories.order(parseId('id', id));
+    const story = await this.stories
+      .storyOf(order)
+      .catch((error: unknown) => noteFailure(error, reply.request));
+    const [version, page] = [ifGiven(query.version, Number), ifGiven(query.page, Number)];
+    const index =
+      story instanceof Problem
+        ? -1
+        : story.events.findLastIndex((event) => event.version === version);
+    const missingVersion = index < 0 ? version : undefined;
+    if (missingVersion !== undefined) {
+      reply.status((story instanceof Problem ? story : PROBLEMS.version_not_found).status);
+    }
+    const chosen = index < 0 ? undefined : index;
+    sendConsolePage(reply, orderPage({ order, story, chosen, page, missingVersion }));
+  }
+
+  @Get(STORES)
+  @Route({ access: 'admin', isConsole: true, isNeverShed: true })
+  async report(@Res() reply: FastifyReply): Promise<void> {
+    sendConsolePage(reply, storesPage(await this.stores.report()));
+  }
+
+  @Get(`${CONSOLE}/*`)
+  @Route({ access: 'read', isConsole: true })
+  unknown(): never {
+    throw new Problem('route_not_found', 'The console has no such page.');
+  }
+}

@@ -1,0 +1,34 @@
+import type { FastifyReply } from 'fastify';
+import { documentsStyled, type Page } from '../pages/document';
+import { type Html, html } from '../pages/html';
+import { CONSOLE, SIGN_OUT, STORES } from './paths';
+import { STYLE } from './style';
+
+const sendDocument = documentsStyled(STYLE);
+
+export function sendConsolePage(reply: FastifyReply, { title, content }: Page): void {
+  const { caller, role, routeOptions } = reply.request;
+  const name = reply.server.shop.name ?? 'Ordertrail';
+  const tab = (path: string, label: string): Html =>
+    html`<a href="${path}" aria-current="${routeOptions.url === path ? 'page' : 'false'}"
+      >${label}</a
+    >`;
+
+  // With no referrer at all, a browser would hide the origin of the console's own forms too.
+  sendDocument(reply.header('referrer-policy', 'same-origin'), {
+    title: `${title} · ${name} console`,
+    content: html`<header>
+        <a class="skip" href="#main">Skip to the content</a>
+        <span class="brand"><bdi>${name}</bdi> <span class="soft">console</span></span>
+        ${role && html`<nav aria-label="Console">${tab(CONSOLE, 'Orders')} ${role === 'admin' && tab(STORES, 'Stores')}</nav>`}
+        ${
+          caller &&
+          html`<form class="account" action="${SIGN_OUT}" method="post">
+            <span class="soft">${caller} (${role})</span>
+            <button class="quiet">Sign out</button>
+          </form>`
+        }
+      </header>
+      <main id="main">${content}</main>`,
+  });
+}

@@ -1,0 +1,92 @@
+import type { Item } from '../../../domain/order/item';
+import type { OrderState } from '../../../domain/order/order-state';
+import { type Charge, priceOf, subtotalOf } from '../../../domain/order/pricing';
+import type { Currency } from '../../../domain/values/currency';
+import { formatAmount } from '../../../domain/values/money';
+import { type Html, html } from '../../pages/html';
+import { money } from '../words';
+import { entries, type Pair, part, shown } from './marks';
+
+const CHARGE_WORDS: Record<Charge['kind'], string> = {
+  shipping: 'Shipping',
+  tax: 'Tax',
+  fee: 'Fee',
+  discount: 'Discount',
+};
+
+export function bill(order: Pair<OrderState>, currency: Currency): Html {
+  const items = entries(
+    part(order, ({ items }) => items),
+    ({ id }) => id,
+  );
+  const charges = entries(
+    part(order, ({ charges }) => charges),
+    ({ kind }) => kind,
+  );
+  return html`<section class="card">
+    <h2>Items</h2>
+    <table class="bill">
+      <thead>
+        <tr>
+          <th scope="col">Product</th>
+          <th scope="col" class="amount">Quantity</th>
+          <th scope="col" class="amount">Price</th>
+          <th scope="col" class="amount">Amount</th>
+        </tr>
+      </thead>
+      <tbody>
+        ${items.map((item) => itemRow(item, currency))}
+        ${
+          items.length === 0 &&
+          html`<tr>
+            <td colspan="4" class="soft">No items</td>
+          </tr>`
+        }
+      </tbody>
+      <tfoot>
+        ${
+          charges.length > 0 &&
+          sum(
+            'Subtotal',
+            shown(order, ({ items }) => formatAmount(subtotalOf(items), currency)),
+          )
+        }
+        ${charges.map((charge) => chargeRow(charge, currency))}
+        ${sum(
+          'Total',
+          shown(order, ({ total }) => money(total, currency)),
+        )}
+      </tfoot>
+    </table>
+  </section>`;
+}
+
+function itemRow(item: Pair<Item>, currency: Currency): Html {
+  const sku = shown(item, ({ sku }) => sku);
+  return html`<tr>
+    <th scope="row">
+      ${shown(item, ({ productName }) => productName)}
+      ${sku && html`<span class="soft small">${sku}</span>`}
+    </th>
+    <td class="amount">${shown(item, ({ quantity }) => String(quantity))}</td>
+    <td class="amount">${shown(item, ({ unitPrice }) => formatAmount(unitPrice, currency))}</td>
+    <td class="amount">${shown(item, (priced) => formatAmount(priceOf(priced), currency))}</td>
+  </tr>`;
+}
+
+function chargeRow(charge: Pair<Charge>, currency: Currency): Html {
+  const name = ({ kind, label, included }: Charge): string =>
+    `${CHARGE_WORDS[kind]}${included ? ', in the prices' : ''}${label ? `: ${label}` : ''}`;
+  const amount = ({ kind, amount, included }: Charge): string => {
+    const figure = formatAmount(amount, currency);
+    return included ? `(${figure})` : kind === 'discount' ? `−${figure}` : figure;
+  };
+  return sum(shown(charge, name), shown(charge, amount));
+}
+
+function sum(name: Html | string | undefined, amount: Html | undefined): Html {
+  return html`<tr>
+    <th scope="row" colspan="3">${name}</th>
+    <td class="amount">${amount}</td>
+  </tr>`;
+}

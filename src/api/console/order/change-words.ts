@@ -1,0 +1,95 @@
+import type { Revision } from '../../../application/order-stories';
+import type { Details } from '../../../domain/order/details';
+import type { Carriage } from '../../../domain/order/shipment';
+import { type Html, html } from '../../pages/html';
+import { counted, money, text } from '../words';
+
+const FIELD_WORDS: Record<keyof Details | keyof Carriage, string> = {
+  reference: 'reference',
+  customerId: 'customer id',
+  email: 'e-mail address',
+  phone: 'phone number',
+  note: 'note',
+  metadata: 'metadata',
+  carrier: 'carrier',
+  carrierTrackingNumber: "carrier's number",
+  trackingUrl: "carrier's page",
+  estimatedDelivery: 'expected date',
+};
+const AND = new Intl.ListFormat('en-GB');
+
+/** What happened, in a few plain words. Leave an event out and this does not compile. */
+export function changeWords({ event, before, after }: Revision): Html {
+  const item = (id: string): { name: Html; quantity: string } => {
+    const found = before?.state.items.find((candidate) => candidate.id === id);
+    return {
+      name: text(found?.productName ?? 'an item'),
+      quantity: String(found?.quantity ?? '?'),
+    };
+  };
+  // Events from before orders had several parcels name none.
+  const parcel = (id = after.id): string =>
+    `parcel ${after.state.shipments.findIndex((shipment) => shipment.id === id) + 1}`;
+
+  switch (event.type) {
+    case 'OrderCreated':
+      return html`Created the order`;
+    case 'DetailsChanged':
+      return html`Changed the ${fieldsIn(event.data)}`;
+    case 'ItemAdded':
+      return html`Added ${String(event.data.quantity)} × ${text(event.data.productName)}`;
+    case 'ItemQuantityChanged': {
+      const { name, quantity } = item(event.data.itemId);
+      return html`Changed the quantity of ${name} from ${quantity} to ${String(event.data.quantity)}`;
+    }
+    case 'ItemRemoved':
+      return html`Removed ${item(event.data.itemId).name}`;
+    case 'ItemCancelled':
+      return html`Cancelled ${String(event.data.quantity)} × ${item(event.data.itemId).name}`;
+    case 'ChargesSet':
+      return html`Set the charges, for a total of ${money(after.state.total, after.state.currency)}`;
+    case 'ShippingAddressSet':
+      return html`${before?.state.shippingAddress ? 'Changed' : 'Set'} the shipping address`;
+    case 'BillingAddressSet':
+      return html`${before?.state.billingAddress ? 'Changed' : 'Set'} the billing address`;
+    case 'OrderConfirmed':
+      return html`Confirmed the order`;
+    case 'OrderShipped':
+    case 'ShipmentAdded':
+      return html`Shipped ${parcel(event.data.shipmentId)} with ${text(event.data.carrier)}`;
+    case 'ShipmentChanged':
+      return html`Changed the ${fieldsIn(event.data)} of ${parcel(event.data.shipmentId)}`;
+    case 'ShipmentCancelled':
+      return html`Cancelled ${parcel(event.data.shipmentId)}`;
+    case 'CheckpointAdded':
+      return html`Scanned ${parcel(event.data.shipmentId)}${saying(event.data.description)}`;
+    case 'CheckpointsChanged': {
+      const { shipmentId, added, removed } = event.data;
+      const counts = [
+        ...(added.length > 0 ? [`${counted(added.length, 'scan')} added`] : []),
+        ...(removed.length > 0 ? [`${counted(removed.length, 'scan')} withdrawn`] : []),
+      ];
+      return html`Updated ${parcel(shipmentId)}: ${AND.format(counts)}`;
+    }
+    case 'OrderDelivered':
+      return html`Marked the order as delivered`;
+    case 'OrderCancelled':
+      return html`Cancelled the order${saying(event.data.reason)}`;
+    case 'OrderDeleted':
+      return html`Deleted the order`;
+    case 'OrderErased':
+      return html`Erased the personal data`;
+    case 'OrderImported':
+      return html`Imported the order as it then stood`;
+  }
+}
+
+function fieldsIn(data: object): string {
+  return AND.format(
+    Object.entries(FIELD_WORDS).flatMap(([field, words]) => (field in data ? words : [])),
+  );
+}
+
+function saying(words: string | null): Html {
+  return html`${words && html`: ${text(words)}`}`;
+}

@@ -1,0 +1,80 @@
+import type { OrderState } from '../../../domain/order/order-state';
+import type { Address } from '../../../domain/values/address';
+import { type Html, html } from '../../pages/html';
+import { time } from '../../pages/times';
+import { STATUS_WORDS, text } from '../words';
+import { entries, fact, type Pair, part, type Reader, shown } from './marks';
+
+const COUNTRIES = new Intl.DisplayNames('en-GB', { type: 'region' });
+
+const FACTS: Record<string, Reader<OrderState>> = {
+  Status: ({ status }) => STATUS_WORDS[status],
+  Placed: ({ createdAt }) => time(createdAt),
+  'Status since': ({ timeline }) => timeline.length > 1 && time(timeline.at(-1)!.at),
+  'Reason for cancelling': ({ cancellationReason }) => cancellationReason,
+  Deleted: ({ isDeleted }) => isDeleted && 'Yes',
+  Erased: ({ erasedAt }) => erasedAt && time(erasedAt),
+  Reference: ({ reference }) => reference,
+  'Customer id': ({ customerId }) => customerId,
+  'E-mail address': ({ email }) => email,
+  Phone: ({ phone }) => phone,
+  Shipping: ({ requiresShipping }) => !requiresShipping && 'Not needed',
+};
+
+const ADDRESS_LINES: Reader<Address>[] = [
+  ({ name }) => name,
+  ({ company }) => company,
+  ({ line1 }) => line1,
+  ({ line2 }) => line2,
+  ({ city, region, postcode }) => [city, region, postcode].filter(Boolean).join(', '),
+  ({ country }) => COUNTRIES.of(country),
+  ({ phone }) => phone,
+];
+
+export function details(order: Pair<OrderState>): Html {
+  const note = shown(order, ({ note }) => note);
+  const metadata = entries(
+    part(order, ({ metadata }) => metadata),
+    ([name]) => name,
+  ).map((pair) =>
+    fact(
+      text((pair.now ?? pair.was)![0]),
+      shown(pair, ([, value]) => value || '(blank)'),
+    ),
+  );
+  return html`<section class="card">
+    <h2>Details</h2>
+    <dl>${Object.entries(FACTS).map(([term, read]) => fact(term, shown(order, read)))}</dl>
+    ${
+      note &&
+      html`<h3>Note</h3>
+        <p class="note">${note}</p>`
+    }
+    ${
+      metadata.length > 0 &&
+      html`<h3>Metadata</h3>
+        <dl>${metadata}</dl>`
+    }
+  </section>`;
+}
+
+export function addresses(order: Pair<OrderState>, isErased: boolean): Html {
+  const block = (heading: string, address: Pair<Address>): Html => {
+    const lines = ADDRESS_LINES.flatMap((read) => shown(address, read) ?? []);
+    return html`<div>
+      <h2>${heading}</h2>
+      ${lines.map((line) => html`<p>${line}</p>`)}
+      ${lines.length === 0 && html`<p class="soft">${isErased ? 'None is kept' : 'None'}</p>`}
+    </div>`;
+  };
+  return html`<section class="card halves">
+    ${block(
+      'Shipping address',
+      part(order, ({ shippingAddress }) => shippingAddress),
+    )}
+    ${block(
+      'Billing address',
+      part(order, ({ billingAddress }) => billingAddress),
+    )}
+  </section>`;
+}

@@ -1,0 +1,100 @@
+import type { Revision, Story } from '../../../application/order-stories';
+import { NEW_VERSION } from '../../../domain/aggregate-root';
+import { type Html, html } from '../../pages/html';
+import { exactTime } from '../../pages/times';
+import type { Problem, ProblemCode } from '../../problem';
+import { link } from '../paths';
+import { counted, STATUS_WORDS } from '../words';
+import { changeWords } from './change-words';
+
+const PAGE_SIZE = 50;
+
+const WHY_NONE: Partial<Record<ProblemCode, string>> = {
+  history_unavailable:
+    'This service is set to keep only the present state of each order, so it has no history to show. Whoever runs it can turn history on.',
+  store_unavailable:
+    'The store that keeps the history is not answering. The order itself is up to date. Try again in a minute.',
+  event_store_behind:
+    'The event store has lost changes of this order. Whoever runs this service has to restore it.',
+  unreadable_stream:
+    'The history of this order is damaged. Whoever runs this service has to repair it.',
+};
+
+export interface Place {
+  /** The order's own page. */
+  readonly path: string;
+  /** The index of the chosen event. */
+  readonly chosen: number | undefined;
+  /** From 1, for the latest changes. Without it, the one that holds the chosen event. */
+  readonly page: number | undefined;
+}
+
+export function history(story: Story, place: Place): Html {
+  const { events } = story;
+  const { path, chosen = events.length - 1 } = place;
+  const pages = Math.ceil(events.length / PAGE_SIZE);
+  const page = Math.min(place.page ?? Math.ceil((events.length - chosen) / PAGE_SIZE), pages);
+  const end = events.length - (page - 1) * PAGE_SIZE;
+  const event = place.chosen === undefined ? undefined : events[place.chosen];
+  const to = (label: string, page: number): Html =>
+    html`<a href="${link(path, { version: event?.version, page })}#history">${label}</a>`;
+  const revisions = story.revisions(Math.max(0, end - PAGE_SIZE), end).reverse();
+
+  return card(
+    html`<p class="soft small">
+        ${counted(events.length, 'change')}, latest first. Choose one to see the order as it was.
+      </p>
+      ${
+        pages > 1 &&
+        html`<nav class="links small" aria-label="Pages of the history">
+          <span>Page ${String(page)} of ${String(pages)}</span>
+          ${page > 1 && [to('Latest', 1), to('Later', page - 1)]}
+          ${page < pages && [to('Earlier', page + 1), to('Earliest', pages)]}
+        </nav>`
+      }
+      <ol class="changes" role="list">
+        ${revisions.map((revision) => entry(revision, path, revision.event === event))}
+      </ol>`,
+  );
+}
+
+export function noHistory({ code, message }: Problem): Html {
+  return card(
+    html`<p class="notice ${code !== 'history_unavailable' && 'warn'}">
+      ${WHY_NONE[code] ?? message}
+    </p>`,
+  );
+}
+
+/** When it was recorded, and by whom. */
+export function stamp({ event: { occurredAt, caller } }: Revision): Html {
+  return html`${exactTime(occurredAt)} ·
+  ${caller ? html`key&nbsp;<strong>${caller}</strong>` : 'no key'}`;
+}
+
+function card(content: Html): Html {
+  return html`<section class="card" id="history">
+    <h2>History</h2>
+    ${content}
+  </section>`;
+}
+
+function entry(revision: Revision, path: string, isChosen: boolean): Html {
+  const { event, before, after } = revision;
+  const { status } = after.state;
+  const skipped = event.version - (before?.version ?? NEW_VERSION);
+  return html`<li>
+    <a href="${link(path, { version: event.version })}" aria-current="${String(isChosen)}"
+      >${changeWords(revision)}</a
+    >
+    ${status !== before?.state.status && html`<span class="badge ${status}">${STATUS_WORDS[status]}</span>`}
+    <p class="soft small">${stamp(revision)}</p>
+    ${
+      event.type === 'OrderImported' &&
+      html`<p class="notice small">
+        This stands for ${skipped > 0 ? counted(skipped, 'change') : 'changes'} made while no
+        history was kept. Only the outcome is known.
+      </p>`
+    }
+  </li>`;
+}

@@ -1,0 +1,64 @@
+import { type Html, html } from '../../pages/html';
+import { text } from '../words';
+
+/** Something after a change and before it. Where nothing is compared, the two are the same. */
+export interface Pair<Value> {
+  readonly now: Value | null | undefined;
+  readonly was: Value | null | undefined;
+}
+
+export type Reader<Value> = (value: Value) => Html | string | false | null | undefined;
+
+/** One value, with what the change took away and what it put there marked. */
+export function shown<Value>(pair: Pair<Value>, read: Reader<Value>): Html | undefined {
+  const [now, was] = [pair.now, pair.was].map((value) => {
+    const content = value && read(value);
+    return content ? (typeof content === 'string' ? text(content) : content) : undefined;
+  });
+  if (now?.markup === was?.markup) return now;
+  return html`${was && html`<del><span class="spoken">was </span>${was}</del> `}${now && html`<ins><span class="spoken">now </span>${now}</ins>`}`;
+}
+
+export function part<Whole, Part>(
+  { now, was }: Pair<Whole>,
+  read: (whole: Whole) => Part | null,
+): Pair<Part> {
+  return { now: now && read(now), was: was && read(was) };
+}
+
+/** Matches the entries of two lists by key. One that is gone stays where it was. */
+export function entries<Entry>(
+  lists: Pair<readonly Entry[]>,
+  keyOf: (entry: Entry) => string,
+): Pair<Entry>[] {
+  const [now, was] = [keyed(lists.now, keyOf), keyed(lists.was, keyOf)];
+  const pairs = Array.from(now, ([key, entry]): Pair<Entry> => ({ now: entry, was: was.get(key) }));
+  [...was].forEach(([key, entry], index) => {
+    if (!now.has(key)) pairs.splice(index, 0, { now: undefined, was: entry });
+  });
+  return pairs;
+}
+
+/** A term and its value, or nothing if there is no value. */
+export function fact(term: Html | string, value: Html | undefined): Html {
+  return html`${
+    value &&
+    html`<div>
+      <dt>${term}</dt>
+      <dd>${value}</dd>
+    </div>`
+  }`;
+}
+
+function keyed<Entry>(
+  list: readonly Entry[] | null | undefined,
+  keyOf: (entry: Entry) => string,
+): Map<string, Entry> {
+  const byKey = new Map<string, Entry>();
+  for (const entry of list ?? []) {
+    let key = keyOf(entry);
+    while (byKey.has(key)) key += '+';
+    byKey.set(key, entry);
+  }
+  return byKey;
+}

@@ -1,0 +1,97 @@
+import type { Revision, Story } from '../../../application/order-stories';
+import type { Order } from '../../../domain/order/order';
+import type { OrderState } from '../../../domain/order/order-state';
+import type { Page } from '../../pages/document';
+import { type Html, html } from '../../pages/html';
+import { Problem } from '../../problem';
+import { link, ORDERS } from '../paths';
+import { badges } from '../words';
+import { bill } from './bill';
+import { changeWords } from './change-words';
+import { addresses, details } from './details';
+import { history, noHistory, type Place, stamp } from './history';
+import type { Pair } from './marks';
+import { parcels } from './parcels';
+
+export interface OrderCase extends Omit<Place, 'path'> {
+  readonly order: Order;
+  /** Or why there is none. */
+  readonly story: Story | Problem;
+  /** Set if a version was asked for that cannot be shown. */
+  readonly missingVersion: number | undefined;
+}
+
+export function orderPage({ order, story, chosen, page, missingVersion }: OrderCase): Page {
+  const { trackingNumber, currency, isDeleted, erasedAt } = order.state;
+  const path = `${ORDERS}/${order.id}`;
+  const hasStory = !(story instanceof Problem);
+  const [revision] = hasStory && chosen !== undefined ? story.revisions(chosen, chosen + 1) : [];
+  const pair = revision ? compared(revision) : { now: order.state, was: order.state };
+
+  return {
+    title: `Order ${trackingNumber}${revision ? `, version ${revision.event.version}` : ''}`,
+    content: html`<div class="heading">
+        <h1>Order <span class="number">${trackingNumber}</span></h1>
+        <p class="standing">
+          ${revision && html`<span class="soft small">Now</span>`} ${badges(order.state)}
+        </p>
+        <p class="links">
+          <a href="#history">History</a>
+          ${!isDeleted && html`<a href="/tracking/${trackingNumber}">The customer's page</a>`}
+        </p>
+      </div>
+      ${isDeleted && html`<p class="notice bad">This order has been deleted. The API and the customer no longer find it.</p>`}
+      ${erasedAt && html`<p class="notice warn">The personal data of this order has been erased, from its history too.</p>`}
+      ${missingVersion !== undefined && missing(missingVersion, order, hasStory)}
+      <div class="beside">
+        <div>
+          ${hasStory && revision && asItWas(revision, story, path)} ${details(pair)}
+          ${bill(pair, currency)} ${parcels(pair)} ${addresses(pair, erasedAt !== null)}
+        </div>
+        ${hasStory ? history(story, { path, chosen, page }) : noHistory(story)}
+      </div>`,
+  };
+}
+
+/** An import that begins a history has nothing to be compared with. */
+function compared({ event, before, after }: Revision): Pair<OrderState> {
+  return {
+    now: after.state,
+    was: (before ?? (event.type === 'OrderImported' ? after : null))?.state,
+  };
+}
+
+function asItWas(revision: Revision, { events }: Story, path: string): Html {
+  const { version } = revision.event;
+  const earlier = events.findLast((event) => event.version < version);
+  const later = events.find((event) => event.version > version);
+  return html`<section class="card past">
+    <h2>
+      <span class="soft small"
+        >The order as it was after this change, at version ${String(version)}</span
+      >
+      ${changeWords(revision)}
+    </h2>
+    <p class="soft small">${stamp(revision)}</p>
+    <nav class="links" aria-label="Changes">
+      ${earlier && html`<a rel="prev" href="${link(path, { version: earlier.version })}">Previous change</a>`}
+      ${later && html`<a rel="next" href="${link(path, { version: later.version })}">Next change</a>`}
+      <a href="${path}">The order as it is now</a>
+      <span class="legend small"
+        ><span class="was">Taken away</span> <span class="now">Put in</span></span
+      >
+    </nav>
+  </section>`;
+}
+
+function missing(version: number, order: Order, hasStory: boolean): Html {
+  const why =
+    version > order.version
+      ? `the order is at version ${order.version}`
+      : hasStory
+        ? 'it was made while no history was kept'
+        : 'that needs the history';
+  return html`<p class="notice warn">
+    Version ${String(version)} cannot be shown: ${why}. This is the order as it is now.
+  </p>`;
+}

@@ -1,0 +1,91 @@
+import type { Checkpoint } from '../../../domain/order/checkpoint';
+import type { OrderState } from '../../../domain/order/order-state';
+import { linesOf, unshipped } from '../../../domain/order/packing';
+import type { Line, Shipment } from '../../../domain/order/shipment';
+import { isWebAddress } from '../../../domain/values/web-address';
+import { type Html, html } from '../../pages/html';
+import { time } from '../../pages/times';
+import { PARCEL_STATUS_WORDS, text } from '../words';
+import { entries, fact, type Pair, part, type Reader, shown } from './marks';
+
+type Parcel = Shipment & { readonly contents: string };
+
+const FACTS: Record<string, Reader<Parcel>> = {
+  Status: ({ status }) => PARCEL_STATUS_WORDS[status],
+  Carrier: ({ carrier }) => carrier,
+  "Carrier's number": ({ carrierTrackingNumber }) => carrierTrackingNumber,
+  Shipped: ({ shippedAt }) => time(shippedAt),
+  Expected: ({ estimatedDelivery: date }) => date && time(date),
+  Delivered: ({ deliveredAt }) => deliveredAt && time(deliveredAt),
+  Holds: ({ contents }) => contents,
+  "Carrier's page": ({ trackingUrl: url }) =>
+    url && isWebAddress(url) && html`<a href="${url}" rel="noreferrer">${new URL(url).host}</a>`,
+};
+
+export function parcels(order: Pair<OrderState>): Html {
+  const all = entries(part(order, parcelsOf), ({ id }) => id);
+  const waiting = shown(order, (state) => {
+    const lines = Array.from(unshipped(state), ([itemId, quantity]) => ({ itemId, quantity }));
+    return state.status === 'shipped' && listed(lines, state);
+  });
+  return html`${all.map(parcel)}
+  ${
+    all.length === 0 &&
+    html`<section class="card">
+      <h2>Parcels</h2>
+      <p class="soft">None</p>
+    </section>`
+  }
+  ${
+    waiting &&
+    html`<section class="card">
+      <h2>Not in a parcel yet</h2>
+      <p>${waiting}</p>
+    </section>`
+  }`;
+}
+
+function parcelsOf(order: OrderState): Parcel[] {
+  return order.shipments.map((shipment) => ({
+    ...shipment,
+    contents: listed(linesOf(shipment, order.items), order),
+  }));
+}
+
+function listed(lines: readonly Line[], { items }: OrderState): string {
+  const names = new Map(items.map(({ id, productName }) => [id, productName]));
+  return lines
+    .map(
+      ({ itemId, quantity }) =>
+        `${quantity}\u00a0×\u00a0${names.get(itemId) ?? 'a cancelled item'}`,
+    )
+    .join(', ');
+}
+
+function parcel(pair: Pair<Parcel>, index: number): Html {
+  const scans = entries(
+    part(pair, ({ checkpoints }) => checkpoints.toReversed()),
+    ({ id }) => id,
+  );
+  return html`<section class="card">
+    <h2>Parcel ${String(index + 1)}</h2>
+    <dl>${Object.entries(FACTS).map(([term, read]) => fact(term, shown(pair, read)))}</dl>
+    ${
+      scans.length > 0 &&
+      html`<h3>Scans, latest first</h3>
+        <ol class="scans" role="list">
+          ${scans.map(scan)}
+        </ol>`
+    }
+  </section>`;
+}
+
+function scan(pair: Pair<Checkpoint>): Html {
+  const words = ({ description, location, status }: Checkpoint): Html =>
+    html`${text(description || 'Scanned')}${location && html`, ${text(location)}`}
+    ${status && html`<span class="soft small">${PARCEL_STATUS_WORDS[status]}</span>`}`;
+  return html`<li>
+    <p>${shown(pair, ({ occurredAt, localTime }) => time(occurredAt, localTime))}</p>
+    <p>${shown(pair, words)}</p>
+  </li>`;
+}

@@ -1,0 +1,191 @@
+import type { StoreReport, UnfinishedErasure } from '../../application/ports/store-health';
+import type { WebhookReport } from '../../application/ports/webhook-health';
+import type { StoresReport } from '../../application/store-queries';
+import type { Page } from '../pages/document';
+import { type Html, html } from '../pages/html';
+import { exactTime } from '../pages/times';
+import { STORES } from './paths';
+import { counted, text } from './words';
+
+const KIND_WORDS: Record<string, string> = {
+  sqlite: 'SQLite',
+  postgres: 'PostgreSQL',
+  mssql: 'SQL Server',
+  eventstoredb: 'EventStoreDB',
+};
+const UNKNOWN = html`<p class="soft">Not known while the database is down.</p>`;
+
+export function storesPage(report: StoresReport): Page {
+  const { mode, ready, lastError, webhooks } = report;
+  return {
+    title: 'Stores',
+    content: html`<div class="heading">
+        <h1>Stores</h1>
+        <p class="standing">${ready ? badge('good', 'Ready') : badge('bad', 'Not ready')}</p>
+        <p class="links">
+          <span class="soft">As of ${exactTime(new Date().toISOString())}</span>
+          <a href="${STORES}">Refresh</a>
+        </p>
+      </div>
+      ${switching(report)}
+      <section class="card">
+        <h2>Mode: ${mode}</h2>
+        ${picture(report)}
+      </section>
+      <section class="card">
+        <h2>Work that waits</h2>
+        ${waiting(report)}
+      </section>
+      <section class="card">
+        <h2>Webhooks</h2>
+        ${webhooks ? endpoints(webhooks) : UNKNOWN}
+      </section>
+      ${
+        lastError &&
+        html`<section class="card">
+          <h2>This instance's last error</h2>
+          <p>${text(lastError.message)}</p>
+          <p class="soft small">${exactTime(lastError.at)}</p>
+        </section>`
+      }`,
+  };
+}
+
+/** The truth comes first, and an arrow leads to the store that follows it. */
+function picture({ truth, database, eventStore, backlog }: StoresReport): Html {
+  const rows = store(
+    'Rows',
+    database,
+    truth === 'database' ? 'The truth' : 'A read model, for lists',
+  );
+  if (!eventStore) {
+    return html`<div class="picture">
+      ${rows}
+      <p class="flow none">Nothing flows</p>
+      <div class="store absent">
+        <h3>Events</h3>
+        <p class="soft">None are kept, so changes leave no history.</p>
+      </div>
+    </div>`;
+  }
+  const events = store(
+    'Events',
+    eventStore,
+    truth === 'eventStore' ? 'The truth' : 'A copy, for history',
+  );
+  const [first, what, second] =
+    truth === 'database'
+      ? [rows, 'Each change is copied as events', events]
+      : [events, 'Each event updates the rows', rows];
+  const how =
+    eventStore.location === 'embedded'
+      ? 'in the same transaction'
+      : backlog && `${counted(backlog.events, 'event')} on the way`;
+  return html`<div class="picture">
+    ${first}
+    <p class="flow ${!(database.available && eventStore.available) && 'stopped'}">
+      ${what} <span class="soft small">${how}</span>
+    </p>
+    ${second}
+  </div>`;
+}
+
+function store(name: string, { kind, location, available }: StoreReport, role: string): Html {
+  return html`<div class="store">
+    <p class="role small">${role}</p>
+    <h3>${name} in ${KIND_WORDS[kind] ?? kind}</h3>
+    <p class="soft small">${location === 'embedded' ? 'Tables in the same database' : location}</p>
+    <p>${available ? badge('good', 'Available') : badge('bad', 'Not available')}</p>
+  </div>`;
+}
+
+function switching({ mode, switchingTo, switchProgress }: StoresReport): Html | false {
+  if (!switchProgress) return false;
+  const { done, total } = switchProgress;
+  return html`<section class="card past">
+    <h2>Switching from ${mode} to ${switchingTo}</h2>
+    <label for="switch"
+      >${total ? `${done.toLocaleString('en-GB')} of ${counted(total, 'order')}` : counted(done, 'order')}
+      done in the present step</label
+    >
+    <progress
+      id="switch"
+      ${total !== null && total > 0 && html`value="${String(done)}" max="${String(total)}"`}
+    ></progress>
+    <p class="soft small">
+      If this stands still, the switch was interrupted, and running it again finishes it.
+    </p>
+  </section>`;
+}
+
+function waiting({ backlog, unfinishedErasures }: StoresReport): Html {
+  if (!backlog || !unfinishedErasures) return UNKNOWN;
+  const { events, oldestAgeSeconds, blockedStreams } = backlog;
+  const erasure = ({ place, location, orders }: UnfinishedErasure): Html =>
+    html`<p>
+      ${counted(orders, 'order')} in
+      ${place === 'database' ? 'the database' : (location ?? 'an earlier event store')}
+    </p>`;
+  return html`<dl>
+    <div>
+      <dt>Backlog</dt>
+      <dd>
+        ${events > 0 ? `${counted(events, 'event')}, the oldest for ${age(oldestAgeSeconds ?? 0)}` : 'None'}
+      </dd>
+    </div>
+    <div>
+      <dt>Blocked streams</dt>
+      <dd>
+        ${blockedStreams > 0 ? html`${String(blockedStreams)}: run <code>ordertrail verify</code>` : 'None'}
+      </dd>
+    </div>
+    <div>
+      <dt>Unfinished erasures</dt>
+      <dd>${unfinishedErasures.length > 0 ? unfinishedErasures.map(erasure) : 'None'}</dd>
+    </div>
+  </dl>`;
+}
+
+function endpoints(webhooks: readonly WebhookReport[]): Html {
+  if (webhooks.length === 0) return html`<p class="soft">None is set.</p>`;
+  return html`${webhooks.map(
+    (webhook) =>
+      html`<h3>${webhook.name} ${standing(webhook)}</h3>
+        <dl>
+          <div>
+            <dt>Lag</dt>
+            <dd>
+              ${webhook.lag > 0 ? `${counted(webhook.lag, 'change')}, the oldest for ${age(webhook.lagSeconds)}` : 'None'}
+            </dd>
+          </div>
+          <div>
+            <dt>Being retried</dt>
+            <dd>${String(webhook.retrying)}</dd>
+          </div>
+          <div>
+            <dt>Given up on</dt>
+            <dd>${String(webhook.failed)}</dd>
+          </div>
+          <div>
+            <dt>Missed</dt>
+            <dd>${String(webhook.missed)}</dd>
+          </div>
+        </dl>`,
+  )}`;
+}
+
+function standing({ lag, retrying, failed, missed }: WebhookReport): Html {
+  if (retrying > 0) return badge('bad', 'Failing');
+  if (failed + missed > 0) return badge('warn', 'Has gaps');
+  return lag > 0 ? badge('warn', 'Behind') : badge('good', 'Up to date');
+}
+
+function badge(tone: 'good' | 'warn' | 'bad', words: string): Html {
+  return html`<span class="badge ${tone}">${words}</span>`;
+}
+
+function age(seconds: number): string {
+  if (seconds < 120) return counted(Math.round(seconds), 'second');
+  if (seconds < 7200) return counted(Math.round(seconds / 60), 'minute');
+  return counted(Math.round(seconds / 3600), 'hour');
+}

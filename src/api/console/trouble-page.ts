@@ -1,0 +1,55 @@
+import type { FastifyRequest } from 'fastify';
+import type { Page } from '../pages/document';
+import { html } from '../pages/html';
+import type { Problem, ProblemCode } from '../problem';
+import { signInPage } from './access/sign-in-page';
+import { CONSOLE, CSV, STORES, withinConsole } from './paths';
+
+const UNAFFECTED = 'Looking changes nothing, so it is safe to try again in a minute.';
+
+/** Without advice of its own, the problem's detail is shown. */
+const WORDS: Partial<Record<ProblemCode, readonly [title: string, advice?: string]>> = {
+  invalid_request: ['That address is not valid'],
+  forbidden: ['That is not allowed'],
+  foreign_origin: ['The console is open to its own machine only'],
+  order_not_found: ['There is no such order', 'Search for it by any number that it is known by.'],
+  route_not_found: ['There is no such page', 'Check the address, or start from the orders.'],
+  store_unavailable: ['A store is not answering', UNAFFECTED],
+  overloaded: ['The service is busy', UNAFFECTED],
+  event_store_behind: [
+    'The event store has lost events',
+    'Whoever runs this service has to restore it.',
+  ],
+  unreadable_stream: [
+    "This order's events cannot be read",
+    'Whoever runs this service has to repair them.',
+  ],
+};
+
+export function consoleTroublePage(problem: Problem, { id, url, role }: FastifyRequest): Page {
+  const { code, status, message, extra } = problem;
+  // A download is no page to come back to, but its list is.
+  const here = withinConsole(url.replace(CSV, CONSOLE));
+  if (code === 'unauthorized') return signInPage(here);
+  if (code === 'rate_limited') {
+    return signInPage(
+      CONSOLE,
+      `Too many attempts. Try again in ${extra.retryAfterSeconds} seconds.`,
+    );
+  }
+  const [title, advice = message] = WORDS[code] ?? ['Something went wrong'];
+  const isOutage = status === 503;
+  return {
+    title,
+    content: html`<section class="card alone">
+      <h1>${title}</h1>
+      <p>${advice}</p>
+      <p class="links">
+        ${isOutage && html`<a href="${here}">Try again</a>`}
+        <a href="${CONSOLE}">Go to the orders</a>
+        ${isOutage && role === 'admin' && html`<a href="${STORES}">See the stores</a>`}
+      </p>
+      ${status >= 500 && html`<p class="soft small">In the log, this is request <span class="number">${id}</span>.</p>`}
+    </section>`,
+  };
+}

@@ -1,0 +1,44 @@
+import type { OrderState, OrderStatus } from '../../domain/order/order-state';
+import type { ShipmentStatus } from '../../domain/order/shipment';
+import type { Currency } from '../../domain/values/currency';
+import { formatAmount } from '../../domain/values/money';
+import { type Html, html } from '../pages/html';
+
+export const STATUS_WORDS: Record<OrderStatus, string> = {
+  pending: 'Pending',
+  confirmed: 'Confirmed',
+  shipped: 'Shipped',
+  delivered: 'Delivered',
+  cancelled: 'Cancelled',
+};
+
+export const PARCEL_STATUS_WORDS: Record<ShipmentStatus, string> = {
+  pre_transit: 'Waiting for the carrier',
+  in_transit: 'In transit',
+  out_for_delivery: 'Out for delivery',
+  available_for_pickup: 'Ready for pick-up',
+  attempt_failed: 'Delivery attempt failed',
+  exception: 'Delayed',
+  returned: 'Returned to sender',
+  delivered: 'Delivered',
+  cancelled: 'Cancelled',
+};
+
+/** Someone else's text, which cannot turn the words around it right to left. */
+export function text(value: string): Html {
+  return html`<bdi>${value}</bdi>`;
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString('en-GB')} ${count === 1 ? noun : `${noun}s`}`;
+}
+
+export function money(minorUnits: number, currency: Currency): string {
+  return `${formatAmount(minorUnits, currency)}\u00a0${currency.code}`;
+}
+
+export function badges({ status, isDeleted, erasedAt }: OrderState): Html {
+  return html`<span class="badge ${status}">${STATUS_WORDS[status]}</span>
+    ${isDeleted && html`<span class="badge bad">Deleted</span>`}
+    ${erasedAt && html`<span class="badge warn">Erased</span>`}`;
+}
