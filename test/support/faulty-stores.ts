@@ -4,7 +4,7 @@ const PROXY_FAULTS = ['refuse', 'silent', 'lose-reply'];
 
 /**
  * Settings that reach the stores through something that can fail, and the outages on offer. Each
- * outage begins when it is called, and gives the function that ends it.
+ * outage waits for `aim`, begins, and gives the function that ends it.
  */
 export async function makeFaulty(stores) {
   const env = { ...stores.env };
@@ -17,27 +17,31 @@ export async function makeFaulty(stores) {
   ]) {
     const store = stores[role];
     if (store?.path) {
-      outages[`${role} locked`] = async () => {
+      outages[`${role} locked`] = async (aim) => {
+        const lookAgain = await aim();
         const holder = await store.lock();
+        lookAgain();
         return () => holder.close();
       };
     } else if (store?.server) {
-      outages[`${role} refuse`] = async () => {
+      outages[`${role} refuse`] = async (aim) => {
+        await aim();
         await store.server.stop();
         return () => store.server.restart();
       };
       for (const fault of ['silent', 'drop', 'lose-reply'])
         outages[`${role} ${fault}`] = setter(store.server, fault);
     } else if (store?.own?.nodes.length > 1) {
-      outages['leader killed'] = () => replaceLeader(store.own, kill);
-      outages['leader frozen'] = () => replaceLeader(store.own, (node) => node.freeze());
+      outages['leader killed'] = replaceLeader(store.own, kill);
+      outages['leader frozen'] = replaceLeader(store.own, (node) => node.freeze());
     } else if (store) {
-      if (store.own) outages['server killed'] = () => replaceLeader(store.own, kill);
+      if (store.own) outages['server killed'] = replaceLeader(store.own, kill);
       const proxy = await startFaultProxy(store.url);
       proxies.push(proxy);
       env[setting] = proxy.url;
       for (const fault of PROXY_FAULTS) outages[`${role} ${fault}`] = setter(proxy, fault);
     }
+    if (store?.own) outages['server paused'] = pauseLeader(store.own);
   }
   return { env, outages, stop: () => Promise.all(proxies.map((proxy) => proxy.stop())) };
 }
@@ -48,8 +52,9 @@ async function kill(node) {
 }
 
 /** In a cluster the others elect a new leader, which serves until the old one has rejoined. */
-async function replaceLeader(own, strike) {
+const replaceLeader = (own, strike) => async (aim) => {
   const leader = await own.leader();
+  await aim();
   const recover = await strike(leader);
   const others = own.nodes.filter((node) => node !== leader);
   if (others.length > 0) await own.leader(others);
@@ -57,9 +62,16 @@ async function replaceLeader(own, strike) {
     recover();
     await own.leader();
   };
-}
+};
 
-const setter = (target, fault) => () => {
+const pauseLeader = (own) => async (aim) => {
+  const leader = await own.leader();
+  await aim();
+  return leader.freeze();
+};
+
+const setter = (target, fault) => async (aim) => {
+  await aim();
   target.setFault(fault);
   return () => target.setFault('none');
 };

@@ -6,8 +6,9 @@ import { MODES } from './stores';
 /** Live switches as steps of the crash test. Each is left to run into the next faults, or killed. */
 export function switcherFor(env, random) {
   const started = [];
-  let mode = 'dual';
+  let [mode, isSettled] = ['dual', true];
   const begin = () => {
+    isSettled = false;
     mode = random.pick(MODES.filter((other) => other !== mode));
     started.push(launch(['switch', mode], env));
     return started.at(-1);
@@ -24,24 +25,38 @@ export function switcherFor(env, random) {
       if (code !== 0) throw new Error(stderr);
     }, 120_000);
 
+  async function finish(target) {
+    await Promise.all(started.map(({ exited }) => exited));
+    await toTheEnd((mode = target));
+    isSettled = true;
+  }
+
   return {
+    started,
     steps: {
-      'switch, to its end': async () => {
-        await begin().exited;
-        await toTheEnd(mode);
+      'switch, to its end': async (aim) => {
+        await announced(begin());
+        await aim();
+        await finish(mode);
       },
-      'switch, into the next fault': () => announced(begin()),
-      'switch, killed': async () => {
+      'switch, into the next fault': async (aim) => {
+        await announced(begin());
+        await aim();
+      },
+      'switch, killed': async (aim) => {
         const command = begin();
         await announced(command);
         await sleep(random.below(300));
+        await aim();
         await command.kill();
       },
     },
-    /** Ends under `events`, so that the streams are what is checked. */
-    async finish() {
-      await Promise.all(started.map(({ exited }) => exited));
-      await toTheEnd('events');
+    /** Leaves no switch unfinished, and gives the mode: one that keeps events. */
+    async keepEvents() {
+      if (!isSettled || mode === 'state') await finish(mode === 'state' ? 'dual' : mode);
+      return mode;
     },
+    /** Ends under `events`, so that the streams are what is checked. */
+    finish: () => finish('events'),
   };
 }
