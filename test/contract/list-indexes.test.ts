@@ -1,3 +1,4 @@
+import { cluesIn } from '../../src/application/clues';
 import { OrderEntity } from '../../src/infrastructure/orders/order.entity';
 import { SqlOrderCatalog } from '../../src/infrastructure/orders/sql-order-catalog';
 import { useDatabases } from '../support/databases';
@@ -23,6 +24,12 @@ const FILL_POSTGRES = `
   SELECT id, id, 0, 'UPS', reference, 'in_transit', now() FROM orders;
   ANALYZE`;
 
+async function planOf(query, engine) {
+  const [text, parameters] = query.getQueryAndParameters();
+  const explain = engine === 'sqlite' ? 'EXPLAIN QUERY PLAN' : 'EXPLAIN';
+  return JSON.stringify(await query.dataSource.query(`${explain} ${text}`, parameters));
+}
+
 // The plans of SQL Server's stand-in say nothing of SQL Server's.
 for (const engine of databaseLayouts(['sqlite', 'postgres'])) {
   test(`a search goes by its own index, with a status too: ${engine}`, async () => {
@@ -32,10 +39,7 @@ for (const engine of databaseLayouts(['sqlite', 'postgres'])) {
 
     let plan;
     const find = async (choose) => {
-      const query = choose(database.dataSource.createQueryBuilder(OrderEntity, 't'));
-      const [text, parameters] = query.getQueryAndParameters();
-      const explain = engine === 'sqlite' ? 'EXPLAIN QUERY PLAN' : 'EXPLAIN';
-      plan = JSON.stringify(await database.dataSource.query(`${explain} ${text}`, parameters));
+      plan = await planOf(choose(database.dataSource.createQueryBuilder(OrderEntity, 't')), engine);
       return [];
     };
     for (const [name, index] of Object.entries(INDEXES)) {
@@ -43,6 +47,30 @@ for (const engine of databaseLayouts(['sqlite', 'postgres'])) {
         await new SqlOrderCatalog({ database, find }).list({ [name]: 'x', ...more }, 50);
         expect(plan).toContain(index);
         expect(plan).not.toMatch(/SCAN|Seq Scan|orders_by_time|orders_by_status/);
+      }
+    }
+  });
+
+  test(`a search among the deleted orders reads no others: ${engine}`, async () => {
+    const { url, sql } = (await fresh(engine)).database;
+    const database = await open(url);
+    if (engine === 'postgres') await sql(FILL_POSTGRES);
+
+    let plan;
+    const scan = (work) =>
+      work({
+        createQueryBuilder(...of) {
+          const query = database.dataSource.createQueryBuilder(...of);
+          query.getMany = async () => ((plan = await planOf(query, engine)), []);
+          return query;
+        },
+      });
+    const catalog = new SqlOrderCatalog({ database: { dialect: database.dialect, scan } });
+    for (const clues of [[], cluesIn('ab12'), cluesIn('ann@example.com')]) {
+      for (const filter of [{}, { status: 'shipped' }]) {
+        plan = undefined;
+        await catalog.listDeleted(filter, clues, 50);
+        expect(plan).toContain('orders_deleted_by_time');
       }
     }
   });

@@ -77,7 +77,7 @@ export class OrderRows extends AggregateRows<OrderMemento> {
     return this.idsWhere({ erasedAt: Not(IsNull()) });
   }
 
-  /** In pages, deleted orders included. No index holds those, so this scans the table. */
+  /** In pages, deleted orders included. The lists' indexes leave those out, so this scans the table. */
   async *idsWhere(where: FindOptionsWhere<OrderEntity>): AsyncGenerator<string[]> {
     for (let rest = where; ;) {
       const rows = await this.database.scan((manager) =>

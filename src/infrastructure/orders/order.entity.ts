@@ -23,6 +23,7 @@ const listedWith = (column: string): { where: string } => ({
 @Index('orders_by_customer_status', ['customerId', 'status', ...NEWEST], listedWith('customer_id'))
 @Index('orders_by_reference', ['reference', ...NEWEST], listedWith('reference'))
 @Index('orders_by_email', ['emailKey', ...NEWEST], listedWith('email_key'))
+@Index('orders_deleted_by_time', [...NEWEST], { where: 'is_deleted <> false' })
 // For people who query the server. The service finds an order by the id that the number gives.
 @ServerIndex('orders_by_tracking_number', ['trackingNumber'], { unique: true })
 export class OrderEntity {

@@ -34,7 +34,7 @@ export class SqlOrderCatalog implements OrderCatalog {
     };
   }
 
-  /** No index holds deleted orders, so this scans the table: once, for all the clues. */
+  /** Deleted orders are few, and indexed by time alone: this goes through them once, for all clues. */
   async listDeleted(
     filter: OrderFilter,
     clues: readonly Clue[],

@@ -9,6 +9,7 @@ import { CreateChangeFeed1798000000000 } from './1798000000000-create-change-fee
 import { CreateWebhooks1798000000001 } from './1798000000001-create-webhooks';
 import { LetInstancesFollow1798100000000 } from './1798100000000-let-instances-follow';
 import { AddErasure1798200000000 } from './1798200000000-add-erasure';
+import { IndexDeletedOrders1798300000000 } from './1798300000000-index-deleted-orders';
 
 /** All that a database needs in order to serve as the event store alone. */
 export const EVENT_STORE_MIGRATIONS = [
@@ -27,4 +28,5 @@ export const MIGRATIONS = [
   CreateWebhooks1798000000001,
   LetInstancesFollow1798100000000,
   AddErasure1798200000000,
+  IndexDeletedOrders1798300000000,
 ];
