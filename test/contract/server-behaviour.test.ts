@@ -52,6 +52,13 @@ describeOnServer('the server', () => {
       (event) => event,
     );
 
+  test('gossip names the leader, and every node names the same', async () => {
+    const { leader, others } = await client.gossip(BOUNDS.deadline);
+    expect(leader).toMatch(/:\d+$/);
+    for (const peer of others.map((address) => client.peer(address)))
+      expect(await peer.findLeader(BOUNDS.deadline).finally(() => peer.close())).toBe(leader);
+  });
+
   describe('appends', () => {
     test('a conflict gives the revision that the stream is at', async () => {
       expect(await append(0, some(1))).toBe('wrong-expected-version no_stream');

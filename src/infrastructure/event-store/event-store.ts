@@ -107,6 +107,9 @@ export interface EventStore {
 
   last(stream: string): Promise<RecordedEvent | undefined>;
 
+  /** `last`, where a read can come from a leader that was deposed: dearer, but never stale. */
+  lastConfirmed?(stream: string): Promise<RecordedEvent | undefined>;
+
   /** Whether someone has deleted or truncated the stream. False where the store keeps no trace. */
   wasCut(stream: string): Promise<boolean>;
 

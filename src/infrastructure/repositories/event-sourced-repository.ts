@@ -7,7 +7,7 @@ import type { AggregateSync } from '../sync/aggregate-sync';
 import type { Appender } from '../sync/appender';
 import type { SqlEventStore } from '../event-store/sql/sql-event-store';
 import { EmbeddedAppender } from '../sync/embedded-appender';
-import { whyBehind } from '../sync/store-behind';
+import { wasReadStale, whyBehind } from '../sync/store-behind';
 
 /** Keeps an aggregate as its stream of events. The rows are a read model that follows. */
 export class EventSourcedRepository<A extends Aggregate> implements Repository<A> {
@@ -66,6 +66,7 @@ export class EventSourcedRepository<A extends Aggregate> implements Repository<A
     await relay.deliver(id);
     const { winner } = await reconciler.align(id, ['rows']);
     if (winner === 'stream' || winner === 'neither') return streams.load(id);
+    if (await wasReadStale(streams, id, projected)) return this.#loadAgainstRows(id);
     throw await whyBehind(streams, id, projected, version);
   }
 }

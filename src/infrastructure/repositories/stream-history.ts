@@ -3,7 +3,7 @@ import { NEW_VERSION } from '../../domain/aggregate-root';
 import { type Aggregate, erasedAtOf, type EventOf } from '../mapping/aggregate-type';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import type { RecordedEvent } from '../event-store/event-store';
-import { whyBehind } from '../sync/store-behind';
+import { wasReadStale, whyBehind } from '../sync/store-behind';
 
 export class StreamHistory<A extends Aggregate> implements History<EventOf<A>> {
   constructor(private readonly sync: AggregateSync<A>) {}
@@ -18,6 +18,8 @@ export class StreamHistory<A extends Aggregate> implements History<EventOf<A>> {
     await relay.deliver(id);
     const head = await streams.head(id);
     if (!head || head.version < version) {
+      if (await wasReadStale(streams, id, version))
+        return this.read({ id, version, state }, offset, limit);
       throw await whyBehind(streams, id, version, head?.version);
     }
     const erasedAt = erasedAtOf(state);

@@ -2,7 +2,7 @@ import { OperatorError } from '../../application/operator-error';
 import { EventStoreBehind, UnreadableStream } from '../../application/store-errors';
 import type { Progress } from '../logging/progress';
 import type { AggregateSync } from '../sync/aggregate-sync';
-import { whyBehind } from '../sync/store-behind';
+import { wasReadStale, whyBehind } from '../sync/store-behind';
 import { divergence, Findings } from './findings';
 
 type Report = (error: unknown) => void;
@@ -45,7 +45,10 @@ export async function checkNotBehind(
     const { relation, row, recorded } = await reconciler.compare(id);
     if (relation === 'stream_cut') return streams.cut(id);
     if (relation !== 'stream_behind' && relation !== 'stream_missing') return undefined;
-    return whyBehind(streams, id, row!.version, recorded.at(-1)?.version);
+    const [wanted, found] = [row!.version, recorded.at(-1)?.version];
+    const isShort = found === undefined || found < wanted;
+    if (isShort && (await wasReadStale(streams, id, wanted))) return undefined;
+    return whyBehind(streams, id, wanted, found);
   };
   const orUnreadable = (error: unknown): Error => {
     if (!(error instanceof UnreadableStream)) throw error;

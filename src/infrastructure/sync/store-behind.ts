@@ -2,6 +2,16 @@ import { EventStoreBehind, UnreadableStream } from '../../application/store-erro
 import type { AggregateStreams } from '../mapping/aggregate-streams';
 import type { Aggregate } from '../mapping/aggregate-type';
 
+/** Whether a stream that seemed to end before `wanted` had only been read from a deposed leader. */
+export async function wasReadStale<A extends Aggregate>(
+  streams: AggregateStreams<A>,
+  id: string,
+  wanted: number,
+): Promise<boolean> {
+  const head = await streams.store.lastConfirmed?.(streams.nameOf(id));
+  return head !== undefined && head.version >= wanted;
+}
+
 /** Why a stream knows less than its rows: someone has deleted it, or the store has lost events. */
 export async function whyBehind<A extends Aggregate>(
   streams: AggregateStreams<A>,

@@ -6,8 +6,8 @@ import {
 } from '@eventstore/db-client/generated/serverfeatures_pb';
 import { UUID } from '@eventstore/db-client/generated/shared_pb';
 
-export function clusterInfo(ownPort: number, leaderPort: number | null): ClusterInfo {
-  const ports = new Set([ownPort, leaderPort ?? ownPort]);
+export function clusterInfo(nodePorts: number[], leaderPort: number | null): ClusterInfo {
+  const ports = new Set(leaderPort === null ? nodePorts : [...nodePorts, leaderPort]);
   const { LEADER, FOLLOWER } = MemberInfo.VNodeState;
   return new ClusterInfo().setMembersList(
     [...ports].map((port) =>

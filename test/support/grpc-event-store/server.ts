@@ -76,6 +76,8 @@ export class GrpcEventStoreServer {
   connectionsMade = 0;
   /** The port of the cluster's leader: this node's own at first, and `null` during an election. */
   leaderPort: number | null = null;
+  /** The other nodes that its gossip lists. */
+  peerPorts: number[] = [];
   /** A new secure server makes its users some time after it has a leader. */
   hasUsers = true;
   readonly commits = new Committer();
@@ -195,7 +197,9 @@ export class GrpcEventStoreServer {
       }),
     });
     grpc.addService(GossipService, {
-      read: this.unary('gossip', () => clusterInfo(this.port, this.leaderPort)),
+      read: this.unary('gossip', () =>
+        clusterInfo([this.port, ...this.peerPorts], this.leaderPort),
+      ),
     });
     grpc.addService(ServerFeaturesService, {
       getSupportedMethods: this.unary('features', supportedMethods),

@@ -23,6 +23,26 @@ export async function discoverLeader(
   }
 }
 
+/**
+ * A leader that was frozen through an election answers reads until it hears of it. So this fails if
+ * any node that answers names another leader than this one does.
+ */
+export async function confirmLeader(node: NodeClient, timeoutMs: number): Promise<void> {
+  const { leader, others } = await node.gossip(timeoutMs);
+  const named = await Promise.all(
+    others.map((address) => {
+      const peer = node.peer(address);
+      return peer
+        .findLeader(Math.ceil(timeoutMs / 2))
+        .catch(() => leader)
+        .finally(() => peer.close());
+    }),
+  );
+  if (named.some((other) => other !== leader)) {
+    throw new StoreUnavailable("EventStoreDB's nodes do not agree on their leader.");
+  }
+}
+
 async function askForLeader(seed: NodeClient, timeoutMs: number): Promise<string> {
   const ask = (): Promise<string | undefined> => seed.findLeader(timeoutMs);
   const leader = await seed.onceStarted(timeoutMs, ask).catch((error: unknown) => {

@@ -10,6 +10,7 @@ import type {
   StoredEvent,
 } from '../event-store';
 import { Appends } from './appends';
+import type { Page } from './bounded-read';
 import { Connection } from './connection';
 import { parseConnectionString } from './connection-string';
 import { Tombstoned } from './errors';
@@ -98,8 +99,11 @@ export class EventStoreDb implements EventStore {
   }
 
   async last(stream: string): Promise<RecordedEvent | undefined> {
-    const [last] = (await this.streams.readLast(this.prefix + stream)).items.map(toHeld);
-    return last && isHalfWay(last) ? (await this.read(stream)).at(-1) : last?.event;
+    return this.lastIn(await this.streams.readLast(this.prefix + stream), stream);
+  }
+
+  async lastConfirmed(stream: string): Promise<RecordedEvent | undefined> {
+    return this.lastIn(await this.streams.readLastConfirmed(this.prefix + stream), stream);
   }
 
   wasCut(stream: string): Promise<boolean> {
@@ -151,6 +155,11 @@ export class EventStoreDb implements EventStore {
 
   close(): Promise<void> {
     return this.connection.close();
+  }
+
+  private async lastIn({ items }: Page, stream: string): Promise<RecordedEvent | undefined> {
+    const [last] = items.map(toHeld);
+    return last && isHalfWay(last) ? (await this.read(stream)).at(-1) : last?.event;
   }
 
   private async readHeld(stream: string, fromRevision = 0, limit = Infinity): Promise<Held[]> {

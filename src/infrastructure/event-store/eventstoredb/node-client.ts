@@ -28,6 +28,12 @@ export function addressOf(host: string, port: number): string {
   return host.includes(':') && !host.startsWith('[') ? `[${host}]:${port}` : `${host}:${port}`;
 }
 
+/** The cluster's nodes by address, as one of them sees it. */
+export interface Gossip {
+  readonly leader: string | undefined;
+  readonly others: readonly string[];
+}
+
 /** The official client, tied to one node, with a deadline on reads and a channel that closes. */
 export class NodeClient extends EventStoreDBClient {
   private readonly sockets: SocketOwner;
@@ -65,8 +71,16 @@ export class NodeClient extends EventStoreDBClient {
     return this.streams.read(request, ...this.callArguments(options));
   }
 
-  /** The leader's address according to this node's gossip. */
-  async findLeader(deadline: number, headers = this.headers({})): Promise<string | undefined> {
+  /** A client for another node of the same cluster. */
+  peer(address: string): NodeClient {
+    return new NodeClient(address, this.settings, this.tls);
+  }
+
+  async findLeader(deadline: number, headers?: Metadata): Promise<string | undefined> {
+    return (await this.gossip(deadline, headers)).leader;
+  }
+
+  async gossip(deadline: number, headers = this.headers({})): Promise<Gossip> {
     const gossip = new GossipClient('', this.sockets, { channelOverride: this.channel });
     const options = { deadline: this.createDeadline(deadline) };
     const cluster = await new Promise<ClusterInfo>((resolve, reject) => {
@@ -74,11 +88,14 @@ export class NodeClient extends EventStoreDBClient {
         error ? reject(error) : resolve(info),
       );
     });
-    const leader = cluster
-      .getMembersList()
-      .find((member) => member.getIsAlive() && member.getState() === MemberInfo.VNodeState.LEADER)
-      ?.getHttpEndPoint();
-    return leader && addressOf(leader.getAddress(), leader.getPort());
+    const members = cluster.getMembersList();
+    const leader = members.find(
+      (member) => member.getIsAlive() && member.getState() === MemberInfo.VNodeState.LEADER,
+    );
+    return {
+      leader: leader && addressOfMember(leader),
+      others: members.flatMap((member) => (member !== leader && addressOfMember(member)) || []),
+    };
   }
 
   /** A new server refuses every password until it has a leader, and the leader has made its users. */
@@ -133,6 +150,11 @@ export class NodeClient extends EventStoreDBClient {
     );
     return (await Promise.all(answers)).includes(true);
   }
+}
+
+function addressOfMember(member: MemberInfo): string | undefined {
+  const endPoint = member.getHttpEndPoint();
+  return endPoint && addressOf(endPoint.getAddress(), endPoint.getPort());
 }
 
 function channelOptions(settings: ConnectionSettings): ChannelOptions {

@@ -2,11 +2,13 @@ import type { ReadStreamOptions } from '@eventstore/db-client';
 import type { Expected } from './append-channel';
 import { collectPage, type Page } from './bounded-read';
 import type { CallBounds, Connection } from './connection';
+import { confirmLeader } from './discovery';
 import type { NewEvent } from './event-encoding';
 import type { NodeClient } from './node-client';
 
 const FIRST_LOOK_MS = 50;
 const LONGEST_WAIT_MS = 400;
+const FROM_THE_END = { direction: 'backwards', fromRevision: 'end' } as const;
 
 /** Single, bounded calls on streams, by their physical names. */
 export class Streams {
@@ -53,7 +55,15 @@ export class Streams {
 
   /** Newest first. */
   readLast(stream: string, maxCount = 1): Promise<Page> {
-    return this.readPage(stream, { direction: 'backwards', fromRevision: 'end', maxCount });
+    return this.readPage(stream, { ...FROM_THE_END, maxCount });
+  }
+
+  /** From a node that the rest of its cluster takes for the leader. */
+  readLastConfirmed(stream: string): Promise<Page> {
+    return this.connection.call(stream, async (client, bounds) => {
+      await confirmLeader(client, bounds.deadline);
+      return readPage(client, bounds, stream, { ...FROM_THE_END, maxCount: 1 });
+    });
   }
 }
 
