@@ -52,7 +52,8 @@ export async function openStorage(env, aggregates = AGGREGATES) {
 
 /** Fills stores quickly, and gives the orders' ids. */
 export async function seed(env, count) {
-  const storage = await openStorage(env);
+  // All at once, so the last waits for all the others.
+  const storage = await openStorage({ ...env, STORE_TIMEOUT_MS: '120000' });
   const orders = Array.from({ length: count }, () => newOrder());
   await Promise.all(orders.map((order) => storage.repository.save(order, NOBODY)));
   await storage.close();

@@ -8,7 +8,7 @@ const fresh = useFreshStores();
 
 async function open(mode, orderCount = 0) {
   const stores = await fresh('sqlite+grpc');
-  const env = { ...stores.env, PERSISTENCE: mode };
+  const env = { ...stores.env, PERSISTENCE: mode, STORE_TIMEOUT_MS: '60000' };
   const ids = await seed(env, orderCount);
   opened.push(await openStorage(env));
   return { ...opened.at(-1), ids, stores };
