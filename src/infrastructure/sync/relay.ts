@@ -62,7 +62,7 @@ export class Relay<A extends Aggregate> {
     if (pending.events.length === 0) return undefined;
     await this.hooks.requireTenancy();
     // A new aggregate's stream is not worth a look at first: the append fails unless it is empty.
-    let expectsEmpty = pending.events[0]?.version === 0;
+    let expectsEmpty = pending.events.every(({ version }, index) => version === index);
     try {
       await untilNoConflict(async () => {
         const head = expectsEmpty ? undefined : await this.streams.head(id);

@@ -46,6 +46,24 @@ test("dual: a new order's events are delivered without a look at its stream", as
   expect(await orders.streams.read(order.id)).toHaveLength(order.version + 1);
 });
 
+// As after dual, state and dual again: the import in the stream fills the gap in the outbox.
+test('dual: a backlog that begins an order but has a gap is compared with its stream', async () => {
+  const { repository, orders, database } = await open('dual');
+  const { relay, streams, outbox } = orders;
+  const order = newOrder();
+  await repository.save(order, NOBODY);
+  await relay.idle();
+  const events = await streams.read(order.id);
+  const stream = streams.nameOf(order.id);
+  await database.commit(
+    stream,
+    [events[0], events[2]].map((event) => outbox.enqueue(stream, [event])),
+  );
+
+  expect(await relay.deliver(order.id)).toBeUndefined();
+  expect([await outbox.isEmpty(), await streams.read(order.id)]).toEqual([true, events]);
+});
+
 test('the projector breaks off when its time is up, unless the rows lack something', async () => {
   const { orders, stores, ids } = await open('events', FEED_PAGE_EVENTS / 2);
   const pagesRead = async () => {
