@@ -1,11 +1,21 @@
 import type { Text } from '../values/text';
+import type { Details } from './details';
 import type { OrderEvent } from './order-events';
 import type { OrderState } from './order-state';
 
 type DataOf<Type> = Extract<OrderEvent, { type: Type }>['data'];
 type Blank<Data> = (data: Data) => Data;
 
-const DETAILS = { customerId: null, email: null, phone: null, note: null, metadata: [] };
+/** Every other detail is personal, and this does not compile without its blank. */
+type KeptDetail = 'reference';
+
+const DETAILS: Omit<Details, KeptDetail> = {
+  customerId: null,
+  email: null,
+  phone: null,
+  note: null,
+  metadata: [],
+};
 const CARRIAGE = { carrierTrackingNumber: null, trackingUrl: null };
 const SCAN = { description: '' as Text, location: null };
 
