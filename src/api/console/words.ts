@@ -1,3 +1,4 @@
+import type { Details } from '../../domain/order/details';
 import type { OrderState, OrderStatus } from '../../domain/order/order-state';
 import type { ShipmentStatus } from '../../domain/order/shipment';
 import type { Currency } from '../../domain/values/currency';
@@ -10,6 +11,15 @@ export const STATUS_WORDS: Record<OrderStatus, string> = {
   shipped: 'Shipped',
   delivered: 'Delivered',
   cancelled: 'Cancelled',
+};
+
+export const DETAIL_WORDS: Record<keyof Details, string> = {
+  reference: 'reference',
+  customerId: 'customer id',
+  email: 'e-mail address',
+  phone: 'phone number',
+  note: 'note',
+  metadata: 'metadata',
 };
 
 export const PARCEL_STATUS_WORDS: Record<ShipmentStatus, string> = {

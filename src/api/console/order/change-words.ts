@@ -2,15 +2,10 @@ import type { Revision } from '../../../application/order-stories';
 import type { Details } from '../../../domain/order/details';
 import type { Carriage } from '../../../domain/order/shipment';
 import { type Html, html } from '../../pages/html';
-import { counted, money, text } from '../words';
+import { counted, DETAIL_WORDS, money, text } from '../words';
 
 const FIELD_WORDS: Record<keyof Details | keyof Carriage, string> = {
-  reference: 'reference',
-  customerId: 'customer id',
-  email: 'e-mail address',
-  phone: 'phone number',
-  note: 'note',
-  metadata: 'metadata',
+  ...DETAIL_WORDS,
   carrier: 'carrier',
   carrierTrackingNumber: "carrier's number",
   trackingUrl: "carrier's page",

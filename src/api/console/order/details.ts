@@ -1,11 +1,15 @@
+import { Details } from '../../../domain/order/details';
 import type { OrderState } from '../../../domain/order/order-state';
 import type { Address } from '../../../domain/values/address';
 import { type Html, html } from '../../pages/html';
 import { time } from '../../pages/times';
-import { STATUS_WORDS, text } from '../words';
+import { DETAIL_WORDS, STATUS_WORDS, text } from '../words';
 import { entries, fact, type Pair, part, type Reader, shown } from './marks';
 
 const COUNTRIES = new Intl.DisplayNames('en-GB', { type: 'region' });
+
+/** The note and the metadata have headings of their own. */
+const SHORT_DETAILS = Details.keyof().exclude(['note', 'metadata']).options;
 
 const FACTS: Record<string, Reader<OrderState>> = {
   Status: ({ status }) => STATUS_WORDS[status],
@@ -14,10 +18,12 @@ const FACTS: Record<string, Reader<OrderState>> = {
   'Reason for cancelling': ({ cancellationReason }) => cancellationReason,
   Deleted: ({ isDeleted }) => isDeleted && 'Yes',
   Erased: ({ erasedAt }) => erasedAt && time(erasedAt),
-  Reference: ({ reference }) => reference,
-  'Customer id': ({ customerId }) => customerId,
-  'E-mail address': ({ email }) => email,
-  Phone: ({ phone }) => phone,
+  ...Object.fromEntries(
+    SHORT_DETAILS.map((field) => [
+      DETAIL_WORDS[field].replace(/^./, (first) => first.toUpperCase()),
+      (order: OrderState) => order[field],
+    ]),
+  ),
   Shipping: ({ requiresShipping }) => !requiresShipping && 'Not needed',
 };
 
