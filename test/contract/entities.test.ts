@@ -210,11 +210,11 @@ for (const engine of ENGINES.filter((engine) => engine !== 'mssql')) {
     test('a column that is added to an entity is all that is generated', async () => {
       const { url } = (await fresh(engine)).database;
       await open(url);
-      const change = `Column('nvarchar', { length: 200, nullable: true })(OrderEntity.prototype, 'giftMessage')`;
-      const { Migration } = await generate(url, 'Gift', change);
+      const change = `Column('nvarchar', { length: 200, nullable: true })(OrderEntity.prototype, 'addedByTest')`;
+      const { Migration } = await generate(url, 'Added', change);
       const statements = [];
       await new Migration().up({ query: (sql) => statements.push(sql) });
-      expect(statements).toEqual(['ALTER TABLE "orders" ADD "gift_message" text']);
+      expect(statements).toEqual(['ALTER TABLE "orders" ADD "added_by_test" text']);
     });
 
     test('a generated change that copies a table keeps its rows, children and indexes', async () => {
