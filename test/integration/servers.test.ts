@@ -1,6 +1,6 @@
 import { makeFaulty } from '../support/faulty-stores';
 import { eventually } from '../support/eventually';
-import { serving, start, useFreshStores } from '../support/in-process';
+import { recordingLogger, serving, start, useFreshStores } from '../support/in-process';
 import { withParts } from '../support/sql-servers';
 import { SERVERS } from '../support/stores';
 
@@ -25,8 +25,14 @@ for (const kind of ['postgres', 'mssql']) {
 
     test('a server that is still starting is waited for', async () => {
       const { env, outages, stop } = await makeFaulty(await fresh(kind));
-      setTimeout(outages['database refuse'](), 700);
-      await serving(env, (_api, { logs }) => expect(logs[0].msg).toMatch(/^Waiting for /));
+      const end = await outages['database refuse']();
+      const logger = recordingLogger();
+      const starting = start(env, logger);
+      await eventually(() => expect(logger.lines[0].msg).toMatch(/^Waiting for /));
+      await end();
+      const service = await starting;
+      expect((await service.api.get('/health/ready')).status).toBe(200);
+      await service.stop();
       await stop();
     });
 
@@ -38,7 +44,7 @@ for (const kind of ['postgres', 'mssql']) {
           const { id } = await eventually(() => api.order());
           const create = () =>
             api.post('/orders', { customerId: 'once' }, { 'idempotency-key': 'k' });
-          const end = outages[`database ${fault}`]();
+          const end = await outages[`database ${fault}`]();
           const refused = await Promise.all([
             create(),
             api.get(`/orders/${id}`),

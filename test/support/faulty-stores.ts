@@ -2,9 +2,11 @@ import { startFaultProxy } from './fault-proxy';
 
 const PROXY_FAULTS = ['refuse', 'silent', 'lose-reply'];
 
+const atOnce = () => () => {};
+
 /**
  * Settings that reach the stores through something that can fail, and the outages on offer. Each
- * outage waits for `aim`, begins, and gives the function that ends it.
+ * outage waits for `aim`, if it is given one, begins, and gives the function that ends it.
  */
 export async function makeFaulty(stores) {
   const env = { ...stores.env };
@@ -17,14 +19,14 @@ export async function makeFaulty(stores) {
   ]) {
     const store = stores[role];
     if (store?.path) {
-      outages[`${role} locked`] = async (aim) => {
+      outages[`${role} locked`] = async (aim = atOnce) => {
         const lookAgain = await aim();
         const holder = await store.lock();
         lookAgain();
         return () => holder.close();
       };
     } else if (store?.server) {
-      outages[`${role} refuse`] = async (aim) => {
+      outages[`${role} refuse`] = async (aim = atOnce) => {
         await aim();
         await store.server.stop();
         return () => store.server.restart();
@@ -52,26 +54,32 @@ async function kill(node) {
 }
 
 /** In a cluster the others elect a new leader, which serves until the old one has rejoined. */
-const replaceLeader = (own, strike) => async (aim) => {
-  const leader = await own.leader();
-  await aim();
-  const recover = await strike(leader);
-  const others = own.nodes.filter((node) => node !== leader);
-  if (others.length > 0) await own.leader(others);
-  return async () => {
-    recover();
-    await own.leader();
+const replaceLeader =
+  (own, strike) =>
+  async (aim = atOnce) => {
+    const leader = await own.leader();
+    await aim();
+    const recover = await strike(leader);
+    const others = own.nodes.filter((node) => node !== leader);
+    if (others.length > 0) await own.leader(others);
+    return async () => {
+      recover();
+      await own.leader();
+    };
   };
-};
 
-const pauseLeader = (own) => async (aim) => {
-  const leader = await own.leader();
-  await aim();
-  return leader.freeze();
-};
+const pauseLeader =
+  (own) =>
+  async (aim = atOnce) => {
+    const leader = await own.leader();
+    await aim();
+    return leader.freeze();
+  };
 
-const setter = (target, fault) => async (aim) => {
-  await aim();
-  target.setFault(fault);
-  return () => target.setFault('none');
-};
+const setter =
+  (target, fault) =>
+  async (aim = atOnce) => {
+    await aim();
+    target.setFault(fault);
+    return () => target.setFault('none');
+  };
