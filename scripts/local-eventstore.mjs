@@ -13,6 +13,7 @@ const START_LIMIT_MS = 180_000;
 class Node {
   #child;
   #output = '';
+  #hasJoined = false;
 
   constructor(port, flags) {
     this.port = port;
@@ -20,6 +21,7 @@ class Node {
   }
 
   start() {
+    this.#hasJoined = false;
     const env = { ...process.env, EVENTSTORE_TELEMETRY_OPTOUT: 'true' };
     this.#child = spawn(process.env.TEST_EVENTSTORE_BIN, this.flags, { env });
     const remember = (text) => (this.#output = `${this.#output}${text}`.slice(-2000));
@@ -27,8 +29,9 @@ class Node {
     for (const pipe of [this.#child.stdout, this.#child.stderr]) {
       pipe.on('data', remember).unref();
     }
-    // A former leader ends itself to drop what it had not replicated, and expects a restart.
-    this.#child.on('exit', (code) => code === 0 && this.start());
+    // A former leader ends itself to drop what it had not replicated, and expects a restart. Its
+    // writer can fail on the way out, so the code is not always 0.
+    this.#child.on('exit', (code) => (code === 0 || (code && this.#hasJoined)) && this.start());
     this.#child.unref();
   }
 
@@ -54,9 +57,11 @@ class Node {
   async state() {
     if (this.#child?.exitCode) throw new Error(`EventStoreDB has ended:\n${this.#output}`);
     const signal = AbortSignal.timeout(2000);
-    return fetch(`http://127.0.0.1:${this.port}/info`, { signal })
+    const state = await fetch(`http://127.0.0.1:${this.port}/info`, { signal })
       .then(async (response) => (await response.json()).state)
       .catch(() => undefined);
+    this.#hasJoined ||= state === 'leader' || state === 'follower';
+    return state;
   }
 }
 
