@@ -39,13 +39,29 @@ describe.each([
       expect(await read()).toEqual(latest);
     }));
 
+  test('is an outage while gossip lists two leaders', () =>
+    onStaleNode(async (deposed, read) => {
+      for (const node of [deposed, elected]) {
+        [node.leaderPort, node.rivalPort] = [deposed.port, elected.port];
+      }
+      expect(await read()).toMatchObject({ code: 'store_unavailable' });
+      await elected.stop();
+      expect(await read()).toMatchObject({ code: 'store_unavailable' });
+    }));
+
+  test('is an outage while a node that may know better is silent', () =>
+    onStaleNode(async (_deposed, read) => {
+      elected.setFault('silent');
+      expect(await read()).toMatchObject({ code: 'store_unavailable' });
+    }));
+
   test('is read again from the leader if it has stepped down meanwhile', () =>
     onStaleNode(async (deposed, read, latest) => {
       deposed.onCall = ({ method }) => method === 'gossip' && (deposed.leaderPort = elected.port);
       expect(await read()).toEqual(latest);
     }));
 
-  test('has lost events if every node that answers takes it for the leader', () =>
+  test('has lost events if every node that runs takes it for the leader', () =>
     onStaleNode(async (leader, read) => {
       elected.leaderPort = leader.port;
       expect(await read()).toMatchObject({ code: 'event_store_behind' });

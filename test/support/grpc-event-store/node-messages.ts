@@ -6,15 +6,15 @@ import {
 } from '@eventstore/db-client/generated/serverfeatures_pb';
 import { UUID } from '@eventstore/db-client/generated/shared_pb';
 
-export function clusterInfo(nodePorts: number[], leaderPort: number | null): ClusterInfo {
-  const ports = new Set(leaderPort === null ? nodePorts : [...nodePorts, leaderPort]);
+export function clusterInfo(nodePorts: number[], leaderPorts: number[]): ClusterInfo {
+  const ports = new Set([...nodePorts, ...leaderPorts]);
   const { LEADER, FOLLOWER } = MemberInfo.VNodeState;
   return new ClusterInfo().setMembersList(
     [...ports].map((port) =>
       new MemberInfo()
         .setInstanceId(new UUID().setString(randomUUID()))
         .setTimeStamp(`${Date.now()}0000`)
-        .setState(port === leaderPort ? LEADER : FOLLOWER)
+        .setState(leaderPorts.includes(port) ? LEADER : FOLLOWER)
         .setIsAlive(true)
         .setHttpEndPoint(new EndPoint().setAddress('127.0.0.1').setPort(port)),
     ),

@@ -76,6 +76,8 @@ export class GrpcEventStoreServer {
   connectionsMade = 0;
   /** The port of the cluster's leader: this node's own at first, and `null` during an election. */
   leaderPort: number | null = null;
+  /** For a second after a deposed leader wakes, gossip lists both it and its successor as leaders. */
+  rivalPort: number | null = null;
   /** The other nodes that its gossip lists. */
   peerPorts: number[] = [];
   /** A new secure server makes its users some time after it has a leader. */
@@ -198,7 +200,10 @@ export class GrpcEventStoreServer {
     });
     grpc.addService(GossipService, {
       read: this.unary('gossip', () =>
-        clusterInfo([this.port, ...this.peerPorts], this.leaderPort),
+        clusterInfo(
+          [this.port, ...this.peerPorts],
+          [this.leaderPort, this.rivalPort].filter((port) => port !== null),
+        ),
       ),
     });
     grpc.addService(ServerFeaturesService, {

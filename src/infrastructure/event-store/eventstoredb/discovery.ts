@@ -1,3 +1,4 @@
+import { type ServiceError, status } from '@grpc/grpc-js';
 import { StoreUnavailable } from '../../../application/store-errors';
 import { OperatorError } from '../../../application/operator-error';
 import { translateError } from './errors';
@@ -24,8 +25,8 @@ export async function discoverLeader(
 }
 
 /**
- * A leader that was frozen through an election answers reads until it hears of it. So this fails if
- * any node that answers names another leader than this one does.
+ * A leader that was frozen through an election answers reads until it hears of it. So this fails
+ * unless every node that is not down names the same leader as this one does.
  */
 export async function confirmLeader(node: NodeClient, timeoutMs: number): Promise<void> {
   const { leader, others } = await node.gossip(timeoutMs);
@@ -34,11 +35,11 @@ export async function confirmLeader(node: NodeClient, timeoutMs: number): Promis
       const peer = node.peer(address);
       return peer
         .findLeader(Math.ceil(timeoutMs / 2))
-        .catch(() => leader)
+        .catch((error: ServiceError) => (error.code === status.UNAVAILABLE ? leader : undefined))
         .finally(() => peer.close());
     }),
   );
-  if (named.some((other) => other !== leader)) {
+  if (leader === undefined || named.some((other) => other !== leader)) {
     throw new StoreUnavailable("EventStoreDB's nodes do not agree on their leader.");
   }
 }

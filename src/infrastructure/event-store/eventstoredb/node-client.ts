@@ -89,9 +89,11 @@ export class NodeClient extends EventStoreDBClient {
       );
     });
     const members = cluster.getMembersList();
-    const leader = members.find(
+    const leaders = members.filter(
       (member) => member.getIsAlive() && member.getState() === MemberInfo.VNodeState.LEADER,
     );
+    // For a moment after a deposed leader wakes there are two, and nothing here tells them apart.
+    const leader = leaders.length === 1 ? leaders[0] : undefined;
     return {
       leader: leader && addressOfMember(leader),
       others: members.flatMap((member) => (member !== leader && addressOfMember(member)) || []),
