@@ -23,10 +23,8 @@ test.each(LAYOUTS)(
     );
 
     for (const [n, mode] of TOUR.entries()) {
-      expect(await cli(`switch ${mode} --json`, env)).toMatchObject({
-        code: 0,
-        report: { from: TOUR[n - 1] ?? 'state', to: mode },
-      });
+      const { code, report, stderr } = await cli(`switch ${mode} --json`, env);
+      expect([code, report ?? stderr]).toEqual([0, { from: TOUR[n - 1] ?? 'state', to: mode }]);
       for (const { api, output } of pair) {
         expect(output.stderr).toBe('');
         const { id } = await api.order();
