@@ -54,7 +54,11 @@ export async function createServerDatabase(serverUrl) {
   const name = uniqueName();
   const isPostgres = parseSqlAddress(serverUrl).kind === 'postgres';
   const run = isPostgres ? onPostgres : onSqlServer;
-  await run(serverUrl, `CREATE DATABASE ${name}`);
+  await run(serverUrl, `CREATE DATABASE ${name}`).catch((error) => {
+    // Babelfish fails one of two that are created at once.
+    if (!/tuple concurrently updated/.test(error.message)) throw error;
+    return eventually(() => run(serverUrl, `CREATE DATABASE ${name}`));
+  });
   const url = withParts(serverUrl, { pathname: `/${name}` });
   const drop = () => run(serverUrl, `DROP DATABASE ${name}${isPostgres ? ' WITH (FORCE)' : ''}`);
   return {
