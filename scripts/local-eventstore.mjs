@@ -8,6 +8,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort } from './free-port.mjs';
 
 const START_LIMIT_MS = 180_000;
+const SERVER_ENV = {
+  EVENTSTORE_TELEMETRY_OPTOUT: 'true',
+  // .NET begins with a thread for each core and adds more slowly. On two cores the server then
+  // stalls for up to two seconds, which is its own time-out for a write. The number is hexadecimal.
+  DOTNET_ThreadPool_ForceMinWorkerThreads: '20',
+};
 
 /** One server process. It keeps its ports and its data from one start to the next. */
 class Node {
@@ -22,7 +28,7 @@ class Node {
 
   start() {
     this.#hasJoined = false;
-    const env = { ...process.env, EVENTSTORE_TELEMETRY_OPTOUT: 'true' };
+    const env = { ...process.env, ...SERVER_ENV };
     this.#child = spawn(process.env.TEST_EVENTSTORE_BIN, this.flags, { env });
     const remember = (text) => (this.#output = `${this.#output}${text}`.slice(-2000));
     this.#child.on('error', remember);
