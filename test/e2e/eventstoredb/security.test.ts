@@ -92,6 +92,28 @@ const credentials = { username: 'order trail', password: PASSWORD };
     await expectAllToFail(open(secure.url), StoreUnavailable, /is starting/);
   });
 
+  test.each([
+    ['one node', (url) => url],
+    ['discovery', (url) => discovering(url)],
+  ])(
+    'a follower that is ready before it has the users leaves it to its leader: %s',
+    async (_, as) => {
+      secure.leaderPort = (await startServer({ tls, credentials })).port;
+      secure.onCall = ({ authorization }) => {
+        if (authorization) throw refusals.unauthenticated();
+      };
+      await expectAllToFail(open(as(secure.url)), StoreUnavailable, /is starting/);
+      const wrong = as(secure.url).replace(/:[^:]*@/, ':wrong@');
+      await expectAllToFail(open(wrong), OperatorError, /refused the credentials/);
+    },
+  );
+
+  test('a server that is too busy to answer its health check may be starting', async () => {
+    Object.assign(secure, { hasUsers: false, answersHealthCheck: false });
+    const target = open(secure.url, { timeoutMs: 2000 });
+    await expectFailure(target.read('order-1'), StoreUnavailable, /starting|not answer/);
+  });
+
   test('denied access is named', async () => {
     await expectAllToFail(
       open(secure.url.replace(/\/\/.*@/, '//')),

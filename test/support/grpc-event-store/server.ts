@@ -82,6 +82,7 @@ export class GrpcEventStoreServer {
   peerPorts: number[] = [];
   /** A new secure server makes its users some time after it has a leader. */
   hasUsers = true;
+  answersHealthCheck = true;
   readonly commits = new Committer();
   /** Sees each call before it is carried out, and can throw a refusal. */
   onCall: (call: ReceivedCall) => void = () => {};
@@ -212,7 +213,7 @@ export class GrpcEventStoreServer {
     const injector = grpc.createConnectionInjector(ServerCredentials.createInsecure());
     const inject = (socket: Socket) => injector.injectConnection(socket);
     const { tls } = this.options;
-    const accept = tls ? tlsFront(tls, inject, () => this.hasUsers) : inject;
+    const accept = tls ? tlsFront(tls, inject, this) : inject;
     const listener = new Listener((socket: Socket) => {
       this.connectionsMade += 1;
       const shakeHands = () => socket.destroyed || accept(socket);

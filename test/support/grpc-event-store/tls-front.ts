@@ -8,11 +8,11 @@ import type { TestCertificate } from './certificate';
 export function tlsFront(
   { keyFile, certFile }: TestCertificate,
   serveGrpc: (socket: Socket) => void,
-  isReady: () => boolean,
+  node: { hasUsers: boolean; answersHealthCheck: boolean },
 ): (socket: Socket) => void {
   const health = createHttpServer(({ url }, response) => {
     if (url !== '/health/live') response.writeHead(404).end();
-    else response.writeHead(isReady() ? 204 : 503).end();
+    else if (node.answersHealthCheck) response.writeHead(node.hasUsers ? 204 : 503).end();
   });
   const front = createServer(
     { key: readFileSync(keyFile), cert: readFileSync(certFile), ALPNProtocols: ['h2', 'http/1.1'] },

@@ -1,8 +1,8 @@
 import { get } from 'node:https';
 import type { TlsOptions } from './tls';
 
-/** A node's health check answers 503 until it is ready, users included. It has no gRPC form. */
-export function saysItIsStarting(
+/** A node's health check answers 503 until it is ready, or late if it is busy. It has no gRPC form. */
+export function mayBeStarting(
   address: string,
   tls: TlsOptions,
   timeout: number,
@@ -14,6 +14,10 @@ export function saysItIsStarting(
       resolve(response.statusCode === 503);
       request.destroy();
     });
-    request.on('timeout', () => request.destroy()).on('error', () => resolve(false));
+    request.on('error', () => resolve(false));
+    request.on('timeout', () => {
+      resolve(true);
+      request.destroy();
+    });
   });
 }

@@ -17,7 +17,7 @@ import { StoreUnavailable } from '../../../application/store-errors';
 import { AppendChannel, type Expected } from './append-channel';
 import type { ConnectionSettings } from './connection-string';
 import type { NewEvent } from './event-encoding';
-import { saysItIsStarting } from './health-check';
+import { mayBeStarting } from './health-check';
 import { SocketOwner } from './socket-owner';
 import type { TlsOptions } from './tls';
 
@@ -105,7 +105,7 @@ export class NodeClient extends EventStoreDBClient {
     try {
       return await call();
     } catch (error) {
-      if ((error as { code?: status }).code !== status.UNAUTHENTICATED) throw error;
+      if (!isRefusal(error)) throw error;
     }
     this.startCheck ??= this.isStarting(deadline).finally(() => (this.startCheck = undefined));
     if (await this.startCheck) throw new StoreUnavailable('EventStoreDB is starting.');
@@ -145,13 +145,30 @@ export class NodeClient extends EventStoreDBClient {
   private async isStarting(deadline: number): Promise<boolean> {
     const { address, tls, closing } = this;
     if (!tls) return false;
-    const leader = await this.findLeader(deadline, new Metadata()).catch(() => address);
+    const alone: Gossip = { leader: address, others: [] };
+    const { leader, others } = await this.gossip(deadline, new Metadata()).catch(() => alone);
     if (leader === undefined) return true;
-    const answers = [...new Set([address, leader])].map((node) =>
-      saysItIsStarting(node, tls, deadline / 2, closing.signal),
+    // A single node may announce an address that cannot be reached from here.
+    const nodes = new Set(others.length > 0 ? [address, leader] : [address]);
+    const answers = [...nodes].map((node) =>
+      mayBeStarting(node, tls, deadline / 2, closing.signal),
     );
-    return (await Promise.all(answers)).includes(true);
+    if ((await Promise.all(answers)).includes(true)) return true;
+    return nodes.size > 1 && !(await this.isRefusedBy(leader, Math.ceil(deadline / 2)));
   }
+
+  /** A follower says that it is ready before it has copied the users, so the leader decides. */
+  private isRefusedBy(leader: string, deadline: number): Promise<boolean> {
+    const peer = this.peer(leader);
+    return peer
+      .gossip(deadline)
+      .then(() => false, isRefusal)
+      .finally(() => peer.close());
+  }
+}
+
+function isRefusal(error: unknown): boolean {
+  return (error as { code?: status }).code === status.UNAUTHENTICATED;
 }
 
 function addressOfMember(member: MemberInfo): string | undefined {
