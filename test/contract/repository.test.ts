@@ -195,11 +195,13 @@ describe.each(ARRANGEMENTS)('repository: $mode on $layout', ({ layout, mode }) =
           live,
         );
         expect(await storage.orders.rows.load(order.id)).toEqual(live);
-        expect((await repository.load(order.id)).memento).toEqual(live);
-        if (mode === 'state') return;
+        const expectLoaded = async () =>
+          expect((await repository.load(order.id)).memento).toEqual(live);
+        if (mode === 'state') return expectLoaded();
         expect(await storage.history.read(order, 0, 1000)).toEqual(
           events.map((e) => ({ ...e, ...NOBODY })),
         );
+        expect((await sides.streams.load(order.id)).aggregate.memento).toEqual(live);
         const head = { id: events[snapshot.version].id, revision: snapshot.version };
         await sides.streams.saveSnapshot({ aggregate: Order.fromMemento(snapshot), head });
         const loadsWhole = /grpc|eventstore/.test(layout) && events.length <= TAIL_EVENTS;
@@ -207,8 +209,11 @@ describe.each(ARRANGEMENTS)('repository: $mode on $layout', ({ layout, mode }) =
           aggregate: { memento: live },
           replayed: loadsWhole ? events.length : live.version - snapshot.version,
         });
+        // Last, as it may save a snapshot of its own, and does not wait for that.
+        await expectLoaded();
       }),
-      { seed: 20260105, numRuns: 25 },
+      // Shrinking against a store takes so long that a failure would show as a time-out.
+      { seed: 20260105, numRuns: 25, endOnFailure: true },
     );
     expect(statuses.size).toBeGreaterThanOrEqual(4);
   });
