@@ -31,13 +31,11 @@ export async function discoverLeader(
 export async function confirmLeader(node: NodeClient, timeoutMs: number): Promise<void> {
   const { leader, others } = await node.gossip(timeoutMs);
   const named = await Promise.all(
-    others.map((address) => {
-      const peer = node.peer(address);
-      return peer
-        .findLeader(Math.ceil(timeoutMs / 2))
-        .catch((error: ServiceError) => (error.code === status.UNAVAILABLE ? leader : undefined))
-        .finally(() => peer.close());
-    }),
+    others.map((address) =>
+      node
+        .findLeaderAt(address, Math.ceil(timeoutMs / 2))
+        .catch((error: ServiceError) => (error.code === status.UNAVAILABLE ? leader : undefined)),
+    ),
   );
   if (leader === undefined || named.some((other) => other !== leader)) {
     throw new StoreUnavailable("EventStoreDB's nodes do not agree on their leader.");

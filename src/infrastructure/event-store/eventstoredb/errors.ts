@@ -29,6 +29,11 @@ export class RevisionConflict extends WriteConflict {
   }
 }
 
+/** The server did not accept the user and password. */
+export function isRefusal(error: unknown): boolean {
+  return (error as { code?: status }).code === status.UNAUTHENTICATED;
+}
+
 /** The client's error is never kept as the cause: it carries raw gRPC metadata into logs. */
 export function translateError(error: unknown, stream: string): Error {
   if (error instanceof StoreUnavailable || error instanceof OperatorError) return error;
@@ -48,7 +53,7 @@ export function translateError(error: unknown, stream: string): Error {
   if (error instanceof MaxAppendSizeExceededError || /MaximumAppendEventSize/.test(message)) {
     return new UnreadableStream(`An append to ${stream} is over the size limit of EventStoreDB.`);
   }
-  if (code === status.UNAUTHENTICATED) {
+  if (isRefusal(error)) {
     return new OperatorError(
       'EventStoreDB refused the credentials. Check the user and the password in the connection ' +
         'string; special characters must be percent-encoded.',

@@ -10,12 +10,12 @@ import {
   type ChannelOptions,
   type ClientReadableStream,
   Metadata,
-  status,
 } from '@grpc/grpc-js';
 import type { OperatorError } from '../../../application/operator-error';
 import { StoreUnavailable } from '../../../application/store-errors';
 import { AppendChannel, type Expected } from './append-channel';
 import type { ConnectionSettings } from './connection-string';
+import { isRefusal } from './errors';
 import type { NewEvent } from './event-encoding';
 import { mayBeStarting } from './health-check';
 import { SocketOwner } from './socket-owner';
@@ -71,13 +71,14 @@ export class NodeClient extends EventStoreDBClient {
     return this.streams.read(request, ...this.callArguments(options));
   }
 
-  /** A client for another node of the same cluster. */
-  peer(address: string): NodeClient {
-    return new NodeClient(address, this.settings, this.tls);
+  async findLeader(deadline: number): Promise<string | undefined> {
+    return (await this.gossip(deadline)).leader;
   }
 
-  async findLeader(deadline: number, headers?: Metadata): Promise<string | undefined> {
-    return (await this.gossip(deadline, headers)).leader;
+  /** Asks another node of the same cluster. */
+  findLeaderAt(address: string, deadline: number): Promise<string | undefined> {
+    const peer = new NodeClient(address, this.settings, this.tls);
+    return peer.findLeader(deadline).finally(() => peer.close());
   }
 
   async gossip(deadline: number, headers = this.headers({})): Promise<Gossip> {
@@ -159,16 +160,8 @@ export class NodeClient extends EventStoreDBClient {
 
   /** A follower says that it is ready before it has copied the users, so the leader decides. */
   private isRefusedBy(leader: string, deadline: number): Promise<boolean> {
-    const peer = this.peer(leader);
-    return peer
-      .gossip(deadline)
-      .then(() => false, isRefusal)
-      .finally(() => peer.close());
+    return this.findLeaderAt(leader, deadline).then(() => false, isRefusal);
   }
-}
-
-function isRefusal(error: unknown): boolean {
-  return (error as { code?: status }).code === status.UNAUTHENTICATED;
 }
 
 function addressOfMember(member: MemberInfo): string | undefined {
