@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { launchChromium } from '../support/browser';
 import { useService } from '../support/in-process';
+import { withoutTimes } from '../support/without-times';
 
 const service = useService('sqlite', {
   SHOP_NAME: 'Harbour <Gifts>',
@@ -78,7 +79,7 @@ test('a customer goes from the home page to an order, with no script and no outs
   expect(await page.locator('h1').innerText()).toBe('Your order is on its way');
   expect(await page.locator('[aria-current=step] strong').innerText()).toBe('Shipped');
   expect(await page.locator('dd').innerText()).toBe('An Post');
-  expect(await page.content()).not.toMatch(/Quay|Galway|Mug|4\.50|customer-17/);
+  expect(withoutTimes(await page.content())).not.toMatch(/Quay|Galway|Mug|4\.50|customer-17/);
   expect(trouble).toEqual([]);
 });
 

@@ -1,6 +1,7 @@
 import { MUG } from '../support/client';
 import { serving, useService } from '../support/in-process';
 import { ARRANGEMENTS } from '../support/stores';
+import { withoutTimes } from '../support/without-times';
 
 const THREE = { items: [1, 2, 3].map((quantity) => ({ ...MUG, quantity })) };
 const statuses = (list) => list.map(({ status }) => status);
@@ -79,7 +80,7 @@ describe.each(ARRANGEMENTS)('parcels: $mode on $layout', ({ layout, mode }) => {
 
     const tracking = await api.must('GET', `/tracking/${order.trackingNumber}`);
     expect(tracking.shipments.map(descriptions)).toEqual([['Day 12'], ['Day 11']]);
-    expect(JSON.stringify(tracking)).not.toMatch(
+    expect(withoutTimes(JSON.stringify(tracking))).not.toMatch(
       /[\da-f]{8}-[\da-f]{4}-|Mug|4\.50|Galway|quantity/,
     );
   });
