@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import { MIGRATIONS } from '../../src/infrastructure/database/migrations';
+import { OrderEntity } from '../../src/infrastructure/orders/order.entity';
 import { eventually } from '../support/eventually';
 import { serving, start, useFreshStores } from '../support/in-process';
 import { largestOrder } from '../support/largest-order';
@@ -41,6 +42,20 @@ describeEach(LAYOUTS.filter((layout) => !layout.includes('+')))('database: %s', 
         ({ operation, rows }) => `${operation.verb} ${rows.length} ${operation.entity.name}`,
       ),
     ).toEqual(['update 1 OrderEntity', 'delete 1 OrderItemEntity', 'insert 1 OrderItemEntity']);
+  });
+
+  test('a look-up gives the entity that TypeORM gives, with its children and empty columns', async () => {
+    const order = newOrder({ note: 'Ring twice' });
+    order.confirm();
+    order.ship({ carrier: 'An Post' });
+    order.addCheckpoint({ description: 'Collected' });
+    await storage.repository.save(order, NOBODY);
+    const relations = { items: true, shipments: true, checkpoints: true };
+    const expected = await database.read((manager) =>
+      manager.find(OrderEntity, { where: { id: order.id }, relations }),
+    );
+    expect(expected[0].checkpoints).toHaveLength(1);
+    expect(await database.lookupBy(OrderEntity, 'id')({ id: order.id })).toEqual(expected);
   });
 
   test('the largest order is stored whole, or not at all', async () => {

@@ -1,7 +1,6 @@
 import type { EntityMetadata } from 'typeorm';
 import type { ColumnMetadata } from '../orm/column-types';
-
-type Values = Record<string, unknown>;
+import type { Values } from './hydrator';
 
 /** One value that each row of a batch carries, for or against a column. */
 export interface Field {
@@ -38,32 +37,6 @@ export function asJson(
     return record;
   });
   return JSON.stringify(records);
-}
-
-/** Makes an entity of the columns' values, which are given by number, with room for `others`. */
-export function hydrator(
-  columns: readonly ColumnMetadata[],
-  others: readonly string[] = [],
-): (values: ArrayLike<unknown>) => Values {
-  const setters = columns.map(({ propertyName, embeddedMetadata, transformer }) => ({
-    propertyName,
-    embeddedIn: embeddedMetadata?.parentPropertyNames ?? [],
-    transformers: [transformer ?? []].flat().reverse(),
-  }));
-  // Copies of one object share its shape. Adding a property to a copy costs V8 a new one each time.
-  const names = [...setters.map((s) => s.embeddedIn[0] ?? s.propertyName), ...others];
-  const blank = Object.fromEntries(names.map((name) => [name, null]));
-  return (values) => {
-    const entity: Values = { ...blank };
-    setters.forEach(({ propertyName, embeddedIn, transformers }, n) => {
-      let value = values[n];
-      for (const transformer of transformers) value = transformer.from(value);
-      let owner = entity;
-      for (const name of embeddedIn) owner = (owner[name] ??= {}) as Values;
-      owner[propertyName] = value;
-    });
-    return entity;
-  };
 }
 
 /** The columns of these properties, those of an embedded entity included. */
