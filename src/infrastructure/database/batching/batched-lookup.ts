@@ -1,3 +1,5 @@
+import { EARLY_BATCH } from './early-start';
+
 export type Lookup<Key, Row> = (key: Key) => Promise<Row[]>;
 
 /** The values of a row. The last is the number of the key that found it. */
@@ -9,34 +11,51 @@ interface Asker {
   readonly reject: (error: unknown) => void;
 }
 
+interface Batch<Key> {
+  readonly keys: (Key & { n: number })[];
+  readonly askers: Asker[];
+  readonly departure: NodeJS.Immediate;
+}
+
 const MAX_KEYS = 250;
 
 /**
- * Answers the look-ups of one turn of the event loop with one query. It is no cache: the query
- * always starts after the caller asked, so it sees everything that was committed before then.
+ * Answers the look-ups of one turn of the event loop together. It is no cache: the query always
+ * starts after the caller asked, so it sees everything that was committed before then.
  */
 export function batchedLookup<Key extends object>(
   fetch: (keys: (Key & { n: number })[]) => Promise<readonly FoundRow[]>,
 ): Lookup<Key, FoundRow> {
-  let open: { keys: (Key & { n: number })[]; askers: Asker[] } | undefined;
+  let open: Batch<Key> | undefined;
+  let underWay = 0;
 
-  const send = async (batch: NonNullable<typeof open>): Promise<void> => {
+  const send = async (batch: Batch<Key>): Promise<void> => {
     if (open === batch) open = undefined;
+    clearImmediate(batch.departure);
+    underWay++;
     try {
       for (const row of await fetch(batch.keys)) batch.askers[row.at(-1) as number]?.rows.push(row);
       for (const { resolve, rows } of batch.askers) resolve(rows);
     } catch (error) {
       for (const { reject } of batch.askers) reject(error);
     }
+    underWay--;
+  };
+
+  const begin = (): Batch<Key> => {
+    const batch: Batch<Key> = {
+      keys: [],
+      askers: [],
+      departure: setImmediate(() => void send(batch)),
+    };
+    return batch;
   };
 
   return (key) =>
     new Promise((resolve, reject) => {
-      if (!open || open.keys.length >= MAX_KEYS) {
-        const batch = (open = { keys: [], askers: [] });
-        setImmediate(() => void send(batch));
-      }
+      if (!open || open.keys.length >= MAX_KEYS) open = begin();
       open.keys.push({ n: open.keys.length, ...key });
       open.askers.push({ rows: [], resolve, reject });
+      if (underWay === 0 && open.keys.length >= EARLY_BATCH) void send(open);
     });
 }

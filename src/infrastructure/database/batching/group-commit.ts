@@ -1,5 +1,6 @@
 import { StoreUnavailable } from '../../../application/store-errors';
 import type { Write } from '../operation';
+import { EARLY_BATCH } from './early-start';
 
 interface Change {
   readonly subject: string;
@@ -20,6 +21,7 @@ const PATIENCE_MS = 25;
 export class GroupCommit {
   #waiting: Change[] = [];
   #busy = false;
+  #atEndOfTurn: NodeJS.Immediate | undefined;
 
   constructor(private readonly transact: (writes: Write[]) => Promise<void>) {}
 
@@ -33,19 +35,24 @@ export class GroupCommit {
 
   #schedule(): void {
     if (this.#busy || this.#waiting.length === 0) return;
+    if (this.#waiting.length >= EARLY_BATCH) this.#send();
+    else this.#atEndOfTurn ??= setImmediate(() => this.#send());
+  }
+
+  #send(): void {
+    clearImmediate(this.#atEndOfTurn);
+    this.#atEndOfTurn = undefined;
     this.#busy = true;
-    setImmediate(() => {
-      let released = false;
-      const release = (): void => {
-        if (released) return;
-        released = true;
-        clearTimeout(timer);
-        this.#busy = false;
-        this.#schedule();
-      };
-      const timer = setTimeout(release, PATIENCE_MS);
-      void this.#commitGroup(this.#takeGroup()).then(release);
-    });
+    let released = false;
+    const release = (): void => {
+      if (released) return;
+      released = true;
+      clearTimeout(timer);
+      this.#busy = false;
+      this.#schedule();
+    };
+    const timer = setTimeout(release, PATIENCE_MS);
+    void this.#commitGroup(this.#takeGroup()).then(release);
   }
 
   #takeGroup(): Change[] {
