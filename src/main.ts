@@ -10,6 +10,8 @@ import {
 
 // On a large machine V8 lets the heap grow fourfold between full collections. This halves the peak.
 setFlagsFromString('--heap-growing-percent=50');
+// After a burst V8 would take a request's objects for long-lived ones, and collect them the slow way.
+setFlagsFromString('--no-allocation-site-pretenuring');
 
 async function main(): Promise<never> {
   guardStandardStreams();
