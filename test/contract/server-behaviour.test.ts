@@ -1,10 +1,14 @@
 // What the adapter relies on in EventStoreDB. The real server is the judge, and the test server
 // has to pass too. test/integration/secure-server.test.ts has what takes a server of its own.
-import { collectPage } from '../../src/infrastructure/event-store/eventstoredb/bounded-read';
+import { readPage } from '../../src/infrastructure/event-store/eventstoredb/bounded-read';
 import { parseConnectionString } from '../../src/infrastructure/event-store/eventstoredb/connection-string';
 import { newEvent } from '../../src/infrastructure/event-store/eventstoredb/event-encoding';
 import { scanLog } from '../../src/infrastructure/event-store/eventstoredb/log-scan';
 import { NodeClient } from '../../src/infrastructure/event-store/eventstoredb/node-client';
+import {
+  inStream,
+  nearestInLog,
+} from '../../src/infrastructure/event-store/eventstoredb/read-requests';
 import { loadTls } from '../../src/infrastructure/event-store/eventstoredb/tls';
 import { describeOnServer, useEventStoreDb } from '../support/event-store-db';
 import { eventually } from '../support/eventually';
@@ -37,13 +41,11 @@ describeOnServer('the server', () => {
       .append(name, expected, events)
       .catch((error) => `${error.type} ${error.actualVersion ?? ''}`.trim());
   const read = (options = {}, name = stream) =>
-    collectPage(client.readStream(name, { ...options, ...BOUNDS }), BOUNDS.deadline);
+    readPage(client, BOUNDS, inStream(name, { maxCount: 10_000, ...options }));
   const shown = async (options?) => numbers((await read(options)).items);
   const settings = async () => (await read({}, `$$${stream}`)).items.at(-1).data;
-  const nearest = async (direction, fromPosition) => {
-    const all = client.readAll({ direction, fromPosition, maxCount: 1, ...BOUNDS });
-    return (await collectPage(all, BOUNDS.deadline)).items[0];
-  };
+  const nearest = async (direction, fromPosition) =>
+    (await readPage(client, BOUNDS, nearestInLog(direction, fromPosition))).items[0];
   const scan = (request = {}) =>
     scanLog(
       client,

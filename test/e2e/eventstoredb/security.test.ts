@@ -165,7 +165,7 @@ const credentials = { username: 'order trail', password: PASSWORD };
       { DEBUG: 'esdb:*' },
     );
     expect(code).toBe(0);
-    expect(output).toContain('readStream');
+    expect(output).toContain('esdb:connection');
     const header = Buffer.from(`order trail:${PASSWORD}`).toString('base64');
     for (const secret of [PASSWORD, encodeURIComponent(PASSWORD), header]) {
       expect(output).not.toContain(secret);

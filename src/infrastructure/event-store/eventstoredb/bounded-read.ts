@@ -1,9 +1,8 @@
-import {
-  type RecordedEvent as ServerEvent,
-  type ResolvedEvent,
-  StreamNotFoundError,
-  type StreamingRead,
-} from '@eventstore/db-client';
+import type { RecordedEvent as ServerEvent } from '@eventstore/db-client';
+import { convertGrpcRecord, convertToCommandError } from '@eventstore/db-client/dist/utils';
+import type { ReadReq, ReadResp } from '@eventstore/db-client/generated/streams_pb';
+import type { CallBounds } from './connection';
+import type { NodeClient } from './node-client';
 
 export interface Page {
   readonly items: ServerEvent[];
@@ -17,25 +16,30 @@ export interface Page {
  * Drains a read. A page that is still arriving after half of its time is cut short, as a page of
  * large events on a slow link would else never finish.
  */
-export function collectPage(read: StreamingRead<ResolvedEvent>, deadlineMs: number): Promise<Page> {
-  const cutAt = performance.now() + deadlineMs / 2;
+export function readPage(client: NodeClient, bounds: CallBounds, request: ReadReq): Promise<Page> {
+  const cutAt = performance.now() + bounds.deadline / 2;
+  const call = client.read(request, bounds);
   const items: ServerEvent[] = [];
-  let cutShort = false;
+  let found = true;
 
-  // Listeners, not a loop: the client emits errors before a loop starts and after it is left.
   return new Promise((resolve, reject) => {
-    read.on('error', (error: Error) => {
-      if (error instanceof StreamNotFoundError) resolve({ items, found: false, cutShort });
-      else reject(error);
-    });
-    read.on('end', () => resolve({ items, found: true, cutShort }));
-    read.on('data', ({ event }: ResolvedEvent) => {
-      if (cutShort || !event) return;
-      items.push(event);
+    const finish = (cutShort: boolean): void => {
+      // Only a full collection frees an HTTP/2 stream, and with it whatever its listeners hold.
+      call.removeAllListeners().on('error', ignore);
+      resolve({ items, found, cutShort });
+    };
+    call.on('error', (error) => reject(convertToCommandError(error)));
+    call.on('end', () => finish(false));
+    call.on('data', (response: ReadResp) => {
+      if (response.hasStreamNotFound()) found = false;
+      const record = response.getEvent()?.getEvent();
+      if (!record) return;
+      items.push(convertGrpcRecord(record));
       if (performance.now() < cutAt) return;
-      cutShort = true;
-      resolve({ items, found: true, cutShort });
-      read.cancel().catch(reject);
+      finish(true);
+      call.cancel();
     });
   });
 }
+
+function ignore(): void {}

@@ -9,6 +9,8 @@ import { loadTls } from './tls';
 export type CallBounds = BaseOptions & { readonly deadline: number };
 export type Action<T> = (client: NodeClient, bounds: CallBounds) => Promise<T>;
 
+const OVER = new Error('The call is over.');
+
 /** One attempt to reach the leader, shared by all calls until one of them meets an outage. */
 class Route {
   /** The calls under way, each as the function that fails it. */
@@ -111,6 +113,8 @@ export class Connection {
     } finally {
       clearTimeout(timer);
       route.calls.delete(fail);
+      // Until it settles, `abandoned` holds on to the result of the race.
+      fail(OVER);
       if (route !== this.current && route.calls.size === 0) {
         void route.close().then(() => this.routes.delete(route));
       }

@@ -1,6 +1,6 @@
 import type { AllStreamRecordedEvent, Direction, ReadPosition } from '@eventstore/db-client';
 import type { FeedPage } from '../event-store';
-import { collectPage } from './bounded-read';
+import { readPage } from './bounded-read';
 import type { Connection } from './connection';
 import { UnexplainedFailure } from './errors';
 import { summaryOf } from './event-encoding';
@@ -12,6 +12,7 @@ import {
   positionOf,
 } from './log-position';
 import { scanLog } from './log-scan';
+import { nearestInLog } from './read-requests';
 
 export const FEED_PAGE_EVENTS = 500;
 /** So much of the log is searched in a moment, whatever it holds. */
@@ -80,16 +81,12 @@ export class Feed {
     }
   }
 
-  /** The first event at or after a position, or the last one before it. */
   private async nearest(
     direction: Direction,
     fromPosition: ReadPosition,
   ): Promise<LogPosition | undefined> {
     const { items } = await this.connection.call('$all', (client, bounds) =>
-      collectPage(
-        client.readAll({ direction, fromPosition, maxCount: 1, ...bounds }),
-        bounds.deadline,
-      ),
+      readPage(client, bounds, nearestInLog(direction, fromPosition)),
     );
     return items[0] && positionOf(items[0] as AllStreamRecordedEvent);
   }

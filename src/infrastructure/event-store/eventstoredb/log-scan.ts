@@ -1,10 +1,10 @@
 import type { AllStreamRecordedEvent, Position } from '@eventstore/db-client';
 import { convertGrpcRecord, convertToCommandError } from '@eventstore/db-client/dist/utils';
-import { Empty } from '@eventstore/db-client/generated/shared_pb';
 import { ReadReq, type ReadResp } from '@eventstore/db-client/generated/streams_pb';
 import type { CallBounds } from './connection';
 import { compare } from './log-position';
 import type { NodeClient } from './node-client';
+import { logFrom, withIdsAsText } from './read-requests';
 
 /** How many events the server looks through in one step. It sends a checkpoint every other step. */
 const SEARCH_WINDOW = 256;
@@ -67,20 +67,14 @@ export function scanLog<T>(
 }
 
 function toMessage({ streamPrefix, after, limit, isFar }: ScanRequest): ReadReq {
-  const { AllOptions, FilterOptions, Position, SubscriptionOptions, UUIDOption } = ReadReq.Options;
-  const from = after
-    ? new AllOptions().setPosition(
-        new Position().setCommitPosition(`${after.commit}`).setPreparePosition(`${after.prepare}`),
-      )
-    : new AllOptions().setStart(new Empty());
+  const { FilterOptions, SubscriptionOptions } = ReadReq.Options;
   const filter = new FilterOptions()
     .setStreamIdentifier(new FilterOptions.Expression().setPrefixList([streamPrefix]))
     .setMax(SEARCH_WINDOW)
     .setCheckpointintervalmultiplier(2);
-  const options = new ReadReq.Options()
-    .setAll(from)
-    .setFilter(filter)
-    .setUuidOption(new UUIDOption().setString(new Empty()));
+  const options = withIdsAsText()
+    .setAll(logFrom(after ?? 'start'))
+    .setFilter(filter);
   // A read, unlike a subscription, begins with the event at its position.
   if (isFar) options.setSubscription(new SubscriptionOptions());
   else options.setCount(`${limit + 1}`);

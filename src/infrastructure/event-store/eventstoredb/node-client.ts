@@ -34,7 +34,7 @@ export interface Gossip {
   readonly others: readonly string[];
 }
 
-/** The official client, tied to one node, with a deadline on reads and a channel that closes. */
+/** The official client, tied to one node, with a deadline on every call and a channel that closes. */
 export class NodeClient extends EventStoreDBClient {
   private readonly sockets: SocketOwner;
   private readonly channel: Channel;

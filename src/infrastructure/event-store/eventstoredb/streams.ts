@@ -1,14 +1,12 @@
-import type { ReadStreamOptions } from '@eventstore/db-client';
 import type { Expected } from './append-channel';
-import { collectPage, type Page } from './bounded-read';
-import type { CallBounds, Connection } from './connection';
+import { type Page, readPage } from './bounded-read';
+import type { Connection } from './connection';
 import { confirmLeader } from './discovery';
 import type { NewEvent } from './event-encoding';
-import type { NodeClient } from './node-client';
+import { inStream, type Range } from './read-requests';
 
 const FIRST_LOOK_MS = 50;
 const LONGEST_WAIT_MS = 400;
-const FROM_THE_END = { direction: 'backwards', fromRevision: 'end' } as const;
 
 /** Single, bounded calls on streams, by their physical names. */
 export class Streams {
@@ -33,7 +31,7 @@ export class Streams {
 
       for (let wait = FIRST_LOOK_MS + 3 * this.usualAnswerMs; ; wait *= 2) {
         if (await settlesWithin(Math.min(wait, LONGEST_WAIT_MS), answer)) return answer;
-        const look = readPage(client, bounds, stream, range).then(
+        const look = readPage(client, bounds, inStream(stream, range)).then(
           ({ items }) => items.find(({ id }) => id === events.at(-1)?.id)?.revision,
           () => undefined,
         );
@@ -47,33 +45,28 @@ export class Streams {
     await this.connection.call(stream, (client, bounds) => client.tombstoneStream(stream, bounds));
   }
 
-  readPage(stream: string, range: ReadStreamOptions): Promise<Page> {
+  readPage(stream: string, range: Range): Promise<Page> {
     return this.connection.call(stream, (client, bounds) =>
-      readPage(client, bounds, stream, range),
+      readPage(client, bounds, inStream(stream, range)),
     );
   }
 
   /** Newest first. */
   readLast(stream: string, maxCount = 1): Promise<Page> {
-    return this.readPage(stream, { ...FROM_THE_END, maxCount });
+    return this.readPage(stream, fromTheEnd(maxCount));
   }
 
   /** From a node that the rest of its cluster takes for the leader. */
   readLastConfirmed(stream: string): Promise<Page> {
     return this.connection.call(stream, async (client, bounds) => {
       await confirmLeader(client, bounds.deadline);
-      return readPage(client, bounds, stream, { ...FROM_THE_END, maxCount: 1 });
+      return readPage(client, bounds, inStream(stream, fromTheEnd(1)));
     });
   }
 }
 
-function readPage(
-  client: NodeClient,
-  bounds: CallBounds,
-  stream: string,
-  range: ReadStreamOptions,
-): Promise<Page> {
-  return collectPage(client.readStream(stream, { ...range, ...bounds }), bounds.deadline);
+function fromTheEnd(maxCount: number): Range {
+  return { direction: 'backwards', fromRevision: 'end', maxCount };
 }
 
 function settlesWithin(ms: number, promise: Promise<unknown>): Promise<boolean> {
