@@ -16,7 +16,8 @@ import type { Job, WorkerFault } from './sqlite-worker';
 
 /** A thread cannot be interrupted while it waits for a lock, so it waits briefly, and again. */
 const BUSY_TIMEOUT_MS = 50;
-const COMMITS_PER_CHECKPOINT = 100;
+/** A commit's flush waits behind a checkpoint's, so each is kept short. */
+const COMMITS_PER_CHECKPOINT = 30;
 /** A file of this size is written anew in a moment. */
 const QUICK_VACUUM_BYTES = 16 * 1024 * 1024;
 
