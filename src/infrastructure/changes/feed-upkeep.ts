@@ -4,11 +4,14 @@ import {
   type OnApplicationBootstrap,
   type OnModuleDestroy,
 } from '@nestjs/common';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { SETTINGS } from '../config/config.module';
 import type { Settings } from '../config/settings';
 import { Background } from '../instances/background';
 import { FaultLog } from '../logging/fault-log';
 import { SqlChangeFeed } from './sql-change-feed';
+
+const BUSY_PAUSE_MS = 100;
 
 export function daysAgo(days: number): string {
   return new Date(Date.now() - days * 24 * 3600 * 1000).toISOString();
@@ -28,15 +31,21 @@ export class FeedUpkeep implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   onApplicationBootstrap(): void {
-    const { sequencer, tables } = this.feed;
-    this.#background.start({ everyMs: 1000, run: () => sequencer.catchUp() });
+    this.#background.start({ everyMs: 1000, run: () => this.#number() });
     this.#background.start({
       everyMs: 60_000,
-      run: () => tables.sweep(daysAgo(this.settings.changeDays)),
+      run: () => this.feed.tables.sweep(daysAgo(this.settings.changeDays)),
     });
   }
 
   onModuleDestroy(): Promise<void> {
     return this.#background.stop();
+  }
+
+  /** Writes wait for the commit that numbers entries, so while they keep coming it is kept small. */
+  async #number(): Promise<boolean> {
+    const isBusy = await this.feed.sequencer.catchUp();
+    if (isBusy) await sleep(BUSY_PAUSE_MS);
+    return isBusy;
   }
 }

@@ -25,15 +25,18 @@ const moveHead = updater(ChangeBoundsEntity, {
  */
 export class Sequencer {
   #running: Promise<unknown> = Promise.resolve();
-  #next: Promise<void> | undefined;
+  #next: Promise<boolean> | undefined;
 
   constructor(
     private readonly database: Database,
     private readonly tables: ChangeTables,
   ) {}
 
-  /** Covers all that was committed before the call. Callers that come together share one run. */
-  catchUp(): Promise<void> {
+  /**
+   * Covers all that was committed before the call, and tells whether anything was waiting. Callers
+   * that come together share one run.
+   */
+  catchUp(): Promise<boolean> {
     return (this.#next ??= this.#running.then(() => {
       const run = this.#numberAll();
       [this.#next, this.#running] = [undefined, run.catch(() => undefined)];
@@ -45,10 +48,11 @@ export class Sequencer {
    * An order's next change is begun after its last is committed. So whatever precedes an entry up to
    * `last` was committed before the pages are read, even where a read sees no single snapshot.
    */
-  async #numberAll(): Promise<void> {
+  async #numberAll(): Promise<boolean> {
     const last = await this.database.read((manager) => manager.maximum(PendingChangeEntity, 'seq'));
-    if (last === null) return;
+    if (last === null) return false;
     while (await untilNoConflict(() => this.#numberPage(last)));
+    return true;
   }
 
   async #numberPage(last: number): Promise<boolean> {
