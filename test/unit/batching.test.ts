@@ -37,18 +37,35 @@ describe.each(Object.keys(KINDS))('%s', (kind) => {
     expect(sent).toEqual([[0, 1, 2]]);
   });
 
-  test('of many, the first leave at once and the rest together, each of them once', async () => {
+  test('of many, the first leave at once and the rest later, each of them once', async () => {
     const numbers = range(5 * EARLY_BATCH);
-    const [first, rest] = [numbers.slice(0, EARLY_BATCH), numbers.slice(EARLY_BATCH)];
     const asked = numbers.map(ask);
-    expect(sent).toEqual([first]);
+    expect(sent).toEqual([range(EARLY_BATCH)]);
     await Promise.all(asked);
     await endOfTurn();
-    expect(sent).toEqual([first, rest]);
+    expect(sent.flat()).toEqual(numbers);
+    expect(sent[1].length).toBeGreaterThan(EARLY_BATCH);
   });
 
   test('none joins a batch that has left', async () => {
     await Promise.all([...range(EARLY_BATCH), 0].map(ask));
     expect(sent).toEqual([range(EARLY_BATCH), [0]]);
   });
+});
+
+test('callers who come back as soon as they are answered settle into two even groups', async () => {
+  const sizes = [];
+  const groups = new GroupCommit(async (writes) => {
+    sizes.push(writes.length);
+    await endOfTurn();
+  });
+  await Promise.all(
+    range(6 * EARLY_BATCH).map(async (caller) => {
+      while (sizes.length < 8) {
+        await groups.commit(`${caller}`, [{ rows: [caller] }]);
+        await endOfTurn();
+      }
+    }),
+  );
+  expect(sizes.slice(4, 8)).toEqual(Array(4).fill(3 * EARLY_BATCH));
 });

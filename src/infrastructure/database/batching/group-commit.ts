@@ -21,6 +21,7 @@ const PATIENCE_MS = 25;
 export class GroupCommit {
   #waiting: Change[] = [];
   #busy = false;
+  #lastSize = 0;
   #atEndOfTurn: NodeJS.Immediate | undefined;
 
   constructor(private readonly transact: (writes: Write[]) => Promise<void>) {}
@@ -57,13 +58,17 @@ export class GroupCommit {
 
   #takeGroup(): Change[] {
     const group = new Map<string, Change>();
+    // Callers come back once answered. In two even halves, one is served while the other commits.
+    const half = Math.max(EARLY_BATCH, (this.#waiting.length + this.#lastSize) / 2);
     let rowCount = 0;
     this.#waiting = this.#waiting.filter((change) => {
-      if (rowCount >= MAX_GROUP_ROWS || group.has(change.subject)) return true;
+      const isFull = group.size >= half || rowCount >= MAX_GROUP_ROWS;
+      if (isFull || group.has(change.subject)) return true;
       group.set(change.subject, change);
       for (const { rows } of change.writes) rowCount += rows.length;
       return false;
     });
+    this.#lastSize = group.size;
     // Instances that lock rows in the same order seldom deadlock.
     return [...group.values()].sort((a, b) => (a.subject < b.subject ? -1 : 1));
   }
