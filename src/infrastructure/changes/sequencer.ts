@@ -68,7 +68,7 @@ export class Sequencer {
       return { position, mark, entry, occurredAt: entry.occurredAt, addedAt };
     });
     const end = rows.at(-1) ?? head;
-    await this.database.commit('changes', [
+    await this.database.commitAlone([
       moveHead([
         { ...BOUNDS_ROW, expected: head.mark, headPosition: end.position, headMark: end.mark },
       ]),

@@ -118,6 +118,11 @@ export class Database {
     return this.#whenOpen(() => this.#groups.commit(subject, writes));
   }
 
+  /** As `commit`, for background work that is too large to keep a group of requests waiting. */
+  commitAlone(writes: Write[]): Promise<void> {
+    return this.#whenOpen(() => this.#commitFenced(writes));
+  }
+
   /** The entities whose indexed property `by` has a given value: whole, or `only` some of each. */
   lookupBy<
     Entity extends object,
