@@ -21,7 +21,7 @@ export interface Dialect {
   equals(column: string, key: string): string;
   /** The expression that selects a column. */
   read(alias: string, column: ColumnMetadata): string;
-  /** A subquery that gives its rows as a JSON array, or null. Each has its values by number. */
+  /** A subquery that gives its rows as an array for JSON, or null. Each has its values by number. */
   jsonRows(values: readonly string[], from: string): string;
   /** The values as one JSON array, where the driver reads that quicker than a column each. */
   readonly jsonRow?: (values: readonly string[]) => string;

@@ -34,13 +34,17 @@ export const postgresDialect: Dialect = {
   equals: (column, key) => `${column} = ANY (ARRAY[${key}])`,
   read: (alias, column) =>
     column.type === 'timestamptz'
-      ? `to_char(${alias}.${columnName(column)} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`
+      ? asUtcText(`${alias}.${columnName(column)}`)
       : `${alias}.${columnName(column)}`,
-  jsonRows: (values, from) =>
-    `(SELECT json_agg(json_build_array(${values.join(', ')})) FROM ${from})`,
+  jsonRows: (values, from) => `ARRAY(SELECT json_build_array(${values.join(', ')}) FROM ${from})`,
   jsonRow: (values) => `json_build_array(${values.join(', ')})`,
   longText: (expression) => expression,
 };
+
+/** The casts spare the parser a search among each function's variants. */
+function asUtcText(time: string): string {
+  return `to_char(${time} AT TIME ZONE 'UTC'::text, 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"'::text)`;
+}
 
 function recordset(fields: readonly Field[], parameter = 1): string {
   const columns = list(fields, ({ name, column }) => `"${name}" ${String(column.type)}`);
