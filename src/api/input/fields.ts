@@ -1,5 +1,10 @@
 import { ApiProperty, type ApiPropertyOptions } from '@nestjs/swagger';
-import { ValidateBy } from 'class-validator';
+import {
+  Validate,
+  type ValidationArguments,
+  ValidatorConstraint,
+  type ValidatorConstraintInterface,
+} from 'class-validator';
 import { InvalidValue } from '../../domain/errors';
 import { parseBoolean } from '../../domain/values/fields';
 import { parsePastInstant } from '../../domain/values/instant';
@@ -15,6 +20,22 @@ export type Exactly<Fields, Body> = AllOf<Fields> &
   Record<Exclude<keyof Body, keyof Fields>, never>;
 
 type Parser = (input: unknown) => unknown;
+type FaultFinder = (input: unknown) => string | undefined;
+
+@ValidatorConstraint({ name: 'field' })
+class IsFaultless implements ValidatorConstraintInterface {
+  validate(_input: unknown, args: ValidationArguments): boolean {
+    return faultIn(args) === undefined;
+  }
+
+  defaultMessage(args: ValidationArguments): string {
+    return faultIn(args) ?? '';
+  }
+}
+
+function faultIn({ value, constraints }: ValidationArguments): string | undefined {
+  return (constraints[0] as FaultFinder)(value);
+}
 
 const fieldsByDto = new Map<object, Map<string, DtoClass | undefined>>();
 
@@ -33,7 +54,7 @@ export function Field(
   nested?: DtoClass,
 ): PropertyDecorator {
   const isOptional = schema.required === false;
-  const faultOf = (input: unknown): string | undefined => {
+  const faultOf: FaultFinder = (input) => {
     try {
       if (!(isOptional && isAbsent(input))) parse(input);
       return undefined;
@@ -47,13 +68,7 @@ export function Field(
     const fields = fieldsByDto.get(dto) ?? new Map(fieldsOf(Object.getPrototypeOf(dto) as object));
     fieldsByDto.set(dto, fields.set(String(name), nested));
     ApiProperty(schema)(prototype, name);
-    ValidateBy({
-      name: 'field',
-      validator: {
-        validate: (input: unknown) => faultOf(input) === undefined,
-        defaultMessage: (args) => faultOf(args?.value) ?? '',
-      },
-    })(prototype, name);
+    Validate(IsFaultless, [faultOf])(prototype, name);
   };
 }
 
