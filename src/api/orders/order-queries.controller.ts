@@ -29,7 +29,7 @@ export class OrderQueriesController {
     const limit = Number(query.limit ?? DEFAULT_LIMIT);
     const { orders, next } = await this.queries.list(query.toFilter(), limit);
     return {
-      data: orders.map((order) => toOrderView(order.memento)),
+      data: orders.map(toOrderView),
       nextCursor: next ? listCursor(next) : null,
     };
   }

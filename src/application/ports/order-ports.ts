@@ -37,8 +37,11 @@ export interface OrderFilter {
   readonly after?: ListPosition;
 }
 
+/** Plain data, since nothing that is listed is there to be changed. */
+export type ListedOrder = Order['memento'];
+
 export interface OrderPage {
-  readonly orders: readonly Order[];
+  readonly orders: readonly ListedOrder[];
   readonly next: ListPosition | undefined;
 }
 

@@ -4,7 +4,6 @@ import type {
   OrderFilter,
   OrderPage,
 } from '../../application/ports/order-ports';
-import { Order } from '../../domain/order/order';
 import { orderIdFor } from '../../domain/order/tracking-number';
 import { emailKey } from '../../domain/values/email';
 import { OrderShipmentEntity } from './order-shipment.entity';
@@ -26,8 +25,7 @@ export class SqlOrderCatalog implements OrderCatalog {
     const orders = found
       .slice(0, limit)
       // An order can change while it is being found.
-      .filter(({ state }) => !state.isDeleted && state.status === (filter.status ?? state.status))
-      .map((memento) => Order.fromMemento(memento));
+      .filter(({ state }) => !state.isDeleted && state.status === (filter.status ?? state.status));
     return {
       orders,
       next: last && { createdAt: last.createdAt, trackingNumber: last.trackingNumber },
@@ -53,7 +51,7 @@ export class SqlOrderCatalog implements OrderCatalog {
     const last = found.length > limit ? found[limit - 1] : undefined;
     const mementos = await Promise.all(found.slice(0, limit).map(({ id }) => this.rows.load(id)));
     return {
-      orders: mementos.flatMap((memento) => (memento ? Order.fromMemento(memento) : [])),
+      orders: mementos.filter((memento) => memento !== undefined),
       next: last && { createdAt: last.createdAt, trackingNumber: last.trackingNumber },
     };
   }

@@ -1,11 +1,11 @@
-import type { Order } from '../../../domain/order/order';
+import type { ListedOrder } from '../../../application/ports/order-ports';
 import { subtotalOf } from '../../../domain/order/pricing';
 import type { Shipment } from '../../../domain/order/shipment';
 import type { Address } from '../../../domain/values/address';
 import { formatAmount } from '../../../domain/values/money';
 import { csvText } from './csv-text';
 
-type Cell = (order: Order) => string;
+type Cell = (order: ListedOrder) => string;
 
 const address =
   (field: keyof Address): Cell =>
@@ -25,7 +25,7 @@ export const CSV_COLUMNS: Readonly<Record<string, Cell>> = {
   Reference: ({ state }) => csvText(state.reference),
   Status: ({ state }) => state.status,
   'Placed (UTC)': ({ state }) => clock(state.createdAt),
-  'Changed (UTC)': ({ memento }) => clock(memento.updatedAt),
+  'Changed (UTC)': ({ updatedAt }) => clock(updatedAt),
   'Customer id': ({ state }) => csvText(state.customerId),
   'E-mail': ({ state }) => csvText(state.email),
   Phone: ({ state }) => csvText(state.phone),
@@ -45,7 +45,7 @@ export const CSV_COLUMNS: Readonly<Record<string, Cell>> = {
   Carriers: parcels(({ carrier }) => carrier),
   "Carriers' numbers": parcels(({ carrierTrackingNumber }) => carrierTrackingNumber),
   Note: ({ state }) => csvText(state.note),
-  Deleted: ({ isDeleted }) => (isDeleted ? 'yes' : 'no'),
+  Deleted: ({ state }) => (state.isDeleted ? 'yes' : 'no'),
   Erased: ({ state }) => (state.erasedAt ? 'yes' : 'no'),
   'Order id': ({ id }) => id,
 };

@@ -1,5 +1,4 @@
-import type { OrderPage } from '../../../application/ports/order-ports';
-import type { Order } from '../../../domain/order/order';
+import type { ListedOrder, OrderPage } from '../../../application/ports/order-ports';
 import { listCursor } from '../../orders/cursors';
 import type { Page } from '../../pages/document';
 import { type Html, html } from '../../pages/html';
@@ -60,7 +59,7 @@ function results({ cursor, ...typed }: Typed, { orders, next }: OrderPage): Html
   </section>`;
 }
 
-function row({ id, state }: Order): Html {
+function row({ id, state }: ListedOrder): Html {
   const { trackingNumber, reference, email, customerId, shippingAddress, billingAddress } = state;
   const [who, also] = [shippingAddress?.name ?? billingAddress?.name, email, customerId].filter(
     Boolean,
