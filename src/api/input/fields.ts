@@ -46,7 +46,8 @@ export function fieldsOf(dto: object): ReadonlyMap<string, DtoClass | undefined>
 
 /**
  * Declares a field once, for class-validator and for OpenAPI. The rule is the domain's own parser,
- * so that the API and the aggregate cannot disagree about what is valid.
+ * so that the API and the aggregate cannot disagree about what is valid. An optional field is in
+ * a group of its own name, which is checked only when the field is given.
  */
 export function Field(
   parse: Parser,
@@ -56,7 +57,7 @@ export function Field(
   const isOptional = schema.required === false;
   const faultOf: FaultFinder = (input) => {
     try {
-      if (!(isOptional && isAbsent(input))) parse(input);
+      parse(input);
       return undefined;
     } catch (error) {
       if (error instanceof InvalidValue) return error.message;
@@ -68,7 +69,7 @@ export function Field(
     const fields = fieldsByDto.get(dto) ?? new Map(fieldsOf(Object.getPrototypeOf(dto) as object));
     fieldsByDto.set(dto, fields.set(String(name), nested));
     ApiProperty(schema)(prototype, name);
-    Validate(IsFaultless, [faultOf])(prototype, name);
+    Validate(IsFaultless, [faultOf], isOptional ? { groups: [String(name)] } : {})(prototype, name);
   };
 }
 

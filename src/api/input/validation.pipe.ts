@@ -5,7 +5,6 @@ import { type FieldError, Problem } from '../problem';
 import { type DtoClass, fieldsOf, isObject } from './fields';
 
 const MAX_ERRORS = 50;
-const OPTIONS = { forbidUnknownValues: false };
 
 /** Turns a body or a query into its DTO, or refuses it with every fault named. */
 export class Validated implements PipeTransform {
@@ -47,9 +46,14 @@ function build(Dto: DtoClass, input: unknown, path: string, errors: FieldError[]
       message: unknownField(name, [...fields.keys()]),
     });
   }
-  for (const name of fields.keys()) dto[name] = isAbsent(input[name]) ? undefined : input[name];
+  const given: string[] = [];
+  for (const name of fields.keys()) {
+    dto[name] = isAbsent(input[name]) ? undefined : input[name];
+    if (dto[name] !== undefined) given.push(name);
+  }
 
-  const faults = fields.size > 0 ? validateSync(dto, OPTIONS) : [];
+  const options = { groups: given, strictGroups: true, always: true, forbidUnknownValues: false };
+  const faults = fields.size > 0 ? validateSync(dto, options) : [];
   for (const { property, constraints } of faults) {
     errors.push({ field: pathOf(property), message: constraints?.field ?? 'is not valid' });
   }
