@@ -31,16 +31,14 @@ export function hydrator(
   };
 }
 
-/** Objects that hold null at each path. Copies of one share its shape, which V8 is quick with. */
+/** Objects that hold null at each path. V8 makes a literal many times as fast as it makes a copy. */
 function blanksOf(paths: readonly Path[]): () => Values {
-  const original = Object.fromEntries(paths.map(([name]) => [name!, null]));
-  const embedded = Object.keys(original).flatMap((name) => {
-    const within = paths.filter((path) => path[0] === name && path.length > 1);
-    return within.length > 0 ? { name, blank: blanksOf(within.map((path) => path.slice(1))) } : [];
-  });
-  return () => {
-    const copy: Values = { ...original };
-    for (const { name, blank } of embedded) copy[name] = blank();
-    return copy;
-  };
+  const blank: Values = {};
+  for (const path of paths) {
+    let owner = blank;
+    for (const name of path.slice(0, -1)) owner = (owner[name] ??= {}) as Values;
+    owner[path.at(-1)!] = null;
+  }
+  // eslint-disable-next-line @typescript-eslint/no-implied-eval -- it holds only an entity's property names
+  return new Function(`return ${JSON.stringify(blank)}`) as () => Values;
 }
