@@ -1,25 +1,29 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job } from './background';
 
 /** The share of its time above which the event loop counts as busy. */
-const BUSY = 0.5;
+const BUSY = 0.4;
+const LOOK_MS = 20;
 
 /**
- * A job that can wait. `work` is told when to break off: after its first step if the process has
- * been busy since the last round, and else once it has worked for as long as it will rest.
+ * A job that can wait. Between its steps `work` asks whether to break off, which it should once
+ * the process has other work, or it has worked for as long as it will rest.
  */
 export function inSpareTime(
   everyMs: number,
-  work: (signal: AbortSignal, isTimeUp: () => boolean) => Promise<void>,
+  work: (signal: AbortSignal, isTimeUp: () => Promise<boolean>) => Promise<void>,
 ): Job {
-  let restBegan = performance.eventLoopUtilization();
   return {
     everyMs,
     run(signal) {
-      const isBusy = performance.eventLoopUtilization(restBegan).utilization > BUSY;
-      const endsAt = performance.now() + (isBusy ? 0 : everyMs);
-      return work(signal, () => performance.now() >= endsAt).finally(
-        () => (restBegan = performance.eventLoopUtilization()),
-      );
+      const endsAt = performance.now() + everyMs;
+      return work(signal, async () => performance.now() >= endsAt || (await isBusy()));
     },
   };
+}
+
+async function isBusy(): Promise<boolean> {
+  const before = performance.eventLoopUtilization();
+  await sleep(LOOK_MS);
+  return performance.eventLoopUtilization(before).utilization > BUSY;
 }

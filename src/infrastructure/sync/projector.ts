@@ -13,7 +13,7 @@ export interface Following {
   /** Every row has just been compared with its stream, so only those without rows are news. */
   readonly onlyWithoutRows?: boolean;
   /** Ends the round early, but only after a page that held nothing new. */
-  isTimeUp?(): boolean;
+  isTimeUp?(): Promise<boolean>;
   onPage?(aggregates: number): void;
   onCaughtUp?(id: string): void;
   onDiverged(id: string): void;
@@ -68,7 +68,7 @@ export class Projector<A extends Aggregate> {
         await this.#positions.set(this.#feed, (stored = position));
       following.onPage?.(latest.size);
       if (following.signal?.aborted) return;
-      if (!hasNews && !isHeldBack && following.isTimeUp?.()) return;
+      if (!hasNews && !isHeldBack && (await following.isTimeUp?.())) return;
     }
   }
 
