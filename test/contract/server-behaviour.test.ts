@@ -61,6 +61,26 @@ describeOnServer('the server', () => {
       expect(await peer.findLeader(BOUNDS.deadline).finally(() => peer.close())).toBe(leader);
   });
 
+  test('an event reads as it does with the official client, but for what is not JSON', async () => {
+    stream += '-é';
+    const json = (value) => new TextEncoder().encode(JSON.stringify(value));
+    const noted = { ...newEvent('Notéd', { text: '🫖' }), metadata: json({ caller: 'shop' }) };
+    const broken = {
+      ...newEvent('Broken', {}),
+      data: Uint8Array.of(123),
+      metadata: Uint8Array.of(1),
+    };
+    await append(-1, [noted, ...some(1), broken]);
+    const official = [];
+    for await (const { event } of client.readStream(stream, BOUNDS)) official.push(event);
+    const expected = [
+      ...official.slice(0, 2),
+      { ...official[2], data: undefined, metadata: undefined },
+    ];
+    expect(expected[0]).toMatchObject({ id: noted.id, data: { text: '🫖' } });
+    expect((await read()).items).toEqual(expected);
+  });
+
   describe('appends', () => {
     test('a conflict gives the revision that the stream is at', async () => {
       expect(await append(0, some(1))).toBe('wrong-expected-version no_stream');

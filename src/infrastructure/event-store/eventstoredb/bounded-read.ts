@@ -1,8 +1,9 @@
 import type { RecordedEvent as ServerEvent } from '@eventstore/db-client';
-import { convertGrpcRecord, convertToCommandError } from '@eventstore/db-client/dist/utils';
-import type { ReadReq, ReadResp } from '@eventstore/db-client/generated/streams_pb';
+import { convertToCommandError } from '@eventstore/db-client/dist/utils';
+import type { ReadReq } from '@eventstore/db-client/generated/streams_pb';
 import type { CallBounds } from './connection';
 import type { NodeClient } from './node-client';
+import type { ReadResponse } from './read-responses';
 
 export interface Page {
   readonly items: ServerEvent[];
@@ -30,11 +31,10 @@ export function readPage(client: NodeClient, bounds: CallBounds, request: ReadRe
     };
     call.on('error', (error) => reject(convertToCommandError(error)));
     call.on('end', () => finish(false));
-    call.on('data', (response: ReadResp) => {
-      if (response.hasStreamNotFound()) found = false;
-      const record = response.getEvent()?.getEvent();
-      if (!record) return;
-      items.push(convertGrpcRecord(record));
+    call.on('data', ({ event, isNotFound }: ReadResponse) => {
+      if (isNotFound) found = false;
+      if (!event) return;
+      items.push(event);
       if (performance.now() < cutAt) return;
       finish(true);
       call.cancel();

@@ -1,10 +1,11 @@
 import type { AllStreamRecordedEvent, Position } from '@eventstore/db-client';
-import { convertGrpcRecord, convertToCommandError } from '@eventstore/db-client/dist/utils';
-import { ReadReq, type ReadResp } from '@eventstore/db-client/generated/streams_pb';
+import { convertToCommandError } from '@eventstore/db-client/dist/utils';
+import { ReadReq } from '@eventstore/db-client/generated/streams_pb';
 import type { CallBounds } from './connection';
 import { compare } from './log-position';
 import type { NodeClient } from './node-client';
 import { logFrom, withIdsAsText } from './read-requests';
+import type { ReadResponse } from './read-responses';
 
 /** How many events the server looks through in one step. It sends a checkpoint every other step. */
 const SEARCH_WINDOW = 256;
@@ -47,17 +48,11 @@ export function scanLog<T>(
       resolve({ items, reachedEnd, checkpoint });
       call.off('data', receive).cancel();
     };
-    const receive = (response: ReadResp): void => {
-      const [record, mark] = [response.getEvent()?.getEvent(), response.getCheckpoint()];
-      if (response.hasCaughtUp()) return finish(true);
-      if (mark) {
-        const [commit, prepare] = [mark.getCommitPosition(), mark.getPreparePosition()];
-        checkpoint = { commit: BigInt(commit), prepare: BigInt(prepare) };
-      } else if (record) {
-        const event = convertGrpcRecord(record) as AllStreamRecordedEvent;
-        if (request.after && compare(event.position, request.after) <= 0) return;
-        items.push(keep(event));
-      } else return;
+    const receive = ({ event, checkpoint: mark, isCaughtUp }: ReadResponse): void => {
+      if (isCaughtUp) return finish(true);
+      if (mark) checkpoint = mark;
+      else if (!event || (request.after && compare(event.position, request.after) <= 0)) return;
+      else items.push(keep(event));
       if (items.length >= request.limit || performance.now() >= cutAt) finish(false);
     };
     call.on('data', receive);

@@ -2,8 +2,8 @@ import { type BaseOptions, EventStoreDBClient } from '@eventstore/db-client';
 import { GossipClient } from '@eventstore/db-client/generated/gossip_grpc_pb';
 import { type ClusterInfo, MemberInfo } from '@eventstore/db-client/generated/gossip_pb';
 import { Empty } from '@eventstore/db-client/generated/shared_pb';
-import { StreamsClient } from '@eventstore/db-client/generated/streams_grpc_pb';
-import type { ReadReq, ReadResp } from '@eventstore/db-client/generated/streams_pb';
+import { StreamsClient, StreamsService } from '@eventstore/db-client/generated/streams_grpc_pb';
+import type { ReadReq } from '@eventstore/db-client/generated/streams_pb';
 import {
   type CallOptions,
   Channel,
@@ -18,6 +18,7 @@ import type { ConnectionSettings } from './connection-string';
 import { isRefusal } from './errors';
 import type { NewEvent } from './event-encoding';
 import { mayBeStarting } from './health-check';
+import { decodeResponse, type ReadResponse } from './read-responses';
 import { SocketOwner } from './socket-owner';
 import type { TlsOptions } from './tls';
 
@@ -67,8 +68,15 @@ export class NodeClient extends EventStoreDBClient {
     return this.appends.append(stream, expected, events);
   }
 
-  read(request: ReadReq, options: BaseOptions): ClientReadableStream<ReadResp> {
-    return this.streams.read(request, ...this.callArguments(options));
+  read(request: ReadReq, options: BaseOptions): ClientReadableStream<ReadResponse> {
+    const { path, requestSerialize } = StreamsService.read;
+    return this.streams.makeServerStreamRequest(
+      path,
+      requestSerialize,
+      decodeResponse,
+      request,
+      ...this.callArguments(options),
+    );
   }
 
   async findLeader(deadline: number): Promise<string | undefined> {
