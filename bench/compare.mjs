@@ -1,4 +1,4 @@
-// The product and its peers side by side. docs/performance.md has the method and the options.
+// The product and its peers side by side. bench/README.md has the method and the options.
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';

@@ -1,5 +1,5 @@
 // A new PostgreSQL database, analysed while nearly empty and never again, under its first load.
-// node bench/first-day.mjs [--orders 250000]. docs/performance.md has the method.
+// node bench/first-day.mjs [--orders 250000]. bench/README.md has the method.
 import { parseArgs } from 'node:util';
 import { ITEM, ORDER, runWrk, send } from './lib/load.mjs';
 import { PRODUCT, startServer } from './lib/processes.mjs';

@@ -1,4 +1,4 @@
-// `ordertrail switch` under steady writes to two instances. docs/performance.md has the method.
+// `ordertrail switch` under steady writes to two instances. bench/README.md has the method.
 // node bench/live-switch.mjs [--engine postgres] [--orders 100000] [--modes dual,events,state]
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';

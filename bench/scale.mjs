@@ -1,4 +1,4 @@
-// How cost grows with the number of orders and of events. docs/performance.md has the method.
+// How cost grows with the number of orders and of events. bench/README.md has the method.
 import { parseArgs } from 'node:util';
 import { listCursor } from '../dist/api/orders/cursors.js';
 import { measure, ORDER, send } from './lib/load.mjs';
