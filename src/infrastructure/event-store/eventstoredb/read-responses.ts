@@ -1,7 +1,7 @@
 import type { AllStreamRecordedEvent, Position } from '@eventstore/db-client';
 import { type Long, parse } from 'protobufjs';
 
-/** What is needed of the server's `ReadResp`. The client's own decoder takes five times as long. */
+/** What is needed of the server's `ReadResp`. The client's own decoder slows a read by a sixth. */
 const SCHEMA = parse(`
   syntax = "proto3";
   message Response {
