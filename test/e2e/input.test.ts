@@ -78,6 +78,11 @@ describe('bodies', () => {
     ['{"createdAt": "2999-03-04T10:00:00Z"}', 'createdAt', /a day ahead/],
     ['{"metadata": ["a"]}', 'metadata', /object/],
     ['{"metadata": {"size": 7}}', 'metadata', /value under "size" that must be a string/],
+    [
+      '{"metadata": {"$property $target $constraint1 5%": 7}}',
+      'metadata',
+      /under "\$property \$target \$constraint1 5%" that/,
+    ],
     ['{"metadata": {"a\\u0000": "b"}}', 'metadata', /key that must not contain control/],
     ['{"metadata": {"a": "1", " a": "2"}}', 'metadata', /two keys/],
     [JSON.stringify({ metadata: { ...Array(51).fill('') } }), 'metadata', /50 pairs/],

@@ -2,6 +2,7 @@ import { ApiProperty, type ApiPropertyOptions } from '@nestjs/swagger';
 import {
   Validate,
   type ValidationArguments,
+  type ValidationError,
   ValidatorConstraint,
   type ValidatorConstraintInterface,
 } from 'class-validator';
@@ -28,9 +29,14 @@ class IsFaultless implements ValidatorConstraintInterface {
     return faultIn(args) === undefined;
   }
 
+  /** Encoded, as it can quote a caller, and class-validator would fill in a `$target` there. */
   defaultMessage(args: ValidationArguments): string {
-    return faultIn(args) ?? '';
+    return encodeURIComponent(faultIn(args) ?? '');
   }
+}
+
+export function messageOf({ constraints }: ValidationError): string {
+  return decodeURIComponent(constraints?.field ?? 'is not valid');
 }
 
 function faultIn({ value, constraints }: ValidationArguments): string | undefined {

@@ -2,7 +2,7 @@ import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
 import { validateSync } from 'class-validator';
 import { isAbsent } from '../../domain/values/text';
 import { type FieldError, Problem } from '../problem';
-import { type DtoClass, fieldsOf, isObject } from './fields';
+import { type DtoClass, fieldsOf, isObject, messageOf } from './fields';
 
 const MAX_ERRORS = 50;
 
@@ -54,8 +54,8 @@ function build(Dto: DtoClass, input: unknown, path: string, errors: FieldError[]
 
   const options = { groups: given, strictGroups: true, always: true, forbidUnknownValues: false };
   const faults = fields.size > 0 ? validateSync(dto, options) : [];
-  for (const { property, constraints } of faults) {
-    errors.push({ field: pathOf(property), message: constraints?.field ?? 'is not valid' });
+  for (const fault of faults) {
+    errors.push({ field: pathOf(fault.property), message: messageOf(fault) });
   }
   for (const [name, Nested] of fields) {
     const value = dto[name];
