@@ -109,7 +109,7 @@ test('the download has every order once, and one that fails half-way does not lo
 });
 
 test('a page is read only when the one before has been taken, and none once the caller has left', async () => {
-  const page = { orders: Array(200).fill(newOrder()) };
+  const page = { orders: Array(200).fill(newOrder().memento) };
   const unsent = [];
   let sending;
   const server = Fastify({ forceCloseConnections: true }).get('/', (_request, reply) => {
