@@ -57,8 +57,8 @@ describeOnServer('the server', () => {
   test('gossip names the leader, and every node names the same', async () => {
     const { leader, others } = await client.gossip(BOUNDS.deadline);
     expect(leader).toMatch(/:\d+$/);
-    for (const peer of others.map((address) => client.peer(address)))
-      expect(await peer.findLeader(BOUNDS.deadline).finally(() => peer.close())).toBe(leader);
+    for (const address of others)
+      expect(await client.findLeaderAt(address, BOUNDS.deadline)).toBe(leader);
   });
 
   test('an event reads as it does with the official client, but for what is not JSON', async () => {
