@@ -42,7 +42,7 @@ export class FeedUpkeep implements OnApplicationBootstrap, OnModuleDestroy {
     return this.#background.stop();
   }
 
-  /** Writes wait for the commit that numbers entries, so while they keep coming it is kept small. */
+  /** On SQLite writes wait for the commit that numbers entries, so under load it is kept small. */
   async #number(): Promise<boolean> {
     const isBusy = await this.feed.sequencer.catchUp();
     if (isBusy) await sleep(BUSY_PAUSE_MS);

@@ -15,7 +15,7 @@ const PATIENCE_MS = 25;
 
 /**
  * Commits changes that arrive together in one transaction, with one flush to disk. No change waits
- * for company: a group is whatever arrived in one turn of the event loop, or during the last commit.
+ * for company: a group is of those that arrived in one turn of the event loop, or during a commit.
  * Each caller is answered after the commit, and a change that fails takes no other with it.
  */
 export class GroupCommit {
