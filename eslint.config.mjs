@@ -75,6 +75,12 @@ export default defineConfig(
   },
   forbid('', eventStoreClient),
   forbid(
+    'kernel/',
+    layer('domain', 'application', 'persistence', 'infrastructure', 'api'),
+    wiring,
+    packagesOtherThan('zod'),
+  ),
+  forbid(
     'domain/',
     layer('application', 'infrastructure', 'api'),
     wiring,

@@ -2,7 +2,7 @@ import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { Logger } from 'pino';
 import { createHttpServer } from './api/http/http-server';
 import { AppModule } from './app.module';
-import { OperatorError } from './application/operator-error';
+import { OperatorError } from './kernel';
 import type { Settings } from './infrastructure/config/settings';
 import { Membership } from './infrastructure/instances/membership';
 

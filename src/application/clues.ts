@@ -1,4 +1,4 @@
-import { InvalidValue } from '../domain/errors';
+import { InvalidValue } from '../kernel';
 import { asGenerated, orderIdFor, parseTypedNumber } from '../domain/order/tracking-number';
 import { parseEmail } from '../domain/values/email';
 import { parseText } from '../domain/values/text';

@@ -1,4 +1,4 @@
-import { NotFound } from '../domain/errors';
+import { NotFound } from '../kernel';
 import type { Order } from '../domain/order/order';
 
 export function noSuchOrder(): NotFound {

@@ -1,18 +1,26 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InvalidValue, NotFound, RuleViolation } from '../domain/errors';
+import {
+  type Deadline,
+  ERASED_FINGERPRINT,
+  IdempotencyKeyReused,
+  InvalidValue,
+  NotFound,
+  type Origin,
+  PreconditionFailed,
+  Receipts,
+  RuleViolation,
+  StoreUnavailable,
+  Turns,
+  withDeadline,
+  WriteConflict,
+} from '../kernel';
 import { Order } from '../domain/order/order';
 import type { OrderInput } from '../domain/order/order-input';
 import type { Currency } from '../domain/values/currency';
-import { type Deadline, withDeadline } from './deadline';
 import { existing, noSuchOrder } from './existing-order';
 import { checkSize } from './order-size';
 import { OrderErasures, OrderRepository } from './ports/order-ports';
-import { ERASED_FINGERPRINT, Receipts } from './ports/receipts';
-import type { Origin } from './ports/repository';
-import { IdempotencyKeyReused, PreconditionFailed } from './request-errors';
-import { StoreUnavailable, WriteConflict } from './store-errors';
-import { Turns } from './turns';
 
 export const DEFAULT_CURRENCY = Symbol('DEFAULT_CURRENCY');
 

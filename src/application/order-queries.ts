@@ -1,12 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { NEW_VERSION } from '../domain/aggregate-root';
-import { NotFound } from '../domain/errors';
+import { HistoryUnavailable, NEW_VERSION, NotFound, type PastEvent, withDeadline } from '../kernel';
 import { Order } from '../domain/order/order';
 import type { OrderEvent } from '../domain/order/order-events';
 import { asGenerated, orderIdFor, type TrackingNumber } from '../domain/order/tracking-number';
-import { withDeadline } from './deadline';
 import { existing, noSuchOrder } from './existing-order';
-import type { PastEvent } from './ports/history';
 import {
   OrderCatalog,
   type OrderFilter,
@@ -14,7 +11,6 @@ import {
   type OrderPage,
   OrderRepository,
 } from './ports/order-ports';
-import { HistoryUnavailable } from './request-errors';
 
 export interface EventPage {
   readonly order: Order;

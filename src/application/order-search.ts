@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { emailKey } from '../domain/values/email';
 import { cluesIn } from './clues';
-import { withDeadline } from './deadline';
+import { withDeadline } from '../kernel';
 import { OrderQueries } from './order-queries';
 import {
   type Clue,

@@ -1,9 +1,8 @@
-import { RuleViolation } from '../domain/errors';
+import { type Origin, RuleViolation } from '../kernel';
 import type { Order } from '../domain/order/order';
 import type { OrderEvent } from '../domain/order/order-events';
 import type { OrderState } from '../domain/order/order-state';
 import { MAX_TEXT_LENGTH } from '../domain/values/text';
-import type { Origin } from './ports/repository';
 
 // EventStoreDB takes 1 MiB in one append. A save's events go in one, and so does a whole order when
 // it is imported. The limits hold in every mode, since any order may have to move there one day.

@@ -1,9 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { Order } from '../domain/order/order';
 import type { OrderEvent } from '../domain/order/order-events';
-import { withDeadline } from './deadline';
+import { type PastEvent, withDeadline } from '../kernel';
 import { noSuchOrder } from './existing-order';
-import type { PastEvent } from './ports/history';
 import { OrderHistory, OrderRepository } from './ports/order-ports';
 
 /** One recorded change, with the order on both sides of it. */

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { type PersistenceReport, StoreHealth } from './ports/store-health';
+import { type PersistenceReport, StoreHealth } from '../kernel';
 import { WebhookHealth, type WebhookReport } from './ports/webhook-health';
 
 export interface StoresReport extends PersistenceReport {

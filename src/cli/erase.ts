@@ -1,5 +1,5 @@
 import { validate as isUuid } from 'uuid';
-import { InvalidValue } from '../domain/errors';
+import { InvalidValue } from '../kernel';
 import { parseEmail } from '../domain/values/email';
 import { parseTimeBound } from '../domain/values/instant';
 import { parseText } from '../domain/values/text';

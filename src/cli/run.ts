@@ -1,6 +1,5 @@
 import { parseArgs } from 'node:util';
-import { OperatorError } from '../application/operator-error';
-import { StoreUnavailable } from '../application/store-errors';
+import { OperatorError, StoreUnavailable } from '../kernel';
 import { VERSION } from '../application/version';
 import { readEnvFile } from '../infrastructure/config/env-file';
 import { readSettings } from '../infrastructure/config/settings';

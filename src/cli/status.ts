@@ -1,4 +1,4 @@
-import type { StoreReport } from '../application/ports/store-health';
+import type { StoreReport } from '../kernel';
 import { Status } from '../infrastructure/maintenance/status';
 import { type Command, print } from './command';
 import { inContext } from './context';

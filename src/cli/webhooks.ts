@@ -1,4 +1,4 @@
-import { InvalidValue } from '../domain/errors';
+import { InvalidValue } from '../kernel';
 import { parseTimeBound } from '../domain/values/instant';
 import { WebhookAdmin, type WebhookStatus } from '../infrastructure/maintenance/webhook-admin';
 import { type Command, type Invocation, Misuse, print } from './command';

@@ -1,6 +1,6 @@
 import { type DynamicModule, Module, type Provider } from '@nestjs/common';
 import { OrderCatalog, OrderErasures } from '../application/ports/order-ports';
-import { Receipts } from '../application/ports/receipts';
+import { Receipts } from '../kernel';
 import { Database } from './database/database';
 import { ErasureModule } from './erasure/erasure.module';
 import { PromptErasures } from './erasure/prompt-erasures';

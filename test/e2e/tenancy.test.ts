@@ -1,4 +1,4 @@
-import { WriteConflict } from '../../src/application/store-errors';
+import { WriteConflict } from '../../src/kernel';
 import { Membership } from '../../src/infrastructure/instances/membership';
 import { ActiveSetup } from '../../src/infrastructure/switching/active-setup';
 import { backUp } from '../support/backups';

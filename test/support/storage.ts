@@ -1,7 +1,7 @@
 import { Test } from '@nestjs/testing';
 import { AppModule } from '../../src/app.module';
 import { OrderHistory, OrderRepository } from '../../src/application/ports/order-ports';
-import { Receipts } from '../../src/application/ports/receipts';
+import { Receipts } from '../../src/kernel';
 import { Order } from '../../src/domain/order/order';
 import { AGGREGATES } from '../../src/infrastructure/aggregates';
 import { readSettings } from '../../src/infrastructure/config/settings';

@@ -1,8 +1,14 @@
 import { z } from 'zod';
 import { Column, Entity, PrimaryColumn } from 'typeorm';
-import { AggregateRoot, blankMemento, type Memento } from '../../src/domain/aggregate-root';
-import type { EventsOf, Handlers, Stamped } from '../../src/domain/event';
-import type { TypeOf } from '../../src/domain/shape';
+import {
+  AggregateRoot,
+  blankMemento,
+  type EventsOf,
+  type Handlers,
+  type Memento,
+  type Stamped,
+  type TypeOf,
+} from '../../src/kernel';
 import { snapshotVersionOf } from '../../src/infrastructure/mapping/snapshot-codec';
 import type { AggregateType } from '../../src/infrastructure/mapping/aggregate-type';
 import type { Database } from '../../src/infrastructure/database/database';

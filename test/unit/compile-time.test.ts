@@ -5,8 +5,8 @@ import ts from 'typescript';
 const ROOT = join(__dirname, '../..');
 
 const SOUND = `
-import { AggregateRoot, blankMemento } from '../src/domain/aggregate-root';
-import type { DomainEvent, Handlers } from '../src/domain/event';
+import { AggregateRoot, blankMemento } from '../src/kernel/aggregate-root';
+import type { DomainEvent, Handlers } from '../src/kernel/event';
 
 interface State { readonly lit: boolean; readonly isDeleted: boolean }
 type Event = DomainEvent<'Lit', { readonly watts: number }> | DomainEvent<'Doused', {}>;
@@ -31,7 +31,8 @@ const BROKEN = [
     'an event that does not say what is personal in it',
     personalSource
       .replace('OrderDeleted: nothing,', '')
-      .replaceAll("from '../", "from '../src/domain/")
+      .replace(/from '\.\.\/(?!\.)/g, "from '../src/domain/")
+      .replaceAll("from '../../", "from '../src/")
       .replaceAll("from './", "from '../src/domain/order/"),
     /Property 'OrderDeleted' is missing/,
   ],
@@ -66,7 +67,8 @@ const BROKEN = [
     'the Order without one of its handlers',
     orderSource
       .replace(/OrderDeleted: \(order.*/, '')
-      .replaceAll("from '../", "from '../src/domain/")
+      .replace(/from '\.\.\/(?!\.)/g, "from '../src/domain/")
+      .replaceAll("from '../../", "from '../src/")
       .replaceAll("from './", "from '../src/domain/order/"),
     /Property 'OrderDeleted' is missing/,
   ],

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { UnreadableStream } from '../../src/application/store-errors';
+import { UnreadableStream } from '../../src/kernel';
 import { Order } from '../../src/domain/order/order';
 import { ORDER_EVENTS } from '../../src/domain/order/order-events';
 import { EventCodec } from '../../src/infrastructure/mapping/event-codec';

@@ -2,16 +2,18 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 
 const IMPORTS = [
-  ['domain/order/x.ts', '../../application/turns', false],
+  ['kernel/x.ts', '@nestjs/common', false],
+  ['kernel/x.ts', '../domain/order/order', false],
+  ['domain/order/x.ts', '../../application/clues', false],
   ['domain/x.ts', '@nestjs/common', false],
   ['domain/x.ts', 'typeorm', false],
-  ['domain/order/x.ts', '../errors', true],
+  ['domain/order/x.ts', '../../kernel', true],
   ['application/x.ts', '../infrastructure/logging/logger', false],
   ['application/x.ts', '../api/problem', false],
   ['application/x.ts', 'fastify', false],
-  ['application/x.ts', '../domain/errors', true],
+  ['application/x.ts', '../domain/order/order', true],
   ['api/x.ts', '../infrastructure/config/settings', false],
-  ['api/x.ts', '../application/turns', true],
+  ['api/x.ts', '../application/clues', true],
   ['infrastructure/x.ts', '../api/problem', false],
   ['infrastructure/sync/x.ts', '@eventstore/db-client', false],
   ['infrastructure/sync/x.ts', '../mapping/aggregate-type', true],

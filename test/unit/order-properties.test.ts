@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { InvalidValue, NotFound, RuleViolation } from '../../src/domain/errors';
+import { InvalidValue, NotFound, RuleViolation } from '../../src/kernel';
 import { SCAN_STATUSES } from '../../src/domain/order/checkpoint';
 import { Order } from '../../src/domain/order/order';
 import { CHARGE_KINDS } from '../../src/domain/order/pricing';

@@ -1,4 +1,4 @@
-import type { StoreReport, UnfinishedErasure } from '../../application/ports/store-health';
+import type { StoreReport, UnfinishedErasure } from '../../kernel';
 import type { WebhookReport } from '../../application/ports/webhook-health';
 import type { StoresReport } from '../../application/store-queries';
 import type { Page } from '../pages/document';

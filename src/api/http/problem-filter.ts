@@ -1,18 +1,18 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { OperatorError } from '../../application/operator-error';
-import { CursorExpired } from '../../application/ports/change-feed';
-import {
-  HistoryUnavailable,
-  IdempotencyKeyReused,
-  PreconditionFailed,
-} from '../../application/request-errors';
 import {
   EventStoreBehind,
+  HistoryUnavailable,
+  IdempotencyKeyReused,
+  InvalidValue,
+  NotFound,
+  OperatorError,
+  PreconditionFailed,
+  RuleViolation,
   StoreUnavailable,
   UnreadableStream,
-} from '../../application/store-errors';
-import { InvalidValue, NotFound, RuleViolation } from '../../domain/errors';
+} from '../../kernel';
+import { CursorExpired } from '../../application/ports/change-feed';
 import { sendConsolePage } from '../console/layout';
 import { consoleTroublePage } from '../console/trouble-page';
 import { Problem } from '../problem';

@@ -6,7 +6,7 @@ import {
   ValidatorConstraint,
   type ValidatorConstraintInterface,
 } from 'class-validator';
-import { InvalidValue } from '../../domain/errors';
+import { InvalidValue } from '../../kernel';
 import { parseBoolean } from '../../domain/values/fields';
 import { parsePastInstant } from '../../domain/values/instant';
 import { isAbsent, MAX_TEXT_LENGTH, parseText } from '../../domain/values/text';

@@ -1,4 +1,4 @@
-import { inField, InvalidValue } from '../../domain/errors';
+import { inField, InvalidValue } from '../../kernel';
 import { requireString } from '../../domain/values/text';
 import { parseUuid } from '../../domain/values/uuid';
 

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { OrderCommands } from '../../application/order-commands';
-import { StoreHealth } from '../../application/ports/store-health';
+import { StoreHealth } from '../../kernel';
 import { WebhookHealth } from '../../application/ports/webhook-health';
 import { webhookGauges } from './webhook-metrics';
 

@@ -1,10 +1,5 @@
 import { ApiProperty, ApiSchema } from '@nestjs/swagger';
-import type {
-  Backlog,
-  StoreReport,
-  SwitchProgress,
-  UnfinishedErasure,
-} from '../../application/ports/store-health';
+import type { Backlog, StoreReport, SwitchProgress, UnfinishedErasure } from '../../kernel';
 import type { WebhookReport } from '../../application/ports/webhook-health';
 import type { StoresReport } from '../../application/store-queries';
 import { Is, Many, MaybeText, One, OneOf, Time } from '../openapi/properties';

@@ -1,7 +1,7 @@
 import { Controller, Get, Res } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { StoreHealth } from '../../application/ports/store-health';
+import { StoreHealth } from '../../kernel';
 import { StoreQueries } from '../../application/store-queries';
 import { Route } from '../http/route';
 import { Problems } from '../openapi/problems';

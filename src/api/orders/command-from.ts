@@ -1,7 +1,7 @@
 import type { FastifyRequest } from 'fastify';
 import { hash } from 'node:crypto';
 import type { Command } from '../../application/order-commands';
-import type { Receipt } from '../../application/ports/repository';
+import type { Receipt } from '../../kernel';
 import { isObject } from '../input/fields';
 import { Problem } from '../problem';
 import { ifMatch, ifNoneMatch } from './conditions';

@@ -1,5 +1,5 @@
 import type { ListPosition } from '../../application/ports/order-ports';
-import { InvalidValue } from '../../domain/errors';
+import { InvalidValue } from '../../kernel';
 import { parseTrackingNumber } from '../../domain/order/tracking-number';
 import { parseInstant } from '../../domain/values/instant';
 import { requireString } from '../../domain/values/text';

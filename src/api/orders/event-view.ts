@@ -1,5 +1,5 @@
 import { ApiProperty, ApiSchema } from '@nestjs/swagger';
-import type { PastEvent } from '../../application/ports/history';
+import type { PastEvent } from '../../kernel';
 import { ORDER_EVENTS, type OrderEvent } from '../../domain/order/order-events';
 import type { Details } from '../../domain/order/details';
 import type { Currency } from '../../domain/values/currency';

@@ -2,7 +2,7 @@ import { Controller, Get, Param, Query, Res } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { OrderQueries } from '../../application/order-queries';
-import { PreconditionFailed } from '../../application/request-errors';
+import { PreconditionFailed } from '../../kernel';
 import type { Order } from '../../domain/order/order';
 import { parseInstant } from '../../domain/values/instant';
 import { ifGiven, parseId } from '../input/parameters';

@@ -1,5 +1,5 @@
 import { ApiProperty, ApiSchema } from '@nestjs/swagger';
-import type { Memento } from '../../domain/aggregate-root';
+import type { Memento } from '../../kernel';
 import type { Item } from '../../domain/order/item';
 import type { OrderState, OrderStatus } from '../../domain/order/order-state';
 import { type Charge, CHARGE_KINDS, priceOf, subtotalOf } from '../../domain/order/pricing';

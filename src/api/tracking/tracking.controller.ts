@@ -10,7 +10,7 @@ import {
 } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { OrderQueries } from '../../application/order-queries';
-import { inField, InvalidValue, NotFound } from '../../domain/errors';
+import { inField, InvalidValue, NotFound } from '../../kernel';
 import { parseTypedNumber } from '../../domain/order/tracking-number';
 import { isAbsent } from '../../domain/values/text';
 import { Route } from '../http/route';

@@ -2,8 +2,7 @@ import type { Order } from '../../domain/order/order';
 import type { OrderEvent } from '../../domain/order/order-events';
 import type { OrderStatus } from '../../domain/order/order-state';
 import type { TrackingNumber } from '../../domain/order/tracking-number';
-import type { History } from './history';
-import type { Repository } from './repository';
+import type { History, Repository } from '../../kernel';
 
 // Abstract classes, because Nest's injection needs a token that exists at run time.
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { TypeOf } from '../shape';
+import type { TypeOf } from '../../kernel';
 import type { Instant } from '../values/instant';
 import { type Checkpoint, identityOf, Scan, toCheckpoint } from './checkpoint';
 

@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { InvalidValue } from '../errors';
-import type { TypeOf } from '../shape';
+import { InvalidValue, type TypeOf } from '../../kernel';
 import { type Input, oneOf, orNull, parseFields } from '../values/fields';
 import { Instant, parsePastInstant } from '../values/instant';
 import { instantOf, parseLocalTime, partsOf } from '../values/local-time';

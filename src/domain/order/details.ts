@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { TypeOf } from '../shape';
+import type { TypeOf } from '../../kernel';
 import { parseEmail } from '../values/email';
 import { type Input, orNull, parseGiven } from '../values/fields';
 import { Metadata, parseMetadata } from '../values/metadata';

@@ -1,4 +1,4 @@
-import type { Stamp } from '../event';
+import type { Stamp } from '../../kernel';
 import type { Checkpoint } from './checkpoint';
 import { withQuantity } from './item';
 import type { NewShipment } from './order-events';

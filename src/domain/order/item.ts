@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import { NotFound } from '../errors';
-import type { TypeOf } from '../shape';
+import { NotFound, type TypeOf } from '../../kernel';
 import type { Currency } from '../values/currency';
 import { type Input, parseFields } from '../values/fields';
 import { parseAmount } from '../values/money';

@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import type { EventsOf } from '../event';
-import type { TypeOf } from '../shape';
+import type { EventsOf, TypeOf } from '../../kernel';
 import { Address } from '../values/address';
 import { Currency } from '../values/currency';
 import { Instant } from '../values/instant';

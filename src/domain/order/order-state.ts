@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { TypeOf } from '../shape';
+import type { TypeOf } from '../../kernel';
 import { Address } from '../values/address';
 import { Currency } from '../values/currency';
 import { Metadata } from '../values/metadata';

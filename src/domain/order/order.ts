@@ -1,8 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { AggregateRoot, blankMemento, type Memento } from '../aggregate-root';
-import { inField, NotFound, RuleViolation } from '../errors';
-import type { Handlers, Stamped } from '../event';
+import {
+  AggregateRoot,
+  blankMemento,
+  type Handlers,
+  inField,
+  type Memento,
+  NotFound,
+  RuleViolation,
+  type Stamped,
+} from '../../kernel';
 import { type AddressInput, parseAddress } from '../values/address';
 import type { Currency } from '../values/currency';
 import {

@@ -1,4 +1,4 @@
-import { InvalidValue, RuleViolation } from '../errors';
+import { InvalidValue, RuleViolation } from '../../kernel';
 import { type Input, orNull, parseEach, parseFields } from '../values/fields';
 import { parseQuantity, type Quantity } from '../values/quantity';
 import { parseUuid } from '../values/uuid';

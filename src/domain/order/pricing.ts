@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import { InvalidValue } from '../errors';
-import type { TypeOf } from '../shape';
+import { InvalidValue, type TypeOf } from '../../kernel';
 import type { Currency } from '../values/currency';
 import { type Input, oneOf, parseBoolean, parseEach, parseFields } from '../values/fields';
 import { MAX_MINOR_UNITS, parseAmount } from '../values/money';

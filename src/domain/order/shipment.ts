@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import { InvalidValue, NotFound, RuleViolation } from '../errors';
-import type { TypeOf } from '../shape';
+import { InvalidValue, NotFound, RuleViolation, type TypeOf } from '../../kernel';
 import { orNull, type Parsers } from '../values/fields';
 import { parseDate } from '../values/instant';
 import { Quantity } from '../values/quantity';

@@ -1,8 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { parse, v5 } from 'uuid';
 import { z } from 'zod';
-import { InvalidValue } from '../errors';
-import type { TypeOf } from '../shape';
+import { InvalidValue, type TypeOf } from '../../kernel';
 import { requireString } from '../values/text';
 
 export const TrackingNumber = z.string().brand<'TrackingNumber'>();

@@ -1,7 +1,6 @@
 import isCountryCode from 'validator/lib/isISO31661Alpha2';
 import { z } from 'zod';
-import { InvalidValue } from '../errors';
-import type { TypeOf } from '../shape';
+import { InvalidValue, type TypeOf } from '../../kernel';
 import { type Input, parseFields } from './fields';
 import { parseOptionalText, parseText, requireString, Text } from './text';
 

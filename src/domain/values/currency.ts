@@ -1,7 +1,6 @@
 import { data as iso4217 } from 'currency-codes';
 import { z } from 'zod';
-import { InvalidValue } from '../errors';
-import type { TypeOf } from '../shape';
+import { InvalidValue, type TypeOf } from '../../kernel';
 import { requireString } from './text';
 
 /** An order keeps the decimals that it was created with, whatever a later table says. */

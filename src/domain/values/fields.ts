@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { inField, InvalidValue } from '../errors';
+import { inField, InvalidValue } from '../../kernel';
 import { isAbsent, requireString } from './text';
 
 export type Parser<Value> = (input: unknown) => Value;

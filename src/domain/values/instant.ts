@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import { InvalidValue } from '../errors';
-import type { TypeOf } from '../shape';
+import { InvalidValue, type TypeOf } from '../../kernel';
 import { requireString } from './text';
 
 /** UTC with milliseconds and a four-digit year, so that text order is time order. */

@@ -1,4 +1,4 @@
-import { InvalidValue } from '../errors';
+import { InvalidValue } from '../../kernel';
 import { type Instant, parsePastInstant } from './instant';
 import { requireString } from './text';
 

@@ -1,4 +1,4 @@
-import { InvalidValue } from '../errors';
+import { InvalidValue } from '../../kernel';
 import type { Currency } from './currency';
 import { isAbsent } from './text';
 

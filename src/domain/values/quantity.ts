@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import { InvalidValue } from '../errors';
-import type { TypeOf } from '../shape';
+import { InvalidValue, type TypeOf } from '../../kernel';
 import { isAbsent } from './text';
 
 export const Quantity = z.int().brand<'Quantity'>();

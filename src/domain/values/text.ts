@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import { InvalidValue } from '../errors';
-import type { TypeOf } from '../shape';
+import { InvalidValue, type TypeOf } from '../../kernel';
 
 /** Branded, so that a plain string cannot be passed off as one that has been parsed. */
 export const Text = z.string().brand<'Text'>();

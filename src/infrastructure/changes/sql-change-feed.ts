@@ -6,7 +6,7 @@ import {
   type ChangePage,
   CursorExpired,
 } from '../../application/ports/change-feed';
-import { StoreUnavailable } from '../../application/store-errors';
+import { StoreUnavailable } from '../../kernel';
 import { Database } from '../database/database';
 import { ChangeTables, isSamePlace } from './change-tables';
 import { Sequencer } from './sequencer';

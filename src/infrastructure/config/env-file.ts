@@ -1,6 +1,6 @@
 import { parse } from 'dotenv';
 import { readFileSync } from 'node:fs';
-import { OperatorError } from '../../application/operator-error';
+import { OperatorError } from '../../kernel';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 

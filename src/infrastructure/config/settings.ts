@@ -1,6 +1,5 @@
 import { type ApiKey, isLoopback } from '../../application/access';
-import { OperatorError } from '../../application/operator-error';
-import { InvalidValue } from '../../domain/errors';
+import { InvalidValue, OperatorError } from '../../kernel';
 import { type Currency, parseCurrency } from '../../domain/values/currency';
 import { parseText } from '../../domain/values/text';
 import { parseWebAddress } from '../../domain/values/web-address';

@@ -1,4 +1,4 @@
-import { InvalidValue } from '../../domain/errors';
+import { InvalidValue } from '../../kernel';
 
 export interface SqlServerOptions {
   readonly encrypt: boolean | 'strict';

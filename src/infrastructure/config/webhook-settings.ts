@@ -1,5 +1,5 @@
 import { CHANGE_TYPES, type ChangeType } from '../../application/ports/change-feed';
-import { InvalidValue } from '../../domain/errors';
+import { InvalidValue } from '../../kernel';
 import { oneOf, type Parser } from './setting-parsers';
 
 export interface Webhook {

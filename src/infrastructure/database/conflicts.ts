@@ -1,4 +1,4 @@
-import { StoreUnavailable, WriteConflict } from '../../application/store-errors';
+import { StoreUnavailable, WriteConflict } from '../../kernel';
 
 const MAX_ATTEMPTS = 100;
 

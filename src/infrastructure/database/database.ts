@@ -1,5 +1,5 @@
 import type { EntityManager, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
-import { FencedOut } from '../../application/store-errors';
+import { FencedOut } from '../../kernel';
 import { batchedLookup, type Lookup } from './batching/batched-lookup';
 import { GroupCommit } from './batching/group-commit';
 import {

@@ -1,5 +1,4 @@
-import { OperatorError } from '../../application/operator-error';
-import { StoreUnavailable, WriteConflict } from '../../application/store-errors';
+import { OperatorError, StoreUnavailable, WriteConflict } from '../../kernel';
 import type { Operation } from './operation';
 
 /** A required update or delete found its row changed or gone. */

@@ -1,5 +1,5 @@
 import { MigrationExecutor, type QueryRunner } from 'typeorm';
-import { OperatorError } from '../../application/operator-error';
+import { OperatorError } from '../../kernel';
 import { NameClash } from './errors';
 import { MIGRATIONS } from './migrations';
 import { schemaOf, SqlMigration } from './migrations/ddl';

@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { OperatorError } from '../../application/operator-error';
-import { StoreUnavailable } from '../../application/store-errors';
+import { OperatorError, StoreUnavailable } from '../../kernel';
 import { LockContention } from './errors';
 
 /** The longest that a timer can be set for. */

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { ERASED_FINGERPRINT } from '../../application/ports/receipts';
+import { ERASED_FINGERPRINT } from '../../kernel';
 import { untilNoConflict } from '../database/conflicts';
 import { updater } from '../database/operation';
 import type { SqlEventStore } from '../event-store/sql/sql-event-store';

@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { OperatorError } from '../../application/operator-error';
-import { StoreUnavailable, UnreadableStream } from '../../application/store-errors';
+import { OperatorError, StoreUnavailable, UnreadableStream } from '../../kernel';
 import { Database } from '../database/database';
 import { EMBEDDED, EventStores, type KnownStore } from '../event-store/event-stores';
 import { FaultLog } from '../logging/fault-log';

@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { StoreHealth } from '../../application/ports/store-health';
+import { StoreHealth } from '../../kernel';
 import { ErasureModule } from '../erasure/erasure.module';
 import { SwitchingModule } from '../switching/switching.module';
 import { PersistenceHealth } from './health';

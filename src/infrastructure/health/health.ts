@@ -1,11 +1,11 @@
 import { Inject, Injectable } from '@nestjs/common';
-import type {
-  Backlog,
-  PersistenceReport,
-  StoreHealth,
-  StoreReport,
-} from '../../application/ports/store-health';
-import { EventStoreBehind } from '../../application/store-errors';
+import {
+  type Backlog,
+  EventStoreBehind,
+  type PersistenceReport,
+  type StoreHealth,
+  type StoreReport,
+} from '../../kernel';
 import { SETTINGS } from '../config/config.module';
 import type { Settings } from '../config/settings';
 import { Database } from '../database/database';

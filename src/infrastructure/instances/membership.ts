@@ -1,7 +1,7 @@
 import { Injectable, type BeforeApplicationShutdown } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import { OperatorError } from '../../application/operator-error';
+import { OperatorError } from '../../kernel';
 import { unlessConflict } from '../database/conflicts';
 import { Database } from '../database/database';
 import type { Write } from '../database/operation';

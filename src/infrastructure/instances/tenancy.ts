@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { OperatorError } from '../../application/operator-error';
-import { EventStoreBehind } from '../../application/store-errors';
+import { EventStoreBehind, OperatorError } from '../../kernel';
 import { unlessConflict, untilNoConflict } from '../database/conflicts';
 import type { Register } from '../event-store/event-store';
 import type { KnownStore } from '../event-store/event-stores';

@@ -1,6 +1,5 @@
 import type { Logger } from 'pino';
-import type { PersistenceReport } from '../../application/ports/store-health';
-import { FencedOut } from '../../application/store-errors';
+import { FencedOut, type PersistenceReport } from '../../kernel';
 
 const QUIET_MS = 10_000;
 

@@ -1,8 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { LessThan } from 'typeorm';
-import { OperatorError } from '../../application/operator-error';
+import { OperatorError, StoreUnavailable, UnreadableStream } from '../../kernel';
 import { OrderRepository } from '../../application/ports/order-ports';
-import { StoreUnavailable, UnreadableStream } from '../../application/store-errors';
 import { Order } from '../../domain/order/order';
 import { emailKey } from '../../domain/values/email';
 import type { Text } from '../../domain/values/text';

@@ -1,5 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { OperatorError } from '../../application/operator-error';
+import { OperatorError } from '../../kernel';
 import { SETTINGS } from '../config/config.module';
 import type { Mode, Settings } from '../config/settings';
 import { Database } from '../database/database';

@@ -1,4 +1,4 @@
-import { UnreadableStream } from '../../application/store-errors';
+import { UnreadableStream } from '../../kernel';
 import type { Progress } from '../logging/progress';
 import type { Aggregate } from '../mapping/aggregate-type';
 import type { AggregateSync } from '../sync/aggregate-sync';

@@ -1,4 +1,4 @@
-import { UnreadableStream } from '../../application/store-errors';
+import { UnreadableStream } from '../../kernel';
 import type { Progress } from '../logging/progress';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import type { Side } from '../sync/reconciler';

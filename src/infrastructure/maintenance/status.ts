@@ -1,6 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { OperatorError } from '../../application/operator-error';
-import { type PersistenceReport, StoreHealth } from '../../application/ports/store-health';
+import { OperatorError, type PersistenceReport, StoreHealth } from '../../kernel';
 import { SETTINGS } from '../config/config.module';
 import type { Settings } from '../config/settings';
 import { Database } from '../database/database';

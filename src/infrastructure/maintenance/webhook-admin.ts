@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
-import { OperatorError } from '../../application/operator-error';
+import { OperatorError } from '../../kernel';
 import type { Change } from '../../application/ports/change-feed';
 import type { WebhookReport } from '../../application/ports/webhook-health';
 import { SqlChangeFeed } from '../changes/sql-change-feed';

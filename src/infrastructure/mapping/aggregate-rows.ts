@@ -1,5 +1,5 @@
 import { MoreThan } from 'typeorm';
-import type { Memento } from '../../domain/aggregate-root';
+import type { Memento } from '../../kernel';
 import type { Lookup } from '../database/batching/batched-lookup';
 import type { Database } from '../database/database';
 import type { EntityClass, Write } from '../database/operation';

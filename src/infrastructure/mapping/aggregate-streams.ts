@@ -1,5 +1,4 @@
-import { UnreadableStream } from '../../application/store-errors';
-import { NEW_VERSION } from '../../domain/aggregate-root';
+import { NEW_VERSION, UnreadableStream } from '../../kernel';
 import { type Aggregate, type AggregateType, erasedAtOf, type MementoOf } from './aggregate-type';
 import { EventCodec } from './event-codec';
 import type { EventStore, RecordedEvent, StoredEvent } from '../event-store/event-store';

@@ -1,5 +1,4 @@
-import type { Memento } from '../../domain/aggregate-root';
-import type { DomainEvent, EventShapes, Stamp, Stamped } from '../../domain/event';
+import type { DomainEvent, EventShapes, Memento, Stamp, Stamped } from '../../kernel';
 
 /** What the repositories need of an aggregate. Every `AggregateRoot` is one. */
 export interface Aggregate {

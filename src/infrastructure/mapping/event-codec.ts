@@ -1,9 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { z } from 'zod';
-import { ERASED_FINGERPRINT } from '../../application/ports/receipts';
-import type { Origin } from '../../application/ports/repository';
-import { UnreadableStream } from '../../application/store-errors';
+import { ERASED_FINGERPRINT, type Origin, UnreadableStream } from '../../kernel';
 import {
   type Aggregate,
   type AggregateType,

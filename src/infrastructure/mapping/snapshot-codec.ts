@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { z } from 'zod';
-import type { EventShapes } from '../../domain/event';
+import type { EventShapes } from '../../kernel';
 
 interface Snapshot<M> {
   readonly snapshotVersion: string;

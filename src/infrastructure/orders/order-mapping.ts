@@ -1,4 +1,4 @@
-import type { Memento } from '../../domain/aggregate-root';
+import type { Memento } from '../../kernel';
 import type { Item } from '../../domain/order/item';
 import type { OrderState, OrderStatus, StatusChange } from '../../domain/order/order-state';
 import type { Address } from '../../domain/values/address';

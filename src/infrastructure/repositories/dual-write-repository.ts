@@ -1,5 +1,4 @@
-import type { Origin, Repository } from '../../application/ports/repository';
-import { UnreadableStream } from '../../application/store-errors';
+import { type Origin, type Repository, UnreadableStream } from '../../kernel';
 import type { Aggregate } from '../mapping/aggregate-type';
 import { NO_STREAM, type StoredEvent } from '../event-store/event-store';
 import type { SqlEventStore } from '../event-store/sql/sql-event-store';

@@ -1,4 +1,4 @@
-import type { Origin, Repository } from '../../application/ports/repository';
+import type { Origin, Repository } from '../../kernel';
 import { announce } from '../changes/change-tables';
 import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
 import { type Loaded, SNAPSHOT_INTERVAL } from '../mapping/aggregate-streams';

@@ -1,5 +1,4 @@
-import type { Origin, Repository } from '../../application/ports/repository';
-import { WriteConflict, FencedOut } from '../../application/store-errors';
+import { FencedOut, type Origin, type Repository, WriteConflict } from '../../kernel';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
 import type { Aggregate } from '../mapping/aggregate-type';
 import type { Follower } from '../switching/follower';

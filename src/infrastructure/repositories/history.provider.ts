@@ -1,6 +1,5 @@
 import type { FactoryProvider } from '@nestjs/common';
-import type { History } from '../../application/ports/history';
-import { HistoryUnavailable } from '../../application/request-errors';
+import { type History, HistoryUnavailable } from '../../kernel';
 import type { AggregateRegistration } from '../mapping/aggregate-registration';
 import type { Aggregate, EventOf } from '../mapping/aggregate-type';
 import { ActiveSetup } from '../switching/active-setup';

@@ -1,5 +1,5 @@
 import type { FactoryProvider } from '@nestjs/common';
-import type { Repository } from '../../application/ports/repository';
+import type { Repository } from '../../kernel';
 import { SETTINGS } from '../config/config.module';
 import type { Settings } from '../config/settings';
 import { EventStores } from '../event-store/event-stores';

@@ -1,4 +1,4 @@
-import type { Origin, Repository } from '../../application/ports/repository';
+import type { Origin, Repository } from '../../kernel';
 import { announce } from '../changes/change-tables';
 import type { Storable } from '../mapping/aggregate-registration';
 import type { Aggregate, MementoOf } from '../mapping/aggregate-type';

@@ -1,5 +1,4 @@
-import type { History, PastEvent } from '../../application/ports/history';
-import { NEW_VERSION } from '../../domain/aggregate-root';
+import { type History, NEW_VERSION, type PastEvent } from '../../kernel';
 import { type Aggregate, erasedAtOf, type EventOf } from '../mapping/aggregate-type';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import type { RecordedEvent } from '../event-store/event-store';

@@ -1,5 +1,5 @@
 import { Inject, Injectable, type BeforeApplicationShutdown } from '@nestjs/common';
-import { UnreadableStream } from '../../application/store-errors';
+import { UnreadableStream } from '../../kernel';
 import { SETTINGS } from '../config/config.module';
 import type { Mode, Settings } from '../config/settings';
 import {

@@ -1,5 +1,4 @@
-import { OperatorError } from '../../application/operator-error';
-import { EventStoreBehind, UnreadableStream } from '../../application/store-errors';
+import { EventStoreBehind, OperatorError, UnreadableStream } from '../../kernel';
 import type { Progress } from '../logging/progress';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import { wasReadStale, whyBehind } from '../sync/store-behind';

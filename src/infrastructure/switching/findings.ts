@@ -1,4 +1,4 @@
-import { OperatorError } from '../../application/operator-error';
+import { OperatorError } from '../../kernel';
 
 const NAMED = 20;
 

@@ -1,9 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { OperatorError } from '../../application/operator-error';
-import { HistoryUnavailable } from '../../application/request-errors';
-import { EventStoreBehind, FencedOut } from '../../application/store-errors';
+import { EventStoreBehind, FencedOut, HistoryUnavailable, OperatorError } from '../../kernel';
 import { Database } from '../database/database';
 import { Membership } from '../instances/membership';
 import { FaultLog } from '../logging/fault-log';

@@ -1,8 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { OperatorError } from '../../application/operator-error';
-import { WriteConflict, FencedOut } from '../../application/store-errors';
+import { FencedOut, OperatorError, WriteConflict } from '../../kernel';
 import type { Mode } from '../config/settings';
 import { Database } from '../database/database';
 import { EventStores } from '../event-store/event-stores';

@@ -1,5 +1,4 @@
-import { OperatorError } from '../../application/operator-error';
-import { StoreUnavailable } from '../../application/store-errors';
+import { OperatorError, StoreUnavailable } from '../../kernel';
 import type { Mode } from '../config/settings';
 import type { Database } from '../database/database';
 import { EMBEDDED, type EventStores, type PlacedStore } from '../event-store/event-stores';

@@ -1,4 +1,4 @@
-import { NEW_VERSION } from '../../domain/aggregate-root';
+import { NEW_VERSION } from '../../kernel';
 import type { StoredEvent } from '../event-store/event-store';
 
 interface Rules {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { StoreUnavailable, UnreadableStream } from '../../application/store-errors';
+import { StoreUnavailable, UnreadableStream } from '../../kernel';
 import type { Mode } from '../config/settings';
 import type { Progress } from '../logging/progress';
 import { erasedAtOf } from '../mapping/aggregate-type';

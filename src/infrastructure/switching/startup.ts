@@ -1,7 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Logger } from 'pino';
-import { OperatorError } from '../../application/operator-error';
-import { StoreUnavailable } from '../../application/store-errors';
+import { OperatorError, StoreUnavailable } from '../../kernel';
 import { SETTINGS } from '../config/config.module';
 import type { Settings } from '../config/settings';
 import { unlessConflict, untilNoConflict } from '../database/conflicts';

@@ -1,8 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { OperatorError } from '../../application/operator-error';
-import { StoreUnavailable, WriteConflict, FencedOut } from '../../application/store-errors';
+import { FencedOut, OperatorError, StoreUnavailable, WriteConflict } from '../../kernel';
 import type { Mode } from '../config/settings';
 import { unlessConflict } from '../database/conflicts';
 import { Database } from '../database/database';

@@ -1,4 +1,4 @@
-import { UnreadableStream, WriteConflict } from '../../application/store-errors';
+import { UnreadableStream, WriteConflict } from '../../kernel';
 import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
 import { unlessConflict } from '../database/conflicts';
 import { keepReceipt } from './receipts';

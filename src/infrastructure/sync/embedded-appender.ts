@@ -1,4 +1,4 @@
-import { WriteConflict } from '../../application/store-errors';
+import { WriteConflict } from '../../kernel';
 import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
 import { keepReceipt } from './receipts';
 import type { AggregateRows } from '../mapping/aggregate-rows';

@@ -1,4 +1,4 @@
-import { EventStoreBehind, UnreadableStream } from '../../application/store-errors';
+import { EventStoreBehind, UnreadableStream } from '../../kernel';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
 import type { Aggregate, MementoOf } from '../mapping/aggregate-type';

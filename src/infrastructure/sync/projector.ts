@@ -1,4 +1,4 @@
-import { UnreadableStream } from '../../application/store-errors';
+import { UnreadableStream } from '../../kernel';
 import type { FeedEntry } from '../event-store/event-store';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import type { AggregateStreams } from '../mapping/aggregate-streams';

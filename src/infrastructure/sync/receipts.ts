@@ -1,6 +1,5 @@
 import { LessThan, LessThanOrEqual } from 'typeorm';
-import type { KeptReceipt, Receipts } from '../../application/ports/receipts';
-import type { Receipt } from '../../application/ports/repository';
+import type { KeptReceipt, Receipt, Receipts } from '../../kernel';
 import type { Lookup } from '../database/batching/batched-lookup';
 import type { Database } from '../database/database';
 import { deleter, inserter, type Write } from '../database/operation';

@@ -1,6 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { UnreadableStream } from '../../application/store-errors';
-import { NEW_VERSION } from '../../domain/aggregate-root';
+import { NEW_VERSION, UnreadableStream } from '../../kernel';
 import { unlessConflict, untilNoConflict } from '../database/conflicts';
 import type { Write } from '../database/operation';
 import { NO_STREAM, type RecordedEvent, type StoredEvent } from '../event-store/event-store';

@@ -1,4 +1,4 @@
-import { UnreadableStream } from '../../application/store-errors';
+import { UnreadableStream } from '../../kernel';
 import { announce, ChangeTables } from '../changes/change-tables';
 import type { Database } from '../database/database';
 import type { Write } from '../database/operation';

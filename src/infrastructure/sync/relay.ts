@@ -1,5 +1,4 @@
-import { UnreadableStream } from '../../application/store-errors';
-import { NEW_VERSION } from '../../domain/aggregate-root';
+import { NEW_VERSION, UnreadableStream } from '../../kernel';
 import type { Aggregate } from '../mapping/aggregate-type';
 import { untilNoConflict } from '../database/conflicts';
 import type { AggregateStreams } from '../mapping/aggregate-streams';

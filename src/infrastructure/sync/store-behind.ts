@@ -1,4 +1,4 @@
-import { EventStoreBehind, UnreadableStream } from '../../application/store-errors';
+import { EventStoreBehind, UnreadableStream } from '../../kernel';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
 import type { Aggregate } from '../mapping/aggregate-type';
 

@@ -1,5 +1,4 @@
-import { UnreadableStream } from '../../application/store-errors';
-import { NEW_VERSION } from '../../domain/aggregate-root';
+import { NEW_VERSION, UnreadableStream } from '../../kernel';
 import type { Progress } from '../logging/progress';
 import type { Aggregate } from '../mapping/aggregate-type';
 import type { AggregateSync } from './aggregate-sync';

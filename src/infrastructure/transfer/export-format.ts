@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { z } from 'zod';
-import { OperatorError } from '../../application/operator-error';
+import { OperatorError } from '../../kernel';
 
 // docs/moving.md describes this format. A change to it needs a new version.
 

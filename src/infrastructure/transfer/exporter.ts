@@ -1,8 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { OperatorError } from '../../application/operator-error';
-import { ERASED_FINGERPRINT } from '../../application/ports/receipts';
-import { UnreadableStream } from '../../application/store-errors';
-import type { Memento } from '../../domain/aggregate-root';
+import { ERASED_FINGERPRINT, type Memento, OperatorError, UnreadableStream } from '../../kernel';
 import { Database } from '../database/database';
 import type { StoredEvent } from '../event-store/event-store';
 import { EventStores } from '../event-store/event-stores';

@@ -1,8 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
-import { OperatorError } from '../../application/operator-error';
-import { UnreadableStream } from '../../application/store-errors';
-import { type Memento, NEW_VERSION } from '../../domain/aggregate-root';
+import { type Memento, NEW_VERSION, OperatorError, UnreadableStream } from '../../kernel';
 import { SETTINGS } from '../config/config.module';
 import type { Settings } from '../config/settings';
 import { Database } from '../database/database';

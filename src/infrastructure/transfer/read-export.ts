@@ -1,7 +1,7 @@
 import { open } from 'node:fs/promises';
 import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
-import { OperatorError } from '../../application/operator-error';
+import { OperatorError } from '../../kernel';
 import { encodingOf } from '../config/env-file';
 import { badLine, Checks, ExportedAggregate } from './export-format';
 

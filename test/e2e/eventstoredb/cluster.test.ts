@@ -1,4 +1,4 @@
-import { StoreUnavailable } from '../../../src/application/store-errors';
+import { StoreUnavailable } from '../../../src/kernel';
 import { NO_STREAM } from '../../../src/infrastructure/event-store/event-store';
 import { GrpcEventStoreServer } from '../../support/grpc-event-store';
 import { event, range } from '../../support/stored-events';

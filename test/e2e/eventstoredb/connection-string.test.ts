@@ -1,4 +1,4 @@
-import { OperatorError } from '../../../src/application/operator-error';
+import { OperatorError } from '../../../src/kernel';
 import { parseConnectionString } from '../../../src/infrastructure/event-store/eventstoredb/connection-string';
 import { serving, useFreshStores } from '../../support/in-process';
 import { expectAllToFail, open, recordCalls, server } from './fixture';

@@ -1,5 +1,5 @@
 import { status } from '@grpc/grpc-js';
-import { StoreUnavailable } from '../../../src/application/store-errors';
+import { StoreUnavailable } from '../../../src/kernel';
 import { NO_STREAM } from '../../../src/infrastructure/event-store/event-store';
 import { eventually } from '../../support/eventually';
 import { refusals } from '../../support/grpc-event-store';

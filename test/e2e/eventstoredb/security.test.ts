@@ -1,6 +1,5 @@
 import { inspect } from 'node:util';
-import { OperatorError } from '../../../src/application/operator-error';
-import { StoreUnavailable } from '../../../src/application/store-errors';
+import { OperatorError, StoreUnavailable } from '../../../src/kernel';
 import { NO_STREAM } from '../../../src/infrastructure/event-store/event-store';
 import {
   GrpcEventStoreServer,

@@ -1,8 +1,4 @@
-import {
-  StoreUnavailable,
-  UnreadableStream,
-  WriteConflict,
-} from '../../../src/application/store-errors';
+import { StoreUnavailable, UnreadableStream, WriteConflict } from '../../../src/kernel';
 import { NO_STREAM } from '../../../src/infrastructure/event-store/event-store';
 import { READ_PAGE_EVENTS } from '../../../src/infrastructure/event-store/eventstoredb/event-store-db';
 import { MAX_APPEND_BYTES, refusals } from '../../support/grpc-event-store';

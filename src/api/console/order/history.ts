@@ -1,5 +1,5 @@
 import type { Revision, Story } from '../../../application/order-stories';
-import { NEW_VERSION } from '../../../domain/aggregate-root';
+import { NEW_VERSION } from '../../../kernel';
 import { type Html, html } from '../../pages/html';
 import { exactTime } from '../../pages/times';
 import type { Problem, ProblemCode } from '../../problem';

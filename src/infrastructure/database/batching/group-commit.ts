@@ -1,4 +1,4 @@
-import { StoreUnavailable } from '../../../application/store-errors';
+import { StoreUnavailable } from '../../../kernel';
 import type { Write } from '../operation';
 import { EARLY_BATCH } from './early-start';
 

@@ -1,4 +1,4 @@
-import { OperatorError } from '../../../application/operator-error';
+import { OperatorError } from '../../../kernel';
 
 export interface TlsSettings {
   readonly verifyCertificate: boolean;

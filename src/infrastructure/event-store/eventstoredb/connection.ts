@@ -1,5 +1,5 @@
 import { type BaseOptions, NotLeaderError } from '@eventstore/db-client';
-import { StoreUnavailable } from '../../../application/store-errors';
+import { StoreUnavailable } from '../../../kernel';
 import type { ConnectionSettings } from './connection-string';
 import { discoverLeader } from './discovery';
 import { translateError, UnexplainedFailure } from './errors';

@@ -1,6 +1,5 @@
 import { type ServiceError, status } from '@grpc/grpc-js';
-import { StoreUnavailable } from '../../../application/store-errors';
-import { OperatorError } from '../../../application/operator-error';
+import { OperatorError, StoreUnavailable } from '../../../kernel';
 import { translateError } from './errors';
 import type { NodeClient } from './node-client';
 

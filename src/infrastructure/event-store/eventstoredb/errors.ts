@@ -6,12 +6,7 @@ import {
   WrongExpectedVersionError,
 } from '@eventstore/db-client';
 import { status } from '@grpc/grpc-js';
-import {
-  StoreUnavailable,
-  UnreadableStream,
-  WriteConflict,
-} from '../../../application/store-errors';
-import { OperatorError } from '../../../application/operator-error';
+import { OperatorError, StoreUnavailable, UnreadableStream, WriteConflict } from '../../../kernel';
 import { NO_STREAM } from '../event-store';
 
 /** The server answered, with an error of no known kind. The connection itself is sound. */

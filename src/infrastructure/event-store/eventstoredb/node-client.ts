@@ -11,8 +11,7 @@ import {
   type ClientReadableStream,
   Metadata,
 } from '@grpc/grpc-js';
-import type { OperatorError } from '../../../application/operator-error';
-import { StoreUnavailable } from '../../../application/store-errors';
+import { type OperatorError, StoreUnavailable } from '../../../kernel';
 import { AppendChannel, type Expected } from './append-channel';
 import type { ConnectionSettings } from './connection-string';
 import { isRefusal } from './errors';

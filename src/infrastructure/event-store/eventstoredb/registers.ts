@@ -1,10 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { RecordedEvent as ServerEvent } from '@eventstore/db-client';
-import {
-  StoreUnavailable,
-  UnreadableStream,
-  WriteConflict,
-} from '../../../application/store-errors';
+import { StoreUnavailable, UnreadableStream, WriteConflict } from '../../../kernel';
 import { NO_STREAM, type Register } from '../event-store';
 import type { Appends } from './appends';
 import type { Page } from './bounded-read';

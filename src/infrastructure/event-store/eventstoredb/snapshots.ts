@@ -1,4 +1,4 @@
-import { StoreUnavailable, UnreadableStream } from '../../../application/store-errors';
+import { StoreUnavailable, UnreadableStream } from '../../../kernel';
 import { UnexplainedFailure } from './errors';
 import { isObject, newEvent } from './event-encoding';
 import type { Retention } from './retention';

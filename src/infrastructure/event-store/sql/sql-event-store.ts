@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { MoreThanOrEqual } from 'typeorm';
-import { UnreadableStream, WriteConflict } from '../../../application/store-errors';
+import { UnreadableStream, WriteConflict } from '../../../kernel';
 import { unlessConflict, untilNoConflict } from '../../database/conflicts';
 import type { Database } from '../../database/database';
 import type { Purge } from '../../database/engines/engine';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Client, Pool, PoolClient, QueryArrayConfig, QueryArrayResult } from 'pg';
-import { StoreUnavailable } from '../../../../application/store-errors';
+import { StoreUnavailable } from '../../../../kernel';
 import type { Step } from '../../batching/steps';
 import { unlessSilent } from '../../timing';
 import type { Result } from '../engine';

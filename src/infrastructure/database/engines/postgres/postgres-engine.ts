@@ -1,7 +1,7 @@
 import type { Pool } from 'pg';
 import type { DataSource, DataSourceOptions, Driver } from 'typeorm';
 import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver';
-import { OperatorError } from '../../../../application/operator-error';
+import { OperatorError } from '../../../../kernel';
 import { asJson } from '../../batching/fields';
 import type { Step } from '../../batching/steps';
 import { NO_TIMEOUT, unlessSilent } from '../../timing';

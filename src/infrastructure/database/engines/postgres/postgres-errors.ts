@@ -1,6 +1,5 @@
 import { DatabaseError } from 'pg';
-import { OperatorError } from '../../../../application/operator-error';
-import { StoreUnavailable, WriteConflict } from '../../../../application/store-errors';
+import { OperatorError, StoreUnavailable, WriteConflict } from '../../../../kernel';
 import type { Step } from '../../batching/steps';
 import { CannotWrite, LockContention, NameClash, RowChanged } from '../../errors';
 

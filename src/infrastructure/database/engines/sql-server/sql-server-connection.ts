@@ -2,7 +2,7 @@ import type { ConnectionPool } from 'mssql';
 import { once } from 'node:events';
 import { type Connection, Request, TYPES } from 'tedious';
 import { MssqlParameter } from 'typeorm';
-import { StoreUnavailable } from '../../../../application/store-errors';
+import { StoreUnavailable } from '../../../../kernel';
 import type { Statement } from '../../batching/steps';
 import { unlessSilent } from '../../timing';
 import type { Result } from '../engine';

@@ -1,5 +1,4 @@
-import { OperatorError } from '../../../../application/operator-error';
-import { StoreUnavailable, WriteConflict } from '../../../../application/store-errors';
+import { OperatorError, StoreUnavailable, WriteConflict } from '../../../../kernel';
 import type { Statement } from '../../batching/steps';
 import { CannotWrite, LockContention, NameClash, RowChanged } from '../../errors';
 import { STEP_FELL_SHORT } from './sql-server-dialect';

@@ -1,8 +1,7 @@
 import { type config, ConnectionPool, NVarChar } from 'mssql';
 import { isIP } from 'node:net';
 import type { Connection } from 'tedious';
-import { OperatorError } from '../../../../application/operator-error';
-import { StoreUnavailable } from '../../../../application/store-errors';
+import { OperatorError, StoreUnavailable } from '../../../../kernel';
 import type { SqlServerAddress } from '../../../config/store-address';
 import type { EngineOptions } from '../engine';
 import { firstCause, isOutage, type ServerError, translate } from './sql-server-errors';

@@ -1,4 +1,4 @@
-import type { DomainEvent, Stamped } from '../../domain/event';
+import type { DomainEvent, Stamped } from './event';
 
 export type PastEvent<Event extends DomainEvent> = Stamped<Event> & {
   readonly caller: string | null;
