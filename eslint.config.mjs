@@ -38,7 +38,7 @@ const FLOORS = [
   'transfer',
 ];
 const floors = (names, message) => ({
-  regex: `^(\\.\\./)+(infrastructure/)?(${names.join('|')})(/|$)`,
+  regex: `^(\\.\\./)+((infrastructure|persistence)/)?(${names.join('|')})(/|$)`,
   message,
 });
 const WIRING_FILES = [
@@ -82,22 +82,28 @@ export default defineConfig(
   ),
   forbid(
     'domain/',
-    layer('application', 'infrastructure', 'api'),
+    layer('application', 'persistence', 'infrastructure', 'api'),
     wiring,
     packagesOtherThan('currency-codes', 'uuid', 'validator', 'zod'),
   ),
   forbid(
     'application/',
-    layer('infrastructure', 'api'),
+    layer('persistence', 'infrastructure', 'api'),
     wiring,
     packagesOtherThan('@nestjs/common'),
   ),
-  forbid('api/', layer('infrastructure'), wiring, drivers, eventStoreClient),
+  forbid('api/', layer('persistence', 'infrastructure'), wiring, drivers, eventStoreClient),
   forbid('infrastructure/', layer('api'), wiring, eventStoreClient),
   FLOORS.map((floor) =>
-    forbid(`infrastructure/${floor}/`, layer('api'), wiring, eventStoreClient, above(floor)),
+    forbid(
+      `{infrastructure,persistence}/${floor}/`,
+      layer('api'),
+      wiring,
+      eventStoreClient,
+      above(floor),
+    ),
   ),
-  forbid('infrastructure/event-store/eventstoredb/', layer('api'), wiring, above('event-store')),
+  forbid('persistence/event-store/eventstoredb/', layer('api'), wiring, above('event-store')),
   forbid(
     'cli/',
     drivers,

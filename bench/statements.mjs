@@ -3,8 +3,8 @@
 import 'reflect-metadata';
 import { Order } from '../dist/domain/order/order.js';
 import { parseSqlAddress } from '../dist/infrastructure/config/store-address.js';
-import { createDatabase } from '../dist/infrastructure/database/create-database.js';
-import { MIGRATIONS } from '../dist/infrastructure/database/migrations/index.js';
+import { createDatabase } from '../dist/persistence/database/create-database.js';
+import { MIGRATIONS } from '../dist/persistence/database/migrations/index.js';
 import { ENTITIES } from '../dist/infrastructure/entities.js';
 import { OrderRows } from '../dist/infrastructure/orders/order-rows.js';
 import { OrderEntity } from '../dist/infrastructure/orders/order.entity.js';

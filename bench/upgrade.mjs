@@ -3,7 +3,7 @@
 import 'reflect-metadata';
 import { parseArgs } from 'node:util';
 import { DataSource } from 'typeorm';
-import { MIGRATIONS } from '../dist/infrastructure/database/migrations/index.js';
+import { MIGRATIONS } from '../dist/persistence/database/migrations/index.js';
 import { PRODUCT, runCommand } from './lib/processes.mjs';
 import { printMachine, printTable, whole } from './lib/report.mjs';
 import { emptyDatabase } from './lib/stores.mjs';

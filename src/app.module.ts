@@ -3,7 +3,7 @@ import type { Logger } from 'pino';
 import { ApiModule } from './api/api.module';
 import { AGGREGATES } from './infrastructure/aggregates';
 import type { Settings } from './infrastructure/config/settings';
-import { ErasureUpkeepModule } from './infrastructure/erasure/erasure.module';
+import { ErasureUpkeepModule } from './persistence/erasure/erasure.module';
 import { PersistenceModule } from './infrastructure/persistence.module';
 import { PublishingModule } from './infrastructure/publishing.module';
 import { StoresModule } from './infrastructure/stores.module';

@@ -4,7 +4,7 @@ import { createHttpServer } from './api/http/http-server';
 import { AppModule } from './app.module';
 import { OperatorError } from './kernel';
 import type { Settings } from './infrastructure/config/settings';
-import { Membership } from './infrastructure/instances/membership';
+import { Membership } from './persistence/instances/membership';
 
 export interface Service {
   readonly url: string;

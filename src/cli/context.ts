@@ -1,9 +1,9 @@
 import { type INestApplicationContext, Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { AGGREGATES } from '../infrastructure/aggregates';
-import { MaintenanceModule } from '../infrastructure/maintenance/maintenance.module';
+import { MaintenanceModule } from '../persistence/maintenance/maintenance.module';
 import { StoresModule } from '../infrastructure/stores.module';
-import { TransferModule } from '../infrastructure/transfer/transfer.module';
+import { TransferModule } from '../persistence/transfer/transfer.module';
 import type { Invocation } from './command';
 
 @Module({ imports: [MaintenanceModule, TransferModule] })

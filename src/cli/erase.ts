@@ -3,8 +3,8 @@ import { InvalidValue } from '../kernel';
 import { parseEmail } from '../domain/values/email';
 import { parseTimeBound } from '../domain/values/instant';
 import { parseText } from '../domain/values/text';
-import { Eraser, type Erasing, type Verdict } from '../infrastructure/maintenance/eraser';
-import type { StatusReport } from '../infrastructure/maintenance/status';
+import { Eraser, type Erasing, type Verdict } from '../persistence/maintenance/eraser';
+import type { StatusReport } from '../persistence/maintenance/status';
 import { type Command, type Invocation, Misuse, reporting } from './command';
 import { inContext } from './context';
 

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { Exporter } from '../infrastructure/transfer/exporter';
+import { Exporter } from '../persistence/transfer/exporter';
 import type { Command } from './command';
 import { inContext } from './context';
 

@@ -1,4 +1,4 @@
-import { Importer } from '../infrastructure/transfer/importer';
+import { Importer } from '../persistence/transfer/importer';
 import { type Command, Misuse, print } from './command';
 import { inContext } from './context';
 

@@ -1,4 +1,4 @@
-import { Maintenance } from '../infrastructure/maintenance/maintenance';
+import { Maintenance } from '../persistence/maintenance/maintenance';
 import { type Command, reporting } from './command';
 import { inContext } from './context';
 

@@ -1,6 +1,6 @@
 import { validate as isUuid } from 'uuid';
-import { Maintenance } from '../infrastructure/maintenance/maintenance';
-import type { Resolution } from '../infrastructure/maintenance/resolve';
+import { Maintenance } from '../persistence/maintenance/maintenance';
+import type { Resolution } from '../persistence/maintenance/resolve';
 import { type Command, Misuse, reporting } from './command';
 import { inContext } from './context';
 

@@ -1,5 +1,5 @@
 import type { StoreReport } from '../kernel';
-import { Status } from '../infrastructure/maintenance/status';
+import { Status } from '../persistence/maintenance/status';
 import { type Command, print } from './command';
 import { inContext } from './context';
 import { describeUnfinished } from './erase';

@@ -1,5 +1,5 @@
 import { MODES } from '../infrastructure/config/settings';
-import { Maintenance } from '../infrastructure/maintenance/maintenance';
+import { Maintenance } from '../persistence/maintenance/maintenance';
 import { type Command, Misuse, print } from './command';
 import { inContext } from './context';
 

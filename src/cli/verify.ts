@@ -2,7 +2,7 @@ import {
   type Finding,
   Maintenance,
   type VerifyTally,
-} from '../infrastructure/maintenance/maintenance';
+} from '../persistence/maintenance/maintenance';
 import { type Command, reporting } from './command';
 import { inContext } from './context';
 

@@ -1,6 +1,6 @@
 import { InvalidValue } from '../kernel';
 import { parseTimeBound } from '../domain/values/instant';
-import { WebhookAdmin, type WebhookStatus } from '../infrastructure/maintenance/webhook-admin';
+import { WebhookAdmin, type WebhookStatus } from '../persistence/maintenance/webhook-admin';
 import { type Command, type Invocation, Misuse, print } from './command';
 import { inContext } from './context';
 

@@ -1,7 +1,7 @@
-import { MIGRATIONS } from './database/migrations';
-import type { Schema } from './database/orm/portable-data-source';
+import { MIGRATIONS } from '../persistence/database/migrations';
+import type { Schema } from '../persistence/database/orm/portable-data-source';
 import { ENTITIES } from './entities';
-import type { AggregateRegistration } from './mapping/aggregate-registration';
+import type { AggregateRegistration } from '../persistence/mapping/aggregate-registration';
 import { orders } from './orders/order-registration';
 
 /** Each gets its repository in every mode, and is switched, verified and rebuilt. */

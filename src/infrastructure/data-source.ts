@@ -1,7 +1,7 @@
 import { AGGREGATES, schemaWith } from './aggregates';
 import { readEnvFile } from './config/env-file';
 import { readSettings } from './config/settings';
-import { createDatabase } from './database/create-database';
+import { createDatabase } from '../persistence/database/create-database';
 
 const A_DAY_MS = 86_400_000;
 

@@ -1,20 +1,23 @@
 import { type DynamicModule, Module, type Provider } from '@nestjs/common';
 import { OrderCatalog, OrderErasures } from '../application/ports/order-ports';
 import { Receipts } from '../kernel';
-import { Database } from './database/database';
-import { ErasureModule } from './erasure/erasure.module';
-import { PromptErasures } from './erasure/prompt-erasures';
-import { HealthModule } from './health/health.module';
-import { type AggregateRegistration, Aggregates } from './mapping/aggregate-registration';
+import { Database } from '../persistence/database/database';
+import { ErasureModule } from '../persistence/erasure/erasure.module';
+import { PromptErasures } from '../persistence/erasure/prompt-erasures';
+import { HealthModule } from '../persistence/health/health.module';
+import {
+  type AggregateRegistration,
+  Aggregates,
+} from '../persistence/mapping/aggregate-registration';
 import { OrderRows } from './orders/order-rows';
 import { SqlOrderCatalog } from './orders/sql-order-catalog';
-import { historyProvider } from './repositories/history.provider';
-import { repositoryProvider } from './repositories/repository.provider';
-import { ActiveSetup } from './switching/active-setup';
-import { Follower } from './switching/follower';
-import { Serving } from './switching/serving';
-import { SwitchingModule } from './switching/switching.module';
-import { SqlReceipts } from './sync/receipts';
+import { historyProvider } from '../persistence/repositories/history.provider';
+import { repositoryProvider } from '../persistence/repositories/repository.provider';
+import { ActiveSetup } from '../persistence/switching/active-setup';
+import { Follower } from '../persistence/switching/follower';
+import { Serving } from '../persistence/switching/serving';
+import { SwitchingModule } from '../persistence/switching/switching.module';
+import { SqlReceipts } from '../persistence/sync/receipts';
 
 const catalogProvider: Provider = {
   provide: OrderCatalog,

@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
-import { ChangesModule } from './changes/changes.module';
-import { FeedUpkeep } from './changes/feed-upkeep';
-import { InstancesModule } from './instances/instances.module';
+import { ChangesModule } from '../persistence/changes/changes.module';
+import { FeedUpkeep } from '../persistence/changes/feed-upkeep';
+import { InstancesModule } from '../persistence/instances/instances.module';
 import { WebhookService } from './webhooks/webhook-service';
 import { WebhooksModule } from './webhooks/webhooks.module';
 

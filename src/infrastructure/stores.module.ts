@@ -3,13 +3,13 @@ import type { Logger } from 'pino';
 import { schemaWith } from './aggregates';
 import { ConfigModule } from './config/config.module';
 import type { Settings } from './config/settings';
-import { DatabaseModule } from './database/database.module';
-import { EVENT_STORE_MIGRATIONS } from './database/migrations';
+import { DatabaseModule } from '../persistence/database/database.module';
+import { EVENT_STORE_MIGRATIONS } from '../persistence/database/migrations';
 import { EVENT_STORE_ENTITIES } from './entities';
-import { EventStoreModule } from './event-store/event-store.module';
+import { EventStoreModule } from '../persistence/event-store/event-store.module';
 import { LoggingModule } from './logging/logging.module';
-import type { AggregateRegistration } from './mapping/aggregate-registration';
-import { MappingModule } from './mapping/mapping.module';
+import type { AggregateRegistration } from '../persistence/mapping/aggregate-registration';
+import { MappingModule } from '../persistence/mapping/mapping.module';
 
 export interface StoresOptions {
   readonly settings: Settings;

@@ -1,4 +1,4 @@
-import { SqlChangeFeed } from '../../src/infrastructure/changes/sql-change-feed';
+import { SqlChangeFeed } from '../../src/persistence/changes/sql-change-feed';
 import { backUp } from '../support/backups';
 import { follow, now, told } from '../support/changes';
 import { MUG } from '../support/client';

@@ -1,5 +1,5 @@
 import { jsonEvent } from '@eventstore/db-client';
-import { NO_STREAM } from '../../src/infrastructure/event-store/event-store';
+import { NO_STREAM } from '../../src/persistence/event-store/event-store';
 import { describeOnServer, useEventStoreDb } from '../support/event-store-db';
 import { eventually } from '../support/eventually';
 import { event, events, OCCURRED_AT, range, readFeed, revisions } from '../support/stored-events';

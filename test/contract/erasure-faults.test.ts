@@ -1,9 +1,9 @@
-import { Exporter } from '../../src/infrastructure/transfer/exporter';
+import { Exporter } from '../../src/persistence/transfer/exporter';
 import { inContext } from '../../src/cli/context';
 import { readSettings } from '../../src/infrastructure/config/settings';
-import { Scrubber } from '../../src/infrastructure/erasure/scrubber';
-import { Appends } from '../../src/infrastructure/event-store/eventstoredb/appends';
-import { Retention } from '../../src/infrastructure/event-store/eventstoredb/retention';
+import { Scrubber } from '../../src/persistence/erasure/scrubber';
+import { Appends } from '../../src/persistence/event-store/eventstoredb/appends';
+import { Retention } from '../../src/persistence/event-store/eventstoredb/retention';
 import { backUp } from '../support/backups';
 import { MUG } from '../support/client';
 import { CLEAN, runResolve, runVerify } from '../support/commands';

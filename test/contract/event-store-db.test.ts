@@ -1,8 +1,5 @@
-import { NO_STREAM } from '../../src/infrastructure/event-store/event-store';
-import {
-  FEED_PAGE_EVENTS,
-  NEAR_BYTES,
-} from '../../src/infrastructure/event-store/eventstoredb/feed';
+import { NO_STREAM } from '../../src/persistence/event-store/event-store';
+import { FEED_PAGE_EVENTS, NEAR_BYTES } from '../../src/persistence/event-store/eventstoredb/feed';
 import { drain } from '../support/event-store-admin';
 import { describeOnServer, useEventStoreDb } from '../support/event-store-db';
 import { event, events, range, readFeed, revisions } from '../support/stored-events';

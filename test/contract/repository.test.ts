@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { randomUUID } from 'node:crypto';
 import { Order } from '../../src/domain/order/order';
-import { TAIL_EVENTS } from '../../src/infrastructure/event-store/eventstoredb/event-store-db';
+import { TAIL_EVENTS } from '../../src/persistence/event-store/eventstoredb/event-store-db';
 import { AGGREGATES } from '../../src/infrastructure/aggregates';
 import { ADDRESS, MUG } from '../support/client';
 import { eventually } from '../support/eventually';

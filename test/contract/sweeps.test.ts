@@ -1,5 +1,5 @@
-import { Database } from '../../src/infrastructure/database/database';
-import { Membership } from '../../src/infrastructure/instances/membership';
+import { Database } from '../../src/persistence/database/database';
+import { Membership } from '../../src/persistence/instances/membership';
 import { follow } from '../support/changes';
 import { eventually } from '../support/eventually';
 import { serving, useFreshStores } from '../support/in-process';

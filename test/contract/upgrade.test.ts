@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Order } from '../../src/domain/order/order';
-import { MIGRATIONS } from '../../src/infrastructure/database/migrations';
-import { EventCodec } from '../../src/infrastructure/mapping/event-codec';
+import { MIGRATIONS } from '../../src/persistence/database/migrations';
+import { EventCodec } from '../../src/persistence/mapping/event-codec';
 import { OrderRows } from '../../src/infrastructure/orders/order-rows';
 import { orderType } from '../../src/infrastructure/orders/order-type';
 import { useDatabases } from '../support/databases';

@@ -1,8 +1,8 @@
 import { Webhook } from 'standardwebhooks';
 import { OrderRepository } from '../../src/application/ports/order-ports';
 import { webhooks } from '../../src/cli/webhooks';
-import { daysAgo } from '../../src/infrastructure/changes/feed-upkeep';
-import { Database } from '../../src/infrastructure/database/database';
+import { daysAgo } from '../../src/persistence/changes/feed-upkeep';
+import { Database } from '../../src/persistence/database/database';
 import { DeliveryQueue } from '../../src/infrastructure/webhooks/delivery-queue';
 import { follow, told, versionsByOrder } from '../support/changes';
 import { MUG } from '../support/client';

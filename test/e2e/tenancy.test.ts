@@ -1,6 +1,6 @@
 import { WriteConflict } from '../../src/kernel';
-import { Membership } from '../../src/infrastructure/instances/membership';
-import { ActiveSetup } from '../../src/infrastructure/switching/active-setup';
+import { Membership } from '../../src/persistence/instances/membership';
+import { ActiveSetup } from '../../src/persistence/switching/active-setup';
 import { backUp } from '../support/backups';
 import { MUG } from '../support/client';
 import { CLEAN, runRepair, runResolve, runVerify } from '../support/commands';

@@ -3,9 +3,9 @@ import { AppModule } from '../../src/app.module';
 import { OrderQueries } from '../../src/application/order-queries';
 import { OrderRepository } from '../../src/application/ports/order-ports';
 import { readSettings } from '../../src/infrastructure/config/settings';
-import { DualWriteRepository } from '../../src/infrastructure/repositories/dual-write-repository';
-import { EventSourcedRepository } from '../../src/infrastructure/repositories/event-sourced-repository';
-import { StateRepository } from '../../src/infrastructure/repositories/state-repository';
+import { DualWriteRepository } from '../../src/persistence/repositories/dual-write-repository';
+import { EventSourcedRepository } from '../../src/persistence/repositories/event-sourced-repository';
+import { StateRepository } from '../../src/persistence/repositories/state-repository';
 import { recordingLogger, useFreshStores } from '../support/in-process';
 import { newOrder } from '../support/storage';
 

@@ -1,6 +1,6 @@
 import { Connection } from 'tedious';
-import { LeaseEntity } from '../../src/infrastructure/instances/lease.entity';
-import { updater } from '../../src/infrastructure/database/operation';
+import { LeaseEntity } from '../../src/persistence/instances/lease.entity';
+import { updater } from '../../src/persistence/database/operation';
 import { OrderRows } from '../../src/infrastructure/orders/order-rows';
 import { MUG } from '../support/client';
 import { useDatabases } from '../support/databases';

@@ -1,6 +1,6 @@
 import { readSettings } from '../../src/infrastructure/config/settings';
-import { createDatabase } from '../../src/infrastructure/database/create-database';
-import { MIGRATIONS } from '../../src/infrastructure/database/migrations';
+import { createDatabase } from '../../src/persistence/database/create-database';
+import { MIGRATIONS } from '../../src/persistence/database/migrations';
 import { ENTITIES } from '../../src/infrastructure/entities';
 
 export function unopenedDatabase(url, { schema = '', ...options } = {}) {

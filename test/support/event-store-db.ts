@@ -1,4 +1,4 @@
-import { EventStoreDb } from '../../src/infrastructure/event-store/eventstoredb/event-store-db';
+import { EventStoreDb } from '../../src/persistence/event-store/eventstoredb/event-store-db';
 import { createEventStore, ON_SERVERS, SERVERS } from './stores';
 
 const KIND = ON_SERVERS ? 'eventstore' : 'grpc';

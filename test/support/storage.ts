@@ -5,11 +5,11 @@ import { Receipts } from '../../src/kernel';
 import { Order } from '../../src/domain/order/order';
 import { AGGREGATES } from '../../src/infrastructure/aggregates';
 import { readSettings } from '../../src/infrastructure/config/settings';
-import { Database } from '../../src/infrastructure/database/database';
+import { Database } from '../../src/persistence/database/database';
 import { orderType } from '../../src/infrastructure/orders/order-type';
-import { ActiveSetup } from '../../src/infrastructure/switching/active-setup';
-import { Serving } from '../../src/infrastructure/switching/serving';
-import { Startup } from '../../src/infrastructure/switching/startup';
+import { ActiveSetup } from '../../src/persistence/switching/active-setup';
+import { Serving } from '../../src/persistence/switching/serving';
+import { Startup } from '../../src/persistence/switching/startup';
 import { ADDRESS, MUG } from './client';
 import { recordingLogger } from './in-process';
 

@@ -9,13 +9,13 @@ import {
   type Stamped,
   type TypeOf,
 } from '../../src/kernel';
-import { snapshotVersionOf } from '../../src/infrastructure/mapping/snapshot-codec';
-import type { AggregateType } from '../../src/infrastructure/mapping/aggregate-type';
-import type { Database } from '../../src/infrastructure/database/database';
-import { type Ddl, SqlMigration } from '../../src/infrastructure/database/migrations/ddl';
-import { inserter, updater, type Write } from '../../src/infrastructure/database/operation';
-import type { AggregateRegistration } from '../../src/infrastructure/mapping/aggregate-registration';
-import { AggregateRows } from '../../src/infrastructure/mapping/aggregate-rows';
+import { snapshotVersionOf } from '../../src/persistence/mapping/snapshot-codec';
+import type { AggregateType } from '../../src/persistence/mapping/aggregate-type';
+import type { Database } from '../../src/persistence/database/database';
+import { type Ddl, SqlMigration } from '../../src/persistence/database/migrations/ddl';
+import { inserter, updater, type Write } from '../../src/persistence/database/operation';
+import type { AggregateRegistration } from '../../src/persistence/mapping/aggregate-registration';
+import { AggregateRows } from '../../src/persistence/mapping/aggregate-rows';
 
 // A second aggregate, whole: the domain, the stored form of its events, and its rows.
 

@@ -2,8 +2,8 @@ import { z } from 'zod';
 import { UnreadableStream } from '../../src/kernel';
 import { Order } from '../../src/domain/order/order';
 import { ORDER_EVENTS } from '../../src/domain/order/order-events';
-import { EventCodec } from '../../src/infrastructure/mapping/event-codec';
-import { snapshotVersionOf } from '../../src/infrastructure/mapping/snapshot-codec';
+import { EventCodec } from '../../src/persistence/mapping/event-codec';
+import { snapshotVersionOf } from '../../src/persistence/mapping/snapshot-codec';
 import { orderType } from '../../src/infrastructure/orders/order-type';
 import { SAMPLE_EVENTS, SAMPLE_SNAPSHOTS } from '../support/sample-events';
 

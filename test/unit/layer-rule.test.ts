@@ -15,15 +15,15 @@ const IMPORTS = [
   ['api/x.ts', '../infrastructure/config/settings', false],
   ['api/x.ts', '../application/clues', true],
   ['infrastructure/x.ts', '../api/problem', false],
-  ['infrastructure/sync/x.ts', '@eventstore/db-client', false],
-  ['infrastructure/sync/x.ts', '../mapping/aggregate-type', true],
-  ['infrastructure/mapping/x.ts', '../sync/relay', false],
-  ['infrastructure/database/engines/x.ts', '../../orders/order.entity', false],
-  ['infrastructure/sync/x.ts', '../entities', false],
-  ['cli/x.ts', '../infrastructure/sync/relay', false],
-  ['cli/x.ts', '../infrastructure/maintenance/maintenance', true],
+  ['persistence/sync/x.ts', '@eventstore/db-client', false],
+  ['persistence/sync/x.ts', '../mapping/aggregate-type', true],
+  ['persistence/mapping/x.ts', '../sync/relay', false],
+  ['persistence/database/engines/x.ts', '../../../infrastructure/orders/order.entity', false],
+  ['persistence/sync/x.ts', '../../infrastructure/entities', false],
+  ['cli/x.ts', '../persistence/sync/relay', false],
+  ['cli/x.ts', '../persistence/maintenance/maintenance', true],
   ['cli/x.ts', '@eventstore/db-client', false],
-  ['infrastructure/event-store/eventstoredb/x.ts', '@eventstore/db-client', true],
+  ['persistence/event-store/eventstoredb/x.ts', '@eventstore/db-client', true],
 ];
 
 // ESLint loads its configuration as an ES module, which it cannot do inside Jest.

@@ -4,7 +4,7 @@ import { SCAN_STATUSES } from '../../src/domain/order/checkpoint';
 import { Order } from '../../src/domain/order/order';
 import { CHARGE_KINDS } from '../../src/domain/order/pricing';
 import { toOrderView } from '../../src/api/orders/order-view';
-import { EventCodec } from '../../src/infrastructure/mapping/event-codec';
+import { EventCodec } from '../../src/persistence/mapping/event-codec';
 import { orderType } from '../../src/infrastructure/orders/order-type';
 import { MUG } from '../support/client';
 import { newOrder, NOBODY } from '../support/storage';

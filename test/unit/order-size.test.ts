@@ -1,7 +1,7 @@
 import { checkSize } from '../../src/application/order-size';
 import { Order } from '../../src/domain/order/order';
-import { encodeEvent } from '../../src/infrastructure/event-store/eventstoredb/event-encoding';
-import { EventCodec } from '../../src/infrastructure/mapping/event-codec';
+import { encodeEvent } from '../../src/persistence/event-store/eventstoredb/event-encoding';
+import { EventCodec } from '../../src/persistence/mapping/event-codec';
 import { orderType } from '../../src/infrastructure/orders/order-type';
 import { MUG } from '../support/client';
 import { largestOrder } from '../support/largest-order';

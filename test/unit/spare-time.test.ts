@@ -1,4 +1,4 @@
-import { inSpareTime } from '../../src/infrastructure/instances/spare-time';
+import { inSpareTime } from '../../src/persistence/instances/spare-time';
 
 let utilization;
 beforeEach(() => {

@@ -1,5 +1,5 @@
-import { MIGRATIONS } from '../../src/infrastructure/database/migrations';
-import { DDL } from '../../src/infrastructure/database/migrations/ddl';
+import { MIGRATIONS } from '../../src/persistence/database/migrations';
+import { DDL } from '../../src/persistence/database/migrations/ddl';
 import { unopenedDatabase } from '../support/databases';
 
 // What can be known of SQL Server's schema without a server.

@@ -1,6 +1,6 @@
 import { readSettings } from '../../src/infrastructure/config/settings';
 import { parseSqlAddress } from '../../src/infrastructure/config/store-address';
-import { poolConfig } from '../../src/infrastructure/database/engines/sql-server/sql-server-login';
+import { poolConfig } from '../../src/persistence/database/engines/sql-server/sql-server-login';
 
 describe("a PostgreSQL store's location", () => {
   const locationOf = (query) => parseSqlAddress(`postgres://u:p@db:5432/shop${query}`).location;

@@ -2,7 +2,7 @@ import { parse, v5 as uuidV5 } from 'uuid';
 import type { Change, ChangeType } from '../../application/ports/change-feed';
 import type { Order } from '../../domain/order/order';
 import type { OrderEvent } from '../../domain/order/order-events';
-import type { Save } from '../mapping/aggregate-registration';
+import type { Save } from '../../persistence/mapping/aggregate-registration';
 
 const ID_NAMESPACE = parse('7d0c8f0e-5b0b-4c56-9d53-0e6a3f1b2c47');
 

@@ -1,6 +1,6 @@
 import { OrderHistory, OrderRepository } from '../../application/ports/order-ports';
 import type { Order } from '../../domain/order/order';
-import type { AggregateRegistration } from '../mapping/aggregate-registration';
+import type { AggregateRegistration } from '../../persistence/mapping/aggregate-registration';
 import { orderChange } from './order-changes';
 import { OrderRows } from './order-rows';
 import { orderType } from './order-type';

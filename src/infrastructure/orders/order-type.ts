@@ -1,8 +1,8 @@
 import { Order } from '../../domain/order/order';
 import { ORDER_EVENTS } from '../../domain/order/order-events';
 import { erased, impersonalData } from '../../domain/order/personal-data';
-import type { AggregateType } from '../mapping/aggregate-type';
-import { snapshotVersionOf } from '../mapping/snapshot-codec';
+import type { AggregateType } from '../../persistence/mapping/aggregate-type';
+import { snapshotVersionOf } from '../../persistence/mapping/snapshot-codec';
 import { ORDER_CATEGORY } from './order-rows';
 import { intoParcels } from './order-upcasters';
 

@@ -4,7 +4,7 @@ import type { Charge } from '../../domain/order/pricing';
 import type { TrackingNumber } from '../../domain/order/tracking-number';
 import type { Metadata } from '../../domain/values/metadata';
 import type { Text } from '../../domain/values/text';
-import { ServerIndex } from '../database/orm/server-index';
+import { ServerIndex } from '../../persistence/database/orm/server-index';
 import { AddressColumns } from './address-columns';
 import { OrderItemEntity } from './order-item.entity';
 import { OrderShipmentEntity } from './order-shipment.entity';

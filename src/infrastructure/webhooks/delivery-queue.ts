@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { IsNull, LessThan, Not } from 'typeorm';
 import type { ChangeCursor } from '../../application/ports/change-feed';
-import type { ChangeEntity } from '../changes/change.entity';
-import type { Lookup } from '../database/batching/batched-lookup';
-import { unlessConflict } from '../database/conflicts';
-import type { Database } from '../database/database';
-import { deleter, inserter, updater, type Write } from '../database/operation';
+import type { ChangeEntity } from '../../persistence/changes/change.entity';
+import type { Lookup } from '../../persistence/database/batching/batched-lookup';
+import { unlessConflict } from '../../persistence/database/conflicts';
+import type { Database } from '../../persistence/database/database';
+import { deleter, inserter, updater, type Write } from '../../persistence/database/operation';
 import { DeliveryEntity } from './delivery.entity';
 import { AT_ONCE, type Attempt, OrderLine } from './order-line';
 import { WebhookEntity } from './webhook.entity';

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CursorExpired } from '../../application/ports/change-feed';
-import type { SqlChangeFeed } from '../changes/sql-change-feed';
+import type { SqlChangeFeed } from '../../persistence/changes/sql-change-feed';
 import type { Webhook } from '../config/webhook-settings';
-import { unlessConflict } from '../database/conflicts';
-import type { Job } from '../instances/background';
-import type { Membership } from '../instances/membership';
+import { unlessConflict } from '../../persistence/database/conflicts';
+import type { Job } from '../../persistence/instances/background';
+import type { Membership } from '../../persistence/instances/membership';
 import type { DeliveryQueue, Step } from './delivery-queue';
 import { InFlight } from './in-flight';
 import { Sender } from './sender';

@@ -1,4 +1,4 @@
-import type { ChangeEntity } from '../changes/change.entity';
+import type { ChangeEntity } from '../../persistence/changes/change.entity';
 import type { DeliveryEntity } from './delivery.entity';
 import type { Failure } from './sender';
 

@@ -1,10 +1,10 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { IsNull, Not } from 'typeorm';
 import { WebhookHealth, type WebhookReport } from '../../application/ports/webhook-health';
-import { SqlChangeFeed } from '../changes/sql-change-feed';
+import { SqlChangeFeed } from '../../persistence/changes/sql-change-feed';
 import { SETTINGS } from '../config/config.module';
 import type { Settings } from '../config/settings';
-import { Database } from '../database/database';
+import { Database } from '../../persistence/database/database';
 import { DeliveryEntity } from './delivery.entity';
 import { WebhookEntity } from './webhook.entity';
 

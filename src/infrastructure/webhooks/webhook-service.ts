@@ -5,14 +5,14 @@ import {
   type OnModuleDestroy,
 } from '@nestjs/common';
 import type { Logger } from 'pino';
-import { daysAgo } from '../changes/feed-upkeep';
-import { SqlChangeFeed } from '../changes/sql-change-feed';
+import { daysAgo } from '../../persistence/changes/feed-upkeep';
+import { SqlChangeFeed } from '../../persistence/changes/sql-change-feed';
 import { SETTINGS } from '../config/config.module';
 import type { Settings } from '../config/settings';
-import { Database } from '../database/database';
-import { waitFor } from '../database/timing';
-import { Background } from '../instances/background';
-import { Membership } from '../instances/membership';
+import { Database } from '../../persistence/database/database';
+import { waitFor } from '../../persistence/database/timing';
+import { Background } from '../../persistence/instances/background';
+import { Membership } from '../../persistence/instances/membership';
 import { FaultLog } from '../logging/fault-log';
 import { LOG } from '../logging/logging.module';
 import { DeliveryQueue } from './delivery-queue';

@@ -1,6 +1,6 @@
 import { Global, Module } from '@nestjs/common';
 import { WebhookHealth } from '../../application/ports/webhook-health';
-import { ChangesModule } from '../changes/changes.module';
+import { ChangesModule } from '../../persistence/changes/changes.module';
 import { SqlWebhookHealth } from './sql-webhook-health';
 
 @Global()

@@ -1,4 +1,4 @@
-import { FEED_PAGE_EVENTS } from '../../../src/infrastructure/event-store/eventstoredb/feed';
+import { FEED_PAGE_EVENTS } from '../../../src/persistence/event-store/eventstoredb/feed';
 import { useFreshStores } from '../../support/in-process';
 import { newOrder, NOBODY, openStorage, seed } from '../../support/storage';
 

@@ -1,5 +1,5 @@
 import { OperatorError } from '../../../src/kernel';
-import { parseConnectionString } from '../../../src/infrastructure/event-store/eventstoredb/connection-string';
+import { parseConnectionString } from '../../../src/persistence/event-store/eventstoredb/connection-string';
 import { serving, useFreshStores } from '../../support/in-process';
 import { expectAllToFail, open, recordCalls, server } from './fixture';
 

@@ -1,6 +1,6 @@
 import { OCCURRED_AT, event } from '../../support/stored-events';
-import { EventStoreDb } from '../../../src/infrastructure/event-store/eventstoredb/event-store-db';
-import { NO_STREAM } from '../../../src/infrastructure/event-store/event-store';
+import { EventStoreDb } from '../../../src/persistence/event-store/eventstoredb/event-store-db';
+import { NO_STREAM } from '../../../src/persistence/event-store/event-store';
 import { eventually } from '../../support/eventually';
 import { GrpcEventStoreServer, type ServerOptions } from '../../support/grpc-event-store';
 

@@ -1,6 +1,6 @@
 import { status } from '@grpc/grpc-js';
 import { StoreUnavailable } from '../../../src/kernel';
-import { NO_STREAM } from '../../../src/infrastructure/event-store/event-store';
+import { NO_STREAM } from '../../../src/persistence/event-store/event-store';
 import { eventually } from '../../support/eventually';
 import { refusals } from '../../support/grpc-event-store';
 import { event, events, range } from '../../support/stored-events';

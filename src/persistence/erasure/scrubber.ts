@@ -1,0 +1,216 @@
+import { Injectable } from '@nestjs/common';
+import { OperatorError, StoreUnavailable, UnreadableStream } from '../../kernel';
+import { Database } from '../database/database';
+import { EMBEDDED, EventStores, type KnownStore } from '../event-store/event-stores';
+import { FaultLog } from '../../infrastructure/logging/fault-log';
+import type { Task } from '../../infrastructure/logging/progress';
+import { Aggregates } from '../mapping/aggregate-registration';
+import { AggregateStreams, streamName } from '../mapping/aggregate-streams';
+import { erasedAtOf } from '../mapping/aggregate-type';
+import {
+  DATABASE,
+  type Due,
+  erasureIsDue,
+  UnfinishedErasures,
+} from '../mapping/unfinished-erasures';
+import { ActiveSetup } from '../switching/active-setup';
+import { readSetup } from '../switching/setup';
+import type { AggregateSync } from '../sync/aggregate-sync';
+import { inParts } from '../sync/in-parts';
+import { scrubDatabase } from './scrub-database';
+import { ScrubMarks } from './scrub-marks';
+
+export interface Round {
+  /** Without it, every aggregate that is due. */
+  readonly stream?: string;
+  /** Also asks the outside stores whether they have gone back to before an erasure. */
+  readonly looksForRestores?: boolean;
+  readonly signal?: AbortSignal;
+  readonly task?: Task;
+}
+
+/** A place where erasures are unfinished. */
+export interface Unfinished {
+  /** `database`, or the id of an outside event store. */
+  readonly place: string;
+  /** Known of the event store that was used last. */
+  readonly location: string | null;
+  readonly orders: number;
+}
+
+interface Place {
+  readonly name: string;
+  scrub(sync: AggregateSync, id: string, erasedAt: string): Promise<void>;
+  /** Follows each page, and gives the places where its erasures are due next. */
+  conclude(): Promise<readonly string[]>;
+}
+
+const AT_ONCE = 32;
+
+/**
+ * Clears the past of erased aggregates from every store within reach. Each step can be repeated, and
+ * is ticked off only once it is done, so scrubbers may crash and race.
+ */
+@Injectable()
+export class Scrubber {
+  readonly #due: UnfinishedErasures;
+  readonly #marks: ScrubMarks;
+
+  constructor(
+    private readonly database: Database,
+    private readonly eventStores: EventStores,
+    private readonly aggregates: Aggregates,
+    private readonly active: ActiveSetup,
+    private readonly faults: FaultLog,
+  ) {
+    this.#due = new UnfinishedErasures(database);
+    this.#marks = new ScrubMarks(database);
+  }
+
+  async unfinished(): Promise<Unfinished[]> {
+    const { eventStore: last } = (await readSetup(this.database)).record;
+    return (await this.#due.counts()).map(({ place, count }) => ({
+      place,
+      location: place === last?.id ? last.location : null,
+      orders: count,
+    }));
+  }
+
+  /** A store that is down or refuses holds up no other. Its fault is logged, and its work stays due. */
+  async run(round: Round = {}): Promise<void> {
+    if (!round.looksForRestores && !(await this.#due.has({}))) return;
+    await this.#orLog(this.#work(this.#ownDatabase(), round));
+
+    const wanted: string[] = [];
+    for (const place of await this.#outsideStoreIds()) {
+      const mayBeRestored = round.looksForRestores && (await this.#marks.has(place));
+      if (mayBeRestored || (await this.#due.has(dueIn(place, round)))) wanted.push(place);
+    }
+    if (wanted.length === 0) return;
+    const { embedded, configured, previous } = this.eventStores;
+    await Promise.all(
+      [configured, previous].map(async (placed) => {
+        if (!placed || placed === embedded) return;
+        const id = await this.#orLog(placed.store.identity());
+        if (id && wanted.includes(id)) await this.#orLog(this.#visit({ ...placed, id }, round));
+      }),
+    );
+  }
+
+  async #visit(known: KnownStore, round: Round): Promise<void> {
+    const { active } = this;
+    const isRestored = round.looksForRestores && (await this.#marks.isLost(known));
+    if (!isRestored && !(await this.#due.has(dueIn(known.id, round)))) return;
+    const isCurrent = known.id === active.eventStore.id && known.store === active.eventStore.store;
+    // Or a copy of the database could erase what is the original's.
+    const tenancy = isCurrent ? active.tenancyOf(known) : undefined;
+    await tenancy?.require();
+    try {
+      if (isRestored) await this.#startOver(known);
+      await this.#work(this.#outsideStore(known, isCurrent), round);
+    } finally {
+      if (active.writesAs === 'state') await tenancy?.release();
+    }
+  }
+
+  #ownDatabase(): Place {
+    return {
+      name: DATABASE,
+      scrub: async (sync, id, erasedAt) => {
+        // First, so that no relay can still append events that it read before they were blanked.
+        const { writesAs, eventStore } = this.active;
+        if (writesAs !== 'state' && eventStore.location === EMBEDDED) await sync.relay.deliver(id);
+        await scrubDatabase(sync, this.eventStores.embedded.store, id, erasedAt);
+      },
+      conclude: async () => {
+        await this.database.purge();
+        return this.#outsideStoreIds();
+      },
+    };
+  }
+
+  #outsideStore(known: KnownStore, isCurrent: boolean): Place {
+    return {
+      name: known.id,
+      scrub: async (sync, id, erasedAt) => {
+        if (isCurrent) await this.#tellStream(sync, id);
+        await new AggregateStreams(sync.type, known.store).scrub(id, erasedAt);
+      },
+      conclude: async () => {
+        await known.store.purge?.({});
+        await this.#marks.leave(known);
+        return [];
+      },
+    };
+  }
+
+  /**
+   * Once the stream has reached the erasure, a slow relay has nothing to add, and rows that come back
+   * from a backup catch up with it. Under `state` that takes an import.
+   */
+  async #tellStream({ relay, reconciler }: AggregateSync, id: string): Promise<void> {
+    try {
+      await relay.deliver(id);
+      if (this.active.mode !== 'events') await reconciler.align(id, ['stream']);
+    } catch (error) {
+      if (!(error instanceof UnreadableStream)) throw error;
+    }
+  }
+
+  async #work(place: Place, round: Round): Promise<void> {
+    for await (const page of this.#due.pages(dueIn(place.name, round))) {
+      const done: Due[] = [];
+      await inParts(page, AT_ONCE, async (due) => {
+        try {
+          await this.#scrub(place, due.stream);
+          done.push(due);
+        } catch (error) {
+          if (!(error instanceof UnreadableStream)) throw error;
+          this.faults.record(error);
+        }
+      });
+      if (done.length > 0) await this.#due.tick(done, await place.conclude());
+      round.task?.advance(done.length);
+      if (round.signal?.aborted) return;
+    }
+  }
+
+  async #scrub(place: Place, stream: string): Promise<void> {
+    for (const { type } of this.aggregates.all) {
+      const sync = this.active.syncOf(type);
+      if (!sync.streams.owns(stream)) continue;
+      const id = sync.streams.idOf(stream);
+      const row = await sync.rows.load(id);
+      // The rows may have been deleted or edited by hand since. The erasure stands.
+      await place.scrub(sync, id, erasedAtOf(row?.state) ?? new Date().toISOString());
+    }
+  }
+
+  async #startOver(known: KnownStore): Promise<void> {
+    for (const { type, rows } of this.aggregates.all) {
+      for await (const ids of rows.erasedIds()) {
+        const writes = ids.map((id) => erasureIsDue(streamName(type, id), known.id));
+        await this.database.commit('erasures', writes);
+      }
+    }
+    await this.#marks.leave(known);
+  }
+
+  async #outsideStoreIds(): Promise<string[]> {
+    const { knownStores = [] } = (await readSetup(this.database)).record;
+    const embedded = await this.eventStores.embedded.store.identity();
+    return knownStores.filter((id) => id !== embedded);
+  }
+
+  #orLog<Result>(work: Promise<Result>): Promise<Result | undefined> {
+    return work.catch((error: unknown) => {
+      if (!(error instanceof StoreUnavailable || error instanceof OperatorError)) throw error;
+      this.faults.record(error);
+      return undefined;
+    });
+  }
+}
+
+function dueIn(place: string, { stream }: Round): Partial<Due> {
+  return stream ? { place, stream } : { place };
+}

@@ -1,0 +1,74 @@
+import { type DynamicModule, Module } from '@nestjs/common';
+import type { Logger } from 'pino';
+import { SETTINGS } from '../../infrastructure/config/config.module';
+import type { Settings } from '../../infrastructure/config/settings';
+import type { StoreAddress } from '../../infrastructure/config/store-address';
+import { createDatabase } from '../database/create-database';
+import { Database } from '../database/database';
+import type { Schema } from '../database/orm/portable-data-source';
+import { LOG } from '../../infrastructure/logging/logging.module';
+import { EMBEDDED, EventStores, type PlacedStore } from './event-stores';
+import { SqlEventStore } from './sql/sql-event-store';
+
+/** The schema of a database that serves as the event store alone. */
+interface EventStoreModuleOptions extends Schema {
+  /** Without it, nothing is created or changed. */
+  readonly migrate: boolean;
+}
+
+@Module({})
+export class EventStoreModule {
+  static forRoot(options: EventStoreModuleOptions): DynamicModule {
+    return {
+      module: EventStoreModule,
+      global: true,
+      providers: [
+        {
+          provide: EventStores,
+          inject: [SETTINGS, Database, LOG],
+          useFactory: (settings: Settings, database: Database, log: Logger) =>
+            createEventStores(settings, database, log, options),
+        },
+      ],
+      exports: [EventStores],
+    };
+  }
+}
+
+async function createEventStores(
+  settings: Settings,
+  database: Database,
+  log: Logger,
+  options: EventStoreModuleOptions,
+): Promise<EventStores> {
+  const {
+    poolSize,
+    storeTimeoutMs: timeoutMs,
+    streamPrefix,
+    previousEventStore: previous,
+  } = settings;
+  const embedded = {
+    kind: settings.database.kind,
+    location: EMBEDDED,
+    store: new SqlEventStore(database),
+  };
+  const warn = (message: string): void => log.warn(message);
+  const place = async (address: StoreAddress, create: boolean): Promise<PlacedStore> => {
+    const { kind, location } = address;
+    if (location === settings.database.location) return embedded;
+    if (address.kind === 'eventstoredb') {
+      const { EventStoreDb } = await import('./eventstoredb/event-store-db');
+      const store = new EventStoreDb(address.url, { timeoutMs, streamPrefix, warn });
+      return { kind, location: streamPrefix ? `${location}/${streamPrefix}` : location, store };
+    }
+    const own = await createDatabase(address, { ...options, poolSize, timeoutMs, create });
+    return { kind, location, store: new SqlEventStore(own) };
+  };
+  return new EventStores(
+    embedded,
+    settings.eventStore ? await place(settings.eventStore, options.migrate) : embedded,
+    typeof previous === 'object' ? await place(previous, false) : undefined,
+    previous === 'lost',
+    { seconds: settings.startupTimeoutSeconds, warn },
+  );
+}

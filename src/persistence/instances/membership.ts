@@ -1,0 +1,113 @@
+import { Injectable, type BeforeApplicationShutdown } from '@nestjs/common';
+import { randomUUID } from 'node:crypto';
+import { hostname } from 'node:os';
+import { OperatorError } from '../../kernel';
+import { unlessConflict } from '../database/conflicts';
+import { Database } from '../database/database';
+import type { Write } from '../database/operation';
+import { FaultLog } from '../../infrastructure/logging/fault-log';
+import { Background } from './background';
+import { type Instance, InstanceRegistry } from './instance-registry';
+import { Liveness } from './liveness';
+
+const HEARTBEAT_MS = 1000;
+const FORGET_AFTER_MS = 3_600_000;
+/** In a crash loop no process watches for that long. */
+const SILENT_KEPT = 20;
+
+/**
+ * This process's row among the instances. Every transaction that it commits has to update that row,
+ * so once a switch has deleted the row, the process cannot write, whenever it may wake up.
+ */
+@Injectable()
+export class Membership implements BeforeApplicationShutdown {
+  readonly id = randomUUID();
+  readonly description = `process ${process.pid} on ${hostname()}`;
+  readonly registry: InstanceRegistry;
+  readonly liveness: Liveness;
+  /** Settles, with the reason, if this process may no longer use the stores. */
+  readonly isShutOut: Promise<OperatorError>;
+  readonly shutOut: (reason: OperatorError) => void;
+  readonly #heartbeat: Background;
+  /** How often it has joined. */
+  joins = 0;
+  isEvicted = false;
+  isLeaving = false;
+  #followsWith: string | null = null;
+  #onEvicted = (): void => this.shutOut(evicted());
+
+  constructor(
+    private readonly database: Database,
+    faults: FaultLog,
+  ) {
+    this.registry = new InstanceRegistry(database);
+    this.liveness = new Liveness(this.registry);
+    this.#heartbeat = new Background(faults.record);
+    let settle!: (reason: OperatorError) => void;
+    this.isShutOut = new Promise((resolve) => (settle = resolve));
+    this.shutOut = settle;
+  }
+
+  get hasJoined(): boolean {
+    return this.joins > 0;
+  }
+
+  /** Before it joins: it will not exit when it is evicted, as it follows the database's mode. */
+  follow(eventStoreLocation: string, onEvicted: () => void): void {
+    this.#followsWith = eventStoreLocation;
+    this.#onEvicted = onEvicted;
+  }
+
+  instance(): Instance {
+    const { id, description } = this;
+    return { id, description, seenAt: new Date().toISOString(), followsWith: this.#followsWith };
+  }
+
+  /** To be committed together with the setup's revision. */
+  registration(): Write {
+    return this.registry.registration(this.instance());
+  }
+
+  /** Once the registration is committed. */
+  begin(): void {
+    const joins = ++this.joins;
+    this.isEvicted = false;
+    this.database.fenceWith({
+      write: () => this.registry.signOfLife(this.id),
+      onLost: () => {
+        if (joins !== this.joins || this.isEvicted || this.isLeaving) return;
+        this.isEvicted = true;
+        this.#onEvicted();
+      },
+    });
+    if (joins === 1) this.#heartbeat.start({ everyMs: HEARTBEAT_MS, run: () => this.beat() });
+  }
+
+  beat(): Promise<void> {
+    return this.database.commit(this.id, []);
+  }
+
+  /** Removes the rows of instances that were killed long ago. A later one may only be paused. */
+  async forgetTheDead(): Promise<void> {
+    const dead = (await this.liveness.look())
+      .filter(({ state }) => state === 'silent')
+      .sort((a, b) => b.seenAt.localeCompare(a.seenAt))
+      .filter(({ silentMs }, n) => n >= SILENT_KEPT || silentMs > FORGET_AFTER_MS);
+    if (dead.length > 0)
+      await unlessConflict(this.database.commit('dead', [this.registry.eviction(dead)]));
+  }
+
+  /** Spares the next start from waiting out the silence. */
+  async beforeApplicationShutdown(): Promise<void> {
+    this.isLeaving = true;
+    await this.#heartbeat.stop();
+    if (this.hasJoined) await this.registry.remove(this.id).catch(() => undefined);
+  }
+}
+
+function evicted(): OperatorError {
+  return new OperatorError(
+    'The database was switched while this instance was paused or cut off, so it may no longer ' +
+      'write. Start it again with the present settings.',
+  );
+}

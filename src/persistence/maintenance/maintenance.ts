@@ -1,0 +1,162 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { OperatorError } from '../../kernel';
+import { SETTINGS } from '../../infrastructure/config/config.module';
+import type { Mode, Settings } from '../../infrastructure/config/settings';
+import { Database } from '../database/database';
+import { Scrubber } from '../erasure/scrubber';
+import { EventStores } from '../event-store/event-stores';
+import { PROGRESS } from '../../infrastructure/logging/logging.module';
+import type { Progress } from '../../infrastructure/logging/progress';
+import { Aggregates } from '../mapping/aggregate-registration';
+import { ActiveSetup } from '../switching/active-setup';
+import { UNFINISHED_IMPORT } from '../switching/decide-start';
+import { LiveSwitch, type Switched } from '../switching/live-switch';
+import { readSetup } from '../switching/setup';
+import { Startup } from '../switching/startup';
+import type { AggregateSync } from '../sync/aggregate-sync';
+import { rebuild, type RebuildTally } from './rebuild';
+import { type Choice, type Resolution, resolve } from './resolve';
+import { type Finding, Verifier, type VerifyTally } from '../sync/verifier';
+
+export type { Finding, VerifyTally };
+
+/**
+ * The operator's commands. They take the stores as the database last ran with them, whatever
+ * PERSISTENCE says. One that writes joins the instances first, so that no switch begins beneath it.
+ */
+@Injectable()
+export class Maintenance {
+  constructor(
+    @Inject(SETTINGS) private readonly settings: Settings,
+    @Inject(PROGRESS) private readonly progress: Progress,
+    private readonly database: Database,
+    private readonly eventStores: EventStores,
+    private readonly aggregates: Aggregates,
+    private readonly active: ActiveSetup,
+    private readonly startup: Startup,
+    private readonly liveSwitch: LiveSwitch,
+    private readonly scrubber: Scrubber,
+  ) {}
+
+  switchTo(mode: Mode): Promise<Switched> {
+    return this.liveSwitch.to(mode);
+  }
+
+  /** Gives the locations whose schema is now up to date. The database's is, once it has opened. */
+  async migrate(): Promise<string[]> {
+    const { settings, eventStores } = this;
+    const { configured } = eventStores;
+    if (
+      settings.mode === 'state' ||
+      eventStores.sameDatabase ||
+      configured.kind === 'eventstoredb'
+    ) {
+      return [settings.database.location];
+    }
+    // A SQL event store migrates when it is first used.
+    await eventStores.identityOf(configured);
+    return [settings.database.location, configured.location];
+  }
+
+  async verify(
+    repair: boolean,
+    report: (finding: Finding) => void,
+  ): Promise<VerifyTally & { mode: Mode }> {
+    const mode = await this.#openBothSides();
+    if (repair) await this.#join();
+    // Under `events`, a repair never changes the truth.
+    const mayChange = !repair
+      ? []
+      : mode === 'events'
+        ? (['rows'] as const)
+        : (['rows', 'stream'] as const);
+    const tally = { checked: 0, lagging: 0, drifted: 0, repaired: 0 };
+    for (const sync of this.#syncs())
+      await new Verifier(sync, mayChange).run(this.progress, tally, report);
+    if (repair) await this.#finishErasures();
+    return { mode, ...tally };
+  }
+
+  async rebuild(
+    onFailure: (id: string, reason: string) => void,
+  ): Promise<RebuildTally & { mode: Mode }> {
+    const { mode: wanted, eventStore } = this.settings;
+    // A new database has no setup to keep to, so it takes the one in the settings.
+    const adopts =
+      eventStore && wanted !== 'state' && !(await readSetup(this.database)).record.mode;
+    if (adopts) await this.startup.join({ mode: wanted, eventStore: this.eventStores.configured });
+    const mode = await this.#openBothSides();
+    if (!adopts) await this.#join();
+    const tally = { streams: 0, rebuilt: 0, failed: 0 };
+    for (const sync of this.#syncs())
+      await rebuild(sync, mode === 'events', this.progress, tally, onFailure);
+    await this.#finishErasures();
+    return { mode, ...tally };
+  }
+
+  /** In the event store that the settings name, as a start that was refused has not recorded it. */
+  async resolve(choice: Choice, report: (resolution: Resolution) => void): Promise<void> {
+    const { record } = await readSetup(this.database);
+    this.active.record = record;
+    const { configured } = this.eventStores;
+    const id = await this.eventStores.identityOf(configured);
+    if (!id || !record.knownStores?.includes(id)) {
+      throw new OperatorError(
+        `The database has never used the event store ${configured.location}. Set EVENT_STORE_URL as for the service.`,
+      );
+    }
+    const store = { ...configured, id };
+    if (choice.keep) {
+      await this.startup.joinAsRecorded();
+      await this.active.tenancyOf(store)?.require();
+    }
+    for (const storable of this.aggregates.all) {
+      await resolve(
+        this.active.syncIn(() => store, storable),
+        choice,
+        this.progress,
+        report,
+      );
+    }
+    if (choice.keep) await this.#finishErasures();
+  }
+
+  /** One side may just have learnt of an erasure from the other. */
+  #finishErasures(): Promise<void> {
+    return this.scrubber.run({ looksForRestores: true });
+  }
+
+  async #openBothSides(): Promise<Mode> {
+    const { record } = await readSetup(this.database);
+    const { mode, eventStore: recorded, switching } = (this.active.record = record);
+    if (record.importing) throw new OperatorError(UNFINISHED_IMPORT);
+    if (switching)
+      throw new OperatorError(
+        `A switch is under way or was cut short. Let \`ordertrail ${switching.live ? `switch ${switching.mode}` : 'serve'}\` finish it.`,
+      );
+    if (!mode || !recorded || mode === 'state') {
+      const why = mode ? 'last ran under `state`, which keeps no events' : 'has never been served';
+      throw new OperatorError(`The database ${why}. Serve it under \`dual\` or \`events\` first.`);
+    }
+    const { eventStore } = this.active;
+    if (
+      (await this.eventStores.identityOf(eventStore)) !== recorded.id &&
+      eventStore.location !== recorded.location
+    ) {
+      throw new OperatorError(
+        `The database's event store is ${recorded.location}. Set EVENT_STORE_URL to it.`,
+      );
+    }
+    return mode;
+  }
+
+  async #join(): Promise<void> {
+    const { active } = this;
+    await this.startup.join({ mode: active.mode, eventStore: active.eventStore });
+    await active.tenancyOf(active.eventStore)?.require();
+  }
+
+  #syncs(): AggregateSync[] {
+    return this.aggregates.all.map(({ type }) => this.active.syncOf(type));
+  }
+}

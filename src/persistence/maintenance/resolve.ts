@@ -1,0 +1,72 @@
+import { UnreadableStream } from '../../kernel';
+import type { Progress } from '../../infrastructure/logging/progress';
+import type { AggregateSync } from '../sync/aggregate-sync';
+import type { Side } from '../sync/reconciler';
+import { everyAggregate } from '../sync/walks';
+import type { Change, Relation } from '../sync/which-side-wins';
+import { differingFields } from '../sync/differences';
+
+export interface Resolution {
+  readonly id: string;
+  readonly relation: Relation | 'stream_unreadable';
+  /** The last change on each side. */
+  readonly rows?: Change;
+  readonly stream?: Change;
+  readonly fields?: readonly string[];
+  readonly detail?: string;
+  /** The side that both have gone on from. */
+  readonly kept: Side | null;
+}
+
+export interface Choice {
+  /** Without any, all that have diverged. */
+  readonly ids: readonly string[];
+  /** Without it, they are only shown. */
+  readonly keep: Side | undefined;
+}
+
+/** Shows what no rule can settle, and carries out the operator's choice. */
+export async function resolve(
+  sync: AggregateSync,
+  { ids, keep }: Choice,
+  progress: Progress,
+  report: (resolution: Resolution) => void,
+): Promise<void> {
+  const visit = async (id: string): Promise<void> => {
+    const found = await describe(sync, id);
+    const isWanted =
+      ids.length > 0 ? (found.rows ?? found.stream ?? found.detail) : found.relation === 'diverged';
+    if (!isWanted) return;
+    try {
+      const isKept =
+        keep !== undefined &&
+        found.relation !== 'same' &&
+        (await sync.reconciler.overrule(id, keep));
+      report({ ...found, kept: isKept ? keep : null });
+    } catch (error) {
+      if (!(error instanceof UnreadableStream)) throw error;
+      report({ ...found, detail: error.message, kept: null });
+    }
+  };
+  if (ids.length === 0) return everyAggregate(sync, progress, 'Looking for divergences', visit);
+  for (const id of ids) await visit(id);
+}
+
+async function describe(
+  { reconciler }: AggregateSync,
+  id: string,
+): Promise<Omit<Resolution, 'kept'>> {
+  try {
+    const { relation, row, recorded, replayed } = await reconciler.compare(id);
+    const head = recorded.at(-1);
+    return {
+      ...{ id, relation },
+      rows: row && { version: row.version, at: row.updatedAt },
+      stream: head && { version: head.version, at: head.occurredAt },
+      fields: row && replayed && differingFields(row, replayed.memento),
+    };
+  } catch (error) {
+    if (!(error instanceof UnreadableStream)) throw error;
+    return { id, relation: 'stream_unreadable', detail: error.message };
+  }
+}

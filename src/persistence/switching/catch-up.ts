@@ -1,0 +1,72 @@
+import { EventStoreBehind, OperatorError, UnreadableStream } from '../../kernel';
+import type { Progress } from '../../infrastructure/logging/progress';
+import type { AggregateSync } from '../sync/aggregate-sync';
+import { wasReadStale, whyBehind } from '../sync/store-behind';
+import { divergence, Findings } from './findings';
+
+type Report = (error: unknown) => void;
+
+const SAMPLE = 20;
+
+/** Brings the rows whatever an outside event store has gained since they last followed it. */
+export async function catchUp(
+  sync: AggregateSync,
+  progress: Progress,
+  report: Report,
+): Promise<number> {
+  const diverged = new Findings();
+  const task = progress('Catching up with the event store');
+  let caughtUp = 0;
+  try {
+    await sync.projector.catchUp({
+      onPage: (count) => task.advance(count),
+      onCaughtUp: () => caughtUp++,
+      onDiverged: (id) => diverged.add(id),
+      onUnreadable: report,
+    });
+  } finally {
+    task.finish();
+  }
+  if (!diverged.isEmpty) throw divergence(diverged);
+  return caughtUp;
+}
+
+/**
+ * An event store that was restored from an older backup keeps its identity, but lacks the latest
+ * changes. That stops a start where the streams are the truth. One stream that is lost stops nothing.
+ */
+export async function checkNotBehind(
+  { rows, streams, reconciler }: AggregateSync,
+  { isEmbedded, isTruth }: { isEmbedded: boolean; isTruth: boolean },
+  report: Report,
+): Promise<void> {
+  const faultOf = async (id: string): Promise<Error | undefined> => {
+    const { relation, row, recorded } = await reconciler.compare(id);
+    if (relation === 'stream_cut') return streams.cut(id);
+    if (relation !== 'stream_behind' && relation !== 'stream_missing') return undefined;
+    const [wanted, found] = [row!.version, recorded.at(-1)?.version];
+    const isShort = found === undefined || found < wanted;
+    if (isShort && (await wasReadStale(streams, id, wanted))) return undefined;
+    return whyBehind(streams, id, wanted, found);
+  };
+  const orUnreadable = (error: unknown): Error => {
+    if (!(error instanceof UnreadableStream)) throw error;
+    return error;
+  };
+  // An embedded store is restored with its rows, so any sample will show that it was emptied.
+  const ids = await (isEmbedded ? rows.idsAfter(undefined, SAMPLE) : rows.lastChangedIds(SAMPLE));
+  const faults = await Promise.all(ids.map((id) => faultOf(id).catch(orUnreadable)));
+
+  const readable = faults.filter((fault) => !(fault instanceof UnreadableStream));
+  const [latest] = readable;
+  if (isTruth && latest && (!isEmbedded || readable.every(Boolean))) {
+    throw new OperatorError(
+      `${latest.message} Restore it, or start once with PERSISTENCE=dual to fill it from the rows.`,
+    );
+  }
+  const remedy = isTruth ? 'ordertrail verify' : 'ordertrail verify --repair';
+  for (const fault of faults) {
+    if (fault)
+      report(fault instanceof EventStoreBehind ? `${fault.message} Run \`${remedy}\`.` : fault);
+  }
+}

@@ -1,0 +1,126 @@
+import type { Mode } from '../../infrastructure/config/settings';
+import type { SetupRecord } from './setup';
+
+/** An event store that a setting leads to, as it was found. */
+export interface FoundStore {
+  readonly location: string;
+  readonly isDown: boolean;
+  /** Absent if it is down, or has never been used. */
+  readonly id: string | undefined;
+}
+
+export interface StartFacts<Store extends FoundStore> {
+  /** What the database last ran with. */
+  readonly record: SetupRecord;
+  readonly mode: Mode;
+  /** PERSISTENCE is `auto`, and `mode` is the database's own. */
+  readonly follows?: boolean;
+  readonly configured: Store;
+  /** Where the event store that was last used may be. */
+  readonly candidates: readonly Store[];
+  /** PREVIOUS_EVENT_STORE_URL is `lost`. */
+  readonly acceptsLoss: boolean;
+  readonly hasBacklog: boolean;
+  /** Both have orders, and the database has never used the configured store. */
+  readonly holdsOthersOrders: boolean;
+  /** Another instance of this database that is alive. */
+  readonly running?: string;
+}
+
+export type Decision<Store> =
+  | { readonly to: 'serve' }
+  | { readonly to: 'switch'; readonly source: Store | undefined; readonly warning?: string }
+  | { readonly to: 'wait for the switch' }
+  | { readonly to: 'wait for a store'; readonly store: Store }
+  | { readonly to: 'refuse'; readonly reason: string };
+
+export const UNFINISHED_IMPORT =
+  'An import into this database is under way or was cut short. Run `ordertrail import` again with the same file.';
+
+/** While a new database is being filled from an event store, that store is the truth. */
+export function modeLeft({ mode, eventStore }: SetupRecord): Mode | undefined {
+  return mode ?? (eventStore && 'events');
+}
+
+/** All that a start decides. docs/modes.md has the cases as a table. */
+export function decideStart<Store extends FoundStore>(facts: StartFacts<Store>): Decision<Store> {
+  const { record, mode, configured, running } = facts;
+  if (record.importing) return refuse(UNFINISHED_IMPORT);
+  if (record.switching?.live && facts.follows) {
+    if (configured.location === record.eventStore?.location) return { to: 'serve' };
+    return refuse(
+      `A switch is under way with the event store ${record.eventStore?.location}. Set EVENT_STORE_URL to it.`,
+    );
+  }
+  if (record.switching?.live && running) {
+    return refuse(
+      `A switch to ${record.switching.mode} is under way. Start with PERSISTENCE=auto, or once it is done.`,
+    );
+  }
+  if (record.switching && running) return { to: 'wait for the switch' };
+  if (record.mode === mode && keepsItsStore(facts)) return { to: 'serve' };
+
+  if (mode !== 'state' && configured.isDown) return { to: 'wait for a store', store: configured };
+  if (mode !== 'state' && facts.holdsOthersOrders) {
+    return refuse(
+      `The event store at ${configured.location} holds the orders of another database. Use an empty ` +
+        'event store or another EVENT_STREAM_PREFIX, or start with an empty database to adopt them.',
+    );
+  }
+  const decision = findSource(facts);
+  if (decision.to !== 'switch' || !running) return decision;
+  const store =
+    record.mode === 'state' ? '' : ` and the event store ${record.eventStore?.location}`;
+  return refuse(
+    `Another instance (${running}) is still running with PERSISTENCE=${record.mode}${store}. ` +
+      'Stop every instance before you switch, or start this one with the same settings.',
+  );
+}
+
+function keepsItsStore({
+  record: { eventStore: last },
+  mode,
+  configured,
+}: StartFacts<FoundStore>): boolean {
+  if (mode === 'state') return true;
+  // Under `dual` the rows are the truth, and the service can start without its event store.
+  if (configured.isDown) return mode === 'dual' && configured.location === last?.location;
+  return configured.id !== undefined && configured.id === last?.id;
+}
+
+function findSource<Store extends FoundStore>(facts: StartFacts<Store>): Decision<Store> {
+  const { record, mode, candidates, acceptsLoss, hasBacklog } = facts;
+  const last = record.eventStore;
+  const source = last && candidates.find(({ id }) => id === last.id);
+  const wasTruth = modeLeft(record) === 'events';
+  if (!last || source || (mode === 'state' && !wasTruth)) return { to: 'switch', source };
+
+  const down = candidates.find(({ isDown }) => isDown);
+  if (down) return { to: 'wait for a store', store: down };
+  const without = (warning: string): Decision<Store> => ({
+    to: 'switch',
+    source: undefined,
+    warning,
+  });
+
+  if (candidates.some(({ location }) => location === last.location)) {
+    const loss = `The event store at ${last.location} has been emptied or replaced.`;
+    return wasTruth && mode === 'events' && !acceptsLoss
+      ? refuse(`${loss} Restore it, or start once with PERSISTENCE=dual to fill it from the rows.`)
+      : without(`${loss} Orders are kept from the rows; their earlier history is gone.`);
+  }
+  if ((wasTruth || hasBacklog) && !acceptsLoss) {
+    return refuse(
+      `The event store at ${last.location} ${wasTruth ? 'holds the truth' : 'still has a backlog'}, ` +
+        'and no setting leads to it. Name it in PREVIOUS_EVENT_STORE_URL, or set that to "lost" ' +
+        'to go on from the rows alone.',
+    );
+  }
+  return without(
+    `History stays behind at ${last.location}, as PREVIOUS_EVENT_STORE_URL does not name it.`,
+  );
+}
+
+function refuse(reason: string): Decision<never> {
+  return { to: 'refuse', reason };
+}

@@ -1,0 +1,159 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from 'pino';
+import { FencedOut, OperatorError, WriteConflict } from '../../kernel';
+import type { Mode } from '../../infrastructure/config/settings';
+import { Database } from '../database/database';
+import { EventStores } from '../event-store/event-stores';
+import { isRunning, type Sighting } from '../instances/liveness';
+import { Membership } from '../instances/membership';
+import { LOG } from '../../infrastructure/logging/logging.module';
+import { Aggregates } from '../mapping/aggregate-registration';
+import { ActiveSetup } from './active-setup';
+import { decideStart, type FoundStore, type StartFacts } from './decide-start';
+import { Follower } from './follower';
+import { lookAround } from './look-around';
+import { readSetup, type Setup, writeSetup } from './setup';
+import { Startup } from './startup';
+import { planOf, SwitchRunner } from './switch-runner';
+
+export interface Switched {
+  readonly from: Mode | null;
+  readonly to: Mode;
+}
+
+/** `ordertrail switch`: the work of a switch at a start, beside `auto` instances that follow it. */
+@Injectable()
+export class LiveSwitch {
+  constructor(
+    @Inject(LOG) private readonly log: Logger,
+    private readonly database: Database,
+    private readonly eventStores: EventStores,
+    private readonly aggregates: Aggregates,
+    private readonly membership: Membership,
+    private readonly active: ActiveSetup,
+    private readonly follower: Follower,
+    private readonly startup: Startup,
+    private readonly switches: SwitchRunner,
+  ) {}
+
+  async to(mode: Mode): Promise<Switched> {
+    const from = (await readSetup(this.database)).record.mode ?? null;
+    for (;;) {
+      try {
+        await this.#attempt(mode);
+        return { from, to: mode };
+      } catch (error) {
+        // Another process has joined, or has taken the switch over.
+        if (!(error instanceof WriteConflict || error instanceof FencedOut)) throw error;
+        await this.follower.hasJoined();
+        if (this.membership.isEvicted) throw await this.membership.isShutOut;
+      }
+    }
+  }
+
+  async #attempt(mode: Mode): Promise<void> {
+    const { database, eventStores, membership, switches } = this;
+    const [setup, others] = await this.#whenNobodySwitches(mode);
+    const { record } = setup;
+    if (record.mode === mode && !record.switching && !record.importing) return;
+
+    const wanted = { mode, eventStore: eventStores.configured };
+    const facts = await lookAround(record, wanted, database, eventStores, this.aggregates.all);
+    const decision = decideStart(facts);
+    if (decision.to === 'refuse') throw new OperatorError(decision.reason);
+    if (decision.to === 'wait for a store') {
+      await eventStores.identityOf(decision.store);
+      return this.#attempt(mode);
+    }
+    const source = decision.to === 'switch' ? decision.source : facts.configured;
+    if (
+      !record.mode ||
+      movesEvents(facts, source) ||
+      (record.switching && !record.switching.live)
+    ) {
+      // Filling a new database and moving the events are a start's work, which needs to be alone.
+      if (membership.hasJoined)
+        throw new OperatorError('Another process has changed the setup. Run the switch again.');
+      return void (await this.startup.join(wanted));
+    }
+    requireFollowers(
+      others.filter(isRunning),
+      mode === 'state' ? undefined : facts.configured.location,
+    );
+
+    // A switch to the mode that is on calls off the one that was cut short.
+    const plan = decision.to === 'switch' ? await planOf(facts, source) : undefined;
+    const announced = plan
+      ? switches.announced(record, plan, membership.id)
+      : { ...record, switching: undefined };
+    const isNew = !membership.hasJoined;
+    if (isNew) this.follower.follow(facts.configured.location);
+    const joining = isNew ? [membership.registration()] : [];
+    await writeSetup(database, setup, announced, [
+      membership.registry.dismissal(others),
+      ...joining,
+    ]);
+    if (isNew) membership.begin();
+    this.active.record = announced;
+    try {
+      if (plan) await switches.run(plan, { pace: others.some(isRunning) });
+      await this.active.settleLeftovers();
+    } finally {
+      await this.#untilBack(others.filter(isRunning));
+    }
+  }
+
+  async #whenNobodySwitches(mode: Mode): Promise<[Setup, Sighting[]]> {
+    const { id: me, liveness } = this.membership;
+    for (let hasSaidSo = false; ; hasSaidSo = true) {
+      const setup = await readSetup(this.database);
+      const others = (await liveness.settle()).filter(({ id }) => id !== me);
+      const { switching } = setup.record;
+      const isAtWork = ({ id }: Sighting): boolean => !switching?.live || id === switching.live.by;
+      if (!switching || !others.filter(isRunning).some(isAtWork)) return [setup, others];
+      if (switching.mode !== mode)
+        throw new OperatorError(`A switch to ${switching.mode} is under way. Wait for it.`);
+      if (!hasSaidSo) this.log.info('Waiting for another process to finish this switch');
+      await sleep(100);
+    }
+  }
+
+  /** So that they have the new mode when the command ends. One that is paused has it when it wakes. */
+  async #untilBack(instances: readonly Sighting[]): Promise<void> {
+    for (let looks = 0; looks < 30; looks++) {
+      const back = await this.membership.registry.all();
+      if (instances.every(({ id }) => back.some((instance) => instance.id === id))) return;
+      await sleep(50);
+    }
+  }
+}
+
+/** Whether the switch needs an event store that the running instances do not have. */
+function movesEvents(
+  { record, mode, configured }: StartFacts<FoundStore>,
+  source: FoundStore | undefined,
+): boolean {
+  if (!record.eventStore) return false;
+  if (mode !== 'state') return record.eventStore.id !== configured.id;
+  return record.mode === 'events' && source?.location !== record.eventStore.location;
+}
+
+function requireFollowers(running: readonly Sighting[], eventStore: string | undefined): void {
+  const names = (instances: readonly Sighting[]): string =>
+    instances.map(({ description }) => description).join(', ');
+  const pinned = running.filter(({ followsWith }) => followsWith === null);
+  if (pinned.length > 0) {
+    throw new OperatorError(
+      `These instances are pinned to their mode: ${names(pinned)}. Restart them with PERSISTENCE=auto.`,
+    );
+  }
+  const elsewhere = running.filter(
+    ({ followsWith }) => eventStore !== undefined && followsWith !== eventStore,
+  );
+  if (elsewhere.length > 0) {
+    throw new OperatorError(
+      `These instances have another event store than ${eventStore}: ${names(elsewhere)}. Give them and this command the same EVENT_STORE_URL.`,
+    );
+  }
+}

@@ -1,0 +1,75 @@
+import { OperatorError, StoreUnavailable } from '../../kernel';
+import type { Mode } from '../../infrastructure/config/settings';
+import type { Database } from '../database/database';
+import { EMBEDDED, type EventStores, type PlacedStore } from '../event-store/event-stores';
+import type { Storable } from '../mapping/aggregate-registration';
+import { AggregateStreams } from '../mapping/aggregate-streams';
+import { Outbox } from '../sync/outbox';
+import { feedPages } from '../sync/walks';
+import type { FoundStore, StartFacts } from './decide-start';
+import type { SetupRecord } from './setup';
+
+export interface ProbedStore extends PlacedStore, FoundStore {
+  readonly fault?: Error;
+}
+
+export interface Wanted {
+  readonly mode: Mode | 'auto';
+  readonly eventStore: PlacedStore;
+}
+
+/** Gathers what `decideStart` needs, and contacts no store that cannot matter. */
+export async function lookAround(
+  record: SetupRecord,
+  { mode: wanted, eventStore }: Wanted,
+  database: Database,
+  eventStores: EventStores,
+  aggregates: readonly Storable[],
+): Promise<StartFacts<ProbedStore>> {
+  const { embedded, previous, acceptsLoss } = eventStores;
+  const follows = wanted === 'auto';
+  const mode = follows ? (record.mode ?? record.switching?.mode ?? 'dual') : wanted;
+  const last = record.eventStore;
+  const wasOutside = last !== undefined && last.location !== EMBEDDED;
+  const configured =
+    mode !== 'state' || wasOutside
+      ? await probe(eventStore)
+      : { ...eventStore, id: undefined, isDown: false };
+  if (mode !== 'state' && configured.fault instanceof OperatorError) throw configured.fault;
+
+  const elsewhere = wasOutside ? previous : embedded;
+  const isElsewhere = last && elsewhere && configured.id !== last.id;
+  const isUnknown = configured.id !== undefined && !record.knownStores?.includes(configured.id);
+  return {
+    ...{ record, mode, follows, configured, acceptsLoss },
+    candidates: isElsewhere ? [await probe(elsewhere), configured] : [configured],
+    hasBacklog: !(await new Outbox(database).isEmpty()),
+    holdsOthersOrders:
+      isUnknown && (await hasRows(aggregates)) && (await hasStreams(aggregates, configured)),
+  };
+}
+
+async function probe(placed: PlacedStore): Promise<ProbedStore> {
+  try {
+    return { ...placed, id: await placed.store.identity(), isDown: false };
+  } catch (fault) {
+    if (!(fault instanceof StoreUnavailable || fault instanceof OperatorError)) throw fault;
+    return { ...placed, id: undefined, isDown: true, fault };
+  }
+}
+
+export async function hasRows(aggregates: readonly Storable[]): Promise<boolean> {
+  const firstIds = await Promise.all(aggregates.map(({ rows }) => rows.idsAfter(undefined, 1)));
+  return firstIds.flat().length > 0;
+}
+
+export async function hasStreams(
+  aggregates: readonly Storable[],
+  { store }: PlacedStore,
+): Promise<boolean> {
+  for (const { type } of aggregates) {
+    for await (const { ids } of feedPages(new AggregateStreams(type, store)))
+      if (ids.length > 0) return true;
+  }
+  return false;
+}

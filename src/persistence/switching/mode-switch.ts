@@ -1,0 +1,226 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from 'pino';
+import { StoreUnavailable, UnreadableStream } from '../../kernel';
+import type { Mode } from '../../infrastructure/config/settings';
+import type { Progress } from '../../infrastructure/logging/progress';
+import { erasedAtOf } from '../mapping/aggregate-type';
+import { erasureIsDue } from '../mapping/unfinished-erasures';
+import type { AggregateSync } from '../sync/aggregate-sync';
+import { inParts } from '../sync/in-parts';
+import { IntentLog } from '../sync/intent-log';
+import type { Side } from '../sync/reconciler';
+import { Verifier } from '../sync/verifier';
+import { feedPages, type IdPage, rowPages } from '../sync/walks';
+import { copyHistory } from './copy-history';
+import { Findings } from './findings';
+import type { SwitchCursor } from './setup';
+
+/** One aggregate in the event store last used, if that can be had, and in the next, if any. */
+export interface Route {
+  readonly rows: AggregateSync['rows'];
+  readonly source: AggregateSync | undefined;
+  readonly target: AggregateSync | undefined;
+}
+
+export interface SwitchOptions {
+  readonly from: Mode | undefined;
+  /** Beside traffic, a difference between the two sides is not mended: it stops the switch. */
+  readonly isLive: boolean;
+  /** Rests after each page for as long as the page took. */
+  readonly pace: boolean;
+}
+
+type Place = Omit<SwitchCursor, 'step'>;
+
+/** `resumed` is set if the switch was cut short before, and is empty if that was in an earlier step. */
+type Step = (resumed: Place | undefined, save: (place: Place) => Promise<void>) => Promise<void>;
+
+/**
+ * Brings rows and streams into agreement. The work on each aggregate can be repeated, so a switch
+ * that is killed goes on from its last saved page.
+ */
+export class ModeSwitch {
+  readonly counts = { copied: 0, imported: 0, projected: 0, unreadable: 0, historyLeftBehind: 0 };
+  readonly diverged = new Findings();
+  readonly differing = new Findings();
+
+  constructor(
+    private readonly options: SwitchOptions,
+    private readonly routes: readonly Route[],
+    private readonly progress: Progress,
+    private readonly log: Logger,
+  ) {}
+
+  async run(
+    resumed: SwitchCursor | undefined,
+    save: (cursor: SwitchCursor) => Promise<void>,
+  ): Promise<void> {
+    if (!this.options.isLive)
+      for (const route of this.routes) await this.#finishWorkInTransit(route);
+    for (const [step, work] of this.routes.flatMap((route) => this.#steps(route)).entries()) {
+      if (resumed && step < resumed.step) continue;
+      await work(resumed && (resumed.step === step ? resumed : {}), async (place) => {
+        // The next attempt has to find them again.
+        if (this.diverged.isEmpty && this.differing.isEmpty) await save({ step, ...place });
+      });
+    }
+  }
+
+  #steps({ rows, source, target }: Route): Step[] {
+    const { from, isLive } = this.options;
+    // The store that the rows must agree with: the next one, or the truth that is being left.
+    const sync = target ?? (from === 'events' ? source : undefined);
+    if (!sync) return [];
+    const moved = source === sync ? undefined : source;
+    const concurrency = Math.min(
+      sync.streams.store.concurrency,
+      moved?.streams.store.concurrency ?? Infinity,
+    );
+    const verifier = new Verifier(sync, []);
+    const visit = async (id: string): Promise<void> => {
+      if (!isLive || from === 'state') {
+        await this.#unlessUnreadable(
+          this.#reconcile(id, moved, sync, target ? ['rows', 'stream'] : ['rows']),
+        );
+      }
+      if (isLive && typeof (await verifier.inspect(id)) !== 'string') this.differing.add(id);
+    };
+    const withoutRows = ({ streams }: AggregateSync): Step =>
+      this.#walk(
+        'Checking streams',
+        (position) => feedPages(streams, position),
+        concurrency,
+        async (id) => {
+          if ((await rows.versionOf(id)) === undefined) await visit(id);
+        },
+      );
+
+    const label = `Switching ${sync.type.category}s`;
+    const withRows = this.#walk(
+      label,
+      (position) => rowPages(rows, position),
+      concurrency,
+      visit,
+      () => rows.count(),
+    );
+    // Beside traffic, the projector and its position are the serving instances' own.
+    if (isLive) return [withRows, withoutRows(sync)];
+    return [withRows, ...(moved ? [withoutRows(moved)] : []), this.#project(sync)];
+  }
+
+  #walk(
+    label: string,
+    pages: (position: string | undefined) => AsyncIterable<IdPage>,
+    concurrency: number,
+    visit: (id: string) => Promise<void>,
+    count?: () => Promise<number>,
+  ): Step {
+    return async (resumed, save) => {
+      const total = await count?.();
+      const task = this.progress(label, total);
+      let done = resumed?.done ?? 0;
+      task.advance(done);
+      let began = performance.now();
+      for await (const { ids, position } of pages(resumed?.position)) {
+        await inParts(ids, concurrency, visit);
+        await save({ position, total, done: (done += ids.length) });
+        task.advance(ids.length);
+        if (this.options.pace) await sleep(performance.now() - began);
+        began = performance.now();
+      }
+      task.finish();
+    };
+  }
+
+  #project({ projector }: AggregateSync): Step {
+    return async (resumed, save) => {
+      // The projector must not pass a divergence, or a start under the old mode would miss it.
+      if (!this.diverged.isEmpty) return;
+      // From here on, the projector's own position says how far the step got.
+      if (!resumed?.position) await projector.startOver();
+      await save({ position: 'begun' });
+      const task = this.progress('Checking streams');
+      await projector.catchUp({
+        onlyWithoutRows: !resumed,
+        onPage: (count) => task.advance(count),
+        onCaughtUp: () => this.counts.projected++,
+        onDiverged: (id) => this.diverged.add(id),
+        onUnreadable: (error) => this.#passOver(error),
+      });
+      task.finish();
+    };
+  }
+
+  async #finishWorkInTransit({ rows, source, target }: Route): Promise<void> {
+    if (source) {
+      await this.#unlessUnreadable(source.intents.settleAll());
+    } else {
+      // The store is gone, and no caller was told that any of these had succeeded.
+      const log = new IntentLog(rows.database);
+      for await (const page of log.pages())
+        await Promise.all(page.map((intent) => log.withdraw(intent)));
+    }
+    if (target) return;
+    // Under `state` a backlog can wait in the outbox until an event store is used again.
+    await source?.relay.sweep().catch((error: unknown) => {
+      if (!(error instanceof StoreUnavailable)) throw error;
+    });
+  }
+
+  async #reconcile(
+    id: string,
+    moved: AggregateSync | undefined,
+    sync: AggregateSync,
+    mayChange: readonly Side[],
+  ): Promise<void> {
+    const forkedAfter = moved && (await this.#copy(id, moved, sync));
+    const { winner, row, pending } = await sync.reconciler.align(id, mayChange, forkedAfter);
+    if (winner === 'operator') this.diverged.add(id);
+    if (winner === 'stream') this.counts.projected++;
+    if (winner === 'rows' && mayChange.includes('stream')) this.counts.imported++;
+    // Rows that were edited and are behind as well take two steps.
+    if (winner === 'stream' && row) await sync.reconciler.align(id, mayChange);
+    if (pending.events.length > 0 && winner !== 'operator') await sync.relay.deliver(id);
+  }
+
+  async #copy(
+    id: string,
+    source: AggregateSync,
+    target: AggregateSync,
+  ): Promise<number | undefined> {
+    const { rows, streams } = target;
+    const erasedAt = erasedAtOf((await rows.load(id))?.state);
+    // Either store may hold more than this database knows, as after a restore.
+    if (erasedAt) await rows.database.commit(id, [erasureIsDue(streams.nameOf(id))]);
+    const { events, leftBehind, forkedAfter } = await copyHistory(
+      id,
+      source.streams,
+      streams,
+      erasedAt,
+    );
+    if (events > 0) this.counts.copied++;
+    if (leftBehind.length > 0) {
+      this.counts.historyLeftBehind++;
+      this.log.warn(
+        `Versions ${leftBehind[0]!.version} to ${leftBehind.at(-1)!.version} of ${target.streams.nameOf(id)} stay in ` +
+          'the old event store: the new one holds later ones already, and can only append. A move to ' +
+          'an empty store, or to a new EVENT_STREAM_PREFIX, brings them all.',
+      );
+    }
+    return forkedAfter;
+  }
+
+  async #unlessUnreadable(work: Promise<void>): Promise<void> {
+    try {
+      await work;
+    } catch (error) {
+      if (!(error instanceof UnreadableStream)) throw error;
+      this.#passOver(error);
+    }
+  }
+
+  #passOver({ message }: UnreadableStream): void {
+    this.counts.unreadable++;
+    this.log.warn(`Passing over an unreadable stream: ${message}`);
+  }
+}

@@ -1,0 +1,82 @@
+import type { Mode } from '../../infrastructure/config/settings';
+import type { Database } from '../database/database';
+import { updater, type Write } from '../database/operation';
+import type { Instance } from '../instances/instance-registry';
+import { InstanceEntity } from '../instances/instance.entity';
+import { SetupEntity } from './setup.entity';
+
+export interface SwitchCursor {
+  readonly step: number;
+  readonly position?: string;
+  /** How many aggregates the step has been through, and of how many. */
+  readonly done?: number;
+  readonly total?: number;
+}
+
+/** What the database last ran with. All of it is absent in a new database. */
+export interface SetupRecord {
+  readonly mode?: Mode;
+  /** Kept under `state` too: that is where the history lies. */
+  readonly eventStore?: { readonly id: string; readonly location: string };
+  /** Every event store that this database has used. */
+  readonly knownStores?: readonly string[];
+  /** The last check of the file whose import has begun and not finished. */
+  readonly importing?: string;
+  /** A switch that has begun and not finished. */
+  readonly switching?: {
+    readonly mode: Mode;
+    readonly storeId?: string;
+    readonly sourceId?: string;
+    readonly cursor?: SwitchCursor;
+    /** Set if instances serve meanwhile: `by` is the process at work on it. */
+    readonly live?: { readonly by: string };
+  };
+}
+
+export interface Setup {
+  /** Rises whenever an instance joins or the record changes, so that starts cannot interleave. */
+  readonly revision: number;
+  readonly record: SetupRecord;
+}
+
+const update = updater(SetupEntity, { expect: 'revision' });
+
+export async function readSetup(database: Database): Promise<Setup> {
+  const { revision, record } = await database.read((manager) =>
+    manager.findOneByOrFail(SetupEntity, { id: 1 }),
+  );
+  return { revision, record };
+}
+
+/** Fails with `WriteConflict` if the setup has changed since `from` was read. */
+export async function writeSetup(
+  database: Database,
+  from: Setup,
+  record: SetupRecord,
+  alongside: readonly Write[] = [],
+): Promise<Setup> {
+  const revision = from.revision + 1;
+  const write = update([{ id: 1, revision, record, expected: from.revision }]);
+  await database.commit('setup', [write, ...alongside]);
+  return { revision, record };
+}
+
+/** For an evicted instance, whose fence stays up meanwhile. False if the setup has changed. */
+export function registerPastFence(
+  database: Database,
+  { revision }: Setup,
+  instance: Instance,
+): Promise<boolean> {
+  return database.dataSource.transaction(async (manager) => {
+    const { affected } = await manager.update(
+      SetupEntity,
+      { id: 1, revision },
+      { revision: revision + 1 },
+    );
+    if (affected !== 1) return false;
+    // An earlier attempt may have been committed unheard.
+    await manager.delete(InstanceEntity, { id: instance.id });
+    await manager.insert(InstanceEntity, instance);
+    return true;
+  });
+}

@@ -1,0 +1,140 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from 'pino';
+import { FencedOut, OperatorError, StoreUnavailable, WriteConflict } from '../../kernel';
+import type { Mode } from '../../infrastructure/config/settings';
+import { unlessConflict } from '../database/conflicts';
+import { Database } from '../database/database';
+import type { KnownStore } from '../event-store/event-stores';
+import { isRunning } from '../instances/liveness';
+import { Membership } from '../instances/membership';
+import { LOG, PROGRESS } from '../../infrastructure/logging/logging.module';
+import type { Progress } from '../../infrastructure/logging/progress';
+import { Aggregates } from '../mapping/aggregate-registration';
+import { ActiveSetup } from './active-setup';
+import { modeLeft, type StartFacts } from './decide-start';
+import { disagreement, divergence } from './findings';
+import type { ProbedStore } from './look-around';
+import { ModeSwitch, type Route } from './mode-switch';
+import { readSetup, type Setup, type SetupRecord, writeSetup } from './setup';
+
+export interface SwitchPlan {
+  readonly to: Mode;
+  /** The event store last used, if there was one and it can be had. */
+  readonly source: KnownStore | undefined;
+  /** Absent under `state`. */
+  readonly target: KnownStore | undefined;
+}
+
+export async function planOf(
+  { mode, configured }: StartFacts<ProbedStore>,
+  source: ProbedStore | undefined,
+): Promise<SwitchPlan> {
+  const target =
+    mode === 'state'
+      ? undefined
+      : { ...configured, id: configured.id ?? (await configured.store.claimIdentity()) };
+  return { to: mode, source: source && { ...source, id: source.id! }, target };
+}
+
+/** Takes the database's record through a switch: announced, under way, and done or given up. */
+@Injectable()
+export class SwitchRunner {
+  constructor(
+    @Inject(LOG) private readonly log: Logger,
+    @Inject(PROGRESS) private readonly progress: Progress,
+    private readonly database: Database,
+    private readonly aggregates: Aggregates,
+    private readonly membership: Membership,
+    private readonly active: ActiveSetup,
+  ) {}
+
+  /** With `by`, instances serve meanwhile. */
+  announced(record: SetupRecord, { to, source, target }: SwitchPlan, by?: string): SetupRecord {
+    const { mode, eventStore, switching, knownStores = [] } = record;
+    const adopts = target && (!mode || by !== undefined);
+    const route = { mode: to, storeId: target?.id, sourceId: adopts ? target.id : source?.id };
+    const isSameKind = (switching?.live === undefined) === (by === undefined);
+    const resumes =
+      isSameKind &&
+      switching?.mode === to &&
+      switching.storeId === route.storeId &&
+      switching.sourceId === route.sourceId;
+    return {
+      mode,
+      eventStore: adopts ? { id: target.id, location: target.location } : eventStore,
+      knownStores: [...new Set(target ? [...knownStores, target.id] : knownStores)],
+      switching: {
+        ...route,
+        cursor: resumes ? switching.cursor : undefined,
+        live: by === undefined ? undefined : { by },
+      },
+    };
+  }
+
+  async waitForOthers({ record }: Setup): Promise<void> {
+    this.log.info('Waiting for another instance to finish its switch');
+    while (record.switching && (await this.membership.liveness.look()).some(isRunning)) {
+      await sleep(100);
+      ({ record } = await readSetup(this.database));
+    }
+  }
+
+  /** For a switch that this process has announced. With `pace`, it leaves room for traffic. */
+  async run(plan: SwitchPlan, { pace = false } = {}): Promise<void> {
+    const { to, target } = plan;
+    const { switching, ...record } = this.active.record;
+    const store = target && { id: target.id, location: target.location };
+    const what = `from ${record.mode} to ${to}${store ? ` (event store: ${store.location})` : ''}`;
+    if (record.mode)
+      this.log.info(`${switching?.cursor ? 'Resuming the switch' : 'Switching'} ${what}`);
+
+    const options = { from: modeLeft(record), isLive: switching?.live !== undefined, pace };
+    const work = new ModeSwitch(options, this.#routes(plan), this.progress, this.log);
+    try {
+      if (target) await this.active.tenancyOf(target)?.require();
+      await work.run(switching?.cursor, (cursor) =>
+        this.#write({ ...record, switching: { ...switching, mode: to, cursor } }),
+      );
+      if (!work.diverged.isEmpty) throw divergence(work.diverged);
+      if (!work.differing.isEmpty) throw disagreement(work.differing, record.mode);
+      await this.#write({ ...record, mode: to, eventStore: store ?? record.eventStore });
+    } catch (error) {
+      if (error instanceof StoreUnavailable && !(error instanceof FencedOut)) {
+        const again = options.isLive ? 'Run it again' : 'Start again';
+        throw new OperatorError(
+          `The switch was interrupted (${error.message}). ${again} to resume.`,
+        );
+      }
+      if (error instanceof OperatorError) await this.#write(record);
+      throw error;
+    }
+    await this.active.releaseTenancies(target);
+    if (record.mode || work.counts.projected) this.log.info(work.counts, `Switched to ${to}`);
+  }
+
+  /** A record that ends the switch is the handover: its commit evicts every other instance. */
+  async #write(next: SetupRecord): Promise<void> {
+    const { id: me, registry } = this.membership;
+    const isLive = this.active.record.switching?.live !== undefined;
+    for (let isWritten = false; !isWritten;) {
+      const setup = await readSetup(this.database);
+      if (isLive && setup.record.switching?.live?.by !== me)
+        throw new WriteConflict('Another process has taken the switch over.');
+      const others = next.switching ? [] : (await registry.all()).filter(({ id }) => id !== me);
+      isWritten = await unlessConflict(
+        writeSetup(this.database, setup, next, [registry.dismissal(others)]),
+      );
+    }
+    this.active.record = next;
+  }
+
+  #routes({ source, target }: SwitchPlan): Route[] {
+    return this.aggregates.all.map((storable) => {
+      const into = target && this.active.syncIn(() => target, storable);
+      const from =
+        source && (source.id === target?.id ? into : this.active.syncIn(() => source, storable));
+      return { rows: storable.rows, source: from, target: into };
+    });
+  }
+}

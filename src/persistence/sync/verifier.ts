@@ -1,0 +1,100 @@
+import { NEW_VERSION, UnreadableStream } from '../../kernel';
+import type { Progress } from '../../infrastructure/logging/progress';
+import type { Aggregate } from '../mapping/aggregate-type';
+import type { AggregateSync } from './aggregate-sync';
+import type { Comparison, Side } from './reconciler';
+import { everyAggregate } from './walks';
+import { differingFields } from './differences';
+
+interface Drift {
+  readonly kind:
+    'fields_differ' | 'stream_missing' | 'rows_missing' | 'stream_unreadable' | 'diverged';
+  /** Paths only. Values would put customers' addresses into reports and logs. */
+  readonly fields?: readonly string[];
+  readonly detail?: string;
+}
+
+export interface Finding extends Drift {
+  readonly id: string;
+  readonly repaired: boolean;
+}
+
+export interface VerifyTally {
+  checked: number;
+  /** In agreement, once the events that are on their way have arrived. */
+  lagging: number;
+  drifted: number;
+  repaired: number;
+}
+
+/** Replays every stream, ignoring snapshots, and compares the result with the rows. */
+export class Verifier<A extends Aggregate> {
+  /** `mayChange` is empty unless it is to repair. */
+  constructor(
+    private readonly sync: AggregateSync<A>,
+    private readonly mayChange: readonly Side[],
+  ) {}
+
+  run(progress: Progress, tally: VerifyTally, report: (finding: Finding) => void): Promise<void> {
+    const label = `Verifying ${this.sync.streams.type.category}s`;
+    return everyAggregate(this.sync, progress, label, async (id) => {
+      const result = await this.inspect(id);
+      tally.checked++;
+      if (result === 'lags') tally.lagging++;
+      if (typeof result === 'string') return;
+      const repaired = this.mayChange.length > 0 && (await this.#repair(id));
+      tally.drifted++;
+      if (repaired) tally.repaired++;
+      report({ id, ...result, repaired });
+    });
+  }
+
+  inspect(id: string): Promise<'agrees' | 'lags' | Drift> {
+    return this.#compare(id).catch(asDrift);
+  }
+
+  async #compare(id: string): Promise<'agrees' | 'lags' | Drift> {
+    const { reconciler, streams, rows } = this.sync;
+    const found = await reconciler.compare(id);
+    const { relation, row, replayed, onTheirWay } = found;
+    if (relation === 'same') return onTheirWay.length > 0 ? 'lags' : 'agrees';
+    if (relation === 'stream_missing') return { kind: 'stream_missing' };
+    if (!replayed) throw streams.cut(id);
+
+    if (this.#isMerelyBehind(found)) {
+      // In this order: an intent is removed only once its rows are written.
+      if (await this.sync.intents.isPending(id)) return 'lags';
+      if (((await rows.versionOf(id)) ?? NEW_VERSION) >= replayed.version) return 'agrees';
+    }
+    if (!row) return { kind: 'rows_missing' };
+    const fields = differingFields(row, replayed.memento);
+    return { kind: relation === 'diverged' ? 'diverged' : 'fields_differ', fields };
+  }
+
+  /** So the rows look, if a change is made between the reads of the two sides. */
+  #isMerelyBehind({ id, relation, row, recorded, onTheirWay }: Comparison<A>): boolean {
+    if (!row || relation !== 'rows_behind') return relation === 'rows_missing';
+    const { streams } = this.sync;
+    const earlier = [...recorded, ...onTheirWay].filter(({ version }) => version <= row.version);
+    if (streams.beginningOf(earlier) < 0) return false;
+    return differingFields(row, streams.replay(id, earlier).memento).length === 0;
+  }
+
+  /** Rows that were edited and are behind as well take two steps. */
+  async #repair(id: string): Promise<boolean> {
+    try {
+      for (let step = 0; step < 2; step++) {
+        await this.sync.reconciler.align(id, this.mayChange);
+        if (typeof (await this.inspect(id)) === 'string') return true;
+      }
+    } catch (error) {
+      if (!(error instanceof UnreadableStream)) throw error;
+    }
+    return false;
+  }
+}
+
+function asDrift(error: unknown): Drift {
+  if (!(error instanceof UnreadableStream)) throw error;
+  return { kind: 'stream_unreadable', detail: error.message };
+}

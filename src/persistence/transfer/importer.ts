@@ -1,0 +1,186 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { isDeepStrictEqual } from 'node:util';
+import { type Memento, NEW_VERSION, OperatorError, UnreadableStream } from '../../kernel';
+import { SETTINGS } from '../../infrastructure/config/config.module';
+import type { Settings } from '../../infrastructure/config/settings';
+import { Database } from '../database/database';
+import { NO_STREAM } from '../event-store/event-store';
+import { EventStores } from '../event-store/event-stores';
+import { isRunning } from '../instances/liveness';
+import { Membership } from '../instances/membership';
+import { PROGRESS } from '../../infrastructure/logging/logging.module';
+import type { Progress } from '../../infrastructure/logging/progress';
+import { Aggregates } from '../mapping/aggregate-registration';
+import { ActiveSetup } from '../switching/active-setup';
+import { hasRows, hasStreams } from '../switching/look-around';
+import { readSetup, type SetupRecord, writeSetup } from '../switching/setup';
+import type { AggregateSync } from '../sync/aggregate-sync';
+import { inParts } from '../sync/in-parts';
+import { keepReceipt } from '../sync/receipts';
+import { UnrecordedChanges } from '../sync/unrecorded-changes';
+import { badLine } from './export-format';
+import { type ExportLine, readExport } from './read-export';
+
+const AT_ONCE = 100;
+
+/** Loads an export into empty stores. Until it has finished, neither of them can be served. */
+@Injectable()
+export class Importer {
+  readonly #unrecorded: UnrecordedChanges;
+
+  constructor(
+    @Inject(SETTINGS) private readonly settings: Settings,
+    @Inject(PROGRESS) private readonly progress: Progress,
+    private readonly database: Database,
+    private readonly eventStores: EventStores,
+    private readonly aggregates: Aggregates,
+    private readonly membership: Membership,
+    private readonly active: ActiveSetup,
+  ) {
+    this.#unrecorded = new UnrecordedChanges(database);
+  }
+
+  async load(path: string): Promise<{ imported: number; mode: string }> {
+    // A file that is refused has then left nothing behind.
+    const { file, count, hasEvents } = await this.#check(path);
+    const { record } = await readSetup(this.database);
+    const mode = this.settings.mode === 'auto' ? (record.mode ?? 'dual') : this.settings.mode;
+    await this.#begin(file, mode !== 'state' || hasEvents);
+
+    const task = this.progress('Importing', count);
+    const waiting: ExportLine[] = [];
+    const flush = async (): Promise<void> => {
+      task.advance(waiting.length);
+      await inParts(waiting.splice(0), AT_ONCE, (entry) => this.#store(entry, mode !== 'state'));
+    };
+    const read = await readExport(path, (entry) =>
+      waiting.push(entry) < AT_ONCE ? undefined : flush(),
+    );
+    await flush();
+    task.finish();
+    if (read !== file) throw new OperatorError(`${path} has changed while it was being imported.`);
+
+    const { eventStore, knownStores } = this.active.record;
+    if (eventStore) await this.#finishStreams();
+    await writeSetup(this.database, await readSetup(this.database), {
+      mode,
+      eventStore,
+      knownStores,
+    });
+    return { imported: count, mode };
+  }
+
+  async #check(path: string): Promise<{ file: string; count: number; hasEvents: boolean }> {
+    const task = this.progress('Checking the file');
+    let [count, hasEvents] = [0, false];
+    const file = await readExport(path, (entry) => {
+      this.#decode(entry);
+      count++;
+      hasEvents ||= entry.aggregate.events.length > 0;
+      task.advance(1);
+    }).finally(() => task.finish());
+    return { file, count, hasEvents };
+  }
+
+  async #begin(file: string, usesEventStore: boolean): Promise<void> {
+    const { database, membership, aggregates, active } = this;
+    const { configured } = this.eventStores;
+    const setup = await readSetup(database);
+    const others = await membership.liveness.settle(isRunning);
+    const running = others.find(isRunning);
+    if (running)
+      throw new OperatorError(
+        `The database is in use (${running.description}). Stop every instance first.`,
+      );
+
+    const found = usesEventStore ? await this.eventStores.identityOf(configured) : undefined;
+    const resumes = setup.record.importing === file && setup.record.eventStore?.id === found;
+    if (!resumes && (await hasRows(aggregates.all)))
+      throw notEmpty(this.settings.database.location, setup.record);
+    if (!resumes && found && (await hasStreams(aggregates.all, configured)))
+      throw notEmpty(`The event store ${configured.location}`, setup.record);
+
+    const id = usesEventStore ? await configured.store.claimIdentity() : undefined;
+    // Meanwhile the rows are the truth, as they are what the file says that each order is.
+    const record: SetupRecord = {
+      mode: setup.record.mode === 'state' ? 'state' : 'dual',
+      importing: file,
+      ...(id && { eventStore: { id, location: configured.location }, knownStores: [id] }),
+    };
+    await writeSetup(database, setup, record, [
+      membership.registry.eviction(others),
+      membership.registration(),
+    ]);
+    membership.begin();
+    active.record = record;
+    if (id) await active.tenancyOf(active.eventStore)?.markImporting(true);
+  }
+
+  /** Each step can be repeated, so an import that was cut short is run again from its first line. */
+  async #store(entry: ExportLine, needsWholeStream: boolean): Promise<void> {
+    const { sync, memento, isRecorded } = this.#decode(entry);
+    const { id, events, keys } = entry.aggregate;
+    const { rows, streams, reconciler } = sync;
+    if (events.length > 0) {
+      const held = await streams.read(id);
+      await streams.extend(id, held.at(-1)?.revision ?? NO_STREAM, events.slice(held.length));
+    }
+    if ((await rows.versionOf(id)) === undefined) {
+      const recordedUpTo = events.at(-1)?.version ?? NEW_VERSION;
+      const isAhead = events.length > 0 && recordedUpTo < memento.version;
+      await this.database.commit(id, [
+        ...rows.writes(undefined, memento),
+        ...keys.flatMap((key) => keepReceipt(key, id, { id, occurredAt: key.at })),
+        ...(isAhead ? [this.#unrecorded.mark(streams.nameOf(id), recordedUpTo)] : []),
+      ]);
+    }
+    if (needsWholeStream && !isRecorded) await reconciler.align(id, ['stream']);
+  }
+
+  #decode({ line, aggregate }: ExportLine): {
+    sync: AggregateSync;
+    memento: Memento<object>;
+    isRecorded: boolean;
+  } {
+    const { kind, id, version, updatedAt, schemaVersion, state, events } = aggregate;
+    const type = this.aggregates.all.find(({ type }) => type.category === kind)?.type;
+    if (!type) throw badLine(line, 'holds a kind of aggregate that this release does not know');
+    const sync = this.active.syncOf(type);
+    const whole = {
+      ...{ id, schemaVersion, version, occurredAt: updatedAt },
+      type: type.importEvent,
+      data: state,
+      metadata: { caller: null, requestId: null },
+    };
+    try {
+      const { memento } = sync.streams.replay(id, [whole]);
+      const isRecorded =
+        events.length > 0 && isDeepStrictEqual(sync.streams.replay(id, events).memento, memento);
+      return { sync, memento, isRecorded };
+    } catch (error) {
+      throw error instanceof UnreadableStream
+        ? badLine(line, `cannot be read: ${error.message.replace(/\.$/, '')}`)
+        : error;
+    }
+  }
+
+  async #finishStreams(): Promise<void> {
+    const tenancy = this.active.tenancyOf(this.active.eventStore);
+    if (!tenancy) return;
+    // Spares the first start from reading the whole feed.
+    for (const { type } of this.aggregates.all) {
+      const ignore = (): void => undefined;
+      await this.active
+        .syncOf(type)
+        .projector.catchUp({ onlyWithoutRows: true, onDiverged: ignore, onUnreadable: ignore });
+    }
+    await tenancy.markImporting(false);
+  }
+}
+
+function notEmpty(store: string, { importing }: SetupRecord): OperatorError {
+  const what = importing
+    ? 'part of an import of another file, or into another event store'
+    : 'orders';
+  return new OperatorError(`${store} already holds ${what}. An import needs empty stores.`);
+}
