@@ -27,6 +27,7 @@ module.exports = {
     process.env.TEST_STORES === 'servers'
       ? project('integration', 'contract', 'integration')
       : project('local', 'unit', 'contract', 'e2e'),
+    project('slow', 'slow'),
     project('chaos', 'chaos'),
     project('browser', 'browser'),
     project('package', 'package'),
