@@ -70,6 +70,13 @@ describe('settings', () => {
     expect(() => readSettings(bad)).not.toThrow('hunter2');
   });
 
+  test('a time zone is named by its place', () => {
+    const zoneOf = (text) => readSettings({ SHOP_TIME_ZONE: text }).shop.timeZone;
+    expect(['', 'utc', 'europe/berlin'].map(zoneOf)).toEqual(['UTC', 'UTC', 'Europe/Berlin']);
+    for (const text of ['Europe/Galway', 'BST', '+01:00'])
+      expect(() => zoneOf(text)).toThrow(/SHOP_TIME_ZONE must .* Europe\/Berlin/);
+  });
+
   test('only keys open the service to other machines', () => {
     expect(() => readSettings({ HOST: '0.0.0.0' })).toThrow(/loopback .* API_KEYS/);
     expect(readSettings({ HOST: '0.0.0.0', API_KEYS: 'a:read:b' }).host).toBe('0.0.0.0');

@@ -7,6 +7,8 @@ import { STYLE } from './style';
 export abstract class Shop {
   abstract readonly name: string | undefined;
   abstract readonly url: string | undefined;
+  /** An IANA name. */
+  abstract readonly timeZone: string;
 }
 
 declare module 'fastify' {

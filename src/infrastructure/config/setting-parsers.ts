@@ -28,6 +28,17 @@ export function matching(form: RegExp, description: string): Parser<string> {
   };
 }
 
+/** Abbreviations are refused, since `Intl` would take BST for Bangladesh. */
+export function timeZone(text: string): string {
+  try {
+    const { timeZone } = new Intl.DateTimeFormat('en', { timeZone: text }).resolvedOptions();
+    if (timeZone === 'UTC' || text.includes('/')) return timeZone;
+  } catch {
+    // It knows no such zone.
+  }
+  throw new InvalidValue('must be UTC or the IANA name of a place, such as Europe/Berlin');
+}
+
 function entries(text: string): string[] {
   return text.split(',').flatMap((entry) => entry.trim() || []);
 }

@@ -11,6 +11,7 @@ import {
   oneOf,
   origins,
   type Parser,
+  timeZone,
   wholeNumber,
 } from './setting-parsers';
 import {
@@ -50,7 +51,11 @@ export interface Settings {
   readonly maxInFlight: number;
   readonly maxWaiting: number;
   readonly defaultCurrency: Currency;
-  readonly shop: { readonly name: string | undefined; readonly url: string | undefined };
+  readonly shop: {
+    readonly name: string | undefined;
+    readonly url: string | undefined;
+    readonly timeZone: string;
+  };
   readonly logLevel: (typeof LOG_LEVELS)[number];
 }
 
@@ -106,6 +111,7 @@ export function readSettings(environment: Environment): Settings {
     shop: {
       name: read('SHOP_NAME', '', (text) => (text ? parseText(text) : undefined)),
       url: read('SHOP_URL', '', (text) => (text ? parseWebAddress(text) : undefined)),
+      timeZone: read('SHOP_TIME_ZONE', 'UTC', timeZone),
     },
     logLevel: read('LOG_LEVEL', 'info', oneOf(LOG_LEVELS)),
   };
