@@ -1,4 +1,8 @@
-/** Every error that the API answers with, by its stable code. */
+import type { OrderAbsence, OrderRule } from '../domain/order/order-errors';
+
+type Answers<Code extends string, Status> = Record<Code, { status: Status; title: string }>;
+
+/** Every error that the API answers with, by its stable code. The compiler asks for the order's. */
 export const PROBLEMS = {
   invalid_request: { status: 400, title: 'The request is not valid' },
   unauthorized: { status: 401, title: 'An API key is needed' },
@@ -30,9 +34,13 @@ export const PROBLEMS = {
   store_unavailable: { status: 503, title: 'A store is down or silent' },
   event_store_behind: { status: 503, title: 'The event store has lost events' },
   overloaded: { status: 503, title: 'The service is overloaded or stopping' },
-} as const;
+} as const satisfies Answers<OrderRule, 409> & Answers<OrderAbsence, 404> & Answers<string, number>;
 
 export type ProblemCode = keyof typeof PROBLEMS;
+
+export function isProblemCode(code: unknown): code is ProblemCode {
+  return typeof code === 'string' && Object.hasOwn(PROBLEMS, code);
+}
 
 export interface FieldError {
   readonly field: string;

@@ -1,8 +1,8 @@
-import { NotFound } from '../kernel';
 import type { Order } from '../domain/order/order';
+import { OrderNotFound } from '../domain/order/order-errors';
 
-export function noSuchOrder(): NotFound {
-  return new NotFound('order_not_found', 'There is no such order.');
+export function noSuchOrder(): OrderNotFound {
+  return new OrderNotFound('order_not_found', 'There is no such order.');
 }
 
 /** To callers, a deleted order is one that does not exist. */

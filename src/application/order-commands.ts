@@ -16,6 +16,7 @@ import {
   WriteConflict,
 } from '../kernel';
 import { Order } from '../domain/order/order';
+import { OrderRuleViolation } from '../domain/order/order-errors';
 import type { OrderInput } from '../domain/order/order-input';
 import type { Currency } from '../domain/values/currency';
 import { existing, noSuchOrder } from './existing-order';
@@ -67,7 +68,7 @@ export class OrderCommands {
         async (isRetry) => {
           if (isRetry && (await this.orders.load(order.id))) {
             const reason = `The tracking number ${order.state.trackingNumber} is taken.`;
-            throw new RuleViolation('tracking_number_taken', reason);
+            throw new OrderRuleViolation('tracking_number_taken', reason);
           }
           await this.orders.save(order, command);
           return { order, replayed: false };

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { HistoryUnavailable, NEW_VERSION, NotFound, type PastEvent, withDeadline } from '../kernel';
+import { HistoryUnavailable, NEW_VERSION, type PastEvent, withDeadline } from '../kernel';
 import { Order } from '../domain/order/order';
+import { OrderNotFound } from '../domain/order/order-errors';
 import type { OrderEvent } from '../domain/order/order-events';
 import { asGenerated, orderIdFor, type TrackingNumber } from '../domain/order/tracking-number';
 import { existing, noSuchOrder } from './existing-order';
@@ -69,7 +70,7 @@ export class OrderQueries {
       const current = existing(await this.orders.load(id));
       const { past } = await this.#replayWhile(current, (event) => event.version <= version);
       if (version > current.version) {
-        throw new NotFound('version_not_found', `The order is at version ${current.version}.`);
+        throw new OrderNotFound('version_not_found', `The order is at version ${current.version}.`);
       }
       if (past.version !== version) throw notRecorded();
       return past;
@@ -82,7 +83,7 @@ export class OrderQueries {
       const { past, next } = await this.#replayWhile(current, (event) => event.occurredAt <= time);
       // `createdAt` can be backdated, so it counts only where the creation itself was not recorded.
       if (past.version === NEW_VERSION && (next?.version === 0 || time < current.state.createdAt)) {
-        throw new NotFound('version_not_found', 'The order did not exist yet at that time.');
+        throw new OrderNotFound('version_not_found', 'The order did not exist yet at that time.');
       }
       // Versions that the next event skips were made at times that nobody recorded.
       if (next && next.version > past.version + 1) throw notRecorded();

@@ -1,5 +1,6 @@
-import { type Origin, RuleViolation } from '../kernel';
+import { type Origin } from '../kernel';
 import type { Order } from '../domain/order/order';
+import { OrderRuleViolation } from '../domain/order/order-errors';
 import type { OrderEvent } from '../domain/order/order-events';
 import type { OrderState } from '../domain/order/order-state';
 import { MAX_TEXT_LENGTH } from '../domain/values/text';
@@ -65,8 +66,8 @@ function bytesOf(value: object): number {
   return Buffer.byteLength(JSON.stringify(value));
 }
 
-function tooLarge(what: string, bytes: number, limit: number): RuleViolation {
-  return new RuleViolation(
+function tooLarge(what: string, bytes: number, limit: number): OrderRuleViolation {
+  return new OrderRuleViolation(
     'order_too_large',
     `${what} would take ${bytes} bytes to store, and ${limit} is the most. Shorten its texts, or split it.`,
   );

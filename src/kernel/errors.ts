@@ -20,35 +20,23 @@ export function inField<Value>(field: string, parse: () => Value): Value {
   }
 }
 
-export type Rule =
-  | 'invalid_status'
-  | 'order_erased'
-  | 'order_incomplete'
-  | 'order_too_large'
-  | 'not_enough_unshipped'
-  | 'too_many_items'
-  | 'too_many_shipments'
-  | 'too_many_checkpoints'
-  | 'tracking_number_taken';
-
-/** A well-formed command that the business does not allow now. */
-export class RuleViolation extends Error {
+/** A well-formed command that the business does not allow now. Each aggregate has its codes. */
+export class RuleViolation<Code extends string = string> extends Error {
   override readonly name = 'RuleViolation';
 
   constructor(
-    readonly code: Rule,
+    readonly code: Code,
     message: string,
   ) {
     super(message);
   }
 }
 
-export class NotFound extends Error {
+export class NotFound<Code extends string = string> extends Error {
   override readonly name = 'NotFound';
 
   constructor(
-    readonly code:
-      'order_not_found' | 'item_not_found' | 'shipment_not_found' | 'version_not_found',
+    readonly code: Code,
     message: string,
   ) {
     super(message);

@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import ts from 'typescript';
 
 const ROOT = join(__dirname, '../..');
 
 const SOUND = `
 import { AggregateRoot, blankMemento } from '../src/kernel/aggregate-root';
+import { RuleViolation } from '../src/kernel/errors';
 import type { DomainEvent, Handlers } from '../src/kernel/event';
 
 interface State { readonly lit: boolean; readonly isDeleted: boolean }
@@ -21,20 +22,31 @@ export class Lamp extends AggregateRoot<State, Event> {
 }
 const lamp = new Lamp();
 lamp.light();
+new RuleViolation('bulb_blown', 'Any aggregate has codes of its own.');
 `;
 
-const orderSource = readFileSync(join(ROOT, 'src/domain/order/order.ts'), 'utf8');
-const personalSource = readFileSync(join(ROOT, 'src/domain/order/personal-data.ts'), 'utf8');
+/** A file of the source, as it would be written in test/. */
+const sourceOf = (file) =>
+  readFileSync(join(ROOT, file), 'utf8').replace(
+    /from '(\.[^']*)'/g,
+    (_all, path) => `from '../${join(dirname(file), path)}'`,
+  );
 
 const BROKEN = [
   [
     'an event that does not say what is personal in it',
-    personalSource
-      .replace('OrderDeleted: nothing,', '')
-      .replace(/from '\.\.\/(?!\.)/g, "from '../src/domain/")
-      .replaceAll("from '../../", "from '../src/")
-      .replaceAll("from './", "from '../src/domain/order/"),
+    sourceOf('src/domain/order/personal-data.ts').replace('OrderDeleted: nothing,', ''),
     /Property 'OrderDeleted' is missing/,
+  ],
+  [
+    'a code of the order that the API has no answer for',
+    sourceOf('src/api/problem.ts').replace(/too_many_items.*/, ''),
+    /Property 'too_many_items' is missing/,
+  ],
+  [
+    'a code that the order has not declared',
+    `${sourceOf('src/domain/order/order-errors.ts')} new OrderRuleViolation('bulb_blown', '');`,
+    /'"bulb_blown"' is not assignable/,
   ],
   ['a missing handler', SOUND.replace(/Doused: \(lamp.*/, ''), /Property 'Doused' is missing/],
   [
@@ -65,11 +77,7 @@ const BROKEN = [
   ],
   [
     'the Order without one of its handlers',
-    orderSource
-      .replace(/OrderDeleted: \(order.*/, '')
-      .replace(/from '\.\.\/(?!\.)/g, "from '../src/domain/")
-      .replaceAll("from '../../", "from '../src/")
-      .replaceAll("from './", "from '../src/domain/order/"),
+    sourceOf('src/domain/order/order.ts').replace(/OrderDeleted: \(order.*/, ''),
     /Property 'OrderDeleted' is missing/,
   ],
 ];

@@ -15,7 +15,7 @@ import {
 import { CursorExpired } from '../../application/ports/change-feed';
 import { sendConsolePage } from '../console/layout';
 import { consoleTroublePage } from '../console/trouble-page';
-import { Problem } from '../problem';
+import { isProblemCode, Problem } from '../problem';
 import { prefersHtml, sendPage } from '../tracking/page';
 import { troublePage } from '../tracking/pages';
 
@@ -56,7 +56,7 @@ function toProblem(error: unknown): Problem {
   if (error instanceof InvalidValue) {
     return Problem.invalid({ field: error.field, message: error.message });
   }
-  if (error instanceof NotFound || error instanceof RuleViolation) {
+  if ((error instanceof NotFound || error instanceof RuleViolation) && isProblemCode(error.code)) {
     return new Problem(error.code, error.message);
   }
   if (error instanceof PreconditionFailed) return new Problem('precondition_failed', error.message);

@@ -1,10 +1,11 @@
 import { z } from 'zod';
-import { NotFound, type TypeOf } from '../../kernel';
+import { type TypeOf } from '../../kernel';
 import type { Currency } from '../values/currency';
 import { type Input, parseFields } from '../values/fields';
 import { parseAmount } from '../values/money';
 import { parseQuantity, Quantity } from '../values/quantity';
 import { parseLongText, parseOptionalText, Text } from '../values/text';
+import { OrderNotFound } from './order-errors';
 
 export const MAX_ITEMS = 2000;
 
@@ -36,7 +37,7 @@ export function parseItem(input: Input<NewItem>, currency: Currency): NewItem {
 
 export function findItem(items: readonly Item[], itemId: string): Item {
   const item = items.find(({ id }) => id === itemId);
-  if (!item) throw new NotFound('item_not_found', 'The order has no item with this id.');
+  if (!item) throw new OrderNotFound('item_not_found', 'The order has no item with this id.');
   return item;
 }
 

@@ -6,8 +6,6 @@ import {
   type Handlers,
   inField,
   type Memento,
-  NotFound,
-  RuleViolation,
   type Stamped,
 } from '../../kernel';
 import { type AddressInput, parseAddress } from '../values/address';
@@ -28,6 +26,7 @@ import { inserted, isRepeat, parseScan, type ScanInput, toCheckpoint } from './c
 import { type Details, parseDetails } from './details';
 import * as fulfilment from './fulfilment';
 import { findItem, MAX_ITEMS, type NewItem, parseItem, withQuantity } from './item';
+import { OrderNotFound, OrderRuleViolation } from './order-errors';
 import type { OrderEvent } from './order-events';
 import {
   type CancellationInput,
@@ -102,7 +101,7 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     const item = parseItem(input, this.state.currency);
     this.#allow('add an item', 'pending');
     if (this.state.items.length >= MAX_ITEMS) {
-      throw new RuleViolation('too_many_items', `An order holds at most ${MAX_ITEMS} items.`);
+      throw new OrderRuleViolation('too_many_items', `An order holds at most ${MAX_ITEMS} items.`);
     }
     checkTotal('quantity', this.state, priceOf(item));
     this.raise({ type: 'ItemAdded', data: { itemId: randomUUID(), ...item } });
@@ -127,7 +126,7 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     const line = takeUnshipped(this.state)({ itemId, quantity });
     const { items } = this.state;
     if (items.length === 1 && items[0]?.quantity === line.quantity) {
-      throw new RuleViolation('order_incomplete', 'No item would be left: cancel the order.');
+      throw new OrderRuleViolation('order_incomplete', 'No item would be left: cancel the order.');
     }
     this.raise({ type: 'ItemCancelled', data: line });
   }
@@ -155,10 +154,10 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     const data = parseOccurrence(input);
     this.#allow('confirm', 'pending');
     if (this.state.items.length === 0) {
-      throw new RuleViolation('order_incomplete', 'Add an item before confirming the order.');
+      throw new OrderRuleViolation('order_incomplete', 'Add an item before confirming the order.');
     }
     if (this.state.requiresShipping && !this.state.shippingAddress) {
-      throw new RuleViolation('order_incomplete', 'Set a shipping address before confirming.');
+      throw new OrderRuleViolation('order_incomplete', 'Set a shipping address before confirming.');
     }
     this.raise({ type: 'OrderConfirmed', data });
   }
@@ -174,7 +173,7 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     const wanted = input.items ? parseLines(input.items) : null;
     this.#allow('add a parcel', 'confirmed', 'shipped');
     if (this.state.shipments.length >= MAX_SHIPMENTS) {
-      throw new RuleViolation(
+      throw new OrderRuleViolation(
         'too_many_shipments',
         `An order holds at most ${MAX_SHIPMENTS} parcels.`,
       );
@@ -192,7 +191,7 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
   cancelShipment(shipmentId: string): void {
     const { status } = this.#shipment(shipmentId);
     if (status === 'delivered' || status === 'cancelled') {
-      throw new RuleViolation('invalid_status', `Cannot cancel the parcel: it is ${status}.`);
+      throw new OrderRuleViolation('invalid_status', `Cannot cancel the parcel: it is ${status}.`);
     }
     this.raise({ type: 'ShipmentCancelled', data: { shipmentId } });
   }
@@ -251,13 +250,16 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
 
   protected override raise(event: OrderEvent): void {
     if (this.state.erasedAt && !isDeepStrictEqual(event.data, impersonalData(event))) {
-      throw new RuleViolation('order_erased', 'The order is erased, and takes no personal data.');
+      throw new OrderRuleViolation(
+        'order_erased',
+        'The order is erased, and takes no personal data.',
+      );
     }
     super.raise(event);
   }
 
   #mustExist(): void {
-    if (this.isDeleted) throw new NotFound('order_not_found', 'The order has been deleted.');
+    if (this.isDeleted) throw new OrderNotFound('order_not_found', 'The order has been deleted.');
   }
 
   #allow(action: string, ...statuses: OrderStatus[]): void {
@@ -265,7 +267,7 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     const { status } = this.state;
     if (!statuses.includes(status)) {
       const reason = `Cannot ${action}: the order is ${status}, not ${statuses.join(' or ')}.`;
-      throw new RuleViolation('invalid_status', reason);
+      throw new OrderRuleViolation('invalid_status', reason);
     }
   }
 

@@ -1,8 +1,9 @@
-import { InvalidValue, RuleViolation } from '../../kernel';
+import { InvalidValue } from '../../kernel';
 import { type Input, orNull, parseEach, parseFields } from '../values/fields';
 import { parseQuantity, type Quantity } from '../values/quantity';
 import { parseUuid } from '../values/uuid';
 import { findItem, type Item } from './item';
+import { OrderRuleViolation } from './order-errors';
 import type { OrderState } from './order-state';
 import { holdsItsItems, type Line, type Shipment } from './shipment';
 
@@ -58,7 +59,7 @@ export function takeUnshipped(order: OrderState): (wanted: WantedLine) => Line {
       return { itemId, quantity: quantity ?? available };
     const ordered = findItem(order.items, itemId).quantity;
     const reason = `Item ${itemId} has ${available ?? 0} of ${ordered} unshipped.`;
-    throw new RuleViolation('not_enough_unshipped', reason);
+    throw new OrderRuleViolation('not_enough_unshipped', reason);
   };
 }
 
@@ -68,6 +69,6 @@ export function pack(order: OrderState, wanted: readonly WantedLine[] | null): S
   if (!order.shipments.some(holdsItsItems)) return null;
   const rest = [...unshipped(order)].map(([itemId, quantity]) => ({ itemId, quantity }));
   if (rest.length === 0)
-    throw new RuleViolation('not_enough_unshipped', 'Every item is in a parcel already.');
+    throw new OrderRuleViolation('not_enough_unshipped', 'Every item is in a parcel already.');
   return rest;
 }

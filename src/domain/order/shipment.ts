@@ -1,11 +1,12 @@
 import { z } from 'zod';
-import { InvalidValue, NotFound, RuleViolation, type TypeOf } from '../../kernel';
+import { InvalidValue, type TypeOf } from '../../kernel';
 import { orNull, type Parsers } from '../values/fields';
 import { parseDate } from '../values/instant';
 import { Quantity } from '../values/quantity';
 import { parseOptionalText, parseText, Text } from '../values/text';
 import { parseWebAddress } from '../values/web-address';
 import { Checkpoint, MAX_CHECKPOINTS, SCAN_STATUSES } from './checkpoint';
+import { OrderNotFound, OrderRuleViolation } from './order-errors';
 
 export const MAX_SHIPMENTS = 100;
 
@@ -58,13 +59,15 @@ export function firstShipment(shipments: readonly Shipment[]): Shipment | undefi
 
 export function findShipment(shipments: readonly Shipment[], shipmentId: string): Shipment {
   const shipment = shipments.find(({ id }) => id === shipmentId);
-  if (!shipment) throw new NotFound('shipment_not_found', 'The order has no parcel with this id.');
+  if (!shipment)
+    throw new OrderNotFound('shipment_not_found', 'The order has no parcel with this id.');
   return shipment;
 }
 
 /** The parcel that is meant when none is named. */
 export function onlyShipment(shipments: readonly Shipment[]): Shipment {
-  if (shipments.length === 0) throw new RuleViolation('invalid_status', 'The order has no parcel.');
+  if (shipments.length === 0)
+    throw new OrderRuleViolation('invalid_status', 'The order has no parcel.');
   const [only, another] =
     shipments.length > 1 ? shipments.filter(({ status }) => status !== 'cancelled') : shipments;
   if (!only || another) {
@@ -77,7 +80,7 @@ export function checkRoomForCheckpoints(shipments: readonly Shipment[], more: nu
   const count = shipments.reduce((sum, { checkpoints }) => sum + checkpoints.length, 0);
   if (count + more > MAX_CHECKPOINTS) {
     const limit = `An order holds at most ${MAX_CHECKPOINTS} checkpoints.`;
-    throw new RuleViolation('too_many_checkpoints', limit);
+    throw new OrderRuleViolation('too_many_checkpoints', limit);
   }
 }
 
