@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { InvalidValue, NotFound, RuleViolation } from '../../src/kernel';
-import { SCAN_STATUSES } from '../../src/domain/order/checkpoint';
+import { SCAN_STATUSES } from '../../src/domain/order/fulfilment/checkpoint';
 import { Order } from '../../src/domain/order/order';
-import { CHARGE_KINDS } from '../../src/domain/order/pricing';
+import { CHARGE_KINDS } from '../../src/domain/order/items/pricing';
 import { toOrderView } from '../../src/api/orders/order-view';
 import { EventCodec } from '../../src/persistence/mapping/event-codec';
 import { orderType } from '../../src/infrastructure/orders/order-type';

@@ -1,6 +1,6 @@
 import type { Details } from '../../domain/order/details';
 import type { OrderState, OrderStatus } from '../../domain/order/order-state';
-import type { ShipmentStatus } from '../../domain/order/shipment';
+import type { ShipmentStatus } from '../../domain/order/fulfilment/shipment';
 import type { Currency } from '../../domain/values/currency';
 import { formatAmount } from '../../domain/values/money';
 import { type Html, html } from '../pages/html';

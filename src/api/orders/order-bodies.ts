@@ -1,8 +1,8 @@
 import { ApiSchema } from '@nestjs/swagger';
 import type { Details } from '../../domain/order/details';
-import { MAX_ITEMS, type NewItem } from '../../domain/order/item';
+import { MAX_ITEMS, type NewItem } from '../../domain/order/items/item';
 import type { OrderInput } from '../../domain/order/order-input';
-import { type Charge, CHARGE_KINDS, MAX_CHARGES } from '../../domain/order/pricing';
+import { type Charge, CHARGE_KINDS, MAX_CHARGES } from '../../domain/order/items/pricing';
 import { parseTrackingNumber } from '../../domain/order/tracking-number';
 import { type Address, parseCountry } from '../../domain/values/address';
 import { parseCurrency } from '../../domain/values/currency';

@@ -1,9 +1,9 @@
 import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import type { Memento } from '../../kernel';
-import type { Item } from '../../domain/order/item';
+import type { Item } from '../../domain/order/items/item';
 import type { OrderState, OrderStatus } from '../../domain/order/order-state';
-import { type Charge, CHARGE_KINDS, priceOf, subtotalOf } from '../../domain/order/pricing';
-import { allCheckpoints, firstShipment } from '../../domain/order/shipment';
+import { type Charge, CHARGE_KINDS, priceOf, subtotalOf } from '../../domain/order/items/pricing';
+import { allCheckpoints, firstShipment } from '../../domain/order/fulfilment/shipment';
 import type { Address } from '../../domain/values/address';
 import type { Currency } from '../../domain/values/currency';
 import { formatAmount } from '../../domain/values/money';

@@ -4,9 +4,9 @@ import {
   parseScanTime,
   SCAN_STATUSES,
   type ScanInput,
-} from '../../domain/order/checkpoint';
-import { MAX_ITEMS } from '../../domain/order/item';
-import type { Carriage } from '../../domain/order/shipment';
+} from '../../domain/order/fulfilment/checkpoint';
+import { MAX_ITEMS } from '../../domain/order/items/item';
+import type { Carriage } from '../../domain/order/fulfilment/shipment';
 import { oneOf } from '../../domain/values/fields';
 import { parseDate } from '../../domain/values/instant';
 import { parseLocalTime } from '../../domain/values/local-time';

@@ -1,8 +1,16 @@
 import { ApiProperty, ApiSchema } from '@nestjs/swagger';
-import { type Checkpoint, SCAN_STATUSES, type ScanStatus } from '../../domain/order/checkpoint';
-import type { Item } from '../../domain/order/item';
-import { linesOf } from '../../domain/order/packing';
-import { type Shipment, SHIPMENT_STATUSES, type ShipmentStatus } from '../../domain/order/shipment';
+import {
+  type Checkpoint,
+  SCAN_STATUSES,
+  type ScanStatus,
+} from '../../domain/order/fulfilment/checkpoint';
+import type { Item } from '../../domain/order/items/item';
+import { linesOf } from '../../domain/order/fulfilment/packing';
+import {
+  type Shipment,
+  SHIPMENT_STATUSES,
+  type ShipmentStatus,
+} from '../../domain/order/fulfilment/shipment';
 import type { AllOf } from '../input/fields';
 import { Is, Many, MaybeText, OneOf, Time, Uuid } from '../openapi/properties';
 

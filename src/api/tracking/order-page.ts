@@ -1,5 +1,5 @@
 import type { OrderStatus, StatusChange } from '../../domain/order/order-state';
-import type { ShipmentStatus } from '../../domain/order/shipment';
+import type { ShipmentStatus } from '../../domain/order/fulfilment/shipment';
 import { isWebAddress } from '../../domain/values/web-address';
 import type { Page } from '../pages/document';
 import { type Html, html } from '../pages/html';

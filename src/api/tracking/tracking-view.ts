@@ -1,8 +1,8 @@
 import { ApiSchema } from '@nestjs/swagger';
 import type { Order } from '../../domain/order/order';
 import type { OrderStatus } from '../../domain/order/order-state';
-import { unshipped } from '../../domain/order/packing';
-import { allCheckpoints, firstShipment } from '../../domain/order/shipment';
+import { unshipped } from '../../domain/order/fulfilment/packing';
+import { allCheckpoints, firstShipment } from '../../domain/order/fulfilment/shipment';
 import { Is, Many, MaybeText, Status, Time } from '../openapi/properties';
 import { StatusChangeView } from '../orders/order-view';
 import {

@@ -5,13 +5,13 @@ import { Currency } from '../values/currency';
 import { Instant } from '../values/instant';
 import { Quantity } from '../values/quantity';
 import { Text } from '../values/text';
-import { HistoryChange } from './carrier-history';
-import { Scan } from './checkpoint';
+import { HistoryChange } from './fulfilment/carrier-history';
+import { Scan } from './fulfilment/checkpoint';
 import { Details } from './details';
-import { NewItem } from './item';
+import { NewItem } from './items/item';
 import { OrderState } from './order-state';
-import { Charge } from './pricing';
-import { Carriage, Line } from './shipment';
+import { Charge } from './items/pricing';
+import { Carriage, Line } from './fulfilment/shipment';
 import { TrackingNumber } from './tracking-number';
 
 /** When it really happened, if the caller said. The event's own time is when it was recorded. */

@@ -2,12 +2,12 @@ import type { AddressInput } from '../values/address';
 import { type Currency, parseCurrency } from '../values/currency';
 import { type Input, orNull, parseBoolean, parseFields, parseGiven } from '../values/fields';
 import { type Instant, parsePastInstant } from '../values/instant';
-import type { ScanInput } from './checkpoint';
+import type { ScanInput } from './fulfilment/checkpoint';
 import { type Details, parseDetails } from './details';
-import type { NewItem } from './item';
+import type { NewItem } from './items/item';
 import type { Creation } from './order-events';
-import type { Charge } from './pricing';
-import type { Carriage, Line } from './shipment';
+import type { Charge } from './items/pricing';
+import type { Carriage, Line } from './fulfilment/shipment';
 import { generateTrackingNumber, parseTrackingNumber } from './tracking-number';
 
 // What the commands take: values as a caller sent them. The Order parses each one.

@@ -4,9 +4,9 @@ import { Address } from '../values/address';
 import { Currency } from '../values/currency';
 import { Metadata } from '../values/metadata';
 import { Text } from '../values/text';
-import { Item } from './item';
-import { Charge, totalOf } from './pricing';
-import { Shipment } from './shipment';
+import { Item } from './items/item';
+import { Charge, totalOf } from './items/pricing';
+import { Shipment } from './fulfilment/shipment';
 import { TrackingNumber } from './tracking-number';
 
 export const ORDER_STATUSES = [

@@ -21,11 +21,17 @@ import {
 import { parseQuantity } from '../values/quantity';
 import { parseOptionalText } from '../values/text';
 import { parseUuid } from '../values/uuid';
-import { changeBetween, changed } from './carrier-history';
-import { inserted, isRepeat, parseScan, type ScanInput, toCheckpoint } from './checkpoint';
+import { changeBetween, changed } from './fulfilment/carrier-history';
+import {
+  inserted,
+  isRepeat,
+  parseScan,
+  type ScanInput,
+  toCheckpoint,
+} from './fulfilment/checkpoint';
 import { type Details, parseDetails } from './details';
-import * as fulfilment from './fulfilment';
-import { findItem, MAX_ITEMS, type NewItem, parseItem, withQuantity } from './item';
+import * as fulfilment from './fulfilment/progress';
+import { findItem, MAX_ITEMS, type NewItem, parseItem, withQuantity } from './items/item';
 import { OrderNotFound, OrderRuleViolation } from './order-errors';
 import type { OrderEvent } from './order-events';
 import {
@@ -45,9 +51,9 @@ import {
   withItems,
   withStatus,
 } from './order-state';
-import { pack, parseLines, takeUnshipped } from './packing';
+import { pack, parseLines, takeUnshipped } from './fulfilment/packing';
 import { erased, impersonalData } from './personal-data';
-import { type Charge, checkTotal, parseCharges, priceOf } from './pricing';
+import { type Charge, checkTotal, parseCharges, priceOf } from './items/pricing';
 import {
   CARRIAGE,
   type Carriage,
@@ -56,7 +62,7 @@ import {
   MAX_SHIPMENTS,
   onlyShipment,
   type Shipment,
-} from './shipment';
+} from './fulfilment/shipment';
 import { orderIdFor } from './tracking-number';
 
 /**

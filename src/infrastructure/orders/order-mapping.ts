@@ -1,5 +1,5 @@
 import type { Memento } from '../../kernel';
-import type { Item } from '../../domain/order/item';
+import type { Item } from '../../domain/order/items/item';
 import type { OrderState, OrderStatus, StatusChange } from '../../domain/order/order-state';
 import type { Address } from '../../domain/values/address';
 import { emailKey } from '../../domain/values/email';

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type FindOptionsWhere, IsNull, MoreThan, Not, type SelectQueryBuilder } from 'typeorm';
-import type { Item } from '../../domain/order/item';
-import type { Shipment } from '../../domain/order/shipment';
+import type { Item } from '../../domain/order/items/item';
+import type { Shipment } from '../../domain/order/fulfilment/shipment';
 import type { Lookup } from '../../persistence/database/batching/batched-lookup';
 import type { Database } from '../../persistence/database/database';
 import { deleter, inserter, updater, type Write } from '../../persistence/database/operation';

@@ -7,7 +7,7 @@ import {
   PrimaryColumn,
   type Relation,
 } from 'typeorm';
-import type { Line, ShipmentStatus } from '../../domain/order/shipment';
+import type { Line, ShipmentStatus } from '../../domain/order/fulfilment/shipment';
 import type { Text } from '../../domain/values/text';
 import { OrderEntity } from './order.entity';
 

@@ -1,6 +1,6 @@
 import { Column, Entity, Index, OneToMany, PrimaryColumn, type Relation } from 'typeorm';
 import type { OrderStatus, StatusChange } from '../../domain/order/order-state';
-import type { Charge } from '../../domain/order/pricing';
+import type { Charge } from '../../domain/order/items/pricing';
 import type { TrackingNumber } from '../../domain/order/tracking-number';
 import type { Metadata } from '../../domain/values/metadata';
 import type { Text } from '../../domain/values/text';

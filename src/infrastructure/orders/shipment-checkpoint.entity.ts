@@ -1,5 +1,5 @@
 import { Column, Entity, JoinColumn, ManyToOne, PrimaryColumn, type Relation } from 'typeorm';
-import type { ScanStatus } from '../../domain/order/checkpoint';
+import type { ScanStatus } from '../../domain/order/fulfilment/checkpoint';
 import type { Text } from '../../domain/values/text';
 import { OrderEntity } from './order.entity';
 

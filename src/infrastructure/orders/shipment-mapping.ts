@@ -1,5 +1,5 @@
-import type { Checkpoint } from '../../domain/order/checkpoint';
-import type { Shipment } from '../../domain/order/shipment';
+import type { Checkpoint } from '../../domain/order/fulfilment/checkpoint';
+import type { Shipment } from '../../domain/order/fulfilment/shipment';
 import type { OrderShipmentEntity } from './order-shipment.entity';
 import type { ShipmentCheckpointEntity } from './shipment-checkpoint.entity';
 

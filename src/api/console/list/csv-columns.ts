@@ -1,6 +1,6 @@
 import type { ListedOrder } from '../../../application/ports/order-ports';
-import { subtotalOf } from '../../../domain/order/pricing';
-import type { Shipment } from '../../../domain/order/shipment';
+import { subtotalOf } from '../../../domain/order/items/pricing';
+import type { Shipment } from '../../../domain/order/fulfilment/shipment';
 import type { Address } from '../../../domain/values/address';
 import { formatAmount } from '../../../domain/values/money';
 import { csvText } from './csv-text';

@@ -1,6 +1,6 @@
-import type { Item } from '../../../domain/order/item';
+import type { Item } from '../../../domain/order/items/item';
 import type { OrderState } from '../../../domain/order/order-state';
-import { type Charge, priceOf, subtotalOf } from '../../../domain/order/pricing';
+import { type Charge, priceOf, subtotalOf } from '../../../domain/order/items/pricing';
 import type { Currency } from '../../../domain/values/currency';
 import { formatAmount } from '../../../domain/values/money';
 import { type Html, html } from '../../pages/html';

@@ -1,6 +1,6 @@
 import type { Revision } from '../../../application/order-stories';
 import type { Details } from '../../../domain/order/details';
-import type { Carriage } from '../../../domain/order/shipment';
+import type { Carriage } from '../../../domain/order/fulfilment/shipment';
 import { type Html, html } from '../../pages/html';
 import { counted, DETAIL_WORDS, money, text } from '../words';
 

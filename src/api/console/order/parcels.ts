@@ -1,7 +1,7 @@
-import type { Checkpoint } from '../../../domain/order/checkpoint';
+import type { Checkpoint } from '../../../domain/order/fulfilment/checkpoint';
 import type { OrderState } from '../../../domain/order/order-state';
-import { linesOf, unshipped } from '../../../domain/order/packing';
-import type { Line, Shipment } from '../../../domain/order/shipment';
+import { linesOf, unshipped } from '../../../domain/order/fulfilment/packing';
+import type { Line, Shipment } from '../../../domain/order/fulfilment/shipment';
 import { isWebAddress } from '../../../domain/values/web-address';
 import { type Html, html } from '../../pages/html';
 import { time } from '../../pages/times';

@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { type TypeOf } from '../../kernel';
-import type { Currency } from '../values/currency';
-import { type Input, parseFields } from '../values/fields';
-import { parseAmount } from '../values/money';
-import { parseQuantity, Quantity } from '../values/quantity';
-import { parseLongText, parseOptionalText, Text } from '../values/text';
-import { OrderNotFound } from './order-errors';
+import { type TypeOf } from '../../../kernel';
+import type { Currency } from '../../values/currency';
+import { type Input, parseFields } from '../../values/fields';
+import { parseAmount } from '../../values/money';
+import { parseQuantity, Quantity } from '../../values/quantity';
+import { parseLongText, parseOptionalText, Text } from '../../values/text';
+import { OrderNotFound } from '../order-errors';
 
 export const MAX_ITEMS = 2000;
 

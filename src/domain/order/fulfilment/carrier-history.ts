@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { TypeOf } from '../../kernel';
-import type { Instant } from '../values/instant';
+import type { TypeOf } from '../../../kernel';
+import type { Instant } from '../../values/instant';
 import { type Checkpoint, identityOf, Scan, toCheckpoint } from './checkpoint';
 
 /** From one version of a carrier's history to the next. A scan that has moved is in both lists. */

@@ -1,10 +1,10 @@
-import { InvalidValue } from '../../kernel';
-import { type Input, orNull, parseEach, parseFields } from '../values/fields';
-import { parseQuantity, type Quantity } from '../values/quantity';
-import { parseUuid } from '../values/uuid';
-import { findItem, type Item } from './item';
-import { OrderRuleViolation } from './order-errors';
-import type { OrderState } from './order-state';
+import { InvalidValue } from '../../../kernel';
+import { type Input, orNull, parseEach, parseFields } from '../../values/fields';
+import { parseQuantity, type Quantity } from '../../values/quantity';
+import { parseUuid } from '../../values/uuid';
+import { findItem, type Item } from '../items/item';
+import { OrderRuleViolation } from '../order-errors';
+import type { OrderState } from '../order-state';
 import { holdsItsItems, type Line, type Shipment } from './shipment';
 
 // Which items are in which parcel.

@@ -1,8 +1,8 @@
-import type { Stamp } from '../../kernel';
+import type { Stamp } from '../../../kernel';
 import type { Checkpoint } from './checkpoint';
-import { withQuantity } from './item';
-import type { NewShipment } from './order-events';
-import { type OrderState, withItems, withStatus } from './order-state';
+import { withQuantity } from '../items/item';
+import type { NewShipment } from '../order-events';
+import { type OrderState, withItems, withStatus } from '../order-state';
 import { leftOutOf, linesOf } from './packing';
 import { holdsItsItems, latestWithStatus, type Line, type Shipment } from './shipment';
 

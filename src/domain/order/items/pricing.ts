@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { InvalidValue, type TypeOf } from '../../kernel';
-import type { Currency } from '../values/currency';
-import { type Input, oneOf, parseBoolean, parseEach, parseFields } from '../values/fields';
-import { MAX_MINOR_UNITS, parseAmount } from '../values/money';
-import { parseOptionalText, Text } from '../values/text';
+import { InvalidValue, type TypeOf } from '../../../kernel';
+import type { Currency } from '../../values/currency';
+import { type Input, oneOf, parseBoolean, parseEach, parseFields } from '../../values/fields';
+import { MAX_MINOR_UNITS, parseAmount } from '../../values/money';
+import { parseOptionalText, Text } from '../../values/text';
 import type { NewItem } from './item';
 
 export const CHARGE_KINDS = ['shipping', 'tax', 'fee', 'discount'] as const;

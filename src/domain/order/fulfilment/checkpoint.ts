@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { InvalidValue, type TypeOf } from '../../kernel';
-import { type Input, oneOf, orNull, parseFields } from '../values/fields';
-import { Instant, parsePastInstant } from '../values/instant';
-import { instantOf, parseLocalTime, partsOf } from '../values/local-time';
-import { parseLongText, parseOptionalText, requireString, Text } from '../values/text';
+import { InvalidValue, type TypeOf } from '../../../kernel';
+import { type Input, oneOf, orNull, parseFields } from '../../values/fields';
+import { Instant, parsePastInstant } from '../../values/instant';
+import { instantOf, parseLocalTime, partsOf } from '../../values/local-time';
+import { parseLongText, parseOptionalText, requireString, Text } from '../../values/text';
 
 /** In all of an order's parcels together. */
 export const MAX_CHECKPOINTS = 1000;

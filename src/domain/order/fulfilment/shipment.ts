@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import { InvalidValue, type TypeOf } from '../../kernel';
-import { orNull, type Parsers } from '../values/fields';
-import { parseDate } from '../values/instant';
-import { Quantity } from '../values/quantity';
-import { parseOptionalText, parseText, Text } from '../values/text';
-import { parseWebAddress } from '../values/web-address';
+import { InvalidValue, type TypeOf } from '../../../kernel';
+import { orNull, type Parsers } from '../../values/fields';
+import { parseDate } from '../../values/instant';
+import { Quantity } from '../../values/quantity';
+import { parseOptionalText, parseText, Text } from '../../values/text';
+import { parseWebAddress } from '../../values/web-address';
 import { Checkpoint, MAX_CHECKPOINTS, SCAN_STATUSES } from './checkpoint';
-import { OrderNotFound, OrderRuleViolation } from './order-errors';
+import { OrderNotFound, OrderRuleViolation } from '../order-errors';
 
 export const MAX_SHIPMENTS = 100;
 
