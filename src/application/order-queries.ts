@@ -59,9 +59,8 @@ export class OrderQueries {
     return withDeadline(async () => {
       const order = await this.orders.load(id);
       if (!order) throw noSuchOrder();
-      const events = await this.history.read(order, offset, limit + 1);
-      const nextOffset = events.length > limit ? offset + limit : undefined;
-      return { order, events: events.slice(0, limit), nextOffset };
+      const { events, hasMore } = await this.history.read(order, offset, limit);
+      return { order, events, nextOffset: hasMore ? offset + events.length : undefined };
     });
   }
 
@@ -96,11 +95,12 @@ export class OrderQueries {
     includes: (event: PastEvent<OrderEvent>) => boolean,
   ): Promise<{ past: Order; next: PastEvent<OrderEvent> | undefined }> {
     let past = Order.fromEvents(current.id, []);
-    for (let offset = 0; ; offset += REPLAY_PAGE) {
-      const page = await this.history.read(current, offset, REPLAY_PAGE);
+    for (let offset = 0; ;) {
+      const { events: page, hasMore } = await this.history.read(current, offset, REPLAY_PAGE);
+      offset += page.length;
       const next = page.find((event) => !includes(event));
       past = Order.fromMemento(past.memento, next ? page.slice(0, page.indexOf(next)) : page);
-      if (next || page.length < REPLAY_PAGE) return { past, next };
+      if (next || !hasMore) return { past, next };
     }
   }
 }

@@ -55,8 +55,8 @@ export class OrderStories {
       const events: PastEvent<OrderEvent>[] = [];
       for (let hasMore = true; hasMore && !deadline.passed;) {
         const page = await this.history.read(order, events.length, READ_AT_ONCE);
-        events.push(...page);
-        hasMore = page.length === READ_AT_ONCE;
+        events.push(...page.events);
+        hasMore = page.hasMore;
       }
       return new Story(
         order.id,

@@ -114,7 +114,10 @@ describeEach(LAYOUTS.filter((layout) => /grpc|eventstore/.test(layout)))(
         const expectWhole = async () => {
           expect((await repository.load(order.id)).memento).toEqual(order.memento);
           expect((await orders.streams.head(order.id)).version).toBe(order.version);
-          expect(await history.read(order, 0, 5000)).toHaveLength(order.version + 1);
+          const events = [];
+          for (let page; page?.hasMore !== false; events.push(...page.events))
+            page = await history.read(order, events.length, 5000);
+          expect(events).toHaveLength(order.version + 1);
         };
         const { append } = Appends.prototype;
         jest.spyOn(Appends.prototype, 'append').mockImplementation(async function (

@@ -198,7 +198,7 @@ describe.each(ARRANGEMENTS)('repository: $mode on $layout', ({ layout, mode }) =
         const expectLoaded = async () =>
           expect((await repository.load(order.id)).memento).toEqual(live);
         if (mode === 'state') return expectLoaded();
-        expect(await storage.history.read(order, 0, 1000)).toEqual(
+        expect((await storage.history.read(order, 0, 1000)).events).toEqual(
           events.map((e) => ({ ...e, ...NOBODY })),
         );
         expect((await sides.streams.load(order.id)).aggregate.memento).toEqual(live);
@@ -217,6 +217,28 @@ describe.each(ARRANGEMENTS)('repository: $mode on $layout', ({ layout, mode }) =
     );
     expect(statuses.size).toBeGreaterThanOrEqual(4);
   });
+
+  if (mode !== 'state')
+    test('a page of history ends at its size, and says whether more follows', async () => {
+      const order = newOrder();
+      for (let saves = 0; saves < 2; saves++) {
+        for (let n = 0; n < 200; n++) {
+          order.addItem({ ...MUG, productName: '€'.repeat(1000) });
+          order.removeItem(order.state.items[1].id);
+        }
+        await saved(order);
+      }
+      const first = await storage.history.read(order, 0, 1000);
+      const second = await storage.history.read(order, first.events.length, 1000);
+      expect([first.hasMore, second.hasMore]).toEqual([true, false]);
+      expect([...first.events, ...second.events].map(({ version }) => version)).toEqual([
+        ...Array(order.version + 1).keys(),
+      ]);
+      expect(await storage.history.read(order, order.version - 1, 1)).toMatchObject({
+        hasMore: true,
+      });
+      expect(await storage.history.read(order, order.version, 1)).toMatchObject({ hasMore: false });
+    });
 
   describe('a second aggregate', () => {
     let tallies;
@@ -238,7 +260,7 @@ describe.each(ARRANGEMENTS)('repository: $mode on $layout', ({ layout, mode }) =
       await expect(tallies.repository.save(stale, NOBODY)).rejects.toMatchObject(CONFLICT);
       expect((await tallies.repository.load(tally.id)).state.total).toBe(5);
       if (mode !== 'state')
-        expect(await tallies.history.read(fresh, 0, 9)).toMatchObject([
+        expect((await tallies.history.read(fresh, 0, 9)).events).toMatchObject([
           { data: { amount: 2 } },
           { data: { amount: 3 } },
         ]);

@@ -1,4 +1,4 @@
-import { type History, NEW_VERSION, type PastEvent } from '../../kernel';
+import { type History, HISTORY_PAGE_BYTES, type HistoryPage, NEW_VERSION } from '../../kernel';
 import { type Aggregate, erasedAtOf, type EventOf } from '../mapping/aggregate-type';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import type { RecordedEvent } from '../event-store/event-store';
@@ -11,7 +11,7 @@ export class StreamHistory<A extends Aggregate> implements History<EventOf<A>> {
     { id, version, state }: Pick<A, 'id' | 'version'> & { readonly state?: object },
     offset: number,
     limit: number,
-  ): Promise<PastEvent<EventOf<A>>[]> {
+  ): Promise<HistoryPage<EventOf<A>>> {
     const { streams, relay } = this.sync;
     // So that callers read their own writes, where the streams trail the rows.
     await relay.deliver(id);
@@ -23,13 +23,20 @@ export class StreamHistory<A extends Aggregate> implements History<EventOf<A>> {
     }
     const erasedAt = erasedAtOf(state);
     const events = erasedAt
-      ? streams.blank(id, (await this.#whole(id)).slice(offset, offset + limit), erasedAt)
-      : await streams.read(id, (await this.#firstRevision(id, head)) + offset, limit);
-    return events.map((event) => ({
+      ? streams.blank(id, (await this.#whole(id)).slice(offset, offset + limit + 1), erasedAt)
+      : await streams.read(id, (await this.#firstRevision(id, head)) + offset, limit + 1);
+    let bytes = 0;
+    const page = events.slice(0, limit).filter((event) => {
+      const fits = bytes < HISTORY_PAGE_BYTES;
+      bytes += Buffer.byteLength(JSON.stringify(event));
+      return fits;
+    });
+    const decoded = page.map((event) => ({
       ...streams.codec.decode(id, event),
       caller: event.metadata.caller,
       requestId: event.metadata.requestId,
     }));
+    return { events: decoded, hasMore: events.length > page.length };
   }
 
   /** In one read, as an erasure that is under way can move the events to other revisions. */
