@@ -36,7 +36,8 @@ export const erase: Command = (invocation) => {
 
 export function describeUnfinished(places: StatusReport['unfinishedErasures']): string {
   const texts = places.map(({ place, location, orders }) => {
-    const store = `the event store ${place} (${location ?? 'left behind: name it in PREVIOUS_EVENT_STORE_URL'})`;
+    const left = 'left behind: name it in PREVIOUS_EVENT_STORE_URL or PREVIOUS_EVENT_STREAM_PREFIX';
+    const store = `the event store ${place} (${location ?? left})`;
     return `unfinished for ${orders} orders in ${isUuid(place) ? store : 'the database'}`;
   });
   return texts.join('; ');

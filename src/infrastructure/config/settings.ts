@@ -36,6 +36,8 @@ export interface Settings {
   readonly eventStore: StoreAddress | undefined;
   readonly previousEventStore: StoreAddress | 'lost' | undefined;
   readonly streamPrefix: string;
+  /** Absent unless the prefix is changing. Empty if the old streams have none. */
+  readonly previousStreamPrefix: string | undefined;
   readonly poolSize: number;
   readonly storeTimeoutMs: number;
   readonly startupTimeoutSeconds: number;
@@ -79,6 +81,7 @@ export function readSettings(environment: Environment): Settings {
   const eventStoreSchema = read('EVENT_STORE_SCHEMA', schema, schemaName);
   const store = (text: string): StoreAddress | undefined =>
     text ? inSchema(parseStoreAddress(text), eventStoreSchema) : undefined;
+  const prefix = matching(/^[\w.]{0,40}$/, 'up to 40 letters, digits, dots and underscores');
   const given = Object.keys(environment).filter((name) => unquoted(environment[name] ?? ''));
 
   const settings: Settings = {
@@ -88,10 +91,9 @@ export function readSettings(environment: Environment): Settings {
     previousEventStore: read('PREVIOUS_EVENT_STORE_URL', '', (text) =>
       text.toLowerCase() === 'lost' ? 'lost' : store(text),
     ),
-    streamPrefix: read(
-      'EVENT_STREAM_PREFIX',
-      '',
-      matching(/^[\w.]{0,40}$/, 'up to 40 letters, digits, dots and underscores'),
+    streamPrefix: read('EVENT_STREAM_PREFIX', '', prefix),
+    previousStreamPrefix: read('PREVIOUS_EVENT_STREAM_PREFIX', '', (text) =>
+      text === '-' ? '' : prefix(text) || undefined,
     ),
     poolSize: read('DATABASE_POOL_SIZE', '10', wholeNumber(1, 1000)),
     storeTimeoutMs: read('STORE_TIMEOUT_MS', '4000', wholeNumber(50, 600_000)),

@@ -8,6 +8,7 @@ import { Database } from '../database/database';
 import type { Schema } from '../database/orm/portable-data-source';
 import { LOG } from '../../infrastructure/logging/logging.module';
 import { EMBEDDED, EventStores, type PlacedStore } from './event-stores';
+import { withPrefix } from './locations';
 import { SqlEventStore } from './sql/sql-event-store';
 
 /** The schema of a database that serves as the event store alone. */
@@ -41,34 +42,37 @@ async function createEventStores(
   log: Logger,
   options: EventStoreModuleOptions,
 ): Promise<EventStores> {
-  const {
-    poolSize,
-    storeTimeoutMs: timeoutMs,
-    streamPrefix,
-    previousEventStore: previous,
-  } = settings;
+  const { poolSize, storeTimeoutMs: timeoutMs, eventStore, previousEventStore } = settings;
+  const { streamPrefix: prefix, previousStreamPrefix: previousPrefix } = settings;
+  const changesPrefix = previousPrefix !== undefined && eventStore?.kind === 'eventstoredb';
+  const previous =
+    typeof previousEventStore === 'object' ? previousEventStore : changesPrefix && eventStore;
   const embedded = {
     kind: settings.database.kind,
     location: EMBEDDED,
     store: new SqlEventStore(database),
   };
   const warn = (message: string): void => log.warn(message);
-  const place = async (address: StoreAddress, create: boolean): Promise<PlacedStore> => {
+  const place = async (
+    address: StoreAddress,
+    streamPrefix: string,
+    create: boolean,
+  ): Promise<PlacedStore> => {
     const { kind, location } = address;
     if (location === settings.database.location) return embedded;
     if (address.kind === 'eventstoredb') {
       const { EventStoreDb } = await import('./eventstoredb/event-store-db');
       const store = new EventStoreDb(address.url, { timeoutMs, streamPrefix, warn });
-      return { kind, location: streamPrefix ? `${location}/${streamPrefix}` : location, store };
+      return { kind, location: withPrefix(location, streamPrefix), store };
     }
     const own = await createDatabase(address, { ...options, poolSize, timeoutMs, create });
     return { kind, location, store: new SqlEventStore(own) };
   };
   return new EventStores(
     embedded,
-    settings.eventStore ? await place(settings.eventStore, options.migrate) : embedded,
-    typeof previous === 'object' ? await place(previous, false) : undefined,
-    previous === 'lost',
+    eventStore ? await place(eventStore, prefix, options.migrate) : embedded,
+    previous ? await place(previous, previousPrefix ?? prefix, false) : undefined,
+    previousEventStore === 'lost',
     { seconds: settings.startupTimeoutSeconds, warn },
   );
 }

@@ -3,8 +3,7 @@ import { waitFor, type Waiting } from '../database/timing';
 import type { EventStore } from './event-store';
 import type { SqlEventStore } from './sql/sql-event-store';
 
-/** The location of the event tables in the rows' own database. */
-export const EMBEDDED = 'embedded';
+export { EMBEDDED } from './locations';
 
 export interface PlacedStore {
   readonly kind: string;

@@ -11,6 +11,7 @@ import type { Settings } from '../../infrastructure/config/settings';
 import { Database } from '../database/database';
 import { unlessSilent } from '../database/timing';
 import { Scrubber } from '../erasure/scrubber';
+import { otherStore } from '../event-store/locations';
 import { SqlEventStore } from '../event-store/sql/sql-event-store';
 import { FaultLog } from '../../infrastructure/logging/fault-log';
 import { Aggregates } from '../mapping/aggregate-registration';
@@ -86,8 +87,11 @@ export class PersistenceHealth implements StoreHealth {
     const { active } = this;
     const { id, store, location } = active.eventStore;
     const read = store.identity().then(async (identity) => {
-      if (identity !== id)
-        throw new EventStoreBehind(`The event store at ${location} has been emptied or replaced.`);
+      if (identity !== id) {
+        const recorded = active.record.eventStore?.location ?? location;
+        const emptied = `The event store at ${location} has been emptied or replaced.`;
+        throw new EventStoreBehind(recorded === location ? emptied : otherStore(recorded));
+      }
       if (active.mode !== 'events') return;
       for (const { type } of this.aggregates.all)
         await active.syncOf(type).emptiness.requireIntact();

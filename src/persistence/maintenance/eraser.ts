@@ -9,6 +9,7 @@ import { untilNoConflict } from '../database/conflicts';
 import { Database } from '../database/database';
 import { Scrubber, type Unfinished } from '../erasure/scrubber';
 import { EMBEDDED, EventStores } from '../event-store/event-stores';
+import { otherStore } from '../event-store/locations';
 import { isRunning } from '../instances/liveness';
 import { Membership } from '../instances/membership';
 import { FaultLog } from '../../infrastructure/logging/fault-log';
@@ -105,9 +106,7 @@ export class Eraser {
         (active.mode === 'dual' && configured.location === last.location)
       )
         return;
-      throw new OperatorError(
-        `The database's event store is ${last.location}. Set EVENT_STORE_URL to it.`,
-      );
+      throw new OperatorError(otherStore(last.location));
     }
     if (active.mode !== 'state') await active.tenancyOf(active.eventStore)?.require();
     // As a start does: the rows may have come from a backup.

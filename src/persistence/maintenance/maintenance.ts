@@ -5,6 +5,7 @@ import type { Mode, Settings } from '../../infrastructure/config/settings';
 import { Database } from '../database/database';
 import { Scrubber } from '../erasure/scrubber';
 import { EventStores } from '../event-store/event-stores';
+import { otherStore } from '../event-store/locations';
 import { PROGRESS } from '../../infrastructure/logging/logging.module';
 import type { Progress } from '../../infrastructure/logging/progress';
 import { Aggregates } from '../mapping/aggregate-registration';
@@ -102,7 +103,7 @@ export class Maintenance {
     const id = await this.eventStores.identityOf(configured);
     if (!id || !record.knownStores?.includes(id)) {
       throw new OperatorError(
-        `The database has never used the event store ${configured.location}. Set EVENT_STORE_URL as for the service.`,
+        `The database has never used the event store ${configured.location}. Set EVENT_STORE_URL and EVENT_STREAM_PREFIX as for the service.`,
       );
     }
     const store = { ...configured, id };
@@ -143,9 +144,7 @@ export class Maintenance {
       (await this.eventStores.identityOf(eventStore)) !== recorded.id &&
       eventStore.location !== recorded.location
     ) {
-      throw new OperatorError(
-        `The database's event store is ${recorded.location}. Set EVENT_STORE_URL to it.`,
-      );
+      throw new OperatorError(otherStore(recorded.location));
     }
     return mode;
   }

@@ -1,4 +1,5 @@
 import type { Mode } from '../../infrastructure/config/settings';
+import { EMBEDDED, howToReach, otherStore, prefixOf } from '../event-store/locations';
 import type { SetupRecord } from './setup';
 
 /** An event store that a setting leads to, as it was found. */
@@ -48,9 +49,7 @@ export function decideStart<Store extends FoundStore>(facts: StartFacts<Store>):
   if (record.importing) return refuse(UNFINISHED_IMPORT);
   if (record.switching?.live && facts.follows) {
     if (configured.location === record.eventStore?.location) return { to: 'serve' };
-    return refuse(
-      `A switch is under way with the event store ${record.eventStore?.location}. Set EVENT_STORE_URL to it.`,
-    );
+    return refuse(`A switch is under way. ${otherStore(record.eventStore?.location ?? EMBEDDED)}`);
   }
   if (record.switching?.live && running) {
     return refuse(
@@ -58,6 +57,8 @@ export function decideStart<Store extends FoundStore>(facts: StartFacts<Store>):
     );
   }
   if (record.switching && running) return { to: 'wait for the switch' };
+  const slip = changeOfPrefix(facts);
+  if (slip) return refuse(slip);
   if (record.mode === mode && keepsItsStore(facts)) return { to: 'serve' };
 
   if (mode !== 'state' && configured.isDown) return { to: 'wait for a store', store: configured };
@@ -74,6 +75,26 @@ export function decideStart<Store extends FoundStore>(facts: StartFacts<Store>):
   return refuse(
     `Another instance (${running}) is still running with PERSISTENCE=${record.mode}${store}. ` +
       'Stop every instance before you switch, or start this one with the same settings.',
+  );
+}
+
+/** Under another prefix a server looks like a new store, which a start would fill with every address. */
+function changeOfPrefix({
+  record: { eventStore: last },
+  candidates,
+  acceptsLoss,
+}: StartFacts<FoundStore>): string | undefined {
+  const prefix = last && prefixOf(last.location);
+  if (!last || prefix === undefined || acceptsLoss) return undefined;
+  const mayBeIt = ({ id, location, isDown }: FoundStore): boolean =>
+    id === last.id || location === last.location || (isDown && prefixOf(location) === prefix);
+  const differs = ({ location }: FoundStore): boolean => (prefixOf(location) ?? prefix) !== prefix;
+  if (candidates.some(mayBeIt) || !candidates.some(differs)) return undefined;
+  return (
+    `The database's event store is ${last.location}, and the settings have another prefix for its ` +
+    `streams. ${howToReach(last.location)}. To move the history on purpose, set ` +
+    `PREVIOUS_EVENT_STREAM_PREFIX to "${prefix || '-'}" instead, and PREVIOUS_EVENT_STORE_URL too ` +
+    'if the server changes.'
   );
 }
 

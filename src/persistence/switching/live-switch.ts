@@ -153,7 +153,7 @@ function requireFollowers(running: readonly Sighting[], eventStore: string | und
   );
   if (elsewhere.length > 0) {
     throw new OperatorError(
-      `These instances have another event store than ${eventStore}: ${names(elsewhere)}. Give them and this command the same EVENT_STORE_URL.`,
+      `These instances have another event store than ${eventStore}: ${names(elsewhere)}. Give them and this command the same EVENT_STORE_URL and EVENT_STREAM_PREFIX.`,
     );
   }
 }

@@ -3,6 +3,7 @@ import { ERASED_FINGERPRINT, type Memento, OperatorError, UnreadableStream } fro
 import { Database } from '../database/database';
 import type { StoredEvent } from '../event-store/event-store';
 import { EventStores } from '../event-store/event-stores';
+import { otherStore } from '../event-store/locations';
 import { PROGRESS } from '../../infrastructure/logging/logging.module';
 import type { Progress } from '../../infrastructure/logging/progress';
 import { Aggregates } from '../mapping/aggregate-registration';
@@ -82,7 +83,7 @@ export class Exporter {
       return false;
     if ((await this.eventStores.identityOf(eventStore)) === eventStore.id) return true;
     throw new OperatorError(
-      `The history is in the event store ${record.eventStore.location}. Set EVENT_STORE_URL to it, or ` +
+      `${otherStore(record.eventStore.location)} If it is gone or was emptied, set ` +
         'PREVIOUS_EVENT_STORE_URL to "lost" to export the rows alone.',
     );
   }

@@ -180,7 +180,7 @@ export class Importer {
 
 function notEmpty(store: string, { importing }: SetupRecord): OperatorError {
   const what = importing
-    ? 'part of an import of another file, or into another event store'
+    ? 'part of an import of another file, or with another EVENT_STORE_URL or EVENT_STREAM_PREFIX'
     : 'orders';
   return new OperatorError(`${store} already holds ${what}. An import needs empty stores.`);
 }

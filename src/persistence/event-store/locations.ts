@@ -1,0 +1,26 @@
+// A location names an event store without its credentials. Databases record it, so its form is fixed.
+
+/** The location of the event tables in the rows' own database. */
+export const EMBEDDED = 'embedded';
+
+export function withPrefix(server: string, prefix: string): string {
+  return prefix ? `${server}/${prefix}` : server;
+}
+
+/** Absent for a SQL store. */
+export function prefixOf(location: string): string | undefined {
+  return /^esdb:\/\/[^/]*\/?(.*)$/.exec(location)?.[1];
+}
+
+/** The settings that lead to a store, as an instruction. */
+export function howToReach(location: string): string {
+  if (location === EMBEDDED) return 'Leave EVENT_STORE_URL blank';
+  const prefix = prefixOf(location);
+  if (prefix === undefined) return 'Set EVENT_STORE_URL to it';
+  const streams = prefix ? `EVENT_STREAM_PREFIX to "${prefix}"` : 'leave EVENT_STREAM_PREFIX blank';
+  return `Set EVENT_STORE_URL to its server, and ${streams}`;
+}
+
+export function otherStore(recorded: string): string {
+  return `The database's event store is ${recorded}. ${howToReach(recorded)}.`;
+}
