@@ -187,3 +187,32 @@ test('the demo serves a few dozen orders, and leaves nothing behind', async () =
   expect([(await demo.exited).stderr, readdirSync(folder.path)]).toEqual(['', []]);
   folder.remove();
 });
+
+test("times and the days of the filters are the shop's", async () => {
+  const { env } = await fresh('sqlite');
+  await serving({ ...env, SHOP_TIME_ZONE: 'Europe/Berlin' }, async (api, { url }) => {
+    // The 29th has 23 hours there.
+    const edges = ['28T22:59:59.999', '28T23:00:00', '29T21:59:59.999', '29T22:00:00'];
+    const orders = [];
+    for (const [index, edge] of edges.entries()) {
+      const fields = { trackingNumber: `EDGE-${index}`, createdAt: `2026-03-${edge}Z` };
+      orders.push(await api.order('delivered', fields));
+    }
+    const day = '?createdFrom=2026-03-29&createdTo=2026-03-29';
+    expect(allOf('time', (await visit(url, `/console${day}`)).body)).toEqual([
+      '29 Mar 2026, 23:59 CEST',
+      '29 Mar 2026, 00:00 CET',
+    ]);
+    const found = async (path) => JSON.stringify((await api.get(path)).body).match(/EDGE-\d/g);
+    expect(await found(`/console/orders.csv${day}`)).toEqual(['EDGE-2', 'EDGE-1']);
+    expect(await found(`/orders${day}`)).toEqual(['EDGE-3', 'EDGE-2']);
+    expect(await found('/console?createdFrom=2026-03-29T22:00:00Z')).toEqual(['EDGE-3']);
+    expect(await found('/console?createdFrom=0001-01-01&createdTo=9999-12-31')).toHaveLength(4);
+
+    for (const path of [`/console/orders/${orders[0].id}?version=5`, '/console/stores']) {
+      const times = allOf('time', (await visit(url, path)).body);
+      expect(times.length).toBeGreaterThan(0);
+      expect(times.filter((time) => !/ CES?T$/.test(time))).toEqual([]);
+    }
+  });
+});

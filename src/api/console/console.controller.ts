@@ -9,7 +9,9 @@ import { Route } from '../http/route';
 import { ifGiven, parseId } from '../input/parameters';
 import { Validated } from '../input/validation.pipe';
 import { DEFAULT_LIMIT, MAX_LIMIT } from '../orders/order-parameters';
+import { Times } from '../pages/times';
 import { Problem, PROBLEMS } from '../problem';
+import { Shop } from '../tracking/page';
 import { sendConsolePage } from './layout';
 import { listPage, refusedListPage } from './list/list-page';
 import { SearchQuery } from './list/search-query';
@@ -22,11 +24,16 @@ import { storesPage } from './stores-page';
 @ApiExcludeController()
 @Controller()
 export class ConsoleController {
+  private readonly times: Times;
+
   constructor(
     private readonly search: OrderSearch,
     private readonly stories: OrderStories,
     private readonly stores: StoreQueries,
-  ) {}
+    shop: Shop,
+  ) {
+    this.times = new Times(shop.timeZone);
+  }
 
   /** A filter that is refused comes back in its form, to be put right. */
   @Get([CONSOLE, ORDERS])
@@ -37,8 +44,11 @@ export class ConsoleController {
     );
     try {
       const query = SearchQuery.from(parameters);
-      const page = await this.search.find(query.toSearch(), Number(query.limit ?? DEFAULT_LIMIT));
-      sendConsolePage(reply, listPage(typed, page));
+      const page = await this.search.find(
+        query.toSearch(this.times.zone),
+        Number(query.limit ?? DEFAULT_LIMIT),
+      );
+      sendConsolePage(reply, listPage(typed, page, this.times));
     } catch (error) {
       if (!(error instanceof Problem && error.extra.errors)) throw error;
       sendConsolePage(reply.status(error.status), refusedListPage(typed, error.extra.errors));
@@ -48,7 +58,7 @@ export class ConsoleController {
   @Get(CSV)
   @Route({ access: 'read', isConsole: true, isStreamed: true })
   download(@Query(Validated) query: SearchQuery, @Res() reply: FastifyReply): Promise<void> {
-    return sendCsv(reply, this.search.pages(query.toSearch(), MAX_LIMIT));
+    return sendCsv(reply, this.search.pages(query.toSearch(this.times.zone), MAX_LIMIT));
   }
 
   /** An order is worth showing even when its history cannot be had. */
@@ -73,13 +83,13 @@ export class ConsoleController {
       reply.status((story instanceof Problem ? story : PROBLEMS.version_not_found).status);
     }
     const chosen = index < 0 ? undefined : index;
-    sendConsolePage(reply, orderPage({ order, story, chosen, page, missingVersion }));
+    sendConsolePage(reply, orderPage({ order, story, chosen, page, missingVersion }, this.times));
   }
 
   @Get(STORES)
   @Route({ access: 'admin', isConsole: true, isNeverShed: true })
   async report(@Res() reply: FastifyReply): Promise<void> {
-    sendConsolePage(reply, storesPage(await this.stores.report()));
+    sendConsolePage(reply, storesPage(await this.stores.report(), this.times));
   }
 
   @Get(`${CONSOLE}/*`)

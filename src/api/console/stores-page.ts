@@ -3,7 +3,7 @@ import type { WebhookReport } from '../../application/ports/webhook-health';
 import type { StoresReport } from '../../application/store-queries';
 import type { Page } from '../pages/document';
 import { type Html, html } from '../pages/html';
-import { exactTime } from '../pages/times';
+import type { Times } from '../pages/times';
 import { STORES } from './paths';
 import { counted, text } from './words';
 
@@ -15,7 +15,7 @@ const KIND_WORDS: Record<string, string> = {
 };
 const UNKNOWN = html`<p class="soft">Not known while the database is down.</p>`;
 
-export function storesPage(report: StoresReport): Page {
+export function storesPage(report: StoresReport, times: Times): Page {
   const { mode, ready, lastError, webhooks } = report;
   return {
     title: 'Stores',
@@ -23,7 +23,7 @@ export function storesPage(report: StoresReport): Page {
         <h1>Stores</h1>
         <p class="standing">${ready ? badge('good', 'Ready') : badge('bad', 'Not ready')}</p>
         <p class="links">
-          <span class="soft">As of ${exactTime(new Date().toISOString())}</span>
+          <span class="soft">As of ${times.at(new Date().toISOString(), 'second')}</span>
           <a href="${STORES}">Refresh</a>
         </p>
       </div>
@@ -45,7 +45,7 @@ export function storesPage(report: StoresReport): Page {
         html`<section class="card">
           <h2>This instance's last error</h2>
           <p>${text(lastError.message)}</p>
-          <p class="soft small">${exactTime(lastError.at)}</p>
+          <p class="soft small">${times.at(lastError.at, 'second')}</p>
         </section>`
       }`,
   };

@@ -12,7 +12,8 @@ a { color: var(--accent); }
 :focus-visible { outline: 3px solid var(--accent); outline-offset: 2px; }
 p, dl, dd, ol { margin: 0; }
 ol { padding: 0; list-style: none; }
-.soft, dt, time { color: var(--soft); }
+.soft, dt, time, .zone { color: var(--soft); }
+.zone { white-space: nowrap; }
 label { display: block; margin-bottom: .25rem; font-weight: 600; }
 .row { display: flex; flex-wrap: wrap; gap: .5rem; }
 input, button { min-height: 2.75rem; padding: 0 1rem; border-radius: .5rem; font: inherit; }

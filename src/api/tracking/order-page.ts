@@ -3,7 +3,7 @@ import type { ShipmentStatus } from '../../domain/order/fulfilment/shipment';
 import { isWebAddress } from '../../domain/values/web-address';
 import type { Page } from '../pages/document';
 import { type Html, html } from '../pages/html';
-import { day, time } from '../pages/times';
+import type { Times } from '../pages/times';
 import type { PublicShipmentView, TrackingView } from './tracking-view';
 
 const ORDER_WORDS: Record<OrderStatus, { step: string; headline: string }> = {
@@ -46,19 +46,20 @@ const PARCEL_WORDS: Record<ShipmentStatus, ParcelWords> = {
 
 const ENDED: readonly ShipmentStatus[] = ['delivered', 'returned', 'cancelled'];
 
-export function orderPage(tracking: TrackingView): Page {
+export function orderPage(tracking: TrackingView, times: Times): Page {
   const { trackingNumber, status, shipments } = tracking;
   return {
     title: `${ORDER_WORDS[status].step}: ${trackingNumber}`,
     content: html`<section>
         <h1>${headline(tracking)}</h1>
         <p class="soft">Tracking number <span class="number">${trackingNumber}</span></p>
-        ${progress(tracking)}
+        ${progress(tracking, times)}
       </section>
       ${shipments.map((shipment, index) =>
         parcel(
           shipment,
           shipments.length > 1 ? `Parcel ${index + 1} of ${shipments.length}` : 'Your parcel',
+          times,
         ),
       )}`,
   };
@@ -76,7 +77,10 @@ function headline({ status, shipments, isPartlyShipped }: TrackingView): string 
   return (only && !another && PARCEL_WORDS[only].headline) || ORDER_WORDS[status].headline;
 }
 
-function progress({ status, timeline, shipments, requiresShipping }: TrackingView): Html {
+function progress(
+  { status, timeline, shipments, requiresShipping }: TrackingView,
+  times: Times,
+): Html {
   const wasShipped = timeline.some((change) => change.status === 'shipped');
   const journey: OrderStatus[] = ['pending', 'confirmed', 'shipped', 'delivered'];
   const steps =
@@ -93,7 +97,7 @@ function progress({ status, timeline, shipments, requiresShipping }: TrackingVie
       aria-current="${step === status ? 'step' : 'false'}"
     >
       <strong>${ORDER_WORDS[step].step}</strong>
-      ${at ? time(at, scan?.localTime) : html`<span class="spoken">not yet</span>`}
+      ${at ? html`<p class="when">${times.ofScan(at, scan?.localTime ?? null)}</p>` : html`<span class="spoken">not yet</span>`}
     </li>`;
   });
   return html`<ol class="trail progress" role="list" aria-label="Progress">
@@ -107,13 +111,13 @@ function timeOf(step: OrderStatus, timeline: readonly StatusChange[]): string | 
   return changes.at(step === 'confirmed' ? 0 : -1)?.at;
 }
 
-function parcel(shipment: PublicShipmentView, name: string): Html {
+function parcel(shipment: PublicShipmentView, name: string, times: Times): Html {
   const { status, carrier, carrierTrackingNumber, trackingUrl, estimatedDelivery } = shipment;
   const { label, isTrouble } = PARCEL_WORDS[status];
   const expected = !ENDED.includes(status) && estimatedDelivery;
   return html`<section class="parcel ${isTrouble && 'trouble'}">
     <h2><span class="soft">${name}</span> <strong>${label}</strong></h2>
-    ${expected && html`<p class="expected">Expected on <strong>${day(expected)}</strong></p>`}
+    ${expected && html`<p class="expected">Expected on <strong>${times.inFull(expected)}</strong></p>`}
     <dl>
       <div>
         <dt>Carrier</dt>
@@ -134,17 +138,17 @@ function parcel(shipment: PublicShipmentView, name: string): Html {
         >Track it with <bdi>${carrier}</bdi></a
       >`
     }
-    ${scans(shipment)}
+    ${scans(shipment, times)}
   </section>`;
 }
 
-function scans({ checkpoints }: PublicShipmentView): Html | false {
+function scans({ checkpoints }: PublicShipmentView, times: Times): Html | false {
   const items = checkpoints.toReversed().map(
     ({ description, location, occurredAt, localTime }, index) =>
       html`<li class="${index === 0 && 'reached'}">
         <strong><bdi>${description || 'Scanned'}</bdi></strong>
         ${location && html`<p class="soft"><bdi>${location}</bdi></p>`}
-        ${time(occurredAt, localTime)}
+        <p class="when">${times.ofScan(occurredAt, localTime)}</p>
       </li>`,
   );
   return (

@@ -17,7 +17,7 @@ h3 { margin: 1rem 0 .75rem; padding-top: 1rem; border-top: 1px solid var(--line)
 .expected strong { display: inline-block; }
 .out { display: inline-block; margin-top: .5rem; padding: .5rem 0; }
 footer { text-align: center; }
-time { display: block; font-size: .875rem; }
+.when { font-size: .875rem; }
 .number { display: inline-block; font-family: ui-monospace, monospace; color: var(--ink); }
 dl { display: flex; flex-wrap: wrap; gap: .75rem 2.5rem; }
 dd, strong { font-weight: 600; }

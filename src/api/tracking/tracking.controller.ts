@@ -16,6 +16,7 @@ import { isAbsent } from '../../domain/values/text';
 import { Route } from '../http/route';
 import { Problems } from '../openapi/problems';
 import { EXAMPLE_TRACKING_NUMBER, STORE_PROBLEMS } from '../orders/order-docs';
+import { Times } from '../pages/times';
 import { orderPage } from './order-page';
 import { prefersHtml, sendPage, Shop } from './page';
 import { homePage, searchPage, unknownNumberPage } from './pages';
@@ -26,10 +27,14 @@ const PAGE = { 'text/html': { schema: { type: 'string' } } };
 @ApiTags('Tracking')
 @Controller()
 export class TrackingController {
+  private readonly times: Times;
+
   constructor(
     private readonly queries: OrderQueries,
     private readonly shop: Shop,
-  ) {}
+  ) {
+    this.times = new Times(shop.timeZone);
+  }
 
   @Get()
   @Route({ access: 'public', isPage: true })
@@ -81,7 +86,7 @@ export class TrackingController {
     try {
       const number = inField('trackingNumber', () => parseTypedNumber(typed));
       const tracking = toTrackingView(await this.queries.track(number));
-      if (wantsPage) sendPage(reply, orderPage(tracking));
+      if (wantsPage) sendPage(reply, orderPage(tracking, this.times));
       else void reply.send(tracking);
     } catch (error) {
       if (!wantsPage || !(error instanceof NotFound || error instanceof InvalidValue)) throw error;

@@ -2,14 +2,14 @@ import type { ListedOrder, OrderPage } from '../../../application/ports/order-po
 import { listCursor } from '../../orders/cursors';
 import type { Page } from '../../pages/document';
 import { type Html, html } from '../../pages/html';
-import { time } from '../../pages/times';
+import type { Times } from '../../pages/times';
 import type { FieldError } from '../../problem';
 import { CONSOLE, CSV, link, ORDERS } from '../paths';
 import { badges, counted, money, text } from '../words';
 import { isNarrowed, searchForm, type Typed } from './search-form';
 
-export function listPage(typed: Typed, page: OrderPage): Page {
-  const found = page.orders.length > 0 || page.next ? results(typed, page) : nothing(typed);
+export function listPage(typed: Typed, page: OrderPage, times: Times): Page {
+  const found = page.orders.length > 0 || page.next ? results(typed, page, times) : nothing(typed);
   return {
     title: 'Orders',
     content: html`<h1>Orders</h1>
@@ -25,7 +25,7 @@ export function refusedListPage(typed: Typed, errors: readonly FieldError[]): Pa
   };
 }
 
-function results({ cursor, ...typed }: Typed, { orders, next }: OrderPage): Html {
+function results({ cursor, ...typed }: Typed, { orders, next }: OrderPage, times: Times): Html {
   const isPaged = Boolean(cursor) || next !== undefined;
   return html`<section class="card">
     <div class="heading">
@@ -46,7 +46,7 @@ function results({ cursor, ...typed }: Typed, { orders, next }: OrderPage): Html
         </tr>
       </thead>
       <tbody>
-        ${orders.map(row)}
+        ${orders.map((order) => row(order, times))}
       </tbody>
     </table>
     ${
@@ -59,7 +59,7 @@ function results({ cursor, ...typed }: Typed, { orders, next }: OrderPage): Html
   </section>`;
 }
 
-function row({ id, state }: ListedOrder): Html {
+function row({ id, state }: ListedOrder, times: Times): Html {
   const { trackingNumber, reference, email, customerId, shippingAddress, billingAddress } = state;
   const [who, also] = [shippingAddress?.name ?? billingAddress?.name, email, customerId].filter(
     Boolean,
@@ -71,7 +71,7 @@ function row({ id, state }: ListedOrder): Html {
     </th>
     <td>${who && text(who)} ${also && html`<p class="soft small">${text(also)}</p>`}</td>
     <td>${badges(state)}</td>
-    <td>${time(state.createdAt)}</td>
+    <td>${times.at(state.createdAt)}</td>
     <td class="amount">${money(state.total, state.currency)}</td>
   </tr>`;
 }

@@ -1,4 +1,5 @@
 import type { Search } from '../../../application/order-search';
+import type { TimeZone } from '../../../application/time-zone';
 import { oneOf } from '../../../domain/values/fields';
 import { requireString } from '../../../domain/values/text';
 import { Field } from '../../input/fields';
@@ -20,10 +21,18 @@ export class SearchQuery extends ListQuery {
     }) as SearchQuery;
   }
 
-  toSearch(): Search {
+  /** A date is a day in the shop's zone, as the list shows it. */
+  toSearch(zone: TimeZone): Search {
+    const filter = this.toFilter();
+    const bound = (typed = '', end: 'from' | 'to'): string | undefined =>
+      /^[\d-]+$/.test(typed.trim()) ? zone.boundOf(typed.trim(), end) : undefined;
     return {
       text: this.q?.trim(),
-      filter: this.toFilter(),
+      filter: {
+        ...filter,
+        createdFrom: bound(this.createdFrom, 'from') ?? filter.createdFrom,
+        createdTo: bound(this.createdTo, 'to') ?? filter.createdTo,
+      },
       onlyDeleted: this.deleted !== undefined,
     };
   }

@@ -2,7 +2,7 @@ import { Details } from '../../../domain/order/details';
 import type { OrderState } from '../../../domain/order/order-state';
 import type { Address } from '../../../domain/values/address';
 import { type Html, html } from '../../pages/html';
-import { time } from '../../pages/times';
+import type { Times } from '../../pages/times';
 import { DETAIL_WORDS, STATUS_WORDS, text } from '../words';
 import { entries, fact, type Pair, part, type Reader, shown } from './marks';
 
@@ -11,13 +11,13 @@ const COUNTRIES = new Intl.DisplayNames('en-GB', { type: 'region' });
 /** The note and the metadata have headings of their own. */
 const SHORT_DETAILS = Details.keyof().exclude(['note', 'metadata']).options;
 
-const FACTS: Record<string, Reader<OrderState>> = {
+const facts = (times: Times): Record<string, Reader<OrderState>> => ({
   Status: ({ status }) => STATUS_WORDS[status],
-  Placed: ({ createdAt }) => time(createdAt),
-  'Status since': ({ timeline }) => timeline.length > 1 && time(timeline.at(-1)!.at),
+  Placed: ({ createdAt }) => times.at(createdAt),
+  'Status since': ({ timeline }) => timeline.length > 1 && times.at(timeline.at(-1)!.at),
   'Reason for cancelling': ({ cancellationReason }) => cancellationReason,
   Deleted: ({ isDeleted }) => isDeleted && 'Yes',
-  Erased: ({ erasedAt }) => erasedAt && time(erasedAt),
+  Erased: ({ erasedAt }) => erasedAt && times.at(erasedAt),
   ...Object.fromEntries(
     SHORT_DETAILS.map((field) => [
       DETAIL_WORDS[field].replace(/^./, (first) => first.toUpperCase()),
@@ -25,7 +25,7 @@ const FACTS: Record<string, Reader<OrderState>> = {
     ]),
   ),
   Shipping: ({ requiresShipping }) => !requiresShipping && 'Not needed',
-};
+});
 
 const ADDRESS_LINES: Reader<Address>[] = [
   ({ name }) => name,
@@ -37,7 +37,7 @@ const ADDRESS_LINES: Reader<Address>[] = [
   ({ phone }) => phone,
 ];
 
-export function details(order: Pair<OrderState>): Html {
+export function details(order: Pair<OrderState>, times: Times): Html {
   const note = shown(order, ({ note }) => note);
   const metadata = entries(
     part(order, ({ metadata }) => metadata),
@@ -50,7 +50,7 @@ export function details(order: Pair<OrderState>): Html {
   );
   return html`<section class="card">
     <h2>Details</h2>
-    <dl>${Object.entries(FACTS).map(([term, read]) => fact(term, shown(order, read)))}</dl>
+    <dl>${Object.entries(facts(times)).map(([term, read]) => fact(term, shown(order, read)))}</dl>
     ${
       note &&
       html`<h3>Note</h3>

@@ -1,7 +1,7 @@
 import type { Revision, Story } from '../../../application/order-stories';
 import { NEW_VERSION } from '../../../kernel';
 import { type Html, html } from '../../pages/html';
-import { exactTime } from '../../pages/times';
+import type { Times } from '../../pages/times';
 import type { Problem, ProblemCode } from '../../problem';
 import { link } from '../paths';
 import { counted, STATUS_WORDS } from '../words';
@@ -29,7 +29,7 @@ export interface Place {
   readonly page: number | undefined;
 }
 
-export function history(story: Story, place: Place): Html {
+export function history(story: Story, place: Place, times: Times): Html {
   const { events } = story;
   const { path, chosen = events.length - 1 } = place;
   const pages = Math.ceil(events.length / PAGE_SIZE);
@@ -53,7 +53,7 @@ export function history(story: Story, place: Place): Html {
         </nav>`
       }
       <ol class="changes" role="list">
-        ${revisions.map((revision) => entry(revision, path, revision.event === event))}
+        ${revisions.map((revision) => entry(revision, path, revision.event === event, times))}
       </ol>`,
   );
 }
@@ -67,8 +67,8 @@ export function noHistory({ code, message }: Problem): Html {
 }
 
 /** When it was recorded, and by whom. */
-export function stamp({ event: { occurredAt, caller } }: Revision): Html {
-  return html`${exactTime(occurredAt)} ·
+export function stamp({ event: { occurredAt, caller } }: Revision, times: Times): Html {
+  return html`${times.at(occurredAt, 'second')} ·
   ${caller ? html`key&nbsp;<strong>${caller}</strong>` : 'no key'}`;
 }
 
@@ -79,7 +79,7 @@ function card(content: Html): Html {
   </section>`;
 }
 
-function entry(revision: Revision, path: string, isChosen: boolean): Html {
+function entry(revision: Revision, path: string, isChosen: boolean, times: Times): Html {
   const { event, before, after } = revision;
   const { status } = after.state;
   const skipped = event.version - (before?.version ?? NEW_VERSION);
@@ -88,7 +88,7 @@ function entry(revision: Revision, path: string, isChosen: boolean): Html {
       >${changeWords(revision)}</a
     >
     ${status !== before?.state.status && html`<span class="badge ${status}">${STATUS_WORDS[status]}</span>`}
-    <p class="soft small">${stamp(revision)}</p>
+    <p class="soft small">${stamp(revision, times)}</p>
     ${
       event.type === 'OrderImported' &&
       html`<p class="notice small">

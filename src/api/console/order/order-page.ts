@@ -3,6 +3,7 @@ import type { Order } from '../../../domain/order/order';
 import type { OrderState } from '../../../domain/order/order-state';
 import type { Page } from '../../pages/document';
 import { type Html, html } from '../../pages/html';
+import type { Times } from '../../pages/times';
 import { Problem } from '../../problem';
 import { link, ORDERS } from '../paths';
 import { badges } from '../words';
@@ -21,7 +22,10 @@ export interface OrderCase extends Omit<Place, 'path'> {
   readonly missingVersion: number | undefined;
 }
 
-export function orderPage({ order, story, chosen, page, missingVersion }: OrderCase): Page {
+export function orderPage(
+  { order, story, chosen, page, missingVersion }: OrderCase,
+  times: Times,
+): Page {
   const { trackingNumber, currency, isDeleted, erasedAt } = order.state;
   const path = `${ORDERS}/${order.id}`;
   const hasStory = !(story instanceof Problem);
@@ -45,10 +49,10 @@ export function orderPage({ order, story, chosen, page, missingVersion }: OrderC
       ${missingVersion !== undefined && missing(missingVersion, order, hasStory)}
       <div class="beside">
         <div>
-          ${hasStory && revision && asItWas(revision, story, path)} ${details(pair)}
-          ${bill(pair, currency)} ${parcels(pair)} ${addresses(pair, erasedAt !== null)}
+          ${hasStory && revision && asItWas(revision, story, path, times)} ${details(pair, times)}
+          ${bill(pair, currency)} ${parcels(pair, times)} ${addresses(pair, erasedAt !== null)}
         </div>
-        ${hasStory ? history(story, { path, chosen, page }) : noHistory(story)}
+        ${hasStory ? history(story, { path, chosen, page }, times) : noHistory(story)}
       </div>`,
   };
 }
@@ -61,7 +65,7 @@ function compared({ event, before, after }: Revision): Pair<OrderState> {
   };
 }
 
-function asItWas(revision: Revision, { events }: Story, path: string): Html {
+function asItWas(revision: Revision, { events }: Story, path: string, times: Times): Html {
   const { version } = revision.event;
   const earlier = events.findLast((event) => event.version < version);
   const later = events.find((event) => event.version > version);
@@ -72,7 +76,7 @@ function asItWas(revision: Revision, { events }: Story, path: string): Html {
       >
       ${changeWords(revision)}
     </h2>
-    <p class="soft small">${stamp(revision)}</p>
+    <p class="soft small">${stamp(revision, times)}</p>
     <nav class="links" aria-label="Changes">
       ${earlier && html`<a rel="prev" href="${link(path, { version: earlier.version })}">Previous change</a>`}
       ${later && html`<a rel="next" href="${link(path, { version: later.version })}">Next change</a>`}

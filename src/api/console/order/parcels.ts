@@ -4,31 +4,31 @@ import { linesOf, unshipped } from '../../../domain/order/fulfilment/packing';
 import type { Line, Shipment } from '../../../domain/order/fulfilment/shipment';
 import { isWebAddress } from '../../../domain/values/web-address';
 import { type Html, html } from '../../pages/html';
-import { time } from '../../pages/times';
+import type { Times } from '../../pages/times';
 import { PARCEL_STATUS_WORDS, text } from '../words';
 import { entries, fact, type Pair, part, type Reader, shown } from './marks';
 
 type Parcel = Shipment & { readonly contents: string };
 
-const FACTS: Record<string, Reader<Parcel>> = {
+const facts = (times: Times): Record<string, Reader<Parcel>> => ({
   Status: ({ status }) => PARCEL_STATUS_WORDS[status],
   Carrier: ({ carrier }) => carrier,
   "Carrier's number": ({ carrierTrackingNumber }) => carrierTrackingNumber,
-  Shipped: ({ shippedAt }) => time(shippedAt),
-  Expected: ({ estimatedDelivery: date }) => date && time(date),
-  Delivered: ({ deliveredAt }) => deliveredAt && time(deliveredAt),
+  Shipped: ({ shippedAt }) => times.at(shippedAt),
+  Expected: ({ estimatedDelivery: date }) => date && times.day(date),
+  Delivered: ({ deliveredAt }) => deliveredAt && times.at(deliveredAt),
   Holds: ({ contents }) => contents,
   "Carrier's page": ({ trackingUrl: url }) =>
     url && isWebAddress(url) && html`<a href="${url}" rel="noreferrer">${new URL(url).host}</a>`,
-};
+});
 
-export function parcels(order: Pair<OrderState>): Html {
+export function parcels(order: Pair<OrderState>, times: Times): Html {
   const all = entries(part(order, parcelsOf), ({ id }) => id);
   const waiting = shown(order, (state) => {
     const lines = Array.from(unshipped(state), ([itemId, quantity]) => ({ itemId, quantity }));
     return state.status === 'shipped' && listed(lines, state);
   });
-  return html`${all.map(parcel)}
+  return html`${all.map((pair, index) => parcel(pair, index, times))}
   ${
     all.length === 0 &&
     html`<section class="card">
@@ -62,30 +62,30 @@ function listed(lines: readonly Line[], { items }: OrderState): string {
     .join(', ');
 }
 
-function parcel(pair: Pair<Parcel>, index: number): Html {
+function parcel(pair: Pair<Parcel>, index: number, times: Times): Html {
   const scans = entries(
     part(pair, ({ checkpoints }) => checkpoints.toReversed()),
     ({ id }) => id,
   );
   return html`<section class="card">
     <h2>Parcel ${String(index + 1)}</h2>
-    <dl>${Object.entries(FACTS).map(([term, read]) => fact(term, shown(pair, read)))}</dl>
+    <dl>${Object.entries(facts(times)).map(([term, read]) => fact(term, shown(pair, read)))}</dl>
     ${
       scans.length > 0 &&
       html`<h3>Scans, latest first</h3>
         <ol class="scans" role="list">
-          ${scans.map(scan)}
+          ${scans.map((pair) => scan(pair, times))}
         </ol>`
     }
   </section>`;
 }
 
-function scan(pair: Pair<Checkpoint>): Html {
+function scan(pair: Pair<Checkpoint>, times: Times): Html {
   const words = ({ description, location, status }: Checkpoint): Html =>
     html`${text(description || 'Scanned')}${location && html`, ${text(location)}`}
     ${status && html`<span class="soft small">${PARCEL_STATUS_WORDS[status]}</span>`}`;
   return html`<li>
-    <p>${shown(pair, ({ occurredAt, localTime }) => time(occurredAt, localTime))}</p>
+    <p>${shown(pair, ({ occurredAt, localTime }) => times.ofScan(occurredAt, localTime))}</p>
     <p>${shown(pair, words)}</p>
   </li>`;
 }
