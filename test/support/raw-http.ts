@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { request } from 'node:http';
+import { connect } from 'node:net';
 
 /** For what `fetch` will not send: a foreign Host, an odd path, a body that comes in parts. */
 export function openRequest(url, method, path, headers = {}) {
@@ -41,3 +43,13 @@ export async function heldCreation(url) {
     },
   };
 }
+
+/** A connection that sends what it is given, and reads nothing until it is told to. */
+export async function rawConnection(url) {
+  const socket = connect(Number(new URL(url).port), '127.0.0.1').on('error', () => {});
+  await once(socket, 'connect');
+  return socket.setNoDelay().pause();
+}
+
+export const requestHead = (line, ...headers) =>
+  [`${line} HTTP/1.1`, 'Host: localhost', ...headers, '', ''].join('\r\n');

@@ -13,8 +13,10 @@ import { Metrics } from '../operations/metrics';
 import { Problem } from '../problem';
 import { Shop } from '../tracking/page';
 import { logRequest } from './access-log';
+import { Connections } from './connections';
 import { Gatekeeper } from './gatekeeper';
 import { Keyring } from './keyring';
+import { limitLargeAnswers } from './large-answers';
 import { ProblemFilter, sendProblem } from './problem-filter';
 import { refuseUndecodableQuery } from './query-string';
 import { limitRates } from './rate-limits';
@@ -30,21 +32,27 @@ export interface HttpSettings {
   readonly maxWaiting: number;
 }
 
+const ARRIVAL_MS = 30_000;
+
 export async function createHttpServer(
   root: DynamicModule,
   settings: HttpSettings,
   log: Logger,
 ): Promise<NestFastifyApplication> {
+  const connections = new Connections(log);
   const adapter = new FastifyAdapter({
-    requestTimeout: 30_000,
+    requestTimeout: ARRIVAL_MS,
+    // Node goes by the longer of the two time-outs, and by default looks only twice a minute.
+    http: { headersTimeout: ARRIVAL_MS, connectionsCheckingInterval: 1000 },
     trustProxy: settings.trustedProxies.length > 0 && [...settings.trustedProxies],
     routerOptions: { maxParamLength: 16_384, ignoreTrailingSlash: true },
     // A request that has reached a stopping server is served like those in flight.
     return503OnClosing: false,
     skipMiddie: true,
     genReqId: requestId,
-    frameworkErrors: (error: Error, request: FastifyRequest, reply: FastifyReply) =>
-      sendProblem(error, request, reply.headers(API_HEADERS)),
+    frameworkErrors: (error: Error, request: FastifyRequest, reply: FastifyReply) => {
+      if (connections.track(reply)) sendProblem(error, request, reply.headers(API_HEADERS));
+    },
   });
   const app = await NestFactory.create<NestFastifyApplication>(root, adapter, {
     logger: nestLogger(log),
@@ -55,7 +63,12 @@ export async function createHttpServer(
 
   // Error pages bear the shop's name too, and are sent from outside of any controller.
   fastify.decorate('shop', app.get<Shop, Shop>(Shop));
+  fastify.addHook('onRequest', (_request, reply, done) => {
+    if (connections.track(reply)) done();
+  });
+  fastify.addHook('onClose', () => connections.stop());
   readBodies(fastify);
+  limitLargeAnswers(fastify, connections);
   if (settings.corsOrigins.length > 0) {
     app.enableCors({
       origin: [...settings.corsOrigins],
@@ -79,8 +92,8 @@ function guardRoutes(
   sessions: Sessions,
   settings: HttpSettings,
 ): void {
-  const inFlight = places(settings.maxInFlight);
-  const waiting = places(settings.maxWaiting);
+  const inFlight = concurrencyLimit(settings.maxInFlight);
+  const waiting = concurrencyLimit(settings.maxWaiting);
   fastify.decorateRequest('caller', null);
   fastify.decorateRequest('role', null);
   fastify.decorateRequest('failure', null);
@@ -101,25 +114,25 @@ function guardRoutes(
     if (refusal) return sendProblem(refusal, request, reply);
     if (config.isNeverShed) return done();
     const waits = config.mayWait && Number((request.query as { wait?: string }).wait) > 0;
-    if ((waits ? waiting : inFlight).take(reply)) return done();
+    if ((waits ? waiting : inFlight).admit(reply)) return done();
     sendProblem(new Problem('overloaded', 'Try again shortly.'), request, reply);
   };
   fastify.addHook('onRequest', (request, reply, done) => {
     // No other route looks at the cookie, so it opens none.
     if (!request.routeOptions.config.isConsole) return guard(request, reply, done);
     sessions.keyOf(request).then((key) => {
-      // A caller who has left meanwhile would never give a place back.
+      // A caller who has left meanwhile would be counted for good.
       if (!reply.raw.destroyed) guard(request, reply, done, key);
     }, done);
   });
 }
 
-/** A place that is taken is free again when its reply has ended. */
-function places(count: number): { take(reply: FastifyReply): boolean } {
+/** A request counts until its reply closes, which `Connections` makes sure of. */
+function concurrencyLimit(count: number): { admit(reply: FastifyReply): boolean } {
   let free = count;
   const release = (): void => void free++;
   return {
-    take(reply) {
+    admit(reply) {
       if (free === 0) return false;
       free--;
       reply.raw.once('close', release);

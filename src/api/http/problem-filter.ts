@@ -31,6 +31,8 @@ export function sendProblem(error: unknown, request: FastifyRequest, reply: Fast
   const problem = noteFailure(error, request);
   const { status } = problem;
   reply.status(status);
+  // A body that no one will read would be kept, piece by piece, until this has been sent.
+  if (status !== 413) request.raw.resume();
   if (status === 401) reply.header('www-authenticate', 'Bearer');
   if (status === 429 || status === 503) {
     reply.header('retry-after', problem.extra.retryAfterSeconds ?? 1);
@@ -86,7 +88,6 @@ function fromFramework(error: unknown): Problem {
       ? error.getStatus()
       : (error as { statusCode?: number }).statusCode;
   if (status === 404) return new Problem('route_not_found', 'See /docs for the routes.');
-  if (status === 413) return new Problem('payload_too_large', 'A body holds at most 1 MiB.');
   if (status !== undefined && status >= 400 && status < 500) {
     return Problem.invalid({
       field: 'request',

@@ -1,9 +1,18 @@
-import type { FastifyInstance } from 'fastify';
-import getRawBody from 'raw-body';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { IncomingMessage } from 'node:http';
+import { Semaphore } from '../../application/semaphore';
+import { Problem } from '../problem';
 import { parseJsonBody } from './json-body';
 
 const MAX_BODY_BYTES = 1024 * 1024;
 const METHODS_WITH_BODIES = ['POST', 'PUT', 'PATCH', 'DELETE'];
+
+// Once it is parsed, a body takes several times its size. So large ones are served a few at a time.
+const LARGE_BODY_BYTES = 32 * 1024;
+const LARGE_BODIES_AT_ONCE = 8;
+const MAX_WAIT_MS = 5000;
+
+type Done = (error?: Error) => void;
 
 /**
  * Reads bodies in a hook, in place of Fastify's parsers. Those wrap each request in
@@ -11,30 +20,78 @@ const METHODS_WITH_BODIES = ['POST', 'PUT', 'PATCH', 'DELETE'];
  * costs a sixth of a write's time.
  */
 export function readBodies(fastify: FastifyInstance): void {
+  const largeBodies = new Semaphore(LARGE_BODIES_AT_ONCE);
+  const holders = new WeakSet<FastifyRequest>();
+
+  const parseInTurn = (reply: FastifyReply, bytes: Buffer | undefined, done: Done): void => {
+    const giveUpAt = performance.now() + MAX_WAIT_MS;
+    reply.raw.once('close', () => (bytes = undefined));
+    void largeBodies.acquire().then(() => {
+      if (!bytes) return largeBodies.release();
+      holders.add(reply.request);
+      if (performance.now() < giveUpAt) return parse(reply.request, bytes, done);
+      done(new Problem('overloaded', 'Too many large bodies are waiting. Try again shortly.'));
+    });
+  };
+  // Not at `close`: the work goes on when its caller leaves, and an answer can be slow to be read.
+  fastify.addHook('onSend', (request, _reply, _payload, done) => {
+    if (holders.delete(request)) {
+      request.body = undefined;
+      largeBodies.release();
+    }
+    done();
+  });
+
   for (const method of METHODS_WITH_BODIES) {
     fastify.addHttpMethod(method, { hasBody: false, overrideExisting: true });
   }
   fastify.addHook('preValidation', (request, reply, done) => {
-    const { method, headers, raw, is404 } = request;
-    if (is404 || !METHODS_WITH_BODIES.includes(method)) return done();
-    getRawBody(
-      raw,
-      { length: headers['content-length'], limit: MAX_BODY_BYTES },
-      (unread, bytes) => {
-        if (unread) {
-          // The rest of the body may still be on its way.
-          reply.header('connection', 'close');
-          return done(unread);
-        }
-        try {
-          request.body = request.routeOptions.config.isConsole
-            ? new URLSearchParams(bytes.toString())
-            : parseJsonBody(bytes, headers);
-        } catch (error) {
-          return done(error as Error);
-        }
-        done();
-      },
-    );
+    if (request.is404 || !METHODS_WITH_BODIES.includes(request.method)) {
+      // Unread, its pieces would be kept for as long as the answer takes.
+      request.raw.resume();
+      return done();
+    }
+    collect(request.raw, (bytes) => {
+      if (!bytes) {
+        // The rest of the body may still be on its way.
+        reply.header('connection', 'close');
+        done(new Problem('payload_too_large', 'A body holds at most 1 MiB.'));
+      } else if (bytes.length > LARGE_BODY_BYTES) parseInTurn(reply, bytes, done);
+      else parse(request, bytes, done);
+    });
   });
+}
+
+/**
+ * Gives the body, or nothing if it is too large; and never calls back for a caller who leaves.
+ * Pieces are copied into one buffer as they come, since each takes some 200 bytes however short.
+ */
+function collect(stream: IncomingMessage, give: (bytes?: Buffer) => void): void {
+  if (Number(stream.headers['content-length']) > MAX_BODY_BYTES) return give();
+  let buffer: Buffer = Buffer.alloc(0);
+  let length = 0;
+  const end = (): void => give(buffer.subarray(0, length));
+  const add = (piece: Buffer): void => {
+    const needed = length + piece.length;
+    if (needed > MAX_BODY_BYTES) {
+      stream.off('data', add).off('end', end).pause();
+      return give();
+    }
+    if (needed > buffer.length) {
+      buffer = Buffer.concat([buffer], Math.min(length + needed, MAX_BODY_BYTES));
+    }
+    length += piece.copy(buffer, length);
+  };
+  stream.on('data', add).on('end', end);
+}
+
+function parse(request: FastifyRequest, bytes: Buffer, done: Done): void {
+  try {
+    request.body = request.routeOptions.config.isConsole
+      ? new URLSearchParams(bytes.toString())
+      : parseJsonBody(bytes, request.headers);
+  } catch (error) {
+    return done(error as Error);
+  }
+  done();
 }
