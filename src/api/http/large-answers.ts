@@ -1,4 +1,5 @@
 import type { FastifyInstance } from 'fastify';
+import { Readable } from 'node:stream';
 import { Problem } from '../problem';
 import type { Connections } from './connections';
 
@@ -9,6 +10,8 @@ const MAX_UNSENT_BYTES = 128 * MIB;
 /** An answer is held until it is read. So a long one leaves the heap, and the longest are limited. */
 export function limitLargeAnswers(fastify: FastifyInstance, connections: Connections): void {
   fastify.addHook('onSend', (request, reply, payload, done) => {
+    // A file that was opened for a caller who has left meanwhile.
+    if (payload instanceof Readable && reply.raw.destroyed) payload.destroy();
     if (typeof payload !== 'string' || payload.length <= MAX_LENGTH_ON_HEAP) return done();
     const bytes = Buffer.from(payload);
     // The answer to a command is never withheld, as its change has been made.
