@@ -35,7 +35,7 @@ const sourceOf = (file) =>
 const BROKEN = [
   [
     'an event that does not say what is personal in it',
-    sourceOf('src/domain/order/personal-data.ts').replace('OrderDeleted: nothing,', ''),
+    sourceOf('src/domain/order/personal-data.ts').replace('OrderDeleted: {},', ''),
     /Property 'OrderDeleted' is missing/,
   ],
   [
@@ -47,6 +47,21 @@ const BROKEN = [
     'a code that the order has not declared',
     `${sourceOf('src/domain/order/order-errors.ts')} new OrderRuleViolation('bulb_blown', '');`,
     /'"bulb_blown"' is not assignable/,
+  ],
+  [
+    'a concern without one of its handlers',
+    sourceOf('src/domain/order/items/events.ts').replace(/ItemRemoved: \(order.*/, ''),
+    /Property 'ItemRemoved' is missing/,
+  ],
+  [
+    'a concern that does not say what is personal in an event',
+    sourceOf('src/domain/order/fulfilment/events.ts').replace('CheckpointAdded: erasedScan,', ''),
+    /Property 'CheckpointAdded' is missing/,
+  ],
+  [
+    "the Order without a concern's handlers",
+    sourceOf('src/domain/order/order.ts').replace('...ITEM_HANDLERS,', ''),
+    /is missing the following properties .* ItemAdded/,
   ],
   ['a missing handler', SOUND.replace(/Doused: \(lamp.*/, ''), /Property 'Doused' is missing/],
   [

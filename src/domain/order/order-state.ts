@@ -2,8 +2,8 @@ import { z } from 'zod';
 import type { TypeOf } from '../../kernel';
 import { Address } from '../values/address';
 import { Currency } from '../values/currency';
-import { Metadata } from '../values/metadata';
 import { Text } from '../values/text';
+import { DETAILS_IN_STATE } from './details';
 import { Item } from './items/item';
 import { Charge, totalOf } from './items/pricing';
 import { Shipment } from './fulfilment/shipment';
@@ -25,12 +25,7 @@ export type StatusChange = TypeOf<typeof StatusChange>;
 /** A field that is added takes a default: its value in a new order, and in one stored without it. */
 export const OrderState = z.object({
   trackingNumber: TrackingNumber,
-  customerId: Text.nullable(),
-  reference: Text.nullable().default(null),
-  email: Text.nullable().default(null),
-  phone: Text.nullable().default(null),
-  note: Text.nullable().default(null),
-  metadata: Metadata.default([]),
+  ...DETAILS_IN_STATE,
   requiresShipping: z.boolean().default(true),
   status: z.enum(ORDER_STATUSES),
   /** A carrier can take a delivery back. One that the shop has declared stands. */
@@ -70,12 +65,12 @@ export const BEFORE_CREATION: OrderState = OrderState.parse({
   isDeleted: false,
 } satisfies z.input<typeof OrderState>);
 
-export function withItems(order: OrderState, items: readonly Item[]): OrderState {
-  return { ...order, items, total: totalOf({ items, charges: order.charges }) };
-}
-
-export function withCharges(order: OrderState, charges: readonly Charge[]): OrderState {
-  return { ...order, charges, total: totalOf({ items: order.items, charges }) };
+export function withBill(
+  order: OrderState,
+  items: readonly Item[],
+  charges = order.charges,
+): OrderState {
+  return { ...order, items, charges, total: totalOf({ items, charges }) };
 }
 
 export function withStatus(order: OrderState, status: OrderStatus, at: string): OrderState {

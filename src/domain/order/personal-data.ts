@@ -1,78 +1,47 @@
-import type { Text } from '../values/text';
-import type { Details } from './details';
+import type { DomainEvent } from '../../kernel';
+import { PERSONAL_DETAILS } from './details';
+import { PERSONAL_IN_FULFILMENT } from './fulfilment/events';
+import { erasedShipment } from './fulfilment/shipment';
+import { PERSONAL_IN_ITEMS } from './items/events';
 import type { OrderEvent } from './order-events';
 import type { OrderState } from './order-state';
 
-type DataOf<Type> = Extract<OrderEvent, { type: Type }>['data'];
-type Blank<Data> = (data: Data) => Data;
+type Blanks<Data> = Partial<Data> | ((data: Data) => Partial<Data>);
 
-/** Every other detail is personal, and this does not compile without its blank. */
-type KeptDetail = 'reference';
-
-const DETAILS: Omit<Details, KeptDetail> = {
-  customerId: null,
-  email: null,
-  phone: null,
-  note: null,
-  metadata: [],
-};
-const CARRIAGE = { carrierTrackingNumber: null, trackingUrl: null };
-const SCAN = { description: '' as Text, location: null };
-
-/** Gives these fields these values, where the data has them. */
-function blanking<Data extends object>(blanks: NoInfer<Partial<Data>>): Blank<Data> {
-  return (data) => ({
-    ...data,
-    ...Object.fromEntries(Object.entries(blanks).filter(([field]) => field in data)),
-  });
-}
-
-const nothing = <Data>(data: Data): Data => data;
-
-/** What is personal in each event. Leave an event out and this does not compile. */
-const PERSONAL: { readonly [Type in OrderEvent['type']]: Blank<DataOf<Type>> } = {
-  OrderCreated: blanking(DETAILS),
-  DetailsChanged: blanking(DETAILS),
-  ItemAdded: nothing,
-  ItemQuantityChanged: nothing,
-  ItemRemoved: nothing,
-  ItemCancelled: nothing,
-  ChargesSet: nothing,
-  ShippingAddressSet: blanking({ address: null }),
-  BillingAddressSet: blanking({ address: null }),
-  OrderConfirmed: nothing,
-  OrderShipped: blanking(CARRIAGE),
-  ShipmentAdded: blanking(CARRIAGE),
-  ShipmentChanged: blanking(CARRIAGE),
-  ShipmentCancelled: nothing,
-  CheckpointAdded: blanking(SCAN),
-  CheckpointsChanged: (data) => ({
-    ...data,
-    added: data.added.map((scan) => ({ ...scan, ...SCAN })),
-  }),
-  OrderDelivered: nothing,
-  OrderCancelled: blanking({ reason: null }),
-  OrderDeleted: nothing,
-  OrderErased: nothing,
-  OrderImported: (order) => ({
-    ...order,
-    ...DETAILS,
-    shippingAddress: null,
-    billingAddress: null,
-    cancellationReason: null,
-    shipments: order.shipments.map((shipment) => ({
-      ...shipment,
-      ...CARRIAGE,
-      checkpoints: shipment.checkpoints.map((checkpoint) => ({ ...checkpoint, ...SCAN })),
-    })),
-  }),
+/** Each event's personal fields, as they are once erased. Leave one out and it does not compile. */
+export type Personal<Event extends DomainEvent> = {
+  readonly [Type in Event['type']]: Blanks<Extract<Event, { type: Type }>['data']>;
 };
 
-/** The event's data, with the personal fields blank. */
+const personalInState = (order: OrderState): Partial<OrderState> => ({
+  ...PERSONAL_DETAILS,
+  shippingAddress: null,
+  billingAddress: null,
+  cancellationReason: null,
+  shipments: order.shipments.map(erasedShipment),
+});
+
+const PERSONAL: Personal<OrderEvent> = {
+  ...PERSONAL_IN_ITEMS,
+  ...PERSONAL_IN_FULFILMENT,
+  OrderCreated: PERSONAL_DETAILS,
+  DetailsChanged: PERSONAL_DETAILS,
+  ShippingAddressSet: { address: null },
+  BillingAddressSet: { address: null },
+  OrderConfirmed: {},
+  OrderCancelled: { reason: null },
+  OrderDeleted: {},
+  OrderErased: {},
+  OrderImported: personalInState,
+};
+
+/** The event's data, with those of the personal fields that it has blank. */
 export function impersonalData({ type, data }: OrderEvent): OrderEvent['data'] {
-  return (PERSONAL[type] as Blank<OrderEvent['data']>)(data);
+  const personal = PERSONAL[type] as Blanks<OrderEvent['data']>;
+  const blanks = Object.entries(typeof personal === 'function' ? personal(data) : personal);
+  return { ...data, ...Object.fromEntries(blanks.filter(([field]) => field in data)) };
 }
 
 export function erased(order: OrderState, at: string): OrderState {
-  return { ...PERSONAL.OrderImported(order), erasedAt: order.erasedAt ?? at };
+  return { ...order, ...personalInState(order), erasedAt: order.erasedAt ?? at };
 }

@@ -1,10 +1,15 @@
 import { z } from 'zod';
 import { InvalidValue, type TypeOf } from '../../kernel';
+import { parseGiven } from './fields';
 import { requireString } from './text';
 
 /** UTC with milliseconds and a four-digit year, so that text order is time order. */
 export const Instant = z.string().brand<'Instant'>();
 export type Instant = TypeOf<typeof Instant>;
+
+/** In an event: when it really happened, if the caller said. Its own time is when it was recorded. */
+export const occurredAt = Instant.optional();
+export type Occurrence = { readonly occurredAt?: unknown };
 
 const PLAIN_DATE = /^\d{4}-\d\d-\d\d$/;
 // The offset's sign may be a space: that is how an unescaped "+" arrives in a query.
@@ -41,6 +46,10 @@ export function parsePastInstant(input: unknown): Instant {
     throw new InvalidValue('must not lie more than a day ahead');
   }
   return instant;
+}
+
+export function parseOccurrence(input: Occurrence): { occurredAt?: Instant } {
+  return parseGiven(input, { occurredAt: parsePastInstant });
 }
 
 export function parseDate(input: unknown): string {

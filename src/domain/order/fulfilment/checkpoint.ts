@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { InvalidValue, type TypeOf } from '../../../kernel';
-import { type Input, oneOf, orNull, parseFields } from '../../values/fields';
+import { type Input, oneOf, orNull, parseEach, parseFields } from '../../values/fields';
 import { Instant, parsePastInstant } from '../../values/instant';
 import { instantOf, parseLocalTime, partsOf } from '../../values/local-time';
 import { parseLongText, parseOptionalText, requireString, Text } from '../../values/text';
@@ -56,6 +56,14 @@ export function parseScan(input: ScanInput): Scan {
     occurredAt: scan.occurredAt ?? (scan.localTime ? instantOf(scan.localTime) : null),
     localTime: scan.localTime ?? (scan.occurredAt && parseLocalTime(input.occurredAt)),
   };
+}
+
+export function parseScans(inputs: readonly ScanInput[]): Scan[] {
+  return parseEach('checkpoints', inputs, parseScan);
+}
+
+export function erasedScan<Known extends Scan | Checkpoint>(scan: Known): Known {
+  return { ...scan, description: '', location: null };
 }
 
 export function parseScanTime(input: unknown): Instant {

@@ -1,12 +1,12 @@
 import type { Stamp } from '../../../kernel';
 import type { Checkpoint } from './checkpoint';
 import { withQuantity } from '../items/item';
-import type { NewShipment } from '../order-events';
-import { type OrderState, withItems, withStatus } from '../order-state';
+import type { NewShipment } from './events';
+import { type OrderState, withBill, withStatus } from '../order-state';
 import { leftOutOf, linesOf } from './packing';
 import { holdsItsItems, latestWithStatus, type Line, type Shipment } from './shipment';
 
-// How parcels follow their scans, and the order its parcels. For the Order's handlers.
+// How parcels follow their scans, and the order its parcels. For the handlers.
 
 export function withNewShipment(
   order: OrderState,
@@ -75,7 +75,7 @@ export function withoutUnshipped(
     items: linesOf(shipment, order.items),
   }));
   const items = withQuantity(order.items, itemId, ordered - quantity);
-  return followingParcels(withItems({ ...order, shipments }, items), at);
+  return followingParcels(withBill({ ...order, shipments }, items), at);
 }
 
 export function withAllDelivered(order: OrderState, at: string): OrderState {

@@ -1,12 +1,11 @@
 import { z } from 'zod';
-import { InvalidValue, type TypeOf } from '../../../kernel';
+import type { TypeOf } from '../../../kernel';
 import { orNull, type Parsers } from '../../values/fields';
 import { parseDate } from '../../values/instant';
 import { Quantity } from '../../values/quantity';
 import { parseOptionalText, parseText, Text } from '../../values/text';
 import { parseWebAddress } from '../../values/web-address';
-import { Checkpoint, MAX_CHECKPOINTS, SCAN_STATUSES } from './checkpoint';
-import { OrderNotFound, OrderRuleViolation } from '../order-errors';
+import { Checkpoint, erasedScan, SCAN_STATUSES } from './checkpoint';
 
 export const MAX_SHIPMENTS = 100;
 
@@ -29,6 +28,8 @@ export const CARRIAGE: Parsers<Carriage> = {
   trackingUrl: orNull(parseWebAddress),
   estimatedDelivery: orNull(parseDate),
 };
+
+export const PERSONAL_CARRIAGE = { carrierTrackingNumber: null, trackingUrl: null };
 
 export const Line = z.object({ itemId: z.string(), quantity: Quantity });
 export type Line = TypeOf<typeof Line>;
@@ -57,31 +58,8 @@ export function firstShipment(shipments: readonly Shipment[]): Shipment | undefi
   return shipments.find(({ status }) => status !== 'cancelled');
 }
 
-export function findShipment(shipments: readonly Shipment[], shipmentId: string): Shipment {
-  const shipment = shipments.find(({ id }) => id === shipmentId);
-  if (!shipment)
-    throw new OrderNotFound('shipment_not_found', 'The order has no parcel with this id.');
-  return shipment;
-}
-
-/** The parcel that is meant when none is named. */
-export function onlyShipment(shipments: readonly Shipment[]): Shipment {
-  if (shipments.length === 0)
-    throw new OrderRuleViolation('invalid_status', 'The order has no parcel.');
-  const [only, another] =
-    shipments.length > 1 ? shipments.filter(({ status }) => status !== 'cancelled') : shipments;
-  if (!only || another) {
-    throw new InvalidValue('is required, as the order has several parcels', 'shipmentId');
-  }
-  return only;
-}
-
-export function checkRoomForCheckpoints(shipments: readonly Shipment[], more: number): void {
-  const count = shipments.reduce((sum, { checkpoints }) => sum + checkpoints.length, 0);
-  if (count + more > MAX_CHECKPOINTS) {
-    const limit = `An order holds at most ${MAX_CHECKPOINTS} checkpoints.`;
-    throw new OrderRuleViolation('too_many_checkpoints', limit);
-  }
+export function erasedShipment(shipment: Shipment): Shipment {
+  return { ...shipment, ...PERSONAL_CARRIAGE, checkpoints: shipment.checkpoints.map(erasedScan) };
 }
 
 export function latestWithStatus(checkpoints: readonly Checkpoint[]): Checkpoint | undefined {

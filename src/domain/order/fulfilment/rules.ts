@@ -1,0 +1,91 @@
+import { randomUUID } from 'node:crypto';
+import { inField, InvalidValue } from '../../../kernel';
+import { changesTo, type Input, orNull, parseFields, parseGiven } from '../../values/fields';
+import { type Occurrence, parseOccurrence } from '../../values/instant';
+import { parseUuid } from '../../values/uuid';
+import { allow, checkRoom, mustExist, OrderNotFound, OrderRuleViolation } from '../order-errors';
+import type { OrderState } from '../order-state';
+import { changeBetween } from './carrier-history';
+import { isRepeat, MAX_CHECKPOINTS, parseScan, parseScans, type ScanInput } from './checkpoint';
+import type { FulfilmentEvent as Event } from './events';
+import { pack, parseLines } from './packing';
+import { CARRIAGE, type Carriage, type Line, MAX_SHIPMENTS, type Shipment } from './shipment';
+
+export type ShipmentInput = Input<Carriage> & Occurrence & { items?: readonly Input<Line>[] };
+export type CheckpointInput = ScanInput & { shipmentId?: unknown };
+
+/** Sends the whole order in one parcel. */
+export function ship(order: OrderState, input: Omit<ShipmentInput, 'items'>): Event {
+  allow(order, 'ship', 'confirmed');
+  return addShipment(order, input);
+}
+
+export function addShipment(order: OrderState, input: ShipmentInput): Event {
+  const given = { ...parseFields(input, CARRIAGE), ...parseOccurrence(input) };
+  const wanted = input.items ? parseLines(input.items) : null;
+  allow(order, 'add a parcel', 'confirmed', 'shipped');
+  checkRoom('too_many_shipments', order.shipments.length + 1, MAX_SHIPMENTS, 'parcels');
+  const data = { shipmentId: randomUUID(), ...given, items: pack(order, wanted) };
+  return { type: order.status === 'shipped' ? 'ShipmentAdded' : 'OrderShipped', data };
+}
+
+export function changeShipment(order: OrderState, id: string, to: Input<Carriage>): Event | null {
+  const wanted = parseGiven(to, CARRIAGE);
+  const changes = changesTo<Carriage>(findShipment(order, id), wanted);
+  return changes ? { type: 'ShipmentChanged', data: { shipmentId: id, ...changes } } : null;
+}
+
+export function cancelShipment(order: OrderState, shipmentId: string): Event {
+  const { status } = findShipment(order, shipmentId);
+  if (status === 'delivered' || status === 'cancelled') {
+    throw new OrderRuleViolation('invalid_status', `Cannot cancel the parcel: it is ${status}.`);
+  }
+  return { type: 'ShipmentCancelled', data: { shipmentId } };
+}
+
+export function addScan(order: OrderState, input: CheckpointInput): Event | null {
+  const scan = parseScan(input);
+  const named = inField('shipmentId', () => orNull(parseUuid)(input.shipmentId));
+  if (order.shipments.length === 0) allow(order, 'add a checkpoint', 'shipped', 'delivered');
+  const { id: shipmentId, checkpoints } = findShipment(order, named ?? onlyShipment(order).id);
+  if (isRepeat(scan, checkpoints)) return null;
+  checkRoomForScans(order, 1);
+  return { type: 'CheckpointAdded', data: { shipmentId, ...scan } };
+}
+
+/** Takes a carrier's whole history of a parcel, oldest first. */
+export function setScans(order: OrderState, id: string, to: readonly ScanInput[]): Event | null {
+  const scans = parseScans(to);
+  const { removed, added } = changeBetween(findShipment(order, id).checkpoints, scans);
+  if (removed.length + added.length === 0) return null;
+  checkRoomForScans(order, added.length - removed.length);
+  return { type: 'CheckpointsChanged', data: { shipmentId: id, removed, added } };
+}
+
+export function deliver(order: OrderState, input: Occurrence): Event {
+  const data = parseOccurrence(input);
+  if (order.requiresShipping) allow(order, 'deliver', 'shipped');
+  else allow(order, 'deliver', 'confirmed', 'shipped');
+  return { type: 'OrderDelivered', data };
+}
+
+function findShipment(order: OrderState, shipmentId: string): Shipment {
+  mustExist(order);
+  const shipment = order.shipments.find(({ id }) => id === shipmentId);
+  if (shipment) return shipment;
+  throw new OrderNotFound('shipment_not_found', 'The order has no parcel with this id.');
+}
+
+/** The parcel that is meant when none is named. */
+function onlyShipment({ shipments }: OrderState): Shipment {
+  if (!shipments[0]) throw new OrderRuleViolation('invalid_status', 'The order has no parcel.');
+  const [only, another] =
+    shipments.length > 1 ? shipments.filter(({ status }) => status !== 'cancelled') : shipments;
+  if (only && !another) return only;
+  throw new InvalidValue('is required, as the order has several parcels', 'shipmentId');
+}
+
+function checkRoomForScans({ shipments }: OrderState, more: number): void {
+  const count = shipments.reduce((sum, { checkpoints }) => sum + checkpoints.length, more);
+  checkRoom('too_many_checkpoints', count, MAX_CHECKPOINTS, 'checkpoints');
+}

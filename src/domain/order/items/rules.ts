@@ -1,0 +1,48 @@
+import { randomUUID } from 'node:crypto';
+import { inField } from '../../../kernel';
+import { changesTo, type Input, orNull } from '../../values/fields';
+import { parseQuantity } from '../../values/quantity';
+import { takeUnshipped } from '../fulfilment/packing';
+import { allow, checkRoom, OrderRuleViolation } from '../order-errors';
+import type { OrderState } from '../order-state';
+import type { ItemEvent } from './events';
+import { findItem, MAX_ITEMS, type NewItem, parseItem } from './item';
+import { type Charge, checkTotal, parseCharges, priceOf } from './pricing';
+
+export function add(order: OrderState, input: Input<NewItem>): ItemEvent {
+  const item = parseItem(input, order.currency);
+  allow(order, 'add an item', 'pending');
+  checkRoom('too_many_items', order.items.length + 1, MAX_ITEMS, 'items');
+  checkTotal('quantity', order, priceOf(item));
+  return { type: 'ItemAdded', data: { itemId: randomUUID(), ...item } };
+}
+
+export function changeQuantity(order: OrderState, itemId: string, input: unknown): ItemEvent {
+  const quantity = inField('quantity', () => parseQuantity(input));
+  allow(order, 'change an item', 'pending');
+  const item = findItem(order.items, itemId);
+  checkTotal('quantity', order, priceOf({ ...item, quantity }) - priceOf(item));
+  return { type: 'ItemQuantityChanged', data: { itemId, quantity } };
+}
+
+export function remove(order: OrderState, itemId: string): ItemEvent {
+  allow(order, 'remove an item', 'pending');
+  return { type: 'ItemRemoved', data: { itemId: findItem(order.items, itemId).id } };
+}
+
+export function cancel(order: OrderState, itemId: string, input: unknown): ItemEvent {
+  const quantity = inField('quantity', () => orNull(parseQuantity)(input));
+  allow(order, 'cancel an item', 'confirmed', 'shipped');
+  const line = takeUnshipped(order)({ itemId, quantity });
+  if (order.items.length === 1 && order.items[0]?.quantity === line.quantity) {
+    throw new OrderRuleViolation('order_incomplete', 'No item would be left: cancel the order.');
+  }
+  return { type: 'ItemCancelled', data: line };
+}
+
+export function setCharges(order: OrderState, input: readonly Input<Charge>[]): ItemEvent | null {
+  const charges = parseCharges(input, order.currency);
+  allow(order, 'set the charges', 'pending', 'confirmed', 'shipped');
+  checkTotal('charges', { items: order.items, charges });
+  return changesTo(order, { charges }) ? { type: 'ChargesSet', data: { charges } } : null;
+}
