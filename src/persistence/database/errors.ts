@@ -21,6 +21,14 @@ export class DamagedJson extends Error {
   override readonly name = 'DamagedJson';
 }
 
+export class NewerSchema extends OperatorError {
+  constructor(migration: string) {
+    super(
+      `A newer release has migrated this database (${migration}). Run that release or a later one.`,
+    );
+  }
+}
+
 /** A migration would create something whose name is taken. */
 export class NameClash extends OperatorError {
   constructor(what: string, hasSchemas: boolean) {

@@ -1,7 +1,8 @@
-import { MigrationExecutor, type QueryRunner } from 'typeorm';
+import { type Migration, MigrationExecutor, type QueryRunner } from 'typeorm';
 import { OperatorError } from '../../kernel';
-import { NameClash } from './errors';
+import { NameClash, NewerSchema } from './errors';
 import { MIGRATIONS } from './migrations';
+import { CreateCoordination1797700000002 } from './migrations/1797700000002-create-coordination';
 import { schemaOf, SqlMigration } from './migrations/ddl';
 import type { PortableDataSource } from './orm/portable-data-source';
 
@@ -13,11 +14,14 @@ export interface Opening {
 }
 
 /** Instances that start together take turns, and the later ones find nothing left to do. */
-export async function migrate(dataSource: PortableDataSource, opening: Opening): Promise<void> {
+export async function migrate(
+  dataSource: PortableDataSource,
+  opening: Opening,
+): Promise<Migration[]> {
   const runner = dataSource.createRunnerFor('migration');
   try {
     const applied = await appliedMigrations(runner);
-    if (pending(runner, applied).length === 0) return;
+    if (pending(runner, applied).length === 0) return [];
     if (!opening.migrate) {
       throw new OperatorError('The schema is missing or out of date. Run `ordertrail migrate`.');
     }
@@ -27,26 +31,62 @@ export async function migrate(dataSource: PortableDataSource, opening: Opening):
       );
     }
     await runner.beforeMigration();
-    await runPending(runner).finally(() => runner.afterMigration());
+    return await runPending(runner).finally(() => runner.afterMigration());
   } finally {
     await runner.release();
   }
 }
 
-/** One transaction, which is also the lock, holds them all. */
-async function runPending(runner: QueryRunner): Promise<void> {
+/** For a database that is open. Fails if a newer release has migrated it since. */
+export async function refuseNewerSchema(dataSource: PortableDataSource): Promise<void> {
+  const runner = dataSource.createQueryRunner();
+  pending(runner, await recordedMigrations(runner).finally(() => runner.release()));
+}
+
+/**
+ * Whoever uses the schema as it is can commit no more, as its row among the instances is gone. A
+ * join that is under way fails on the setup's revision, and then finds the schema too new.
+ */
+export async function evictInstances(runner: QueryRunner): Promise<void> {
+  const quoted = (table: string): string =>
+    pathOf(runner, table)
+      .split('.')
+      .map((name) => runner.dataSource.driver.escape(name))
+      .join('.');
+  const isEarly = await runner.hasColumn(pathOf(runner, 'setup'), 'revision');
+  const revision = isEarly ? 'revision' : 'setup_revision';
+  await runner.query(`UPDATE ${quoted('setup')} SET ${revision} = ${revision} + 1`);
+  // Writers that queue for a row outlast their lock time-out, and would win the deadlock.
+  if (runner.dataSource.options.type === 'postgres')
+    await runner.query(`LOCK TABLE ${quoted('instances')} IN EXCLUSIVE MODE`);
+  await runner.query(`DELETE FROM ${quoted('instances')}`);
+  await runner.query(`UPDATE ${quoted('leases')} SET holder = 'nobody'`);
+}
+
+/** One transaction, which is also the lock, holds them all. If one fails, nobody is evicted. */
+function runPending(runner: QueryRunner): Promise<Migration[]> {
   const executor = new MigrationExecutor(runner.dataSource, runner);
   executor.transaction = 'none';
-  await runner.manager.transaction(async () => {
-    await refuseClashes(runner, pending(runner, await appliedMigrations(runner)));
+  return runner.manager.transaction(async () => {
+    const applied = await appliedMigrations(runner);
+    const due = pending(runner, applied);
+    if (due.length === 0) return [];
+    await refuseClashes(runner, due);
     await createSchema(runner);
-    await executor.executePendingMigrations();
+    // First, so that no write slips in behind a migration that moves data. A database that is new,
+    // or is an event store alone, has no instances.
+    if (applied.includes(CreateCoordination1797700000002.name)) await evictInstances(runner);
+    return executor.executePendingMigrations();
   });
 }
 
 async function appliedMigrations(runner: QueryRunner): Promise<string[]> {
   const table = pathOf(runner, runner.dataSource.options.migrationsTableName!);
-  if (!(await runner.hasTable(table))) return [];
+  return (await runner.hasTable(table)) ? recordedMigrations(runner) : [];
+}
+
+async function recordedMigrations(runner: QueryRunner): Promise<string[]> {
+  const table = pathOf(runner, runner.dataSource.options.migrationsTableName!);
   const query = runner.manager.createQueryBuilder().select('m.name', 'name').from(table, 'm');
   return (await query.getRawMany<{ name: string }>()).map(({ name }) => name);
 }
@@ -57,11 +97,7 @@ function pending({ dataSource }: QueryRunner, applied: readonly string[]): objec
   // A database that serves as an event store may have been a whole one.
   const known = [...dataSource.migrations.map(nameOf), ...MIGRATIONS.map(({ name }) => name)];
   const unknown = applied.find((name) => !known.includes(name));
-  if (unknown) {
-    throw new OperatorError(
-      `A newer release has migrated this database (${unknown}). Run that release or a later one.`,
-    );
-  }
+  if (unknown) throw new NewerSchema(unknown);
   return dataSource.migrations.filter((migration) => !applied.includes(nameOf(migration)));
 }
 

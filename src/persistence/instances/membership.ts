@@ -17,7 +17,7 @@ const SILENT_KEPT = 20;
 
 /**
  * This process's row among the instances. Every transaction that it commits has to update that row,
- * so once a switch has deleted the row, the process cannot write, whenever it may wake up.
+ * so once a switch or a migration has deleted it, the process cannot write, whenever it may wake up.
  */
 @Injectable()
 export class Membership implements BeforeApplicationShutdown {
@@ -107,7 +107,7 @@ export class Membership implements BeforeApplicationShutdown {
 
 function evicted(): OperatorError {
   return new OperatorError(
-    'The database was switched while this instance was paused or cut off, so it may no longer ' +
-      'write. Start it again with the present settings.',
+    'The database was migrated by a newer release, or switched while this instance was paused or ' +
+      'cut off, so it may no longer write. Start the present release, with the present settings.',
   );
 }

@@ -1,8 +1,15 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { EventStoreBehind, FencedOut, HistoryUnavailable, OperatorError } from '../../kernel';
+import {
+  EventStoreBehind,
+  FencedOut,
+  HistoryUnavailable,
+  OperatorError,
+  StoreUnavailable,
+} from '../../kernel';
 import { Database } from '../database/database';
+import { NewerSchema } from '../database/errors';
 import { Membership } from '../instances/membership';
 import { FaultLog } from '../../infrastructure/logging/fault-log';
 import { LOG } from '../../infrastructure/logging/logging.module';
@@ -61,6 +68,7 @@ export class Follower {
   /** A write that began under one setup ends before the instance joins under the next. */
   async write<Result>(work: () => Promise<Result>): Promise<Result> {
     while (this.#rejoining) await this.#rejoining;
+    if (this.membership.isEvicted) throw new StoreUnavailable('This instance is stopping.');
     const write = work();
     this.#writes.add(write);
     return write.finally(() => this.#writes.delete(write));
@@ -85,6 +93,7 @@ export class Follower {
         if (active.mode !== before) this.log.info(`Following the switch to ${active.mode}`);
         return;
       } catch (error) {
+        if (error instanceof NewerSchema) return membership.shutOut(error);
         this.faults.record(error);
         await sleep(50);
       }

@@ -6,7 +6,7 @@ export class SetupEntity {
   @PrimaryColumn('int')
   id!: number;
 
-  @Column('int')
+  @Column('int', { name: 'setup_revision' })
   revision!: number;
 
   @Column('json')

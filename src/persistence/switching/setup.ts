@@ -1,5 +1,6 @@
 import type { Mode } from '../../infrastructure/config/settings';
 import type { Database } from '../database/database';
+import { refuseNewerSchema } from '../database/migrate';
 import { updater, type Write } from '../database/operation';
 import type { Instance } from '../instances/instance-registry';
 import { InstanceEntity } from '../instances/instance.entity';
@@ -34,17 +35,20 @@ export interface SetupRecord {
 }
 
 export interface Setup {
-  /** Rises whenever an instance joins or the record changes, so that starts cannot interleave. */
+  /** Rises with each join, change of the record and migration, so that none can interleave. */
   readonly revision: number;
   readonly record: SetupRecord;
 }
 
 const update = updater(SetupEntity, { expect: 'revision' });
 
+/** Fails once a newer release has migrated the database, so nobody can join it or be ready. */
 export async function readSetup(database: Database): Promise<Setup> {
   const { revision, record } = await database.read((manager) =>
     manager.findOneByOrFail(SetupEntity, { id: 1 }),
   );
+  // In this order: a migration that is not seen here raises the revision that was read.
+  await refuseNewerSchema(database.dataSource);
   return { revision, record };
 }
 

@@ -135,6 +135,8 @@ export class Reconciler<A extends Aggregate> {
         updatedAt: new Date(Math.max(Date.now(), ...times)).toISOString(),
       };
       await this.#restoreReceipts(id, stream);
+      // An append to an outside store would not meet the fence by itself.
+      await this.#commit(id, []);
       await this.#import(memento, head);
       await this.#commit(id, [
         ...this.rows.rewrite(row, memento),

@@ -5,6 +5,6 @@ export class UnrecordedChangeEntity {
   @PrimaryColumn('varchar', { length: 100 })
   stream!: string;
 
-  @Column('int')
+  @Column('int', { name: 'unrecorded_after' })
   afterVersion!: number;
 }

@@ -84,6 +84,8 @@ export class Verifier<A extends Aggregate> {
   async #repair(id: string): Promise<boolean> {
     try {
       for (let step = 0; step < 2; step++) {
+        // An append to an outside store would not meet the fence by itself.
+        await this.sync.rows.database.commit(id, []);
         await this.sync.reconciler.align(id, this.mayChange);
         if (typeof (await this.inspect(id)) === 'string') return true;
       }

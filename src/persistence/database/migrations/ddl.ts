@@ -118,9 +118,11 @@ function qualified(statement: string, runner: QueryRunner): string {
   const tables = runner.dataSource.migrations.flatMap((migration) =>
     migration instanceof SqlMigration ? migration.newTables(runner) : [],
   );
-  return statement.replace(
-    /\b(TABLE|INTO|ON|REFERENCES|UPDATE|FROM|JOIN)\s+(\w+)\b(?!\.)/g,
-    (whole, keyword: string, name: string) =>
-      tables.includes(name) ? `${keyword} [${schemaOf(runner)}].${name}` : whole,
-  );
+  return statement
+    .replace("sp_rename '", `$&${schemaOf(runner)}.`)
+    .replace(
+      /\b(TABLE|INTO|ON|REFERENCES|UPDATE|FROM|JOIN)\s+(\w+)\b(?!\.)/g,
+      (whole, keyword: string, name: string) =>
+        tables.includes(name) ? `${keyword} [${schemaOf(runner)}].${name}` : whole,
+    );
 }

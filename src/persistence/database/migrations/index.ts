@@ -10,6 +10,7 @@ import { CreateWebhooks1798000000001 } from './1798000000001-create-webhooks';
 import { LetInstancesFollow1798100000000 } from './1798100000000-let-instances-follow';
 import { AddErasure1798200000000 } from './1798200000000-add-erasure';
 import { IndexDeletedOrders1798300000000 } from './1798300000000-index-deleted-orders';
+import { ShutOutEarlyReleases1798400000000 } from './1798400000000-shut-out-early-releases';
 
 /** All that a database needs in order to serve as the event store alone. */
 export const EVENT_STORE_MIGRATIONS = [
@@ -29,4 +30,5 @@ export const MIGRATIONS = [
   LetInstancesFollow1798100000000,
   AddErasure1798200000000,
   IndexDeletedOrders1798300000000,
+  ShutOutEarlyReleases1798400000000,
 ];

@@ -2,10 +2,12 @@ import {
   AbstractLogger,
   DataSource,
   type EntityMetadata,
+  type Migration,
   type MigrationInterface,
   type QueryRunner,
 } from 'typeorm';
 import type { Engine } from '../engines/engine';
+import { evictInstances, migrate } from '../migrate';
 import type { EntityClass } from '../operation';
 import { unlessSilent } from '../timing';
 import { type ColumnMetadata, type ColumnTypes, PORTABLE_TYPES } from './column-types';
@@ -66,6 +68,17 @@ export class PortableDataSource extends DataSource {
     return (this.#closing ??= unlessSilent(this.timeoutMs, super.destroy()).finally(() => {
       this.#closing = undefined;
     }));
+  }
+
+  /** TypeORM's `migration:run` takes the lock and evicts the instances, as a start does. */
+  override async runMigrations(
+    options: Parameters<DataSource['runMigrations']>[0] = {},
+  ): Promise<Migration[]> {
+    const { transaction = 'all', fake } = options;
+    if (transaction === 'all' && !fake) return migrate(this, { migrate: true, create: true });
+    const ran = await super.runMigrations(options);
+    if (ran.length > 0) await this.transaction(({ queryRunner }) => evictInstances(queryRunner!));
+    return ran;
   }
 
   override createQueryRunner(): QueryRunner {
