@@ -1,4 +1,3 @@
-import type { Details } from '../../domain/order/details';
 import type { OrderState, OrderStatus } from '../../domain/order/order-state';
 import type { ShipmentStatus } from '../../domain/order/fulfilment/shipment';
 import type { Currency } from '../../domain/values/currency';
@@ -13,14 +12,18 @@ export const STATUS_WORDS: Record<OrderStatus, string> = {
   cancelled: 'Cancelled',
 };
 
-export const DETAIL_WORDS: Record<keyof Details, string> = {
-  reference: 'reference',
-  customerId: 'customer id',
+const FIELD_WORDS: Partial<Record<string, string>> = {
   email: 'e-mail address',
   phone: 'phone number',
-  note: 'note',
-  metadata: 'metadata',
+  carrierTrackingNumber: "carrier's number",
+  trackingUrl: "carrier's page",
+  estimatedDelivery: 'expected date',
 };
+
+/** Most fields are called what their names say: `customerId` is "customer id". */
+export function fieldWords(field: string): string {
+  return FIELD_WORDS[field] ?? field.replace(/[A-Z]/g, ' $&').toLowerCase();
+}
 
 export const PARCEL_STATUS_WORDS: Record<ShipmentStatus, string> = {
   pre_transit: 'Waiting for the carrier',

@@ -1,16 +1,10 @@
 import type { Revision } from '../../../application/order-stories';
-import type { Details } from '../../../domain/order/details';
-import type { Carriage } from '../../../domain/order/fulfilment/shipment';
+import { Details } from '../../../domain/order/details';
+import { Carriage } from '../../../domain/order/fulfilment/shipment';
 import { type Html, html } from '../../pages/html';
-import { counted, DETAIL_WORDS, money, text } from '../words';
+import { counted, fieldWords, money, text } from '../words';
 
-const FIELD_WORDS: Record<keyof Details | keyof Carriage, string> = {
-  ...DETAIL_WORDS,
-  carrier: 'carrier',
-  carrierTrackingNumber: "carrier's number",
-  trackingUrl: "carrier's page",
-  estimatedDelivery: 'expected date',
-};
+const FIELDS = Object.keys({ ...Details.shape, ...Carriage.shape });
 const AND = new Intl.ListFormat('en-GB');
 
 /** What happened, in a few plain words. Leave an event out and this does not compile. */
@@ -80,9 +74,7 @@ export function changeWords({ event, before, after }: Revision): Html {
 }
 
 function fieldsIn(data: object): string {
-  return AND.format(
-    Object.entries(FIELD_WORDS).flatMap(([field, words]) => (field in data ? words : [])),
-  );
+  return AND.format(FIELDS.filter((field) => field in data).map(fieldWords));
 }
 
 function saying(words: string | null): Html {

@@ -3,7 +3,7 @@ import type { OrderState } from '../../../domain/order/order-state';
 import type { Address } from '../../../domain/values/address';
 import { type Html, html } from '../../pages/html';
 import type { Times } from '../../pages/times';
-import { DETAIL_WORDS, STATUS_WORDS, text } from '../words';
+import { fieldWords, STATUS_WORDS, text } from '../words';
 import { entries, fact, type Pair, part, type Reader, shown } from './marks';
 
 const COUNTRIES = new Intl.DisplayNames('en-GB', { type: 'region' });
@@ -20,7 +20,7 @@ const facts = (times: Times): Record<string, Reader<OrderState>> => ({
   Erased: ({ erasedAt }) => erasedAt && times.at(erasedAt),
   ...Object.fromEntries(
     SHORT_DETAILS.map((field) => [
-      DETAIL_WORDS[field].replace(/^./, (first) => first.toUpperCase()),
+      fieldWords(field).replace(/^./, (first) => first.toUpperCase()),
       (order: OrderState) => order[field],
     ]),
   ),
