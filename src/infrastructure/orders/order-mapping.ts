@@ -11,7 +11,7 @@ import { byPosition, toShipments } from './shipment-mapping';
 export type OrderMemento = Memento<OrderState>;
 
 export function toOrderRow({ id, version, updatedAt, state }: OrderMemento): OrderEntity {
-  const { shippingAddress: shipping, billingAddress: billing, timeline } = state;
+  const { timeline } = state;
   const became = (status: OrderStatus): string | null =>
     timeline.findLast((change) => change.status === status)?.at ?? null;
   const hasRepeats = timeline.some(
@@ -34,8 +34,8 @@ export function toOrderRow({ id, version, updatedAt, state }: OrderMemento): Ord
     currencyDecimals: state.currency.decimals,
     charges: state.charges.length > 0 ? state.charges : null,
     totalMinor: state.total,
-    shipping: toAddressColumns(shipping),
-    billing: toAddressColumns(billing),
+    shipping: state.shippingAddress ?? NO_ADDRESS,
+    billing: state.billingAddress ?? NO_ADDRESS,
     cancellationReason: state.cancellationReason,
     createdAt: state.createdAt,
     confirmedAt: became('confirmed'),
@@ -51,15 +51,8 @@ export function toOrderRow({ id, version, updatedAt, state }: OrderMemento): Ord
 }
 
 export function toItemRow(orderId: string, item: Item): OrderItemEntity {
-  return {
-    orderId,
-    addedAtVersion: item.position,
-    id: item.id,
-    sku: item.sku,
-    productName: item.productName,
-    unitPriceMinor: item.unitPrice,
-    quantity: item.quantity,
-  };
+  const { position, unitPrice, ...columns } = item;
+  return { orderId, addedAtVersion: position, unitPriceMinor: unitPrice, ...columns };
 }
 
 export function toMemento(row: OrderEntity): OrderMemento {
@@ -102,10 +95,6 @@ const NO_ADDRESS: AddressColumns = {
   country: null,
   phone: null,
 };
-
-function toAddressColumns(address: Address | null): AddressColumns {
-  return address ?? NO_ADDRESS;
-}
 
 function toAddress(columns: AddressColumns): Address | null {
   return columns.line1 === null ? null : ({ ...columns } as Address);

@@ -5,22 +5,10 @@ import type { ShipmentCheckpointEntity } from './shipment-checkpoint.entity';
 
 export function toShipmentRow(
   orderId: string,
-  shipment: Shipment,
+  { checkpoints: _inRowsOfTheirOwn, ...columns }: Shipment,
   position: number,
 ): OrderShipmentEntity {
-  return {
-    orderId,
-    id: shipment.id,
-    position,
-    carrier: shipment.carrier,
-    carrierTrackingNumber: shipment.carrierTrackingNumber,
-    trackingUrl: shipment.trackingUrl,
-    estimatedDelivery: shipment.estimatedDelivery,
-    items: shipment.items,
-    status: shipment.status,
-    shippedAt: shipment.shippedAt,
-    deliveredAt: shipment.deliveredAt,
-  };
+  return { orderId, position, ...columns };
 }
 
 export function toCheckpointRows(orderId: string, shipment: Shipment): ShipmentCheckpointEntity[] {

@@ -42,7 +42,7 @@ export const FULFILMENT_HANDLERS: Handlers<OrderState, FulfilmentEvent> = {
   ShipmentChanged: (order, { data: { shipmentId, ...changes } }) =>
     progress.withShipment(order, shipmentId, changes),
   ShipmentCancelled: (order, { data, occurredAt }) =>
-    progress.withShipmentCancelled(order, data.shipmentId, occurredAt),
+    progress.withCancelled(order, data.shipmentId, occurredAt),
   CheckpointAdded: (order, { data: { shipmentId, ...scan }, aggregateId, occurredAt }) =>
     progress.withCheckpoints(order, shipmentId ?? aggregateId, occurredAt, (known) =>
       inserted(known, toCheckpoint(scan, occurredAt)),

@@ -15,12 +15,10 @@ export interface WantedLine {
   readonly quantity: Quantity | null;
 }
 
-function parseLine(input: Input<Line>): WantedLine {
-  return parseFields<WantedLine>(input, { itemId: parseUuid, quantity: orNull(parseQuantity) });
-}
+const LINE = { itemId: parseUuid, quantity: orNull(parseQuantity) };
 
 export function parseLines(inputs: readonly Input<Line>[]): WantedLine[] {
-  const lines = parseEach('items', inputs, parseLine);
+  const lines = parseEach('items', inputs, (line) => parseFields<WantedLine>(line, LINE));
   if (lines.length === 0) throw new InvalidValue('must not be empty', 'items');
   if (new Set(lines.map(({ itemId }) => itemId)).size < lines.length) {
     throw new InvalidValue('must name each item once', 'items');

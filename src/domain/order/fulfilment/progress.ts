@@ -28,22 +28,12 @@ export function withNewShipment(
   return followingParcels({ ...order, shipments }, shipment.shippedAt);
 }
 
-export function withShipment(
-  order: OrderState,
-  shipmentId: string,
-  changes: Partial<Shipment>,
-): OrderState {
-  const shipments = order.shipments.map((shipment) =>
-    shipment.id === shipmentId ? { ...shipment, ...changes } : shipment,
-  );
+export function withShipment(order: OrderState, id: string, to: Partial<Shipment>): OrderState {
+  const shipments = order.shipments.map((one) => (one.id === id ? { ...one, ...to } : one));
   return { ...order, shipments };
 }
 
-export function withShipmentCancelled(
-  order: OrderState,
-  shipmentId: string,
-  at: string,
-): OrderState {
+export function withCancelled(order: OrderState, shipmentId: string, at: string): OrderState {
   return followingParcels(withShipment(order, shipmentId, { status: 'cancelled' }), at);
 }
 
@@ -63,18 +53,14 @@ export function withCheckpoints(
   return followingParcels(next, scan?.status === 'returned' ? scan.occurredAt : recordedAt);
 }
 
-export function withoutUnshipped(
-  order: OrderState,
-  { itemId, quantity }: Line,
-  at: string,
-): OrderState {
-  const ordered = order.items.find(({ id }) => id === itemId)?.quantity ?? 0;
+export function withoutUnshipped(order: OrderState, line: Line, at: string): OrderState {
+  const ordered = order.items.find(({ id }) => id === line.itemId)?.quantity ?? 0;
   // "The whole order" is about to mean less than such a parcel held.
   const shipments = order.shipments.map((shipment) => ({
     ...shipment,
     items: linesOf(shipment, order.items),
   }));
-  const items = withQuantity(order.items, itemId, ordered - quantity);
+  const items = withQuantity(order.items, line.itemId, ordered - line.quantity);
   return followingParcels(withBill({ ...order, shipments }, items), at);
 }
 
