@@ -118,7 +118,9 @@ for (const name of Object.keys(RELEASES)) {
     await old.stop();
     await database.sql("UPDATE orders SET customer_id = 'edited'");
 
-    const repair = launch(['verify', '--repair'], env, release(name));
+    // Or it would fail as it wakes, by its time-outs alone.
+    const patient = { ...env, STORE_TIMEOUT_MS: '120000' };
+    const repair = launch(['verify', '--repair'], patient, release(name));
     await repair.prints(/repaired/);
     const lock = await database.lock();
     repair.child.kill('SIGSTOP');
@@ -129,7 +131,7 @@ for (const name of Object.keys(RELEASES)) {
     repair.child.kill('SIGCONT');
     expect((await repair.exited).code).not.toBe(0);
     // It repairs many orders at once, and an append that it had begun is of the rows as they were.
-    expect((await runVerify(env)).drifted).toBeGreaterThanOrEqual(drifted - 256);
+    expect((await runVerify(env)).drifted).toBeGreaterThanOrEqual(drifted - 64);
   });
 }
 
