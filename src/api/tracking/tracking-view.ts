@@ -1,8 +1,13 @@
 import { ApiSchema } from '@nestjs/swagger';
 import type { Order } from '../../domain/order/order';
-import type { OrderStatus } from '../../domain/order/order-state';
+import type { OrderState, OrderStatus } from '../../domain/order/order-state';
 import { unshipped } from '../../domain/order/fulfilment/packing';
-import { allCheckpoints, firstShipment } from '../../domain/order/fulfilment/shipment';
+import {
+  allCheckpoints,
+  firstShipment,
+  type Shipment,
+} from '../../domain/order/fulfilment/shipment';
+import type { Text } from '../../domain/values/text';
 import { Is, Many, MaybeText, Status, Time } from '../openapi/properties';
 import { StatusChangeView } from '../orders/order-view';
 import {
@@ -11,6 +16,7 @@ import {
   toParcelView,
   toPublicCheckpointView,
 } from '../orders/shipment-view';
+import { masking } from './masking';
 
 @ApiSchema({ name: 'PublicShipment' })
 export class PublicShipmentView extends ParcelView {
@@ -18,7 +24,7 @@ export class PublicShipmentView extends ParcelView {
   checkpoints!: PublicCheckpointView[];
 }
 
-/** All that a stranger with the number may see. The page is made of this alone. */
+/** All that a stranger with the number may see. */
 @ApiSchema({ name: 'Tracking' })
 export class TrackingView {
   @Is('string', 'In its normal form.', '1Z999AA10123456784') trackingNumber!: string;
@@ -37,22 +43,40 @@ export class TrackingView {
 }
 
 export function toTrackingView({ state, memento }: Order): TrackingView {
-  const first = firstShipment(state.shipments);
+  const shipments = withScansMasked(state);
+  const first = firstShipment(shipments);
   return {
     trackingNumber: state.trackingNumber,
     status: state.status,
     timeline: state.timeline,
     requiresShipping: state.requiresShipping,
     isPartlyShipped: state.status === 'shipped' && unshipped(state).size > 0,
-    shipments: state.shipments.map((shipment) => ({
+    shipments: shipments.map((shipment) => ({
       ...toParcelView(shipment),
       checkpoints: shipment.checkpoints.map(toPublicCheckpointView),
     })),
     carrier: first?.carrier ?? null,
     carrierTrackingNumber: first?.carrierTrackingNumber ?? null,
-    checkpoints: allCheckpoints(state.shipments).map(({ checkpoint }) =>
+    checkpoints: allCheckpoints(shipments).map(({ checkpoint }) =>
       toPublicCheckpointView(checkpoint),
     ),
     updatedAt: memento.updatedAt,
   };
+}
+
+function withScansMasked({
+  shipments,
+  shippingAddress,
+  billingAddress,
+}: OrderState): readonly Shipment[] {
+  if (shipments.every(({ checkpoints }) => checkpoints.length === 0)) return shipments;
+  const mask = masking([shippingAddress, billingAddress].filter((address) => address !== null));
+  return shipments.map((shipment) => ({
+    ...shipment,
+    checkpoints: shipment.checkpoints.map((scan) => ({
+      ...scan,
+      description: mask(scan.description) as Text,
+      location: scan.location && (mask(scan.location) as Text),
+    })),
+  }));
 }
