@@ -39,7 +39,7 @@ beforeAll(async () => {
   }
   await api.order('cancelled', { trackingNumber: 'GONE-1' });
 
-  const parcel = { carrier: 'UPS', trackingUrl: CARRIER_URL, estimatedDelivery: '2026-03-04' };
+  const parcel = { carrier: 'UPS', trackingUrl: CARRIER_URL, estimatedDelivery: '2099-03-04' };
   const scan = { description: 'Scanned', occurredAt: '2026-03-02T17:30:00-08:00' };
   for (const [status] of PARCELS) {
     const { id } = await api.order('confirmed', { trackingNumber: numberFor(status) });
@@ -89,8 +89,8 @@ test.each(PARCELS)(
     const { page } = await open(`/tracking/${numberFor(status)}`, { timezoneId: 'Asia/Tokyo' });
     expect(await page.locator('h1, h2 strong').allInnerTexts()).toEqual([headline, label]);
     expect(await page.locator('.parcel time').innerText()).toBe('2 Mar 2026, 17:30');
-    expect(await page.getByText(/Expected on Wednesday,? 4 March 2026/).count()).toBe(
-      ['returned', 'delivered'].includes(status) ? 0 : 1,
+    expect(await page.getByText(/Expected on Wednesday,? 4 March 2099/).count()).toBe(
+      ['available_for_pickup', 'attempt_failed', 'returned', 'delivered'].includes(status) ? 0 : 1,
     );
     expect(await page.getByRole('link', { name: 'Track it with UPS' }).getAttribute('href')).toBe(
       CARRIER_URL,
@@ -98,6 +98,17 @@ test.each(PARCELS)(
     await page.close();
   },
 );
+
+test('a German browser is answered in German, unless the address says otherwise', async () => {
+  const { page } = await open('/track/SHIP-1', { locale: 'de-AT' });
+  expect(await page.locator('h1').innerText()).toBe('Wir konnten diese Seite nicht finden');
+  await page.goto(`${service.url}/tracking/NONE?lang=fr`);
+  await page.getByRole('link', { name: 'Suivre une commande' }).click();
+  await page.getByLabel('Numéro de suivi').fill('ship-1');
+  await page.keyboard.press('Enter');
+  await page.waitForURL('**/tracking/SHIP-1?lang=fr');
+  expect(await page.locator('h1').innerText()).toBe('Votre commande est en route');
+});
 
 test('each parcel has a card of its own', async () => {
   const { page } = await open('/tracking/SPLIT-1');
@@ -162,6 +173,8 @@ describe.each([
     '/tracking/SPLIT-1',
     '/tracking/RETURNED',
     '/tracking/NONE',
+    '/tracking/ATTEMPT-FAILED?lang=de',
+    '/track/1?lang=de',
   ])('%s fits, and passes the accessibility rules of axe', async (path) => {
     const { page, trouble } = await open(path, {
       colorScheme,

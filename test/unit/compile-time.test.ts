@@ -63,6 +63,11 @@ const BROKEN = [
     sourceOf('src/domain/order/order.ts').replace('...ITEM_HANDLERS,', ''),
     /is missing the following properties .* ItemAdded/,
   ],
+  [
+    'a language that lacks a sentence',
+    sourceOf('src/api/tracking/languages/de.ts').replace(/exception: .*/, ''),
+    /Property 'exception' is missing/,
+  ],
   ['a missing handler', SOUND.replace(/Doused: \(lamp.*/, ''), /Property 'Doused' is missing/],
   [
     'a handler for a foreign event',

@@ -1,4 +1,10 @@
-import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
+import {
+  type ArgumentsHost,
+  Catch,
+  type ExceptionFilter,
+  HttpException,
+  NotFoundException,
+} from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import {
   EventStoreBehind,
@@ -16,8 +22,9 @@ import { CursorExpired } from '../../application/ports/change-feed';
 import { sendConsolePage } from '../console/layout';
 import { consoleTroublePage } from '../console/trouble-page';
 import { isProblemCode, Problem } from '../problem';
-import { prefersHtml, sendPage } from '../tracking/page';
+import { sendPage, wantsPage } from '../tracking/page';
 import { troublePage } from '../tracking/pages';
+import { defaultAccess } from './route';
 
 @Catch()
 export class ProblemFilter implements ExceptionFilter {
@@ -28,7 +35,9 @@ export class ProblemFilter implements ExceptionFilter {
 }
 
 export function sendProblem(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
-  const problem = noteFailure(error, request);
+  // A customer who has mistyped an address needs the shop's page, not a demand for a key.
+  const isLost = request.is404 && defaultAccess(request.method) === 'read' && wantsPage(reply);
+  const problem = noteFailure(isLost ? new NotFoundException() : error, request);
   const { status } = problem;
   reply.status(status);
   // A body that no one will read would be kept, piece by piece, until this has been sent.
@@ -39,8 +48,8 @@ export function sendProblem(error: unknown, request: FastifyRequest, reply: Fast
   }
   if (request.routeOptions.config?.isConsole) {
     sendConsolePage(reply, consoleTroublePage(problem, request));
-  } else if (request.routeOptions.config?.isPage && prefersHtml(request)) {
-    sendPage(reply, troublePage(status));
+  } else if (isLost || (request.routeOptions.config?.isPage && wantsPage(reply))) {
+    sendPage(reply, (visitor) => troublePage(visitor, status));
   } else {
     void reply.type('application/problem+json').send(JSON.stringify(problem));
   }

@@ -1,132 +1,88 @@
-import type { OrderStatus, StatusChange } from '../../domain/order/order-state';
+import { leftOutOf } from '../../domain/order/fulfilment/packing';
 import type { ShipmentStatus } from '../../domain/order/fulfilment/shipment';
+import type { Order } from '../../domain/order/order';
 import { isWebAddress } from '../../domain/values/web-address';
 import type { Page } from '../pages/document';
 import { type Html, html } from '../pages/html';
-import type { Times } from '../pages/times';
-import type { PublicShipmentView, TrackingView } from './tracking-view';
+import type { Words } from './languages/en';
+import { newsOf } from './news';
+import { rolesOf } from './parcel-roles';
+import { progress } from './progress';
+import { type PublicShipmentView, toTrackingView } from './tracking-view';
+import type { Visitor } from './visitor';
 
-const ORDER_WORDS: Record<OrderStatus, { step: string; headline: string }> = {
-  pending: { step: 'Received', headline: 'We have your order' },
-  confirmed: { step: 'Confirmed', headline: 'Your order is confirmed' },
-  shipped: { step: 'Shipped', headline: 'Your order is on its way' },
-  delivered: { step: 'Delivered', headline: 'Your order has been delivered' },
-  cancelled: { step: 'Cancelled', headline: 'Your order was cancelled' },
-};
+const TROUBLED: ShipmentStatus[] = ['attempt_failed', 'exception', 'returned', 'cancelled'];
+const COMING: ShipmentStatus[] = ['pre_transit', 'in_transit', 'out_for_delivery', 'exception'];
 
-interface ParcelWords {
-  readonly label: string;
-  /** For an order all of whose parcels are in this state. */
-  readonly headline?: string;
-  readonly isTrouble?: boolean;
-}
-
-const PARCEL_WORDS: Record<ShipmentStatus, ParcelWords> = {
-  pre_transit: {
-    label: 'Waiting for the carrier',
-    headline: 'Your order is waiting for the carrier',
-  },
-  in_transit: { label: 'On its way' },
-  out_for_delivery: { label: 'Out for delivery', headline: 'Your order is out for delivery' },
-  available_for_pickup: { label: 'Ready for pick-up', headline: 'Your order is ready for pick-up' },
-  attempt_failed: {
-    label: 'Delivery attempt failed',
-    headline: 'The carrier could not deliver your order',
-    isTrouble: true,
-  },
-  exception: { label: 'Delayed', headline: 'Your order is delayed', isTrouble: true },
-  returned: {
-    label: 'Returned to sender',
-    headline: 'Your order was returned to the sender',
-    isTrouble: true,
-  },
-  delivered: { label: 'Delivered' },
-  cancelled: { label: 'Cancelled', isTrouble: true },
-};
-
-const ENDED: readonly ShipmentStatus[] = ['delivered', 'returned', 'cancelled'];
-
-export function orderPage(tracking: TrackingView, times: Times): Page {
+/** Every text of the order's comes from its public view. The rest only says how parcels relate. */
+export function orderPage(visitor: Visitor, order: Order): Page {
+  const { words, times } = visitor;
+  const { state } = order;
+  const tracking = toTrackingView(order);
   const { trackingNumber, status, shipments } = tracking;
+  const roles = rolesOf(state);
+  const isCurrent = (_: unknown, index: number): boolean => roles[index]?.kind === 'current';
+  const current = shipments.filter(isCurrent);
+  const earlier = shipments.filter((_, index) => roles[index]?.kind === 'earlier');
+  const isAllPacked = leftOutOf(state.shipments.filter(isCurrent), state.items).size === 0;
+  const news = newsOf(tracking, current, isAllPacked, words);
+  const today = times.zone.wallClock(new Date().toISOString()).slice(0, 10);
+  const isOver = news.whole === 'cancelled' || news.whole === 'delivered';
+  const advice: Partial<Record<ShipmentStatus, string>> = words.advice;
+
+  const card = (shipment: PublicShipmentView, name: string): Html => {
+    const { estimatedDelivery: day } = shipment;
+    const isExpected =
+      status === 'shipped' && COMING.includes(shipment.status) && day && day >= today;
+    const { kind, replaces } = roles[shipments.indexOf(shipment)]!;
+    const todo = kind === 'current' && !isOver && advice[shipment.status];
+    return html`<section class="parcel ${TROUBLED.includes(shipment.status) && 'trouble'}">
+      <h2><span class="soft">${name}</span> <strong>${words.parcel[shipment.status]}</strong></h2>
+      ${isExpected && html`<p class="aside">${words.expectedOn(html`<strong>${times.inFull(day)}</strong>`)}</p>`}
+      ${todo && html`<p class="aside">${todo}</p>`}
+      ${replaces.map((index) => replacing(shipments[index]!, words))} ${carriage(shipment, words)}
+      ${scans(shipment, visitor)}
+    </section>`;
+  };
+  const nameOf = (index: number): string =>
+    current.length > 1 ? words.parcelOf(index + 1, current.length) : words.yourParcel;
+
   return {
-    title: `${ORDER_WORDS[status].step}: ${trackingNumber}`,
+    title: `${news.headline} · ${trackingNumber}`,
     content: html`<section>
-        <h1>${headline(tracking)}</h1>
-        <p class="soft">Tracking number <span class="number">${trackingNumber}</span></p>
-        ${progress(tracking, times)}
+        <h1>${news.headline}</h1>
+        ${news.notes.map((note) => html`<p class="note">${note}</p>`)}
+        <p class="soft">${words.trackingNumber} <span class="number">${trackingNumber}</span></p>
+        ${progress(tracking, current, news, visitor)}
       </section>
-      ${shipments.map((shipment, index) =>
-        parcel(
-          shipment,
-          shipments.length > 1 ? `Parcel ${index + 1} of ${shipments.length}` : 'Your parcel',
-          times,
-        ),
-      )}`,
+      ${current.map((shipment, index) => card(shipment, nameOf(index)))}
+      ${earlier.toReversed().map((shipment) => card(shipment, words.earlierParcel))}`,
   };
 }
 
-function headline({ status, shipments, isPartlyShipped }: TrackingView): string {
-  const statuses = new Set(shipments.map((shipment) => shipment.status));
-  statuses.delete('cancelled');
-  if (status === 'shipped') {
-    statuses.delete('returned');
-    if (statuses.has('delivered')) return 'Part of your order has been delivered';
-    if (isPartlyShipped) return 'Part of your order has been shipped';
-  }
-  const [only, another] = status === 'shipped' || status === 'confirmed' ? statuses : [];
-  return (only && !another && PARCEL_WORDS[only].headline) || ORDER_WORDS[status].headline;
-}
-
-function progress(
-  { status, timeline, shipments, requiresShipping }: TrackingView,
-  times: Times,
+function replacing(
+  { status, carrier, carrierTrackingNumber }: PublicShipmentView,
+  words: Words,
 ): Html {
-  const wasShipped = timeline.some((change) => change.status === 'shipped');
-  const journey: OrderStatus[] = ['pending', 'confirmed', 'shipped', 'delivered'];
-  const steps =
-    status === 'cancelled'
-      ? [...new Set(timeline.map((change) => change.status))]
-      : journey.filter((step) => step !== 'shipped' || requiresShipping || wasShipped);
-  const allScans = shipments.flatMap(({ checkpoints }) => checkpoints);
-
-  const items = steps.map((step, index) => {
-    const at = index <= steps.indexOf(status) && timeOf(step, timeline);
-    const scan = allScans.find((scan) => scan.status === step && scan.occurredAt === at);
-    return html`<li
-      class="${at ? `reached ${step}` : step}"
-      aria-current="${step === status ? 'step' : 'false'}"
-    >
-      <strong>${ORDER_WORDS[step].step}</strong>
-      ${at ? html`<p class="when">${times.ofScan(at, scan?.localTime ?? null)}</p>` : html`<span class="spoken">not yet</span>`}
-    </li>`;
-  });
-  return html`<ol class="trail progress" role="list" aria-label="Progress">
-    ${items}
-  </ol>`;
+  const sentence = status === 'cancelled' ? words.replacesCancelled : words.replacesReturned;
+  const name = [carrier, carrierTrackingNumber].filter(Boolean).join(' ');
+  return html`<p class="aside">${sentence} <bdi>(${name})</bdi></p>`;
 }
 
-/** An order whose parcel has come back was confirmed once, but shipped anew. */
-function timeOf(step: OrderStatus, timeline: readonly StatusChange[]): string | undefined {
-  const changes = timeline.filter(({ status }) => status === step);
-  return changes.at(step === 'confirmed' ? 0 : -1)?.at;
-}
-
-function parcel(shipment: PublicShipmentView, name: string, times: Times): Html {
-  const { status, carrier, carrierTrackingNumber, trackingUrl, estimatedDelivery } = shipment;
-  const { label, isTrouble } = PARCEL_WORDS[status];
-  const expected = !ENDED.includes(status) && estimatedDelivery;
-  return html`<section class="parcel ${isTrouble && 'trouble'}">
-    <h2><span class="soft">${name}</span> <strong>${label}</strong></h2>
-    ${expected && html`<p class="expected">Expected on <strong>${times.inFull(expected)}</strong></p>`}
-    <dl>
+function carriage(
+  { carrier, carrierTrackingNumber, trackingUrl }: PublicShipmentView,
+  words: Words,
+): Html {
+  const name = html`<bdi>${carrier}</bdi>`;
+  return html`<dl>
       <div>
-        <dt>Carrier</dt>
-        <dd><bdi>${carrier}</bdi></dd>
+        <dt>${words.carrier}</dt>
+        <dd>${name}</dd>
       </div>
       ${
         carrierTrackingNumber &&
         html`<div>
-          <dt>Carrier's number</dt>
+          <dt>${words.carriersNumber}</dt>
           <dd class="number"><bdi>${carrierTrackingNumber}</bdi></dd>
         </div>`
       }
@@ -135,25 +91,25 @@ function parcel(shipment: PublicShipmentView, name: string, times: Times): Html 
       trackingUrl &&
       isWebAddress(trackingUrl) &&
       html`<a class="out" href="${trackingUrl}" rel="noreferrer nofollow"
-        >Track it with <bdi>${carrier}</bdi></a
+        >${words.trackWith(name)}</a
       >`
-    }
-    ${scans(shipment, times)}
-  </section>`;
+    }`;
 }
 
-function scans({ checkpoints }: PublicShipmentView, times: Times): Html | false {
+function scans({ checkpoints }: PublicShipmentView, { words, times }: Visitor): Html | false {
   const items = checkpoints.toReversed().map(
-    ({ description, location, occurredAt, localTime }, index) =>
+    ({ description, status, location, occurredAt, localTime }, index) =>
       html`<li class="${index === 0 && 'reached'}">
-        <strong><bdi>${description || 'Scanned'}</bdi></strong>
+        <strong
+          ><bdi>${description || (status ? words.parcel[status] : words.scanned)}</bdi></strong
+        >
         ${location && html`<p class="soft"><bdi>${location}</bdi></p>`}
         <p class="when">${times.ofScan(occurredAt, localTime)}</p>
       </li>`,
   );
   return (
     items.length > 0 &&
-    html`<h3>Journey, latest first</h3>
+    html`<h3>${words.journey}</h3>
       <ol class="trail" role="list">
         ${items}
       </ol>`

@@ -1,12 +1,15 @@
 import type { Page } from '../pages/document';
-import { type Html, html } from '../pages/html';
+import { html } from '../pages/html';
+import type { Words } from './languages/en';
+import type { Visitor } from './visitor';
 
 /** For a service that no shop has put its name to yet. */
-export function homePage(): Page {
+export function homePage(visitor: Visitor): Page {
+  const { title, content } = search(visitor, { ...visitor.words.search, title: 'Ordertrail' });
   return {
-    title: 'Welcome',
-    content: html`${search('Ordertrail', 'Follow an order from its creation to its delivery.')}
-      <section>
+    title,
+    content: html`${content}
+      <section lang="en">
         <h2>For developers</h2>
         <p>
           Try every route in the <a href="/docs">API documentation</a>, or generate a client from
@@ -17,35 +20,37 @@ export function homePage(): Page {
   };
 }
 
-export function searchPage(): Page {
-  const title = 'Track your order';
-  return { title, content: search(title, 'The number is in your order confirmation.') };
+export function searchPage(visitor: Visitor): Page {
+  return search(visitor, visitor.words.search);
 }
 
-export function unknownNumberPage(typed: string): Page {
-  const title = 'We could not find that order';
-  const advice =
-    'Check the number against your order confirmation. Spaces and capitals do not matter.';
-  return { title, content: search(title, advice, typed.slice(0, 100)) };
+export function unknownNumberPage(visitor: Visitor, typed: string): Page {
+  return search(visitor, visitor.words.unknownNumber, typed.slice(0, 100));
 }
 
-export function troublePage(status: number): Page {
-  const title = status === 429 ? 'Too many look-ups' : 'Tracking is not available just now';
+export function troublePage(visitor: Visitor, status: number): Page {
+  const { words } = visitor;
+  if (status === 404) return search(visitor, words.unknownPage);
+  const title = status === 429 ? words.tooManyLookUps : words.unavailable;
   return {
     title,
     content: html`<section>
       <h1>${title}</h1>
-      <p class="soft">Your order is not affected. Please try again in a minute.</p>
+      <p class="soft">${words.tryAgain}</p>
     </section>`,
   };
 }
 
-function search(heading: string, advice: string, typed = ''): Html {
-  return html`<section>
-    <h1>${heading}</h1>
+function search(
+  { words, language, isChosen }: Visitor,
+  { title, advice }: Words['search'],
+  typed = '',
+): Page {
+  const content = html`<section>
+    <h1>${title}</h1>
     <p class="soft">${advice}</p>
     <form action="/tracking" method="get" role="search">
-      <label for="number">Tracking number</label>
+      <label for="number">${words.trackingNumber}</label>
       <div class="row">
         <input
           id="number"
@@ -56,8 +61,10 @@ function search(heading: string, advice: string, typed = ''): Html {
           autocapitalize="characters"
           spellcheck="false"
         />
-        <button>Track</button>
+        ${isChosen && html`<input type="hidden" name="lang" value="${language}" />`}
+        <button>${words.track}</button>
       </div>
     </form>
   </section>`;
+  return { title, content };
 }

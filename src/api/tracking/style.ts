@@ -3,18 +3,19 @@ import { BASE_STYLE } from '../pages/base-style';
 export const STYLE = `${BASE_STYLE}
 body { margin: 0 auto; max-width: 42rem; padding: 1.25rem 1rem 3rem; background: var(--page);
   color: var(--ink); font: 1rem/1.5 system-ui, sans-serif; overflow-wrap: anywhere; }
-header { display: flex; flex-wrap: wrap; gap: .5rem 1rem; justify-content: space-between; }
+header { display: flex; flex-wrap: wrap; gap: 0 1rem; justify-content: space-between; }
 header > * { padding: .5rem 0; }
 section { margin-top: 1rem; padding: 1.25rem; border: 1px solid var(--line); border-radius: .75rem;
   background: var(--card); }
-h1 { margin: 0 0 .25rem; font-size: 1.75rem; line-height: 1.2; }
+h1 { margin: 0 0 .25rem; font-size: clamp(1.4rem, 6vw, 1.75rem); line-height: 1.2; }
 h2 { margin: 0 0 .75rem; font-size: 1.1rem; }
 h3 { margin: 1rem 0 .75rem; padding-top: 1rem; border-top: 1px solid var(--line); font-size: 1rem; }
 .parcel h2 span { display: block; font-size: .875rem; font-weight: 400; }
 .parcel h2 strong { color: var(--accent); font-size: 1.25rem; }
 .trouble h2 strong { color: var(--stop); }
-.expected { margin: -.5rem 0 .75rem; }
-.expected strong { display: inline-block; }
+.note { margin: .5rem 0; }
+.aside { margin: -.5rem 0 .75rem; }
+.aside > * { display: inline-block; }
 .out { display: inline-block; margin-top: .5rem; padding: .5rem 0; }
 footer { text-align: center; }
 .when { font-size: .875rem; }
@@ -29,7 +30,7 @@ dd, strong { font-weight: 600; }
   left: calc(.5rem - 1px); border-left: 2px solid var(--line); }
 .trail .reached::before { border-color: var(--accent); background: var(--accent); }
 .trail .reached:has(+ .reached)::after { border-color: var(--accent); }
-.trail .cancelled::before, .trouble .trail .reached::before { border-color: var(--stop); background: var(--stop); }
+.trail .cancelled::before, .trail .returned::before, .trouble .trail .reached::before { border-color: var(--stop); background: var(--stop); }
 .progress { margin-top: 1.5rem; }
 .progress li:not(.reached) strong { color: var(--soft); font-weight: 400; }
 @media (min-width: 36rem) {

@@ -4,6 +4,7 @@ import {
   ApiExtraModels,
   ApiOperation,
   ApiParam,
+  ApiQuery,
   ApiResponse,
   ApiTags,
   getSchemaPath,
@@ -16,43 +17,40 @@ import { isAbsent } from '../../domain/values/text';
 import { Route } from '../http/route';
 import { Problems } from '../openapi/problems';
 import { EXAMPLE_TRACKING_NUMBER, STORE_PROBLEMS } from '../orders/order-docs';
-import { Times } from '../pages/times';
 import { orderPage } from './order-page';
-import { prefersHtml, sendPage, Shop } from './page';
+import { sendPage, Shop, wantsPage } from './page';
 import { homePage, searchPage, unknownNumberPage } from './pages';
 import { toTrackingView, TrackingView } from './tracking-view';
+import { LANGUAGE_CODES, linkFor, visitorOf } from './visitor';
 
 const PAGE = { 'text/html': { schema: { type: 'string' } } };
 
 @ApiTags('Tracking')
 @Controller()
 export class TrackingController {
-  private readonly times: Times;
-
   constructor(
     private readonly queries: OrderQueries,
     private readonly shop: Shop,
-  ) {
-    this.times = new Times(shop.timeZone);
-  }
+  ) {}
 
   @Get()
   @Route({ access: 'public', isPage: true })
   @ApiExcludeEndpoint()
   home(@Res() reply: FastifyReply): void {
-    sendPage(reply, (this.shop.name ?? this.shop.url) ? searchPage() : homePage());
+    sendPage(reply, (this.shop.name ?? this.shop.url) ? searchPage : homePage);
   }
 
   @Get('tracking')
   @Route({ access: 'public', isPage: true })
   @ApiExcludeEndpoint()
   search(@Query('number') typed: unknown, @Res() reply: FastifyReply): void {
-    if (isAbsent(typed)) return sendPage(reply, searchPage());
+    if (isAbsent(typed)) return sendPage(reply, searchPage);
     try {
-      void reply.redirect(`/tracking/${parseTypedNumber(typed)}`, 303);
+      const path = `/tracking/${parseTypedNumber(typed)}`;
+      void reply.redirect(linkFor(visitorOf(reply.request), path), 303);
     } catch (error) {
       if (!(error instanceof InvalidValue)) throw error;
-      sendPage(reply.status(404), unknownNumberPage(String(typed)));
+      sendPage(reply.status(404), (visitor) => unknownNumberPage(visitor, String(typed)));
     }
   }
 
@@ -60,13 +58,21 @@ export class TrackingController {
   @Route({ access: 'public', isPage: true, isRateLimited: true })
   @ApiOperation({
     summary: 'Track an order',
-    description: 'JSON, or a page for a browser. It shows no id, customer, address, item or price.',
+    description:
+      'JSON, or a page for a browser. It shows no id, customer, address, item or price. ' +
+      "In scans, the order's own names and street lines are masked.",
   })
   @ApiParam({
     name: 'trackingNumber',
     description:
       'Spaces, letter case and a leading # do not matter, nor do the hyphens of a generated one.',
     example: EXAMPLE_TRACKING_NUMBER,
+  })
+  @ApiQuery({
+    name: 'lang',
+    required: false,
+    description: "The page's language. Without it, the browser's, or else English.",
+    enum: LANGUAGE_CODES,
   })
   @ApiExtraModels(TrackingView)
   @ApiResponse({
@@ -82,15 +88,15 @@ export class TrackingController {
     @Param('trackingNumber') typed: string,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    const wantsPage = prefersHtml(reply.request);
+    const asPage = wantsPage(reply);
     try {
       const number = inField('trackingNumber', () => parseTypedNumber(typed));
-      const tracking = toTrackingView(await this.queries.track(number));
-      if (wantsPage) sendPage(reply, orderPage(tracking, this.times));
-      else void reply.send(tracking);
+      const order = await this.queries.track(number);
+      if (asPage) sendPage(reply, (visitor) => orderPage(visitor, order));
+      else void reply.send(toTrackingView(order));
     } catch (error) {
-      if (!wantsPage || !(error instanceof NotFound || error instanceof InvalidValue)) throw error;
-      sendPage(reply.status(404), unknownNumberPage(typed));
+      if (!asPage || !(error instanceof NotFound || error instanceof InvalidValue)) throw error;
+      sendPage(reply.status(404), (visitor) => unknownNumberPage(visitor, typed));
     }
   }
 }

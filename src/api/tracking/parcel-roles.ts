@@ -1,0 +1,67 @@
+import { linesOf } from '../../domain/order/fulfilment/packing';
+import { holdsItsItems, type Shipment } from '../../domain/order/fulfilment/shipment';
+import type { OrderState } from '../../domain/order/order-state';
+
+const DAY_MS = 24 * 60 * 60 * 1000;
+
+/** What a parcel is to the customer. */
+export interface Role {
+  /** A `voided` label never left. An `earlier` parcel was cancelled, or nothing in it is still owed. */
+  readonly kind: 'current' | 'earlier' | 'voided';
+  /** The indexes of the parcels whose goods it sends again. */
+  readonly replaces: readonly number[];
+}
+
+/** One for each parcel. A parcel replaces another where the order has too few units to fill both. */
+export function rolesOf({ shipments, items }: OrderState): Role[] {
+  const ordered = new Map<string, number>(items.map(({ id, quantity }) => [id, quantity]));
+  const neverSent = new Map(ordered);
+  /** By index, the units of each item that came back and have not left again. */
+  const owed = new Map<number, Map<string, number>>();
+
+  const replaced = shipments.map((shipment, index) => {
+    if (isVoided(shipment)) return [];
+    const lines = linesOf(shipment, items);
+    const sources = new Set<number>();
+    for (const { itemId, quantity } of lines) {
+      let wanted = quantity - take(neverSent, itemId, quantity);
+      for (const [source, units] of owed) {
+        const taken = take(units, itemId, wanted);
+        if (taken > 0) sources.add(source);
+        wanted -= taken;
+      }
+    }
+    if (!holdsItsItems(shipment)) {
+      const units = lines.map(
+        ({ itemId, quantity }) => [itemId, Math.min(quantity, ordered.get(itemId) ?? 0)] as const,
+      );
+      owed.set(index, new Map(units));
+    }
+    return [...sources].filter((source) => couldReplace(shipment, shipments[source]!));
+  });
+
+  return shipments.map((shipment, index) => {
+    const units = [...(owed.get(index)?.values() ?? [])];
+    const isSettled = units.length > 0 && units.every((left) => left === 0);
+    const isEarlier = isSettled || shipment.status === 'cancelled';
+    const kind = isVoided(shipment) ? 'voided' : isEarlier ? 'earlier' : 'current';
+    return { kind, replaces: replaced[index]! };
+  });
+}
+
+function isVoided({ status, checkpoints }: Shipment): boolean {
+  return status === 'cancelled' && checkpoints.every((scan) => scan.status === 'pre_transit');
+}
+
+/** Cancelling what came back also leaves too few units. A day's grace covers local times. */
+function couldReplace({ shippedAt }: Shipment, { checkpoints }: Shipment): boolean {
+  const back = checkpoints.find(({ status }) => status === 'returned');
+  return !back || Date.parse(shippedAt) > Date.parse(back.occurredAt) - DAY_MS;
+}
+
+/** Takes as many as there are, and says how many that was. */
+function take(units: Map<string, number>, itemId: string, wanted: number): number {
+  const there = units.get(itemId) ?? 0;
+  if (there > 0) units.set(itemId, Math.max(0, there - wanted));
+  return Math.min(there, wanted);
+}
