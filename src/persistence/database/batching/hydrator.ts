@@ -31,14 +31,18 @@ export function hydrator(
   };
 }
 
-/** Objects that hold null at each path. V8 makes a literal many times as fast as it makes a copy. */
+/** Objects that hold null at each path. Copying one is several times as fast as filling one. */
 function blanksOf(paths: readonly Path[]): () => Values {
-  const blank: Values = {};
-  for (const path of paths) {
-    let owner = blank;
-    for (const name of path.slice(0, -1)) owner = (owner[name] ??= {}) as Values;
-    owner[path.at(-1)!] = null;
-  }
-  // eslint-disable-next-line @typescript-eslint/no-implied-eval -- it holds only an entity's property names
-  return new Function(`return ${JSON.stringify(blank)}`) as () => Values;
+  const blank: Values = Object.fromEntries(paths.map(([name]) => [name!, null]));
+  const embedded = Object.keys(blank).flatMap((name) => {
+    const inner = paths.filter((path) => path[0] === name && path.length > 1);
+    return inner.length > 0
+      ? [{ name, blankOf: blanksOf(inner.map((path) => path.slice(1))) }]
+      : [];
+  });
+  return () => {
+    const copy = { ...blank };
+    for (const { name, blankOf } of embedded) copy[name] = blankOf();
+    return copy;
+  };
 }
