@@ -5,7 +5,7 @@ import { pino } from 'pino';
 import { Order } from '../../dist/domain/order/order.js';
 import { readSettings } from '../../dist/infrastructure/config/settings.js';
 import { AppModule } from '../../dist/app.module.js';
-import { OrderRepository } from '../../dist/application/ports/order-ports.js';
+import { OrderStore } from '../../dist/application/ports/order-ports.js';
 import { ORDER } from './load.mjs';
 
 // The product's own Nest, not the copy that the peers install beside this file.
@@ -25,7 +25,7 @@ export async function seed(env, count) {
     logger: false,
     abortOnError: false,
   });
-  const repository = app.get(OrderRepository);
+  const orders = app.get(OrderStore);
   const customers = count / ORDERS_PER_CUSTOMER;
   const sample = [];
   for (let done = 0; done < count; done += BATCH) {
@@ -34,7 +34,7 @@ export async function seed(env, count) {
       const order = Order.create({ ...ORDER, customerId: `c${Math.floor(n / 2) % customers}` });
       if (n % 2 === 0) order.confirm();
       if (Math.random() < SAMPLE / count) sample.push({ id: order.id, ...order.state });
-      return repository.save(order, { caller: null, requestId: null });
+      return orders.create(order);
     });
     await Promise.all(saves);
   }

@@ -1,5 +1,5 @@
 // Preloaded into the product, this leaves the same build with no entries to make, store or number.
-const { orders } = require('../../dist/infrastructure/orders/order-registration.js');
+const { orderType } = require('../../dist/infrastructure/orders/order-type.js');
 
-if (!orders.changeOf) throw new Error('The registration no longer has the entry to take away.');
-delete orders.changeOf;
+if (!orderType.changeOf) throw new Error('The definition no longer has the entry to take away.');
+delete orderType.changeOf;

@@ -1,23 +1,29 @@
 import { type DynamicModule, Module, type Provider } from '@nestjs/common';
-import { OrderCatalog, OrderErasures } from '../application/ports/order-ports';
+import {
+  OrderCatalog,
+  OrderHistory,
+  OrderRepository,
+  OrderStore,
+} from '../application/ports/order-ports';
 import { Receipts } from '../kernel';
 import { Database } from '../persistence/database/database';
 import { ErasureModule } from '../persistence/erasure/erasure.module';
-import { PromptErasures } from '../persistence/erasure/prompt-erasures';
 import { HealthModule } from '../persistence/health/health.module';
+import { Aggregates } from '../persistence/mapping/aggregate-registration';
+import type { AggregateType } from '../persistence/mapping/aggregate-type';
 import {
-  type AggregateRegistration,
-  Aggregates,
-} from '../persistence/mapping/aggregate-registration';
-import { OrderRows } from './orders/order-rows';
-import { SqlOrderCatalog } from './orders/sql-order-catalog';
-import { historyProvider } from '../persistence/repositories/history.provider';
-import { repositoryProvider } from '../persistence/repositories/repository.provider';
+  repositoryProvider,
+  repositoryToken,
+} from '../persistence/repositories/repository.provider';
+import { storeProvider } from '../persistence/repositories/store.provider';
 import { ActiveSetup } from '../persistence/switching/active-setup';
 import { Follower } from '../persistence/switching/follower';
 import { Serving } from '../persistence/switching/serving';
 import { SwitchingModule } from '../persistence/switching/switching.module';
 import { SqlReceipts } from '../persistence/sync/receipts';
+import { OrderRows } from './orders/order-rows';
+import { orderType } from './orders/order-type';
+import { SqlOrderCatalog } from './orders/sql-order-catalog';
 
 const catalogProvider: Provider = {
   provide: OrderCatalog,
@@ -38,13 +44,19 @@ const receiptsProvider: Provider = {
 /** Binds the application's ports. No other layer learns which mode is on. */
 @Module({})
 export class PersistenceModule {
-  static forRoot(aggregates: readonly AggregateRegistration[]): DynamicModule {
+  static forRoot(aggregates: readonly AggregateType[]): DynamicModule {
     const ports = [
       ...aggregates.map(repositoryProvider),
-      ...aggregates.map(historyProvider),
+      ...aggregates.map(storeProvider),
       catalogProvider,
       receiptsProvider,
-      { provide: OrderErasures, useClass: PromptErasures },
+      { provide: OrderStore, useExisting: orderType.token },
+      { provide: OrderRepository, useExisting: repositoryToken(orderType) },
+      {
+        provide: OrderHistory,
+        inject: [OrderStore],
+        useFactory: (orders: OrderStore) => ({ read: orders.history.bind(orders) }),
+      },
     ];
     return {
       module: PersistenceModule,

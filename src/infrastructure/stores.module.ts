@@ -1,20 +1,20 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import type { Logger } from 'pino';
+import { DatabaseModule } from '../persistence/database/database.module';
+import { EVENT_STORE_MIGRATIONS } from '../persistence/database/migrations';
+import { EventStoreModule } from '../persistence/event-store/event-store.module';
+import type { AggregateType } from '../persistence/mapping/aggregate-type';
+import { MappingModule } from '../persistence/mapping/mapping.module';
 import { schemaWith } from './aggregates';
 import { ConfigModule } from './config/config.module';
 import type { Settings } from './config/settings';
-import { DatabaseModule } from '../persistence/database/database.module';
-import { EVENT_STORE_MIGRATIONS } from '../persistence/database/migrations';
 import { EVENT_STORE_ENTITIES } from './entities';
-import { EventStoreModule } from '../persistence/event-store/event-store.module';
 import { LoggingModule } from './logging/logging.module';
-import type { AggregateRegistration } from '../persistence/mapping/aggregate-registration';
-import { MappingModule } from '../persistence/mapping/mapping.module';
 
 export interface StoresOptions {
   readonly settings: Settings;
   readonly log: Logger;
-  readonly aggregates: readonly AggregateRegistration[];
+  readonly aggregates: readonly AggregateType[];
   /** Without it, nothing is created or changed. */
   readonly migrate: boolean;
 }

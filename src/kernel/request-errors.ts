@@ -1,8 +1,8 @@
 export class PreconditionFailed extends Error {
   override readonly name = 'PreconditionFailed';
 
-  constructor(currentVersion: number) {
-    super(`The order is at version ${currentVersion}. Read it again, then decide anew.`);
+  constructor(name: string, currentVersion: number) {
+    super(`The ${name} is at version ${currentVersion}. Read it again, then decide anew.`);
   }
 }
 

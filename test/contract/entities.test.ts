@@ -10,16 +10,17 @@ import { inspect, promisify } from 'node:util';
 import { MoreThan } from 'typeorm';
 import { ConfigModule } from '../../src/infrastructure/config/config.module';
 import { readSettings } from '../../src/infrastructure/config/settings';
+import { ENTITIES } from '../../src/infrastructure/entities';
+import { toMemento } from '../../src/infrastructure/orders/order-mapping';
+import { OrderRows } from '../../src/infrastructure/orders/order-rows';
+import { orderType } from '../../src/infrastructure/orders/order-type';
+import { OrderEntity } from '../../src/infrastructure/orders/order.entity';
 import { Database } from '../../src/persistence/database/database';
 import { DatabaseModule } from '../../src/persistence/database/database.module';
 import { MIGRATIONS } from '../../src/persistence/database/migrations';
-import { ENTITIES } from '../../src/infrastructure/entities';
 import { EventEntity } from '../../src/persistence/event-store/sql/event.entity';
 import { SqlEventStore } from '../../src/persistence/event-store/sql/sql-event-store';
 import { InstanceRegistry } from '../../src/persistence/instances/instance-registry';
-import { toMemento } from '../../src/infrastructure/orders/order-mapping';
-import { OrderRows } from '../../src/infrastructure/orders/order-rows';
-import { OrderEntity } from '../../src/infrastructure/orders/order.entity';
 import { FeedPositionEntity } from '../../src/persistence/sync/feed-position.entity';
 import { useDatabases } from '../support/databases';
 import { useFreshStores } from '../support/in-process';
@@ -56,7 +57,10 @@ function applicationOn(env, options = {}) {
 }
 
 async function store(database, order) {
-  await database.commit(order.id, new OrderRows(database).writes(undefined, order.memento));
+  await database.commit(
+    order.id,
+    new OrderRows(database, orderType).writes(undefined, order.memento),
+  );
   return order;
 }
 
@@ -109,7 +113,7 @@ for (const engine of ENGINES) {
       expect(await events.find()).toMatchObject([{ ...event, seq: 1 }]);
 
       await orders.save({ ...found[0], confirmedAt: '2026-02-03T04:05:06.789Z', isDeleted: true });
-      expect((await new OrderRows(database).load(id)).state).toMatchObject({
+      expect((await new OrderRows(database, orderType).load(id)).state).toMatchObject({
         isDeleted: true,
         timeline: expect.arrayContaining([{ status: 'confirmed', at: '2026-02-03T04:05:06.789Z' }]),
       });
@@ -225,7 +229,7 @@ for (const engine of ENGINES.filter((engine) => engine !== 'mssql')) {
       const { dataSource, Migration } = await generate(url, 'Nullable', change);
       const migrated = await open(url, { migrations: [...MIGRATIONS, Migration] });
 
-      expect(await new OrderRows(migrated).load(order.id)).toEqual(order.memento);
+      expect(await new OrderRows(migrated, orderType).load(order.id)).toEqual(order.memento);
       expect(await typeorm(url, dataSource, 'schema:log')).toMatch(/Your schema is up to date/);
       await expect(migrated.dataSource.query('DELETE FROM orders')).rejects.toThrow(/foreign key/i);
       if (engine === 'sqlite') {

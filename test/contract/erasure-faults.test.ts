@@ -48,9 +48,9 @@ describeEach(LAYOUTS)('on %s', (layout) => {
     let early;
     await withErasureDue(
       env,
-      async ({ order, history, orders, scrubber }) => {
+      async ({ order, store, orders, scrubber }) => {
         expect(await markersInStores(stores)).not.toEqual([]);
-        expect(markersIn(await history.read(order, 0, 100))).toEqual([]);
+        expect(markersIn(await store.history(order, 0, 100))).toEqual([]);
         const invocation = { settings: readSettings(env), log: recordingLogger().log };
         const lines = [];
         await inContext(invocation, async (context) => {
@@ -110,13 +110,13 @@ describeEach(LAYOUTS.filter((layout) => /grpc|eventstore/.test(layout)))(
           await repository.save(order, NOBODY);
         }
       };
-      const cutShort = async ({ order, repository, history, orders, scrubber }) => {
+      const cutShort = async ({ order, repository, store, orders, scrubber }) => {
         const expectWhole = async () => {
           expect((await repository.load(order.id)).memento).toEqual(order.memento);
           expect((await orders.streams.head(order.id)).version).toBe(order.version);
           const events = [];
           for (let page; page?.hasMore !== false; events.push(...page.events))
-            page = await history.read(order, events.length, 5000);
+            page = await store.history(order, events.length, 5000);
           expect(events).toHaveLength(order.version + 1);
         };
         const { append } = Appends.prototype;

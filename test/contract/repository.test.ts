@@ -1,13 +1,14 @@
 import fc from 'fast-check';
 import { randomUUID } from 'node:crypto';
 import { Order } from '../../src/domain/order/order';
-import { TAIL_EVENTS } from '../../src/persistence/event-store/eventstoredb/event-store-db';
 import { AGGREGATES } from '../../src/infrastructure/aggregates';
+import { TAIL_EVENTS } from '../../src/persistence/event-store/eventstoredb/event-store-db';
+import { repositoryToken } from '../../src/persistence/repositories/repository.provider';
 import { ADDRESS, MUG } from '../support/client';
 import { eventually } from '../support/eventually';
 import { newOrder, NOBODY, openStorage } from '../support/storage';
 import { ARRANGEMENTS, createStores } from '../support/stores';
-import { Tally, tallies as registration } from '../support/tally';
+import { tallies as registration, Tally } from '../support/tally';
 
 const CONFLICT = { name: 'WriteConflict' };
 
@@ -198,7 +199,7 @@ describe.each(ARRANGEMENTS)('repository: $mode on $layout', ({ layout, mode }) =
         const expectLoaded = async () =>
           expect((await repository.load(order.id)).memento).toEqual(live);
         if (mode === 'state') return expectLoaded();
-        expect((await storage.history.read(order, 0, 1000)).events).toEqual(
+        expect((await storage.store.history(order, 0, 1000)).events).toEqual(
           events.map((e) => ({ ...e, ...NOBODY })),
         );
         expect((await sides.streams.load(order.id)).aggregate.memento).toEqual(live);
@@ -228,24 +229,26 @@ describe.each(ARRANGEMENTS)('repository: $mode on $layout', ({ layout, mode }) =
         }
         await saved(order);
       }
-      const first = await storage.history.read(order, 0, 1000);
-      const second = await storage.history.read(order, first.events.length, 1000);
+      const first = await storage.store.history(order, 0, 1000);
+      const second = await storage.store.history(order, first.events.length, 1000);
       expect([first.hasMore, second.hasMore]).toEqual([true, false]);
       expect([...first.events, ...second.events].map(({ version }) => version)).toEqual([
         ...Array(order.version + 1).keys(),
       ]);
-      expect(await storage.history.read(order, order.version - 1, 1)).toMatchObject({
+      expect(await storage.store.history(order, order.version - 1, 1)).toMatchObject({
         hasMore: true,
       });
-      expect(await storage.history.read(order, order.version, 1)).toMatchObject({ hasMore: false });
+      expect(await storage.store.history(order, order.version, 1)).toMatchObject({
+        hasMore: false,
+      });
     });
 
   describe('a second aggregate', () => {
     let tallies;
     beforeAll(() => {
       tallies = {
-        repository: storage.app.get(registration.repository),
-        history: storage.app.get(registration.history),
+        repository: storage.app.get(repositoryToken(registration)),
+        store: storage.app.get(registration.token),
       };
     });
 
@@ -260,7 +263,7 @@ describe.each(ARRANGEMENTS)('repository: $mode on $layout', ({ layout, mode }) =
       await expect(tallies.repository.save(stale, NOBODY)).rejects.toMatchObject(CONFLICT);
       expect((await tallies.repository.load(tally.id)).state.total).toBe(5);
       if (mode !== 'state')
-        expect((await tallies.history.read(fresh, 0, 9)).events).toMatchObject([
+        expect((await tallies.store.history(fresh, 0, 9)).events).toMatchObject([
           { data: { amount: 2 } },
           { data: { amount: 3 } },
         ]);

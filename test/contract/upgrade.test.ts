@@ -62,7 +62,7 @@ for (const engine of databaseLayouts()) {
     for (const statement of statements) await old.dataSource.query(statement);
     await old.close();
 
-    const migrated = await new OrderRows(await open(url)).load(id);
+    const migrated = await new OrderRows(await open(url), orderType).load(id);
     const codec = new EventCodec(orderType);
     expect(migrated).toEqual(
       Order.fromEvents(

@@ -1,9 +1,10 @@
 import { Webhook } from 'standardwebhooks';
-import { OrderRepository } from '../../src/application/ports/order-ports';
 import { webhooks } from '../../src/cli/webhooks';
+import { orderType } from '../../src/infrastructure/orders/order-type';
+import { DeliveryQueue } from '../../src/infrastructure/webhooks/delivery-queue';
 import { daysAgo } from '../../src/persistence/changes/feed-upkeep';
 import { Database } from '../../src/persistence/database/database';
-import { DeliveryQueue } from '../../src/infrastructure/webhooks/delivery-queue';
+import { repositoryToken } from '../../src/persistence/repositories/repository.provider';
 import { follow, told, versionsByOrder } from '../support/changes';
 import { MUG } from '../support/client';
 import { invoke } from '../support/commands';
@@ -122,7 +123,7 @@ describeEach(LAYOUTS.filter((layout) => !layout.includes('+')))('webhooks on %s'
   });
 
   test('an endpoint that was down gets a backlog larger than what is held in memory', async () => {
-    const repository = service.app.get(OrderRepository);
+    const repository = service.app.get(repositoryToken(orderType));
     const orders = Array.from({ length: 300 }, () => newOrder());
     shop.answer = (response) => response.destroy();
     shop.calls.length = 0;

@@ -3,8 +3,10 @@ import { AppModule } from '../../src/app.module';
 import { OrderQueries } from '../../src/application/order-queries';
 import { OrderRepository } from '../../src/application/ports/order-ports';
 import { readSettings } from '../../src/infrastructure/config/settings';
+import { orderType } from '../../src/infrastructure/orders/order-type';
 import { DualWriteRepository } from '../../src/persistence/repositories/dual-write-repository';
 import { EventSourcedRepository } from '../../src/persistence/repositories/event-sourced-repository';
+import { repositoryToken } from '../../src/persistence/repositories/repository.provider';
 import { StateRepository } from '../../src/persistence/repositories/state-repository';
 import { recordingLogger, useFreshStores } from '../support/in-process';
 import { newOrder } from '../support/storage';
@@ -26,7 +28,7 @@ test.each([
   async (mode, Repository) => {
     const { builder, database } = await moduleUnder(mode);
     const app = await builder.compile();
-    expect(app.get(OrderRepository)).toBeInstanceOf(Repository);
+    expect(app.get(repositoryToken(orderType))).toBeInstanceOf(Repository);
     const instances = () => database.sql('SELECT id FROM instances');
     expect(await instances()).toHaveLength(0);
     await app.init();

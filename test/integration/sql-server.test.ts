@@ -1,7 +1,8 @@
 import { Connection } from 'tedious';
-import { LeaseEntity } from '../../src/persistence/instances/lease.entity';
-import { updater } from '../../src/persistence/database/operation';
 import { OrderRows } from '../../src/infrastructure/orders/order-rows';
+import { orderType } from '../../src/infrastructure/orders/order-type';
+import { updater } from '../../src/persistence/database/operation';
+import { LeaseEntity } from '../../src/persistence/instances/lease.entity';
 import { MUG } from '../support/client';
 import { useDatabases } from '../support/databases';
 import { useFreshStores } from '../support/in-process';
@@ -16,7 +17,7 @@ const fresh = useFreshStores();
 
   test('batches of any size and mix make a handful of statements, which seek', async () => {
     const database = await open((await fresh('mssql')).database.url);
-    const rows = new OrderRows(database);
+    const rows = new OrderRows(database, orderType);
     const sent = jest.spyOn(Connection.prototype, 'execute');
     for (let size = 1; size <= 6; size++) {
       const change = async (_, n) => {

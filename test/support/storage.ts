@@ -1,12 +1,13 @@
 import { Test } from '@nestjs/testing';
 import { AppModule } from '../../src/app.module';
-import { OrderHistory, OrderRepository } from '../../src/application/ports/order-ports';
-import { Receipts } from '../../src/kernel';
+import { OrderStore } from '../../src/application/ports/order-ports';
 import { Order } from '../../src/domain/order/order';
 import { AGGREGATES } from '../../src/infrastructure/aggregates';
 import { readSettings } from '../../src/infrastructure/config/settings';
-import { Database } from '../../src/persistence/database/database';
 import { orderType } from '../../src/infrastructure/orders/order-type';
+import { Receipts } from '../../src/kernel';
+import { Database } from '../../src/persistence/database/database';
+import { repositoryToken } from '../../src/persistence/repositories/repository.provider';
 import { ActiveSetup } from '../../src/persistence/switching/active-setup';
 import { Serving } from '../../src/persistence/switching/serving';
 import { Startup } from '../../src/persistence/switching/startup';
@@ -31,7 +32,7 @@ export async function openStorage(env, aggregates = AGGREGATES) {
     .compile();
   const setup = app.get(ActiveSetup);
   const close = async () => {
-    for (const { type } of aggregates) await setup.syncOf(type).relay.idle();
+    for (const type of aggregates) await setup.syncOf(type).relay.idle();
     await app.close();
   };
   await app
@@ -41,8 +42,8 @@ export async function openStorage(env, aggregates = AGGREGATES) {
   return {
     app,
     close,
-    repository: app.get(OrderRepository),
-    history: app.get(OrderHistory),
+    repository: app.get(repositoryToken(orderType)),
+    store: app.get(OrderStore),
     receipts: app.get(Receipts),
     database: app.get(Database),
     eventStore: setup.eventStore,

@@ -1,5 +1,5 @@
-import { z } from 'zod';
 import { Column, Entity, PrimaryColumn } from 'typeorm';
+import { z } from 'zod';
 import {
   AggregateRoot,
   blankMemento,
@@ -9,13 +9,11 @@ import {
   type Stamped,
   type TypeOf,
 } from '../../src/kernel';
-import { snapshotVersionOf } from '../../src/persistence/mapping/snapshot-codec';
-import type { AggregateType } from '../../src/persistence/mapping/aggregate-type';
 import type { Database } from '../../src/persistence/database/database';
 import { type Ddl, SqlMigration } from '../../src/persistence/database/migrations/ddl';
 import { inserter, updater, type Write } from '../../src/persistence/database/operation';
-import type { AggregateRegistration } from '../../src/persistence/mapping/aggregate-registration';
 import { AggregateRows } from '../../src/persistence/mapping/aggregate-rows';
+import { defineAggregate } from '../../src/persistence/mapping/define-aggregate';
 
 // A second aggregate, whole: the domain, the stored form of its events, and its rows.
 
@@ -43,22 +41,6 @@ export class Tally extends AggregateRoot<TallyState, TallyEvent> {
     this.raise({ type: 'Counted', data: { amount } });
   }
 }
-
-export const tallyType: AggregateType<Tally> = {
-  category: 'tally',
-  events: TALLY_EVENTS,
-  upcasters: {
-    // Schema version 1 counted dozens, and version 2 had the amount as text.
-    Counted: [
-      ({ dozens }) => ({ amount: String(Number(dozens) * 12) }),
-      ({ amount }) => ({ amount: Number(amount) }),
-    ],
-  },
-  importEvent: 'TallyImported',
-  snapshotVersion: snapshotVersionOf(TALLY_EVENTS, 1),
-  fromEvents: (id, events) => Tally.fromEvents(id, events),
-  fromMemento: (memento, since) => new Tally(memento, since),
-};
 
 @Entity('tallies')
 export class TallyEntity {
@@ -108,10 +90,18 @@ export class TallyRows extends AggregateRows<Memento<TallyState>> {
   }
 }
 
-export const tallies: AggregateRegistration<Tally> = {
-  type: tallyType,
-  Rows: TallyRows,
-  schema: { entities: [TallyEntity], migrations: [CreateTallies1900000000000] },
-  repository: 'TallyRepository',
-  history: 'TallyHistory',
-};
+export const tallies = defineAggregate({
+  name: 'tally',
+  aggregate: Tally,
+  initialState: { total: 0, isDeleted: false },
+  events: TALLY_EVENTS,
+  importEvent: 'TallyImported',
+  upcasters: {
+    // Schema version 1 counted dozens, and version 2 had the amount as text.
+    Counted: [
+      ({ dozens }) => ({ amount: String(Number(dozens) * 12) }),
+      ({ amount }) => ({ amount: Number(amount) }),
+    ],
+  },
+  rows: { Rows: TallyRows, entities: [TallyEntity], migrations: [CreateTallies1900000000000] },
+});

@@ -1,8 +1,8 @@
-import { checkSize } from '../../src/application/order-size';
 import { Order } from '../../src/domain/order/order';
-import { encodeEvent } from '../../src/persistence/event-store/eventstoredb/event-encoding';
-import { EventCodec } from '../../src/persistence/mapping/event-codec';
 import { orderType } from '../../src/infrastructure/orders/order-type';
+import { encodeEvent } from '../../src/persistence/event-store/eventstoredb/event-encoding';
+import { checkStorable } from '../../src/persistence/mapping/check-storable';
+import { EventCodec } from '../../src/persistence/mapping/event-codec';
 import { MUG } from '../support/client';
 import { largestOrder } from '../support/largest-order';
 import { newOrder, NOBODY } from '../support/storage';
@@ -16,7 +16,7 @@ const importBytes = (order) => Buffer.byteLength(JSON.stringify(codec.encodeImpo
 function changed(stored, decide) {
   const order = Order.fromMemento(stored.memento);
   decide(order);
-  checkSize(order, stored.state, NOBODY);
+  checkStorable(orderType, order, stored.memento, NOBODY);
   return order;
 }
 
@@ -58,7 +58,7 @@ test.each([1, 36, 128])(
   (length) => {
     const origin = { caller: 'shop', requestId: 'r'.repeat(length) };
     const order = newOrder();
-    const check = () => checkSize(order, order.state, origin);
+    const check = () => checkStorable(orderType, order, order.memento, origin);
     const addItem = () => order.addItem({ ...MUG, productName: 'x'.repeat(400) });
     let bytes = 0;
     let counted = 0;

@@ -1,4 +1,4 @@
-import type { ChangeCursor } from '../../application/ports/change-feed';
+import type { ChangeCursor } from '../../kernel';
 import { Field } from '../input/fields';
 import { parseId, wholeNumber } from '../input/parameters';
 import { decode, encode } from '../orders/cursors';

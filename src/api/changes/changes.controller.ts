@@ -1,7 +1,8 @@
 import { Controller, Get, Query, Req } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
-import { ChangeFeed } from '../../application/ports/change-feed';
+import type { Change } from '../../application/ports/change-feed';
+import { ChangeFeed } from '../../kernel';
 import { Route } from '../http/route';
 import { ifGiven } from '../input/parameters';
 import { Validated } from '../input/validation.pipe';
@@ -12,7 +13,7 @@ import { ChangePageView } from './change-view';
 @ApiTags('Changes')
 @Controller('changes')
 export class ChangesController {
-  constructor(private readonly feed: ChangeFeed) {}
+  constructor(private readonly feed: ChangeFeed<Change>) {}
 
   @Get()
   @Route({ access: 'read', mayWait: true })

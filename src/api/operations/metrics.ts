@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
-import { OrderCommands } from '../../application/order-commands';
-import { StoreHealth } from '../../kernel';
+import { OrderStore } from '../../application/ports/order-ports';
 import { WebhookHealth } from '../../application/ports/webhook-health';
+import { StoreHealth } from '../../kernel';
 import { webhookGauges } from './webhook-metrics';
 
 @Injectable()
@@ -30,7 +30,7 @@ export class Metrics {
   readonly #readWebhooks: () => Promise<void>;
 
   constructor(
-    private readonly commands: OrderCommands,
+    private readonly orders: OrderStore,
     private readonly health: StoreHealth,
     webhooks: WebhookHealth,
   ) {
@@ -57,7 +57,7 @@ export class Metrics {
     this.#backlogAge.set(backlog ? (backlog.oldestAgeSeconds ?? 0) : NaN);
     this.#blocked.set(backlog?.blockedStreams ?? NaN);
     this.#conflicts.reset();
-    this.#conflicts.inc(this.commands.conflicts);
+    this.#conflicts.inc(this.orders.conflicts);
     return this.#registry.metrics();
   }
 

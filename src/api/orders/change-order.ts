@@ -1,6 +1,7 @@
 import type { FastifyReply } from 'fastify';
-import type { OrderCommands, Outcome } from '../../application/order-commands';
+import type { OrderCommands } from '../../application/order-commands';
 import type { Order } from '../../domain/order/order';
+import type { Outcome } from '../../kernel';
 import { parseId } from '../input/parameters';
 import { Validated } from '../input/validation.pipe';
 import { commandFrom } from './command-from';
@@ -19,7 +20,7 @@ export async function changeOrder(
   answer(reply, await commands.change(id, commandFrom(request, body), decide));
 }
 
-export function answer(reply: FastifyReply, { order, replayed }: Outcome): void {
+export function answer(reply: FastifyReply, { aggregate: order, replayed }: Outcome<Order>): void {
   if (replayed) reply.header('idempotent-replayed', 'true');
   reply.header('etag', etagOf(order.version));
   void reply.send(reply.statusCode === 204 ? undefined : toOrderView(order.memento));

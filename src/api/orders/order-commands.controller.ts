@@ -29,7 +29,7 @@ export class OrderCommandsController {
   @CreatesOrder()
   async createOrder(@Body(Validated) body: OrderBody, @Res() reply: FastifyReply): Promise<void> {
     const outcome = await this.commands.create(body, commandFrom(reply.request, body));
-    answer(reply.header('location', `/orders/${outcome.order.id}`), outcome);
+    answer(reply.header('location', `/orders/${outcome.aggregate.id}`), outcome);
   }
 
   @Patch(':id')

@@ -59,7 +59,7 @@ export class OrderQueriesController {
     const { headers } = reply.request;
     const [mustMatch, isCached] = [ifMatch(headers), ifNoneMatch(headers)];
     const { memento, version } = await this.#read(parseId('id', id), query);
-    if (mustMatch?.(version) === false) throw new PreconditionFailed(version);
+    if (mustMatch?.(version) === false) throw new PreconditionFailed('order', version);
     reply.header('etag', etagOf(version));
     void (isCached?.(version) ? reply.status(304).send() : reply.send(toOrderView(memento)));
   }

@@ -1,8 +1,7 @@
 import type { Order } from '../../domain/order/order';
-import type { OrderEvent } from '../../domain/order/order-events';
 import type { OrderStatus } from '../../domain/order/order-state';
 import type { TrackingNumber } from '../../domain/order/tracking-number';
-import type { History, Repository } from '../../kernel';
+import { AggregateStore, type Repository } from '../../kernel';
 
 // Abstract classes, because Nest's injection needs a token that exists at run time.
 
@@ -11,9 +10,11 @@ export abstract class OrderRepository implements Repository<Order> {
   abstract save: Repository<Order>['save'];
 }
 
-export abstract class OrderHistory implements History<OrderEvent> {
-  abstract read: History<OrderEvent>['read'];
+export abstract class OrderHistory {
+  abstract read: OrderStore['history'];
 }
+
+export abstract class OrderStore extends AggregateStore<Order> {}
 
 /** An order's place in lists: newest first, and by tracking number within one millisecond. */
 export interface ListPosition {
@@ -59,9 +60,4 @@ export abstract class OrderCatalog {
     clues: readonly Clue[],
     limit: number,
   ): Promise<OrderPage>;
-}
-
-export abstract class OrderErasures {
-  /** Clears an erased order's past from the stores. What cannot be done now is done later. */
-  abstract finish(id: string): Promise<void>;
 }

@@ -1,6 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
-import { AggregateRoot, blankMemento, inField } from '../../kernel';
-import type { Handlers, Memento, Stamped } from '../../kernel';
+import {
+  AggregateRoot,
+  blankMemento,
+  type Handlers,
+  impersonalData,
+  inField,
+  type Memento,
+  type Stamped,
+} from '../../kernel';
 import { type AddressInput, parseAddress } from '../values/address';
 import type { Currency } from '../values/currency';
 import { changesTo, type Input, parseEach } from '../values/fields';
@@ -19,7 +26,7 @@ import { allow, mustExist, OrderRuleViolation } from './order-errors';
 import type { OrderEvent } from './order-events';
 import { type OrderInput, parseCreation } from './order-input';
 import { BEFORE_CREATION, type OrderState, withStatus } from './order-state';
-import { erased, impersonalData } from './personal-data';
+import { erased, PERSONAL } from './personal-data';
 import { orderIdFor } from './tracking-number';
 
 /**
@@ -30,7 +37,7 @@ import { orderIdFor } from './tracking-number';
  * or refuse it, and its `events`, with their handlers and what is personal in them.
  */
 export class Order extends AggregateRoot<OrderState, OrderEvent> {
-  private constructor(origin: Memento<OrderState>, history?: readonly Stamped<OrderEvent>[]) {
+  constructor(origin: Memento<OrderState>, history?: readonly Stamped<OrderEvent>[]) {
     super(Order.#handlers, origin, history);
   }
 
@@ -159,7 +166,7 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
   /** A command that would change nothing has no event. */
   protected override raise(event: OrderEvent | null): void {
     if (!event) return;
-    if (this.state.erasedAt && !isDeepStrictEqual(event.data, impersonalData(event))) {
+    if (this.state.erasedAt && !isDeepStrictEqual(event.data, impersonalData(PERSONAL, event))) {
       throw new OrderRuleViolation(
         'order_erased',
         'The order is erased, and takes no personal data.',

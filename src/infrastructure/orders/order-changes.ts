@@ -1,10 +1,8 @@
-import { parse, v5 as uuidV5 } from 'uuid';
 import type { Change, ChangeType } from '../../application/ports/change-feed';
 import type { Order } from '../../domain/order/order';
 import type { OrderEvent } from '../../domain/order/order-events';
-import type { Save } from '../../persistence/mapping/aggregate-registration';
-
-const ID_NAMESPACE = parse('7d0c8f0e-5b0b-4c56-9d53-0e6a3f1b2c47');
+import type { ChangeEntry } from '../../kernel';
+import type { Save } from '../../persistence/mapping/aggregate-type';
 
 const TYPE_OF_EVENT: Readonly<Record<OrderEvent['type'], ChangeType>> = {
   OrderCreated: 'order.created',
@@ -30,17 +28,14 @@ const TYPE_OF_EVENT: Readonly<Record<OrderEvent['type'], ChangeType>> = {
   OrderImported: 'order.updated',
 };
 
-export function orderChange(save: Save<Order>): Change {
-  const { id, version, updatedAt, state } = save.after;
+export function orderChange(save: Save<Order>): Omit<Change, keyof ChangeEntry> {
+  const { id, version, state } = save.after;
   return {
-    // The version alone would not do: a restored database uses it again, for another change.
-    id: uuidV5(Buffer.from(`${id} ${version} ${updatedAt}`), ID_NAMESPACE),
     type: typeOf(save),
     orderId: id,
     trackingNumber: state.trackingNumber,
     version,
     status: state.status,
-    occurredAt: updatedAt,
   };
 }
 

@@ -1,18 +1,23 @@
 import { Order } from '../../domain/order/order';
 import { ORDER_EVENTS } from '../../domain/order/order-events';
-import { erased, impersonalData } from '../../domain/order/personal-data';
-import type { AggregateType } from '../../persistence/mapping/aggregate-type';
-import { snapshotVersionOf } from '../../persistence/mapping/snapshot-codec';
-import { ORDER_CATEGORY } from './order-rows';
+import { BEFORE_CREATION } from '../../domain/order/order-state';
+import { PERSONAL } from '../../domain/order/personal-data';
+import { defineAggregate } from '../../persistence/mapping/define-aggregate';
+import { orderChange } from './order-changes';
+import { OrderRows } from './order-rows';
+import { maxOrderBytes } from './order-size';
 import { intoParcels } from './order-upcasters';
 
-export const orderType: AggregateType<Order> = {
-  category: ORDER_CATEGORY,
+export const orderType = defineAggregate({
+  name: 'order',
+  aggregate: Order,
+  initialState: BEFORE_CREATION,
   events: ORDER_EVENTS,
-  upcasters: { OrderImported: [intoParcels] },
   importEvent: 'OrderImported',
-  snapshotVersion: snapshotVersionOf(ORDER_EVENTS, 1),
-  erasure: { event: 'OrderErased', erased, impersonalData },
-  fromEvents: (id, events) => Order.fromEvents(id, events),
-  fromMemento: (memento, since) => Order.fromMemento(memento, since),
-};
+  upcasters: { OrderImported: [intoParcels] },
+  revision: 1,
+  erasure: { event: 'OrderErased', personal: PERSONAL },
+  maxBytes: maxOrderBytes,
+  changeOf: orderChange,
+  rows: { Rows: OrderRows, entities: [], migrations: [] },
+});

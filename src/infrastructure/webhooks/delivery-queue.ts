@@ -1,13 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { IsNull, LessThan, Not } from 'typeorm';
-import type { ChangeCursor } from '../../application/ports/change-feed';
-import type { ChangeEntity } from '../../persistence/changes/change.entity';
+import type { ChangeCursor } from '../../kernel';
 import type { Lookup } from '../../persistence/database/batching/batched-lookup';
 import { unlessConflict } from '../../persistence/database/conflicts';
 import type { Database } from '../../persistence/database/database';
 import { deleter, inserter, updater, type Write } from '../../persistence/database/operation';
 import { DeliveryEntity } from './delivery.entity';
-import { AT_ONCE, type Attempt, OrderLine } from './order-line';
+import { AT_ONCE, type Attempt, type FeedItem, OrderLine } from './order-line';
 import { WebhookEntity } from './webhook.entity';
 
 const SWEEP_PAGE = 1000;
@@ -25,7 +24,7 @@ const removeGivenUp = deleter(DeliveryEntity, ['webhook', 'orderId', 'position',
 export interface Step {
   /** What changes in the endpoint's own row. */
   readonly set?: Partial<WebhookEntity>;
-  readonly entries?: readonly ChangeEntity[];
+  readonly entries?: readonly FeedItem[];
   readonly attempts?: readonly Attempt[];
 }
 

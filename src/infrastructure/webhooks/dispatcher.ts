@@ -1,12 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CursorExpired } from '../../application/ports/change-feed';
+import { CursorExpired } from '../../kernel';
 import type { SqlChangeFeed } from '../../persistence/changes/sql-change-feed';
-import type { Webhook } from '../config/webhook-settings';
 import { unlessConflict } from '../../persistence/database/conflicts';
 import type { Job } from '../../persistence/instances/background';
 import type { Membership } from '../../persistence/instances/membership';
+import type { Webhook } from '../config/webhook-settings';
 import type { DeliveryQueue, Step } from './delivery-queue';
 import { InFlight } from './in-flight';
+import type { FeedItem } from './order-line';
 import { Sender } from './sender';
 import type { WebhookEntity } from './webhook.entity';
 
@@ -90,7 +91,9 @@ export class Dispatcher implements Job {
       const last = rows.at(-1);
       return {
         set: last && { position: last.position, mark: last.mark },
-        entries: rows.filter(({ entry }) => this.webhook.types.includes(entry.type)),
+        entries: (rows as unknown as FeedItem[]).filter(({ entry }) =>
+          this.webhook.types.includes(entry.type),
+        ),
       };
     } catch (error) {
       if (!(error instanceof CursorExpired)) throw error;

@@ -1,4 +1,4 @@
-import type { ChangeEntity } from '../../persistence/changes/change.entity';
+import type { Change } from '../../application/ports/change-feed';
 import type { DeliveryEntity } from './delivery.entity';
 import type { Failure } from './sender';
 
@@ -8,6 +8,11 @@ const LONGEST_PAUSE_MS = 600_000;
 
 /** Before any retry, whatever the instances' clocks say. */
 export const AT_ONCE = new Date(0).toISOString();
+
+export interface FeedItem {
+  readonly position: number;
+  readonly entry: Change;
+}
 
 export interface Attempt {
   readonly delivery: DeliveryEntity;
@@ -25,7 +30,7 @@ export class OrderLine {
   }
 
   /** An entry comes a second time when an operator has all since a time sent again. */
-  join(webhook: string, { position, entry }: ChangeEntity, queuedAt: string): void {
+  join(webhook: string, { position, entry }: FeedItem, queuedAt: string): void {
     if (this.#byPosition.get(position)?.givenUpAt === null) return;
     this.#byPosition.set(position, {
       webhook,

@@ -1,5 +1,5 @@
 import { LessThanOrEqual, MoreThanOrEqual } from 'typeorm';
-import { type Change, type ChangeCursor, CursorExpired } from '../../application/ports/change-feed';
+import { type ChangeCursor, type ChangeEntry, CursorExpired } from '../../kernel';
 import type { Lookup } from '../database/batching/batched-lookup';
 import { unlessConflict } from '../database/conflicts';
 import type { Database } from '../database/database';
@@ -19,7 +19,7 @@ const moveSwept = updater(ChangeBoundsEntity, {
 });
 
 /** To be committed with the rows. An aggregate that is not in the feed has no entry to give. */
-export function announce(entry: Change | undefined, isRecovered = false): Write[] {
+export function announce(entry: ChangeEntry | undefined, isRecovered = false): Write[] {
   return entry ? [insertPending([{ id: entry.id, entry, isRecovered }])] : [];
 }
 
@@ -52,7 +52,7 @@ export class ChangeTables {
     };
   }
 
-  async has({ id, occurredAt }: Change): Promise<boolean> {
+  async has({ id, occurredAt }: ChangeEntry): Promise<boolean> {
     return (await this.#byTime({ occurredAt })).some(({ entry }) => entry.id === id);
   }
 

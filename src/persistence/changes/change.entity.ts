@@ -1,5 +1,5 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
-import type { Change } from '../../application/ports/change-feed';
+import type { ChangeEntry } from '../../kernel';
 
 @Entity('changes')
 // Times arrive nearly in order, so this costs far less than an index of ids, and finds an entry too.
@@ -13,7 +13,7 @@ export class ChangeEntity {
   mark!: string;
 
   @Column('json')
-  entry!: Change;
+  entry!: ChangeEntry;
 
   @Column('timestamptz')
   occurredAt!: string;

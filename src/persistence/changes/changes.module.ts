@@ -1,5 +1,5 @@
 import { Global, Module } from '@nestjs/common';
-import { ChangeFeed } from '../../application/ports/change-feed';
+import { ChangeFeed } from '../../kernel';
 import { SqlChangeFeed } from './sql-change-feed';
 
 @Global()

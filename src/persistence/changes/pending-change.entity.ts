@@ -1,5 +1,5 @@
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
-import type { Change } from '../../application/ports/change-feed';
+import type { ChangeEntry } from '../../kernel';
 
 /** An entry that was committed with its change, and has no position in the feed yet. */
 @Entity('pending_changes')
@@ -11,7 +11,7 @@ export class PendingChangeEntity {
   id!: string;
 
   @Column('json')
-  entry!: Change;
+  entry!: ChangeEntry;
 
   /** Made from a stream, so the feed may have it already. */
   @Column('boolean')

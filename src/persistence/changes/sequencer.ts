@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { Change } from '../../application/ports/change-feed';
+import type { ChangeEntry } from '../../kernel';
 import { untilNoConflict } from '../database/conflicts';
 import type { Database } from '../database/database';
 import { deleter, inserter, updater } from '../database/operation';
@@ -45,7 +45,7 @@ export class Sequencer {
   }
 
   /**
-   * An order's next change is begun after its last is committed. So whatever precedes an entry up to
+   * An aggregate's next change is begun after its last is committed. So whatever precedes an entry up to
    * `last` was committed before the pages are read, even where a read sees no single snapshot.
    */
   async #numberAll(): Promise<boolean> {
@@ -78,7 +78,7 @@ export class Sequencer {
     return pending.length === PAGE;
   }
 
-  async #withoutRepeats(pending: readonly PendingChangeEntity[]): Promise<Change[]> {
+  async #withoutRepeats(pending: readonly PendingChangeEntity[]): Promise<ChangeEntry[]> {
     const unseen = new Set(pending.map(({ entry }) => entry.id));
     const recovered = pending.filter(({ isRecovered }) => isRecovered);
     await Promise.all(

@@ -5,8 +5,8 @@ import {
   ChangeFeed,
   type ChangePage,
   CursorExpired,
-} from '../../application/ports/change-feed';
-import { StoreUnavailable } from '../../kernel';
+  StoreUnavailable,
+} from '../../kernel';
 import { Database } from '../database/database';
 import { ChangeTables, isSamePlace } from './change-tables';
 import { Sequencer } from './sequencer';

@@ -2,7 +2,7 @@ import type { SqlAddress } from '../../infrastructure/config/store-address';
 import { Database, type DatabaseOptions } from './database';
 import type { Engine, EngineOptions } from './engines/engine';
 
-export interface CreateOptions extends Omit<DatabaseOptions, 'create'> {
+interface CreateOptions extends Omit<DatabaseOptions, 'create'> {
   readonly poolSize: number;
   /** The same as `migrate` unless it is given. */
   readonly create?: boolean;

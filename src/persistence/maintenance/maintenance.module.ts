@@ -1,7 +1,8 @@
 import { Module } from '@nestjs/common';
 import { ErasureModule } from '../erasure/erasure.module';
 import { HealthModule } from '../health/health.module';
-import { orders } from '../../infrastructure/orders/order-registration';
+import { OrderRepository } from '../../application/ports/order-ports';
+import { orderType } from '../../infrastructure/orders/order-type';
 import { repositoryProvider } from '../repositories/repository.provider';
 import { SwitchingModule } from '../switching/switching.module';
 import { WebhooksModule } from '../../infrastructure/webhooks/webhooks.module';
@@ -13,6 +14,12 @@ import { WebhookAdmin } from './webhook-admin';
 /** The services that the commands call. */
 @Module({
   imports: [SwitchingModule, ErasureModule, HealthModule, WebhooksModule],
-  providers: [Maintenance, Eraser, repositoryProvider(orders), Status, WebhookAdmin],
+  providers: [
+    Maintenance,
+    Eraser,
+    { ...repositoryProvider(orderType), provide: OrderRepository },
+    Status,
+    WebhookAdmin,
+  ],
 })
 export class MaintenanceModule {}

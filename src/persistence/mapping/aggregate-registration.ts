@@ -1,32 +1,9 @@
-import type { InjectionToken } from '@nestjs/common';
-import type { Change } from '../../application/ports/change-feed';
+import type { Aggregate, MementoOf } from '../../kernel';
 import type { Database } from '../database/database';
-import type { Schema } from '../database/orm/portable-data-source';
 import type { AggregateRows } from './aggregate-rows';
-import type { Aggregate, AggregateType, EventOf, MementoOf } from './aggregate-type';
+import type { AggregateType } from './aggregate-type';
 
-/** One saved change, which may have raised several events. */
-export interface Save<A extends Aggregate> {
-  readonly before: MementoOf<A> | undefined;
-  readonly after: MementoOf<A>;
-  readonly eventTypes: readonly EventOf<A>['type'][];
-}
-
-export interface Announced<A extends Aggregate> {
-  /** A save's entry in the change feed. Without it, the aggregate stays out of the feed. */
-  changeOf?(this: void, save: Save<A>): Change;
-}
-
-/** All that an aggregate needs for a repository in every mode, switching, `verify` and `rebuild`. */
-export interface AggregateRegistration<A extends Aggregate = Aggregate> extends Announced<A> {
-  readonly type: AggregateType<A>;
-  readonly Rows: new (database: Database) => AggregateRows<MementoOf<A>>;
-  /** Where its tables are not in the service's own lists. */
-  readonly schema?: Schema;
-  /** The ports that the application injects. */
-  readonly repository: InjectionToken;
-  readonly history: InjectionToken;
-}
+export type Announced<A extends Aggregate> = Pick<AggregateType<A>, 'changeOf'>;
 
 /** One kind of aggregate, with its rows in the database. */
 export interface Storable<A extends Aggregate = Aggregate> extends Announced<A> {
@@ -38,11 +15,11 @@ export interface Storable<A extends Aggregate = Aggregate> extends Announced<A> 
 export class Aggregates {
   readonly all: readonly Storable[];
 
-  constructor(registrations: readonly AggregateRegistration[], database: Database) {
-    this.all = registrations.map(({ type, Rows, changeOf }) => ({
+  constructor(types: readonly AggregateType[], database: Database) {
+    this.all = types.map((type) => ({
       type,
-      rows: new Rows(database),
-      changeOf,
+      rows: new type.rows.Rows(database, type),
+      changeOf: type.changeOf,
     }));
   }
 

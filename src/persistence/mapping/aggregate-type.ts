@@ -1,16 +1,9 @@
-import type { DomainEvent, EventShapes, Memento, Stamp, Stamped } from '../../kernel';
+import type { Aggregate, ChangeEntry, EventOf, EventShapes, MementoOf, Stamp } from '../../kernel';
+import type { Database } from '../database/database';
+import type { Schema } from '../database/orm/portable-data-source';
+import type { AggregateRows } from './aggregate-rows';
 
-/** What the repositories need of an aggregate. Every `AggregateRoot` is one. */
-export interface Aggregate {
-  readonly id: string;
-  readonly version: number;
-  readonly memento: Memento<object>;
-  readonly uncommittedEvents: readonly Stamped<DomainEvent>[];
-  markCommitted(): void;
-}
-
-export type MementoOf<A extends Aggregate> = A['memento'];
-export type EventOf<A extends Aggregate> = A['uncommittedEvents'][number];
+export type { Aggregate, EventOf, MementoOf };
 
 /** Turns an event's data from one schema version into the next. */
 export type Upcaster = (data: Record<string, unknown>, stamp: Stamp) => Record<string, unknown>;
@@ -26,8 +19,20 @@ export function erasedAtOf(state: object | undefined): string | undefined {
   return (state as { erasedAt?: string | null } | undefined)?.erasedAt ?? undefined;
 }
 
-/** How one kind of aggregate is rebuilt, and how its events are stored. */
-export interface AggregateType<A extends Aggregate> {
+/** One saved change, which may have raised several events. */
+export interface Save<A extends Aggregate> {
+  readonly before: MementoOf<A> | undefined;
+  readonly after: MementoOf<A>;
+  readonly eventTypes: readonly EventOf<A>['type'][];
+}
+
+/** An aggregate's own tables, and the class that maps it to them. */
+export interface RowMapping<A extends Aggregate> extends Schema {
+  readonly Rows: new (database: Database, type: AggregateType) => AggregateRows<MementoOf<A>>;
+}
+
+/** How one kind of aggregate is stored and rebuilt. `defineAggregate` makes it. */
+export interface AggregateType<A extends Aggregate = Aggregate> {
   /** Its streams are named `category-id`. */
   readonly category: string;
   readonly events: EventShapes<EventOf<A>['type']>;
@@ -38,6 +43,14 @@ export interface AggregateType<A extends Aggregate> {
   /** From `snapshotVersionOf`. A snapshot of any other version is ignored. */
   readonly snapshotVersion: string;
   readonly erasure?: Erasure<A>;
+  readonly rows: RowMapping<A>;
+  readonly hasJsonRows: boolean;
+  /** What Nest knows its `AggregateStore` by. */
+  readonly token: symbol;
+
+  /** The most that this state may take as JSON, where that is not the `usual` limit. */
+  maxBytes?(this: void, aggregate: A, usual: number): number;
+  changeOf?(this: void, save: Save<A>): ChangeEntry;
   fromEvents(id: string, events: readonly EventOf<A>[]): A;
   fromMemento(memento: MementoOf<A>, since?: readonly EventOf<A>[]): A;
 }

@@ -1,16 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { z } from 'zod';
-import { ERASED_FINGERPRINT, type Origin, UnreadableStream } from '../../kernel';
 import {
   type Aggregate,
-  type AggregateType,
-  erasedAtOf,
+  ERASED_FINGERPRINT,
   type EventOf,
   type MementoOf,
-  type Upcaster,
-} from './aggregate-type';
+  type Origin,
+  UnreadableStream,
+} from '../../kernel';
 import type { StoredEvent, StoredReceipt } from '../event-store/event-store';
+import { type AggregateType, erasedAtOf, type Upcaster } from './aggregate-type';
 
 /** Between an aggregate's events and their stored form. */
 export class EventCodec<A extends Aggregate> {
@@ -67,6 +67,12 @@ export class EventCodec<A extends Aggregate> {
       throw unreadable(`is a damaged ${type}: ${field} is missing or of the wrong type`);
     }
     return { type, data, id, aggregateId, version, occurredAt };
+  }
+
+  /** A whole state that was stored as the data of an import is. */
+  decodeState(stored: MementoOf<A> & { readonly schemaVersion: number }): object {
+    const event = { ...this.encodeImport(stored), schemaVersion: stored.schemaVersion };
+    return this.decode(stored.id, event).data;
   }
 
   /** When the aggregate was erased, if these events know of it. */

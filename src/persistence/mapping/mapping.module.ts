@@ -1,10 +1,11 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import { Database } from '../database/database';
-import { type AggregateRegistration, Aggregates } from './aggregate-registration';
+import { Aggregates } from './aggregate-registration';
+import type { AggregateType } from './aggregate-type';
 
 @Module({})
 export class MappingModule {
-  static forRoot(registrations: readonly AggregateRegistration[]): DynamicModule {
+  static forRoot(registrations: readonly AggregateType[]): DynamicModule {
     return {
       module: MappingModule,
       global: true,

@@ -1,10 +1,9 @@
 import type { FactoryProvider } from '@nestjs/common';
-import type { Repository } from '../../kernel';
 import { SETTINGS } from '../../infrastructure/config/config.module';
 import type { Settings } from '../../infrastructure/config/settings';
+import type { Aggregate, Repository } from '../../kernel';
 import { EventStores } from '../event-store/event-stores';
-import type { AggregateRegistration } from '../mapping/aggregate-registration';
-import type { Aggregate } from '../mapping/aggregate-type';
+import type { AggregateType } from '../mapping/aggregate-type';
 import { ActiveSetup } from '../switching/active-setup';
 import { Follower } from '../switching/follower';
 import { DualWriteRepository } from './dual-write-repository';
@@ -12,13 +11,14 @@ import { EventSourcedRepository } from './event-sourced-repository';
 import { FollowingRepository } from './following-repository';
 import { StateRepository } from './state-repository';
 
+export const repositoryToken = ({ category }: AggregateType): string => `${category} repository`;
+
 /** The one place where the mode chooses a repository, for any kind of aggregate. */
-export function repositoryProvider<A extends Aggregate>({
-  repository,
-  type,
-}: AggregateRegistration<A>): FactoryProvider<Repository<A>> {
+export function repositoryProvider<A extends Aggregate>(
+  type: AggregateType<A>,
+): FactoryProvider<Repository<A>> {
   return {
-    provide: repository,
+    provide: repositoryToken(type),
     inject: [SETTINGS, ActiveSetup, EventStores, Follower],
     useFactory: (
       { mode }: Settings,

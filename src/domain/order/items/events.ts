@@ -1,10 +1,9 @@
 import { z } from 'zod';
-import type { EventsOf, Handlers } from '../../../kernel';
+import type { EventsOf, Handlers, Personal } from '../../../kernel';
 import { Quantity } from '../../values/quantity';
 import { withoutUnshipped } from '../fulfilment/progress';
 import { Line } from '../fulfilment/shipment';
 import { type OrderState, withBill } from '../order-state';
-import type { Personal } from '../personal-data';
 import { NewItem, withQuantity } from './item';
 import { Charge } from './pricing';
 

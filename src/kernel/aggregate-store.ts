@@ -1,0 +1,68 @@
+import type { Memento } from './aggregate-root';
+import type { DomainEvent, Stamped } from './event';
+import type { HistoryPage } from './history';
+
+/** What a store needs of an aggregate. Every `AggregateRoot` is one. */
+export interface Aggregate {
+  readonly id: string;
+  readonly version: number;
+  readonly isDeleted: boolean;
+  readonly memento: Memento<object>;
+  readonly uncommittedEvents: readonly Stamped<DomainEvent>[];
+  markCommitted(): void;
+}
+
+export type MementoOf<A extends Aggregate> = A['memento'];
+export type EventOf<A extends Aggregate> = A['uncommittedEvents'][number];
+
+export interface CreateOptions {
+  /** A repeat with the same key, from the same caller, has no second effect. */
+  readonly idempotencyKey?: string;
+  /** What was asked for, as JSON. With it, a key that comes again for anything else is refused. */
+  readonly request?: unknown;
+  /** Both go into the history. */
+  readonly caller?: string | null;
+  readonly requestId?: string | null;
+}
+
+export interface ChangeOptions extends CreateOptions {
+  /** The version that the aggregate must be at, or a test of it. */
+  readonly expectedVersion?: number | ((version: number) => boolean);
+  /** Without it, a deleted aggregate is not found. */
+  readonly withDeleted?: boolean;
+}
+
+export interface Outcome<A> {
+  readonly aggregate: A;
+  /** The request had taken effect before, and had none now. */
+  readonly replayed: boolean;
+}
+
+/** One kind of aggregate, wherever and however it is stored. A class, so that it can be injected. */
+export abstract class AggregateStore<A extends Aggregate> {
+  /** How many saves have lost a race. */
+  abstract readonly conflicts: number;
+
+  /** Stores a new aggregate, whose id is a UUID. If that is taken, it is a `RuleViolation`. */
+  abstract create(aggregate: A, options?: CreateOptions): Promise<Outcome<A>>;
+
+  /** Finds deleted aggregates too. */
+  abstract load(id: string): Promise<A | undefined>;
+
+  /** Loads the aggregate, lets `decide` call its commands, and saves it: anew after a lost race. */
+  abstract change(
+    id: string,
+    options: ChangeOptions,
+    decide: (aggregate: A) => unknown,
+  ): Promise<Outcome<A>>;
+
+  /**
+   * Up to `limit` events, oldest first, after skipping `offset` of them. Fails with
+   * `HistoryUnavailable` where none are kept. Those of an erased aggregate are blank.
+   */
+  abstract history(
+    of: string | A,
+    offset?: number,
+    limit?: number,
+  ): Promise<HistoryPage<EventOf<A>>>;
+}

@@ -1,0 +1,43 @@
+/** What other systems are told of one saved change, beside what its aggregate's `changeOf` gives. */
+export interface ChangeEntry {
+  /** The same whenever the entry is made again, as after a restore. */
+  readonly id: string;
+  readonly occurredAt: string;
+}
+
+export interface ChangeCursor {
+  readonly position: number;
+  /** Random, so that it tells this position from the same one in a restored or another database. */
+  readonly mark: string;
+}
+
+export interface ChangePage<Entry = ChangeEntry> {
+  readonly changes: readonly Entry[];
+  readonly next: ChangeCursor;
+}
+
+export class CursorExpired extends Error {
+  override readonly name = 'CursorExpired';
+
+  constructor() {
+    super(
+      'The entries after this cursor are no longer kept, or the database was restored. ' +
+        'Take a new cursor with cursor=now, then read the present state again.',
+    );
+  }
+}
+
+export abstract class ChangeFeed<Entry = ChangeEntry> {
+  /** The place after every change that has been acknowledged. */
+  abstract now(): Promise<ChangeCursor>;
+
+  /**
+   * Without a cursor, from the oldest entry that is kept. While there is nothing to give, it waits
+   * for as long as `keepWaiting` says. Fails with `CursorExpired` rather than leave a gap.
+   */
+  abstract read(
+    after: ChangeCursor | undefined,
+    limit: number,
+    keepWaiting: () => boolean,
+  ): Promise<ChangePage<Entry>>;
+}

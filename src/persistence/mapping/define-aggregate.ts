@@ -1,0 +1,93 @@
+import { parse, v5 as uuidV5 } from 'uuid';
+import {
+  type Aggregate,
+  blankMemento,
+  type ChangeEntry,
+  type EventOf,
+  impersonalData,
+  type MementoOf,
+  type Personal,
+} from '../../kernel';
+import type { AggregateType, Erasure, RowMapping, Save } from './aggregate-type';
+import { snapshotVersionOf } from './snapshot-codec';
+
+type Shared = 'events' | 'importEvent' | 'maxBytes';
+
+export interface AggregateDefinition<A extends Aggregate> extends Pick<AggregateType<A>, Shared> {
+  /** In snake case. It names the streams, the table and the error codes, so it can never change. */
+  readonly name: string;
+  /** The state before the first event. */
+  readonly initialState: NoInfer<MementoOf<A>['state']>;
+  /** Its class, whose constructor takes a memento and the events that came after it. */
+  readonly aggregate: new (origin: MementoOf<A>, history: readonly EventOf<A>[]) => A;
+  readonly upcasters?: AggregateType<A>['upcasters'];
+  /** Raise it when a handler or an upcaster makes something else of events that are stored. */
+  readonly revision?: number;
+  /** For personal data. The handler of `event` blanks the state, and sets its `erasedAt`. */
+  readonly erasure?: {
+    readonly event: EventOf<A>['type'];
+    readonly personal: Personal<EventOf<A>>;
+  };
+  /** What the change feed says of a save, with nothing personal. Without it, the feed says nothing. */
+  readonly changeOf?: (save: Save<A>) => object;
+  readonly rows: RowMapping<A>;
+}
+
+/** A hyphen would end a stream's category, and the other two are the engine's own streams. */
+const NAME = /^(?!ordertrail|.*_snapshot$)[a-z][a-z\d_]{0,39}$/;
+const ENTRY_IDS = parse('7d0c8f0e-5b0b-4c56-9d53-0e6a3f1b2c47');
+
+export function defineAggregate<A extends Aggregate>(
+  definition: AggregateDefinition<A>,
+): AggregateType<A> {
+  const {
+    name,
+    aggregate: Class,
+    events,
+    importEvent,
+    initialState,
+    erasure,
+    changeOf,
+    rows,
+  } = definition;
+  if (!NAME.test(name)) {
+    throw new Error(
+      `"${name}" cannot name an aggregate: use up to 40 lower-case letters, digits and underscores, ` +
+        'and neither begin with "ordertrail" nor end in "_snapshot".',
+    );
+  }
+  return {
+    ...{ category: name, events, importEvent, token: Symbol(name), hasJsonRows: false },
+    upcasters: definition.upcasters ?? ({} as AggregateType<A>['upcasters']),
+    snapshotVersion: snapshotVersionOf(events, definition.revision ?? 1),
+    maxBytes: definition.maxBytes,
+    rows: rows,
+    erasure: erasure && erasureOf<A>(erasure, importEvent),
+    changeOf: changeOf && ((save) => entryOf(save, changeOf(save))),
+    fromEvents: (id, history) => new Class(blankMemento(id, initialState), history),
+    fromMemento: (memento, since = []) => new Class(memento, since),
+  };
+}
+
+function erasureOf<A extends Aggregate>(
+  { event, personal }: NonNullable<AggregateDefinition<A>['erasure']>,
+  importEvent: string,
+): Erasure<A> {
+  return {
+    event,
+    impersonalData: (stored) => impersonalData(personal, stored),
+    erased: (state: { erasedAt?: string | null }, at) => ({
+      ...impersonalData(personal, { type: importEvent, data: state }),
+      erasedAt: state.erasedAt ?? at,
+    }),
+  };
+}
+
+function entryOf(
+  { after: { id, version, updatedAt } }: Save<Aggregate>,
+  fields: object,
+): ChangeEntry {
+  // The version alone would not do: a restored database uses it again, for another change.
+  const entryId = uuidV5(Buffer.from(`${id} ${version} ${updatedAt}`), ENTRY_IDS);
+  return Object.assign({ id: entryId }, fields, { occurredAt: updatedAt });
+}

@@ -1,0 +1,152 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { validate as isUuid } from 'uuid';
+import {
+  type Aggregate,
+  type AggregateStore,
+  type ChangeOptions,
+  type CreateOptions,
+  type Deadline,
+  ERASED_FINGERPRINT,
+  type EventOf,
+  type History,
+  type HistoryPage,
+  IdempotencyKeyReused,
+  InvalidValue,
+  NotFound,
+  type Origin,
+  type Outcome,
+  PreconditionFailed,
+  type Receipts,
+  type Repository,
+  RuleViolation,
+  StoreUnavailable,
+  withDeadline,
+  WriteConflict,
+} from '../../kernel';
+import { type AggregateType, erasedAtOf } from '../mapping/aggregate-type';
+import { checkStorable } from '../mapping/check-storable';
+import { originOf } from './origin';
+import { Turns } from './turns';
+
+const MAX_PAUSE_MS = 50;
+
+/** The one loop of retries, preconditions and replays, over whichever repository the mode has. */
+export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
+  conflicts = 0;
+  /** Spares this instance's changes from racing each other. Safety comes from the repository. */
+  readonly #turns = new Turns();
+
+  constructor(
+    private readonly type: AggregateType<A>,
+    private readonly repository: Repository<A>,
+    private readonly events: History<EventOf<A>>,
+    private readonly keys: Receipts,
+    /** Clears an erased aggregate's past now, as far as it can. */
+    private readonly scrub?: (id: string) => Promise<void>,
+  ) {}
+
+  async create(aggregate: A, options: CreateOptions = {}): Promise<Outcome<A>> {
+    const { id } = aggregate;
+    const name = this.type.category;
+    if (!isUuid(id) || id !== id.toLowerCase())
+      throw new InvalidValue('must be a UUID in lower case', 'id');
+    if (aggregate.uncommittedEvents[0]?.version !== 0)
+      throw new Error(`A new ${name} must have raised its first event, and not have been saved.`);
+    const origin = originOf(options, [name]);
+    checkStorable(this.type, aggregate, undefined, origin);
+    const attempt = async (isRetry: boolean): Promise<Outcome<A>> => {
+      if (isRetry && (await this.repository.load(id)))
+        throw new RuleViolation(`${name}_exists`, `The ${name} ${id} exists already.`);
+      await this.repository.save(aggregate, origin);
+      return { aggregate, replayed: false };
+    };
+    return withDeadline((deadline) => this.#once(origin, undefined, deadline, attempt));
+  }
+
+  load(id: string): Promise<A | undefined> {
+    // On a server, any other text would fail the statement that many loads share.
+    return isUuid(id) ? this.repository.load(id.toLowerCase()) : Promise.resolve(undefined);
+  }
+
+  async change(
+    given: string,
+    options: ChangeOptions,
+    decide: (aggregate: A) => unknown,
+  ): Promise<Outcome<A>> {
+    const id = given.toLowerCase();
+    const { expectedVersion: expected, withDeleted } = options;
+    const origin = originOf(options, [this.type.category, id]);
+    let wasErased = false;
+    const attempt = async (): Promise<Outcome<A>> => {
+      const aggregate = await this.load(id);
+      if (!aggregate || (aggregate.isDeleted && !withDeleted)) throw this.#notFound();
+      const before = aggregate.memento;
+      const { version } = before;
+      if (typeof expected === 'function' ? !expected(version) : (expected ?? version) !== version)
+        throw new PreconditionFailed(this.type.category, version);
+      await decide(aggregate);
+      if (aggregate.uncommittedEvents.length === 0)
+        return (await this.#replay(origin, id)) ?? { aggregate, replayed: false };
+      checkStorable(this.type, aggregate, before, origin);
+      wasErased = erasedAtOf(before.state) !== undefined;
+      await this.repository.save(aggregate, origin);
+      return { aggregate, replayed: false };
+    };
+    const outcome = await withDeadline((deadline) =>
+      this.#turns.take(id, () => this.#once(origin, id, deadline, attempt)),
+    );
+    // After the erasure, and after a repeat of it, but not after a later change.
+    if (!wasErased && erasedAtOf(outcome.aggregate.memento.state)) await this.scrub?.(id);
+    return outcome;
+  }
+
+  async history(of: string | A, offset = 0, limit = 100): Promise<HistoryPage<EventOf<A>>> {
+    const aggregate = typeof of === 'string' ? await this.load(of) : of;
+    if (!aggregate) throw this.#notFound();
+    return this.events.read(aggregate.memento, offset, limit);
+  }
+
+  /**
+   * Repeats an attempt until it wins its race or is refused. The idempotency key is not looked up
+   * first: it is saved with the change, so a repeat can only end in a conflict, in a refusal or with
+   * nothing to do, and only then is there reason to ask whether it has been seen before.
+   */
+  async #once(
+    origin: Origin,
+    id: string | undefined,
+    deadline: Deadline,
+    attempt: (isRetry: boolean) => Promise<Outcome<A>>,
+  ): Promise<Outcome<A>> {
+    for (let tries = 0; !deadline.passed; tries++) {
+      try {
+        return await attempt(tries > 0);
+      } catch (error) {
+        if (error instanceof StoreUnavailable) throw error;
+        const earlier = await this.#replay(origin, id);
+        if (earlier) return earlier;
+        if (!(error instanceof WriteConflict)) throw error;
+        this.conflicts++;
+        if (tries > 0) await sleep(Math.random() * Math.min(2 ** tries, MAX_PAUSE_MS));
+      }
+    }
+    throw new StoreUnavailable(`The ${this.type.category} is too busy.`);
+  }
+
+  /** `id` is absent for a creation, whose repeat may bring a new one. */
+  async #replay({ receipt }: Origin, id: string | undefined): Promise<Outcome<A> | undefined> {
+    const kept = receipt && (await this.keys.find(receipt.key));
+    if (!kept) return undefined;
+    const isSameRequest = [receipt.fingerprint, ERASED_FINGERPRINT].includes(kept.fingerprint);
+    const aggregate =
+      isSameRequest && kept.aggregateId === (id ?? kept.aggregateId)
+        ? await this.repository.load(kept.aggregateId)
+        : undefined;
+    if (!aggregate) throw new IdempotencyKeyReused();
+    return { aggregate, replayed: true };
+  }
+
+  #notFound(): NotFound {
+    const name = this.type.category;
+    return new NotFound(`${name}_not_found`, `There is no such ${name}.`);
+  }
+}
