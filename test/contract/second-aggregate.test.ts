@@ -33,7 +33,7 @@ test.each(LAYOUTS)(
         await storage.close();
       }
     }
-    expect(history.map(({ type }) => type)).toEqual([
+    expect(history.events.map(({ type }) => type)).toEqual([
       'TallyImported',
       'Counted',
       'TallyImported',
