@@ -28,18 +28,17 @@ function describe({ id, kind, fields, detail, repaired }: Finding): string {
   return `Order ${id}: ${what}${repaired ? ' (repaired)' : ''}`;
 }
 
-function summarise(
-  { checked, lagging, drifted, repaired }: VerifyTally,
-  mode: string,
-  repair: boolean,
-): string {
+function summarise(tally: VerifyTally, mode: string, repair: boolean): string {
+  const { checked, lagging, drifted, repairable, repaired } = tally;
   const lag = lagging > 0 ? ` ${lagging} have events still on their way.` : '';
   const done = `Checked ${checked} orders under ${mode}:`;
   if (drifted === 0) return `${done} rows and streams agree.${lag}`;
-  if (!repair) return `${done} ${drifted} differ.${lag} \`ordertrail verify --repair\` mends them.`;
-  const left =
-    drifted > repaired
-      ? ' A repair discards no change; `ordertrail resolve ID --keep rows` or `--keep stream` chooses.'
+  const left = drifted - (repair ? repaired : repairable);
+  const choice =
+    left > 0
+      ? ` A repair cannot mend ${left}: \`ordertrail resolve ID\` shows each, and \`--keep rows\` or \`--keep stream\` chooses.`
       : '';
-  return `${done} ${drifted} differed, ${repaired} repaired.${lag}${left}`;
+  if (repair) return `${done} ${drifted} differed, ${repaired} repaired.${lag}${choice}`;
+  const mends = ` \`ordertrail verify --repair\` mends ${left > 0 ? repairable : 'them'}.`;
+  return `${done} ${drifted} differ.${lag}${repairable > 0 ? mends : ''}${choice}`;
 }

@@ -29,11 +29,6 @@ const insertShipments = inserter(OrderShipmentEntity);
 const removeShipments = deleter(OrderShipmentEntity, ['orderId', 'id']);
 const insertCheckpoints = inserter(ShipmentCheckpointEntity);
 const removeCheckpoints = deleter(ShipmentCheckpointEntity, ['orderId', 'shipmentId']);
-const orphanRemovals = [
-  deleter(OrderItemEntity, ['orderId']),
-  deleter(OrderShipmentEntity, ['orderId']),
-  deleter(ShipmentCheckpointEntity, ['orderId']),
-];
 
 export class OrderRows extends AggregateRows<OrderMemento> {
   readonly #byId: Lookup<{ id: string }, OrderEntity>;
@@ -53,11 +48,6 @@ export class OrderRows extends AggregateRows<OrderMemento> {
       ...shipmentWrites(after.id, before?.state.shipments ?? [], after.state.shipments),
       ...(isErasure ? [erasureIsDue(streamName({ category: ORDER_CATEGORY }, after.id))] : []),
     ];
-  }
-
-  override rewrite(before: OrderMemento | undefined, after: OrderMemento): Write[] {
-    const orphans = before ? [] : orphanRemovals.map((remove) => remove([{ orderId: after.id }]));
-    return [...orphans, ...this.writes(before, after)];
   }
 
   /** Where one statement can mix two versions, each order is read again, and may have changed. */

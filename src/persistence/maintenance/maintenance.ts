@@ -66,14 +66,10 @@ export class Maintenance {
     const mode = await this.#openBothSides();
     if (repair) await this.#join();
     // Under `events`, a repair never changes the truth.
-    const mayChange = !repair
-      ? []
-      : mode === 'events'
-        ? (['rows'] as const)
-        : (['rows', 'stream'] as const);
-    const tally = { checked: 0, lagging: 0, drifted: 0, repaired: 0 };
+    const mayChange = mode === 'events' ? (['rows'] as const) : (['rows', 'stream'] as const);
+    const tally = { checked: 0, lagging: 0, drifted: 0, repairable: 0, repaired: 0 };
     for (const sync of this.#syncs())
-      await new Verifier(sync, mayChange).run(this.progress, tally, report);
+      await new Verifier(sync, mayChange).run(repair, this.progress, tally, report);
     if (repair) await this.#finishErasures();
     return { mode, ...tally };
   }
@@ -84,13 +80,15 @@ export class Maintenance {
     const { mode: wanted, eventStore } = this.settings;
     // A new database has no setup to keep to, so it takes the one in the settings.
     const adopts =
-      eventStore && wanted !== 'state' && !(await readSetup(this.database)).record.mode;
+      eventStore !== undefined &&
+      wanted !== 'state' &&
+      !(await readSetup(this.database)).record.mode;
     if (adopts) await this.startup.join({ mode: wanted, eventStore: this.eventStores.configured });
     const mode = await this.#openBothSides();
     if (!adopts) await this.#join();
     const tally = { streams: 0, rebuilt: 0, failed: 0 };
-    for (const sync of this.#syncs())
-      await rebuild(sync, mode === 'events', this.progress, tally, onFailure);
+    const how = { streamsAreTruth: mode === 'events', isJustFilled: adopts };
+    for (const sync of this.#syncs()) await rebuild(sync, how, this.progress, tally, onFailure);
     await this.#finishErasures();
     return { mode, ...tally };
   }

@@ -5,41 +5,51 @@ import type { AggregateSync } from '../sync/aggregate-sync';
 import { everyAggregate } from '../sync/walks';
 
 export interface RebuildTally {
+  /** Streams that were replayed. */
   streams: number;
+  /** Aggregates whose rows were written. */
   rebuilt: number;
   /** Streams that cannot be read, or that lack what their rows hold. */
   failed: number;
 }
 
+export interface Rebuilding {
+  readonly streamsAreTruth: boolean;
+  /** The database was empty, and this command has just written every row. */
+  readonly isJustFilled: boolean;
+}
+
 /**
- * Writes the rows again wherever the stream wins. Under `dual`, where the rows are the truth, those
- * are the rows that are missing or behind.
+ * Writes the rows again from their streams. Under `dual`, where the rows are the truth, it writes
+ * only those that are missing or behind, or that have a stale column.
  */
 export function rebuild<A extends Aggregate>(
-  sync: AggregateSync<A>,
-  streamsAreTruth: boolean,
+  { rows, streams, reconciler }: AggregateSync<A>,
+  { streamsAreTruth, isJustFilled }: Rebuilding,
   progress: Progress,
   tally: RebuildTally,
   onFailure: (id: string, reason: string) => void,
 ): Promise<void> {
-  const { streams, reconciler } = sync;
   const whyNot = async (id: string): Promise<string | undefined> => {
     const { winner, row, recorded, replayed } = await reconciler.align(id, ['rows']);
+    if (replayed) tally.streams++;
     if (winner === 'operator')
       return 'Its rows and its stream have diverged. See `ordertrail resolve`.';
-    if (winner === 'stream' || (winner === 'neither' && replayed && streamsAreTruth)) {
-      tally.rebuilt++;
-      return undefined;
+    if (winner === 'rows' && streamsAreTruth) {
+      const isCut =
+        recorded.length > 0 ? !replayed : await streams.store.wasCut(streams.nameOf(id));
+      return isCut
+        ? streams.cut(id).message
+        : `Its stream is behind its rows. \`ordertrail resolve --keep rows ${id}\` goes on from them.`;
     }
-    if (!row || !streamsAreTruth) return undefined;
-    const isCut = recorded.length > 0 ? !replayed : await streams.store.wasCut(streams.nameOf(id));
-    return isCut
-      ? streams.cut(id).message
-      : 'Its stream is behind its rows, which were left as they are.';
+    const isWritten =
+      winner === 'stream' ||
+      (row && (isJustFilled || (await rows.refresh(id, { always: streamsAreTruth }))));
+    if (isWritten) tally.rebuilt++;
+    return undefined;
   };
 
-  return everyAggregate(sync, progress, 'Rebuilding rows', async (id) => {
-    tally.streams++;
+  return everyAggregate({ rows, streams }, progress, 'Rebuilding rows', async (id) => {
     const reason = await whyNot(id).catch((error: unknown) => {
       if (!(error instanceof UnreadableStream)) throw error;
       return error.message;

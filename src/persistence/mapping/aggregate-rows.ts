@@ -1,8 +1,10 @@
 import { MoreThan } from 'typeorm';
 import type { Memento } from '../../kernel';
 import type { Lookup } from '../database/batching/batched-lookup';
+import { untilNoConflict } from '../database/conflicts';
 import type { Database } from '../database/database';
 import type { EntityClass, Write } from '../database/operation';
+import { AggregateTables } from './aggregate-tables';
 
 /** The columns that the main entity of every aggregate has. */
 export interface RootRow {
@@ -14,12 +16,14 @@ export interface RootRow {
 /** One kind of aggregate as rows. A subclass supplies the mapping, both ways. */
 export abstract class AggregateRows<M extends Memento<object>> {
   readonly #versions: Lookup<Pick<RootRow, 'id'>, Pick<RootRow, 'version' | 'updatedAt'>>;
+  readonly #tables: AggregateTables;
 
   constructor(
     readonly database: Database,
     private readonly root: EntityClass<RootRow>,
   ) {
     this.#versions = database.lookupBy(root, 'id', ['version', 'updatedAt']);
+    this.#tables = new AggregateTables(database, root);
   }
 
   /**
@@ -28,9 +32,33 @@ export abstract class AggregateRows<M extends Memento<object>> {
    */
   abstract writes(before: M | undefined, after: M): Write[];
 
-  /** As `writes`, for rows that someone may have tampered with: it also clears orphaned children. */
+  /** As `writes`, for rows that someone may have tampered with: it writes every column and child. */
   rewrite(before: M | undefined, after: M): Write[] {
-    return this.writes(before, after);
+    const whole = this.writes(undefined, after);
+    const others = before ? this.writes(before, after) : whole;
+    return [
+      ...this.#tables.replace(after.id, before?.version, whole),
+      ...others.filter((write) => !this.#tables.owns(write)),
+    ];
+  }
+
+  /** The columns, such as a search key, that are not what the mapping makes of what it reads. */
+  async staleColumns(loaded: M): Promise<string[]> {
+    const columns = await this.#tables.differences(loaded.id, this.writes(undefined, loaded));
+    // A change that came between the two reads has written them anew.
+    return columns.length > 0 && (await this.versionOf(loaded.id)) === loaded.version
+      ? columns
+      : [];
+  }
+
+  /** Writes the rows again from what they say, if any column is stale. Tells whether it did. */
+  refresh(id: string, { always = false } = {}): Promise<boolean> {
+    return untilNoConflict(async () => {
+      const row = await this.load(id);
+      if (!row || (!always && (await this.staleColumns(row)).length === 0)) return false;
+      await this.database.commit(id, this.rewrite(row, row));
+      return true;
+    });
   }
 
   /** Reads the aggregate in one statement. */

@@ -12,9 +12,11 @@ interface Drift {
   /** Paths only. Values would put customers' addresses into reports and logs. */
   readonly fields?: readonly string[];
   readonly detail?: string;
+  /** The side that would have to follow the other. Absent where only the operator can decide. */
+  readonly loser?: Side;
 }
 
-export interface Finding extends Drift {
+export interface Finding extends Omit<Drift, 'loser'> {
   readonly id: string;
   readonly repaired: boolean;
 }
@@ -24,28 +26,37 @@ export interface VerifyTally {
   /** In agreement, once the events that are on their way have arrived. */
   lagging: number;
   drifted: number;
+  /** Of those, how many a repair can mend. */
+  repairable: number;
   repaired: number;
 }
 
 /** Replays every stream, ignoring snapshots, and compares the result with the rows. */
 export class Verifier<A extends Aggregate> {
-  /** `mayChange` is empty unless it is to repair. */
+  /** `mayChange` is what a repair may change in this mode. */
   constructor(
     private readonly sync: AggregateSync<A>,
     private readonly mayChange: readonly Side[],
   ) {}
 
-  run(progress: Progress, tally: VerifyTally, report: (finding: Finding) => void): Promise<void> {
+  run(
+    repairs: boolean,
+    progress: Progress,
+    tally: VerifyTally,
+    report: (finding: Finding) => void,
+  ): Promise<void> {
     const label = `Verifying ${this.sync.streams.type.category}s`;
     return everyAggregate(this.sync, progress, label, async (id) => {
-      const result = await this.inspect(id);
+      const result = await this.#compare(id, { withColumns: true }).catch(asDrift);
       tally.checked++;
       if (result === 'lags') tally.lagging++;
       if (typeof result === 'string') return;
-      const repaired = this.mayChange.length > 0 && (await this.#repair(id));
+      const { loser, ...drift } = result;
+      const repaired = repairs && (await this.#repair(id));
       tally.drifted++;
+      if (repaired || (loser && this.mayChange.includes(loser))) tally.repairable++;
       if (repaired) tally.repaired++;
-      report({ id, ...result, repaired });
+      report({ id, ...drift, repaired });
     });
   }
 
@@ -53,22 +64,27 @@ export class Verifier<A extends Aggregate> {
     return this.#compare(id).catch(asDrift);
   }
 
-  async #compare(id: string): Promise<'agrees' | 'lags' | Drift> {
+  async #compare(id: string, { withColumns = false } = {}): Promise<'agrees' | 'lags' | Drift> {
     const { reconciler, streams, rows } = this.sync;
     const found = await reconciler.compare(id);
-    const { relation, row, replayed, onTheirWay } = found;
-    if (relation === 'same') return onTheirWay.length > 0 ? 'lags' : 'agrees';
-    if (relation === 'stream_missing') return { kind: 'stream_missing' };
-    if (!replayed) throw streams.cut(id);
+    const { relation, winner, row, replayed, onTheirWay } = found;
+    if (relation === 'same') {
+      const fields = withColumns && row ? await rows.staleColumns(row) : [];
+      if (fields.length > 0) return { kind: 'fields_differ', fields, loser: 'rows' };
+      return onTheirWay.length > 0 ? 'lags' : 'agrees';
+    }
+    const loser = winner === 'rows' ? 'stream' : winner === 'stream' ? 'rows' : undefined;
+    if (relation === 'stream_missing') return { kind: 'stream_missing', loser };
+    if (!replayed) return { ...asDrift(streams.cut(id)), loser: row && loser };
 
     if (this.#isMerelyBehind(found)) {
       // In this order: an intent is removed only once its rows are written.
       if (await this.sync.intents.isPending(id)) return 'lags';
       if (((await rows.versionOf(id)) ?? NEW_VERSION) >= replayed.version) return 'agrees';
     }
-    if (!row) return { kind: 'rows_missing' };
+    if (!row) return { kind: 'rows_missing', loser };
     const fields = differingFields(row, replayed.memento);
-    return { kind: relation === 'diverged' ? 'diverged' : 'fields_differ', fields };
+    return { kind: relation === 'diverged' ? 'diverged' : 'fields_differ', fields, loser };
   }
 
   /** So the rows look, if a change is made between the reads of the two sides. */
@@ -87,7 +103,9 @@ export class Verifier<A extends Aggregate> {
         // An append to an outside store would not meet the fence by itself.
         await this.sync.rows.database.commit(id, []);
         await this.sync.reconciler.align(id, this.mayChange);
-        if (typeof (await this.inspect(id)) === 'string') return true;
+        if (typeof (await this.inspect(id)) !== 'string') continue;
+        await this.sync.rows.refresh(id);
+        return typeof (await this.#compare(id, { withColumns: true })) === 'string';
       }
     } catch (error) {
       if (!(error instanceof UnreadableStream)) throw error;
