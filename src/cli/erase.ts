@@ -28,11 +28,22 @@ export const erase: Command = (invocation) => {
       { dryRun: isDryRun, erased, alreadyErased, open, failed, finished, unfinished },
       `${erased} ${isDryRun ? 'would be erased' : 'erased'}, ${alreadyErased} erased before, ` +
         `${open} still open, ${failed} failed.` +
+        (erased + alreadyErased + open + failed === 0 ? whyNone(erasing) : '') +
         (unfinished.length > 0 ? `\nErasure is ${describeUnfinished(unfinished)}.` : ''),
     );
     return finished || isDryRun ? 0 : 1;
   });
 };
+
+function whyNone({ selection }: Erasing): string {
+  if (!selection) return '\nNo order was selected: --customer, --email or --before does that.';
+  if (!selection.email && !selection.customerId) return '';
+  const [option, what] = selection.email ? ['email', 'address'] : ['customer', 'customer id'];
+  return (
+    `\nNo order matches. --${option} goes by an order's present ${what}, not by one that it had ` +
+    'before, and an erased order has none.'
+  );
+}
 
 export function describeUnfinished(places: StatusReport['unfinishedErasures']): string {
   const texts = places.map(({ place, location, orders }) => {
@@ -61,7 +72,6 @@ function parse(options: Invocation['options']): Erasing {
   const selects = Object.values(selection).some(Boolean);
   const lostStore = read('lost', parseText)?.toLowerCase();
   if (lostStore && !isUuid(lostStore)) throw new Misuse("--lost takes an event store's id.");
-  if (!selects && !lostStore) throw new Misuse('erase needs --customer, --email or --before.');
   return {
     selection: selects ? selection : undefined,
     isDryRun: options['dry-run'] === true,

@@ -20,6 +20,7 @@ Commands:
   resolve [ID…]
             Show orders whose rows and stream have diverged
   erase     Erase the personal data of delivered, cancelled and deleted orders
+            With no option it only finishes earlier erasures, and vacuums SQLite
             Exits with 1 while an erasure is unfinished
   export    Write every order, with its history and keys, to standard output
   import FILE

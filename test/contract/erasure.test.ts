@@ -124,7 +124,7 @@ test('the command selects, names open orders, and can be run again', async () =>
     orders: [{ id: other.id }],
   });
   expect(await runVerify(env)).toMatchObject({ ...CLEAN, mode: 'events' });
-  for (const options of [{}, { customer: '' }, { before: 'soon' }, { customer: '--dry-run' }])
+  for (const options of [{ customer: '' }, { before: 'soon' }, { customer: '--dry-run' }])
     await expect(runErase(env, options)).rejects.toThrow(/--(customer|before)/);
 });
 

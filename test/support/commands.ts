@@ -1,4 +1,5 @@
 import { pino } from 'pino';
+import { erase } from '../../src/cli/erase';
 import { rebuild } from '../../src/cli/rebuild';
 import { resolve } from '../../src/cli/resolve';
 import { verify } from '../../src/cli/verify';
@@ -6,14 +7,20 @@ import { readSettings } from '../../src/infrastructure/config/settings';
 
 /** A reporting command, in this process: much quicker than starting one. */
 export async function invoke(command, env, given = {}) {
+  const { code, output } = await printed(command, env, { json: true, ...given });
+  return { code, ...JSON.parse(output) };
+}
+
+/** As an operator reads it. */
+export async function printed(command, env, given = {}) {
   let output = '';
   const write = jest
     .spyOn(process.stdout, 'write')
     .mockImplementation((text) => !!(output += text));
   try {
     const [settings, log] = [readSettings(env), pino({ level: 'silent' })];
-    const code = await command({ settings, log, json: true, options: {}, operands: [], ...given });
-    return { code, ...JSON.parse(output) };
+    const code = await command({ settings, log, json: false, options: {}, operands: [], ...given });
+    return { code, output };
   } finally {
     write.mockRestore();
   }
@@ -22,6 +29,7 @@ export async function invoke(command, env, given = {}) {
 export const runVerify = (env) => invoke(verify, env);
 export const runRepair = (env) => invoke(verify, env, { options: { repair: true } });
 export const runRebuild = (env) => invoke(rebuild, env);
+export const runErase = (env, options = {}) => invoke(erase, env, { options });
 export const runResolve = (env, keep = undefined, ...operands) =>
   invoke(resolve, env, { options: { keep }, operands });
 
