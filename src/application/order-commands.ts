@@ -46,6 +46,7 @@ export class OrderCommands {
 
   /** The one command that a deleted order takes. */
   erase(id: string, options: ChangeOptions): Promise<Outcome<Order>> {
-    return this.orders.change(id, { withDeleted: true, ...options }, (order) => order.erase());
+    const erasing = { withDeleted: true, toErase: true, ...options };
+    return this.orders.change(id, erasing, (order) => order.erase());
   }
 }

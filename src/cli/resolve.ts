@@ -4,6 +4,10 @@ import type { Resolution } from '../persistence/maintenance/resolve';
 import { type Command, Misuse, reporting } from './command';
 import { inContext } from './context';
 
+const LAST_RESORT =
+  ' Only a side that is there and can be read can be kept. If neither will do, mend or delete the ' +
+  "order's events in SQL, or tombstone its stream in EventStoreDB, and then keep the rows.";
+
 export const resolve: Command = (invocation) => {
   const { keep } = invocation.options;
   const ids = invocation.operands.map((id) => id.toLowerCase());
@@ -22,7 +26,8 @@ export const resolve: Command = (invocation) => {
         report.add(resolution, describe(resolution));
       }),
     );
-    const hint = tally.open > 0 && !keep ? ' Choose with --keep rows or --keep stream.' : '';
+    const hint =
+      tally.open === 0 ? '' : keep ? LAST_RESORT : ' Choose with --keep rows or --keep stream.';
     const missing = unknown.size > 0 ? ` Neither side has ${[...unknown].join(' ')}.` : '';
     report.finish(
       { ...tally, unknown: [...unknown] },

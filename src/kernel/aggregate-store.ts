@@ -30,6 +30,8 @@ export interface ChangeOptions extends CreateOptions {
   readonly expectedVersion?: number | ((version: number) => boolean);
   /** Without it, a deleted aggregate is not found. */
   readonly withDeleted?: boolean;
+  /** The change is an erasure. Where the stream is unreadable, it is made to the rows alone. */
+  readonly toErase?: boolean;
 }
 
 export interface Outcome<A> {

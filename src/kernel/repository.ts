@@ -15,8 +15,11 @@ export interface Origin {
 }
 
 export interface Repository<Aggregate> {
-  /** Finds deleted aggregates too. */
-  load(id: string): Promise<Aggregate | undefined>;
+  /**
+   * Finds deleted aggregates too. One that is loaded `toErase` comes from its rows if its stream is
+   * unreadable, and is saved to them: no damage may keep personal data in sight.
+   */
+  load(id: string, options?: { readonly toErase?: boolean }): Promise<Aggregate | undefined>;
 
   /**
    * Stores the uncommitted events' effect durably, then clears them. Fails with `WriteConflict` if

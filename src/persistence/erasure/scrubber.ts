@@ -146,12 +146,13 @@ export class Scrubber {
 
   /**
    * Once the stream has reached the erasure, a slow relay has nothing to add, and rows that come back
-   * from a backup catch up with it. Under `state` that takes an import.
+   * from a backup catch up with it. An erasure that went to the rows alone takes an import.
    */
   async #tellStream({ relay, reconciler }: AggregateSync, id: string): Promise<void> {
     try {
       await relay.deliver(id);
-      if (this.active.mode !== 'events') await reconciler.align(id, ['stream']);
+      if (this.active.mode !== 'events' || (await reconciler.hasUnsent(id)))
+        await reconciler.align(id, ['stream']);
     } catch (error) {
       if (!(error instanceof UnreadableStream)) throw error;
     }

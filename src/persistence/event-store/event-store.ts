@@ -51,7 +51,7 @@ export interface SnapshotRead {
 export interface FeedEntry {
   readonly stream: string;
   readonly revision: number;
-  /** Absent where the event cannot be read, as a tombstone cannot. */
+  /** Absent for a tombstone, whose revision is past all others, and another application's event. */
   readonly version?: number;
   readonly occurredAt?: string;
 }
@@ -95,6 +95,9 @@ export interface EventStore {
    * that is on its way is not stored. Revisions may change. It can be cut short and repeated.
    */
   scrub(stream: string, blank: Blank): Promise<void>;
+
+  /** Lets a tombstoned stream begin again, empty. False for any other, which is left as it is. */
+  setAside?(stream: string): Promise<boolean>;
 
   /** Takes what was scrubbed out of the store's files too, where a client can. */
   purge?(options: Purge): Promise<void>;

@@ -138,7 +138,7 @@ export class Eraser {
     if (isDryRun || verdictOn(listed).outcome !== 'erased') return verdictOn(listed);
     try {
       return await untilNoConflict(async () => {
-        const order = (await this.orders.load(listed.id)) ?? listed;
+        const order = (await this.orders.load(listed.id, { toErase: true })) ?? listed;
         const verdict = verdictOn(order);
         if (verdict.outcome !== 'erased') return verdict;
         order.erase();

@@ -38,11 +38,13 @@ export async function resolve(
       ids.length > 0 ? (found.rows ?? found.stream ?? found.detail) : found.relation === 'diverged';
     if (!isWanted) return;
     try {
-      const isKept =
-        keep !== undefined &&
-        found.relation !== 'same' &&
-        (await sync.reconciler.overrule(id, keep));
-      report({ ...found, kept: isKept ? keep : null });
+      if (!keep || found.relation === 'same') return report({ ...found, kept: null });
+      const { streams, reconciler } = sync;
+      if (keep === 'rows' && (await streams.store.setAside?.(streams.nameOf(id)))) {
+        await reconciler.overrule(id, keep);
+        return report({ ...found, detail: 'Its tombstoned stream is set aside.', kept: keep });
+      }
+      report({ ...found, kept: (await reconciler.overrule(id, keep)) ? keep : null });
     } catch (error) {
       if (!(error instanceof UnreadableStream)) throw error;
       report({ ...found, detail: error.message, kept: null });

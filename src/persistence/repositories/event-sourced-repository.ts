@@ -1,4 +1,4 @@
-import type { Origin, Repository } from '../../kernel';
+import { type Origin, type Repository, UnreadableStream } from '../../kernel';
 import { announce } from '../changes/change-tables';
 import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
 import { type Loaded, SNAPSHOT_INTERVAL } from '../mapping/aggregate-streams';
@@ -8,11 +8,14 @@ import type { Appender } from '../sync/appender';
 import type { SqlEventStore } from '../event-store/sql/sql-event-store';
 import { EmbeddedAppender } from '../sync/embedded-appender';
 import { wasReadStale, whyBehind } from '../sync/store-behind';
+import { StateRepository } from './state-repository';
 
 /** Keeps an aggregate as its stream of events. The rows are a read model that follows. */
 export class EventSourcedRepository<A extends Aggregate> implements Repository<A> {
   readonly #stored = new WeakMap<A, { revision: number; memento: MementoOf<A> }>();
   readonly #appender: Appender<MementoOf<A>>;
+  readonly #rows: StateRepository<A>;
+  readonly #fromRows = new WeakSet<A>();
 
   constructor(
     private readonly sync: AggregateSync<A>,
@@ -21,9 +24,20 @@ export class EventSourcedRepository<A extends Aggregate> implements Repository<A
   ) {
     const { streams, rows, reconciler, intents } = sync;
     this.#appender = embedded ? new EmbeddedAppender(streams, rows, reconciler, embedded) : intents;
+    this.#rows = new StateRepository(sync, () => true);
   }
 
-  async load(id: string): Promise<A | undefined> {
+  load(id: string, options?: { toErase?: boolean }): Promise<A | undefined> {
+    if (!options?.toErase) return this.#load(id);
+    return this.#load(id).catch(async (error: unknown) => {
+      const aggregate = error instanceof UnreadableStream && (await this.#rows.load(id));
+      if (!aggregate) throw error;
+      this.#fromRows.add(aggregate);
+      return aggregate;
+    });
+  }
+
+  async #load(id: string): Promise<A | undefined> {
     // Streams in the rows' own database share their backups, and fall behind them only in another mode.
     const loaded =
       this.embedded && !this.mayBeSwitched
@@ -38,6 +52,7 @@ export class EventSourcedRepository<A extends Aggregate> implements Repository<A
   }
 
   async save(aggregate: A, origin: Origin): Promise<void> {
+    if (this.#fromRows.has(aggregate)) return this.#rows.save(aggregate, origin);
     const [first, ...rest] = this.sync.streams.codec.encode(aggregate.uncommittedEvents, origin);
     if (!first) return;
     const stored = this.#stored.get(aggregate);

@@ -12,8 +12,8 @@ export class FollowingRepository<A extends Aggregate> implements Repository<A> {
     private readonly streams: AggregateStreams<A>,
   ) {}
 
-  load(id: string): Promise<A | undefined> {
-    return this.follower.read(() => this.current().load(id));
+  load(id: string, options?: { toErase?: boolean }): Promise<A | undefined> {
+    return this.follower.read(() => this.current().load(id, options));
   }
 
   /** A save that a switch has overtaken is a lost race like any other, and is decided again. */

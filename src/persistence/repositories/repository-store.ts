@@ -63,9 +63,11 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
     return withDeadline((deadline) => this.#once(origin, undefined, deadline, attempt));
   }
 
-  load(id: string): Promise<A | undefined> {
+  load(id: string, options?: ChangeOptions): Promise<A | undefined> {
     // On a server, any other text would fail the statement that many loads share.
-    return isUuid(id) ? this.repository.load(id.toLowerCase()) : Promise.resolve(undefined);
+    return isUuid(id)
+      ? this.repository.load(id.toLowerCase(), options)
+      : Promise.resolve(undefined);
   }
 
   async change(
@@ -78,7 +80,7 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
     const origin = originOf(options, [this.type.category, id]);
     let wasErased = false;
     const attempt = async (): Promise<Outcome<A>> => {
-      const aggregate = await this.load(id);
+      const aggregate = await this.load(id, options);
       if (!aggregate || (aggregate.isDeleted && !withDeleted)) throw this.#notFound();
       const before = aggregate.memento;
       const { version } = before;
@@ -86,14 +88,14 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
         throw new PreconditionFailed(this.type.category, version);
       await decide(aggregate);
       if (aggregate.uncommittedEvents.length === 0)
-        return (await this.#replay(origin, id)) ?? { aggregate, replayed: false };
+        return (await this.#replay(origin, id, options)) ?? { aggregate, replayed: false };
       checkStorable(this.type, aggregate, before, origin);
       wasErased = erasedAtOf(before.state) !== undefined;
       await this.repository.save(aggregate, origin);
       return { aggregate, replayed: false };
     };
     const outcome = await withDeadline((deadline) =>
-      this.#turns.take(id, () => this.#once(origin, id, deadline, attempt)),
+      this.#turns.take(id, () => this.#once(origin, id, deadline, attempt, options)),
     );
     // After the erasure, and after a repeat of it, but not after a later change.
     if (!wasErased && erasedAtOf(outcome.aggregate.memento.state)) await this.scrub?.(id);
@@ -116,13 +118,14 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
     id: string | undefined,
     deadline: Deadline,
     attempt: (isRetry: boolean) => Promise<Outcome<A>>,
+    options?: ChangeOptions,
   ): Promise<Outcome<A>> {
     for (let tries = 0; !deadline.passed; tries++) {
       try {
         return await attempt(tries > 0);
       } catch (error) {
         if (error instanceof StoreUnavailable) throw error;
-        const earlier = await this.#replay(origin, id);
+        const earlier = await this.#replay(origin, id, options);
         if (earlier) return earlier;
         if (!(error instanceof WriteConflict)) throw error;
         this.conflicts++;
@@ -133,13 +136,17 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
   }
 
   /** `id` is absent for a creation, whose repeat may bring a new one. */
-  async #replay({ receipt }: Origin, id: string | undefined): Promise<Outcome<A> | undefined> {
+  async #replay(
+    { receipt }: Origin,
+    id: string | undefined,
+    options?: ChangeOptions,
+  ): Promise<Outcome<A> | undefined> {
     const kept = receipt && (await this.keys.find(receipt.key));
     if (!kept) return undefined;
     const isSameRequest = [receipt.fingerprint, ERASED_FINGERPRINT].includes(kept.fingerprint);
     const aggregate =
       isSameRequest && kept.aggregateId === (id ?? kept.aggregateId)
-        ? await this.repository.load(kept.aggregateId)
+        ? await this.repository.load(kept.aggregateId, options)
         : undefined;
     if (!aggregate) throw new IdempotencyKeyReused();
     return { aggregate, replayed: true };

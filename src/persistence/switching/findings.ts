@@ -31,6 +31,6 @@ export function divergence(ids: Findings | string): OperatorError {
 export function disagreement(ids: Findings, mode: string | undefined): OperatorError {
   return new OperatorError(
     `The switch has stopped, and ${mode} goes on: the rows and the stream of these orders differ: ${ids.toString()}. ` +
-      'See `ordertrail verify`, or `ordertrail resolve ID`.',
+      '`ordertrail verify` says how, and what mends them; `ordertrail resolve --keep rows ID` goes on from the rows.',
   );
 }

@@ -83,7 +83,12 @@ export class ModeSwitch {
           this.#reconcile(id, moved, sync, target ? ['rows', 'stream'] : ['rows']),
         );
       }
-      if (isLive && typeof (await verifier.inspect(id)) !== 'string') this.differing.add(id);
+      const found = isLive ? await verifier.inspect(id) : 'agrees';
+      if (typeof found === 'string') return;
+      // With no rows and no readable stream, there is nothing that either mode could serve.
+      if (found.kind === 'stream_unreadable' && (await rows.versionOf(id)) === undefined)
+        this.#passOver({ message: found.detail! });
+      else this.differing.add(id);
     };
     const withoutRows = ({ streams }: AggregateSync): Step =>
       this.#walk(
@@ -219,7 +224,7 @@ export class ModeSwitch {
     }
   }
 
-  #passOver({ message }: UnreadableStream): void {
+  #passOver({ message }: { message: string }): void {
     this.counts.unreadable++;
     this.log.warn(`Passing over an unreadable stream: ${message}`);
   }

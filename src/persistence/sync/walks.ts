@@ -38,10 +38,14 @@ export async function* feedPages<A extends Aggregate>(
     const page = await streams.store.feed(streams.type.category, position);
     ({ atEnd, position } = page);
     const entries = page.entries.map((entry) => [streams.idOf(entry.stream), entry] as const);
-    // Other applications' streams can begin like ours.
-    const latest = new Map(entries.filter(([id]) => isUuid(id)));
+    // Other applications' streams can be named like ours.
+    const latest = new Map(entries.filter(([id, entry]) => isUuid(id) && !isForeign(entry)));
     yield { ids: [...latest.keys()], latest, position };
   }
+}
+
+function isForeign({ version, revision }: FeedEntry): boolean {
+  return version === undefined && revision < Number.MAX_SAFE_INTEGER;
 }
 
 /** Visits once each aggregate that has rows or a stream. */

@@ -2,7 +2,7 @@ import { type BaseOptions, NotLeaderError } from '@eventstore/db-client';
 import { StoreUnavailable } from '../../../kernel';
 import type { ConnectionSettings } from './connection-string';
 import { discoverLeader } from './discovery';
-import { translateError, UnexplainedFailure } from './errors';
+import { type Right, translateError, UnexplainedFailure } from './errors';
 import { addressOf, NodeClient } from './node-client';
 import { loadTls } from './tls';
 
@@ -63,16 +63,16 @@ export class Connection {
     private readonly timeoutMs: number,
   ) {}
 
-  /** Fails only with the port's errors or `OperatorError`. `stream` is for their messages. */
-  async call<T>(stream: string, action: Action<T>): Promise<T> {
+  /** Fails only with the port's errors or `OperatorError`. `stream` and `right` are for messages. */
+  async call<T>(stream: string, action: Action<T>, right?: Right): Promise<T> {
     const endsAt = performance.now() + this.timeoutMs;
     try {
-      return await this.attempt(stream, action, endsAt);
+      return await this.attempt(stream, right, action, endsAt);
     } catch (error) {
       if (!(error instanceof NotLeaderError)) throw error;
     }
     // The follower did nothing with the call, so it is safe to make it again on the leader.
-    return this.attempt(stream, action, endsAt).catch((error: unknown) => {
+    return this.attempt(stream, right, action, endsAt).catch((error: unknown) => {
       throw error instanceof NotLeaderError ? translateError(error, stream) : error;
     });
   }
@@ -84,7 +84,12 @@ export class Connection {
     await Promise.all(routes.map((route) => route.close()));
   }
 
-  private async attempt<T>(stream: string, action: Action<T>, endsAt: number): Promise<T> {
+  private async attempt<T>(
+    stream: string,
+    right: Right | undefined,
+    action: Action<T>,
+    endsAt: number,
+  ): Promise<T> {
     if (this.closed) throw closedError();
     const route = (this.current ??= this.openRoute());
     const remaining = (): number => Math.max(1, Math.ceil(endsAt - performance.now()));
@@ -106,7 +111,7 @@ export class Connection {
         this.leave(route, addressOf(error.leader.address, error.leader.port));
         throw error;
       }
-      const fault = translateError(error, stream);
+      const fault = translateError(error, stream, right);
       const outage = fault instanceof StoreUnavailable && !(fault instanceof UnexplainedFailure);
       if (outage || !client) this.leave(route);
       throw (outage && client?.handshakeFault) || fault;

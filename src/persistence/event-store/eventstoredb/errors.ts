@@ -8,11 +8,21 @@ import {
 import { status } from '@grpc/grpc-js';
 import { OperatorError, StoreUnavailable, UnreadableStream, WriteConflict } from '../../../kernel';
 import { NO_STREAM } from '../event-store';
+import { aggregateIdIn } from './successors';
 
 /** The server answered, with an error of no known kind. The connection itself is sound. */
 export class UnexplainedFailure extends StoreUnavailable {}
 
-export class Tombstoned extends UnreadableStream {}
+export class Tombstoned extends UnreadableStream {
+  constructor(readonly stream: string) {
+    const id = aggregateIdIn(stream);
+    const remedy = ` \`ordertrail resolve --keep rows ${id}\` sets it aside, and goes on from the rows.`;
+    super(`The stream ${stream} is tombstoned in EventStoreDB.${id ? remedy : ''}`);
+  }
+}
+
+/** What a call does to its stream, by the name of the right that it needs. */
+export type Right = '$r' | '$w' | '$d';
 
 export class RevisionConflict extends WriteConflict {
   constructor(
@@ -30,7 +40,7 @@ export function isRefusal(error: unknown): boolean {
 }
 
 /** The client's error is never kept as the cause: it carries raw gRPC metadata into logs. */
-export function translateError(error: unknown, stream: string): Error {
+export function translateError(error: unknown, stream: string, right: Right = '$r'): Error {
   if (error instanceof StoreUnavailable || error instanceof OperatorError) return error;
   const { code, message = '' } = error as { code?: status; message?: string };
 
@@ -41,9 +51,7 @@ export function translateError(error: unknown, stream: string): Error {
       actualVersion === 'no_stream' ? NO_STREAM : Number(actualVersion),
     );
   }
-  if (error instanceof StreamDeletedError) {
-    return new Tombstoned(`The stream ${stream} is tombstoned in EventStoreDB.`);
-  }
+  if (error instanceof StreamDeletedError) return new Tombstoned(stream);
   // The client has no error class for the limit on one event.
   if (error instanceof MaxAppendSizeExceededError || /MaximumAppendEventSize/.test(message)) {
     return new UnreadableStream(`An append to ${stream} is over the size limit of EventStoreDB.`);
@@ -55,9 +63,12 @@ export function translateError(error: unknown, stream: string): Error {
     );
   }
   if (error instanceof AccessDeniedError || code === status.PERMISSION_DENIED) {
+    const name = stream.replace(/^\$\$/, '');
+    const needed = name === stream ? right : right.replace('$', '$m');
+    const usually = name === '$all' ? ' By default only members of $admins have it.' : '';
     return new OperatorError(
-      `EventStoreDB denied access to ${stream}. Put a user who has that right in the connection ` +
-        'string; by default only members of $admins may read $all.',
+      `EventStoreDB denied access to ${name}: the user lacks the right ${needed}. Grant it, or ` +
+        `put a user who has it in the connection string.${usually}`,
     );
   }
   if (error instanceof DeadlineExceededError) {

@@ -106,6 +106,10 @@ export class EventStoreDb implements EventStore {
     return this.lastIn(await this.streams.readLastConfirmed(this.prefix + stream), stream);
   }
 
+  setAside(stream: string): Promise<boolean> {
+    return this.streams.setAside(this.prefix + stream);
+  }
+
   wasCut(stream: string): Promise<boolean> {
     return this.retention.wasCut(this.prefix + stream);
   }

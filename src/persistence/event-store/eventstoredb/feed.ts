@@ -13,6 +13,7 @@ import {
 } from './log-position';
 import { scanLog } from './log-scan';
 import { nearestInLog } from './read-requests';
+import { originalOf } from './successors';
 
 export const FEED_PAGE_EVENTS = 500;
 /** So much of the log is searched in a moment, whatever it holds. */
@@ -47,7 +48,7 @@ export class Feed {
       scanLog(client, bounds, request, (event) => ({
         position: positionOf(event),
         entry: {
-          stream: event.streamId.slice(this.prefix.length),
+          stream: originalOf(event.streamId.slice(this.prefix.length)),
           revision: Number(event.revision),
           ...summaryOf(event),
         },

@@ -1,9 +1,12 @@
 import type { Expected } from './append-channel';
 import { type Page, readPage } from './bounded-read';
-import type { Connection } from './connection';
+import type { Action, CallBounds, Connection } from './connection';
 import { confirmLeader } from './discovery';
-import type { NewEvent } from './event-encoding';
+import { type Right, Tombstoned } from './errors';
+import { type NewEvent, newEvent } from './event-encoding';
+import type { NodeClient } from './node-client';
 import { inStream, type Range } from './read-requests';
+import { aggregateIdIn, successorOf } from './successors';
 
 const FIRST_LOOK_MS = 50;
 const LONGEST_WAIT_MS = 400;
@@ -20,8 +23,8 @@ export class Streams {
    * one still being committed, so when the answer is late this looks for the events in the stream.
    */
   append(stream: string, expected: Expected, events: readonly NewEvent[]): Promise<number> {
-    return this.connection.call(stream, async (client, bounds) => {
-      const answer = client.append(stream, expected, events);
+    return this.call(stream, '$w', async (name, client, bounds) => {
+      const answer = client.append(name, expected, events);
       if (expected === 'any') return answer;
       const range = { fromRevision: BigInt(expected + 1), maxCount: events.length };
 
@@ -31,7 +34,7 @@ export class Streams {
 
       for (let wait = FIRST_LOOK_MS + 3 * this.usualAnswerMs; ; wait *= 2) {
         if (await settlesWithin(Math.min(wait, LONGEST_WAIT_MS), answer)) return answer;
-        const look = readPage(client, bounds, inStream(stream, range)).then(
+        const look = readPage(client, bounds, inStream(name, range)).then(
           ({ items }) => items.find(({ id }) => id === events.at(-1)?.id)?.revision,
           () => undefined,
         );
@@ -42,12 +45,12 @@ export class Streams {
   }
 
   async tombstone(stream: string): Promise<void> {
-    await this.connection.call(stream, (client, bounds) => client.tombstoneStream(stream, bounds));
+    await this.call(stream, '$d', (name, client, bounds) => client.tombstoneStream(name, bounds));
   }
 
   readPage(stream: string, range: Range): Promise<Page> {
-    return this.connection.call(stream, (client, bounds) =>
-      readPage(client, bounds, inStream(stream, range)),
+    return this.call(stream, '$r', (name, client, bounds) =>
+      readPage(client, bounds, inStream(name, range)),
     );
   }
 
@@ -58,10 +61,50 @@ export class Streams {
 
   /** From a node that the rest of its cluster takes for the leader. */
   readLastConfirmed(stream: string): Promise<Page> {
-    return this.connection.call(stream, async (client, bounds) => {
+    return this.call(stream, '$r', async (name, client, bounds) => {
       await confirmLeader(client, bounds.deadline);
-      return readPage(client, bounds, inStream(stream, fromTheEnd(1)));
+      return readPage(client, bounds, inStream(name, fromTheEnd(1)));
     });
+  }
+
+  /** Gives a tombstoned stream an empty successor. False if it needs none. */
+  async setAside(stream: string): Promise<boolean> {
+    try {
+      await this.readLast(stream);
+      return false;
+    } catch (error) {
+      if (!(error instanceof Tombstoned)) throw error;
+      await this.append(`$$${successorOf(error.stream)}`, 'any', [newEvent('$metadata', {})]);
+      return true;
+    }
+  }
+
+  /** A call on a stream that has been set aside goes to its successor. */
+  private async call<T>(
+    stream: string,
+    right: Right,
+    action: (name: string, client: NodeClient, bounds: CallBounds) => Promise<T>,
+  ): Promise<T> {
+    try {
+      return await this.connection.call(stream, (...rest) => action(stream, ...rest), right);
+    } catch (error) {
+      if (!(error instanceof Tombstoned) || !(await this.isSetAside(stream))) throw error;
+      return this.call(successorOf(stream), right, action);
+    }
+  }
+
+  /** A successor begins with its metadata. It may have been tombstoned in its turn. */
+  private async isSetAside(stream: string): Promise<boolean> {
+    if (!aggregateIdIn(stream)) return false;
+    const metadata = successorOf(stream).replace(/^(\$\$)?/, () => '$$');
+    try {
+      const read: Action<Page> = (client, bounds) =>
+        readPage(client, bounds, inStream(metadata, fromTheEnd(1)));
+      return (await this.connection.call(metadata, read)).items.length > 0;
+    } catch (error) {
+      if (error instanceof Tombstoned) return true;
+      throw error;
+    }
   }
 }
 
