@@ -8,6 +8,7 @@ import { MIGRATIONS } from '../dist/persistence/database/migrations/index.js';
 import { ENTITIES } from '../dist/infrastructure/entities.js';
 import { OrderRows } from '../dist/infrastructure/orders/order-rows.js';
 import { OrderEntity } from '../dist/infrastructure/orders/order.entity.js';
+import { SqlOrderCatalog } from '../dist/infrastructure/orders/sql-order-catalog.js';
 import { ORDER } from './lib/load.mjs';
 import { printTable, whole } from './lib/report.mjs';
 import { emptyDatabase } from './lib/stores.mjs';
@@ -43,14 +44,7 @@ const WORK = {
   Read: [1, ({ id }) => rows.load(id), ({ id }) => orders.find({ where: { id }, relations })],
   'Page of 50': [
     0.05,
-    () =>
-      rows.find((query) =>
-        query
-          .where(`t.isDeleted = ${database.dialect.falseLiteral}`)
-          .orderBy('t.createdAt', 'DESC')
-          .addOrderBy('t.trackingNumber', 'DESC')
-          .limit(50),
-      ),
+    () => new SqlOrderCatalog(rows).list({}, 50),
     () =>
       orders.find({
         where: { isDeleted: false },

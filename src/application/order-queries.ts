@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { HistoryUnavailable, NEW_VERSION, type PastEvent, withDeadline } from '../kernel';
+import { type Deadline, HistoryUnavailable, NEW_VERSION, type PastEvent } from '../kernel';
 import { Order } from '../domain/order/order';
 import { OrderNotFound } from '../domain/order/order-errors';
 import type { OrderEvent } from '../domain/order/order-events';
 import { asGenerated, orderIdFor, type TrackingNumber } from '../domain/order/tracking-number';
 import { existing, noSuchOrder } from './existing-order';
+import { historyPages } from './history-pages';
 import {
   OrderCatalog,
   type OrderFilter,
@@ -12,6 +13,7 @@ import {
   type OrderPage,
   OrderRepository,
 } from './ports/order-ports';
+import { Semaphore } from './semaphore';
 
 export interface EventPage {
   readonly order: Order;
@@ -19,10 +21,14 @@ export interface EventPage {
   readonly nextOffset: number | undefined;
 }
 
-const REPLAY_PAGE = 1000;
-
 @Injectable()
 export class OrderQueries {
+  // An order can take a megabyte and a page several, which shows only once they are read. Each
+  // kind of read has its own limit, so that a slow kind holds up no other.
+  readonly #reads = new Semaphore(32);
+  readonly #lists = new Semaphore(6);
+  readonly #histories = new Semaphore(8);
+
   constructor(
     private readonly orders: OrderRepository,
     private readonly history: OrderHistory,
@@ -30,12 +36,12 @@ export class OrderQueries {
   ) {}
 
   get(id: string): Promise<Order> {
-    return withDeadline(async () => existing(await this.orders.load(id)));
+    return this.#reads.withDeadline(async () => existing(await this.orders.load(id)));
   }
 
   /** The number as it is given comes first, since a shop's own may look like a generated one. */
   track(typed: TrackingNumber): Promise<Order> {
-    return withDeadline(async () => {
+    return this.#reads.withDeadline(async () => {
       const order = await this.orders.load(orderIdFor(typed));
       const generated = order ? undefined : asGenerated(typed);
       return existing(generated ? await this.orders.load(orderIdFor(generated)) : order);
@@ -43,7 +49,7 @@ export class OrderQueries {
   }
 
   list(filter: OrderFilter, limit: number): Promise<OrderPage> {
-    return withDeadline(async () => {
+    return this.#lists.withDeadline(async () => {
       const typed = filter.trackingNumber;
       const generated = typed && asGenerated(typed);
       const isMistyped = generated && !(await this.orders.load(orderIdFor(typed)));
@@ -56,7 +62,7 @@ export class OrderQueries {
 
   /** A deleted order keeps its history. */
   events(id: string, offset: number, limit: number): Promise<EventPage> {
-    return withDeadline(async () => {
+    return this.#histories.withDeadline(async () => {
       const order = await this.orders.load(id);
       if (!order) throw noSuchOrder();
       const { events, hasMore } = await this.history.read(order, offset, limit);
@@ -65,9 +71,13 @@ export class OrderQueries {
   }
 
   atVersion(id: string, version: number): Promise<Order> {
-    return withDeadline(async () => {
+    return this.#histories.withDeadline(async (deadline) => {
       const current = existing(await this.orders.load(id));
-      const { past } = await this.#replayWhile(current, (event) => event.version <= version);
+      const { past } = await this.#replayWhile(
+        current,
+        deadline,
+        (event) => event.version <= version,
+      );
       if (version > current.version) {
         throw new OrderNotFound('version_not_found', `The order is at version ${current.version}.`);
       }
@@ -77,9 +87,13 @@ export class OrderQueries {
   }
 
   asOf(id: string, time: string): Promise<Order> {
-    return withDeadline(async () => {
+    return this.#histories.withDeadline(async (deadline) => {
       const current = existing(await this.orders.load(id));
-      const { past, next } = await this.#replayWhile(current, (event) => event.occurredAt <= time);
+      const { past, next } = await this.#replayWhile(
+        current,
+        deadline,
+        (event) => event.occurredAt <= time,
+      );
       // `createdAt` can be backdated, so it counts only where the creation itself was not recorded.
       if (past.version === NEW_VERSION && (next?.version === 0 || time < current.state.createdAt)) {
         throw new OrderNotFound('version_not_found', 'The order did not exist yet at that time.');
@@ -92,16 +106,16 @@ export class OrderQueries {
 
   async #replayWhile(
     current: Order,
+    deadline: Deadline,
     includes: (event: PastEvent<OrderEvent>) => boolean,
   ): Promise<{ past: Order; next: PastEvent<OrderEvent> | undefined }> {
     let past = Order.fromEvents(current.id, []);
-    for (let offset = 0; ;) {
-      const { events: page, hasMore } = await this.history.read(current, offset, REPLAY_PAGE);
-      offset += page.length;
+    for await (const page of historyPages(this.history, current, deadline)) {
       const next = page.find((event) => !includes(event));
       past = Order.fromMemento(past.memento, next ? page.slice(0, page.indexOf(next)) : page);
-      if (next || !hasMore) return { past, next };
+      if (next) return { past, next };
     }
+    return { past, next: undefined };
   }
 }
 

@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { emailKey } from '../domain/values/email';
 import { cluesIn } from './clues';
-import { withDeadline } from '../kernel';
 import { OrderQueries } from './order-queries';
 import {
   type Clue,
@@ -10,6 +9,7 @@ import {
   type OrderFilter,
   type OrderPage,
 } from './ports/order-ports';
+import { Semaphore } from './semaphore';
 
 export interface Search {
   /** Anything that an order is known by. It finds deleted orders too. */
@@ -20,6 +20,9 @@ export interface Search {
 
 @Injectable()
 export class OrderSearch {
+  /** Few, since a search holds a page for each of its clues. */
+  readonly #searches = new Semaphore(3);
+
   constructor(
     private readonly queries: OrderQueries,
     private readonly catalog: OrderCatalog,
@@ -28,7 +31,7 @@ export class OrderSearch {
   /** Each clue is a list of its own, which goes by its own index on every engine. */
   find({ text, filter, onlyDeleted }: Search, limit: number): Promise<OrderPage> {
     if (text === undefined && !onlyDeleted) return this.queries.list(filter, limit);
-    return withDeadline(async () => {
+    return this.#searches.withDeadline(async () => {
       const clues = text === undefined ? [] : cluesIn(text);
       if (text !== undefined && clues.length === 0) return { orders: [], next: undefined };
       const live = onlyDeleted ? [] : clues.filter((clue) => agrees(filter, clue));
@@ -38,16 +41,6 @@ export class OrderSearch {
       ]);
       return merged(pages, limit);
     });
-  }
-
-  /** Reads a page only when the one before has been taken. */
-  async *pages(search: Search, limit: number): AsyncGenerator<OrderPage> {
-    let after: ListPosition | undefined;
-    do {
-      const page = await this.find({ ...search, filter: { ...search.filter, after } }, limit);
-      yield page;
-      after = page.next;
-    } while (after);
   }
 }
 

@@ -1,9 +1,12 @@
 import { Injectable } from '@nestjs/common';
+import { isDeepStrictEqual } from 'node:util';
 import { Order } from '../domain/order/order';
 import type { OrderEvent } from '../domain/order/order-events';
-import { type PastEvent, withDeadline } from '../kernel';
+import type { Deadline, PastEvent } from '../kernel';
 import { noSuchOrder } from './existing-order';
+import { historyPages } from './history-pages';
 import { OrderHistory, OrderRepository } from './ports/order-ports';
+import { Semaphore } from './semaphore';
 
 /** One recorded change, with the order on both sides of it. */
 export interface Revision {
@@ -13,55 +16,104 @@ export interface Revision {
   readonly after: Order;
 }
 
-const READ_AT_ONCE = 1000;
-
-/** An order's whole history. Only the part that is asked for is replayed step by step. */
-export class Story {
-  constructor(
-    private readonly id: string,
-    readonly events: readonly PastEvent<OrderEvent>[],
-  ) {}
-
-  /** Of the events from index `start`, and up to but not including `end`. */
-  revisions(start: number, end: number): Revision[] {
-    let order = Order.fromEvents(this.id, this.events.slice(0, start));
-    return this.events.slice(start, end).map((event, index) => {
-      const before = start + index > 0 ? order : undefined;
-      order = Order.fromMemento(order.memento, [event]);
-      return { event, before, after: order };
-    });
-  }
+export interface ChosenRevision extends Revision {
+  /** The nearest versions that were recorded, on either side. */
+  readonly earlier: number | undefined;
+  readonly later: number | undefined;
 }
+
+export interface StoryQuery {
+  readonly version: number | undefined;
+  /** From 1, for the latest changes. Without it, the one that holds the version. */
+  readonly page: number | undefined;
+}
+
+/** One page of an order's history, latest first. */
+export interface Story<Entry> {
+  /** Of all pages. */
+  readonly count: number;
+  readonly page: number;
+  readonly pages: number;
+  readonly entries: readonly Entry[];
+  /** Absent unless the version that was asked for is recorded. */
+  readonly chosen: ChosenRevision | undefined;
+}
+
+/** A revision can take megabytes, so each is made an entry at once. */
+type ToEntry<Entry> = (revision: Revision, isChosen: boolean) => Entry;
+
+/** How many events a history has, and the index of the chosen one or -1. */
+type Outline = readonly [count: number, chosenIndex: number];
+
+const PAGE_SIZE = 50;
 
 /** For those who look into an order's past, to whom a deleted order is still there. */
 @Injectable()
 export class OrderStories {
+  readonly #replays = new Semaphore(6);
+
   constructor(
     private readonly orders: OrderRepository,
     private readonly history: OrderHistory,
   ) {}
 
-  order(id: string): Promise<Order> {
-    return withDeadline(async () => {
-      const order = await this.orders.load(id);
-      if (!order) throw noSuchOrder();
-      return order;
-    });
+  /** The order, with its story or with the failure that keeps that from being told. */
+  async read<Entry>(
+    id: string,
+    query: StoryQuery,
+    toEntry: ToEntry<Entry>,
+  ): Promise<{ order: Order; story?: Story<Entry>; failure?: unknown }> {
+    let order: Order | undefined;
+    try {
+      return await this.#replays.withDeadline(async (deadline) => {
+        order = await this.orders.load(id);
+        if (!order) throw noSuchOrder();
+        // Each version is one event, unless the order was imported. A replay shows if that is so.
+        const { version = -1 } = query;
+        const guess: Outline = [order.version + 1, version > order.version ? -1 : version];
+        const first = await this.#replay(order, query, guess, toEntry, deadline);
+        if (isDeepStrictEqual(first.outline, guess)) return { order, story: first.story };
+        const { story } = await this.#replay(order, query, first.outline, toEntry, deadline);
+        return { order, story };
+      });
+    } catch (failure) {
+      if (!order) throw failure;
+      return { order, failure };
+    }
   }
 
-  /** It ends at this copy's version, whatever has happened since. */
-  storyOf(order: Order): Promise<Story> {
-    return withDeadline(async (deadline) => {
-      const events: PastEvent<OrderEvent>[] = [];
-      for (let hasMore = true; hasMore && !deadline.passed;) {
-        const page = await this.history.read(order, events.length, READ_AT_ONCE);
-        events.push(...page.events);
-        hasMore = page.hasMore;
+  /** Tells the story as if the history had this outline, and gives the outline that it found. */
+  async #replay<Entry>(
+    current: Order,
+    { version = -1, page: wanted }: StoryQuery,
+    [count, chosenIndex]: Outline,
+    toEntry: ToEntry<Entry>,
+    deadline: Deadline,
+  ): Promise<{ story: Story<Entry>; outline: Outline }> {
+    const pages = Math.ceil(count / PAGE_SIZE);
+    const holding = chosenIndex < 0 ? 1 : Math.ceil((count - chosenIndex) / PAGE_SIZE);
+    const page = Math.min(wanted ?? holding, pages);
+    const end = count - (page - 1) * PAGE_SIZE;
+
+    const entries: Entry[] = [];
+    let after = Order.fromEvents(current.id, []);
+    let [index, foundIndex] = [0, -1];
+    let revision: Revision | undefined, earlier: number | undefined, later: number | undefined;
+    for await (const events of historyPages(this.history, current, deadline)) {
+      // It ends at this copy's version, whatever has happened since.
+      for (const event of events.filter((one) => one.version <= current.version)) {
+        const before = index > 0 ? after : undefined;
+        after = Order.fromMemento(after.memento, [event]);
+        if (index >= end - PAGE_SIZE && index < end) {
+          entries.unshift(toEntry({ event, before, after }, index === chosenIndex));
+        }
+        if (event.version === version) [revision, foundIndex] = [{ event, before, after }, index];
+        else if (event.version < version) earlier = event.version;
+        else later ??= event.version;
+        index++;
       }
-      return new Story(
-        order.id,
-        events.filter(({ version }) => version <= order.version),
-      );
-    });
+    }
+    const chosen = revision && { ...revision, earlier, later };
+    return { story: { count, page, pages, entries, chosen }, outline: [index, foundIndex] };
   }
 }

@@ -38,13 +38,13 @@ for (const engine of databaseLayouts(['sqlite', 'postgres'])) {
     if (engine === 'postgres') await sql(FILL_POSTGRES);
 
     let plan;
-    const find = async (choose) => {
+    database.findPage = async (_entity, choose) => {
       plan = await planOf(choose(database.dataSource.createQueryBuilder(OrderEntity, 't')), engine);
-      return [];
+      return { found: [] };
     };
     for (const [name, index] of Object.entries(INDEXES)) {
       for (const more of [{}, { status: 'shipped' }, { createdFrom: '2020-01-01T00:00:00.000Z' }]) {
-        await new SqlOrderCatalog({ database, find }).list({ [name]: 'x', ...more }, 50);
+        await new SqlOrderCatalog({ database }).list({ [name]: 'x', ...more }, 50);
         expect(plan).toContain(index);
         expect(plan).not.toMatch(/SCAN|Seq Scan|orders_by_time|orders_by_status/);
       }

@@ -6,10 +6,16 @@ describeEach(databaseLayouts())('one text finds an order: %s', (layout) => {
   const service = useService(layout);
   const found = async (search, limit = 50) => {
     const numbers = [];
-    for await (const { orders } of service.app.get(OrderSearch).pages(search, limit)) {
+    let after;
+    do {
+      const filter = { ...search.filter, after };
+      const { orders, next } = await service.app
+        .get(OrderSearch)
+        .find({ ...search, filter }, limit);
       expect(orders.length).toBeLessThanOrEqual(limit);
       numbers.push(...orders.map(({ state }) => state.trackingNumber));
-    }
+      after = next;
+    } while (after);
     return numbers;
   };
 

@@ -113,10 +113,8 @@ test('a page is read only when the one before has been taken, and none once the 
   const unsent = [];
   let sending;
   const server = Fastify({ forceCloseConnections: true }).get('/', (_request, reply) => {
-    async function* pages() {
-      while (unsent.push(reply.raw.writableLength) < 5000) yield page;
-    }
-    return (sending = sendCsv(reply, pages()));
+    const readPage = async () => ({ ...page, next: unsent.push(reply.raw.writableLength) < 5000 });
+    return (sending = sendCsv(reply, readPage));
   });
   try {
     let received = 0;

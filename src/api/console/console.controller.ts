@@ -16,6 +16,7 @@ import { sendConsolePage } from './layout';
 import { listPage, refusedListPage } from './list/list-page';
 import { SearchQuery } from './list/search-query';
 import { sendCsv } from './list/send-csv';
+import { historyEntry } from './order/history';
 import { orderPage } from './order/order-page';
 import { OrderQuery } from './order/order-query';
 import { CONSOLE, CSV, ORDERS, STORES } from './paths';
@@ -58,7 +59,10 @@ export class ConsoleController {
   @Get(CSV)
   @Route({ access: 'read', isConsole: true, isStreamed: true })
   download(@Query(Validated) query: SearchQuery, @Res() reply: FastifyReply): Promise<void> {
-    return sendCsv(reply, this.search.pages(query.toSearch(this.times.zone), MAX_LIMIT));
+    const search = query.toSearch(this.times.zone);
+    return sendCsv(reply, (after) =>
+      this.search.find({ ...search, filter: { ...search.filter, after } }, MAX_LIMIT),
+    );
   }
 
   /** An order is worth showing even when its history cannot be had. */
@@ -69,21 +73,18 @@ export class ConsoleController {
     @Query(Validated) query: OrderQuery,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    const order = await this.stories.order(parseId('id', id));
-    const story = await this.stories
-      .storyOf(order)
-      .catch((error: unknown) => noteFailure(error, reply.request));
     const [version, page] = [ifGiven(query.version, Number), ifGiven(query.page, Number)];
-    const index =
-      story instanceof Problem
-        ? -1
-        : story.events.findLastIndex((event) => event.version === version);
-    const missingVersion = index < 0 ? version : undefined;
+    const found = await this.stories.read(
+      parseId('id', id),
+      { version, page },
+      (change, isChosen) => historyEntry(change, isChosen, this.times),
+    );
+    const story = found.story ?? noteFailure(found.failure, reply.request);
+    const missingVersion = found.story?.chosen ? undefined : version;
     if (missingVersion !== undefined) {
       reply.status((story instanceof Problem ? story : PROBLEMS.version_not_found).status);
     }
-    const chosen = index < 0 ? undefined : index;
-    sendConsolePage(reply, orderPage({ order, story, chosen, page, missingVersion }, this.times));
+    sendConsolePage(reply, orderPage({ order: found.order, story, missingVersion }, this.times));
   }
 
   @Get(STORES)

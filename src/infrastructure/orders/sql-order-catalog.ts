@@ -1,35 +1,30 @@
 import type {
   Clue,
+  ListedOrder,
   OrderCatalog,
   OrderFilter,
   OrderPage,
 } from '../../application/ports/order-ports';
 import { orderIdFor } from '../../domain/order/tracking-number';
 import { emailKey } from '../../domain/values/email';
+import { toMemento } from './order-mapping';
 import { OrderShipmentEntity } from './order-shipment.entity';
 import type { OrderQuery, OrderRows } from './order-rows';
 import { OrderEntity } from './order.entity';
+
+/** A page takes no further order once it holds this many bytes of them, as stored. */
+const PAGE_BYTES = 4_000_000;
 
 /** Lists come from the rows in every mode: they are the truth, or the read model. */
 export class SqlOrderCatalog implements OrderCatalog {
   constructor(private readonly rows: OrderRows) {}
 
   async list(filter: OrderFilter, limit: number): Promise<OrderPage> {
-    const found = await this.rows.find((query) =>
-      this.#narrow(query, filter)
-        .orderBy('t.createdAt', 'DESC')
-        .addOrderBy('t.trackingNumber', 'DESC')
-        .limit(limit + 1),
-    );
-    const last = found.length > limit ? found[limit - 1]?.state : undefined;
-    const orders = found
-      .slice(0, limit)
-      // An order can change while it is being found.
-      .filter(({ state }) => !state.isDeleted && state.status === (filter.status ?? state.status));
-    return {
-      orders,
-      next: last && { createdAt: last.createdAt, trackingNumber: last.trackingNumber },
-    };
+    const { orders, next } = await this.#page((query) => this.#narrow(query, filter), limit);
+    // An order can change while it is being found.
+    const stillFits = ({ state }: ListedOrder): boolean =>
+      !state.isDeleted && state.status === (filter.status ?? state.status);
+    return { orders: orders.filter(stillFits), next };
   }
 
   /** Deleted orders are few, and indexed by time alone: this goes through them once, for all clues. */
@@ -41,18 +36,47 @@ export class SqlOrderCatalog implements OrderCatalog {
     const found = await this.rows.database.scan((manager) => {
       const query = this.#narrow(manager.createQueryBuilder(OrderEntity, 't'), filter, true);
       const anyClue = clues.map((clue, index) => fits(query, clue, `clue${index}`)).join(' OR ');
-      return (anyClue ? query.andWhere(`(${anyClue})`) : query)
-        .select(['t.id', 't.createdAt', 't.trackingNumber'])
-        .orderBy('t.createdAt', 'DESC')
-        .addOrderBy('t.trackingNumber', 'DESC')
-        .limit(limit + 1)
-        .getMany();
+      if (anyClue) query.andWhere(`(${anyClue})`);
+      return newest(query.select('t.id'), limit + 1).getMany();
     });
-    const last = found.length > limit ? found[limit - 1] : undefined;
-    const mementos = await Promise.all(found.slice(0, limit).map(({ id }) => this.rows.load(id)));
+    if (found.length === 0) return { orders: [], next: undefined };
+    const ids = found.map(({ id }) => id);
+    return this.#page((query) => query.where('t.id IN (:...ids)', { ids }), limit);
+  }
+
+  async #page(narrow: (query: OrderQuery) => OrderQuery, limit: number): Promise<OrderPage> {
+    const { found, isCut } = await this.#find((query) => newest(narrow(query), limit + 1));
+    const orders = found.slice(0, limit);
+    const last = isCut || found.length > limit ? orders.at(-1)?.state : undefined;
     return {
-      orders: mementos.filter((memento) => memento !== undefined),
+      orders,
       next: last && { createdAt: last.createdAt, trackingNumber: last.trackingNumber },
+    };
+  }
+
+  /** The orders that are chosen, as far as they fit a page. */
+  async #find(
+    choose: (query: OrderQuery) => OrderQuery,
+  ): Promise<{ found: ListedOrder[]; isCut: boolean }> {
+    const { database } = this.rows;
+    const { sizeOf } = database.dialect;
+    if (!sizeOf) {
+      const { found, isCut } = await database.findPage(OrderEntity, choose, PAGE_BYTES);
+      return { found: found.map(toMemento), isCut };
+    }
+    // Here one statement could mix two versions, so each order is read again, and may have changed.
+    const sizes = await database.read((manager) =>
+      choose(manager.createQueryBuilder(OrderEntity, 't'))
+        .select('t.id', 'id')
+        .addSelect(sizeOf(manager.dataSource.getMetadata(OrderEntity)), 'bytes')
+        .getRawMany<{ id: string; bytes: number }>(),
+    );
+    let total = 0;
+    const fitting = sizes.filter(({ bytes }) => (total += +bytes) - bytes < PAGE_BYTES);
+    const found = await Promise.all(fitting.map(({ id }) => this.rows.load(id.toLowerCase())));
+    return {
+      found: found.filter((one) => one !== undefined),
+      isCut: fitting.length < sizes.length,
     };
   }
 
@@ -60,7 +84,7 @@ export class SqlOrderCatalog implements OrderCatalog {
     const { status, customerId, trackingNumber, createdFrom, createdTo, after } = filter;
     const { reference, email, carrierTrackingNumber } = filter;
     // With one upper bound, the index scan starts at the cursor however deep the page is.
-    const [newest] = [createdTo, after?.createdAt].filter((time) => time !== undefined).sort();
+    const [latest] = [createdTo, after?.createdAt].filter((time) => time !== undefined).sort();
     query.where(`t.isDeleted ${isDeleted ? '<>' : '='} ${this.rows.database.dialect.falseLiteral}`);
     if (filter.id) query.andWhere('t.id = :orderId', { orderId: filter.id });
     if (trackingNumber) query.andWhere('t.id = :id', { id: orderIdFor(trackingNumber) });
@@ -81,12 +105,16 @@ export class SqlOrderCatalog implements OrderCatalog {
       query.andWhere(`t.id IN ${parcels.getQuery()}`, { carrierTrackingNumber });
     }
     if (createdFrom) query.andWhere('t.createdAt >= :createdFrom', { createdFrom });
-    if (newest) query.andWhere('t.createdAt <= :newest', { newest });
+    if (latest) query.andWhere('t.createdAt <= :latest', { latest });
     if (after) {
       query.andWhere('(t.createdAt < :createdAt OR t.trackingNumber < :trackingNumber)', after);
     }
     return query;
   }
+}
+
+function newest(query: OrderQuery, count: number): OrderQuery {
+  return query.orderBy('t.createdAt', 'DESC').addOrderBy('t.trackingNumber', 'DESC').limit(count);
 }
 
 /** The second half lets SQL Server see that its filtered index applies. */

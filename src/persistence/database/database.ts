@@ -150,10 +150,19 @@ export class Database {
   }
 
   /** Whole entities as a look-up gives them, chosen with the query builder. Their alias is `t`. */
-  findWhole<Entity extends ObjectLiteral>(
+  async findWhole<Entity extends ObjectLiteral>(
     entity: EntityClass<Entity>,
     choose: (query: SelectQueryBuilder<Entity>) => SelectQueryBuilder<Entity>,
   ): Promise<Entity[]> {
+    return (await this.findPage(entity, choose)).found;
+  }
+
+  /** As `findWhole`. With `maxBytes`, for entities with children, it takes none once it has so much. */
+  findPage<Entity extends ObjectLiteral>(
+    entity: EntityClass<Entity>,
+    choose: (query: SelectQueryBuilder<Entity>) => SelectQueryBuilder<Entity>,
+    maxBytes?: number,
+  ): Promise<{ found: Entity[]; isCut: boolean }> {
     return this.#whenOpen(async () => {
       const whole = this.#wholes.get(entity) ?? this.#selectWhole(entity);
       // The builder searches its whole text for property names, and the long selection has none.
@@ -162,8 +171,11 @@ export class Database {
       const { rows } = await this.engine.query(
         sql.replace('*', whole.values.join(', ')),
         parameters,
+        { maxBytes },
       );
-      return rows.map((row) => whole.hydrate(row) as Entity);
+      const isCut = maxBytes !== undefined && rows.at(-1)?.[0] === null;
+      const found = (isCut ? rows.slice(0, -1) : rows).map((row) => whole.hydrate(row) as Entity);
+      return { found, isCut };
     });
   }
 

@@ -3,11 +3,9 @@ import { NEW_VERSION } from '../../../kernel';
 import { type Html, html } from '../../pages/html';
 import type { Times } from '../../pages/times';
 import type { Problem, ProblemCode } from '../../problem';
-import { link } from '../paths';
+import { link, ORDERS } from '../paths';
 import { counted, STATUS_WORDS } from '../words';
 import { changeWords } from './change-words';
-
-const PAGE_SIZE = 50;
 
 const WHY_NONE: Partial<Record<ProblemCode, string>> = {
   history_unavailable:
@@ -20,29 +18,13 @@ const WHY_NONE: Partial<Record<ProblemCode, string>> = {
     'The history of this order is damaged. Whoever runs this service has to repair it.',
 };
 
-export interface Place {
-  /** The order's own page. */
-  readonly path: string;
-  /** The index of the chosen event. */
-  readonly chosen: number | undefined;
-  /** From 1, for the latest changes. Without it, the one that holds the chosen event. */
-  readonly page: number | undefined;
-}
-
-export function history(story: Story, place: Place, times: Times): Html {
-  const { events } = story;
-  const { path, chosen = events.length - 1 } = place;
-  const pages = Math.ceil(events.length / PAGE_SIZE);
-  const page = Math.min(place.page ?? Math.ceil((events.length - chosen) / PAGE_SIZE), pages);
-  const end = events.length - (page - 1) * PAGE_SIZE;
-  const event = place.chosen === undefined ? undefined : events[place.chosen];
+export function history({ count, page, pages, entries, chosen }: Story<Html>, path: string): Html {
   const to = (label: string, page: number): Html =>
-    html`<a href="${link(path, { version: event?.version, page })}#history">${label}</a>`;
-  const revisions = story.revisions(Math.max(0, end - PAGE_SIZE), end).reverse();
+    html`<a href="${link(path, { version: chosen?.event.version, page })}#history">${label}</a>`;
 
   return card(
     html`<p class="soft small">
-        ${counted(events.length, 'change')}, latest first. Choose one to see the order as it was.
+        ${counted(count, 'change')}, latest first. Choose one to see the order as it was.
       </p>
       ${
         pages > 1 &&
@@ -53,7 +35,7 @@ export function history(story: Story, place: Place, times: Times): Html {
         </nav>`
       }
       <ol class="changes" role="list">
-        ${revisions.map((revision) => entry(revision, path, revision.event === event, times))}
+        ${entries}
       </ol>`,
   );
 }
@@ -79,12 +61,14 @@ function card(content: Html): Html {
   </section>`;
 }
 
-function entry(revision: Revision, path: string, isChosen: boolean, times: Times): Html {
+export function historyEntry(revision: Revision, isChosen: boolean, times: Times): Html {
   const { event, before, after } = revision;
   const { status } = after.state;
   const skipped = event.version - (before?.version ?? NEW_VERSION);
   return html`<li>
-    <a href="${link(path, { version: event.version })}" aria-current="${String(isChosen)}"
+    <a
+      href="${link(`${ORDERS}/${after.id}`, { version: event.version })}"
+      aria-current="${String(isChosen)}"
       >${changeWords(revision)}</a
     >
     ${status !== before?.state.status && html`<span class="badge ${status}">${STATUS_WORDS[status]}</span>`}

@@ -1,4 +1,4 @@
-import type { Revision, Story } from '../../../application/order-stories';
+import type { ChosenRevision, Revision, Story } from '../../../application/order-stories';
 import type { Order } from '../../../domain/order/order';
 import type { OrderState } from '../../../domain/order/order-state';
 import type { Page } from '../../pages/document';
@@ -10,26 +10,23 @@ import { badges } from '../words';
 import { bill } from './bill';
 import { changeWords } from './change-words';
 import { addresses, details } from './details';
-import { history, noHistory, type Place, stamp } from './history';
+import { history, noHistory, stamp } from './history';
 import type { Pair } from './marks';
 import { parcels } from './parcels';
 
-export interface OrderCase extends Omit<Place, 'path'> {
+export interface OrderCase {
   readonly order: Order;
   /** Or why there is none. */
-  readonly story: Story | Problem;
+  readonly story: Story<Html> | Problem;
   /** Set if a version was asked for that cannot be shown. */
   readonly missingVersion: number | undefined;
 }
 
-export function orderPage(
-  { order, story, chosen, page, missingVersion }: OrderCase,
-  times: Times,
-): Page {
+export function orderPage({ order, story, missingVersion }: OrderCase, times: Times): Page {
   const { trackingNumber, currency, isDeleted, erasedAt } = order.state;
   const path = `${ORDERS}/${order.id}`;
   const hasStory = !(story instanceof Problem);
-  const [revision] = hasStory && chosen !== undefined ? story.revisions(chosen, chosen + 1) : [];
+  const revision = hasStory ? story.chosen : undefined;
   const pair = revision ? compared(revision) : { now: order.state, was: order.state };
 
   return {
@@ -49,10 +46,10 @@ export function orderPage(
       ${missingVersion !== undefined && missing(missingVersion, order, hasStory)}
       <div class="beside">
         <div>
-          ${hasStory && revision && asItWas(revision, story, path, times)} ${details(pair, times)}
+          ${revision && asItWas(revision, path, times)} ${details(pair, times)}
           ${bill(pair, currency)} ${parcels(pair, times)} ${addresses(pair, erasedAt !== null)}
         </div>
-        ${hasStory ? history(story, { path, chosen, page }, times) : noHistory(story)}
+        ${hasStory ? history(story, path) : noHistory(story)}
       </div>`,
   };
 }
@@ -65,10 +62,9 @@ function compared({ event, before, after }: Revision): Pair<OrderState> {
   };
 }
 
-function asItWas(revision: Revision, { events }: Story, path: string, times: Times): Html {
+function asItWas(revision: ChosenRevision, path: string, times: Times): Html {
   const { version } = revision.event;
-  const earlier = events.findLast((event) => event.version < version);
-  const later = events.find((event) => event.version > version);
+  const { earlier, later } = revision;
   return html`<section class="card past">
     <h2>
       <span class="soft small"
@@ -78,8 +74,8 @@ function asItWas(revision: Revision, { events }: Story, path: string, times: Tim
     </h2>
     <p class="soft small">${stamp(revision, times)}</p>
     <nav class="links" aria-label="Changes">
-      ${earlier && html`<a rel="prev" href="${link(path, { version: earlier.version })}">Previous change</a>`}
-      ${later && html`<a rel="next" href="${link(path, { version: later.version })}">Next change</a>`}
+      ${earlier !== undefined && html`<a rel="prev" href="${link(path, { version: earlier })}">Previous change</a>`}
+      ${later !== undefined && html`<a rel="next" href="${link(path, { version: later })}">Next change</a>`}
       <a href="${path}">The order as it is now</a>
       <span class="legend small"
         ><span class="was">Taken away</span> <span class="now">Put in</span></span

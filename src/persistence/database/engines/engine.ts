@@ -1,4 +1,4 @@
-import type { DataSource, DataSourceOptions, Driver } from 'typeorm';
+import type { DataSource, DataSourceOptions, Driver, EntityMetadata } from 'typeorm';
 import type { Field } from '../batching/fields';
 import type { Step } from '../batching/steps';
 import type { ColumnMetadata, ColumnTypes } from '../orm/column-types';
@@ -25,6 +25,8 @@ export interface Dialect {
   jsonRows(values: readonly string[], from: string): string;
   /** The values as one JSON array, where the driver reads that quicker than a column each. */
   readonly jsonRow?: (values: readonly string[]) => string;
+  /** About how many bytes the entity `t` holds with its children, on an engine without `maxBytes`. */
+  readonly sizeOf?: (entity: EntityMetadata) => string;
   /** An expression as text of any length, in any script. */
   longText(expression: string): string;
 }
@@ -42,6 +44,8 @@ export interface QueryOptions {
   readonly isBatch?: boolean;
   /** The query goes through a whole table, so it is given longer, and must hold up no other. */
   readonly isScan?: boolean;
+  /** For a query of one `jsonRow`. Once the rows hold this much, the next is null, and the last. */
+  readonly maxBytes?: number;
 }
 
 export const SCAN_TIMEOUT_MS = 120_000;

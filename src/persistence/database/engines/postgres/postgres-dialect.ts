@@ -52,6 +52,18 @@ function recordset(fields: readonly Field[], parameter = 1): string {
 }
 
 /**
+ * See `QueryOptions.maxBytes`. A `WITH` query is run only as far as its rows are asked for, so those
+ * beyond the limit are never made. A limit that is null is none.
+ */
+export function upToBytes(select: string, maxBytes: number): string {
+  return `WITH found AS (
+      SELECT j, row_number() OVER w AS n, sum(octet_length(j::text)) OVER w - octet_length(j::text) AS bytes
+      FROM (${select}) chosen(j) WINDOW w AS (ROWS UNBOUNDED PRECEDING))
+    SELECT CASE WHEN bytes < ${maxBytes} THEN j END FROM found
+    LIMIT (SELECT n FROM found WHERE bytes >= ${maxBytes} LIMIT 1)`;
+}
+
+/**
  * A whole transaction as one statement, for one round trip. Step n takes its rows as JSON in
  * parameter 2n+1, and the fewest rows that it must affect in 2n+2. The CASE runs the steps in order
  * and, at the first that falls short, raises an error that rolls all of them back.

@@ -15,7 +15,7 @@ import {
 } from '../engine';
 import { transactionOn } from '../transaction';
 import { BEGIN, type Call, DEFAULT_SETTINGS, PostgresConnection } from './postgres-connection';
-import { postgresDialect, postgresTransaction } from './postgres-dialect';
+import { postgresDialect, postgresTransaction, upToBytes } from './postgres-dialect';
 import { translate } from './postgres-errors';
 
 const BEGIN_MIGRATION = `${BEGIN} ${DEFAULT_SETTINGS} SET LOCAL lock_timeout = 0;
@@ -65,7 +65,8 @@ export class PostgresEngine implements Engine {
     }
   }
 
-  query(text: string, values: readonly unknown[], options: QueryOptions = {}): Promise<Result> {
+  query(sql: string, values: readonly unknown[], options: QueryOptions = {}): Promise<Result> {
+    const text = options.maxBytes ? upToBytes(sql, options.maxBytes) : sql;
     const timeoutMs = options.isScan ? SCAN_TIMEOUT_MS : this.options.timeoutMs;
     return this.#alone({ text, values, timeoutMs, isBatch: options.isBatch });
   }

@@ -1,4 +1,5 @@
-import { columnName, isIndexed, list } from '../../batching/fields';
+import type { EntityMetadata } from 'typeorm';
+import { columnName, isIndexed, list, tableName } from '../../batching/fields';
 import type { Statement } from '../../batching/steps';
 import { converting, jsonAsText } from '../../orm/column-types';
 import type { Dialect } from '../engine';
@@ -43,9 +44,27 @@ export const sqlServerDialect: Dialect = {
   jsonRows: (values, from) =>
     `(SELECT ${list(values, (value, n) => `${value} AS [${n}]`)} FROM ${from}
       FOR JSON PATH, INCLUDE_NULL_VALUES)`,
+  sizeOf: (entity) =>
+    entity.oneToManyRelations.reduce(
+      (sum, { inverseEntityMetadata: child, inverseRelation }) => {
+        const on = inverseRelation!.joinColumns.map(
+          (c) => `c.${columnName(c)} = t.${columnName(c.referencedColumn!)}`,
+        );
+        const from = `${tableName(child)} c WHERE ${on.join(' AND ')}`;
+        return `${sum} + COALESCE((SELECT SUM(${rowSize(child, 'c')}) FROM ${from}), 0)`;
+      },
+      rowSize(entity, 't'),
+    ),
   // SQL Server needs no cast here, but Babelfish types a CASE over nvarchar as varchar.
   longText: (expression) => `CAST(${expression} AS nvarchar(max))`,
 };
+
+/** Text is counted as it is stored, and any other value as what it may take in JSON. */
+function rowSize({ columns }: EntityMetadata, alias: string): string {
+  const texts = columns.filter(({ type }) => type === 'nvarchar');
+  const lengths = texts.map((column) => `COALESCE(DATALENGTH(${alias}.${columnName(column)}), 0)`);
+  return [20 * columns.length, ...lengths].join(' + ');
+}
 
 /**
  * A whole transaction as one request. Statement n takes its rows as JSON in parameter 2n and their

@@ -80,7 +80,7 @@ export class SqliteEngine implements Engine {
   ): Promise<Result> {
     if (options.isBatch)
       return this.#run(this.#reader, { kind: 'lookup', sql, parameters: values });
-    const job = queryJob(sql, values);
+    const job = queryJob(sql, values, options.maxBytes);
     if (/^\s*SELECT\b/i.test(sql))
       return this.#run(options.isScan ? this.#scanner : this.#reader, job);
     return this.#write(job);
@@ -186,8 +186,11 @@ export class SqliteEngine implements Engine {
   }
 }
 
-function queryJob(sql: string, values: readonly unknown[] = []): Job {
-  return { kind: 'query', sql, parameters: values.map((v) => (typeof v === 'boolean' ? +v : v)) };
+function queryJob(sql: string, values: readonly unknown[] = [], maxBytes?: number): Job {
+  const parameters = values.map((v) => (typeof v === 'boolean' ? +v : v));
+  return maxBytes
+    ? { kind: 'page', sql, parameters, maxBytes }
+    : { kind: 'query', sql, parameters };
 }
 
 function translate({ code = '', message = '', step }: WorkerFault, steps: readonly Step[]): Error {

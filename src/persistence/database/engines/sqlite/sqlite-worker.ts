@@ -12,6 +12,12 @@ export type Job =
   | { readonly kind: 'query'; readonly sql: string; readonly parameters: readonly unknown[] }
   /** A query whose caller knows its columns, and is spared their names. */
   | { readonly kind: 'lookup'; readonly sql: string; readonly parameters: readonly unknown[] }
+  | {
+      readonly kind: 'page';
+      readonly sql: string;
+      readonly parameters: readonly unknown[];
+      readonly maxBytes: number;
+    }
   | { readonly kind: 'commit'; readonly steps: readonly WorkerStep[] }
   | { readonly kind: 'close' };
 
@@ -65,6 +71,16 @@ export function serveJobs(port: MessagePort, Connection: typeof Sqlite): void {
     return { ...nothing, rows: prepared(sql).raw().all(parameters) as unknown[][] };
   }
 
+  function page(sql: string, parameters: readonly unknown[], bytesLeft: number): Result {
+    const rows: unknown[][] = [];
+    for (const row of prepared(sql).raw().iterate(parameters) as Iterable<[string]>) {
+      if (bytesLeft <= 0) return { ...nothing, rows: [...rows, [null]] };
+      rows.push(row);
+      bytesLeft -= Buffer.byteLength(row[0]);
+    }
+    return { ...nothing, rows };
+  }
+
   function query(sql: string, parameters: readonly unknown[]): Result {
     if (sql === 'ROLLBACK' && !opened?.inTransaction) return nothing;
     const statement = prepared(sql);
@@ -95,6 +111,7 @@ export function serveJobs(port: MessagePort, Connection: typeof Sqlite): void {
     try {
       if (job.kind === 'query') return { result: query(job.sql, job.parameters) };
       if (job.kind === 'lookup') return { result: lookup(job.sql, job.parameters) };
+      if (job.kind === 'page') return { result: page(job.sql, job.parameters, job.maxBytes) };
       if (job.kind === 'commit') return commit(job.steps);
       opened?.close();
       opened = undefined;
