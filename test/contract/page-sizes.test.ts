@@ -1,10 +1,11 @@
 import { Database } from '../../src/persistence/database/database';
+import { MUG } from '../support/client';
 import { allOf, visit } from '../support/console';
 import { serving, useFreshStores } from '../support/in-process';
-import { filling, scannedOrder } from '../support/large-orders';
+import { filling, scannedOrder, shippedOrder } from '../support/large-orders';
 import { randomFrom } from '../support/random';
 import { newOrder } from '../support/storage';
-import { databaseLayouts } from '../support/stores';
+import { databaseLayouts, LAYOUTS } from '../support/stores';
 
 const fresh = useFreshStores();
 
@@ -56,3 +57,21 @@ for (const layout of databaseLayouts()) {
     });
   });
 }
+
+test('a page ends early too where orders are small as stored and large as shown', async () => {
+  const env = { ...(await fresh(LAYOUTS[0])).env, PERSISTENCE: 'state' };
+  await filling(env, async (save) => {
+    for (let n = 0; n < 3; n++) {
+      const order = shippedOrder({ items: Array(400).fill(MUG) });
+      for (let parcels = 1; parcels < 80; parcels++) {
+        order.cancelShipment(order.state.shipments.at(-1).id);
+        order.ship({ carrier: 'An Post' });
+      }
+      await save(order);
+    }
+  });
+  await serving(env, async (api) => {
+    expect((await api.must('GET', '/orders')).data.length).toBe(2);
+    expect((await api.all('/orders')).length).toBe(3);
+  });
+});

@@ -80,16 +80,15 @@ describeEach(['sqlite', ...(SERVERS.postgres ? ['postgres'] : [])])(
 );
 
 test('answers that no one reads are held up to a limit, and small ones are still given', async () => {
-  const { env, orders } = await largeOrders('sqlite', 8);
+  const { env } = await largeOrders('sqlite', 8);
   const { url, api } = await serve({ ...env, ...SMALL_HEAP });
   let held = 0;
-  while ((await statusOf(url, '/orders')) === 200) expect(++held).toBeLessThan(40);
+  while ((await statusOf(url, '/orders')) === 200) expect(++held).toBeLessThan(60);
   // The system's buffers go on taking a little, which can make room for one more.
   await eventually(async () => {
     await statusOf(url, '/orders');
-    const { status, headers, body } = await api.get(`/orders/${orders[1].id}`);
+    const { status, headers, body } = await api.get('/orders');
     expect([status, body.code, headers['retry-after']]).toEqual([503, 'overloaded', '1']);
-    expect(headers.etag).toBeUndefined();
   }, 5000);
   await api.must('GET', `/orders/${(await api.order()).id}`);
   sockets.splice(0).forEach((socket) => socket.destroy());

@@ -6,7 +6,7 @@ export const largeFields = (fields = {}) => ({
   ...fields,
 });
 
-/** About 700 KB, and three times that in an answer, which shows a first parcel's scans thrice. */
+/** About 700 KB, in a script that takes three bytes a character. */
 export const longScans = (round) =>
   Array.from({ length: 280 }, (_, n) => ({
     description: `${round} ${n} ${'長'.repeat(800)}`,

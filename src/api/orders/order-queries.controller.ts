@@ -2,6 +2,7 @@ import { Controller, Get, Param, Query, Res } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { OrderQueries } from '../../application/order-queries';
+import type { OrderPage } from '../../application/ports/order-ports';
 import { PreconditionFailed } from '../../kernel';
 import type { Order } from '../../domain/order/order';
 import { parseInstant } from '../../domain/values/instant';
@@ -16,6 +17,8 @@ import { ConditionHeaders, ETAG_HEADER, OrderIdParam, STORE_PROBLEMS } from './o
 import { DEFAULT_LIMIT, EventsQuery, ListQuery, PointInTimeQuery } from './order-parameters';
 import { OrderPageView, OrderView, toOrderView } from './order-view';
 
+const MAX_LINES = 60_000;
+
 @ApiTags('Orders')
 @Controller('orders')
 export class OrderQueriesController {
@@ -27,7 +30,7 @@ export class OrderQueriesController {
   @Problems(...STORE_PROBLEMS)
   async listOrders(@Query(Validated) query: ListQuery): Promise<OrderPageView> {
     const limit = Number(query.limit ?? DEFAULT_LIMIT);
-    const { orders, next } = await this.queries.list(query.toFilter(), limit);
+    const { orders, next } = withFewerLines(await this.queries.list(query.toFilter(), limit));
     return {
       data: orders.map(toOrderView),
       nextCursor: next ? listCursor(next) : null,
@@ -91,4 +94,15 @@ export class OrderQueriesController {
     if (version !== undefined) return this.queries.atVersion(id, Number(version));
     return asOf === undefined ? this.queries.get(id) : this.queries.asOf(id, parseInstant(asOf));
   }
+}
+
+/** A parcel that holds the whole order is stored with no items, and shown with all of them. */
+function withFewerLines(page: OrderPage): OrderPage {
+  let lines = 0;
+  const last = page.orders.slice(0, -1).findIndex(({ state: { shipments, items } }) => {
+    lines += shipments.filter((shipment) => !shipment.items).length * items.length;
+    return lines >= MAX_LINES;
+  });
+  if (last < 0) return page;
+  return { orders: page.orders.slice(0, last + 1), next: page.orders[last]?.state };
 }

@@ -57,7 +57,7 @@ function recordset(fields: readonly Field[], parameter = 1): string {
  */
 export function upToBytes(select: string, maxBytes: number): string {
   return `WITH found AS (
-      SELECT j, row_number() OVER w AS n, sum(octet_length(j::text)) OVER w - octet_length(j::text) AS bytes
+      SELECT j, row_number() OVER w AS n, sum(pg_column_size(j)) OVER w - pg_column_size(j) AS bytes
       FROM (${select}) chosen(j) WINDOW w AS (ROWS UNBOUNDED PRECEDING))
     SELECT CASE WHEN bytes < ${maxBytes} THEN j END FROM found
     LIMIT (SELECT n FROM found WHERE bytes >= ${maxBytes} LIMIT 1)`;

@@ -73,10 +73,10 @@ export function serveJobs(port: MessagePort, Connection: typeof Sqlite): void {
 
   function page(sql: string, parameters: readonly unknown[], bytesLeft: number): Result {
     const rows: unknown[][] = [];
-    for (const row of prepared(sql).raw().iterate(parameters) as Iterable<[string]>) {
+    for (const json of prepared(sql).pluck().iterate(parameters) as Iterable<string>) {
       if (bytesLeft <= 0) return { ...nothing, rows: [...rows, [null]] };
-      rows.push(row);
-      bytesLeft -= Buffer.byteLength(row[0]);
+      rows.push([json]);
+      bytesLeft -= Buffer.byteLength(json);
     }
     return { ...nothing, rows };
   }
