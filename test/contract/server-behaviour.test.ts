@@ -179,6 +179,13 @@ describeOnServer('the server', () => {
       expect((await scan()).items.at(-1)).toMatchObject({ type: '$streamDeleted' });
     });
 
+    test('a tombstone lets a write to metadata that was there before it through', async () => {
+      await server.truncate('note', 1);
+      await server.tombstone('note');
+      expect(await append(0, [newEvent('$metadata', {})], `$$${stream}`)).toBe(1);
+      await expect(settings()).rejects.toMatchObject({ type: 'stream-deleted' });
+    });
+
     test('a scavenge takes hidden events from $all, except the last, and their positions stay valid', async () => {
       const [first, , last] = (await read()).items;
       await server.deleteStream('note');

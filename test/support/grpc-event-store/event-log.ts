@@ -91,9 +91,11 @@ export class EventLog {
     if (events.reduce((bytes, event) => bytes + sizeOf(event), 0) > MAX_APPEND_BYTES) {
       throw appendTooLarge(MAX_APPEND_BYTES);
     }
-    if (this.isTombstoned(stream)) throw streamDeleted(stream);
-
     const stored = this.written(stream);
+    // The real writer remembers a metadata stream that it has written, and asks no further.
+    const isRemembered = stream !== ownerOf(stream) && stored.length > 0;
+    if (this.isTombstoned(stream) && !isRemembered) throw streamDeleted(stream);
+
     const currentRevision = lastRevision(stored);
     const conflict = { kind: 'conflict', currentRevision } as const;
     if (expected === 'exists' && stored.length === 0) return conflict;

@@ -6,6 +6,8 @@ import type { Streams } from './streams';
 const WRITES_BETWEEN_LIMITS = 16;
 
 interface Settings {
+  /** Where they were read. The server would take a write to those of a stream that is set aside. */
+  readonly name: string;
   readonly revision: number;
   readonly values: Fields;
 }
@@ -25,21 +27,21 @@ export class Retention {
    * being committed. Of those who change it at once, all but one fail with `WriteConflict`.
    */
   async reopen(stream: string, lastRevision: number): Promise<boolean> {
-    const { revision, values } = await this.settingsOf(stream);
+    const { name, revision, values } = await this.settingsOf(stream);
     const { $maxAge, ...kept } = values;
     const $tb = lastRevision + 1;
     const hidesAll =
       Number(values.$tb) >= $tb || (Boolean($maxAge) && (await this.expired(stream)));
     if (hidesAll && (values.$tb !== $tb || $maxAge)) {
-      await this.write(stream, revision, { ...kept, $tb });
+      await this.write(name, revision, { ...kept, $tb });
     }
     return hidesAll;
   }
 
   /** Hides the events before a revision, for the next scavenge to remove. */
   async truncate(stream: string, $tb: number): Promise<void> {
-    const { revision, values } = await this.settingsOf(stream);
-    if (Number(values.$tb ?? 0) < $tb) await this.write(stream, revision, { ...values, $tb });
+    const { name, revision, values } = await this.settingsOf(stream);
+    if (Number(values.$tb ?? 0) < $tb) await this.write(name, revision, { ...values, $tb });
   }
 
   /**
@@ -47,12 +49,12 @@ export class Retention {
    * metadata, so that nothing was hidden.
    */
   async uncover(stream: string): Promise<boolean> {
-    const { revision, values } = await this.settingsOf(stream);
+    const { name, revision, values } = await this.settingsOf(stream);
     const { $tb, $maxAge, ...kept } = values;
     if ($tb || $maxAge) {
       // The server follows a first change to a deleted stream's metadata by truncating the stream.
-      await this.write(stream, 'any', kept);
-      await this.write(stream, 'any', kept);
+      await this.write(name, 'any', kept);
+      await this.write(name, 'any', kept);
     }
     return revision !== NO_STREAM;
   }
@@ -64,9 +66,9 @@ export class Retention {
   async keepShort(stream: string, lastRevision: number): Promise<void> {
     if (lastRevision % WRITES_BETWEEN_LIMITS !== 1) return;
     try {
-      const { revision, values } = await this.settingsOf(stream);
+      const { name, revision, values } = await this.settingsOf(stream);
       if (values.$maxCount === 1) return;
-      await this.write(stream, revision, { ...values, $tb: undefined, $maxCount: 1 });
+      await this.write(name, revision, { ...values, $tb: undefined, $maxCount: 1 });
     } catch {
       // A long stream takes room, and does no other harm.
     }
@@ -81,12 +83,13 @@ export class Retention {
     const [event] = (await this.streams.readLast(`$$${stream}`)).items;
     const values: unknown = event?.data;
     return {
+      name: event?.streamId ?? `$$${stream}`,
       revision: Number(event?.revision ?? NO_STREAM),
       values: isObject(values) ? values : {},
     };
   }
 
-  private async write(stream: string, expected: Expected, values: Fields): Promise<void> {
-    await this.streams.append(`$$${stream}`, expected, [newEvent('$metadata', values)]);
+  private async write(name: string, expected: Expected, values: Fields): Promise<void> {
+    await this.streams.append(name, expected, [newEvent('$metadata', values)]);
   }
 }
