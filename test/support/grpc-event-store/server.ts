@@ -70,6 +70,12 @@ interface Held {
   readonly refuse: Refuse;
 }
 
+function rightFor({ method, stream }: ReceivedCall): string | undefined {
+  const onMetadata = stream?.startsWith('$$') ? 'm' : '';
+  if (method === 'read') return stream === '$all' ? stream : `$${onMetadata}r`;
+  return { append: `$${onMetadata}w`, delete: '$d' }[method];
+}
+
 /** An in-memory EventStoreDB node on loopback: what test/contract/server-behaviour.test.ts describes. */
 export class GrpcEventStoreServer {
   port = 0;
@@ -83,6 +89,8 @@ export class GrpcEventStoreServer {
   /** A new secure server makes its users some time after it has a leader. */
   hasUsers = true;
   answersHealthCheck = true;
+  /** The right that the user lacks on every stream, or `$all` for the right to read that. */
+  withheld: string | undefined;
   readonly commits = new Committer();
   /** Sees each call before it is carried out, and can throw a refusal. */
   onCall: (call: ReceivedCall) => void = () => {};
@@ -294,6 +302,7 @@ export class GrpcEventStoreServer {
       const authorization = call.metadata.get('authorization')[0]?.toString();
       this.onCall({ ...received, authorization });
       this.authenticate(authorization, received.stream === undefined);
+      if (this.withheld && this.withheld === rightFor(received)) throw refusals.accessDenied();
       if (call.metadata.get('requires-leader')[0] === 'true') this.requireLeadership();
       carryOut();
     } catch (error) {
