@@ -1,4 +1,5 @@
 import { MUG } from '../support/client';
+import { eventually } from '../support/eventually';
 import { serving, useService } from '../support/in-process';
 import { ARRANGEMENTS } from '../support/stores';
 import { withoutTimes } from '../support/without-times';
@@ -95,6 +96,35 @@ describe.each(ARRANGEMENTS)('parcels: $mode on $layout', ({ layout, mode }) => {
     expect(await must('POST', `/items/${itemId}/cancel`)).toMatchObject({
       status: 'delivered',
       items: [{ quantity: 2 }],
+    });
+  });
+
+  test('goods in two boxes and a download are delivered, and that is announced once', async () => {
+    const { order, must, scan } = await given('shipped', {
+      items: [MUG, { ...MUG, requiresShipping: false }],
+    });
+    const { nextCursor } = await api.must('GET', '/changes?cursor=now');
+    const { shipments } = await must('POST', '/shipments', { carrier: 'UPS', items: [] });
+    const at = (clock, status, { id }) =>
+      scan({ shipmentId: id, status, occurredAt: `2026-03-12 ${clock}:00 +0100` });
+    expect((await at('09:00', 'delivered', shipments[0])).status).toBe('shipped');
+    await at('10:00', 'delivered', shipments[1]);
+    await at('10:05', 'out_for_delivery', shipments[1]);
+    const final = await must('POST', '/deliver');
+    expect(final).toMatchObject({
+      items: [{ requiresShipping: true }, { requiresShipping: false }],
+      shipments: [{ items: [{ itemId: order.items[0].id }] }, { items: [], status: 'delivered' }],
+      checkpoints: Array(3).fill({ description: '' }),
+      timeline: [{}, {}, {}, { status: 'delivered', at: '2026-03-12T09:00:00.000Z' }],
+    });
+    await eventually(async () => {
+      const { data } = await api.must('GET', `/changes?cursor=${nextCursor}`);
+      const own = data.filter(
+        ({ orderId, version }) => orderId === order.id && version > order.version,
+      );
+      expect(own.map(({ type }) => type).join(' ')).toBe(
+        'shipment.updated shipment.updated order.delivered shipment.updated order.updated',
+      );
     });
   });
 

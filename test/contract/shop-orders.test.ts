@@ -44,14 +44,17 @@ describe.each(ARRANGEMENTS)("shops' orders: $mode on $layout", ({ layout, mode }
     );
   });
 
-  test('charges are replaced whole, until the order is delivered', async () => {
+  test('charges are replaced whole, unless the order is cancelled', async () => {
     const order = await api.order('shipped', { charges: [{ kind: 'tax', amount: 5 }] });
     const put = (charges) => api.send('PUT', `/orders/${order.id}/charges`, { charges });
     expect((await put([{ kind: 'fee', amount: 0.5 }])).body.total).toBe('27.50');
     await put([]);
     expect(await stored(order)).toMatchObject({ total: '27.00', charges: [] });
     await api.must('POST', `/orders/${order.id}/deliver`);
-    expect((await put([])).body.code).toBe('invalid_status');
+    expect((await put([{ kind: 'tax', amount: 2 }])).body.total).toBe('29.00');
+    const { id } = await api.order('cancelled');
+    const refused = await api.send('PUT', `/orders/${id}/charges`, { charges: [] });
+    expect(refused.body.code).toBe('invalid_status');
   });
 
   test("contact details and the shop's number are kept, and find the order", async () => {

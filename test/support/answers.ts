@@ -16,7 +16,7 @@ export async function populate(api) {
   await api.must('POST', `${shipped}/checkpoints`, { description: 'Left', location: 'Athlone' });
   await api.must('POST', `${cancelled}/erase`);
   await api.must('DELETE', doomed);
-  return orders;
+  return [...orders, await boxedOrder(api)];
 }
 
 /** A delivered order that has every field, and whose first parcel did not get far. */
@@ -49,6 +49,17 @@ async function eventfulOrder(api) {
     ],
   });
   return change('POST', '/deliver', { occurredAt: '2026-01-07T12:00:00Z' });
+}
+
+/** Goods in two boxes and a download, delivered by scans and then by the shop's word. */
+async function boxedOrder(api) {
+  const { id } = await api.order('shipped', { items: [MUG, { ...MUG, requiresShipping: false }] });
+  const change = (path, body = undefined) => api.must('POST', `/orders/${id}${path}`, body);
+  const { shipments } = await change('/shipments', { carrier: 'UPS', items: [] });
+  for (const { id: shipmentId } of shipments) {
+    await change('/checkpoints', { shipmentId, status: 'delivered' });
+  }
+  return change('/deliver');
 }
 
 /** All that clients can see of the present. */

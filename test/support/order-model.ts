@@ -2,6 +2,8 @@ const ANY_STATUS = ['pending', 'confirmed', 'shipped', 'delivered', 'cancelled']
 const SCAN_STATUSES = [null, 'in_transit', 'delivered', 'exception', 'returned', 'delivered'];
 
 const nth = (list, n) => list[n % list.length];
+const isGoods = (n) => n % 5 !== 4;
+const goods = (order) => order.items.filter((item) => item.isGoods);
 const hasParcels = (order) => order.parcels.length > 0;
 /** The version makes it new, so that every command that is accepted changes something. */
 const scanFor = (order, n) => ({
@@ -19,13 +21,14 @@ export const COMMANDS = {
     request: (_order, n) => [
       'POST',
       '/items',
-      { productName: `Item ${n}`, unitPrice: `${n}.25`, quantity: 2 },
+      { productName: `Item ${n}`, unitPrice: `${n}.25`, quantity: 2, requiresShipping: isGoods(n) },
     ],
     apply: (order, n, answer) =>
       order.items.push({
         id: answer.items.at(-1).id,
         name: `Item ${n}`,
         cents: n * 100 + 25,
+        isGoods: isGoods(n),
         quantity: 2,
       }),
   },
@@ -35,9 +38,9 @@ export const COMMANDS = {
     request: (order, n) => [
       'PATCH',
       `/items/${order.items[n % order.items.length].id}`,
-      { quantity: n },
+      { quantity: otherQuantity(order, n) },
     ],
-    apply: (order, n) => (order.items[n % order.items.length].quantity = n),
+    apply: (order, n) => (order.items[n % order.items.length].quantity = otherQuantity(order, n)),
   },
   removeItem: {
     during: ['pending'],
@@ -47,17 +50,20 @@ export const COMMANDS = {
   },
   address: {
     isPersonal: true,
-    during: ['pending', 'confirmed'],
-    request: (_order, n) => [
+    during: ['pending', 'confirmed', 'shipped'],
+    needs: (order) =>
+      order.statuses.at(-1) !== 'shipped' ||
+      goods(order).some((item) => unshipped(order, item) > 0),
+    request: (order) => [
       'PUT',
       '/shipping-address',
-      { line1: 'Quay', city: `City ${n}`, country: 'IE' },
+      { line1: 'Quay', city: `City ${order.version}`, country: 'IE' },
     ],
-    apply: (order, n) => (order.city = `City ${n}`),
+    apply: (order) => (order.city = `City ${order.version}`),
   },
   confirm: {
     during: ['pending'],
-    needs: (order) => order.items.length > 0 && order.city !== null,
+    needs: (order) => order.items.length > 0 && (order.city !== null || goods(order).length === 0),
     request: () => ['POST', '/confirm'],
     apply: (order) => order.statuses.push('confirmed'),
   },
@@ -76,7 +82,7 @@ export const COMMANDS = {
       }),
   },
   charges: {
-    during: ['pending', 'confirmed', 'shipped'],
+    during: ['pending', 'confirmed', 'shipped', 'delivered'],
     request: (order, n) => [
       'PUT',
       '/charges',
@@ -92,18 +98,19 @@ export const COMMANDS = {
   },
   ship: {
     during: ['confirmed'],
+    needs: (order) => goods(order).length > 0,
     request: () => ['POST', '/ship', { carrier: 'DHL' }],
     apply: (order, _n, answer) =>
       addParcel(
         order,
         answer,
-        order.items.map(({ id, quantity }) => ({ itemId: id, quantity })),
+        goods(order).map(({ id, quantity }) => ({ itemId: id, quantity })),
       ),
   },
   shipOne: {
     during: ['confirmed', 'shipped'],
     applies: (order) => order.items.length > 0,
-    needs: (order) => unshipped(order, nextItem(order)) > 0,
+    needs: (order) => nextItem(order).isGoods && unshipped(order, nextItem(order)) > 0,
     request: (order) => [
       'POST',
       '/shipments',
@@ -111,6 +118,12 @@ export const COMMANDS = {
     ],
     apply: (order, _n, answer) =>
       addParcel(order, answer, [{ itemId: nextItem(order).id, quantity: 1 }]),
+  },
+  addBox: {
+    during: ['shipped'],
+    needs: (order) => order.parcels.some((parcel) => isOut(parcel) && parcel.items.length > 0),
+    request: () => ['POST', '/shipments', { carrier: 'DHL', items: [] }],
+    apply: (order, _n, answer) => addParcel(order, answer, []),
   },
   cancelOne: {
     during: ['confirmed', 'shipped'],
@@ -176,10 +189,12 @@ export const COMMANDS = {
     },
   },
   deliver: {
-    during: ['shipped'],
+    during: ['confirmed', 'shipped', 'delivered'],
+    needs: (order) =>
+      order.statuses.at(-1) === 'confirmed' ? goods(order).length === 0 : !order.isClosed,
     request: () => ['POST', '/deliver'],
     apply: (order) => {
-      order.statuses.push('delivered');
+      if (order.statuses.at(-1) !== 'delivered') order.statuses.push('delivered');
       order.isClosed = true;
       for (const parcel of order.parcels.filter(isOut)) parcel.status = 'delivered';
     },
@@ -221,6 +236,7 @@ export function pickCommand(random, order) {
 
 const isOut = ({ status }) => status !== 'cancelled' && status !== 'returned';
 const stopsOf = (order, id) => order.stops.filter(({ shipmentId }) => shipmentId === id);
+const otherQuantity = (order, n) => (nth(order.items, n).quantity === n ? n + 1 : n);
 const nextItem = (order) => nth(order.items, order.version);
 
 function countIn(parcels, item) {
@@ -234,25 +250,51 @@ function unshipped(order, item) {
 
 function addParcel(order, answer, items) {
   order.parcels.push({ id: answer.shipments.at(-1).id, number: null, status: 'in_transit', items });
-  followParcels(order);
+  if (order.statuses.at(-1) === 'confirmed') order.statuses.push('shipped');
 }
 
+const isSettled = (order) => order.isClosed || order.isErased;
+
+/** Its goods have left again or were cancelled. A box is made up for by any parcel after it. */
+function isReplaced(order, parcel) {
+  const later = order.parcels.slice(order.parcels.indexOf(parcel) + 1);
+  if (parcel.items.length === 0) return later.some(isOut);
+  return parcel.items.some(({ itemId, quantity }) => {
+    const item = order.items.find(({ id }) => id === itemId);
+    return !item || unshipped(order, item) < quantity;
+  });
+}
+
+/** The model's scans all fall within one day, so that movement never undoes a delivery. */
 function addStop(order, parcel, scan) {
   order.stops.push({ ...scan, shipmentId: parcel.id });
-  const scanned =
-    stopsOf(order, parcel.id).findLast(({ status }) => status)?.status ?? 'in_transit';
-  const wasDeclared =
-    order.isClosed && order.statuses.at(-1) === 'delivered' && parcel.status === 'delivered';
-  if (parcel.status !== 'cancelled' && (!wasDeclared || scanned === 'returned'))
-    parcel.status = scanned;
+  const said = stopsOf(order, parcel.id).flatMap(({ status }) => status ?? []);
+  const lastNews = said.findLast((status) => status !== 'in_transit');
+  const scanned = lastNews === 'delivered' ? lastNews : (said.at(-1) ?? 'in_transit');
+  const isFixed = {
+    cancelled: true,
+    returned: isReplaced(order, parcel),
+    delivered: isSettled(order) && order.statuses.at(-1) === 'delivered' && scanned !== 'returned',
+  }[parcel.status];
+  if (!isFixed) parcel.status = scanned;
   followParcels(order);
 }
 
 function followParcels(order) {
-  const arrived = order.parcels.filter(({ status }) => status === 'delivered');
-  let status = order.parcels.some(isOut) ? 'shipped' : 'confirmed';
-  if (order.items.every((item) => countIn(arrived, item) >= item.quantity)) status = 'delivered';
-  if (!order.isClosed && status !== order.statuses.at(-1)) order.statuses.push(status);
+  const { statuses, parcels } = order;
+  if (isSettled(order)) return;
+  const out = parcels.filter(isOut);
+  if (out.length === 0) {
+    if (statuses.at(-1) !== 'confirmed') statuses.push('confirmed');
+    return;
+  }
+  statuses.length = statuses.lastIndexOf('shipped') + 1;
+  const isOwed = (one) => one.status === 'returned' && !one.items[0] && !isReplaced(order, one);
+  const hasArrived =
+    out.every(({ status }) => status === 'delivered') &&
+    goods(order).every((item) => unshipped(order, item) === 0) &&
+    !parcels.some(isOwed);
+  if (hasArrived) statuses.push('delivered');
 }
 
 export function newModel({ id, trackingNumber }) {
@@ -291,7 +333,17 @@ export function expectedView(order) {
     status: statuses.at(-1),
     erasedAt: order.isErased ? expect.any(String) : null,
     timeline: statuses.map((status) => ({ status })),
-    items: items.map(({ id, name, quantity }) => ({ id, productName: name, quantity })),
+    items: items.map((item) => ({
+      id: item.id,
+      productName: item.name,
+      quantity: item.quantity,
+      requiresShipping: item.isGoods,
+      unshipped: item.isGoods ? unshipped(order, item) : 0,
+      returned: countIn(
+        order.parcels.filter(({ status }) => status === 'returned'),
+        item,
+      ),
+    })),
     subtotal: (cents / 100).toFixed(2),
     total: (Math.max(0, cents + order.chargedCents) / 100).toFixed(2),
     shippingAddress: city && { city },

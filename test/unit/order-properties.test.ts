@@ -1,10 +1,14 @@
 import fc from 'fast-check';
+import assert from 'node:assert/strict';
+import { isDeepStrictEqual } from 'node:util';
 import { InvalidValue, NotFound, RuleViolation } from '../../src/kernel';
 import { SCAN_STATUSES } from '../../src/domain/order/fulfilment/checkpoint';
 import { Order } from '../../src/domain/order/order';
 import { CHARGE_KINDS } from '../../src/domain/order/items/pricing';
 import { toOrderView } from '../../src/api/orders/order-view';
 import { EventCodec } from '../../src/persistence/mapping/event-codec';
+import { toItemRow, toMemento, toOrderRow } from '../../src/infrastructure/orders/order-mapping';
+import { toCheckpointRows, toShipmentRow } from '../../src/infrastructure/orders/shipment-mapping';
 import { orderType } from '../../src/infrastructure/orders/order-type';
 import { MUG } from '../support/client';
 import { newOrder, NOBODY } from '../support/storage';
@@ -43,7 +47,10 @@ test("a parcel's scans are the last history that was put, and the same again cha
       const [parcel] = order.state.shipments;
       expect(parcel.checkpoints).toMatchObject(once.map((one) => ({ ...one })));
       expect(new Set(parcel.checkpoints.map((one) => one.id)).size).toBe(once.length);
-      expect(parcel.status).toBe(once.findLast((one) => one.status)?.status ?? 'in_transit');
+      const latest = once.findLast((one) => one.status)?.status ?? 'in_transit';
+      const mayBeLate =
+        /transit|out_for/.test(latest) && once.some((one) => one.status === 'delivered');
+      expect(mayBeLate ? [latest, 'delivered'] : [latest]).toContain(parcel.status);
     }
   });
   fc.assert(property, RUNS);
@@ -68,74 +75,185 @@ test('the total is the subtotal with the charges that are not included, and neve
 });
 
 const idOf = (list, n) => list[n % list.length]?.id ?? 'none';
-const command = fc.oneof(
-  fc.tuple(small, small).map(
-    ([n, quantity]) =>
-      (o) =>
-        o.addShipment({
-          carrier: 'DHL',
-          items: [{ itemId: idOf(o.state.items, n), quantity: quantity || null }],
-        }),
-  ),
-  fc.constant((o) => o.addShipment({ carrier: 'UPS' })),
-  fc.tuple(small, small).map(
-    ([n, quantity]) =>
-      (o) =>
-        o.cancelItem(idOf(o.state.items, n), quantity || null),
-  ),
-  small.map((n) => (o) => o.cancelShipment(idOf(o.state.shipments, n))),
-  small.map((n) => (o) => o.changeShipment(idOf(o.state.shipments, n), { carrier: `C${n}` })),
-  fc.tuple(small, scan).map(
-    ([n, one]) =>
-      (o) =>
-        o.addCheckpoint({ ...one, shipmentId: idOf(o.state.shipments, n) }),
-  ),
-  fc.tuple(small, history).map(
-    ([n, scans]) =>
-      (o) =>
-        o.setCheckpoints(idOf(o.state.shipments, n), scans),
-  ),
-  fc.constantFrom(
-    (o) => o.deliver(),
-    (o) => o.cancel(),
-    (o) => o.changeDetails({ note: 'Ring' }),
-  ),
+const timeOn = (hour) => new Date(Date.UTC(2026, 0, 5, hour)).toISOString();
+const time = fc.option(
+  fc.nat(8).map((n) => timeOn(12 * n)),
+  { nil: undefined },
 );
+/** Deliveries and returns are common, so that orders get far and come back. */
+const news = fc.record({
+  status: fc.constantFrom('delivered', 'returned', 'delivered', 'returned', ...SCAN_STATUSES),
+  occurredAt: time,
+});
+const parcelOf = (order, n) => idOf(order.state.shipments, n);
+const lineOf = (order, n, quantity) => ({
+  itemId: idOf(order.state.items, n),
+  quantity: quantity || null,
+});
 
-test('no parcel takes an item that another holds, and what is stored replays to the same order', () => {
-  const property = fc.property(fc.array(command, { maxLength: 25, size: 'max' }), (commands) => {
-    const order = confirmedOrder();
-    for (const run of commands) {
+const COMMANDS = {
+  shipSome: (o, { n, m, at }) =>
+    o.addShipment({ carrier: 'DHL', items: [lineOf(o, n, m % 3)], occurredAt: at }),
+  shipRest: (o, { at }) => o.addShipment({ carrier: 'UPS', occurredAt: at }),
+  addBox: (o, { at }) => o.addShipment({ carrier: 'UPS', items: [], occurredAt: at }),
+  cancelItem: (o, { n, m }) => o.cancelItem(idOf(o.state.items, n), m || null),
+  cancelParcel: (o, { n }) => o.cancelShipment(parcelOf(o, n)),
+  correctParcel: (o, { n }) => o.changeShipment(parcelOf(o, n), { carrier: `C${n}` }),
+  scan: (o, { n, one }) => o.addCheckpoint({ ...one, shipmentId: parcelOf(o, n) }),
+  poll: (o, { n, scans }) => o.setCheckpoints(parcelOf(o, n), scans),
+  note: (o) => o.changeDetails({ note: 'Ring' }),
+  erase: (o) => o.erase(),
+  deliver: (o) => o.deliver(),
+  cancel: (o) => o.cancel(),
+};
+const command = fc.record({
+  name: fc.oneof(
+    { weight: 3, arbitrary: fc.constantFrom(...Object.keys(COMMANDS)) },
+    { weight: 2, arbitrary: fc.constantFrom('shipRest', 'shipSome') },
+    { weight: 5, arbitrary: fc.constant('scan') },
+  ),
+  n: small,
+  m: small,
+  at: time,
+  one: news,
+  scans: fc.oneof(history, fc.array(news, { maxLength: 3 })),
+});
+
+const isLive = ({ status }) => status !== 'cancelled' && status !== 'returned';
+const isRefusal = (error) =>
+  [InvalidValue, NotFound, RuleViolation].some((kind) => error instanceof kind);
+const unitsOf = ({ id }, parcels) =>
+  parcels
+    .flatMap(({ items }) => items)
+    .reduce((sum, line) => sum + (line.itemId === id ? line.quantity : 0), 0);
+
+/** Checks `holds` after each command of random sequences, each saved by itself as a request is. */
+function always(holds, atTheEnd = undefined) {
+  const sequence = fc.array(command, { maxLength: 25, size: 'max' });
+  const property = fc.property(fc.boolean(), sequence, (hasDownload, commands) => {
+    const items = [1, 2, 3].map((quantity) => ({
+      ...MUG,
+      quantity,
+      requiresShipping: quantity > 1 || !hasDownload,
+    }));
+    const order = confirmedOrder({ items });
+    const events = [];
+    for (const { name, ...values } of commands) {
+      events.push(...order.uncommittedEvents);
+      order.markCommitted();
       const before = order.memento;
       try {
-        run(order);
+        COMMANDS[name](order, values);
       } catch (error) {
-        if (![InvalidValue, NotFound, RuleViolation].some((kind) => error instanceof kind))
-          throw error;
-        expect(order.memento).toBe(before);
+        if (!isRefusal(error)) throw error;
+        assert.equal(order.memento, before);
+        continue;
       }
-      const { items, shipments, status, timeline } = toOrderView(order.memento);
-      expect(timeline.at(-1).status).toBe(status);
-      if (shipments.length === before.state.shipments.length) continue;
-      const out = shipments.filter((parcel) => !['cancelled', 'returned'].includes(parcel.status));
-      for (const { itemId } of shipments.at(-1).items) {
-        const lines = out
-          .flatMap((parcel) => parcel.items)
-          .filter((line) => line.itemId === itemId);
-        expect(lines.reduce((sum, line) => sum + line.quantity, 0)).toBeLessThanOrEqual(
-          items.find(({ id }) => id === itemId).quantity,
+      holds(toOrderView(order.memento), toOrderView(before), { name, order, before });
+    }
+    atTheEnd?.(order, [...events, ...order.uncommittedEvents]);
+  });
+  fc.assert(property, { ...RUNS, numRuns: Math.ceil(RUNS.numRuns / 2) });
+}
+
+describe('whatever commands and scans come', () => {
+  test('each unit is unshipped or in one live parcel, and a download is in none', () => {
+    always(({ items, shipments }) => {
+      for (const item of items) {
+        const out = unitsOf(item, item.requiresShipping ? shipments.filter(isLive) : shipments);
+        assert.equal(out + item.unshipped, item.requiresShipping ? item.quantity : 0);
+      }
+    });
+  });
+
+  test('the order has the status that its parcels add up to, until the shop has the last word', () => {
+    always(({ status, items, shipments, erasedAt }, was, { order, before }) => {
+      const live = shipments.filter(isLive);
+      const wasFinal =
+        was.status === 'delivered' && (!before.state.isDeliveredByScans || was.erasedAt);
+      if (wasFinal || was.status === 'cancelled') return assert.equal(status, was.status);
+      if (status === 'cancelled' || (status === 'delivered' && !order.state.isDeliveredByScans))
+        return;
+      assert.equal(status === 'confirmed', live.length === 0);
+      assert(!erasedAt || status === 'delivered');
+      const hasArrived =
+        live.length > 0 &&
+        live.every((one) => one.status === 'delivered') &&
+        items.every((item) => item.unshipped === 0);
+      const hasLostABox = shipments.some((one) => one.status === 'returned' && !one.items[0]);
+      if (status === 'delivered' || !hasLostABox) assert.equal(status === 'delivered', hasArrived);
+    });
+  });
+
+  test("a timeline's steps keep their times, and only a new parcel gives a time of shipping", () => {
+    always(({ status, timeline, shipments }, was, { name, order }) => {
+      assert.equal(timeline.at(-1).status, status);
+      const kept = timeline.slice(0, -1);
+      assert.deepEqual(kept, was.timeline.slice(0, kept.length));
+      const last = timeline.at(-1);
+      if (isDeepStrictEqual(last, was.timeline[kept.length])) return;
+      assert.notEqual(status, kept.at(-1).status);
+      if (status === 'shipped') {
+        assert.equal(shipments.length, was.shipments.length + 1);
+        assert.equal(last.at, shipments.at(-1).shippedAt);
+      } else if (status === 'delivered' && name !== 'deliver') {
+        assert.equal(
+          last.at,
+          shipments
+            .filter(isLive)
+            .map((one) => one.deliveredAt)
+            .sort()
+            .at(-1),
+        );
+      } else {
+        const returns = order.state.shipments
+          .flatMap((one) => one.checkpoints)
+          .filter((one) => one.status === 'returned');
+        assert(
+          [order.memento.updatedAt, ...returns.map((one) => one.occurredAt)].includes(last.at),
         );
       }
-    }
-    for (const stored of [
-      codec.encode(order.uncommittedEvents, NOBODY),
-      [codec.encodeImport(order.memento)],
-    ]) {
-      const events = JSON.parse(JSON.stringify(stored)).map((event) =>
-        codec.decode(order.id, event),
-      );
-      expect(Order.fromEvents(order.id, events).memento).toEqual(order.memento);
-    }
+    });
   });
-  fc.assert(property, RUNS);
+
+  test('no order is stuck: the rest can be shipped, and scans then deliver it', () => {
+    always(({ status, items }, _was, { order: stored }) => {
+      if (status !== 'confirmed' && status !== 'shipped') return;
+      const order = Order.fromMemento(stored.memento);
+      if (items.some((item) => item.unshipped > 0)) order.addShipment({ carrier: 'UPS' });
+      for (const { id, status, items } of order.state.shipments) {
+        if (status === 'returned' && items?.length === 0) order.cancelShipment(id);
+      }
+      for (const { id } of order.state.shipments.filter(isLive)) {
+        order.addCheckpoint({ shipmentId: id, status: 'delivered' });
+      }
+      if (!order.state.shipments.some(isLive)) {
+        assert(items.every((item) => !item.requiresShipping));
+        order.deliver();
+      }
+      assert.equal(order.state.status, 'delivered');
+    });
+  });
+
+  test('what is stored, as events or as rows, gives the same order again', () => {
+    always(
+      () => {},
+      (order, raised) => {
+        for (const stored of [codec.encode(raised, NOBODY), [codec.encodeImport(order.memento)]]) {
+          const events = JSON.parse(JSON.stringify(stored)).map((event) =>
+            codec.decode(order.id, event),
+          );
+          expect(Order.fromEvents(order.id, events).memento).toStrictEqual(order.memento);
+        }
+        const { id, state } = order.memento;
+        const row = {
+          ...toOrderRow(order.memento),
+          items: state.items.map((item) => toItemRow(id, item)),
+          shipments: state.shipments.map((one, position) => toShipmentRow(id, one, position)),
+          checkpoints: state.shipments.flatMap((one) => toCheckpointRows(id, one)),
+        };
+        expect(toMemento(row)).toStrictEqual(order.memento);
+      },
+    );
+  });
 });

@@ -67,9 +67,13 @@ describe.each([
   [
     'ChargesSet',
     (o) => o.setCharges([{ kind: 'fee', amount: 1 }]),
+    ['pending', 'confirmed', 'shipped', 'delivered'],
+  ],
+  [
+    'ShippingAddressSet',
+    (o) => o.shipTo({ ...ADDRESS, city: 'Cork' }),
     ['pending', 'confirmed', 'shipped'],
   ],
-  ['ShippingAddressSet', (o) => o.shipTo(ADDRESS), ['pending', 'confirmed']],
   ['BillingAddressSet', (o) => o.billTo(ADDRESS), ['pending', 'confirmed']],
   ['OrderConfirmed', (o) => o.confirm(), ['pending']],
   ['OrderShipped', (o) => o.ship({ carrier: 'DHL' }), ['confirmed']],

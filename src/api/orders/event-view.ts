@@ -15,6 +15,11 @@ const FIELDS_BY_TYPE = Object.entries(ORDER_EVENTS).map(([type, { shape }]) => {
   return `- \`${type}\`: ${fields || 'nothing'}`;
 });
 
+const OUTCOME =
+  'An `outcome` is what the event did to the statuses: `parcel` (its `status` and `deliveredAt`), ' +
+  "`withdrawnSteps` (how many left the timeline's end) and `newStep` (`status` and `at`). " +
+  "It has only what changed, and a time that is absent is the event's own.";
+
 @ApiSchema({ name: 'OrderEvent' })
 class EventView {
   @Uuid("The event's id.") id!: string;
@@ -28,7 +33,7 @@ class EventView {
   @ApiProperty({
     type: 'object',
     additionalProperties: true,
-    description: FIELDS_BY_TYPE.join('\n'),
+    description: `${FIELDS_BY_TYPE.join('\n')}\n\n${OUTCOME}`,
   })
   data!: object;
 

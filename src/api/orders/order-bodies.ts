@@ -88,6 +88,9 @@ export class ItemBody implements Exactly<NewItem, ItemBody> {
 
   @TextField('Your own code for the product.', 'MUG-01', OPTIONAL)
   sku!: string | undefined;
+
+  @BooleanField("False for a download, which is in no parcel. The order's own, if absent.", true)
+  requiresShipping!: boolean | undefined;
 }
 
 @ApiSchema({ name: 'NewCharge' })
@@ -170,7 +173,7 @@ export class OrderBody extends DetailsBody implements Exactly<OrderInput, OrderB
   @List(ChargeBody, MAX_CHARGES, 'Postage, tax, fees and discounts.', OPTIONAL)
   charges!: ChargeBody[] | undefined;
 
-  @BooleanField('False for a download or a service, which needs no address and no parcel.', true)
+  @BooleanField('False for downloads or services, which need no address. An item can differ.', true)
   requiresShipping!: boolean | undefined;
 
   @OptionalObject(AddressBody, 'Needed before an order that requires shipping is confirmed.')

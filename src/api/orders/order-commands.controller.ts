@@ -89,13 +89,15 @@ export class OrderCommandsController {
   }
 
   @Put(':id/charges')
-  @ChangesOrder('Set postage, tax, fees and discounts', 'pending, confirmed or shipped')
+  @ChangesOrder('Set postage, tax, fees and discounts', 'not cancelled')
   setCharges(@Body(Validated) body: ChargesBody, @Res() reply: FastifyReply): Promise<void> {
     return changeOrder(this.commands, reply, body, (order) => order.setCharges(body.charges));
   }
 
   @Put(':id/shipping-address')
-  @ChangesOrder('Set the shipping address', 'pending or confirmed')
+  @ChangesOrder('Set the shipping address', 'pending, confirmed, or shipped in part', {
+    problems: ['order_erased'],
+  })
   setShippingAddress(
     @Body(Validated) address: AddressBody,
     @Res() reply: FastifyReply,
@@ -104,7 +106,7 @@ export class OrderCommandsController {
   }
 
   @Put(':id/billing-address')
-  @ChangesOrder('Set the billing address', 'pending or confirmed')
+  @ChangesOrder('Set the billing address', 'pending or confirmed', { problems: ['order_erased'] })
   setBillingAddress(
     @Body(Validated) address: AddressBody,
     @Res() reply: FastifyReply,
@@ -124,8 +126,8 @@ export class OrderCommandsController {
   @Post(':id/deliver')
   @OptionalBody(OccurrenceBody)
   @ChangesOrder(
-    'Mark an order and all its parcels as delivered',
-    'shipped, or confirmed if it requires no shipping',
+    'Mark an order and all its parcels as delivered, for good',
+    'shipped, delivered by scans, or confirmed with no item that requires shipping',
   )
   deliverOrder(@Body(Validated) body: OccurrenceBody, @Res() reply: FastifyReply): Promise<void> {
     return changeOrder(this.commands, reply, body, (order) => order.deliver(body));

@@ -3,6 +3,7 @@ import type { Memento } from '../../kernel';
 import type { Item } from '../../domain/order/items/item';
 import type { OrderState, OrderStatus } from '../../domain/order/order-state';
 import { type Charge, CHARGE_KINDS, priceOf, subtotalOf } from '../../domain/order/items/pricing';
+import { requiresShipping, returned, unshipped } from '../../domain/order/fulfilment/packing';
 import { allCheckpoints, firstShipment } from '../../domain/order/fulfilment/shipment';
 import type { Address } from '../../domain/values/address';
 import type { Currency } from '../../domain/values/currency';
@@ -46,6 +47,10 @@ class ItemView implements AllOf<Omit<Item, 'position'>> {
   @Amount("With the currency's number of decimals.", '4.50') unitPrice!: string;
   @Is('integer', 'How many.', 6) quantity!: number;
   @Amount('Unit price times quantity.', '27.00') total!: string;
+  @Is('boolean', 'False for a download or a service.') requiresShipping!: boolean;
+  @Is('integer', 'How many need a parcel, and are in none that is on its way or delivered.', 6)
+  unshipped!: number;
+  @Is('integer', 'How many are in parcels that a carrier has returned.', 0) returned!: number;
 }
 
 @ApiSchema({ name: 'Charge' })
@@ -87,7 +92,7 @@ export class OrderView implements AllOf<Omit<OrderState, NotShown>> {
   @Many(ChargeView, 'Postage, tax, fees and discounts.') charges!: ChargeView[];
   @Amount('The subtotal with the charges that are not included; never below zero.', '37.00')
   total!: string;
-  @Is('boolean', 'False for a download or a service.') requiresShipping!: boolean;
+  @Is('boolean', 'What holds for each item that was not given its own.') requiresShipping!: boolean;
   @One(AddressView, 'Where the parcel goes.', true) shippingAddress!: AddressView | null;
   @One(AddressView, 'Where the invoice goes.', true) billingAddress!: AddressView | null;
   @Many(ShipmentView, 'Every parcel, in the order of its recording.') shipments!: ShipmentView[];
@@ -95,7 +100,10 @@ export class OrderView implements AllOf<Omit<OrderState, NotShown>> {
   shipment!: ShipmentView | null;
   @Many(CheckpointView, "Earliest first, or in a carrier's own order.")
   checkpoints!: CheckpointView[];
-  @Many(StatusChangeView, 'In order. A status can come again.')
+  @Many(
+    StatusChangeView,
+    "In order. A status can come again, and a carrier's correction can take one back.",
+  )
   timeline!: readonly StatusChangeView[];
   @Is('integer', 'From 0; one more with each event. In quotes, it is the ETag.', 2)
   version!: number;
@@ -112,6 +120,7 @@ export class OrderPageView {
 
 export function toOrderView({ id, version, updatedAt, state }: Memento<OrderState>): OrderView {
   const { currency, items } = state;
+  const [toShip, cameBack] = [unshipped(state), returned(state)];
   const first = firstShipment(state.shipments);
   return {
     id,
@@ -131,6 +140,9 @@ export function toOrderView({ id, version, updatedAt, state }: Memento<OrderStat
       unitPrice: formatAmount(item.unitPrice, currency),
       quantity: item.quantity,
       total: formatAmount(priceOf(item), currency),
+      requiresShipping: requiresShipping(item, state),
+      unshipped: toShip.get(item.id) ?? 0,
+      returned: cameBack.get(item.id) ?? 0,
     })),
     subtotal: formatAmount(subtotalOf(items), currency),
     charges: toChargeViews(state.charges, currency),

@@ -64,14 +64,23 @@ class LineBody {
 
 @ApiSchema({ name: 'NewPartialShipment' })
 export class PartialShipmentBody extends ShipmentBody {
-  @List(LineBody, MAX_ITEMS, 'What is in the parcel. All that is unshipped, if absent.', OPTIONAL)
+  @List(
+    LineBody,
+    MAX_ITEMS,
+    'What is in the parcel: all that is unshipped, if absent. Empty for a further box of goods that another parcel names.',
+    OPTIONAL,
+  )
   items!: LineBody[] | undefined;
 }
 
 @ApiSchema({ name: 'Scan' })
 class ScanBody implements Exactly<ScanInput, ScanBody> {
-  @TextField('What happened. Public.', 'Arrived at the sorting centre', LONG)
-  description!: string;
+  @TextField(
+    'What happened. Public. Required unless there is a `status`.',
+    'Arrived at the sorting centre',
+    { ...OPTIONAL, ...LONG },
+  )
+  description!: string | undefined;
 
   @TextField('Where it happened. Public.', 'Athlone', OPTIONAL)
   location!: string | undefined;
@@ -79,7 +88,8 @@ class ScanBody implements Exactly<ScanInput, ScanBody> {
   @Field(oneOf(SCAN_STATUSES), {
     type: String,
     enum: [...SCAN_STATUSES, null],
-    description: 'A parcel has the status of its latest scan that has one.',
+    description:
+      'A parcel has the status of its latest scan that has one, but for mere movement within a day of a delivery.',
     example: 'in_transit',
     ...OPTIONAL,
   })

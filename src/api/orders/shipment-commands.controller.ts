@@ -34,7 +34,7 @@ export class ShipmentCommandsController {
 
   @Post(':id/ship')
   @ChangesOrder('Ship a whole order in one parcel', 'confirmed', {
-    problems: ['too_many_shipments', 'order_erased'],
+    problems: ['not_enough_unshipped', 'too_many_shipments', 'order_erased'],
   })
   shipOrder(@Body(Validated) shipment: ShipmentBody, @Res() reply: FastifyReply): Promise<void> {
     return changeOrder(this.commands, reply, shipment, (order) => order.ship(shipment));

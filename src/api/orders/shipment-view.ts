@@ -18,7 +18,11 @@ import { Is, Many, MaybeText, OneOf, Time, Uuid } from '../openapi/properties';
 
 @ApiSchema({ name: 'PublicCheckpoint' })
 export class PublicCheckpointView {
-  @Is('string', 'What happened. Empty once the order is erased.', 'Arrived at the sorting centre')
+  @Is(
+    'string',
+    'What happened. Empty if no text was sent, or the order is erased.',
+    'Arrived at the sorting centre',
+  )
   description!: string;
   @MaybeText('Where it happened.', 'Athlone') location!: string | null;
   @OneOf([...SCAN_STATUSES, null], 'What it says of the parcel.') status!: ScanStatus | null;
@@ -41,7 +45,10 @@ export class ParcelView {
   @ApiProperty({ type: 'string', format: 'date', nullable: true, description: 'The expected day.' })
   estimatedDelivery!: string | null;
 
-  @OneOf(SHIPMENT_STATUSES, 'That of its latest scan that has one, or `cancelled`.')
+  @OneOf(
+    SHIPMENT_STATUSES,
+    'What its scans say, or `cancelled`. Once replaced, it stays `returned`.',
+  )
   status!: ShipmentStatus;
   @Time('When it was sent.') shippedAt!: string;
   @Time('When it arrived.', true) deliveredAt!: string | null;
@@ -56,7 +63,8 @@ class LineView {
 @ApiSchema({ name: 'Shipment' })
 export class ShipmentView extends ParcelView implements AllOf<Omit<Shipment, 'checkpoints'>> {
   @Uuid("The parcel's id.") id!: string;
-  @Many(LineView, 'What is in it.') items!: readonly LineView[];
+  @Many(LineView, 'What is in it. Empty for a further box of goods that another parcel names.')
+  items!: readonly LineView[];
 }
 
 export function toPublicCheckpointView(checkpoint: Checkpoint): PublicCheckpointView {

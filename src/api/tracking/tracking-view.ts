@@ -1,7 +1,7 @@
 import { ApiSchema } from '@nestjs/swagger';
 import type { Order } from '../../domain/order/order';
 import type { OrderState, OrderStatus } from '../../domain/order/order-state';
-import { unshipped } from '../../domain/order/fulfilment/packing';
+import { needsShipping, unshipped } from '../../domain/order/fulfilment/packing';
 import {
   allCheckpoints,
   firstShipment,
@@ -31,7 +31,7 @@ export class TrackingView {
   @Status('Where the order is in its life.') status!: OrderStatus;
   @Many(StatusChangeView, 'In order. A status can come again.')
   timeline!: readonly StatusChangeView[];
-  @Is('boolean', 'False for a download or a service.') requiresShipping!: boolean;
+  @Is('boolean', 'False if it has only downloads or services.') requiresShipping!: boolean;
   @Is('boolean', 'Whether it is shipped, and some items are in no parcel yet.')
   isPartlyShipped!: boolean;
   @Many(PublicShipmentView, 'Every parcel.') shipments!: PublicShipmentView[];
@@ -49,7 +49,7 @@ export function toTrackingView({ state, memento }: Order): TrackingView {
     trackingNumber: state.trackingNumber,
     status: state.status,
     timeline: state.timeline,
-    requiresShipping: state.requiresShipping,
+    requiresShipping: needsShipping(state),
     isPartlyShipped: state.status === 'shipped' && unshipped(state).size > 0,
     shipments: shipments.map((shipment) => ({
       ...toParcelView(shipment),

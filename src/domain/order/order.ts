@@ -16,6 +16,7 @@ import { parseOptionalText } from '../values/text';
 import { type Details, parseDetails } from './details';
 import type { ScanInput } from './fulfilment/checkpoint';
 import { FULFILMENT_HANDLERS } from './fulfilment/events';
+import { needsShipping, unshipped } from './fulfilment/packing';
 import * as fulfilment from './fulfilment/rules';
 import type { Carriage } from './fulfilment/shipment';
 import { ITEM_HANDLERS } from './items/events';
@@ -30,7 +31,7 @@ import { erased, PERSONAL } from './personal-data';
 import { orderIdFor } from './tracking-number';
 
 /**
- *     pending ──▶ confirmed ◀──▶ shipped ──▶ delivered
+ *     pending ──▶ confirmed ◀──▶ shipped ◀──▶ delivered
  *        └────────────┴──▶ cancelled
  *
  * Each folder beside this file holds one concern: its `rules`, which turn a command into an event
@@ -90,13 +91,19 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
 
   shipTo(input: AddressInput): void {
     const address = parseAddress(input);
-    allow(this.state, 'set the shipping address', 'pending', 'confirmed');
+    allow(this.state, 'set the shipping address', 'pending', 'confirmed', 'shipped');
+    if (this.state.status === 'shipped' && unshipped(this.state).size === 0) {
+      const reason = 'Cannot set the shipping address: every item is in a parcel already.';
+      throw new OrderRuleViolation('invalid_status', reason);
+    }
+    if (isDeepStrictEqual(address, this.state.shippingAddress)) return;
     this.raise({ type: 'ShippingAddressSet', data: { address } });
   }
 
   billTo(input: AddressInput): void {
     const address = parseAddress(input);
     allow(this.state, 'set the billing address', 'pending', 'confirmed');
+    if (isDeepStrictEqual(address, this.state.billingAddress)) return;
     this.raise({ type: 'BillingAddressSet', data: { address } });
   }
 
@@ -106,7 +113,7 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     if (this.state.items.length === 0) {
       throw new OrderRuleViolation('order_incomplete', 'Add an item before confirming the order.');
     }
-    if (this.state.requiresShipping && !this.state.shippingAddress) {
+    if (needsShipping(this.state) && !this.state.shippingAddress) {
       throw new OrderRuleViolation('order_incomplete', 'Set a shipping address before confirming.');
     }
     this.raise({ type: 'OrderConfirmed', data });
@@ -129,11 +136,11 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
   }
 
   addCheckpoint(input: fulfilment.CheckpointInput): void {
-    this.raise(fulfilment.addScan(this.state, input));
+    this.raise(fulfilment.addScan(this.state, input, this.#nextTime()));
   }
 
   setCheckpoints(shipmentId: string, scans: readonly ScanInput[]): void {
-    this.raise(fulfilment.setScans(this.state, shipmentId, scans));
+    this.raise(fulfilment.setScans(this.state, shipmentId, scans, this.#nextTime()));
   }
 
   deliver(input: Occurrence = {}): void {
@@ -173,6 +180,13 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
       );
     }
     super.raise(event);
+  }
+
+  /** When the next event will be recorded, nearly enough to place a scan that has no time. */
+  #nextTime(): string {
+    const { updatedAt } = this.memento;
+    if (this.uncommittedEvents.length > 0) return updatedAt;
+    return new Date(Math.max(Date.now(), Date.parse(updatedAt) + 1)).toISOString();
   }
 
   /** The only code that changes an order. Leave an event out and this does not compile. */

@@ -12,23 +12,26 @@ export const occurredAt = Instant.optional();
 export type Occurrence = { readonly occurredAt?: unknown };
 
 const PLAIN_DATE = /^\d{4}-\d\d-\d\d$/;
-// The offset's sign may be a space: that is how an unescaped "+" arrives in a query.
-const DATE_TIME =
-  /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d):(\d\d)(?:\.(\d+))?(?:(Z)|([-+ ])(\d\d:\d\d))?$/i;
-const DAY_MS = 24 * 60 * 60 * 1000;
+/** Its sign may be a space: that is how an unescaped "+" arrives in a query. */
+export const OFFSET = String.raw` ?(Z|[-+]\d\d(?::?\d\d)?| \d\d:?\d\d)`;
+const DATE_TIME = new RegExp(
+  String.raw`^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d):(\d\d)(?:\.(\d+))?(?:${OFFSET})?$`,
+  'i',
+);
+export const DAY_MS = 24 * 60 * 60 * 1000;
 const EXAMPLE = 'such as 2026-01-05T09:30:00Z';
 
 export function parseInstant(input: unknown): Instant {
   const text = requireString(input);
-  const [, date, minutes, seconds, fraction = '', utc, sign, offset] = DATE_TIME.exec(text) ?? [];
+  const [, date, minutes, seconds, fraction = '', offset] = DATE_TIME.exec(text) ?? [];
   if (date === undefined) throw new InvalidValue(whyNotATime(text));
-  if (!utc && !offset) {
+  if (!offset) {
     throw new InvalidValue('is ambiguous without a time zone: end it with Z or an offset (+01:00)');
   }
   // A leap second has no place on JavaScript's clock; it becomes the last moment before it.
   const second = seconds === '60' ? '59.999' : `${seconds}.${fraction.padEnd(3, '0').slice(0, 3)}`;
   const wallClock = `${date}T${minutes}:${second}`;
-  const time = new Date(wallClock + (utc ? 'Z' : `${sign === '-' ? '-' : '+'}${offset}`));
+  const time = new Date(wallClock + normalOffset(offset));
   // Date would quietly turn 30 February into March.
   if (Number.isNaN(time.getTime()) || new Date(`${wallClock}Z`).toISOString() !== `${wallClock}Z`) {
     throw new InvalidValue('is not a date and time that exists');
@@ -37,6 +40,13 @@ export function parseInstant(input: unknown): Instant {
     throw new InvalidValue('must lie in the years 0001 to 9999');
   }
   return time.toISOString() as Instant;
+}
+
+/** `Z`, or like `+01:00`. */
+export function normalOffset(offset: string): string {
+  if (offset.length === 1) return 'Z';
+  const minutes = offset.length > 3 ? offset.slice(-2) : '00';
+  return `${offset.startsWith('-') ? '-' : '+'}${offset.slice(1, 3)}:${minutes}`;
 }
 
 /** When something happened. A day's grace covers fast clocks, and local times read as UTC. */

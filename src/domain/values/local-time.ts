@@ -1,8 +1,11 @@
 import { InvalidValue } from '../../kernel';
-import { type Instant, parsePastInstant } from './instant';
+import { type Instant, normalOffset, OFFSET, parsePastInstant } from './instant';
 import { requireString } from './text';
 
-const LOCAL_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)?(Z|[-+ ]\d\d:\d\d)?)?$/i;
+const LOCAL_TIME = new RegExp(
+  String.raw`^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)?(?:${OFFSET})?)?$`,
+  'i',
+);
 
 /** A time as a carrier wrote it: a date, perhaps a time of day, and perhaps an offset. */
 export interface LocalTime {
@@ -15,7 +18,7 @@ export interface LocalTime {
 export function partsOf(text: string): LocalTime | undefined {
   const [, date, clock, seconds, offset] = LOCAL_TIME.exec(text) ?? [];
   if (date === undefined) return undefined;
-  return { date, clock, seconds, offset: offset?.toUpperCase().replace(' ', '+') };
+  return { date, clock, seconds, offset: offset && normalOffset(offset) };
 }
 
 /** Keeps the text as it is, down to nanoseconds. */

@@ -22,6 +22,7 @@ const TYPE_OF_EVENT: Readonly<Record<OrderEvent['type'], ChangeType>> = {
   CheckpointAdded: 'shipment.updated',
   CheckpointsChanged: 'shipment.updated',
   OrderDelivered: 'order.delivered',
+  DeliveryConfirmed: 'order.updated',
   OrderCancelled: 'order.cancelled',
   OrderDeleted: 'order.deleted',
   OrderErased: 'order.erased',

@@ -26,6 +26,10 @@ export class OrderItemEntity {
   @Column('int')
   quantity!: Quantity;
 
+  /** Null where it is the order's own. */
+  @Column('boolean', { nullable: true })
+  requiresShipping!: boolean | null;
+
   @ManyToOne(() => OrderEntity, (order) => order.items, { nullable: false })
   @JoinColumn({ name: 'order_id' })
   order?: Relation<OrderEntity>;

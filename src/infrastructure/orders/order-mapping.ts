@@ -51,8 +51,14 @@ export function toOrderRow({ id, version, updatedAt, state }: OrderMemento): Ord
 }
 
 export function toItemRow(orderId: string, item: Item): OrderItemEntity {
-  const { position, unitPrice, ...columns } = item;
-  return { orderId, addedAtVersion: position, unitPriceMinor: unitPrice, ...columns };
+  const { position, unitPrice, requiresShipping = null, ...columns } = item;
+  return {
+    orderId,
+    addedAtVersion: position,
+    unitPriceMinor: unitPrice,
+    requiresShipping,
+    ...columns,
+  };
 }
 
 export function toMemento(row: OrderEntity): OrderMemento {
@@ -101,7 +107,7 @@ function toAddress(columns: AddressColumns): Address | null {
 }
 
 function toItem(row: OrderItemEntity): Item {
-  return {
+  const item = {
     id: row.id,
     position: row.addedAtVersion,
     sku: row.sku,
@@ -109,6 +115,7 @@ function toItem(row: OrderItemEntity): Item {
     unitPrice: row.unitPriceMinor,
     quantity: row.quantity,
   };
+  return row.requiresShipping === null ? item : { ...item, requiresShipping: row.requiresShipping };
 }
 
 /** An order that has reached no status twice has reached them in this order. */

@@ -13,6 +13,7 @@ const NEVER_REFUSED: readonly OrderEvent['type'][] = [
   'OrderConfirmed',
   'ShipmentCancelled',
   'OrderDelivered',
+  'DeliveryConfirmed',
   'OrderCancelled',
   'OrderDeleted',
   'OrderErased',

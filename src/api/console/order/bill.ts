@@ -62,11 +62,13 @@ export function bill(order: Pair<OrderState>, currency: Currency): Html {
 }
 
 function itemRow(item: Pair<Item>, currency: Currency): Html {
-  const sku = shown(item, ({ sku }) => sku);
+  const remark = shown(item, ({ sku, requiresShipping }) =>
+    [sku, requiresShipping === false && 'Needs no shipping'].filter(Boolean).join(' · '),
+  );
   return html`<tr>
     <th scope="row">
       ${shown(item, ({ productName }) => productName)}
-      ${sku && html`<span class="soft small">${sku}</span>`}
+      ${remark && html`<span class="soft small">${remark}</span>`}
     </th>
     <td class="amount">${shown(item, ({ quantity }) => String(quantity))}</td>
     <td class="amount">${shown(item, ({ unitPrice }) => formatAmount(unitPrice, currency))}</td>

@@ -2,7 +2,7 @@ import type { Revision } from '../../../application/order-stories';
 import { Details } from '../../../domain/order/details';
 import { Carriage } from '../../../domain/order/fulfilment/shipment';
 import { type Html, html } from '../../pages/html';
-import { counted, fieldWords, money, text } from '../words';
+import { counted, fieldWords, money, PARCEL_STATUS_WORDS, text } from '../words';
 
 const FIELDS = Object.keys({ ...Details.shape, ...Carriage.shape });
 const AND = new Intl.ListFormat('en-GB');
@@ -50,8 +50,11 @@ export function changeWords({ event, before, after }: Revision): Html {
       return html`Changed the ${fieldsIn(event.data)} of ${parcel(event.data.shipmentId)}`;
     case 'ShipmentCancelled':
       return html`Cancelled ${parcel(event.data.shipmentId)}`;
-    case 'CheckpointAdded':
-      return html`Scanned ${parcel(event.data.shipmentId)}${saying(event.data.description)}`;
+    case 'CheckpointAdded': {
+      const { shipmentId, description, status } = event.data;
+      const words = description || (status && PARCEL_STATUS_WORDS[status]);
+      return html`Scanned ${parcel(shipmentId)}${saying(words)}`;
+    }
     case 'CheckpointsChanged': {
       const { shipmentId, added, removed } = event.data;
       const counts = [
@@ -62,6 +65,8 @@ export function changeWords({ event, before, after }: Revision): Html {
     }
     case 'OrderDelivered':
       return html`Marked the order as delivered`;
+    case 'DeliveryConfirmed':
+      return html`Confirmed the carrier's delivery as final`;
     case 'OrderCancelled':
       return html`Cancelled the order${saying(event.data.reason)}`;
     case 'OrderDeleted':

@@ -1,4 +1,5 @@
 import { Details } from '../../../domain/order/details';
+import { needsShipping } from '../../../domain/order/fulfilment/packing';
 import type { OrderState } from '../../../domain/order/order-state';
 import type { Address } from '../../../domain/values/address';
 import { type Html, html } from '../../pages/html';
@@ -24,7 +25,7 @@ const facts = (times: Times): Record<string, Reader<OrderState>> => ({
       (order: OrderState) => order[field],
     ]),
   ),
-  Shipping: ({ requiresShipping }) => !requiresShipping && 'Not needed',
+  Shipping: (order) => !needsShipping(order) && 'Not needed',
 });
 
 const ADDRESS_LINES: Reader<Address>[] = [

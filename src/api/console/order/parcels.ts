@@ -48,7 +48,8 @@ export function parcels(order: Pair<OrderState>, times: Times): Html {
 function parcelsOf(order: OrderState): Parcel[] {
   return order.shipments.map((shipment) => ({
     ...shipment,
-    contents: listed(linesOf(shipment, order.items), order),
+    contents:
+      listed(linesOf(shipment, order.items), order) || 'Part of the goods of another parcel',
   }));
 }
 

@@ -4,7 +4,7 @@ import { InvalidValue, type TypeOf } from '../../../kernel';
 import { type Input, oneOf, orNull, parseEach, parseFields } from '../../values/fields';
 import { Instant, parsePastInstant } from '../../values/instant';
 import { instantOf, parseLocalTime, partsOf } from '../../values/local-time';
-import { parseLongText, parseOptionalText, requireString, Text } from '../../values/text';
+import { isAbsent, parseLongText, parseOptionalText, requireString, Text } from '../../values/text';
 
 /** In all of an order's parcels together. */
 export const MAX_CHECKPOINTS = 1000;
@@ -44,7 +44,7 @@ export type Checkpoint = TypeOf<typeof Checkpoint>;
 
 export function parseScan(input: ScanInput): Scan {
   const scan = parseFields<Omit<Scan, 'checkpointId'>>(input, {
-    description: parseLongText,
+    description: isAbsent(input.status) ? parseLongText : parseOptionalDescription,
     location: parseOptionalText,
     occurredAt: orNull(parseScanTime),
     localTime: orNull(parseLocalTime),
@@ -56,6 +56,11 @@ export function parseScan(input: ScanInput): Scan {
     occurredAt: scan.occurredAt ?? (scan.localTime ? instantOf(scan.localTime) : null),
     localTime: scan.localTime ?? (scan.occurredAt && parseLocalTime(input.occurredAt)),
   };
+}
+
+/** A status says enough by itself. */
+function parseOptionalDescription(input: unknown): Text {
+  return isAbsent(input) ? ('' as Text) : parseLongText(input);
 }
 
 export function parseScans(inputs: readonly ScanInput[]): Scan[] {

@@ -1,11 +1,13 @@
 import { z } from 'zod';
-import type { EventsOf, Handlers, TypeOf } from '../../../kernel';
+import type { EventsOf, Handlers, Stamp, TypeOf } from '../../../kernel';
 import { occurredAt } from '../../values/instant';
-import type { OrderState } from '../order-state';
+import { type OrderState, withStatus } from '../order-state';
 import type { Personal } from '../personal-data';
 import { changed, HistoryChange } from './carrier-history';
-import { erasedScan, inserted, Scan, toCheckpoint } from './checkpoint';
-import * as progress from './progress';
+import { type Checkpoint, erasedScan, inserted, Scan, toCheckpoint } from './checkpoint';
+import { impliedByParcels, impliedByScans } from './implied-outcome';
+import { outcome, type Outcome, withOutcome } from './outcome';
+import { withAllDelivered, withNewShipment, withShipment } from './progress';
 import { Carriage, Line, PERSONAL_CARRIAGE } from './shipment';
 
 /** Events from before orders had several parcels name none. That parcel has its order's id. */
@@ -19,6 +21,7 @@ export const NewShipment = z.object({
   /** Null for the whole order. */
   items: z.array(Line).nullable().default(null),
   occurredAt,
+  outcome,
 });
 export type NewShipment = TypeOf<typeof NewShipment>;
 
@@ -29,31 +32,60 @@ export const FULFILMENT_EVENTS = {
   ShipmentAdded: NewShipment.required({ shipmentId: true }),
   /** Has only the fields that changed. */
   ShipmentChanged: z.object({ shipmentId: z.string(), ...Carriage.partial().shape }),
-  ShipmentCancelled: z.object({ shipmentId: z.string() }),
-  CheckpointAdded: z.object({ shipmentId, ...Scan.shape }),
-  CheckpointsChanged: z.object({ shipmentId: z.string(), ...HistoryChange.shape }),
+  ShipmentCancelled: z.object({ shipmentId: z.string(), outcome }),
+  CheckpointAdded: z.object({ shipmentId, ...Scan.shape, outcome }),
+  CheckpointsChanged: z.object({ shipmentId: z.string(), ...HistoryChange.shape, outcome }),
   OrderDelivered: z.object({ occurredAt }),
+  /** The shop's word on an order that scans had delivered, which makes that final. */
+  DeliveryConfirmed: z.object({ occurredAt }),
 };
 export type FulfilmentEvent = EventsOf<typeof FULFILMENT_EVENTS>;
 
 export const FULFILMENT_HANDLERS: Handlers<OrderState, FulfilmentEvent> = {
-  OrderShipped: progress.withNewShipment,
-  ShipmentAdded: progress.withNewShipment,
+  OrderShipped: shipped,
+  ShipmentAdded: shipped,
   ShipmentChanged: (order, { data: { shipmentId, ...changes } }) =>
-    progress.withShipment(order, shipmentId, changes),
+    withShipment(order, shipmentId, changes),
   ShipmentCancelled: (order, { data, occurredAt }) =>
-    progress.withCancelled(order, data.shipmentId, occurredAt),
-  CheckpointAdded: (order, { data: { shipmentId, ...scan }, aggregateId, occurredAt }) =>
-    progress.withCheckpoints(order, shipmentId ?? aggregateId, occurredAt, (known) =>
+    settled(withShipment(order, data.shipmentId, { status: 'cancelled' }), data, occurredAt),
+  CheckpointAdded: (order, { data: { shipmentId, outcome, ...scan }, aggregateId, occurredAt }) =>
+    scanned(order, shipmentId ?? aggregateId, outcome, occurredAt, (known) =>
       inserted(known, toCheckpoint(scan, occurredAt)),
     ),
   CheckpointsChanged: (order, { data, occurredAt }) =>
-    progress.withCheckpoints(order, data.shipmentId, occurredAt, (known) =>
+    scanned(order, data.shipmentId, data.outcome, occurredAt, (known) =>
       changed(known, data, occurredAt),
     ),
-  OrderDelivered: (order, { data, occurredAt }) =>
-    progress.withAllDelivered(order, data.occurredAt ?? occurredAt),
+  OrderDelivered: (order, { data, occurredAt }) => {
+    const at = data.occurredAt ?? occurredAt;
+    return withStatus(withAllDelivered(order, at), 'delivered', at);
+  },
+  DeliveryConfirmed: (order, { data, occurredAt }) =>
+    withAllDelivered({ ...order, isDeliveredByScans: false }, data.occurredAt ?? occurredAt),
 };
+
+/** With the statuses that follow a change to the parcels or the items. */
+export function settled(order: OrderState, data: { outcome?: Outcome }, at: string): OrderState {
+  return data.outcome ? withOutcome(order, data.outcome, at) : impliedByParcels(order, at);
+}
+
+function shipped(order: OrderState, event: Stamp & { data: NewShipment }): OrderState {
+  const { shipmentId = event.aggregateId, occurredAt, outcome, ...contents } = event.data;
+  const at = occurredAt ?? event.occurredAt;
+  return settled(withNewShipment(order, shipmentId, contents, at), { outcome }, at);
+}
+
+function scanned(
+  order: OrderState,
+  id: string,
+  outcome: Outcome | undefined,
+  at: string,
+  change: (known: readonly Checkpoint[]) => readonly Checkpoint[],
+): OrderState {
+  const known = order.shipments.find((shipment) => shipment.id === id)?.checkpoints ?? [];
+  const next = withShipment(order, id, { checkpoints: change(known) });
+  return outcome ? withOutcome(next, outcome, at, id) : impliedByScans(next, id, at);
+}
 
 export const PERSONAL_IN_FULFILMENT: Personal<FulfilmentEvent> = {
   OrderShipped: PERSONAL_CARRIAGE,
@@ -63,4 +95,5 @@ export const PERSONAL_IN_FULFILMENT: Personal<FulfilmentEvent> = {
   CheckpointAdded: erasedScan,
   CheckpointsChanged: ({ added }) => ({ added: added.map(erasedScan) }),
   OrderDelivered: {},
+  DeliveryConfirmed: {},
 };

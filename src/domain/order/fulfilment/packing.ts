@@ -5,7 +5,7 @@ import { parseUuid } from '../../values/uuid';
 import { findItem, type Item } from '../items/item';
 import { OrderRuleViolation } from '../order-errors';
 import type { OrderState } from '../order-state';
-import { holdsItsItems, type Line, type Shipment } from './shipment';
+import { holdsItsItems, isBox, type Line, type Shipment } from './shipment';
 
 // Which items are in which parcel.
 
@@ -19,7 +19,6 @@ const LINE = { itemId: parseUuid, quantity: orNull(parseQuantity) };
 
 export function parseLines(inputs: readonly Input<Line>[]): WantedLine[] {
   const lines = parseEach('items', inputs, (line) => parseFields<WantedLine>(line, LINE));
-  if (lines.length === 0) throw new InvalidValue('must not be empty', 'items');
   if (new Set(lines.map(({ itemId }) => itemId)).size < lines.length) {
     throw new InvalidValue('must name each item once', 'items');
   }
@@ -30,43 +29,97 @@ export function linesOf(shipment: Shipment, items: readonly Item[]): readonly Li
   return shipment.items ?? items.map(({ id, quantity }) => ({ itemId: id, quantity }));
 }
 
+export function requiresShipping(item: Item, order: OrderState): boolean {
+  return item.requiresShipping ?? order.requiresShipping;
+}
+
+/** The items that have to be shipped. */
+export function goodsOf(order: OrderState): readonly Item[] {
+  return order.items.filter((item) => requiresShipping(item, order));
+}
+
+/** Whether the order takes an address and a parcel. Without items, it has only its own word. */
+export function needsShipping(order: OrderState): boolean {
+  return order.items.length > 0 ? goodsOf(order).length > 0 : order.requiresShipping;
+}
+
+/** How many of each item these parcels hold. */
+export function countIn(
+  shipments: readonly Shipment[],
+  items: readonly Item[],
+): Map<string, number> {
+  const counts = new Map<string, number>();
+  for (const { itemId, quantity } of shipments.flatMap((shipment) => linesOf(shipment, items))) {
+    counts.set(itemId, (counts.get(itemId) ?? 0) + quantity);
+  }
+  return counts;
+}
+
 /** How many of each item are in none of these parcels. Items of which there are none stay out. */
 export function leftOutOf(
   shipments: readonly Shipment[],
   items: readonly Item[],
 ): Map<string, Quantity> {
-  const left = new Map(items.map(({ id, quantity }) => [id, quantity]));
-  for (const { itemId, quantity } of shipments.flatMap((shipment) => linesOf(shipment, items))) {
-    const rest = (left.get(itemId) ?? 0) - quantity;
-    if (rest > 0) left.set(itemId, rest as Quantity);
-    else left.delete(itemId);
+  const packed = countIn(shipments, items);
+  const left = new Map<string, Quantity>();
+  for (const { id, quantity } of items) {
+    const rest = quantity - (packed.get(id) ?? 0);
+    if (rest > 0) left.set(id, rest as Quantity);
   }
   return left;
 }
 
-export function unshipped({ shipments, items }: OrderState): Map<string, Quantity> {
-  return leftOutOf(shipments.filter(holdsItsItems), items);
+/** How many of each of these items are in no parcel that is on its way or delivered. */
+export function unshipped(order: OrderState, items = goodsOf(order)): Map<string, Quantity> {
+  return leftOutOf(order.shipments.filter(holdsItsItems), items);
 }
 
-/** Gives a function that settles a line's quantity, and refuses one that is not there to take. */
-export function takeUnshipped(order: OrderState): (wanted: WantedLine) => Line {
-  const left = unshipped(order);
+/** How many of each item a carrier has brought back. A unit that came back twice counts twice. */
+export function returned({ shipments, items }: OrderState): Map<string, number> {
+  const parcels = shipments.filter(({ status }) => status === 'returned');
+  return countIn(parcels, items);
+}
+
+/** Whether all that this parcel names is unshipped. */
+export function hasUnshipped(order: OrderState, parcel: Shipment): boolean {
+  const left = unshipped(order, order.items);
+  const lines = linesOf(parcel, order.items);
+  return lines.every(({ itemId, quantity }) => quantity <= (left.get(itemId) ?? 0));
+}
+
+/** Gives a function that settles a line's quantity, and refuses one that is not among `items`. */
+export function takeUnshipped(
+  order: OrderState,
+  items: readonly Item[],
+): (line: WantedLine) => Line {
+  const left = unshipped(order, items);
   return ({ itemId, quantity }) => {
     const available = left.get(itemId);
     if (available && (quantity ?? 0) <= available)
       return { itemId, quantity: quantity ?? available };
-    const ordered = findItem(order.items, itemId).quantity;
-    const reason = `Item ${itemId} has ${available ?? 0} of ${ordered} unshipped.`;
+    const item = findItem(order.items, itemId);
+    const reason = items.includes(item)
+      ? `Item ${itemId} has ${available ?? 0} of ${item.quantity} unshipped.`
+      : `Item ${itemId} needs no shipping.`;
     throw new OrderRuleViolation('not_enough_unshipped', reason);
   };
 }
 
 /** What a new parcel holds: the lines that are wanted, or all that is unshipped. */
 export function pack(order: OrderState, wanted: readonly WantedLine[] | null): Shipment['items'] {
-  if (wanted) return wanted.map(takeUnshipped(order));
-  if (!order.shipments.some(holdsItsItems)) return null;
-  const rest = [...unshipped(order)].map(([itemId, quantity]) => ({ itemId, quantity }));
-  if (rest.length === 0)
-    throw new OrderRuleViolation('not_enough_unshipped', 'Every item is in a parcel already.');
-  return rest;
+  const live = order.shipments.filter(holdsItsItems);
+  if (wanted?.length === 0 && live.every(isBox)) {
+    const reason = 'Cannot add a further box: no parcel that names goods is out.';
+    throw new OrderRuleViolation('invalid_status', reason);
+  }
+  // An order that needs no shipping can be shipped all the same, but for items that say otherwise.
+  const items = needsShipping(order)
+    ? goodsOf(order)
+    : order.items.filter((item) => item.requiresShipping !== false);
+  if (wanted) return wanted.map(takeUnshipped(order, items));
+  if (live.length === 0 && items.length === order.items.length) return null;
+  const rest = [...unshipped(order, items)].map(([itemId, quantity]) => ({ itemId, quantity }));
+  if (rest.length > 0) return rest;
+  const reason = items[0] ? 'Every item is in a parcel already.' : 'No item needs shipping.';
+  throw new OrderRuleViolation('not_enough_unshipped', reason);
 }

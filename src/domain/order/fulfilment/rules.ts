@@ -5,10 +5,20 @@ import { type Occurrence, parseOccurrence } from '../../values/instant';
 import { parseUuid } from '../../values/uuid';
 import { allow, checkRoom, mustExist, OrderNotFound, OrderRuleViolation } from '../order-errors';
 import type { OrderState } from '../order-state';
-import { changeBetween } from './carrier-history';
-import { isRepeat, MAX_CHECKPOINTS, parseScan, parseScans, type ScanInput } from './checkpoint';
+import { changeBetween, changed } from './carrier-history';
+import {
+  inserted,
+  isRepeat,
+  MAX_CHECKPOINTS,
+  parseScan,
+  parseScans,
+  type ScanInput,
+  toCheckpoint,
+} from './checkpoint';
 import type { FulfilmentEvent as Event } from './events';
-import { pack, parseLines } from './packing';
+import { followParcels, followScans } from './following';
+import { needsShipping, pack, parseLines } from './packing';
+import { withShipment } from './progress';
 import { CARRIAGE, type Carriage, type Line, MAX_SHIPMENTS, type Shipment } from './shipment';
 
 export type ShipmentInput = Input<Carriage> & Occurrence & { items?: readonly Input<Line>[] };
@@ -25,8 +35,13 @@ export function addShipment(order: OrderState, input: ShipmentInput): Event {
   const wanted = input.items ? parseLines(input.items) : null;
   allow(order, 'add a parcel', 'confirmed', 'shipped');
   checkRoom('too_many_shipments', order.shipments.length + 1, MAX_SHIPMENTS, 'parcels');
+  if (order.erasedAt) {
+    throw new OrderRuleViolation('order_erased', 'The order is erased, and has no address.');
+  }
   const data = { shipmentId: randomUUID(), ...given, items: pack(order, wanted) };
-  return { type: order.status === 'shipped' ? 'ShipmentAdded' : 'OrderShipped', data };
+  if (order.status === 'shipped') return { type: 'ShipmentAdded', data: { ...data, outcome: {} } };
+  const newStep = { status: 'shipped' as const, ...(data.occurredAt && { at: data.occurredAt }) };
+  return { type: 'OrderShipped', data: { ...data, outcome: { newStep } } };
 }
 
 export function changeShipment(order: OrderState, id: string, to: Input<Carriage>): Event | null {
@@ -40,31 +55,44 @@ export function cancelShipment(order: OrderState, shipmentId: string): Event {
   if (status === 'delivered' || status === 'cancelled') {
     throw new OrderRuleViolation('invalid_status', `Cannot cancel the parcel: it is ${status}.`);
   }
-  return { type: 'ShipmentCancelled', data: { shipmentId } };
+  const outcome = followParcels(withShipment(order, shipmentId, { status: 'cancelled' }));
+  return { type: 'ShipmentCancelled', data: { shipmentId, outcome } };
 }
 
-export function addScan(order: OrderState, input: CheckpointInput): Event | null {
+export function addScan(order: OrderState, input: CheckpointInput, now: string): Event | null {
   const scan = parseScan(input);
   const named = inField('shipmentId', () => orNull(parseUuid)(input.shipmentId));
   if (order.shipments.length === 0) allow(order, 'add a checkpoint', 'shipped', 'delivered');
-  const { id: shipmentId, checkpoints } = findShipment(order, named ?? onlyShipment(order).id);
-  if (isRepeat(scan, checkpoints)) return null;
+  const parcel = findShipment(order, named ?? onlyShipment(order).id);
+  if (isRepeat(scan, parcel.checkpoints)) return null;
   checkRoomForScans(order, 1);
-  return { type: 'CheckpointAdded', data: { shipmentId, ...scan } };
+  const checkpoints = inserted(parcel.checkpoints, toCheckpoint(scan, now));
+  const outcome = followScans(order, parcel, checkpoints, now);
+  return { type: 'CheckpointAdded', data: { shipmentId: parcel.id, ...scan, outcome } };
 }
 
 /** Takes a carrier's whole history of a parcel, oldest first. */
-export function setScans(order: OrderState, id: string, to: readonly ScanInput[]): Event | null {
-  const scans = parseScans(to);
-  const { removed, added } = changeBetween(findShipment(order, id).checkpoints, scans);
-  if (removed.length + added.length === 0) return null;
-  checkRoomForScans(order, added.length - removed.length);
-  return { type: 'CheckpointsChanged', data: { shipmentId: id, removed, added } };
+export function setScans(
+  order: OrderState,
+  shipmentId: string,
+  input: readonly ScanInput[],
+  now: string,
+): Event | null {
+  const scans = parseScans(input);
+  const parcel = findShipment(order, shipmentId);
+  const change = changeBetween(parcel.checkpoints, scans);
+  if (change.removed.length + change.added.length === 0) return null;
+  checkRoomForScans(order, change.added.length - change.removed.length);
+  const outcome = followScans(order, parcel, changed(parcel.checkpoints, change, now), now);
+  return { type: 'CheckpointsChanged', data: { shipmentId, ...change, outcome } };
 }
 
 export function deliver(order: OrderState, input: Occurrence): Event {
   const data = parseOccurrence(input);
-  if (order.requiresShipping) allow(order, 'deliver', 'shipped');
+  mustExist(order);
+  if (order.status === 'delivered' && order.isDeliveredByScans)
+    return { type: 'DeliveryConfirmed', data };
+  if (needsShipping(order)) allow(order, 'deliver', 'shipped');
   else allow(order, 'deliver', 'confirmed', 'shipped');
   return { type: 'OrderDelivered', data };
 }

@@ -53,6 +53,11 @@ export function holdsItsItems({ status }: Shipment): boolean {
   return status !== 'cancelled' && status !== 'returned';
 }
 
+/** A further box, for goods that another parcel names. */
+export function isBox({ items }: Shipment): boolean {
+  return items?.length === 0;
+}
+
 /** For callers that know of one parcel only. */
 export function firstShipment(shipments: readonly Shipment[]): Shipment | undefined {
   return shipments.find(({ status }) => status !== 'cancelled');
@@ -60,10 +65,6 @@ export function firstShipment(shipments: readonly Shipment[]): Shipment | undefi
 
 export function erasedShipment(shipment: Shipment): Shipment {
   return { ...shipment, ...PERSONAL_CARRIAGE, checkpoints: shipment.checkpoints.map(erasedScan) };
-}
-
-export function latestWithStatus(checkpoints: readonly Checkpoint[]): Checkpoint | undefined {
-  return checkpoints.findLast(({ status }) => status !== null);
 }
 
 /** The checkpoints of all parcels by time, except that each parcel's keep their own order. */

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { type TypeOf } from '../../../kernel';
 import type { Currency } from '../../values/currency';
-import { type Input, parseFields } from '../../values/fields';
+import { type Input, parseBoolean, parseFields, parseGiven } from '../../values/fields';
 import { parseAmount } from '../../values/money';
 import { parseQuantity, Quantity } from '../../values/quantity';
 import { parseLongText, parseOptionalText, Text } from '../../values/text';
@@ -15,6 +15,8 @@ export const NewItem = z.object({
   /** In minor units. */
   unitPrice: z.int(),
   quantity: Quantity,
+  /** Absent where it is the order's own. */
+  requiresShipping: z.boolean().optional(),
 });
 export type NewItem = TypeOf<typeof NewItem>;
 
@@ -27,12 +29,13 @@ export const Item = z.object({
 export type Item = TypeOf<typeof Item>;
 
 export function parseItem(input: Input<NewItem>, currency: Currency): NewItem {
-  return parseFields<NewItem>(input, {
+  const item = parseFields<Omit<NewItem, 'requiresShipping'>>(input, {
     sku: parseOptionalText,
     productName: parseLongText,
     unitPrice: (price) => parseAmount(price, currency),
     quantity: parseQuantity,
   });
+  return Object.assign(item, parseGiven(input, { requiresShipping: parseBoolean }));
 }
 
 export function findItem(items: readonly Item[], itemId: string): Item {

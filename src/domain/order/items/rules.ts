@@ -2,7 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { inField } from '../../../kernel';
 import { changesTo, type Input, orNull } from '../../values/fields';
 import { parseQuantity } from '../../values/quantity';
+import { followParcels } from '../fulfilment/following';
 import { takeUnshipped } from '../fulfilment/packing';
+import { withoutUnshipped } from '../fulfilment/progress';
 import { allow, checkRoom, OrderRuleViolation } from '../order-errors';
 import type { OrderState } from '../order-state';
 import type { ItemEvent } from './events';
@@ -17,10 +19,15 @@ export function add(order: OrderState, input: Input<NewItem>): ItemEvent {
   return { type: 'ItemAdded', data: { itemId: randomUUID(), ...item } };
 }
 
-export function changeQuantity(order: OrderState, itemId: string, input: unknown): ItemEvent {
+export function changeQuantity(
+  order: OrderState,
+  itemId: string,
+  input: unknown,
+): ItemEvent | null {
   const quantity = inField('quantity', () => parseQuantity(input));
   allow(order, 'change an item', 'pending');
   const item = findItem(order.items, itemId);
+  if (quantity === item.quantity) return null;
   checkTotal('quantity', order, priceOf({ ...item, quantity }) - priceOf(item));
   return { type: 'ItemQuantityChanged', data: { itemId, quantity } };
 }
@@ -33,16 +40,17 @@ export function remove(order: OrderState, itemId: string): ItemEvent {
 export function cancel(order: OrderState, itemId: string, input: unknown): ItemEvent {
   const quantity = inField('quantity', () => orNull(parseQuantity)(input));
   allow(order, 'cancel an item', 'confirmed', 'shipped');
-  const line = takeUnshipped(order)({ itemId, quantity });
+  const line = takeUnshipped(order, order.items)({ itemId, quantity });
   if (order.items.length === 1 && order.items[0]?.quantity === line.quantity) {
     throw new OrderRuleViolation('order_incomplete', 'No item would be left: cancel the order.');
   }
-  return { type: 'ItemCancelled', data: line };
+  const outcome = followParcels(withoutUnshipped(order, line));
+  return { type: 'ItemCancelled', data: { ...line, outcome } };
 }
 
 export function setCharges(order: OrderState, input: readonly Input<Charge>[]): ItemEvent | null {
   const charges = parseCharges(input, order.currency);
-  allow(order, 'set the charges', 'pending', 'confirmed', 'shipped');
+  allow(order, 'set the charges', 'pending', 'confirmed', 'shipped', 'delivered');
   checkTotal('charges', { items: order.items, charges });
   return changesTo(order, { charges }) ? { type: 'ChargesSet', data: { charges } } : null;
 }

@@ -11,6 +11,7 @@ import { LetInstancesFollow1798100000000 } from './1798100000000-let-instances-f
 import { AddErasure1798200000000 } from './1798200000000-add-erasure';
 import { IndexDeletedOrders1798300000000 } from './1798300000000-index-deleted-orders';
 import { ShutOutEarlyReleases1798400000000 } from './1798400000000-shut-out-early-releases';
+import { AddItemShipping1798500000000 } from './1798500000000-add-item-shipping';
 
 /** All that a database needs in order to serve as the event store alone. */
 export const EVENT_STORE_MIGRATIONS = [
@@ -31,4 +32,5 @@ export const MIGRATIONS = [
   AddErasure1798200000000,
   IndexDeletedOrders1798300000000,
   ShutOutEarlyReleases1798400000000,
+  AddItemShipping1798500000000,
 ];

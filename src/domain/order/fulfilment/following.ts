@@ -1,0 +1,104 @@
+import { DAY_MS } from '../../values/instant';
+import type { OrderState, StatusChange } from '../order-state';
+import type { Checkpoint, ScanStatus } from './checkpoint';
+import type { Outcome } from './outcome';
+import { goodsOf, hasUnshipped, leftOutOf } from './packing';
+import { withShipment } from './progress';
+import { holdsItsItems, isBox, type Shipment } from './shipment';
+
+// How a parcel follows its scans, and the order its parcels. For commands, never for handlers.
+
+const MOVEMENT: readonly (ScanStatus | null)[] = ['pre_transit', 'in_transit', 'out_for_delivery'];
+
+/** What follows from a parcel's new `checkpoints`, of which one without a time has `now`. */
+export function followScans(
+  order: OrderState,
+  parcel: Shipment,
+  checkpoints: readonly Checkpoint[],
+  now: string,
+): Outcome {
+  const scan = decidingScan(checkpoints);
+  const status = scan?.status ?? 'in_transit';
+  const at = scan?.occurredAt ?? now;
+  const deliveredAt = status === 'delivered' ? at : null;
+  const isNews = status !== parcel.status || deliveredAt !== parcel.deliveredAt;
+  if (!isNews || !canBecome(status, parcel, order)) return followParcels(order, now);
+  return {
+    parcel: deliveredAt && deliveredAt !== now ? { status, deliveredAt } : { status },
+    ...followParcels(withShipment(order, parcel.id, { checkpoints, status, deliveredAt }), now, at),
+  };
+}
+
+/** Gives the order the status that its parcels add up to. `lostAt` is when the last one came back. */
+export function followParcels(order: OrderState, now = '', lostAt = now): Outcome {
+  if (order.status === 'cancelled' || isDeliveredForGood(order)) return {};
+  const { timeline, shipments } = order;
+  const step = (status: StatusChange['status'], at: string): Outcome => ({
+    newStep: at === now ? { status } : { status, at },
+  });
+
+  const live = shipments.find(holdsItsItems);
+  if (!live) return order.status === 'confirmed' ? {} : step('confirmed', lostAt);
+
+  // No parcel has left just now, so a return or a delivery since the last one did was a mistake.
+  const shipped = timeline.findLastIndex(({ status }) => status === 'shipped');
+  const withdrawnSteps = shipped < 0 ? 0 : timeline.length - 1 - shipped;
+  const withdrawal = withdrawnSteps > 0 && { withdrawnSteps };
+  const deliveredAt = deliveryOf(order);
+  if (!deliveredAt) return shipped < 0 ? step('shipped', live.shippedAt) : { ...withdrawal };
+  if (order.status === 'delivered' && timeline.at(-1)?.at === deliveredAt) return {};
+  return { ...withdrawal, ...step('delivered', deliveredAt) };
+}
+
+/** No carrier can take such a delivery back. An erased order has no address to ship to again. */
+function isDeliveredForGood({ status, isDeliveredByScans, erasedAt }: OrderState): boolean {
+  return status === 'delivered' && (!isDeliveredByScans || erasedAt !== null);
+}
+
+/** The latest with a status, except for movement that a carrier reports just after a delivery. */
+function decidingScan(checkpoints: readonly Checkpoint[]): Checkpoint | undefined {
+  let deciding: Checkpoint | undefined;
+  for (const scan of checkpoints) {
+    const isLate =
+      deciding?.status === 'delivered' &&
+      MOVEMENT.includes(scan.status) &&
+      isWithinADay(deciding, scan);
+    if (scan.status && !isLate) deciding = scan;
+  }
+  return deciding;
+}
+
+/** A delivery with only a date reads as midnight UTC, and the carrier's day can end a day later. */
+function isWithinADay(delivery: Checkpoint, scan: Checkpoint): boolean {
+  if (delivery.localTime && scan.localTime?.slice(0, 10) === delivery.localTime) return true;
+  return Date.parse(scan.occurredAt) - Date.parse(delivery.occurredAt) <= DAY_MS;
+}
+
+function canBecome(status: ScanStatus, parcel: Shipment, order: OrderState): boolean {
+  if (parcel.status === 'cancelled') return false;
+  if (parcel.status === 'returned') return !isReplaced(parcel, order);
+  // Carriers lag behind a shop that knows of the delivery. Only a return is news to it.
+  const isSettled = parcel.status === 'delivered' && isDeliveredForGood(order);
+  return !isSettled || status === 'delivered' || status === 'returned';
+}
+
+/** Whether the shop has acted on a parcel's return: sent its goods again, or cancelled them. */
+function isReplaced(parcel: Shipment, order: OrderState): boolean {
+  if (!isBox(parcel)) return !hasUnshipped(order, parcel);
+  // A box names no goods, so it takes a parcel that did not leave well before it came back.
+  const returnedAt = parcel.checkpoints.find(({ status }) => status === 'returned')?.occurredAt;
+  const since = returnedAt ? Date.parse(returnedAt) - DAY_MS : 0;
+  const later = order.shipments.slice(order.shipments.indexOf(parcel) + 1);
+  return later.some((other) => holdsItsItems(other) && Date.parse(other.shippedAt) >= since);
+}
+
+/** When the last parcel arrived, if all goods have and no parcel or box is still to come. */
+function deliveryOf(order: OrderState): string | undefined {
+  const live = order.shipments.filter(holdsItsItems);
+  const isOwed = (parcel: Shipment): boolean =>
+    parcel.status === 'returned' && isBox(parcel) && !isReplaced(parcel, order);
+  if (live.some(({ status }) => status !== 'delivered') || order.shipments.some(isOwed)) return;
+  if (leftOutOf(live, goodsOf(order)).size > 0) return;
+  const times = live.map(({ deliveredAt, shippedAt }) => deliveredAt ?? shippedAt);
+  return times.sort().at(-1);
+}

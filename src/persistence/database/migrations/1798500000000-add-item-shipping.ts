@@ -1,0 +1,7 @@
+import { type Ddl, SqlMigration } from './ddl';
+
+export class AddItemShipping1798500000000 extends SqlMigration {
+  statements(d: Ddl): string[] {
+    return [`ALTER TABLE order_items ADD requires_shipping ${d.boolean} NULL`];
+  }
+}
