@@ -3,6 +3,7 @@ import { DocumentBuilder, type OpenAPIObject, SwaggerModule } from '@nestjs/swag
 import { VERSION } from '../../application/version';
 import { DELIVERY, DeliveryView } from '../changes/delivery-docs';
 import { ACCESS_EXTENSION, defaultAccess } from '../http/route';
+import { EXAMPLE_STORY } from '../orders/example-story';
 import type { ProblemCode } from '../problem';
 import { describeProblems, type Operation, PROBLEMS_EXTENSION, ProblemView } from './problems';
 
@@ -11,7 +12,8 @@ const DESCRIPTION = `Creates and tracks orders.
 Every change answers with the whole order and its \`ETag\`, and takes \`If-Match\` and
 \`Idempotency-Key\`. Errors are RFC 9457 problems with a stable \`code\`.
 
-The examples fit together: create the example order, and the other routes are filled in with its id.`;
+The examples fit together: create the example order, and the other routes are filled in with its id.
+Then confirm it, ship it, add a scan and deliver it.`;
 
 export function isDocsRoute(url: string | undefined): boolean {
   return url === '/docs' || url === '/openapi.json' || url?.startsWith('/docs/') === true;
@@ -49,6 +51,7 @@ function buildDocument(app: INestApplication): OpenAPIObject {
   for (const methods of Object.values(document.paths)) {
     for (const [method, operation] of Object.entries(methods)) {
       addWhatAllRoutesShare(method.toUpperCase(), operation as Operation);
+      addExamples(operation as Operation);
     }
   }
   for (const schema of Object.values(document.components?.schemas ?? {}))
@@ -67,6 +70,12 @@ function addWhatAllRoutesShare(method: string, operation: Operation): void {
     'internal_error',
   ]);
   delete operation[PROBLEMS_EXTENSION];
+}
+
+function addExamples({ operationId = '', requestBody }: Operation): void {
+  const examples = EXAMPLE_STORY[operationId];
+  const body = requestBody && 'content' in requestBody && requestBody.content['application/json'];
+  if (body && examples) body.examples = examples;
 }
 
 /** In OpenAPI 3.0, `nullable` beside `allOf` admits no null, as the referenced schema forbids it. */

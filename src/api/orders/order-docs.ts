@@ -4,10 +4,9 @@ import { orderIdFor, parseTrackingNumber } from '../../domain/order/tracking-num
 import type { DtoClass } from '../input/fields';
 import { Problems } from '../openapi/problems';
 import type { ProblemCode } from '../problem';
+import { EXAMPLE_TRACKING_NUMBER } from './example-story';
 import { OrderBody } from './order-bodies';
 import { OrderView } from './order-view';
-
-export const EXAMPLE_TRACKING_NUMBER = '1Z999AA10123456784';
 
 /** What any route that reads a store can answer. */
 export const STORE_PROBLEMS: ProblemCode[] = [
@@ -66,22 +65,9 @@ function IdempotencyHeader(): MethodDecorator {
 }
 
 export function CreatesOrder(): MethodDecorator {
-  const complete = {
-    trackingNumber: EXAMPLE_TRACKING_NUMBER,
-    currency: 'EUR',
-    items: [{ productName: 'Mug', unitPrice: '4.50', quantity: 6 }],
-    shippingAddress: { line1: '1 Quay Street', city: 'Galway', country: 'IE' },
-  };
   return applyDecorators(
     ApiOperation({ summary: 'Create an order' }),
-    ApiBody({
-      type: OrderBody,
-      required: false,
-      examples: {
-        complete: { summary: 'The example order', value: complete },
-        empty: { summary: 'An empty order with a generated number', value: {} },
-      },
-    }),
+    OptionalBody(OrderBody),
     IdempotencyHeader(),
     ApiResponse({
       status: 201,

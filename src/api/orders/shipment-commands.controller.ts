@@ -1,5 +1,5 @@
 import { Body, Controller, Param, Patch, Post, Put, Res } from '@nestjs/common';
-import { ApiBody, ApiTags } from '@nestjs/swagger';
+import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { OrderCommands } from '../../application/order-commands';
 import { parseId } from '../input/parameters';
@@ -13,19 +13,6 @@ import {
   PartialShipmentBody,
   ShipmentBody,
 } from './shipment-bodies';
-
-// Without these, Swagger UI would make up the ids of an item and a parcel.
-const THE_REST = { rest: { summary: 'All that is unshipped', value: { carrier: 'An Post' } } };
-const A_SCAN = {
-  scan: {
-    summary: 'A scan of the only parcel',
-    value: {
-      description: 'Arrived at the sorting centre',
-      location: 'Athlone',
-      status: 'in_transit',
-    },
-  },
-};
 
 @ApiTags('Orders')
 @Controller('orders')
@@ -41,7 +28,6 @@ export class ShipmentCommandsController {
   }
 
   @Post(':id/shipments')
-  @ApiBody({ type: PartialShipmentBody, examples: THE_REST })
   @ChangesOrder('Ship a parcel', 'confirmed or shipped', {
     status: 201,
     problems: ['item_not_found', 'not_enough_unshipped', 'too_many_shipments', 'order_erased'],
@@ -82,7 +68,6 @@ export class ShipmentCommandsController {
   }
 
   @Post(':id/checkpoints')
-  @ApiBody({ type: CheckpointBody, examples: A_SCAN })
   @ChangesOrder('Add a scan, unless it is there already', 'in any status, once it has a parcel', {
     status: 201,
     problems: ['shipment_not_found', 'too_many_checkpoints', 'order_erased'],
