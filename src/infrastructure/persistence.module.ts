@@ -28,7 +28,7 @@ import { SqlOrderCatalog } from './orders/sql-order-catalog';
 const catalogProvider: Provider = {
   provide: OrderCatalog,
   inject: [Database],
-  useFactory: (database: Database) => new SqlOrderCatalog(new OrderRows(database)),
+  useFactory: (database: Database) => new SqlOrderCatalog(new OrderRows(database, orderType)),
 };
 
 const receiptsProvider: Provider = {

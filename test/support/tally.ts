@@ -13,6 +13,7 @@ import type { Database } from '../../src/persistence/database/database';
 import { type Ddl, SqlMigration } from '../../src/persistence/database/migrations/ddl';
 import { inserter, updater, type Write } from '../../src/persistence/database/operation';
 import { AggregateRows } from '../../src/persistence/mapping/aggregate-rows';
+import type { AggregateType } from '../../src/persistence/mapping/aggregate-type';
 import { defineAggregate } from '../../src/persistence/mapping/define-aggregate';
 
 // A second aggregate, whole: the domain, the stored form of its events, and its rows.
@@ -71,12 +72,15 @@ const update = updater(TallyEntity, { expect: 'version' });
 export class TallyRows extends AggregateRows<Memento<TallyState>> {
   readonly #byId;
 
-  constructor(database: Database) {
-    super(database, TallyEntity);
+  constructor(database: Database, type: AggregateType) {
+    super(database, type, TallyEntity);
     this.#byId = database.lookupBy(TallyEntity, 'id');
   }
 
-  writes(before: Memento<TallyState> | undefined, after: Memento<TallyState>): Write[] {
+  protected rowWrites(
+    before: Memento<TallyState> | undefined,
+    after: Memento<TallyState>,
+  ): Write[] {
     const { id, version, updatedAt, state } = after;
     const row = { id, version, updatedAt, total: state.total };
     return [before ? update([{ ...row, expected: before.version }]) : insert([row])];

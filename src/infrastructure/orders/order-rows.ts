@@ -1,13 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type FindOptionsWhere, IsNull, MoreThan, Not, type SelectQueryBuilder } from 'typeorm';
-import type { Item } from '../../domain/order/items/item';
+import type { SelectQueryBuilder } from 'typeorm';
 import type { Shipment } from '../../domain/order/fulfilment/shipment';
+import type { Item } from '../../domain/order/items/item';
 import type { Lookup } from '../../persistence/database/batching/batched-lookup';
 import type { Database } from '../../persistence/database/database';
 import { deleter, inserter, updater, type Write } from '../../persistence/database/operation';
 import { AggregateRows } from '../../persistence/mapping/aggregate-rows';
-import { streamName } from '../../persistence/mapping/aggregate-streams';
-import { erasureIsDue } from '../../persistence/mapping/unfinished-erasures';
+import type { AggregateType } from '../../persistence/mapping/aggregate-type';
 import { OrderItemEntity } from './order-item.entity';
 import { type OrderMemento, toItemRow, toMemento, toOrderRow } from './order-mapping';
 import { OrderShipmentEntity } from './order-shipment.entity';
@@ -15,11 +14,7 @@ import { OrderEntity } from './order.entity';
 import { ShipmentCheckpointEntity } from './shipment-checkpoint.entity';
 import { toCheckpointRows, toShipmentRow } from './shipment-mapping';
 
-export const ORDER_CATEGORY = 'order';
-
 export type OrderQuery = SelectQueryBuilder<OrderEntity>;
-
-const SCAN_PAGE = 1000;
 
 const insertOrder = inserter(OrderEntity);
 const updateOrder = updater(OrderEntity, { expect: 'version' });
@@ -33,20 +28,17 @@ const removeCheckpoints = deleter(ShipmentCheckpointEntity, ['orderId', 'shipmen
 export class OrderRows extends AggregateRows<OrderMemento> {
   readonly #byId: Lookup<{ id: string }, OrderEntity>;
 
-  constructor(database: Database) {
-    super(database, OrderEntity);
+  constructor(database: Database, type: AggregateType) {
+    super(database, type, OrderEntity);
     this.#byId = database.lookupBy(OrderEntity, 'id');
   }
 
-  writes(before: OrderMemento | undefined, after: OrderMemento): Write[] {
+  protected rowWrites(before: OrderMemento | undefined, after: OrderMemento): Write[] {
     const row = toOrderRow(after);
-    // Whatever brings the rows an erasure, be it a request, a catch-up or an import, comes by here.
-    const isErasure = after.state.erasedAt && !before?.state.erasedAt;
     return [
       before ? updateOrder([{ expected: before.version, ...row }]) : insertOrder([row]),
       ...itemWrites(after.id, before?.state.items ?? [], after.state.items),
       ...shipmentWrites(after.id, before?.state.shipments ?? [], after.state.shipments),
-      ...(isErasure ? [erasureIsDue(streamName({ category: ORDER_CATEGORY }, after.id))] : []),
     ];
   }
 
@@ -61,27 +53,6 @@ export class OrderRows extends AggregateRows<OrderMemento> {
     );
     const mementos = await Promise.all(found.map(({ id }) => this.load(id)));
     return mementos.filter((memento) => memento !== undefined);
-  }
-
-  override erasedIds(): AsyncGenerator<string[]> {
-    return this.idsWhere({ erasedAt: Not(IsNull()) });
-  }
-
-  /** In pages, deleted orders included. The lists' indexes leave those out, so this scans the table. */
-  async *idsWhere(where: FindOptionsWhere<OrderEntity>): AsyncGenerator<string[]> {
-    for (let rest = where; ;) {
-      const rows = await this.database.scan((manager) =>
-        manager.find(OrderEntity, {
-          select: { id: true },
-          where: rest,
-          order: { id: 'ASC' },
-          take: SCAN_PAGE,
-        }),
-      );
-      yield rows.map(({ id }) => id);
-      if (rows.length < SCAN_PAGE) return;
-      rest = { ...where, id: MoreThan(rows.at(-1)!.id) };
-    }
   }
 
   protected async read(id: string): Promise<OrderMemento | undefined> {

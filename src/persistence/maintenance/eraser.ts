@@ -1,23 +1,24 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { LessThan } from 'typeorm';
-import { OperatorError, StoreUnavailable, UnreadableStream } from '../../kernel';
 import { OrderRepository } from '../../application/ports/order-ports';
 import { Order } from '../../domain/order/order';
 import { emailKey } from '../../domain/values/email';
 import type { Text } from '../../domain/values/text';
-import { untilNoConflict } from '../database/conflicts';
-import { Database } from '../database/database';
-import { Scrubber, type Unfinished } from '../erasure/scrubber';
-import { EMBEDDED, EventStores } from '../event-store/event-stores';
-import { otherStore } from '../event-store/locations';
-import { isRunning } from '../instances/liveness';
-import { Membership } from '../instances/membership';
 import { FaultLog } from '../../infrastructure/logging/fault-log';
 import { PROGRESS } from '../../infrastructure/logging/logging.module';
 import type { Progress } from '../../infrastructure/logging/progress';
-import { UnfinishedErasures } from '../mapping/unfinished-erasures';
 import { OrderRows } from '../../infrastructure/orders/order-rows';
 import { orderType } from '../../infrastructure/orders/order-type';
+import type { OrderEntity } from '../../infrastructure/orders/order.entity';
+import { OperatorError, StoreUnavailable, UnreadableStream } from '../../kernel';
+import { untilNoConflict } from '../database/conflicts';
+import { Database } from '../database/database';
+import { Scrubber, type Unfinished } from '../erasure/scrubber';
+import { EventStores } from '../event-store/event-stores';
+import { EMBEDDED, otherStore } from '../event-store/locations';
+import { isRunning } from '../instances/liveness';
+import { Membership } from '../instances/membership';
+import { UnfinishedErasures } from '../mapping/unfinished-erasures';
 import { ActiveSetup } from '../switching/active-setup';
 import { catchUp } from '../switching/catch-up';
 import { UNFINISHED_IMPORT } from '../switching/decide-start';
@@ -66,7 +67,7 @@ export class Eraser {
     private readonly scrubber: Scrubber,
     private readonly faults: FaultLog,
   ) {
-    this.#rows = new OrderRows(database);
+    this.#rows = new OrderRows(database, orderType);
   }
 
   async run(
@@ -119,7 +120,7 @@ export class Eraser {
     report: (verdict: Verdict) => void,
   ): Promise<void> {
     const task = this.progress('Erasing orders');
-    const pages = this.#rows.idsWhere({
+    const pages = this.#rows.idsWhere<OrderEntity>({
       ...(customerId !== undefined && { customerId }),
       ...(email !== undefined && { emailKey: emailKey(email) }),
       ...(before !== undefined && { createdAt: LessThan(before) }),

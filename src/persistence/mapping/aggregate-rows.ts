@@ -1,16 +1,23 @@
-import { MoreThan } from 'typeorm';
+import { type FindOptionsWhere, IsNull, MoreThan, Not } from 'typeorm';
 import type { Memento } from '../../kernel';
 import type { Lookup } from '../database/batching/batched-lookup';
 import { untilNoConflict } from '../database/conflicts';
 import type { Database } from '../database/database';
 import type { EntityClass, Write } from '../database/operation';
+import { streamName } from './aggregate-streams';
 import { AggregateTables } from './aggregate-tables';
+import { type AggregateType, erasedAtOf } from './aggregate-type';
+import { erasureIsDue } from './unfinished-erasures';
+
+const SCAN_PAGE = 1000;
 
 /** The columns that the main entity of every aggregate has. */
 export interface RootRow {
   id: string;
   version: number;
   updatedAt: string;
+  /** Of an aggregate that can be erased. */
+  erasedAt?: string | null;
 }
 
 /** One kind of aggregate as rows. A subclass supplies the mapping, both ways. */
@@ -20,6 +27,7 @@ export abstract class AggregateRows<M extends Memento<object>> {
 
   constructor(
     readonly database: Database,
+    private readonly type: Pick<AggregateType, 'category' | 'erasure'>,
     private readonly root: EntityClass<RootRow>,
   ) {
     this.#versions = database.lookupBy(root, 'id', ['version', 'updatedAt']);
@@ -30,7 +38,14 @@ export abstract class AggregateRows<M extends Memento<object>> {
    * The writes that turn the stored `before` into `after`. They must insert the main row, or update
    * it on condition of its version: that is what decides between racing writers.
    */
-  abstract writes(before: M | undefined, after: M): Write[];
+  protected abstract rowWrites(before: M | undefined, after: M): Write[];
+
+  /** Whatever brings the rows an erasure, be it a request, a catch-up or an import, comes by here. */
+  writes(before: M | undefined, after: M): Write[] {
+    const writes = this.rowWrites(before, after);
+    if (!erasedAtOf(after.state) || erasedAtOf(before?.state)) return writes;
+    return [...writes, erasureIsDue(streamName(this.type, after.id))];
+  }
 
   /** As `writes`, for rows that someone may have tampered with: it writes every column and child. */
   rewrite(before: M | undefined, after: M): Write[] {
@@ -99,9 +114,25 @@ export abstract class AggregateRows<M extends Memento<object>> {
     return rows.map(({ id }) => id);
   }
 
-  /** In pages. An aggregate that holds personal data overrides it. */
+  /** In pages. It scans the table. */
+  async *idsWhere<Row extends RootRow>(where: FindOptionsWhere<Row>): AsyncGenerator<string[]> {
+    for (let rest: FindOptionsWhere<RootRow> = {}; ;) {
+      const rows = await this.database.scan((manager) =>
+        manager.find(this.root, {
+          select: { id: true },
+          where: { ...where, ...rest },
+          order: { id: 'ASC' },
+          take: SCAN_PAGE,
+        }),
+      );
+      yield rows.map(({ id }) => id);
+      if (rows.length < SCAN_PAGE) return;
+      rest = { id: MoreThan(rows.at(-1)!.id) };
+    }
+  }
+
   erasedIds(): AsyncIterable<string[]> | Iterable<string[]> {
-    return [];
+    return this.type.erasure ? this.idsWhere<RootRow>({ erasedAt: Not(IsNull()) }) : [];
   }
 
   /** Scans the table: an index for this would cost every write, and serve only a start-up. */

@@ -9,6 +9,7 @@ import {
   type Personal,
 } from '../../kernel';
 import type { AggregateType, Erasure, RowMapping, Save } from './aggregate-type';
+import { jsonRows } from './json-rows';
 import { snapshotVersionOf } from './snapshot-codec';
 
 type Shared = 'events' | 'importEvent' | 'maxBytes';
@@ -30,7 +31,8 @@ export interface AggregateDefinition<A extends Aggregate> extends Pick<Aggregate
   };
   /** What the change feed says of a save, with nothing personal. Without it, the feed says nothing. */
   readonly changeOf?: (save: Save<A>) => object;
-  readonly rows: RowMapping<A>;
+  /** Without it, the rows are one table, `<name>_rows`, with the state as JSON. */
+  readonly rows?: RowMapping<A>;
 }
 
 /** A hyphen would end a stream's category, and the other two are the engine's own streams. */
@@ -57,11 +59,11 @@ export function defineAggregate<A extends Aggregate>(
     );
   }
   return {
-    ...{ category: name, events, importEvent, token: Symbol(name), hasJsonRows: false },
+    ...{ category: name, events, importEvent, token: Symbol(name), hasJsonRows: !rows },
     upcasters: definition.upcasters ?? ({} as AggregateType<A>['upcasters']),
     snapshotVersion: snapshotVersionOf(events, definition.revision ?? 1),
     maxBytes: definition.maxBytes,
-    rows: rows,
+    rows: rows ?? jsonRows(name),
     erasure: erasure && erasureOf<A>(erasure, importEvent),
     changeOf: changeOf && ((save) => entryOf(save, changeOf(save))),
     fromEvents: (id, history) => new Class(blankMemento(id, initialState), history),

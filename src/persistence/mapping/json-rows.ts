@@ -1,0 +1,71 @@
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+import type { Aggregate, MementoOf } from '../../kernel';
+import type { Database } from '../database/database';
+import { type Ddl, SqlMigration } from '../database/migrations/ddl';
+import { inserter, updater, type Write } from '../database/operation';
+import { AggregateRows } from './aggregate-rows';
+import { type AggregateType, erasedAtOf, type RowMapping } from './aggregate-type';
+import { EventCodec } from './event-codec';
+
+/**
+ * One table, with the state as JSON. That is written and read as the data of the import event is, so
+ * the same defaults and upcasters serve, and a change of shape needs no migration.
+ */
+export function jsonRows<A extends Aggregate>(name: string): RowMapping<A> {
+  const table = `${name}_rows`;
+
+  @Entity(table)
+  class Row {
+    @PrimaryColumn('uuid') id!: string;
+    @Column('int') version!: number;
+    @Column('timestamptz') updatedAt!: string;
+    @Column('timestamptz', { nullable: true }) erasedAt!: string | null;
+    @Column('int') schemaVersion!: number;
+    @Column('json') state!: object;
+  }
+
+  class CreateRows extends SqlMigration {
+    // TypeORM wants a time at the end of a migration's name.
+    readonly name = `${table}1798400000001`;
+
+    statements(d: Ddl): string[] {
+      const columns = `id ${d.uuid} NOT NULL, version ${d.int} NOT NULL, updated_at ${d.time} NOT NULL,
+        erased_at ${d.time} NULL, schema_version ${d.int} NOT NULL, state ${d.json} NOT NULL`;
+      return [d.table(table, columns, 'id')];
+    }
+  }
+
+  const [insert, update] = [inserter(Row), updater(Row, { expect: 'version' })];
+
+  class Rows extends AggregateRows<MementoOf<A>> {
+    readonly #byId = this.database.lookupBy(Row, 'id');
+    readonly #codec: EventCodec<Aggregate>;
+
+    constructor(database: Database, type: AggregateType) {
+      super(database, type, Row);
+      this.#codec = new EventCodec(type);
+    }
+
+    protected rowWrites(before: MementoOf<A> | undefined, after: MementoOf<A>): Write[] {
+      const { id, version, updatedAt, state } = after;
+      const { schemaVersion } = this.#codec.encodeImport(after);
+      const erasedAt = erasedAtOf(state) ?? null;
+      const row = { id, version, updatedAt, erasedAt, schemaVersion, state };
+      return [before ? update([{ ...row, expected: before.version }]) : insert([row])];
+    }
+
+    /** A state of an earlier shape is not stale: it is upcast whenever it is read. */
+    override async staleColumns(loaded: MementoOf<A>): Promise<string[]> {
+      return (await super.staleColumns(loaded)).filter((column) => column.endsWith('.erased_at'));
+    }
+
+    protected async read(id: string): Promise<MementoOf<A> | undefined> {
+      const [row] = await this.#byId({ id });
+      if (!row) return undefined;
+      const { version, updatedAt } = row;
+      return { id, version, updatedAt, state: this.#codec.decodeState(row) };
+    }
+  }
+
+  return { Rows, entities: [Row], migrations: [CreateRows] };
+}
