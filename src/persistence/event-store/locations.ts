@@ -21,6 +21,9 @@ export function howToReach(location: string): string {
   return `Set EVENT_STORE_URL to its server, and ${streams}`;
 }
 
-export function otherStore(recorded: string): string {
+/** For a command that does not find the recorded store at the `configured` location. */
+export function otherStore(recorded: string, configured?: string): string {
+  if (recorded === configured)
+    return `The event store at ${recorded} has been emptied or replaced. Restore it, or start once with PERSISTENCE=dual to fill it from the rows.`;
   return `The database's event store is ${recorded}. ${howToReach(recorded)}.`;
 }

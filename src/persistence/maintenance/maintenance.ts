@@ -6,11 +6,12 @@ import { Database } from '../database/database';
 import { Scrubber } from '../erasure/scrubber';
 import { EventStores } from '../event-store/event-stores';
 import { otherStore } from '../event-store/locations';
+import { FaultLog } from '../../infrastructure/logging/fault-log';
 import { PROGRESS } from '../../infrastructure/logging/logging.module';
 import type { Progress } from '../../infrastructure/logging/progress';
 import { Aggregates } from '../mapping/aggregate-registration';
 import { ActiveSetup } from '../switching/active-setup';
-import { UNFINISHED_IMPORT } from '../switching/decide-start';
+import { UNFINISHED_IMPORT, unfinishedSwitch } from '../switching/decide-start';
 import { LiveSwitch, type Switched } from '../switching/live-switch';
 import { readSetup } from '../switching/setup';
 import { Startup } from '../switching/startup';
@@ -37,6 +38,7 @@ export class Maintenance {
     private readonly startup: Startup,
     private readonly liveSwitch: LiveSwitch,
     private readonly scrubber: Scrubber,
+    private readonly faults: FaultLog,
   ) {}
 
   switchTo(mode: Mode): Promise<Switched> {
@@ -46,17 +48,24 @@ export class Maintenance {
   /** Gives the locations whose schema is now up to date. The database's is, once it has opened. */
   async migrate(): Promise<string[]> {
     const { settings, eventStores } = this;
-    const { configured } = eventStores;
-    if (
-      settings.mode === 'state' ||
-      eventStores.sameDatabase ||
-      configured.kind === 'eventstoredb'
-    ) {
-      return [settings.database.location];
-    }
+    const { embedded, configured, previous } = eventStores;
+    const { eventStore: last } = (await readSetup(this.database)).record;
+    const migrated = [settings.database.location];
     // A SQL event store migrates when it is first used.
-    await eventStores.identityOf(configured);
-    return [settings.database.location, configured.location];
+    for (const placed of [configured, previous]) {
+      if (!placed || placed === embedded || placed.kind === 'eventstoredb') continue;
+      const isNeeded = placed === configured && settings.mode !== 'state';
+      if (!isNeeded && placed !== previous && placed.location !== last?.location) continue;
+      try {
+        await (isNeeded ? eventStores.identityOf(placed) : placed.store.identity());
+        migrated.push(placed.location);
+      } catch (error) {
+        // Only `erase` and `export` need a store that was left behind.
+        if (isNeeded) throw error;
+        this.faults.record(error);
+      }
+    }
+    return migrated;
   }
 
   async verify(
@@ -101,7 +110,9 @@ export class Maintenance {
     const id = await this.eventStores.identityOf(configured);
     if (!id || !record.knownStores?.includes(id)) {
       throw new OperatorError(
-        `The database has never used the event store ${configured.location}. Set EVENT_STORE_URL and EVENT_STREAM_PREFIX as for the service.`,
+        record.eventStore
+          ? otherStore(record.eventStore.location, configured.location)
+          : 'The database has never kept events, so there is nothing to resolve.',
       );
     }
     const store = { ...configured, id };
@@ -129,10 +140,7 @@ export class Maintenance {
     const { record } = await readSetup(this.database);
     const { mode, eventStore: recorded, switching } = (this.active.record = record);
     if (record.importing) throw new OperatorError(UNFINISHED_IMPORT);
-    if (switching)
-      throw new OperatorError(
-        `A switch is under way or was cut short. Let \`ordertrail ${switching.live ? `switch ${switching.mode}` : 'serve'}\` finish it.`,
-      );
+    if (switching) throw new OperatorError(unfinishedSwitch(switching));
     if (!mode || !recorded || mode === 'state') {
       const why = mode ? 'last ran under `state`, which keeps no events' : 'has never been served';
       throw new OperatorError(`The database ${why}. Serve it under \`dual\` or \`events\` first.`);

@@ -38,6 +38,11 @@ export type Decision<Store> =
 export const UNFINISHED_IMPORT =
   'An import into this database is under way or was cut short. Run `ordertrail import` again with the same file.';
 
+/** Waiting alone would not do: the process that began it may be gone. */
+export function unfinishedSwitch({ live, mode }: NonNullable<SetupRecord['switching']>): string {
+  return `A switch is under way or was cut short. Let \`ordertrail ${live ? `switch ${mode}` : 'serve'}\` finish it.`;
+}
+
 /** While a new database is being filled from an event store, that store is the truth. */
 export function modeLeft({ mode, eventStore }: SetupRecord): Mode | undefined {
   return mode ?? (eventStore && 'events');
@@ -53,7 +58,7 @@ export function decideStart<Store extends FoundStore>(facts: StartFacts<Store>):
   }
   if (record.switching?.live && running) {
     return refuse(
-      `A switch to ${record.switching.mode} is under way. Start with PERSISTENCE=auto, or once it is done.`,
+      `A switch to ${record.switching.mode} is under way. Start with PERSISTENCE=auto, or once \`ordertrail switch ${record.switching.mode}\` is done.`,
     );
   }
   if (record.switching && running) return { to: 'wait for the switch' };
@@ -94,7 +99,7 @@ function changeOfPrefix({
     `The database's event store is ${last.location}, and the settings have another prefix for its ` +
     `streams. ${howToReach(last.location)}. To move the history on purpose, set ` +
     `PREVIOUS_EVENT_STREAM_PREFIX to "${prefix || '-'}" instead, and PREVIOUS_EVENT_STORE_URL too ` +
-    'if the server changes.'
+    'if the server changes. For a copy of the database, set PREVIOUS_EVENT_STORE_URL to "lost".'
   );
 }
 

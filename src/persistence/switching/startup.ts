@@ -15,7 +15,7 @@ import type { Progress } from '../../infrastructure/logging/progress';
 import { Aggregates } from '../mapping/aggregate-registration';
 import { ActiveSetup } from './active-setup';
 import { catchUp, checkNotBehind } from './catch-up';
-import { decideStart, type StartFacts } from './decide-start';
+import { decideStart, type StartFacts, unfinishedSwitch } from './decide-start';
 import { Follower } from './follower';
 import { lookAround, type ProbedStore, type Wanted } from './look-around';
 import { readSetup, type SetupRecord, writeSetup } from './setup';
@@ -127,7 +127,7 @@ export class Startup {
         setup.record.switching &&
         (await this.membership.liveness.settle(isRunning)).some(isRunning)
       ) {
-        throw new OperatorError('A switch is under way. Wait for it to finish.');
+        throw new OperatorError(unfinishedSwitch(setup.record.switching));
       }
       await writeSetup(this.database, setup, setup.record, [this.membership.registration()]);
       this.active.record = setup.record;

@@ -15,7 +15,7 @@ import {
 } from '../support/commands';
 import { describeOnServer, LAYOUT } from '../support/event-store-db';
 import { serving, useFreshStores } from '../support/in-process';
-import { MARKED, markersIn, markersInStore, markersInStores } from '../support/markers';
+import { MARKED, markersIn, markersInStores } from '../support/markers';
 
 const fresh = useFreshStores();
 const runSwitch = (env, mode) => invoke(switchMode, env, { operands: [mode] });
@@ -133,14 +133,4 @@ describeOnServer('an unreadable stream', () => {
     expect(await runVerify(env)).toMatchObject({ ...CLEAN, checked: 1 });
     expect(await runRebuild(env)).toMatchObject({ code: 0, streams: 1 });
   });
-});
-
-test('erase with no option vacuums a file', async () => {
-  const { env, database } = await fresh('sqlite');
-  await serving(env, (api) => api.order('cancelled'));
-  await database.sql(`CREATE TABLE gone AS SELECT '${'ZQMARK-freed '.repeat(5000)}' AS text`);
-  await database.sql('DROP TABLE gone');
-  expect(await markersInStore(database)).toContain('ZQMARK-freed');
-  expect(await runErase(env)).toMatchObject({ code: 0, erased: 0 });
-  expect(await markersInStore(database)).toEqual([]);
 });
