@@ -21,7 +21,7 @@ import { Membership } from '../instances/membership';
 import { UnfinishedErasures } from '../mapping/unfinished-erasures';
 import { ActiveSetup } from '../switching/active-setup';
 import { catchUp } from '../switching/catch-up';
-import { UNFINISHED_IMPORT } from '../switching/decide-start';
+import { UNFINISHED_IMPORT, unfinishedSwitch } from '../switching/decide-start';
 import { readSetup, writeSetup } from '../switching/setup';
 import { Startup } from '../switching/startup';
 import { inParts } from '../sync/in-parts';
@@ -85,8 +85,7 @@ export class Eraser {
     const { active, eventStores, faults } = this;
     const { record } = await readSetup(this.database);
     if (record.importing) throw new OperatorError(UNFINISHED_IMPORT);
-    if (record.switching)
-      throw new OperatorError('A switch is under way or was cut short. Let it finish.');
+    if (record.switching) throw new OperatorError(unfinishedSwitch(record.switching));
     await this.startup.joinAsRecorded();
 
     const { configured } = eventStores;
@@ -107,7 +106,7 @@ export class Eraser {
         (active.mode === 'dual' && configured.location === last.location)
       )
         return;
-      throw new OperatorError(otherStore(last.location));
+      throw new OperatorError(otherStore(last.location, configured.location));
     }
     if (active.mode !== 'state') await active.tenancyOf(active.eventStore)?.require();
     // As a start does: the rows may have come from a backup.
@@ -175,7 +174,9 @@ export class Eraser {
       const setup = await readSetup(this.database);
       const { mode, eventStore, knownStores = [] } = setup.record;
       if (mode !== 'state' && eventStore?.id === storeId)
-        throw new OperatorError('That event store is in use.');
+        throw new OperatorError(
+          'That event store is in use. Start the service without it first: with PERSISTENCE=dual if it was emptied, or else with PREVIOUS_EVENT_STORE_URL set to "lost" and another EVENT_STORE_URL.',
+        );
       if (!knownStores.includes(storeId) && !(await due.has({ place: storeId })))
         throw new OperatorError(`The database knows of no event store ${storeId}.`);
       const record = { ...setup.record, knownStores: knownStores.filter((id) => id !== storeId) };
