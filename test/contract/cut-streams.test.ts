@@ -2,7 +2,16 @@ import { jsonEvent } from '@eventstore/db-client';
 import { NO_STREAM } from '../../src/persistence/event-store/event-store';
 import { describeOnServer, useEventStoreDb } from '../support/event-store-db';
 import { eventually } from '../support/eventually';
-import { event, events, OCCURRED_AT, range, readFeed, revisions } from '../support/stored-events';
+import {
+  event,
+  events,
+  OCCURRED_AT,
+  range,
+  readFeed,
+  revisions,
+  whole,
+  wholeFromSnapshot,
+} from '../support/stored-events';
 
 const STREAM = 'order-1';
 
@@ -30,13 +39,13 @@ describeOnServer('streams that an operator has cut', () => {
       await store.saveSnapshot(STREAM, 3, 'stale');
       expect(await store.wasCut(STREAM)).toBe(false);
       await cut();
-      expect(await store.read(STREAM)).toEqual([]);
+      expect(await whole(store.read(STREAM))).toEqual([]);
       expect(await store.last(STREAM)).toBeUndefined();
-      expect(await store.readFromSnapshot(STREAM)).toEqual({ snapshot: undefined, events: [] });
+      expect(await wholeFromSnapshot(store, STREAM)).toEqual({ snapshot: undefined, events: [] });
       expect(await store.wasCut(STREAM)).toBe(true);
 
       expect(await store.append(STREAM, NO_STREAM, events(2))).toBe(6);
-      expect(await store.readFromSnapshot(STREAM)).toMatchObject({
+      expect(await wholeFromSnapshot(store, STREAM)).toMatchObject({
         snapshot: undefined,
         events: [{ revision: 5 }, { revision: 6 }],
       });
@@ -49,14 +58,14 @@ describeOnServer('streams that an operator has cut', () => {
         range(16).map(() => store.append(STREAM, NO_STREAM, [event()]).catch(({ name }) => name)),
       );
       expect(outcomes.sort()).toEqual([5, ...Array(15).fill('WriteConflict')]);
-      expect(revisions(await store.read(STREAM))).toEqual([5]);
+      expect(revisions(await whole(store.read(STREAM)))).toEqual([5]);
     });
   });
 
   test('a truncated one gives what is left, and cannot be started again', async () => {
     await server.truncate(STREAM, 3);
-    expect(revisions(await store.read(STREAM))).toEqual([3, 4]);
-    expect(revisions(await store.read(STREAM, 0, 1))).toEqual([3]);
+    expect(revisions(await whole(store.read(STREAM)))).toEqual([3, 4]);
+    expect(revisions(await whole(store.read(STREAM, 0, 1)))).toEqual([3]);
     expect(await store.wasCut(STREAM)).toBe(true);
     await expect(store.append(STREAM, NO_STREAM, [event()])).rejects.toMatchObject({
       name: 'WriteConflict',
@@ -67,9 +76,9 @@ describeOnServer('streams that an operator has cut', () => {
     await server.tombstone(STREAM);
     for (const call of [
       () => store.append(STREAM, NO_STREAM, [event()]),
-      () => store.read(STREAM),
+      () => whole(store.read(STREAM)),
       () => store.last(STREAM),
-      () => store.readFromSnapshot(STREAM),
+      () => wholeFromSnapshot(store, STREAM),
       () => store.wasCut(STREAM),
     ]) {
       await expect(call()).rejects.toMatchObject({

@@ -78,7 +78,7 @@ describeEach(LAYOUTS.filter((layout) => layout.includes('+')))(
         stores.env,
         async ({ order, orders, scrubber }) => {
           await scrubber.run();
-          jest.spyOn(orders.outbox, 'pending').mockResolvedValueOnce(stale);
+          jest.spyOn(orders.outbox, 'pieces').mockReturnValueOnce([stale]);
           expect(await orders.relay.deliver(order.id)).toBeUndefined();
           expect(await markersInStores(stores)).toEqual([]);
         },
@@ -87,7 +87,7 @@ describeEach(LAYOUTS.filter((layout) => layout.includes('+')))(
           jest.spyOn(orders.relay, 'deliverSoon').mockImplementation(() => {});
           order.changeDetails({ note: 'ZQMARK-late' });
           await repository.save(order, NOBODY);
-          stale = await orders.outbox.pending(`order-${order.id}`);
+          stale = (await orders.outbox.pieces(`order-${order.id}`).next()).value;
           expect(markersIn(stale)).toEqual(['ZQMARK-late']);
         },
       );
@@ -129,7 +129,7 @@ describeEach(LAYOUTS.filter((layout) => /grpc|eventstore/.test(layout)))(
           return revision;
         });
         jest.spyOn(Retention.prototype, 'truncate').mockRejectedValueOnce(new Error('Killed'));
-        for (let crashes = 0; crashes < 2; crashes++) {
+        for (let crashes = 0; crashes < 3; crashes++) {
           await expect(scrubber.run()).rejects.toThrow('Killed');
           await expectWhole();
         }

@@ -2,7 +2,7 @@ import { NO_STREAM } from '../../src/persistence/event-store/event-store';
 import { FEED_PAGE_EVENTS, NEAR_BYTES } from '../../src/persistence/event-store/eventstoredb/feed';
 import { drain } from '../support/event-store-admin';
 import { describeOnServer, useEventStoreDb } from '../support/event-store-db';
-import { event, events, range, readFeed, revisions } from '../support/stored-events';
+import { event, events, range, readFeed, revisions, whole } from '../support/stored-events';
 
 describeOnServer('the EventStoreDB adapter', () => {
   const context = useEventStoreDb();
@@ -19,7 +19,7 @@ describeOnServer('the EventStoreDB adapter', () => {
       const answers = stores.map((one) => one.append('order-1', 2 * round - 1, batch));
       expect(await Promise.all(answers)).toEqual(Array(3).fill(2 * round + 1));
     }
-    expect(await store.read('order-1')).toHaveLength(40);
+    expect(await whole(store.read('order-1'))).toHaveLength(40);
   });
 
   test('of racers with their own events one wins, and each loser can read that at once', async () => {

@@ -3,6 +3,7 @@ import { EventCodec } from '../../src/persistence/mapping/event-codec';
 import { largestOrder } from '../support/largest-order';
 import { openStorage } from '../support/storage';
 import { createStores, LAYOUTS } from '../support/stores';
+import { whole } from '../support/stored-events';
 
 const eventsFrom = (version, count) =>
   Array.from({ length: count }, (_, n) => ({
@@ -34,14 +35,14 @@ describe.each(LAYOUTS)('event store: %s', (layout) => {
     await store.append(stream, -1, events.slice(0, 2));
     await store.append(stream, 1, events.slice(2));
     const recorded = events.map((event, revision) => ({ ...event, revision }));
-    expect(await store.read(stream)).toEqual(recorded);
-    expect(await store.read(stream, 1, 2)).toEqual(recorded.slice(1, 3));
-    expect(await store.read(stream, 5)).toEqual([]);
+    expect(await whole(store.read(stream))).toEqual(recorded);
+    expect(await whole(store.read(stream, 1, 2))).toEqual(recorded.slice(1, 3));
+    expect(await whole(store.read(stream, 5))).toEqual([]);
     expect(await store.last(stream)).toEqual(recorded[4]);
   });
 
   test('a stream that does not exist is empty', async () => {
-    expect(await store.read(newStream())).toEqual([]);
+    expect(await whole(store.read(newStream()))).toEqual([]);
     expect(await store.last(newStream())).toBeUndefined();
     expect(await store.readFromSnapshot(newStream())).toEqual({ snapshot: undefined, events: [] });
   });
@@ -54,7 +55,7 @@ describe.each(LAYOUTS)('event store: %s', (layout) => {
       await expect(store.append(stream, expected, eventsFrom(2, 3))).rejects.toMatchObject({
         name: 'WriteConflict',
       });
-      expect(await store.read(stream)).toHaveLength(2);
+      expect(await whole(store.read(stream))).toHaveLength(2);
     },
   );
 
@@ -64,7 +65,7 @@ describe.each(LAYOUTS)('event store: %s', (layout) => {
     await store
       .append(stream, -1, events)
       .catch((error) => expect(error.name).toBe('WriteConflict'));
-    expect(await store.read(stream)).toHaveLength(2);
+    expect(await whole(store.read(stream))).toHaveLength(2);
   });
 
   test('a read from the snapshot starts at its revision', async () => {

@@ -9,6 +9,7 @@ import { eventually } from '../support/eventually';
 import { newOrder, NOBODY, openStorage } from '../support/storage';
 import { ARRANGEMENTS, createStores } from '../support/stores';
 import { tallies as registration, Tally } from '../support/tally';
+import { whole } from '../support/stored-events';
 
 const CONFLICT = { name: 'WriteConflict' };
 
@@ -292,9 +293,9 @@ describe.each(ARRANGEMENTS)('repository: $mode on $layout', ({ layout, mode }) =
       expect(tally.state.total).toBe(30);
       tally.count(1);
       await tallies.repository.save(tally, NOBODY);
-      expect((await sides.streams.store.read(`tally-${id}`)).map((e) => e.schemaVersion)).toEqual([
-        1, 2, 3, 3,
-      ]);
+      expect(
+        (await whole(sides.streams.store.read(`tally-${id}`))).map((e) => e.schemaVersion),
+      ).toEqual([1, 2, 3, 3]);
     });
 
     test.each([

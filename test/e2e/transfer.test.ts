@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { importFile } from '../../src/cli/import';
 import { MUG } from '../support/client';
@@ -40,6 +40,19 @@ test.each([
   const { env } = await fresh('sqlite');
   expect(await importBytes(save(exported), env)).toMatchObject({ code: 0, imported: 3 });
   expect((await cli('export', env)).stdout).toBe(exported);
+});
+
+test('a file that release 0.2 wrote loads, with its history and keys', async () => {
+  const { env } = await fresh('sqlite');
+  const released = readFileSync(join(__dirname, '../fixtures/export-1.jsonl'), 'utf8');
+  expect(await importBytes(released, env)).toMatchObject({ code: 0, imported: 3 });
+  expect(await runVerify(env)).toMatchObject({ ...CLEAN, checked: 3 });
+  const contents = (text) =>
+    text
+      .trimEnd()
+      .split('\n')
+      .map((line) => ({ ...JSON.parse(line), check: '' }));
+  expect(contents((await cli('export', env)).stdout)).toMatchObject(contents(released));
 });
 
 test('a file that is cut short or damaged is refused by line number, and leaves nothing', async () => {

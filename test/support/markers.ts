@@ -98,7 +98,9 @@ export async function markersInStore(store, ids = []) {
   }
   return store.using(async (client) => {
     const streams = ids.flatMap((id) =>
-      ['order', 'order_snapshot'].map((kind) => `${store.prefix ?? ''}${kind}-${id}`),
+      ['order', 'order_snapshot', 'order_snapshot_erased'].map(
+        (kind) => `${store.prefix ?? ''}${kind}-${id}`,
+      ),
     );
     const events = [];
     for (const stream of streams) {

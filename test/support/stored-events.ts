@@ -19,6 +19,19 @@ export const event = (version = 0, changes = {}) => ({
 
 export const events = (count, from = 0) => range(count, from).map((version) => event(version));
 
+/** All the events of a read. */
+export async function whole(pieces) {
+  const all = [];
+  for await (const piece of pieces) all.push(...piece);
+  return all;
+}
+
+export async function wholeFromSnapshot(store, stream) {
+  const { snapshot, events, next } = await store.readFromSnapshot(stream);
+  const rest = next === undefined ? [] : await whole(store.read(stream, next));
+  return { snapshot, events: [...events, ...rest] };
+}
+
 export async function readFeed(store, category, position = undefined) {
   const entries = [];
   for (let atEnd = false; !atEnd;) {

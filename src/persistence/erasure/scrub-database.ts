@@ -15,17 +15,16 @@ const updateReceipts = updater(ReceiptEntity, { set: ['fingerprint'] });
 
 /** Clears every table of the rows' own database. It needs no outside store. */
 export async function scrubDatabase(
-  { type, rows, streams }: AggregateSync,
+  { type, rows, streams, outbox }: AggregateSync,
   embedded: SqlEventStore,
   id: string,
   erasedAt: string,
 ): Promise<void> {
   const { database } = rows;
   const stream = streams.nameOf(id);
-  const [outbox, intents, receipts] = await database.read(
+  const [intents, receipts] = await database.read(
     async (manager) =>
       [
-        await manager.findBy(OutboxEntity, { stream }),
         await manager.findBy(IntentEntity, { stream }),
         await manager.findBy(ReceiptEntity, { aggregateId: id }),
       ] as const,
@@ -34,8 +33,9 @@ export async function scrubDatabase(
     ...row,
     events: streams.blank(id, row.events, erasedAt),
   });
+  for await (const entries of outbox.entries(stream))
+    await database.commit(id, [updateOutbox(entries.map(blank))]);
   await database.commit(id, [
-    updateOutbox(outbox.map(blank)),
     updateIntents(intents.map(blank)),
     updateReceipts(
       receipts

@@ -37,9 +37,9 @@ export class ScrubMarks {
 
   async isLost({ id: storeId, store }: KnownStore): Promise<boolean> {
     const [revision, eventId] = (await this.#positions.get(keyOf(storeId)))?.split('/') ?? [];
-    return (
-      eventId !== undefined && (await store.read(STREAM, Number(revision), 1))[0]?.id !== eventId
-    );
+    if (eventId === undefined) return false;
+    for await (const [mark] of store.read(STREAM, Number(revision), 1)) return mark!.id !== eventId;
+    return true;
   }
 }
 

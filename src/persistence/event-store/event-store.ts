@@ -34,9 +34,46 @@ export interface StoredEvent {
   readonly metadata: EventMetadata;
 }
 
+/** What tells an event from others, and where it belongs. */
+export type EventHeader = Pick<StoredEvent, 'id' | 'type' | 'version' | 'occurredAt'>;
+
+export function headerOf({ id, type, version, occurredAt }: EventHeader): EventHeader {
+  return { id, type, version, occurredAt };
+}
+
 export interface RecordedEvent extends StoredEvent {
   /** The event's place in its stream, with no gaps. The first is 0, unless the stream was cut. */
   readonly revision: number;
+}
+
+/** Events of one stream, oldest first, in pieces of a few megabytes at most. None is empty. */
+export type Pieces<Event = RecordedEvent> = AsyncIterable<readonly Event[]>;
+
+/** EventStoreDB takes 1 MiB in one append. */
+const MAX_APPEND_BYTES = 900_000;
+
+/** Splits events over as many appends as any store needs for them. */
+export function* inAppends<Event extends StoredEvent>(
+  events: readonly Event[],
+): Generator<Event[]> {
+  let part: Event[] = [];
+  let bytes = 0;
+  for (const event of events) {
+    // EventStoreDB gets the request's id twice more, as the correlation and the causation.
+    const ids = 2 * (event.metadata.requestId?.length ?? 0) + 64;
+    const size = events.length === 1 ? 0 : sizeOf(event) + ids;
+    if (part.length > 0 && bytes + size > MAX_APPEND_BYTES) {
+      yield part;
+      [part, bytes] = [[], 0];
+    }
+    part.push(event);
+    bytes += size;
+  }
+  if (part.length > 0) yield part;
+}
+
+export function sizeOf(value: object): number {
+  return Buffer.byteLength(JSON.stringify(value));
 }
 
 /** Gives the very same event if there is nothing to change. */
@@ -46,6 +83,8 @@ export interface SnapshotRead {
   readonly snapshot: string | undefined;
   /** From the snapshot's own revision on, so that the reader can check that the two belong together. */
   readonly events: readonly RecordedEvent[];
+  /** The revision to `read` on from, if those may not be all. */
+  readonly next?: number;
 }
 
 export interface FeedEntry {
@@ -88,11 +127,11 @@ export interface EventStore {
   append(stream: string, expectedRevision: number, events: readonly StoredEvent[]): Promise<number>;
 
   /** Puts other events in the place of all that a stream holds. Only some stores can. */
-  replace?(stream: string, events: readonly StoredEvent[]): Promise<void>;
+  replace?(stream: string, events: Pieces<StoredEvent>): Promise<void>;
 
   /**
-   * Puts `blank(event)` in the place of each event, and drops the stream's snapshot for good: one
-   * that is on its way is not stored. Revisions may change. It can be cut short and repeated.
+   * Puts `blank(event)` in the place of each event, and drops the stream's snapshot: from then on,
+   * only one that `isErased` is stored. Revisions may change. It can be cut short and repeated.
    */
   scrub(stream: string, blank: Blank): Promise<void>;
 
@@ -103,10 +142,11 @@ export interface EventStore {
   purge?(options: Purge): Promise<void>;
 
   /**
-   * Oldest first, to the end unless limited. A stream that does not exist is empty, and one that
-   * was cut begins at the first event that is left.
+   * To the end unless limited. A stream that does not exist is empty, and one that was cut begins at
+   * the first event that is left. Each event comes once, even if a scrub moves it meanwhile; for that
+   * to hold of an event some way on from a known one, `skip` to it.
    */
-  read(stream: string, fromRevision?: number, limit?: number): Promise<readonly RecordedEvent[]>;
+  read(stream: string, fromRevision?: number, limit?: number, skip?: number): Pieces;
 
   last(stream: string): Promise<RecordedEvent | undefined>;
 
@@ -116,10 +156,15 @@ export interface EventStore {
   /** Whether someone has deleted or truncated the stream. False where the store keeps no trace. */
   wasCut(stream: string): Promise<boolean>;
 
-  /** The whole stream if there is no snapshot, or none that is worth reading. */
+  /** From the beginning if there is no snapshot, or none that is worth reading. */
   readFromSnapshot(stream: string): Promise<SnapshotRead>;
 
-  saveSnapshot(stream: string, revision: number, snapshot: string): Promise<void>;
+  saveSnapshot(
+    stream: string,
+    revision: number,
+    snapshot: string,
+    isErased?: boolean,
+  ): Promise<void>;
 
   /** The next page of events in a category's streams, in the order in which they were stored. */
   feed(category: string, after: string | undefined): Promise<FeedPage>;

@@ -31,13 +31,12 @@ export function rebuild<A extends Aggregate>(
   onFailure: (id: string, reason: string) => void,
 ): Promise<void> {
   const whyNot = async (id: string): Promise<string | undefined> => {
-    const { winner, row, recorded, replayed } = await reconciler.align(id, ['rows']);
+    const { winner, row, stream, replayed } = await reconciler.align(id, ['rows']);
     if (replayed) tally.streams++;
     if (winner === 'operator')
       return 'Its rows and its stream have diverged. See `ordertrail resolve`.';
     if (winner === 'rows' && streamsAreTruth) {
-      const isCut =
-        recorded.length > 0 ? !replayed : await streams.store.wasCut(streams.nameOf(id));
+      const isCut = stream.head ? !replayed : await streams.store.wasCut(streams.nameOf(id));
       return isCut
         ? streams.cut(id).message
         : `Its stream is behind its rows. \`ordertrail resolve --keep rows ${id}\` goes on from them.`;

@@ -59,8 +59,8 @@ async function describe(
   id: string,
 ): Promise<Omit<Resolution, 'kept'>> {
   try {
-    const { relation, row, recorded, replayed } = await reconciler.compare(id);
-    const head = recorded.at(-1);
+    const { relation, row, stream, replayed } = await reconciler.compare(id);
+    const { head } = stream;
     return {
       ...{ id, relation },
       rows: row && { version: row.version, at: row.updatedAt },

@@ -1,14 +1,20 @@
-import { NEW_VERSION, UnreadableStream } from '../../kernel';
+import { isDeepStrictEqual } from 'node:util';
+import { UnreadableStream } from '../../kernel';
 import { type Aggregate, type AggregateType, erasedAtOf, type MementoOf } from './aggregate-type';
 import { EventCodec } from './event-codec';
-import type { EventStore, RecordedEvent, StoredEvent } from '../event-store/event-store';
+import {
+  type EventStore,
+  inAppends,
+  type Pieces,
+  type RecordedEvent,
+  type SnapshotRead,
+  type StoredEvent,
+} from '../event-store/event-store';
+import { Replay } from './replay';
 import { decodeSnapshot, encodeSnapshot } from './snapshot-codec';
 
 /** A load that has to replay more events than this leaves a snapshot for the next. */
 export const SNAPSHOT_INTERVAL = 20;
-
-/** EventStoreDB takes 1 MiB in one append. */
-const MAX_APPEND_BYTES = 900_000;
 
 export interface Loaded<A> {
   readonly aggregate: A;
@@ -24,6 +30,8 @@ export function streamName({ category }: { readonly category: string }, id: stri
 /** One kind of aggregate as streams in an event store. */
 export class AggregateStreams<A extends Aggregate> {
   readonly codec: EventCodec<A>;
+  /** About how much bulk work has had in hand so far. See `inParts`. */
+  bytesHandled = 0;
 
   constructor(
     readonly type: AggregateType<A>,
@@ -48,47 +56,55 @@ export class AggregateStreams<A extends Aggregate> {
     return this.store.last(this.nameOf(id));
   }
 
-  read(id: string, fromRevision?: number, limit?: number): Promise<readonly RecordedEvent[]> {
-    return this.store.read(this.nameOf(id), fromRevision, limit);
+  pieces(id: string, fromRevision?: number, limit?: number, skip?: number): Pieces {
+    return this.store.read(this.nameOf(id), fromRevision, limit, skip);
+  }
+
+  /** The first event that fits. */
+  async find(
+    id: string,
+    fits: (event: RecordedEvent) => boolean,
+    fromRevision?: number,
+    limit?: number,
+  ): Promise<RecordedEvent | undefined> {
+    for await (const events of this.pieces(id, fromRevision, limit)) {
+      const found = events.find(fits);
+      if (found) return found;
+    }
+    return undefined;
   }
 
   async load(id: string): Promise<Loaded<A> | undefined> {
-    const { snapshot, events } = await this.store.readFromSnapshot(this.nameOf(id));
-    if (snapshot === undefined && !events[0]?.revision) return this.#loaded(id, events);
-    const { snapshotVersion } = this.type;
-    const memento = decodeSnapshot<MementoOf<A>>(snapshot ?? '', {
-      snapshotVersion,
-      eventId: events[0]?.id ?? '',
-    });
-    return memento ? this.#loaded(id, events, memento) : this.#loaded(id, await this.read(id));
+    const loaded = await this.#load(id, await this.store.readFromSnapshot(this.nameOf(id)));
+    if (loaded !== 'misfit') return loaded;
+    const whole = await this.#load(id, { snapshot: undefined, events: [], next: 0 });
+    return whole === 'misfit' ? undefined : whole;
   }
 
   async saveSnapshot({
     aggregate: { id, memento },
     head,
   }: Omit<Loaded<A>, 'replayed'>): Promise<void> {
-    if (erasedAtOf(memento.state)) return;
-    const { snapshotVersion } = this.type;
+    const { snapshotVersion, erasure } = this.type;
+    const erasedAt = erasedAtOf(memento.state);
+    // No scrub may follow this one, so it must hold nothing personal.
+    if (erasedAt && !isDeepStrictEqual(erasure?.erased(memento.state, erasedAt), memento.state))
+      return;
     const snapshot = encodeSnapshot({ snapshotVersion, eventId: head.id, memento });
-    await this.store.saveSnapshot(this.nameOf(id), head.revision, snapshot);
+    await this.store.saveSnapshot(this.nameOf(id), head.revision, snapshot, Boolean(erasedAt));
   }
 
-  /** Blanks the events, if the aggregate is known to be erased: by `erasedAt`, or by themselves. */
+  /** Blanks the events, if the aggregate is erased. */
   blank<Event extends StoredEvent>(
     id: string,
     events: readonly Event[],
-    erasedAt = this.codec.erasedAt(events),
+    erasedAt: string | undefined,
   ): readonly Event[] {
     return erasedAt ? events.map((event) => this.codec.blank(id, event, erasedAt)) : events;
   }
 
   scrub(id: string, erasedAt: string): Promise<void> {
     return this.store.scrub(this.nameOf(id), (event) => this.codec.blank(id, event, erasedAt));
-  }
-
-  /** Where a replay can begin: at the last import, or else at version 0. -1 if both are lost. */
-  beginningOf(events: readonly StoredEvent[]): number {
-    return events.findLastIndex((event) => this.codec.follows(NEW_VERSION, event));
   }
 
   cut(id: string): UnreadableStream {
@@ -98,55 +114,37 @@ export class AggregateStreams<A extends Aggregate> {
     );
   }
 
-  replay(id: string, all: readonly StoredEvent[], origin?: MementoOf<A>): A {
-    const beginning = this.beginningOf(all);
-    if (beginning < 0 && !origin) throw this.cut(id);
-    const stored = beginning > 0 ? all.slice(beginning) : all;
-    let version = origin?.version ?? NEW_VERSION;
-    const events = stored.map((event) => {
-      if (!this.codec.follows(version, event)) {
-        const jump = `from version ${version} to ${event.version}`;
-        throw new UnreadableStream(`${this.nameOf(id)} jumps ${jump}.`);
-      }
-      version = event.version;
-      return this.codec.decode(id, event);
-    });
-    return origin ? this.type.fromMemento(origin, events) : this.type.fromEvents(id, events);
-  }
-
   /** Appends events that are the truth elsewhere already, so that several appends will do. */
   async extend(id: string, revision: number, events: readonly StoredEvent[]): Promise<number> {
-    for (const part of withinAppendLimit(events)) {
+    for (const part of inAppends(events)) {
       revision = await this.store.append(this.nameOf(id), revision, part);
     }
     return revision;
   }
 
-  #loaded(
+  /** A snapshot is a misfit unless it is whole, and was taken at the first of the events. */
+  async #load(
     id: string,
-    events: readonly RecordedEvent[],
-    snapshot?: MementoOf<A>,
-  ): Loaded<A> | undefined {
-    const head = events.at(-1);
-    if (!head) return undefined;
-    const rest = snapshot ? events.slice(1) : events;
-    return { aggregate: this.replay(id, rest, snapshot), head, replayed: rest.length };
+    { snapshot, events, next }: SnapshotRead,
+  ): Promise<Loaded<A> | 'misfit' | undefined> {
+    let replay = snapshot === undefined ? new Replay(this, id) : undefined;
+    let head: RecordedEvent | undefined;
+    let replayed = 0;
+    const add = (piece: readonly RecordedEvent[]): boolean => {
+      head = piece.at(-1);
+      if (!replay) {
+        const wanted = { snapshotVersion: this.type.snapshotVersion, eventId: piece[0]!.id };
+        const memento = decodeSnapshot<MementoOf<A>>(snapshot!, wanted);
+        if (!memento) return false;
+        [replay, piece] = [new Replay(this, id, memento), piece.slice(1)];
+      }
+      replay.add(piece);
+      replayed += piece.length;
+      return true;
+    };
+    if (events.length > 0 && !add(events)) return 'misfit';
+    if (next !== undefined)
+      for await (const piece of this.pieces(id, next)) if (!add(piece)) return 'misfit';
+    return replay ? head && { aggregate: replay.result(), head, replayed } : 'misfit';
   }
-}
-
-function* withinAppendLimit(events: readonly StoredEvent[]): Generator<readonly StoredEvent[]> {
-  let part: StoredEvent[] = [];
-  let bytes = 0;
-  for (const event of events) {
-    // EventStoreDB gets the request's id twice more, as the correlation and the causation.
-    const ids = 2 * (event.metadata.requestId?.length ?? 0) + 64;
-    const size = events.length === 1 ? 0 : Buffer.byteLength(JSON.stringify(event)) + ids;
-    if (part.length > 0 && bytes + size > MAX_APPEND_BYTES) {
-      yield part;
-      [part, bytes] = [[], 0];
-    }
-    part.push(event);
-    bytes += size;
-  }
-  if (part.length > 0) yield part;
 }

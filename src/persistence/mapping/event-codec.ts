@@ -108,7 +108,7 @@ export class EventCodec<A extends Aggregate> {
   }
 
   /** Whether `event` can come straight after an event at `version`. */
-  follows(version: number, event: StoredEvent): boolean {
+  follows(version: number, event: Pick<StoredEvent, 'type' | 'version'>): boolean {
     return this.isImport(event) ? event.version >= version : event.version === version + 1;
   }
 

@@ -32,6 +32,6 @@ export class FollowingRepository<A extends Aggregate> implements Repository<A> {
   }
 
   async #holds({ id, uncommittedEvents: [first] }: A): Promise<boolean> {
-    return (await this.streams.read(id)).some((event) => event.id === first?.id);
+    return (await this.streams.find(id, (event) => event.id === first?.id)) !== undefined;
   }
 }

@@ -26,7 +26,7 @@ import {
 import { type AggregateType, erasedAtOf } from '../mapping/aggregate-type';
 import { checkStorable } from '../mapping/check-storable';
 import { originOf } from './origin';
-import { Turns } from './turns';
+import { Turns } from '../database/turns';
 
 const MAX_PAUSE_MS = 50;
 

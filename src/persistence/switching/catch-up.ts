@@ -7,6 +7,8 @@ import { divergence, Findings } from './findings';
 type Report = (error: unknown) => void;
 
 const SAMPLE = 20;
+/** Of a stream with more events than this, the sample looks at the last, if that is the rows' own. */
+const REPLAYED_EVENTS = 200;
 
 /** Brings the rows whatever an outside event store has gained since they last followed it. */
 export async function catchUp(
@@ -41,10 +43,13 @@ export async function checkNotBehind(
   report: Report,
 ): Promise<void> {
   const faultOf = async (id: string): Promise<Error | undefined> => {
-    const { relation, row, recorded } = await reconciler.compare(id);
+    const [stamp, head] = await Promise.all([rows.stampOf(id), streams.head(id)]);
+    const isLevel = head?.version === stamp?.version && head?.occurredAt === stamp?.updatedAt;
+    if (isLevel && head && head.revision > REPLAYED_EVENTS) return undefined;
+    const { relation, row, stream } = await reconciler.compare(id);
     if (relation === 'stream_cut') return streams.cut(id);
     if (relation !== 'stream_behind' && relation !== 'stream_missing') return undefined;
-    const [wanted, found] = [row!.version, recorded.at(-1)?.version];
+    const [wanted, found] = [row!.version, stream.head?.version];
     const isShort = found === undefined || found < wanted;
     if (isShort && (await wasReadStale(streams, id, wanted))) return undefined;
     return whyBehind(streams, id, wanted, found);

@@ -1,13 +1,19 @@
 import { NEW_VERSION } from '../../kernel';
-import type { StoredEvent } from '../event-store/event-store';
+import type { EventHeader } from '../event-store/event-store';
+
+/** An event without its data. */
+export interface Listed extends EventHeader {
+  readonly unrecordedAfter?: number;
+  readonly erasedAt?: string;
+}
 
 interface Rules {
-  isImport(event: StoredEvent): boolean;
-  follows(version: number, event: StoredEvent): boolean;
+  isImport(event: Listed): boolean;
+  follows(version: number, event: Listed): boolean;
 }
 
 export type Merged =
-  | { readonly events: readonly StoredEvent[] }
+  | { readonly events: readonly Listed[] }
   /** The two tell different stories from the next version on. */
   | { readonly forkedAfter: number };
 
@@ -16,8 +22,8 @@ export type Merged =
  * where the other has the events, if the database used one while it could not reach the other.
  */
 export function mergeHistories(
-  source: readonly StoredEvent[],
-  target: readonly StoredEvent[],
+  source: readonly Listed[],
+  target: readonly Listed[],
   rules: Rules,
 ): Merged {
   const [inSource, inTarget] = [source, target].map(
@@ -31,7 +37,7 @@ export function mergeHistories(
   );
   if (fork < Infinity) return { forkedAfter: fork - 1 };
 
-  const events: StoredEvent[] = [];
+  const events: Listed[] = [];
   const inOrder = [...target, ...onlySource].sort(
     (a, b) => a.version - b.version || Number(rules.isImport(a)) - Number(rules.isImport(b)),
   );
@@ -46,16 +52,10 @@ export function mergeHistories(
 }
 
 /** The first version that one side has as an event, and that the other side made in another way. */
-function firstClash(
-  ours: readonly StoredEvent[],
-  theirs: readonly StoredEvent[],
-  rules: Rules,
-): number {
+function firstClash(ours: readonly Listed[], theirs: readonly Listed[], rules: Rules): number {
   const made = ours.filter((event) => !rules.isImport(event)).map(({ version }) => version);
-  const clashes = (version: number, other: StoredEvent): boolean => {
-    const after = rules.isImport(other)
-      ? (other.metadata.unrecordedAfter ?? Infinity)
-      : other.version - 1;
+  const clashes = (version: number, other: Listed): boolean => {
+    const after = rules.isImport(other) ? (other.unrecordedAfter ?? Infinity) : other.version - 1;
     return after < version && version <= other.version;
   };
   return made.find((version) => theirs.some((other) => clashes(version, other))) ?? Infinity;

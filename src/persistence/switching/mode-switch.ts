@@ -6,11 +6,11 @@ import type { Progress } from '../../infrastructure/logging/progress';
 import { erasedAtOf } from '../mapping/aggregate-type';
 import { erasureIsDue } from '../mapping/unfinished-erasures';
 import type { AggregateSync } from '../sync/aggregate-sync';
-import { inParts } from '../sync/in-parts';
+import { drain } from '../sync/in-parts';
 import { IntentLog } from '../sync/intent-log';
 import type { Side } from '../sync/reconciler';
 import { Verifier } from '../sync/verifier';
-import { feedPages, type IdPage, rowPages } from '../sync/walks';
+import { walk, type WalkCursor } from '../sync/walks';
 import { copyHistory } from './copy-history';
 import { Findings } from './findings';
 import type { SwitchCursor } from './setup';
@@ -30,10 +30,11 @@ export interface SwitchOptions {
   readonly pace: boolean;
 }
 
-type Place = Omit<SwitchCursor, 'step'>;
-
 /** `resumed` is set if the switch was cut short before, and is empty if that was in an earlier step. */
-type Step = (resumed: Place | undefined, save: (place: Place) => Promise<void>) => Promise<void>;
+type Step = (
+  resumed: WalkCursor | undefined,
+  save: (cursor: WalkCursor) => Promise<void>,
+) => Promise<void>;
 
 /**
  * Brings rows and streams into agreement. The work on each aggregate can be repeated, so a switch
@@ -90,51 +91,24 @@ export class ModeSwitch {
         this.#passOver({ message: found.detail! });
       else this.differing.add(id);
     };
-    const withoutRows = ({ streams }: AggregateSync): Step =>
-      this.#walk(
-        'Checking streams',
-        (position) => feedPages(streams, position),
-        concurrency,
-        async (id) => {
-          if ((await rows.versionOf(id)) === undefined) await visit(id);
-        },
-      );
-
     const label = `Switching ${sync.type.category}s`;
-    const withRows = this.#walk(
-      label,
-      (position) => rowPages(rows, position),
-      concurrency,
-      visit,
-      () => rows.count(),
-    );
+    const walking =
+      (withoutRows?: AggregateSync['streams']): Step =>
+      (resumed, save) => {
+        let began = performance.now();
+        const onPage = async (cursor: WalkCursor): Promise<void> => {
+          await save(cursor);
+          if (this.options.pace) await sleep(performance.now() - began);
+          began = performance.now();
+        };
+        const { progress } = this;
+        return drain(
+          walk(sync, { progress, label, withoutRows, concurrency, resumed, onPage }, visit),
+        );
+      };
     // Beside traffic, the projector and its position are the serving instances' own.
-    if (isLive) return [withRows, withoutRows(sync)];
-    return [withRows, ...(moved ? [withoutRows(moved)] : []), this.#project(sync)];
-  }
-
-  #walk(
-    label: string,
-    pages: (position: string | undefined) => AsyncIterable<IdPage>,
-    concurrency: number,
-    visit: (id: string) => Promise<void>,
-    count?: () => Promise<number>,
-  ): Step {
-    return async (resumed, save) => {
-      const total = await count?.();
-      const task = this.progress(label, total);
-      let done = resumed?.done ?? 0;
-      task.advance(done);
-      let began = performance.now();
-      for await (const { ids, position } of pages(resumed?.position)) {
-        await inParts(ids, concurrency, visit);
-        await save({ position, total, done: (done += ids.length) });
-        task.advance(ids.length);
-        if (this.options.pace) await sleep(performance.now() - began);
-        began = performance.now();
-      }
-      task.finish();
-    };
+    if (isLive) return [walking(), walking(sync.streams)];
+    return [walking(), ...(moved ? [walking(moved.streams)] : []), this.#project(sync)];
   }
 
   #project({ projector }: AggregateSync): Step {

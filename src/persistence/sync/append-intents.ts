@@ -124,8 +124,10 @@ export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>
     if (await unlessConflict(store.append(stream, expected, events))) return true;
     // What holds the place may be these very events, from an earlier or a parallel attempt.
     // An erasure may have moved them further on.
-    const later = await store.read(stream, expected + 1);
-    return later.some(({ id }) => id === events[0].id);
+    const isFirst = ({ id }: { id: string }): boolean => id === events[0].id;
+    return (
+      (await this.streams.find(this.streams.idOf(stream), isFirst, expected + 1)) !== undefined
+    );
   }
 
   async #complete(intent: Intent): Promise<void> {

@@ -1,6 +1,6 @@
 import { MoreThan } from 'typeorm';
-import type { StoredEvent } from '../event-store/event-store';
-import type { Lookup } from '../database/batching/batched-lookup';
+import { type EventHeader, headerOf, type StoredEvent } from '../event-store/event-store';
+import { capped, inWindow, PieceReader, type Window } from '../database/batching/pieces';
 import type { Database } from '../database/database';
 import { deleter, inserter, updater, type Write } from '../database/operation';
 import { OutboxEntity } from './outbox.entity';
@@ -9,9 +9,9 @@ const insert = inserter(OutboxEntity);
 const remove = deleter(OutboxEntity, ['stream', 'version']);
 const mark = updater(OutboxEntity, { set: ['isBlocked'] });
 
-export interface Pending {
+export interface Pending<Event = EventHeader> {
   readonly stream: string;
-  readonly events: readonly StoredEvent[];
+  readonly events: readonly Event[];
   readonly entries: readonly Pick<OutboxEntity, 'stream' | 'version' | 'isBlocked'>[];
 }
 
@@ -20,10 +20,25 @@ export interface Pending {
  * until it is delivered. No position is kept, which an entry that commits late could fall behind.
  */
 export class Outbox {
-  readonly #byStream: Lookup<{ stream: string }, OutboxEntity>;
+  readonly #pieces: PieceReader<OutboxEntity>;
 
   constructor(private readonly database: Database) {
-    this.#byStream = database.lookupBy(OutboxEntity, 'stream');
+    const { dialect } = database;
+    const find = database.lookup<{ stream: string } & Window, OutboxEntity>({
+      entity: OutboxEntity,
+      keys: { stream: 'stream', low: 'version', span: 'version', cap: 'version' },
+      joins: (parts) =>
+        `${dialect.join} ${parts.table(OutboxEntity, 't')}
+           ON ${dialect.equals('t.stream', parts.key('stream'))}
+           AND ${inWindow(parts, OutboxEntity, 'version')}`,
+      instead: { events: capped(dialect, 't.events') },
+    });
+    this.#pieces = new PieceReader(
+      async (stream, window) =>
+        (await find({ stream, ...window })).sort((a, b) => a.version - b.version),
+      ({ version }) => version,
+      ({ events }) => events === null,
+    );
   }
 
   enqueue(stream: string, events: readonly StoredEvent[]): Write {
@@ -34,13 +49,29 @@ export class Outbox {
     ]);
   }
 
+  entries(stream: string): AsyncIterable<OutboxEntity[]> {
+    return this.#pieces.read(stream);
+  }
+
+  async *pieces(stream: string): AsyncGenerator<Pending<StoredEvent>> {
+    for await (const rows of this.entries(stream)) {
+      yield {
+        stream,
+        events: rows.flatMap(({ events }) => events),
+        entries: rows.map(({ version, isBlocked }) => ({ stream, version, isBlocked })),
+      };
+    }
+  }
+
+  /** A stream's whole backlog, without its events' data. */
   async pending(stream: string): Promise<Pending> {
-    const rows = (await this.#byStream({ stream })).sort((a, b) => a.version - b.version);
-    return {
-      stream,
-      events: rows.flatMap(({ events }) => events),
-      entries: rows.map(({ version, isBlocked }) => ({ stream, version, isBlocked })),
-    };
+    const events: EventHeader[] = [];
+    const entries: Pending['entries'][number][] = [];
+    for await (const piece of this.pieces(stream)) {
+      for (const event of piece.events) events.push(headerOf(event));
+      entries.push(...piece.entries);
+    }
+    return { stream, events, entries };
   }
 
   async streamsAfter(after: string, limit: number, blockedToo: boolean): Promise<string[]> {

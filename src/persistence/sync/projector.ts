@@ -50,7 +50,7 @@ export class Projector<A extends Aggregate> {
     let isHeldBack = false;
     for await (const { latest, position } of feedPages(this.streams, stored)) {
       let hasNews = false;
-      await inParts([...latest], this.streams.store.concurrency, async ([id, entry]) => {
+      const follow = async ([id, entry]: [string, FeedEntry]): Promise<void> => {
         try {
           if (await this.#isKnown(id, entry, following)) return;
           const { winner } = await this.reconciler.align(id, ['rows']);
@@ -63,7 +63,8 @@ export class Projector<A extends Aggregate> {
           if (!(error instanceof UnreadableStream)) throw error;
           following.onUnreadable(error);
         }
-      });
+      };
+      await inParts([...latest], this.streams.store.concurrency, follow, this.streams);
       if (!isHeldBack && position !== stored)
         await this.#positions.set(this.#feed, (stored = position));
       following.onPage?.(latest.size);

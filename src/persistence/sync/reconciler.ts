@@ -2,16 +2,23 @@ import { isDeepStrictEqual } from 'node:util';
 import { NEW_VERSION, UnreadableStream } from '../../kernel';
 import { unlessConflict, untilNoConflict } from '../database/conflicts';
 import type { Write } from '../database/operation';
-import { NO_STREAM, type RecordedEvent, type StoredEvent } from '../event-store/event-store';
+import {
+  NO_STREAM,
+  type Pieces,
+  type RecordedEvent,
+  sizeOf,
+  type StoredEvent,
+} from '../event-store/event-store';
 import type { Announced } from '../mapping/aggregate-registration';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import { type AggregateStreams, SNAPSHOT_INTERVAL } from '../mapping/aggregate-streams';
 import { type Aggregate, erasedAtOf, type MementoOf } from '../mapping/aggregate-type';
+import { Replay } from '../mapping/replay';
 import { erasureIsDue } from '../mapping/unfinished-erasures';
 import { Outbox, type Pending } from './outbox';
 import { keepReceipt, oldestKeptKey, SqlReceipts } from './receipts';
 import { RecoveredChanges } from './recovered-changes';
-import { notCoveredBy } from './relay';
+import { StreamSide } from './stream-side';
 import { UnrecordedChanges } from './unrecorded-changes';
 import { type Evidence, type Verdict, whichSideWins } from './which-side-wins';
 
@@ -21,10 +28,8 @@ export type Side = 'rows' | 'stream';
 export interface Comparison<A extends Aggregate> extends Verdict {
   readonly id: string;
   readonly row: MementoOf<A> | undefined;
-  readonly recorded: readonly RecordedEvent[];
-  /** Events in the outbox that go on from the stream's end. */
-  readonly onTheirWay: readonly StoredEvent[];
-  /** What all those events give. Absent if there are none, or their beginning is lost. */
+  readonly stream: StreamSide<A>;
+  /** What the stream's side gives. Absent if it has no events, or their beginning is lost. */
   readonly replayed: A | undefined;
   readonly pending: Pending;
   readonly markedAfter: number | undefined;
@@ -62,28 +67,29 @@ export class Reconciler<A extends Aggregate> {
    *
    * @param forkedAfter The version after which the rows are known to have gone another way.
    */
-  async compare(id: string, forkedAfter?: number): Promise<Comparison<A>> {
+  compare(id: string, forkedAfter?: number): Promise<Comparison<A>> {
+    return untilNoConflict(() => this.#compare(id, forkedAfter));
+  }
+
+  async #compare(id: string, forkedAfter: number | undefined): Promise<Comparison<A>> {
     const { streams } = this;
     const row = await this.rows.load(id);
     const [pending, markedAfter] = await this.#unsent(id);
-    const recorded = await streams.read(id);
-    if (!row && recorded.length === 0 && (await streams.store.wasCut(pending.stream)))
-      throw streams.cut(id);
-
-    const undelivered = notCoveredBy(recorded, pending.events, streams);
-    const end = recorded.at(-1)?.version ?? NEW_VERSION;
-    const fits = undelivered.every(({ version }, index) => version === end + 1 + index);
-    const onTheirWay = fits ? undelivered : [];
-    const events = [...recorded, ...onTheirWay];
-    const replayed = streams.beginningOf(events) < 0 ? undefined : streams.replay(id, events);
+    const rows = row && { version: row.version, at: row.updatedAt };
+    const unrecordedAfter = forkedAfter ?? markedAfter;
+    const landmarks = { rows, unrecordedAfter, pending: pending.events };
+    const stream = await new StreamSide(streams, this.#outbox, id, landmarks).read();
+    if (!row && !stream.head && (await streams.store.wasCut(pending.stream))) throw streams.cut(id);
+    const replayed = stream.replay.resultIfBegun();
+    streams.bytesHandled += sizeOf(row ?? replayed?.memento ?? {});
 
     const rowsKnow = erasedAtOf(row?.state) !== undefined;
-    const streamKnows = streams.codec.erasedAt(events) !== undefined;
+    const streamKnows = stream.erasedAt !== undefined;
     const evidence: Evidence = {
       erasedOnlyIn: rowsKnow === streamKnows ? undefined : rowsKnow ? 'rows' : 'stream',
       truth: this.truth(),
-      rows: row && { version: row.version, at: row.updatedAt },
-      stream: events.map((event) => ({
+      rows,
+      stream: stream.outline.events.map((event) => ({
         version: event.version,
         at: event.occurredAt,
         isImport: streams.codec.isImport(event),
@@ -93,11 +99,10 @@ export class Reconciler<A extends Aggregate> {
         : isDeepStrictEqual(row?.state, replayed.memento.state)
           ? 'equal'
           : 'different',
-      unrecordedAfter:
-        forkedAfter ?? markedAfter ?? (fits ? undefined : undelivered[0]!.version - 1),
+      unrecordedAfter: unrecordedAfter ?? (stream.misfit && stream.misfit.version - 1),
     };
     const { relation, winner } = whichSideWins(evidence);
-    return { id, relation, winner, row, recorded, onTheirWay, replayed, pending, markedAfter };
+    return { id, relation, winner, row, stream, replayed, pending, markedAfter };
   }
 
   /** Lets the winner win, if the other side is one that `mayChange`. Gives what it found. */
@@ -118,8 +123,7 @@ export class Reconciler<A extends Aggregate> {
       const [pending] = await this.#unsent(id);
       // Only its last event is needed to keep the rows, so a damaged stream can be overruled too.
       const head = await this.streams.head(id);
-      const stream = kept === 'stream' ? await this.streams.read(id) : [];
-      const winner = kept === 'rows' ? row : head && this.streams.replay(id, stream).memento;
+      const winner = kept === 'rows' ? row : head && (await this.#replayWhole(id));
       if (!winner) return false;
 
       const times = [row?.updatedAt, head?.occurredAt].map((time) =>
@@ -134,7 +138,7 @@ export class Reconciler<A extends Aggregate> {
         version: Math.max(row?.version ?? NEW_VERSION, head?.version ?? NEW_VERSION) + 1,
         updatedAt: new Date(Math.max(Date.now(), ...times)).toISOString(),
       };
-      await this.#restoreReceipts(id, stream);
+      if (kept === 'stream') await this.#restoreReceipts(id, this.streams.pieces(id));
       // An append to an outside store would not meet the fence by itself.
       await this.#commit(id, []);
       await this.#import(memento, head);
@@ -159,11 +163,18 @@ export class Reconciler<A extends Aggregate> {
     id: string,
     head: RecordedEvent | undefined,
   ): Promise<string | undefined> {
-    const events = await this.streams.read(id).catch((error: unknown) => {
-      if (!(error instanceof UnreadableStream)) throw error;
-      return head ? [head] : [];
-    });
-    return this.streams.codec.erasedAt(events);
+    const { codec } = this.streams;
+    const telling = await this.streams
+      .find(id, (event) => codec.erasedAt([event]) !== undefined)
+      .catch((error: unknown) => {
+        if (!(error instanceof UnreadableStream)) throw error;
+        return head;
+      });
+    return telling && codec.erasedAt([telling]);
+  }
+
+  async #replayWhole(id: string): Promise<MementoOf<A>> {
+    return (await new Replay(this.streams, id).addAll(this.streams.pieces(id))).result().memento;
   }
 
   #unsent(id: string): Promise<[Pending, number | undefined]> {
@@ -172,30 +183,31 @@ export class Reconciler<A extends Aggregate> {
   }
 
   async #rowsFollow(found: Comparison<A>): Promise<void> {
-    const { id, row, recorded, replayed, pending } = found;
+    const { id, row, stream, replayed, pending } = found;
     const { streams } = this;
-    const events = [...recorded, ...found.onTheirWay];
     // Where the rows are the truth, an edit that was made to them by hand stays.
     const origin = row && (this.truth() === 'rows' || !replayed) ? row : undefined;
-    const later = origin ? events.filter(({ version }) => version > origin.version) : events;
-    const { memento } = (!origin && replayed) || streams.replay(id, later, origin);
+    const replay = origin
+      ? await new Replay(streams, id, origin).addAll(stream.events(), (v) => v > origin.version)
+      : stream.replay;
+    const { memento } = replay.result();
 
-    await this.#restoreReceipts(id, events);
-    if (replayed && recorded.length > SNAPSHOT_INTERVAL && found.onTheirWay.length === 0) {
-      await streams.saveSnapshot({ aggregate: replayed, head: recorded.at(-1)! });
+    await this.#restoreReceipts(id, stream.events());
+    if (replayed && stream.length > SNAPSHOT_INTERVAL && stream.onTheirWay.length === 0) {
+      await streams.saveSnapshot({ aggregate: replayed, head: stream.head! });
     }
     const unmark = found.markedAfter === undefined ? [] : [this.#unrecorded.clear(pending.stream)];
-    const entries = await this.#changes.since(id, row, events);
+    const entries = await this.#changes.since(id, row, () => stream.events());
     await this.#commit(id, [...this.rows.rewrite(row, memento), ...entries, ...unmark]);
   }
 
   async #streamFollows(found: Comparison<A>): Promise<void> {
-    const { id, pending, onTheirWay, markedAfter } = found;
+    const { id, pending, stream, markedAfter } = found;
     let row = found.row!;
-    let head = found.recorded.at(-1);
-    if (onTheirWay.length > 0) {
-      const revision = await this.streams.extend(id, head?.revision ?? NO_STREAM, onTheirWay);
-      head = { ...onTheirWay.at(-1)!, revision };
+    let { head } = stream;
+    for await (const events of stream.undelivered()) {
+      const revision = await this.streams.extend(id, head?.revision ?? NO_STREAM, events);
+      head = { ...events.at(-1)!, revision };
     }
     if (head && head.version > row.version) {
       // Its version was lowered by hand, or traffic has moved on; then this is a conflict.
@@ -227,24 +239,22 @@ export class Reconciler<A extends Aggregate> {
   }
 
   /** Keys travel with their events, so that a retry is still a replay after the rows were lost. */
-  async #restoreReceipts(id: string, events: readonly StoredEvent[]): Promise<void> {
+  async #restoreReceipts(id: string, pieces: Pieces<StoredEvent>): Promise<void> {
     const since = oldestKeptKey(this.idempotencyHours).toISOString();
-    const live = events
-      .flatMap(({ id, occurredAt, metadata: { receipt, receipts = [] } }) =>
-        [...receipts, ...(receipt ? [{ ...receipt, at: occurredAt }] : [])].map((kept) => ({
-          kept,
-          id,
-        })),
-      )
-      .filter(({ kept }) => kept.at >= since);
-    if (live.length === 0) return;
-    const known = new Set((await this.#receipts.of(id)).map(({ key }) => key));
-    for (const { kept, id: eventId } of live) {
-      if (known.has(kept.key)) continue;
-      known.add(kept.key);
-      await unlessConflict(
-        this.#commit(id, keepReceipt(kept, id, { id: eventId, occurredAt: kept.at })),
-      );
+    let known: Set<string> | undefined;
+    for await (const events of pieces) {
+      for (const { id: eventId, occurredAt, metadata } of events) {
+        const { receipt, receipts = [] } = metadata;
+        for (const kept of receipt ? [...receipts, { ...receipt, at: occurredAt }] : receipts) {
+          if (kept.at < since) continue;
+          known ??= new Set((await this.#receipts.of(id)).map(({ key }) => key));
+          if (known.has(kept.key)) continue;
+          known.add(kept.key);
+          await unlessConflict(
+            this.#commit(id, keepReceipt(kept, id, { id: eventId, occurredAt: kept.at })),
+          );
+        }
+      }
     }
   }
 

@@ -2,13 +2,17 @@ import { UnreadableStream } from '../../kernel';
 import { announce, ChangeTables } from '../changes/change-tables';
 import type { Database } from '../database/database';
 import type { Write } from '../database/operation';
-import type { StoredEvent } from '../event-store/event-store';
+import type { Pieces, StoredEvent } from '../event-store/event-store';
 import type { Announced } from '../mapping/aggregate-registration';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
 import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
+import { Replay } from '../mapping/replay';
 import { IntentLog } from './intent-log';
 
 type Saved = [StoredEvent, ...StoredEvent[]];
+
+/** Older entries than these are committed ahead of the rows, so that no transaction is long. */
+const MAX_WITH_THE_ROWS = 1000;
 
 /**
  * The feed's entries for changes that reach the rows from their stream, and not from a request.
@@ -20,7 +24,7 @@ export class RecoveredChanges<A extends Aggregate> {
   readonly #intents: IntentLog;
 
   constructor(
-    database: Database,
+    private readonly database: Database,
     private readonly streams: AggregateStreams<A>,
     private readonly changeOf: Announced<A>['changeOf'],
   ) {
@@ -28,27 +32,42 @@ export class RecoveredChanges<A extends Aggregate> {
     this.#intents = new IntentLog(database);
   }
 
-  /** For what `events`, a whole stream, hold beyond the row. */
+  /** For what a whole stream holds beyond the row. */
   async since(
     id: string,
     row: MementoOf<A> | undefined,
-    events: readonly StoredEvent[],
+    pieces: () => Pieces<StoredEvent>,
   ): Promise<Write[]> {
-    const saves = bySave(events);
-    const news = await this.#news(saves, row);
-    if (news.size === 0) return [];
-
-    let before: MementoOf<A> | undefined;
-    return saves.flatMap((save) => {
-      // Where the stream has lost its beginning, the row stands in for it.
-      if (row && save[0].version === row.version + 1) before ??= row;
-      const after = this.#replay(id, save, before);
-      const eventTypes = save.map(({ type }) => type);
-      const entry =
-        after && news.has(save) ? this.changeOf?.({ before, after, eventTypes }) : undefined;
-      before = after;
-      return announce(entry, true);
-    });
+    if (!this.changeOf || !(await this.#hasNews(pieces(), row))) return [];
+    const writes: Write[] = [];
+    let after: MementoOf<A> | undefined;
+    // A save can go on in the next piece.
+    let open:
+      { at: string; isNews: boolean; before?: MementoOf<A>; eventTypes: string[] } | undefined;
+    const close = (): void => {
+      if (!open?.isNews || !after) return;
+      const { before, eventTypes } = open;
+      writes.push(...announce(this.changeOf?.({ before, after, eventTypes }), true));
+    };
+    for await (const events of pieces()) {
+      while (writes.length > MAX_WITH_THE_ROWS)
+        await this.database.commit(id, writes.splice(0, MAX_WITH_THE_ROWS / 2));
+      const saves = bySave(events);
+      const news = await this.#news(saves, row);
+      for (const save of saves) {
+        const [{ occurredAt: at, version }] = save;
+        if (at !== open?.at) {
+          close();
+          // Where the stream has lost its beginning, the row stands in for it.
+          if (row && version === row.version + 1) after ??= row;
+          open = { at, isNews: news.has(save), before: after, eventTypes: [] };
+        }
+        for (const { type } of save) open.eventTypes.push(type);
+        after = this.#replay(id, save, after);
+      }
+    }
+    close();
+    return writes;
   }
 
   /** For the version from which both sides go on, by an operator's choice. */
@@ -58,9 +77,15 @@ export class RecoveredChanges<A extends Aggregate> {
     );
   }
 
+  async #hasNews(pieces: Pieces<StoredEvent>, row: MementoOf<A> | undefined): Promise<boolean> {
+    for await (const events of pieces)
+      if ((await this.#news(bySave(events), row)).size > 0) return true;
+    return false;
+  }
+
   async #news(saves: readonly Saved[], row: MementoOf<A> | undefined): Promise<Set<Saved>> {
     const beyond = saves.filter(([{ occurredAt }]) => !row || occurredAt > row.updatedAt);
-    if (!this.changeOf || beyond.length === 0) return new Set();
+    if (beyond.length === 0) return new Set();
     const { completeAfter } = await this.#tables.bounds();
     // A change that still has its intent is news whatever the clocks say.
     const isNews = await Promise.all(
@@ -74,7 +99,7 @@ export class RecoveredChanges<A extends Aggregate> {
   /** Damage that a later import has made good must not keep the rows from following. */
   #replay(id: string, save: Saved, before: MementoOf<A> | undefined): MementoOf<A> | undefined {
     try {
-      return this.streams.replay(id, save, before).memento;
+      return new Replay(this.streams, id, before).add(save).resultIfBegun()?.memento;
     } catch (error) {
       if (error instanceof UnreadableStream) return undefined;
       throw error;

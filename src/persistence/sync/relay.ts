@@ -2,7 +2,13 @@ import { NEW_VERSION, UnreadableStream } from '../../kernel';
 import type { Aggregate } from '../mapping/aggregate-type';
 import { untilNoConflict } from '../database/conflicts';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
-import { NO_STREAM, type RecordedEvent, type StoredEvent } from '../event-store/event-store';
+import {
+  type EventHeader,
+  NO_STREAM,
+  type RecordedEvent,
+  sizeOf,
+  type StoredEvent,
+} from '../event-store/event-store';
 import { inParts } from './in-parts';
 import type { Outbox } from './outbox';
 
@@ -57,27 +63,34 @@ export class Relay<A extends Aggregate> {
 
   /** Returns why the stream is blocked, if it is. An outage is thrown. */
   async deliver(id: string, fillsLeft = 3): Promise<UnreadableStream | undefined> {
-    const pending = await this.outbox.pending(this.streams.nameOf(id));
-    if (pending.events.length === 0) return undefined;
-    await this.hooks.requireTenancy();
-    // A new aggregate's stream is not worth a look at first: the append fails unless it is empty.
-    let expectsEmpty = pending.events.every(({ version }, index) => version === index);
+    const stream = this.streams.nameOf(id);
     try {
-      await untilNoConflict(async () => {
-        const head = expectsEmpty ? undefined : await this.streams.head(id);
-        expectsEmpty = false;
-        const missing = await this.#missing(id, head, pending.events);
-        this.#requireUnbroken(id, head, missing);
-        await this.streams.extend(id, head?.revision ?? NO_STREAM, missing);
-      });
+      for await (const pending of this.outbox.pieces(stream)) {
+        if (pending.entries.length > 1) this.streams.bytesHandled += sizeOf(pending.events);
+        await this.hooks.requireTenancy();
+        await this.#append(id, pending.events);
+        await this.outbox.markDelivered(pending);
+      }
+      return undefined;
     } catch (error) {
       if (!(error instanceof UnreadableStream)) throw error;
       if (fillsLeft > 0 && (await this.hooks.fill(id))) return this.deliver(id, fillsLeft - 1);
-      await this.outbox.markBlocked(pending);
+      for await (const pending of this.outbox.pieces(stream))
+        await this.outbox.markBlocked(pending);
       return error;
     }
-    await this.outbox.markDelivered(pending);
-    return undefined;
+  }
+
+  #append(id: string, events: readonly StoredEvent[]): Promise<void> {
+    // A new aggregate's stream is not worth a look at first: the append fails unless it is empty.
+    let expectsEmpty = events.every(({ version }, index) => version === index);
+    return untilNoConflict(async () => {
+      const head = expectsEmpty ? undefined : await this.streams.head(id);
+      expectsEmpty = false;
+      const missing = await this.#missing(id, head, events);
+      this.#requireUnbroken(id, head, missing);
+      await this.streams.extend(id, head?.revision ?? NO_STREAM, missing);
+    });
   }
 
   async #deliverDue(): Promise<void> {
@@ -95,10 +108,11 @@ export class Relay<A extends Aggregate> {
   }
 
   #deliverAll(ids: readonly string[]): Promise<void> {
-    return inParts(ids, this.streams.store.concurrency, async (id) => {
+    const deliver = async (id: string): Promise<void> => {
       const blocked = await this.deliver(id);
       if (blocked) this.hooks.onError(blocked);
-    });
+    };
+    return inParts(ids, this.streams.store.concurrency, deliver, this.streams);
   }
 
   async #missing(
@@ -110,7 +124,12 @@ export class Relay<A extends Aggregate> {
     const headIndex = pending.findIndex((event) => event.id === head.id);
     if (headIndex >= 0) return pending.slice(headIndex + 1);
     // Another relay has gone further, or a repair has put an import in these events' place.
-    return notCoveredBy(await this.streams.read(id), pending, this.streams);
+    let missing = notCoveredBy([head], pending, this.streams);
+    for await (const events of missing.length > 0 ? this.streams.pieces(id) : []) {
+      missing = notCoveredBy(events, missing, this.streams);
+      if (missing.length === 0) break;
+    }
+    return missing;
   }
 
   #requireUnbroken(
@@ -129,16 +148,16 @@ export class Relay<A extends Aggregate> {
 }
 
 /** The pending events that the stream neither holds nor has replaced with an import. */
-export function notCoveredBy<A extends Aggregate>(
-  stream: readonly StoredEvent[],
-  pending: readonly StoredEvent[],
-  { codec }: AggregateStreams<A>,
-): StoredEvent[] {
+export function notCoveredBy<Event extends EventHeader>(
+  stream: readonly EventHeader[],
+  pending: readonly Event[],
+  { codec }: Pick<AggregateStreams<Aggregate>, 'codec'>,
+): Event[] {
   if (pending.length === 0) return [];
   const held = new Set(stream.map(({ id }) => id));
   const imported = stream.findLast((event) => codec.isImport(event));
   // An import that was made before an event cannot stand for it, whatever its version.
-  const isReplaced = ({ version, occurredAt }: StoredEvent): boolean =>
+  const isReplaced = ({ version, occurredAt }: Event): boolean =>
     imported !== undefined && version <= imported.version && occurredAt <= imported.occurredAt;
   return pending.filter((event) => !held.has(event.id) && !isReplaced(event));
 }

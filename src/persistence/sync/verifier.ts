@@ -1,6 +1,7 @@
 import { NEW_VERSION, UnreadableStream } from '../../kernel';
 import type { Progress } from '../../infrastructure/logging/progress';
 import type { Aggregate } from '../mapping/aggregate-type';
+import { Replay } from '../mapping/replay';
 import type { AggregateSync } from './aggregate-sync';
 import type { Comparison, Side } from './reconciler';
 import { everyAggregate } from './walks';
@@ -67,17 +68,17 @@ export class Verifier<A extends Aggregate> {
   async #compare(id: string, { withColumns = false } = {}): Promise<'agrees' | 'lags' | Drift> {
     const { reconciler, streams, rows } = this.sync;
     const found = await reconciler.compare(id);
-    const { relation, winner, row, replayed, onTheirWay } = found;
+    const { relation, winner, row, replayed, stream } = found;
     if (relation === 'same') {
       const fields = withColumns && row ? await rows.staleColumns(row) : [];
       if (fields.length > 0) return { kind: 'fields_differ', fields, loser: 'rows' };
-      return onTheirWay.length > 0 ? 'lags' : 'agrees';
+      return stream.onTheirWay.length > 0 ? 'lags' : 'agrees';
     }
     const loser = winner === 'rows' ? 'stream' : winner === 'stream' ? 'rows' : undefined;
     if (relation === 'stream_missing') return { kind: 'stream_missing', loser };
     if (!replayed) return { ...asDrift(streams.cut(id)), loser: row && loser };
 
-    if (this.#isMerelyBehind(found)) {
+    if (await this.#isMerelyBehind(found)) {
       // In this order: an intent is removed only once its rows are written.
       if (await this.sync.intents.isPending(id)) return 'lags';
       if (((await rows.versionOf(id)) ?? NEW_VERSION) >= replayed.version) return 'agrees';
@@ -88,12 +89,11 @@ export class Verifier<A extends Aggregate> {
   }
 
   /** So the rows look, if a change is made between the reads of the two sides. */
-  #isMerelyBehind({ id, relation, row, recorded, onTheirWay }: Comparison<A>): boolean {
+  async #isMerelyBehind({ id, relation, row, stream }: Comparison<A>): Promise<boolean> {
     if (!row || relation !== 'rows_behind') return relation === 'rows_missing';
-    const { streams } = this.sync;
-    const earlier = [...recorded, ...onTheirWay].filter(({ version }) => version <= row.version);
-    if (streams.beginningOf(earlier) < 0) return false;
-    return differingFields(row, streams.replay(id, earlier).memento).length === 0;
+    const replay = new Replay(this.sync.streams, id);
+    const then = (await replay.addAll(stream.events(), (v) => v <= row.version)).resultIfBegun();
+    return then !== undefined && differingFields(row, then.memento).length === 0;
   }
 
   /** Rows that were edited and are behind as well take two steps. */

@@ -4,17 +4,17 @@ import type { Progress } from '../../infrastructure/logging/progress';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
 import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
-import { inParts } from './in-parts';
+import { drain, partsOf } from './in-parts';
 
 const PAGE = 1000;
 
 /** A walk that starts at a page's position goes on after that page. */
-export interface IdPage {
+interface IdPage {
   readonly ids: readonly string[];
   readonly position: string | undefined;
 }
 
-export async function* rowPages<A extends Aggregate>(
+async function* rowPages<A extends Aggregate>(
   rows: AggregateRows<MementoOf<A>>,
   position?: string,
 ): AsyncGenerator<IdPage> {
@@ -48,32 +48,75 @@ function isForeign({ version, revision }: FeedEntry): boolean {
   return version === undefined && revision < Number.MAX_SAFE_INTEGER;
 }
 
+/** How far a walk has got. */
+export interface WalkCursor {
+  readonly position?: string;
+  readonly done?: number;
+  readonly total?: number;
+}
+
+export interface Walk<A extends Aggregate> {
+  readonly progress: Progress;
+  readonly label: string;
+  /** Walks those of these streams that have no rows. Without it, the rows are walked. */
+  readonly withoutRows?: AggregateStreams<A>;
+  /** Lower than the store's, where the work uses another too. */
+  readonly concurrency?: number;
+  readonly resumed?: WalkCursor;
+  onPage?(this: void, cursor: WalkCursor): Promise<void>;
+}
+
+interface Sides<A extends Aggregate> {
+  readonly rows: AggregateRows<MementoOf<A>>;
+  readonly streams: AggregateStreams<A>;
+}
+
+/** Visits aggregates once each, many at a time, and gives the results in their order. */
+export async function* walk<A extends Aggregate, Result>(
+  { rows, streams }: Sides<A>,
+  {
+    progress,
+    label,
+    withoutRows,
+    concurrency = streams.store.concurrency,
+    resumed,
+    onPage,
+  }: Walk<A>,
+  visit: (id: string) => Promise<Result>,
+): AsyncGenerator<(Result | undefined)[]> {
+  const stillWithout = new Set<string>();
+  const isWithout = async (id: string): Promise<boolean> =>
+    (await rows.versionOf(id)) === undefined;
+  const visitIfWithout = async (id: string): Promise<Result | undefined> => {
+    if (stillWithout.has(id) || !(await isWithout(id))) return undefined;
+    const result = await visit(id);
+    if (await isWithout(id)) stillWithout.add(id);
+    return result;
+  };
+
+  const total = withoutRows ? undefined : await rows.count();
+  const task = progress(withoutRows ? 'Checking streams' : label, total);
+  let done = resumed?.done ?? 0;
+  task.advance(done);
+  const pages = withoutRows
+    ? feedPages(withoutRows, resumed?.position)
+    : rowPages(rows, resumed?.position);
+  for await (const { ids, position } of pages) {
+    yield* partsOf(ids, concurrency, withoutRows ? visitIfWithout : visit, streams);
+    done += ids.length;
+    await onPage?.({ position, total, done });
+    task.advance(ids.length);
+  }
+  task.finish();
+}
+
 /** Visits once each aggregate that has rows or a stream. */
 export async function everyAggregate<A extends Aggregate>(
-  { rows, streams }: { rows: AggregateRows<MementoOf<A>>; streams: AggregateStreams<A> },
+  sides: Sides<A>,
   progress: Progress,
   label: string,
   visit: (id: string) => Promise<void>,
 ): Promise<void> {
-  const { concurrency } = streams.store;
-  const withRows = progress(label, await rows.count());
-  for await (const { ids } of rowPages(rows)) {
-    await inParts(ids, concurrency, visit);
-    withRows.advance(ids.length);
-  }
-  withRows.finish();
-
-  const stillWithout = new Set<string>();
-  const isWithout = async (id: string): Promise<boolean> =>
-    (await rows.versionOf(id)) === undefined;
-  const withoutRows = progress('Checking streams');
-  for await (const { ids } of feedPages(streams)) {
-    await inParts(ids, concurrency, async (id) => {
-      if (stillWithout.has(id) || !(await isWithout(id))) return;
-      await visit(id);
-      if (await isWithout(id)) stillWithout.add(id);
-    });
-    withoutRows.advance(ids.length);
-  }
-  withoutRows.finish();
+  for (const withoutRows of [undefined, sides.streams])
+    await drain(walk(sides, { progress, label, withoutRows }, visit));
 }

@@ -2,9 +2,14 @@ import { hash } from 'node:crypto';
 import { z } from 'zod';
 import { OperatorError } from '../../kernel';
 
-// docs/moving.md describes this format. A change to it needs a new version.
+// docs/moving.md describes this format. A change to what its lines mean needs a new version.
 
 export const HEADER = { format: 'ordertrail', version: 1 } as const;
+
+/** An aggregate's events go on in a further line once they have reached this size. */
+export const LINE_BYTES = 8 * 1024 * 1024;
+/** A replacement over more text than this can fill the heap with its matches. */
+const ESCAPED_AT_ONCE = 65_536;
 
 const time = z.iso.datetime({ precision: 3 });
 const data = z.custom<object>((value) => typeof value === 'object' && value !== null);
@@ -41,17 +46,29 @@ export const ExportedAggregate = z.object({
 });
 export type ExportedAggregate = z.infer<typeof ExportedAggregate>;
 
+/** Events that come before those of the aggregate's own line, which follows. */
+export const EarlierEvents = z.object({
+  kind: z.string(),
+  id: z.guid(),
+  earlierEvents: z.array(storedEvent),
+});
+export type EarlierEvents = z.infer<typeof EarlierEvents>;
+
 /** Each line's check covers the line and the check before it, so a lost or moved line shows too. */
 export class Checks {
   last = '';
 
   /** In ASCII alone, which passes through any shell's code page unharmed. */
   seal(content: object): string {
-    const json = JSON.stringify({ ...content, check: this.#next(content) });
-    return json.replace(
-      /[^ -~]/g,
-      (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
-    );
+    const open = JSON.stringify(content);
+    const json = `${open.slice(0, -1)},"check":"${this.#next(open)}"}`;
+    let line = '';
+    for (let at = 0; at < json.length; at += ESCAPED_AT_ONCE) {
+      line += json
+        .slice(at, at + ESCAPED_AT_ONCE)
+        .replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+    }
+    return line;
   }
 
   open(text: string, line: number): Record<string, unknown> {
@@ -63,14 +80,14 @@ export class Checks {
     }
     const { check, ...content } = (parsed ?? {}) as Record<string, unknown>;
     if (this.last === '') requireHeader(content, line);
-    if (check !== this.#next(content)) {
+    if (check !== this.#next(JSON.stringify(content))) {
       throw badLine(line, 'fails its check: it has been changed, or a line before it is missing');
     }
     return content;
   }
 
-  #next(content: object): string {
-    return (this.last = hash('sha256', this.last + JSON.stringify(content)).slice(0, 16));
+  #next(json: string): string {
+    return (this.last = hash('sha256', this.last + json).slice(0, 16));
   }
 }
 

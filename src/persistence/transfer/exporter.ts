@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { ERASED_FINGERPRINT, type Memento, OperatorError, UnreadableStream } from '../../kernel';
 import { Database } from '../database/database';
-import type { StoredEvent } from '../event-store/event-store';
+import { type Pieces, sizeOf, type StoredEvent } from '../event-store/event-store';
 import { EventStores } from '../event-store/event-stores';
 import { otherStore } from '../event-store/locations';
 import { PROGRESS } from '../../infrastructure/logging/logging.module';
@@ -13,17 +13,15 @@ import { UNFINISHED_IMPORT } from '../switching/decide-start';
 import { readSetup } from '../switching/setup';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import { SqlReceipts } from '../sync/receipts';
-import { feedPages, rowPages } from '../sync/walks';
-import { Checks, HEADER } from './export-format';
+import { walk } from '../sync/walks';
+import { Checks, type ExportedAggregate, HEADER, LINE_BYTES } from './export-format';
 
 type Warn = (message: string) => void;
 
 interface Found {
   readonly memento: Memento<object>;
-  readonly events: readonly StoredEvent[];
+  readonly events?: Pieces<StoredEvent>;
 }
-
-const AT_ONCE = 100;
 
 /** Reads only, so it can run beside traffic. */
 @Injectable()
@@ -46,25 +44,23 @@ export class Exporter {
     const checks = new Checks();
     let count = 0;
     yield checks.seal(HEADER);
-    for (const { type, rows } of this.aggregates.all) {
+    for (const { type } of this.aggregates.all) {
       const sync = this.active.syncOf(type);
-      const task = this.progress(`Exporting ${type.category}s`, await rows.count());
-      for await (const ids of idsOf(sync, hasStreams)) {
-        for (let start = 0; start < ids.length; start += AT_ONCE) {
-          const part = ids.slice(start, start + AT_ONCE).map(async (id) => {
-            const found = hasStreams
-              ? await bothSides(sync, id, onIncomplete)
-              : await rowsAlone(sync, id);
-            return found ? [await this.#entry(sync, found)] : [];
-          });
-          for (const entry of (await Promise.all(part)).flat()) {
-            count++;
-            yield checks.seal(entry);
+      const visit = async (id: string): Promise<AsyncIterable<object> | undefined> => {
+        const found = await (hasStreams ? bothSides(sync, id, onIncomplete) : rowsAlone(sync, id));
+        return found && linesOf(sync, found, await this.#receipts.of(id));
+      };
+      const [{ progress }, label] = [this, `Exporting ${type.category}s`];
+      for (const withoutRows of hasStreams ? [undefined, sync.streams] : [undefined]) {
+        for await (const part of walk(sync, { progress, label, withoutRows }, visit)) {
+          for (const lines of part) {
+            for await (const line of lines ?? []) {
+              count++;
+              yield checks.seal(line);
+            }
           }
         }
-        task.advance(ids.length);
       }
-      task.finish();
     }
     yield checks.seal({ count });
   }
@@ -87,62 +83,54 @@ export class Exporter {
         'PREVIOUS_EVENT_STORE_URL to "lost" to export the rows alone.',
     );
   }
-
-  async #entry({ type, streams }: AggregateSync, { memento, events }: Found): Promise<object> {
-    const { id, version, updatedAt, state } = memento;
-    // The stores may still hold what an unfinished erasure has yet to clear.
-    const erasedAt = erasedAtOf(state);
-    // A key is stored ahead of its change under `events`, and traffic may have added later ones.
-    const withEvents = new Set(events.map(({ metadata }) => metadata.receipt?.key));
-    const unrecordedUntil =
-      events.at(-1)?.version === version
-        ? (events.findLast((event) => streams.codec.isImport(event))?.occurredAt ?? '')
-        : updatedAt;
-    const keys = (await this.#receipts.of(id))
-      .filter(({ key, at }) => withEvents.has(key) || at <= unrecordedUntil)
-      .map((kept) =>
-        erasedAt && kept.at !== erasedAt ? { ...kept, fingerprint: ERASED_FINGERPRINT } : kept,
-      )
-      .sort((a, b) => (a.at + a.key < b.at + b.key ? -1 : 1));
-    return {
-      ...{ kind: type.category, id, version, updatedAt },
-      schemaVersion: streams.codec.encodeImport(memento).schemaVersion,
-      state,
-      events: streams
-        .blank(id, events, erasedAt)
-        .map(({ id, type, schemaVersion, version, occurredAt, data, metadata }) => ({
-          id,
-          type,
-          schemaVersion,
-          version,
-          occurredAt,
-          data,
-          metadata,
-        })),
-      keys,
-    };
-  }
 }
 
-/** Those with rows, in the order of their ids, and then any that have only a stream. */
-async function* idsOf(
-  { rows, streams }: AggregateSync,
-  hasStreams: boolean,
-): AsyncGenerator<readonly string[]> {
-  for await (const { ids } of rowPages(rows)) yield ids;
-  if (!hasStreams) return;
-  const given = new Set<string>();
-  for await (const { ids } of feedPages(streams)) {
-    const versions = await Promise.all(ids.map((id) => rows.versionOf(id)));
-    yield ids.filter(
-      (id, index) => versions[index] === undefined && !given.has(id) && given.add(id),
+/** One line, after as many more as its earlier events need. */
+async function* linesOf(
+  { type, streams }: AggregateSync,
+  { memento, events: pieces }: Found,
+  keptKeys: ExportedAggregate['keys'],
+): AsyncGenerator<object> {
+  const { id, version, updatedAt, state } = memento;
+  const kind = type.category;
+  // The stores may still hold what an unfinished erasure has yet to clear.
+  const erasedAt = erasedAtOf(state);
+  const withoutEvents = new Set<string | undefined>(keptKeys.map(({ key }) => key));
+  let events: StoredEvent[] = [];
+  let [bytes, importedUntil] = [0, ''];
+  for await (const all of pieces ?? []) {
+    const piece = streams.blank(
+      id,
+      all.filter((event) => event.version <= version),
+      erasedAt,
     );
+    const size = sizeOf(piece);
+    if ((bytes += size) > LINE_BYTES && events.length > 0 && piece.length > 0) {
+      yield { kind, id, earlierEvents: events };
+      [events, bytes] = [[], size];
+    }
+    for (const { id, type, schemaVersion, version, occurredAt, data, metadata } of piece) {
+      events.push({ id, type, schemaVersion, version, occurredAt, data, metadata });
+      withoutEvents.delete(metadata.receipt?.key);
+      if (streams.codec.isImport({ type })) importedUntil = occurredAt;
+    }
   }
+  // A key is stored ahead of its change under `events`, and traffic may have added later ones.
+  const unrecordedUntil = events.at(-1)?.version === version ? importedUntil : updatedAt;
+  const keys = keptKeys
+    .filter(({ key, at }) => !withoutEvents.has(key) || at <= unrecordedUntil)
+    .map((kept) =>
+      erasedAt && kept.at !== erasedAt ? { ...kept, fingerprint: ERASED_FINGERPRINT } : kept,
+    )
+    .sort((a, b) => (a.at + a.key < b.at + b.key ? -1 : 1));
+  const { schemaVersion } = streams.codec.encodeImport(memento);
+  yield { kind, id, version, updatedAt, schemaVersion, state, events, keys };
 }
 
-async function rowsAlone({ rows }: AggregateSync, id: string): Promise<Found | undefined> {
+async function rowsAlone({ rows, streams }: AggregateSync, id: string): Promise<Found | undefined> {
   const memento = await rows.load(id);
-  return memento && { memento, events: [] };
+  streams.bytesHandled += sizeOf(memento ?? {});
+  return memento && { memento };
 }
 
 async function bothSides(
@@ -151,15 +139,12 @@ async function bothSides(
   onIncomplete: Warn,
 ): Promise<Found | undefined> {
   try {
-    const { winner, row, replayed, recorded, onTheirWay } = await sync.reconciler.compare(id);
+    const { winner, row, replayed, stream } = await sync.reconciler.compare(id);
     if (winner === 'operator')
       throw new UnreadableStream(`${sync.streams.nameOf(id)} has diverged from its rows.`);
-    if (recorded.length > 0 && !replayed) throw sync.streams.cut(id);
+    if (stream.head && !replayed) throw sync.streams.cut(id);
     const memento = winner === 'stream' ? replayed?.memento : row;
-    const events = [...recorded, ...onTheirWay];
-    return (
-      memento && { memento, events: events.filter(({ version }) => version <= memento.version) }
-    );
+    return memento && { memento, events: stream.events() };
   } catch (error) {
     if (!(error instanceof UnreadableStream)) throw error;
     onIncomplete(error.message);

@@ -4,13 +4,15 @@ import { type Memento, NEW_VERSION, OperatorError, UnreadableStream } from '../.
 import { SETTINGS } from '../../infrastructure/config/config.module';
 import type { Settings } from '../../infrastructure/config/settings';
 import { Database } from '../database/database';
-import { NO_STREAM } from '../event-store/event-store';
+import { NO_STREAM, type StoredEvent } from '../event-store/event-store';
 import { EventStores } from '../event-store/event-stores';
 import { isRunning } from '../instances/liveness';
 import { Membership } from '../instances/membership';
 import { PROGRESS } from '../../infrastructure/logging/logging.module';
 import type { Progress } from '../../infrastructure/logging/progress';
 import { Aggregates } from '../mapping/aggregate-registration';
+import type { Aggregate } from '../mapping/aggregate-type';
+import { Replay } from '../mapping/replay';
 import { ActiveSetup } from '../switching/active-setup';
 import { hasRows, hasStreams } from '../switching/look-around';
 import { readSetup, type SetupRecord, writeSetup } from '../switching/setup';
@@ -18,10 +20,26 @@ import type { AggregateSync } from '../sync/aggregate-sync';
 import { inParts } from '../sync/in-parts';
 import { keepReceipt } from '../sync/receipts';
 import { UnrecordedChanges } from '../sync/unrecorded-changes';
-import { badLine } from './export-format';
+import { badLine, type ExportedAggregate, LINE_BYTES } from './export-format';
 import { type ExportLine, readExport } from './read-export';
 
 const AT_ONCE = 100;
+
+/** A line that has been read and found sound. */
+interface Entry {
+  readonly sync: AggregateSync;
+  readonly id: string;
+  readonly events: readonly StoredEvent[];
+  /** How many of the aggregate's events the lines before it hold. */
+  readonly offset: number;
+  readonly bytes: number;
+  /** On the aggregate's own line, which is its last. */
+  readonly whole?: {
+    readonly memento: Memento<object>;
+    readonly keys: ExportedAggregate['keys'];
+    readonly isRecorded: boolean;
+  };
+}
 
 /** Loads an export into empty stores. Until it has finished, neither of them can be served. */
 @Injectable()
@@ -48,14 +66,18 @@ export class Importer {
     await this.#begin(file, mode !== 'state' || hasEvents);
 
     const task = this.progress('Importing', count);
-    const waiting: ExportLine[] = [];
+    const waiting: Entry[] = [];
+    let bytes = 0;
     const flush = async (): Promise<void> => {
-      task.advance(waiting.length);
+      task.advance(waiting.filter(({ whole }) => whole).length);
+      bytes = 0;
       await inParts(waiting.splice(0), AT_ONCE, (entry) => this.#store(entry, mode !== 'state'));
     };
-    const read = await readExport(path, (entry) =>
-      waiting.push(entry) < AT_ONCE ? undefined : flush(),
-    );
+    const read = await this.#read(path, (entry) => {
+      bytes += entry.bytes;
+      const canWait = waiting.push(entry) < AT_ONCE && bytes < LINE_BYTES && entry.whole;
+      return canWait ? undefined : flush();
+    });
     await flush();
     task.finish();
     if (read !== file) throw new OperatorError(`${path} has changed while it was being imported.`);
@@ -73,10 +95,10 @@ export class Importer {
   async #check(path: string): Promise<{ file: string; count: number; hasEvents: boolean }> {
     const task = this.progress('Checking the file');
     let [count, hasEvents] = [0, false];
-    const file = await readExport(path, (entry) => {
-      this.#decode(entry);
+    const file = await this.#read(path, ({ events, whole }) => {
+      hasEvents ||= events.length > 0;
+      if (!whole) return;
       count++;
-      hasEvents ||= entry.aggregate.events.length > 0;
       task.advance(1);
     }).finally(() => task.finish());
     return { file, count, hasEvents };
@@ -117,14 +139,19 @@ export class Importer {
   }
 
   /** Each step can be repeated, so an import that was cut short is run again from its first line. */
-  async #store(entry: ExportLine, needsWholeStream: boolean): Promise<void> {
-    const { sync, memento, isRecorded } = this.#decode(entry);
-    const { id, events, keys } = entry.aggregate;
+  async #store(
+    { sync, id, events, offset, whole }: Entry,
+    needsWholeStream: boolean,
+  ): Promise<void> {
     const { rows, streams, reconciler } = sync;
     if (events.length > 0) {
-      const held = await streams.read(id);
-      await streams.extend(id, held.at(-1)?.revision ?? NO_STREAM, events.slice(held.length));
+      const head = await streams.head(id);
+      const first = head && (await streams.find(id, () => true, 0, 1));
+      const held = head && first ? head.revision + 1 - first.revision : 0;
+      await streams.extend(id, head?.revision ?? NO_STREAM, events.slice(held - offset));
     }
+    if (!whole) return;
+    const { memento, keys, isRecorded } = whole;
     if ((await rows.versionOf(id)) === undefined) {
       const recordedUpTo = events.at(-1)?.version ?? NEW_VERSION;
       const isAhead = events.length > 0 && recordedUpTo < memento.version;
@@ -137,31 +164,38 @@ export class Importer {
     if (needsWholeStream && !isRecorded) await reconciler.align(id, ['stream']);
   }
 
-  #decode({ line, aggregate }: ExportLine): {
-    sync: AggregateSync;
-    memento: Memento<object>;
-    isRecorded: boolean;
-  } {
-    const { kind, id, version, updatedAt, schemaVersion, state, events } = aggregate;
-    const type = this.aggregates.all.find(({ type }) => type.category === kind)?.type;
-    if (!type) throw badLine(line, 'holds a kind of aggregate that this release does not know');
-    const sync = this.active.syncOf(type);
-    const whole = {
-      ...{ id, schemaVersion, version, occurredAt: updatedAt },
-      type: type.importEvent,
-      data: state,
-      metadata: { caller: null, requestId: null },
+  #read(path: string, take: (entry: Entry) => Promise<void> | void): Promise<string> {
+    let replay: Replay<Aggregate> | undefined;
+    let offset = 0;
+    const decode = ({ line, bytes, content }: ExportLine): Entry => {
+      const { kind, id } = content;
+      const type = this.aggregates.all.find(({ type }) => type.category === kind)?.type;
+      if (!type) throw badLine(line, 'holds a kind of aggregate that this release does not know');
+      const sync = this.active.syncOf(type);
+      const events = 'earlierEvents' in content ? content.earlierEvents : content.events;
+      const entry = { sync, id, events, offset, bytes };
+      const history = (replay ?? new Replay(sync.streams, id)).add(events);
+      [replay, offset] =
+        'earlierEvents' in content ? [history, offset + events.length] : [undefined, 0];
+      if ('earlierEvents' in content) return entry;
+
+      const { version, updatedAt, schemaVersion, state, keys } = content;
+      const asImport = {
+        ...sync.streams.codec.encodeImport({ id, version, updatedAt, state }),
+        schemaVersion,
+      };
+      try {
+        const { memento } = new Replay(sync.streams, id).add([asImport]).result();
+        const isRecorded =
+          events.length > 0 && isDeepStrictEqual(history.result().memento, memento);
+        return { ...entry, whole: { memento, keys, isRecorded } };
+      } catch (error) {
+        throw error instanceof UnreadableStream
+          ? badLine(line, `cannot be read: ${error.message.replace(/\.$/, '')}`)
+          : error;
+      }
     };
-    try {
-      const { memento } = sync.streams.replay(id, [whole]);
-      const isRecorded =
-        events.length > 0 && isDeepStrictEqual(sync.streams.replay(id, events).memento, memento);
-      return { sync, memento, isRecorded };
-    } catch (error) {
-      throw error instanceof UnreadableStream
-        ? badLine(line, `cannot be read: ${error.message.replace(/\.$/, '')}`)
-        : error;
-    }
+    return readExport(path, (line) => take(decode(line)));
   }
 
   async #finishStreams(): Promise<void> {

@@ -3,20 +3,22 @@ import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
 import { OperatorError } from '../../kernel';
 import { encodingOf } from '../../infrastructure/config/env-file';
-import { badLine, Checks, ExportedAggregate } from './export-format';
+import { badLine, Checks, EarlierEvents, ExportedAggregate } from './export-format';
 
 export interface ExportLine {
   readonly line: number;
-  readonly aggregate: ExportedAggregate;
+  readonly bytes: number;
+  readonly content: ExportedAggregate | EarlierEvents;
 }
 
-/** Calls `take` for each aggregate, and gives the last check, which stands for the whole file. */
+/** Calls `take` for each line of data, and gives the last check, which stands for the whole file. */
 export async function readExport(
   path: string,
   take: (entry: ExportLine) => Promise<void> | void,
 ): Promise<string> {
   const checks = new Checks();
   let [line, count, hasEnded] = [0, 0, false];
+  let unfinished: EarlierEvents['id'] | undefined;
   const input = Readable.from(textOf(path));
   try {
     for await (const text of createInterface({ input, crlfDelay: Infinity })) {
@@ -26,15 +28,19 @@ export async function readExport(
       const isHeader = checks.last === '';
       const content = checks.open(text, line);
       if (isHeader) continue;
+      if (unfinished && content.id !== unfinished)
+        throw badLine(line, `should go on with ${unfinished}`);
       hasEnded = 'count' in content;
       if (hasEnded && content.count !== count)
         throw badLine(line, `counts other than the ${count} lines before it`);
       if (hasEnded) continue;
-      const { error } = ExportedAggregate.safeParse(content);
+      const isEarlier = 'earlierEvents' in content;
+      const { error } = (isEarlier ? EarlierEvents : ExportedAggregate).safeParse(content);
       if (error) throw badLine(line, `has no valid ${error.issues[0]?.path.join('.')}`);
       count++;
+      unfinished = isEarlier ? (content.id as string) : undefined;
       // As it was read: the parser's copy would have its fields in another order.
-      await take({ line, aggregate: content as ExportedAggregate });
+      await take({ line, bytes: text.length, content: content as ExportLine['content'] });
     }
   } finally {
     input.destroy();

@@ -1,6 +1,7 @@
 import { FEED_PAGE_EVENTS } from '../../../src/persistence/event-store/eventstoredb/feed';
 import { useFreshStores } from '../../support/in-process';
 import { newOrder, NOBODY, openStorage, seed } from '../../support/storage';
+import { whole } from '../../support/stored-events';
 
 const opened = [];
 afterEach(() => Promise.all(opened.splice(0).map((storage) => storage.close())));
@@ -43,7 +44,7 @@ test("dual: a new order's events are delivered without a look at its stream", as
   await repository.save(order, NOBODY);
   await orders.relay.idle();
   expect(looks).not.toHaveBeenCalled();
-  expect(await orders.streams.read(order.id)).toHaveLength(order.version + 1);
+  expect(await whole(orders.streams.pieces(order.id))).toHaveLength(order.version + 1);
 });
 
 // As after dual, state and dual again: the import in the stream fills the gap in the outbox.
@@ -53,7 +54,7 @@ test('dual: a backlog that begins an order but has a gap is compared with its st
   const order = newOrder();
   await repository.save(order, NOBODY);
   await relay.idle();
-  const events = await streams.read(order.id);
+  const events = await whole(streams.pieces(order.id));
   const stream = streams.nameOf(order.id);
   await database.commit(
     stream,
@@ -61,7 +62,7 @@ test('dual: a backlog that begins an order but has a gap is compared with its st
   );
 
   expect(await relay.deliver(order.id)).toBeUndefined();
-  expect([await outbox.isEmpty(), await streams.read(order.id)]).toEqual([true, events]);
+  expect([await outbox.isEmpty(), await whole(streams.pieces(order.id))]).toEqual([true, events]);
 });
 
 test('the projector breaks off when its time is up, unless the rows lack something', async () => {

@@ -3,7 +3,7 @@ import { StoreUnavailable } from '../../../src/kernel';
 import { NO_STREAM } from '../../../src/persistence/event-store/event-store';
 import { eventually } from '../../support/eventually';
 import { refusals } from '../../support/grpc-event-store';
-import { event, events, range } from '../../support/stored-events';
+import { event, events, range, whole } from '../../support/stored-events';
 import {
   expectAllToFail,
   expectFailure,
@@ -21,12 +21,12 @@ describe('outages', () => {
   test.each(['before', 'after'])(
     'the store carries on after a stop %s its first call',
     async (when) => {
-      if (when === 'after') await store.read('order-1');
+      if (when === 'after') await whole(store.read('order-1'));
       await server.stop();
       await expectAllToFail(store, StoreUnavailable);
       await server.restart();
       await store.append('order-1', NO_STREAM, [event()]);
-      expect(await store.read('order-1')).toHaveLength(1);
+      expect(await whole(store.read('order-1'))).toHaveLength(1);
     },
   );
 
@@ -47,7 +47,7 @@ describe('outages', () => {
       await until(() => server.openConnections === 0);
       const batch = [event()];
       await eventually(() => target.append('order-1', NO_STREAM, batch));
-      expect(await store.read('order-1')).toHaveLength(1);
+      expect(await whole(store.read('order-1'))).toHaveLength(1);
     },
   );
 
@@ -82,10 +82,10 @@ describe('outages', () => {
     const send = server.sendRead;
     let finishRead;
     server.sendRead = (...read) => (finishRead = () => send(...read));
-    const underWay = store.read('order-1');
+    const underWay = whole(store.read('order-1'));
     await until(() => finishRead !== undefined);
     refuse(refusals.unavailable());
-    await expectFailure(store.read('order-2'), StoreUnavailable);
+    await expectFailure(whole(store.read('order-2')), StoreUnavailable);
     finishRead();
     expect(await underWay).toEqual([]);
   });

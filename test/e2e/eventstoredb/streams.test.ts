@@ -2,7 +2,7 @@ import { StoreUnavailable, UnreadableStream, WriteConflict } from '../../../src/
 import { NO_STREAM } from '../../../src/persistence/event-store/event-store';
 import { READ_PAGE_EVENTS } from '../../../src/persistence/event-store/eventstoredb/event-store-db';
 import { MAX_APPEND_BYTES, refusals } from '../../support/grpc-event-store';
-import { event, events, range, revisions } from '../../support/stored-events';
+import { event, events, range, revisions, whole } from '../../support/stored-events';
 import {
   envelope,
   expectFailure,
@@ -48,14 +48,14 @@ describe('streams', () => {
       $correlationId: written[1].id,
       $causationId: written[1].id,
     });
-    expect(await prefixed.read('order-1')).toEqual(
+    expect(await whole(prefixed.read('order-1'))).toEqual(
       written.map((one, revision) => ({ ...one, revision })),
     );
     expect(await prefixed.last('order-1')).toEqual({ ...written[1], revision: 1 });
   });
 
   test('a stream that does not exist is empty, however often it is read', async () => {
-    const reads = await Promise.all(range(64).map((i) => store.read(`order-${i}`)));
+    const reads = await Promise.all(range(64).map((i) => whole(store.read(`order-${i}`))));
     expect(reads.flat()).toEqual([]);
     expect(await store.last('order-1')).toBeUndefined();
     expect(await store.readFromSnapshot('order-1')).toEqual({ snapshot: undefined, events: [] });
@@ -66,28 +66,31 @@ describe('streams', () => {
     const length = READ_PAGE_EVENTS + 10;
     await seed('order-1', events(length));
     const calls = recordCalls();
-    expect(revisions(await store.read('order-1'))).toEqual(range(length));
+    expect(revisions(await whole(store.read('order-1')))).toEqual(range(length));
     expect(calls()).toHaveLength(2);
-    expect(revisions(await store.read('order-1', 3, length - 5))).toEqual(range(length - 5, 3));
-    expect(await store.read('order-1', length)).toEqual([]);
-    expect(await store.read('order-1', 0, 0)).toEqual([]);
+    expect(revisions(await whole(store.read('order-1', 3, length - 5)))).toEqual(
+      range(length - 5, 3),
+    );
+    expect(await whole(store.read('order-1', length))).toEqual([]);
+    expect(await whole(store.read('order-1', 0, 0))).toEqual([]);
   });
 
   test('pages that arrive too slowly for one call still add up to the whole', async () => {
     await seed('order-1', events(5));
     const sent = slowDownReads();
-    expect(revisions(await store.read('order-1'))).toEqual(range(5));
+    expect(revisions(await whole(store.read('order-1')))).toEqual(range(5));
     expect(sent).toEqual([5, 4, 3, 2, 1, 0]);
   });
 
-  test('a stream that is cut between two pages gives what is left', async () => {
+  test('a stream that is cut between two pages is unreadable, and then gives what is left', async () => {
     await seed('order-1', events(READ_PAGE_EVENTS + 3));
     const calls = [];
     server.onCall = (call) => {
       const data = { $tb: READ_PAGE_EVENTS + 1 };
       if (calls.push(call) === 2) server.write('$$order-1', { type: '$metadata', data });
     };
-    expect(revisions(await store.read('order-1'))).toEqual(range(2, READ_PAGE_EVENTS + 1));
+    await expectFailure(whole(store.read('order-1')), UnreadableStream, /truncated while/);
+    expect(revisions(await whole(store.read('order-1')))).toEqual(range(2, READ_PAGE_EVENTS + 1));
   });
 
   test('repeats of an append that is being committed end with it, on the same connections', async () => {
@@ -119,7 +122,7 @@ describe('streams', () => {
       if (isBackwards && `${Buffer.from(name)}` === 'order-1' && looks.push(call) === 2) commit();
     };
     await expectFailure(loser.append('order-1', NO_STREAM, [event()]), WriteConflict);
-    expect(await loser.read('order-1')).toHaveLength(1);
+    expect(await whole(loser.read('order-1'))).toHaveLength(1);
     await winner;
   });
 
@@ -128,7 +131,7 @@ describe('streams', () => {
     await store.append('order-1', NO_STREAM, [first]);
     await store.append('order-1', NO_STREAM, [{ ...first, data: { other: true } }]);
     await expectFailure(store.append('order-1', NO_STREAM, [first, event(1)]), WriteConflict);
-    expect(await store.read('order-1')).toEqual([{ ...first, revision: 0 }]);
+    expect(await whole(store.read('order-1'))).toEqual([{ ...first, revision: 0 }]);
   });
 
   test('a retry after a lost reply stores nothing twice', async () => {
@@ -139,7 +142,7 @@ describe('streams', () => {
     server.setFault('none');
     await lost;
     expect(await store.append('order-1', NO_STREAM, batch)).toBe(1);
-    expect(await store.read('order-1')).toHaveLength(2);
+    expect(await whole(store.read('order-1'))).toHaveLength(2);
   });
 
   test.each([
@@ -165,7 +168,7 @@ describe('streams', () => {
     server.onCall = ({ method }) => {
       if (method === 'read') throw refusals.unknownError();
     };
-    await expectFailure(store.read('order-1'), StoreUnavailable);
+    await expectFailure(whole(store.read('order-1')), StoreUnavailable);
     expect(server.streamNames()).toEqual([]);
   });
 
@@ -180,7 +183,7 @@ describe('streams', () => {
   ])('an event with %s names its stream and revision', async (_, damage) => {
     await store.append('order-1', NO_STREAM, [event()]);
     server.write('order-1', { type: 'ItemAdded', data: {}, metadata: envelope, ...damage });
-    await expectFailure(store.read('order-1'), UnreadableStream, /revision 1 of order-1/);
+    await expectFailure(whole(store.read('order-1')), UnreadableStream, /revision 1 of order-1/);
     await expectFailure(store.last('order-1'), UnreadableStream, /revision 1 of order-1/);
   });
 });

@@ -12,6 +12,8 @@ export interface Selection {
 
 export interface Choice {
   readonly only?: readonly string[];
+  /** SQL that is selected in the place of some columns, by property. */
+  readonly instead?: Readonly<Record<string, string>>;
   /** Further values for each row, by name, as SQL. */
   readonly extras?: Readonly<Record<string, string>>;
 }
@@ -32,7 +34,7 @@ interface Other {
 export function selection(
   dialect: Dialect,
   entity: EntityMetadata,
-  { only, extras = {} }: Choice = {},
+  { only, instead = {}, extras = {} }: Choice = {},
 ): Selection {
   const columns = only ? columnsOf(entity, only) : entity.columns;
   const children = (only ? [] : entity.oneToManyRelations).map((r) => childrenOf(dialect, r));
@@ -44,7 +46,10 @@ export function selection(
     columns,
     others.map(({ property }) => property),
   );
-  const values = [...columns.map((c) => dialect.read('t', c)), ...others.map(({ sql }) => sql)];
+  const values = [
+    ...columns.map((c) => instead[c.propertyPath] ?? dialect.read('t', c)),
+    ...others.map(({ sql }) => sql),
+  ];
   const packed = children.length > 0 && dialect.jsonRow?.(values);
   return {
     values: packed ? [packed] : values,

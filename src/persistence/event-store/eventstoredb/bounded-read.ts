@@ -9,15 +9,20 @@ export interface Page {
   readonly items: ServerEvent[];
   /** False if the stream does not exist, or was deleted. */
   readonly found: boolean;
-  /** The read was stopped to stay within its deadline, so a short page is not the end. */
+  /** The read was stopped at its deadline or its size, so a short page is not the end. */
   readonly cutShort: boolean;
 }
 
 /**
  * Drains a read. A page that is still arriving after half of its time is cut short, as a page of
- * large events on a slow link would else never finish.
+ * large events on a slow link would else never finish. So is one that has reached `maxBytes`.
  */
-export function readPage(client: NodeClient, bounds: CallBounds, request: ReadReq): Promise<Page> {
+export function readPage(
+  client: NodeClient,
+  bounds: CallBounds,
+  request: ReadReq,
+  maxBytes = Infinity,
+): Promise<Page> {
   const cutAt = performance.now() + bounds.deadline / 2;
   const call = client.read(request, bounds);
   const items: ServerEvent[] = [];
@@ -31,11 +36,12 @@ export function readPage(client: NodeClient, bounds: CallBounds, request: ReadRe
     };
     call.on('error', (error) => reject(convertToCommandError(error)));
     call.on('end', () => finish(false));
-    call.on('data', ({ event, isNotFound }: ReadResponse) => {
+    call.on('data', ({ event, bytes = 0, isNotFound }: ReadResponse) => {
       if (isNotFound) found = false;
       if (!event) return;
       items.push(event);
-      if (performance.now() < cutAt) return;
+      maxBytes -= bytes;
+      if (maxBytes > 0 && performance.now() < cutAt) return;
       finish(true);
       call.cancel();
     });

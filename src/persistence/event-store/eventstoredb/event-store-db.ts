@@ -1,9 +1,11 @@
 import type { RecordedEvent as ServerEvent } from '@eventstore/db-client';
+import { UnreadableStream } from '../../../kernel';
 import { untilNoConflict } from '../../database/conflicts';
 import type {
   Blank,
   EventStore,
   FeedPage,
+  Pieces,
   RecordedEvent,
   Register,
   SnapshotRead,
@@ -18,13 +20,15 @@ import { copyMarkOf, decodeEvent, encodeEvent } from './event-encoding';
 import { Feed } from './feed';
 import { Registers } from './registers';
 import { Retention } from './retention';
-import { type Held, isHalfWay, Rewrites, standing } from './rewrites';
+import { type Held, isHalfWay, Rewrites } from './rewrites';
 import { Snapshots } from './snapshots';
 import { Streams } from './streams';
 
 export const READ_PAGE_EVENTS = 256;
 /** A load starts with this many of the newest events. For most orders that is all, in one call. */
 export const TAIL_EVENTS = 20;
+/** After a page that was cut short, about as many are asked for as it held, and at least these. */
+const FEWEST_PAGE_EVENTS = 8;
 
 export interface EventStoreDbOptions {
   /** The bound on each call to the server, connecting and discovery included. */
@@ -83,8 +87,8 @@ export class EventStoreDb implements EventStore {
   async scrub(stream: string, blank: Blank): Promise<void> {
     await this.snapshots.dropForGood(stream);
     try {
-      await untilNoConflict(async () =>
-        this.rewrites.rewrite(this.prefix + stream, await this.readHeld(stream), blank),
+      await untilNoConflict(() =>
+        this.rewrites.rewrite(this.prefix + stream, (from) => this.pages(stream, from), blank),
       );
     } catch (error) {
       // A scavenge removes all of such a stream.
@@ -92,10 +96,33 @@ export class EventStoreDb implements EventStore {
     }
   }
 
-  async read(stream: string, fromRevision = 0, limit = Infinity): Promise<RecordedEvent[]> {
-    const held = await this.readHeld(stream, fromRevision, limit);
-    const mayGoOn = held.length === limit && held.some(({ copy }) => copy);
-    return standing(mayGoOn ? await this.readHeld(stream, fromRevision) : held).slice(0, limit);
+  /** A read that meets the copies of its events ends before them, or goes on among them. */
+  async *read(stream: string, from = 0, limit = Infinity, skip = 0): Pieces {
+    let next = from + skip;
+    let atHand: Held[] = [];
+    for await (const { held, isLast } of this.pages(stream, next, limit)) {
+      const [begins, previous] = [held[0]?.event.revision, atHand.at(-1)?.event.revision];
+      if (next === 0 && previous === undefined) from = next = begins ?? 0;
+      atHand.push(...held);
+      const copy = held.find(({ copy }) => copy && copy.after >= from)?.copy;
+      if (copy) {
+        const last = await this.lastHeld(stream);
+        if (last && !(isHalfWay(last) && last.copy!.after === copy.after)) {
+          const passed = Math.max(next + copy.count - (copy.after + 1), 0);
+          return yield* this.read(stream, copy.after + 1, limit, passed);
+        }
+        atHand = atHand.filter(({ event }) => event.revision <= copy.after);
+        break;
+      }
+      if (previous !== undefined && begins !== undefined && begins !== previous + 1)
+        throw new UnreadableStream(`${stream} was truncated while it was being read.`);
+      if (isLast || atHand.length < 2) continue;
+      // One is kept back, so that a stream's last event always comes with its present revision.
+      const piece = atHand.splice(0, atHand.length - 1);
+      [next, limit] = [atHand[0]!.event.revision, limit - piece.length];
+      yield piece.map(({ event }) => event);
+    }
+    if (atHand.length > 0) yield atHand.map(({ event }) => event);
   }
 
   async last(stream: string): Promise<RecordedEvent | undefined> {
@@ -115,26 +142,31 @@ export class EventStoreDb implements EventStore {
   }
 
   async readFromSnapshot(stream: string): Promise<SnapshotRead> {
-    const tail = await this.streams.readLast(this.prefix + stream, TAIL_EVENTS);
-    const items = tail.items.reverse();
-    if (items.some(copyMarkOf)) return { snapshot: undefined, events: await this.read(stream) };
-    const first = Number(items[0]?.revision ?? 0);
-    if (first === 0) return { snapshot: undefined, events: items.map(decodeEvent) };
+    const { items, cutShort } = await this.streams.readLast(this.prefix + stream, TAIL_EVENTS);
+    const tail = items.reverse();
+    if (tail.length === 0) return { snapshot: undefined, events: [] };
+    const [first, last] = [Number(tail[0]!.revision), Number(tail.at(-1)!.revision)];
+    const copy = tail.map(copyMarkOf).findLast(Boolean);
+    if (copy && last < copy.after + copy.count) return { snapshot: undefined, events: [], next: 0 };
 
-    const latest = await this.snapshots.latest(stream);
-    if (latest) {
-      const { revision, snapshot } = latest;
-      const events =
-        revision >= first
-          ? items.slice(revision - first).map(decodeEvent)
-          : await this.read(stream, revision);
-      if (events[0]?.revision === revision) return { snapshot, events };
-    }
-    return { snapshot: undefined, events: await this.read(stream) };
+    const afterCopied = copy ? copy.after + 1 : 0;
+    const latest =
+      first > afterCopied ? await this.snapshots.latest(stream, Boolean(copy)) : undefined;
+    const isAll = !cutShort && tail.length < TAIL_EVENTS;
+    const start = isAll ? Math.max(afterCopied, first) : afterCopied;
+    const usable = latest && latest.revision >= start && latest.revision <= last;
+    const { revision, snapshot } = usable ? latest : { revision: start, snapshot: undefined };
+    if (revision < first) return { snapshot, events: [], next: revision };
+    return { snapshot, events: tail.slice(revision - first).map(decodeEvent) };
   }
 
-  saveSnapshot(stream: string, revision: number, snapshot: string): Promise<void> {
-    return this.snapshots.save(stream, { revision, snapshot });
+  saveSnapshot(
+    stream: string,
+    revision: number,
+    snapshot: string,
+    isErased = false,
+  ): Promise<void> {
+    return this.snapshots.save(stream, { revision, snapshot }, isErased);
   }
 
   feed(category: string, after: string | undefined): Promise<FeedPage> {
@@ -163,23 +195,29 @@ export class EventStoreDb implements EventStore {
 
   private async lastIn({ items }: Page, stream: string): Promise<RecordedEvent | undefined> {
     const [last] = items.map(toHeld);
-    return last && isHalfWay(last) ? (await this.read(stream)).at(-1) : last?.event;
+    if (!last || !isHalfWay(last)) return last?.event;
+    for await (const [original] of this.read(stream, last.copy!.after, 1)) return original;
+    return undefined;
   }
 
-  private async readHeld(stream: string, fromRevision = 0, limit = Infinity): Promise<Held[]> {
-    const name = this.prefix + stream;
-    const held: Held[] = [];
-    let next = Math.max(fromRevision, 0);
-    while (held.length < limit) {
-      const maxCount = Math.min(READ_PAGE_EVENTS, limit - held.length);
-      const page = await this.streams.readPage(name, { fromRevision: BigInt(next), maxCount });
-      // A cut that came between two pages has taken the events that were read so far.
-      if (page.items[0] && Number(page.items[0].revision) !== next) held.length = 0;
-      held.push(...page.items.map(toHeld));
-      next = (held.at(-1)?.event.revision ?? next) + 1;
-      if (!page.cutShort && page.items.length < maxCount) break;
+  private async lastHeld(stream: string): Promise<Held | undefined> {
+    return (await this.streams.readLast(this.prefix + stream)).items.map(toHeld)[0];
+  }
+
+  private async *pages(
+    stream: string,
+    next: number,
+    limit = Infinity,
+  ): AsyncGenerator<{ held: Held[]; isLast: boolean }> {
+    for (let most = READ_PAGE_EVENTS, isLast = limit <= 0; !isLast;) {
+      const range = { fromRevision: BigInt(next), maxCount: Math.min(most, limit) };
+      const { items, cutShort } = await this.streams.readPage(this.prefix + stream, range);
+      limit -= items.length;
+      isLast = limit === 0 || (!cutShort && items.length < range.maxCount);
+      most = Math.min(READ_PAGE_EVENTS, Math.max(2 * items.length, FEWEST_PAGE_EVENTS));
+      next = Number(items.at(-1)?.revision ?? next) + 1;
+      yield { held: items.map(toHeld), isLast };
     }
-    return held;
   }
 }
 

@@ -51,6 +51,8 @@ interface EventMessage extends Place {
 /** One message of a read. It says one of these things, or none. */
 export interface ReadResponse {
   readonly event?: AllStreamRecordedEvent;
+  /** The size of the event's message. */
+  readonly bytes?: number;
   readonly checkpoint?: Position;
   readonly isNotFound?: boolean;
   readonly isCaughtUp?: boolean;
@@ -60,7 +62,7 @@ const TICKS_PER_MS = 10_000n;
 
 export function decodeResponse(bytes: Buffer): ReadResponse {
   const { found, checkpoint, notFound, caughtUp } = SCHEMA.decode(bytes) as unknown as Message;
-  if (found?.event) return { event: toEvent(found.event) };
+  if (found?.event) return { event: toEvent(found.event), bytes: bytes.length };
   if (checkpoint) return { checkpoint: toPosition(checkpoint) };
   return { isNotFound: notFound !== null, isCaughtUp: caughtUp !== null };
 }

@@ -1,5 +1,5 @@
 import { StoreUnavailable, UnreadableStream } from '../../../kernel';
-import { UnexplainedFailure } from './errors';
+import { Tombstoned, UnexplainedFailure } from './errors';
 import { isObject, newEvent } from './event-encoding';
 import type { Retention } from './retention';
 import type { Streams } from './streams';
@@ -11,7 +11,10 @@ export interface Snapshot {
 
 const SNAPSHOT_TYPE = 'Snapshot';
 
-/** The latest snapshot of each stream. They are a cache, so only an outage fails a read. */
+/**
+ * The latest snapshot of each stream. They are a cache, so only an outage fails a read. A scrub
+ * tombstones their stream, and those of the erased aggregate then have a stream of their own.
+ */
 export class Snapshots {
   constructor(
     private readonly streams: Streams,
@@ -19,8 +22,14 @@ export class Snapshots {
     private readonly prefix: string,
   ) {}
 
-  async latest(stream: string): Promise<Snapshot | undefined> {
-    const page = await this.streams.readLast(this.nameFor(stream)).catch(ignoreUnlessOutage);
+  async latest(stream: string, isScrubbed = false): Promise<Snapshot | undefined> {
+    const page = await this.streams
+      .readLast(this.nameFor(stream, isScrubbed))
+      .catch((error: unknown) => {
+        if (!(error instanceof Tombstoned)) throw error;
+        return this.streams.readLast(this.nameFor(stream, true));
+      })
+      .catch(ignoreUnlessOutage);
     const event = page?.items[0];
     if (event?.type !== SNAPSHOT_TYPE || !isObject(event.data)) return undefined;
     const { revision, snapshot } = event.data;
@@ -28,13 +37,18 @@ export class Snapshots {
     return Number.isSafeInteger(revision) && revision >= 0 ? { revision, snapshot } : undefined;
   }
 
-  async save(stream: string, { revision, snapshot }: Snapshot): Promise<void> {
-    const name = this.nameFor(stream);
-    const event = newEvent(SNAPSHOT_TYPE, { revision, snapshot });
-    try {
-      await this.retention.keepShort(name, await this.streams.append(name, 'any', [event]));
-    } catch (error) {
-      if (!(error instanceof UnreadableStream)) throw error;
+  async save(stream: string, snapshot: Snapshot, isErased: boolean): Promise<void> {
+    for (const isScrubbed of isErased ? [false, true] : [false]) {
+      const name = this.nameFor(stream, isScrubbed);
+      try {
+        const revision = await this.streams.append(name, 'any', [
+          newEvent(SNAPSHOT_TYPE, snapshot),
+        ]);
+        return await this.retention.keepShort(name, revision);
+      } catch (error) {
+        if (!(error instanceof UnreadableStream)) throw error;
+        if (!(error instanceof Tombstoned)) return;
+      }
     }
   }
 
@@ -48,8 +62,8 @@ export class Snapshots {
   }
 
   /** `order-1` has `order_snapshot-1`, which a filter on the prefix `order-` does not match. */
-  private nameFor(stream: string): string {
-    return this.prefix + stream.replace(/-|$/, '_snapshot$&');
+  private nameFor(stream: string, isScrubbed = false): string {
+    return this.prefix + stream.replace(/-|$/, isScrubbed ? '_snapshot_erased$&' : '_snapshot$&');
   }
 }
 

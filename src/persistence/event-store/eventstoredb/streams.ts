@@ -10,6 +10,7 @@ import { aggregateIdIn, successorOf } from './successors';
 
 const FIRST_LOOK_MS = 50;
 const LONGEST_WAIT_MS = 400;
+const PAGE_BYTES = 512 * 1024;
 
 /** Single, bounded calls on streams, by their physical names. */
 export class Streams {
@@ -50,7 +51,7 @@ export class Streams {
 
   readPage(stream: string, range: Range): Promise<Page> {
     return this.call(stream, '$r', (name, client, bounds) =>
-      readPage(client, bounds, inStream(name, range)),
+      readPage(client, bounds, inStream(name, range), PAGE_BYTES),
     );
   }
 

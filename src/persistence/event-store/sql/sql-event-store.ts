@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { MoreThanOrEqual } from 'typeorm';
 import { UnreadableStream, WriteConflict } from '../../../kernel';
+import { FIRST_WINDOW, PieceReader } from '../../database/batching/pieces';
 import { unlessConflict, untilNoConflict } from '../../database/conflicts';
 import type { Database } from '../../database/database';
 import type { Purge } from '../../database/engines/engine';
@@ -11,12 +12,13 @@ import {
   type EventStore,
   type FeedPage,
   NO_STREAM,
+  type Pieces,
   type RecordedEvent,
   type Register,
   type SnapshotRead,
   type StoredEvent,
 } from '../event-store';
-import { type EventLookups, eventLookups } from './event-lookups';
+import { type EventLookups, eventLookups, SEALED } from './event-lookups';
 import { EventEntity } from './event.entity';
 import { IdentityEntity } from './identity.entity';
 import { SnapshotEntity } from './snapshot.entity';
@@ -35,15 +37,19 @@ const insertTenancy = inserter(TenancyEntity);
 const updateTenancy = updater(TenancyEntity, { expect: 'revision' });
 
 const ONLY_ROW = { id: 1 };
-const MAX_REVISION = 2 ** 31 - 1;
 /** The revision of an empty snapshot that keeps others out. It is past every event, so never read. */
-const SEALED = MAX_REVISION;
+const EMPTY_SEAL = 2 * SEALED - 1;
 const FEED_PAGE = 2000;
 
 /** The unique index on stream and revision is all that decides between racing appends. */
 export class SqlEventStore implements EventStore {
   readonly concurrency = 250;
   readonly #find: EventLookups;
+  readonly #pieces = new PieceReader<RecordedEvent>(
+    (stream, window) => this.#gapless(stream, () => this.#find.window({ stream, ...window })),
+    ({ revision }) => revision,
+    ({ data }) => data === null,
+  );
 
   constructor(private readonly database: Database) {
     this.#find = eventLookups(database);
@@ -68,26 +74,36 @@ export class SqlEventStore implements EventStore {
     return expected + events.length;
   }
 
-  replace(stream: string, events: readonly StoredEvent[]): Promise<void> {
-    return this.database.commit(stream, [
-      deleteEvents([{ stream }]),
-      deleteSnapshot([{ stream }]),
-      this.appendWrite(stream, NO_STREAM, events),
-    ]);
+  /** The events are gathered under another name, so that one short transaction puts them in place. */
+  async replace(stream: string, pieces: Pieces<StoredEvent>): Promise<void> {
+    const draft = draftOf(stream);
+    await this.database.commit(stream, [deleteEvents([{ stream: draft }])]);
+    let revision = NO_STREAM;
+    for await (const events of pieces) {
+      await this.database.commit(stream, [this.appendWrite(draft, revision, events)]);
+      revision += events.length;
+    }
+    await this.database.transaction(async (manager) => {
+      await manager.delete(EventEntity, { stream });
+      await manager.delete(SnapshotEntity, { stream });
+      await manager.update(EventEntity, { stream: draft }, { stream });
+    });
   }
 
   async scrub(stream: string, blank: Blank): Promise<void> {
     const seal = [
+      deleteEvents([{ stream: draftOf(stream) }]),
       deleteSnapshot([{ stream }]),
-      insertSnapshot([{ stream, revision: SEALED, body: '' }]),
+      insertSnapshot([{ stream, revision: EMPTY_SEAL, body: '' }]),
     ];
     await untilNoConflict(() => this.database.commit(stream, seal));
-    const events = await this.read(stream);
-    const changed = events.map(blank).filter((event, index) => event !== events[index]);
-    if (changed.length === 0) return;
-    await this.database.commit(stream, [
-      updateEvents(changed.map((event) => ({ ...event, stream }))),
-    ]);
+    for await (const events of this.read(stream)) {
+      const changed = events.map(blank).filter((event, index) => event !== events[index]);
+      if (changed.length === 0) continue;
+      await this.database.commit(stream, [
+        updateEvents(changed.map((event) => ({ ...event, stream }))),
+      ]);
+    }
   }
 
   purge(options: Purge): Promise<void> {
@@ -98,26 +114,36 @@ export class SqlEventStore implements EventStore {
     return Promise.resolve(false);
   }
 
-  async read(stream: string, low = 0, limit = MAX_REVISION): Promise<readonly RecordedEvent[]> {
-    const high = Math.min(low + limit - 1, MAX_REVISION);
-    return this.#gapless(stream, () => this.#find.range({ stream, low, high }));
+  async *read(stream: string, from = 0, limit = Infinity, skip = 0): Pieces {
+    let next = from > 0 ? from + skip : undefined;
+    for await (const events of this.#pieces.read(stream, from + skip, limit)) {
+      if (events[0]!.revision !== (next ?? events[0]!.revision)) throw gapIn(stream);
+      next = events.at(-1)!.revision + 1;
+      yield sound(stream, events);
+    }
   }
 
   async last(stream: string): Promise<RecordedEvent | undefined> {
-    return (await this.#gapless(stream, () => this.#find.last({ stream })))[0];
+    return sound(stream, await this.#gapless(stream, () => this.#find.last({ stream })))[0];
   }
 
   async readFromSnapshot(stream: string): Promise<SnapshotRead> {
-    const rows = await this.#gapless(stream, () => this.#find.fromSnapshot({ stream }));
+    const found = await this.#gapless(stream, () => this.#find.fromSnapshot({ stream }));
+    const { rows, next } = this.#pieces.pieceOf(found, FIRST_WINDOW);
     return {
-      snapshot: rows[0]?.snapshot ?? undefined,
-      events: rows.map(({ snapshot: _, ...event }) => event),
+      snapshot: found[0]?.snapshot ?? undefined,
+      events: sound(stream, rows).map(({ snapshot: _, ...event }) => event),
+      // This window is measured from revision 0, which a cut stream has lost.
+      next:
+        next ?? (rows[0]?.revision && !rows[0].snapshot ? rows.at(-1)!.revision + 1 : undefined),
     };
   }
 
-  async saveSnapshot(stream: string, revision: number, body: string): Promise<void> {
+  async saveSnapshot(stream: string, at: number, body: string, isErased = false): Promise<void> {
     const held = await this.#find.snapshot({ stream });
-    if (held[0]?.revision === SEALED) return;
+    const isSealed = held.some(({ revision }) => revision >= SEALED);
+    if (isSealed && !isErased) return;
+    const revision = isSealed ? SEALED + at : at;
     const writes = [deleteSnapshotAt(held), insertSnapshot([{ stream, revision, body }])];
     await unlessConflict(this.database.commit(stream, writes));
   }
@@ -215,18 +241,26 @@ export class SqlEventStore implements EventStore {
       const rows = (await readable(stream, read())).sort((a, b) => a.revision - b.revision);
       if (rows.every(({ revision }, index) => revision === rows[0]!.revision + index)) return rows;
     }
-    throw new UnreadableStream(`Events are missing from the middle of ${stream}.`);
+    throw gapIn(stream);
   }
 }
 
-async function readable<Row extends RecordedEvent>(
-  stream: string,
-  read: Promise<Row[]>,
-): Promise<Row[]> {
-  const events = await read.catch((error: unknown) => {
+function draftOf(stream: string): string {
+  return `~${stream}`;
+}
+
+function gapIn(stream: string): UnreadableStream {
+  return new UnreadableStream(`Events are missing from the middle of ${stream}.`);
+}
+
+function readable<Row>(stream: string, read: Promise<Row[]>): Promise<Row[]> {
+  return read.catch((error: unknown) => {
     if (!(error instanceof DamagedJson)) throw error;
     throw new UnreadableStream(`An event of ${stream} is not a JSON object.`);
   });
+}
+
+function sound<Row extends RecordedEvent>(stream: string, events: Row[]): Row[] {
   const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null;
   const odd = events.find(({ data, metadata }) => !isObject(data) || !isObject(metadata));
   if (odd)
