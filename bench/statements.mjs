@@ -4,8 +4,8 @@ import 'reflect-metadata';
 import { Order } from '../dist/domain/order/order.js';
 import { parseSqlAddress } from '../dist/infrastructure/config/store-address.js';
 import { createDatabase } from '../dist/persistence/database/create-database.js';
-import { MIGRATIONS } from '../dist/persistence/database/migrations/index.js';
-import { ENTITIES } from '../dist/infrastructure/entities.js';
+import { schemaWith } from '../dist/persistence/schema.js';
+import { orderType } from '../dist/infrastructure/orders/order-type.js';
 import { OrderRows } from '../dist/infrastructure/orders/order-rows.js';
 import { OrderEntity } from '../dist/infrastructure/orders/order.entity.js';
 import { SqlOrderCatalog } from '../dist/infrastructure/orders/sql-order-catalog.js';
@@ -18,11 +18,11 @@ const ROUNDS = 5;
 const [engine = 'sqlite', count = '2000'] = process.argv.slice(2);
 
 const database = await createDatabase(parseSqlAddress(await emptyDatabase(engine)), {
-  ...{ entities: ENTITIES, migrations: MIGRATIONS },
+  ...schemaWith([orderType]),
   ...{ migrate: true, poolSize: 10, timeoutMs: 60_000 },
 });
 await database.open();
-const rows = new OrderRows(database);
+const rows = new OrderRows(database, orderType);
 const orders = database.dataSource.getRepository(OrderEntity);
 const relations = Object.fromEntries(
   orders.metadata.oneToManyRelations.map(({ propertyName }) => [propertyName, true]),

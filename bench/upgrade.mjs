@@ -3,7 +3,8 @@
 import 'reflect-metadata';
 import { parseArgs } from 'node:util';
 import { DataSource } from 'typeorm';
-import { MIGRATIONS } from '../dist/persistence/database/migrations/index.js';
+import { orderType } from '../dist/infrastructure/orders/order-type.js';
+import { schemaWith } from '../dist/persistence/schema.js';
 import { PRODUCT, runCommand } from './lib/processes.mjs';
 import { printMachine, printTable, whole } from './lib/report.mjs';
 import { emptyDatabase } from './lib/stores.mjs';
@@ -46,7 +47,7 @@ async function onDatabase(url, work) {
     ...(isSqlite
       ? { type: 'better-sqlite3', database: url.slice('sqlite:'.length) }
       : { type: 'postgres', url }),
-    migrations: MIGRATIONS.filter(({ name }) => /17977\d+$/.test(name)),
+    migrations: schemaWith([orderType]).migrations.filter(({ name }) => /17977\d+$/.test(name)),
     migrationsTableName: 'ordertrail_migrations',
   }).initialize();
   return work(dataSource).finally(() => dataSource.destroy());

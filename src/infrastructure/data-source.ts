@@ -1,7 +1,8 @@
-import { AGGREGATES, schemaWith } from './aggregates';
+import { createDatabase } from '../persistence/database/create-database';
+import { schemaWith } from '../persistence/schema';
+import { AGGREGATES } from './aggregates';
 import { readEnvFile } from './config/env-file';
 import { readSettings } from './config/settings';
-import { createDatabase } from '../persistence/database/create-database';
 
 const A_DAY_MS = 86_400_000;
 

@@ -1,14 +1,12 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import type { Logger } from 'pino';
 import { DatabaseModule } from '../persistence/database/database.module';
-import { EVENT_STORE_MIGRATIONS } from '../persistence/database/migrations';
 import { EventStoreModule } from '../persistence/event-store/event-store.module';
 import type { AggregateType } from '../persistence/mapping/aggregate-type';
 import { MappingModule } from '../persistence/mapping/mapping.module';
-import { schemaWith } from './aggregates';
+import { EVENT_STORE_SCHEMA, schemaWith } from '../persistence/schema';
 import { ConfigModule } from './config/config.module';
 import type { Settings } from './config/settings';
-import { EVENT_STORE_ENTITIES } from './entities';
 import { LoggingModule } from './logging/logging.module';
 
 export interface StoresOptions {
@@ -34,8 +32,7 @@ export class StoresModule {
           warn: (message) => log.warn(message),
         }),
         EventStoreModule.forRoot({
-          entities: EVENT_STORE_ENTITIES,
-          migrations: EVENT_STORE_MIGRATIONS,
+          ...EVENT_STORE_SCHEMA,
           migrate,
         }),
         MappingModule.forRoot(aggregates),

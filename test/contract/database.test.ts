@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { MIGRATIONS } from '../../src/persistence/database/migrations';
+import { MIGRATIONS } from '../support/schema';
 import { OrderEntity } from '../../src/infrastructure/orders/order.entity';
 import { eventually } from '../support/eventually';
 import { serving, start, useFreshStores } from '../support/in-process';

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { MIGRATIONS } from '../../src/persistence/database/migrations';
+import { MIGRATIONS } from '../support/schema';
 import { MUG } from '../support/client';
 import { eventually } from '../support/eventually';
 import { serving, useFreshStores } from '../support/in-process';

@@ -1,6 +1,6 @@
 import { WriteConflict } from '../../src/kernel';
 import { NewerSchema } from '../../src/persistence/database/errors';
-import { MIGRATIONS } from '../../src/persistence/database/migrations';
+import { MIGRATIONS } from '../support/schema';
 import { readSetup, writeSetup } from '../../src/persistence/switching/setup';
 import { verify } from '../../src/cli/verify';
 import { Verifier } from '../../src/persistence/sync/verifier';

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Order } from '../../src/domain/order/order';
-import { MIGRATIONS } from '../../src/persistence/database/migrations';
+import { MIGRATIONS } from '../support/schema';
 import { EventCodec } from '../../src/persistence/mapping/event-codec';
 import { OrderRows } from '../../src/infrastructure/orders/order-rows';
 import { orderType } from '../../src/infrastructure/orders/order-type';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { MIGRATIONS } from '../../src/persistence/database/migrations';
+import { MIGRATIONS } from '../support/schema';
 import { MUG } from '../support/client';
 import { CLEAN, runVerify } from '../support/commands';
 import { useDatabases } from '../support/databases';

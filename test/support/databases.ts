@@ -1,7 +1,6 @@
 import { readSettings } from '../../src/infrastructure/config/settings';
 import { createDatabase } from '../../src/persistence/database/create-database';
-import { MIGRATIONS } from '../../src/persistence/database/migrations';
-import { ENTITIES } from '../../src/infrastructure/entities';
+import { ENTITIES, MIGRATIONS } from './schema';
 
 export function unopenedDatabase(url, { schema = '', ...options } = {}) {
   const { database } = readSettings({ DATABASE_URL: url, DATABASE_SCHEMA: schema });

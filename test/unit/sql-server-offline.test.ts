@@ -1,4 +1,4 @@
-import { MIGRATIONS } from '../../src/persistence/database/migrations';
+import { MIGRATIONS } from '../support/schema';
 import { DDL } from '../../src/persistence/database/migrations/ddl';
 import { unopenedDatabase } from '../support/databases';
 

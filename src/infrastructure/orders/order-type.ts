@@ -3,6 +3,7 @@ import { ORDER_EVENTS } from '../../domain/order/order-events';
 import { BEFORE_CREATION } from '../../domain/order/order-state';
 import { PERSONAL } from '../../domain/order/personal-data';
 import { defineAggregate } from '../../persistence/mapping/define-aggregate';
+import { SCHEMA } from '../schema';
 import { orderChange } from './order-changes';
 import { OrderRows } from './order-rows';
 import { maxOrderBytes } from './order-size';
@@ -19,5 +20,5 @@ export const orderType = defineAggregate({
   erasure: { event: 'OrderErased', personal: PERSONAL },
   maxBytes: maxOrderBytes,
   changeOf: orderChange,
-  rows: { Rows: OrderRows, entities: [], migrations: [] },
+  rows: { Rows: OrderRows, ...SCHEMA },
 });

@@ -1,4 +1,4 @@
-import type { EntityManager, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import type { DataSource, EntityManager, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import { FencedOut } from '../../kernel';
 import { batchedLookup, type Lookup } from './batching/batched-lookup';
 import { GroupCommit } from './batching/group-commit';
@@ -26,6 +26,7 @@ export interface Fence {
 
 export interface DatabaseOptions extends Schema, Opening {
   readonly timeoutMs: number;
+  readonly whole?: DataSource;
 }
 
 type Work<Result> = (manager: EntityManager) => Promise<Result>;
@@ -52,7 +53,7 @@ export class Database {
     private readonly options: DatabaseOptions,
   ) {
     this.dialect = engine.dialect;
-    this.dataSource = new PortableDataSource(engine, options, options.timeoutMs);
+    this.dataSource = new PortableDataSource(engine, options, options.timeoutMs, options.whole);
     this.#steps = new Steps(this.dataSource);
   }
 

@@ -1,7 +1,11 @@
-import { type Migration, MigrationExecutor, type QueryRunner } from 'typeorm';
+import {
+  type Migration,
+  type MigrationInterface,
+  MigrationExecutor,
+  type QueryRunner,
+} from 'typeorm';
 import { OperatorError } from '../../kernel';
 import { NameClash, NewerSchema } from './errors';
-import { MIGRATIONS } from './migrations';
 import { CreateCoordination1797700000002 } from './migrations/1797700000002-create-coordination';
 import { schemaOf, SqlMigration } from './migrations/ddl';
 import type { PortableDataSource } from './orm/portable-data-source';
@@ -91,14 +95,16 @@ async function recordedMigrations(runner: QueryRunner): Promise<string[]> {
   return (await query.getRawMany<{ name: string }>()).map(({ name }) => name);
 }
 
+export function migrationName(migration: MigrationInterface): string {
+  return migration.name ?? migration.constructor.name;
+}
+
 function pending({ dataSource }: QueryRunner, applied: readonly string[]): object[] {
-  const nameOf = (migration: { name?: string }): string =>
-    migration.name ?? migration.constructor.name;
-  // A database that serves as an event store may have been a whole one.
-  const known = [...dataSource.migrations.map(nameOf), ...MIGRATIONS.map(({ name }) => name)];
+  const { migrations, whole } = dataSource as PortableDataSource;
+  const known = [...migrations, ...(whole?.migrations ?? [])].map(migrationName);
   const unknown = applied.find((name) => !known.includes(name));
   if (unknown) throw new NewerSchema(unknown);
-  return dataSource.migrations.filter((migration) => !applied.includes(nameOf(migration)));
+  return migrations.filter((migration) => !applied.includes(migrationName(migration)));
 }
 
 /** Any other clash is met by the statement itself, and is rolled back. */

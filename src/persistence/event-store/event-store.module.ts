@@ -3,12 +3,12 @@ import type { Logger } from 'pino';
 import { SETTINGS } from '../../infrastructure/config/config.module';
 import type { Settings } from '../../infrastructure/config/settings';
 import type { StoreAddress } from '../../infrastructure/config/store-address';
+import { LOG } from '../../infrastructure/logging/logging.module';
 import { createDatabase } from '../database/create-database';
 import { Database } from '../database/database';
 import type { Schema } from '../database/orm/portable-data-source';
-import { LOG } from '../../infrastructure/logging/logging.module';
-import { EMBEDDED, EventStores, type PlacedStore } from './event-stores';
-import { withPrefix } from './locations';
+import { EventStores, type PlacedStore } from './event-stores';
+import { EMBEDDED, withPrefix } from './locations';
 import { SqlEventStore } from './sql/sql-event-store';
 
 /** The schema of a database that serves as the event store alone. */
@@ -65,7 +65,13 @@ async function createEventStores(
       const store = new EventStoreDb(address.url, { timeoutMs, streamPrefix, warn });
       return { kind, location: withPrefix(location, streamPrefix), store };
     }
-    const own = await createDatabase(address, { ...options, poolSize, timeoutMs, create });
+    const own = await createDatabase(address, {
+      ...options,
+      poolSize,
+      timeoutMs,
+      create,
+      whole: database.dataSource,
+    });
     return { kind, location, store: new SqlEventStore(own) };
   };
   return new EventStores(

@@ -3,7 +3,6 @@ import { type Ddl, SqlMigration } from './ddl';
 export class AddErasure1798200000000 extends SqlMigration {
   statements(d: Ddl): string[] {
     return [
-      `ALTER TABLE orders ADD erased_at ${d.time} NULL`,
       d.table(
         'unfinished_erasures',
         `id ${d.uuid} NOT NULL, place ${d.code(64)} NOT NULL, stream ${d.code(100)} NOT NULL`,

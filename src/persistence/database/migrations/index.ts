@@ -1,17 +1,12 @@
 import { CreateEventStore1797700000000 } from './1797700000000-create-event-store';
-import { CreateOrders1797700000001 } from './1797700000001-create-orders';
 import { CreateCoordination1797700000002 } from './1797700000002-create-coordination';
 import { CreateTenancy1797800000000 } from './1797800000000-create-tenancy';
 import { TrackUnrecordedChanges1797800000001 } from './1797800000001-track-unrecorded-changes';
 import { CreateWriteProbes1797800000002 } from './1797800000002-create-write-probes';
-import { AddParcelsAndDetails1797900000000 } from './1797900000000-add-parcels-and-details';
 import { CreateChangeFeed1798000000000 } from './1798000000000-create-change-feed';
-import { CreateWebhooks1798000000001 } from './1798000000001-create-webhooks';
 import { LetInstancesFollow1798100000000 } from './1798100000000-let-instances-follow';
 import { AddErasure1798200000000 } from './1798200000000-add-erasure';
-import { IndexDeletedOrders1798300000000 } from './1798300000000-index-deleted-orders';
 import { ShutOutEarlyReleases1798400000000 } from './1798400000000-shut-out-early-releases';
-import { AddItemShipping1798500000000 } from './1798500000000-add-item-shipping';
 
 /** All that a database needs in order to serve as the event store alone. */
 export const EVENT_STORE_MIGRATIONS = [
@@ -22,15 +17,10 @@ export const EVENT_STORE_MIGRATIONS = [
 
 export const MIGRATIONS = [
   ...EVENT_STORE_MIGRATIONS,
-  CreateOrders1797700000001,
   CreateCoordination1797700000002,
   TrackUnrecordedChanges1797800000001,
-  AddParcelsAndDetails1797900000000,
   CreateChangeFeed1798000000000,
-  CreateWebhooks1798000000001,
   LetInstancesFollow1798100000000,
   AddErasure1798200000000,
-  IndexDeletedOrders1798300000000,
   ShutOutEarlyReleases1798400000000,
-  AddItemShipping1798500000000,
 ];

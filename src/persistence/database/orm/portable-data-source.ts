@@ -43,6 +43,8 @@ export class PortableDataSource extends DataSource {
     private readonly engine: Engine,
     { entities, migrations }: Schema,
     private readonly timeoutMs: number,
+    /** Of a database that serves as an event store, and may have been a whole one such as this. */
+    readonly whole?: DataSource,
   ) {
     super({
       ...engine.dataSourceOptions,

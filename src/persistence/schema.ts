@@ -1,0 +1,43 @@
+import { ChangeBoundsEntity } from './changes/change-bounds.entity';
+import { ChangeEntity } from './changes/change.entity';
+import { PendingChangeEntity } from './changes/pending-change.entity';
+import { migrationName } from './database/migrate';
+import { EVENT_STORE_MIGRATIONS, MIGRATIONS } from './database/migrations/index';
+import type { Schema } from './database/orm/portable-data-source';
+import { WriteProbeEntity } from './database/write-probe.entity';
+import { EventEntity } from './event-store/sql/event.entity';
+import { IdentityEntity } from './event-store/sql/identity.entity';
+import { SnapshotEntity } from './event-store/sql/snapshot.entity';
+import { TenancyEntity } from './event-store/sql/tenancy.entity';
+import { InstanceEntity } from './instances/instance.entity';
+import { LeaseEntity } from './instances/lease.entity';
+import type { AggregateType } from './mapping/aggregate-type';
+import { UnfinishedErasureEntity } from './mapping/unfinished-erasure.entity';
+import { SetupEntity } from './switching/setup.entity';
+import { FeedPositionEntity } from './sync/feed-position.entity';
+import { IntentEntity } from './sync/intent.entity';
+import { OutboxEntity } from './sync/outbox.entity';
+import { ReceiptEntity } from './sync/receipt.entity';
+import { UnrecordedChangeEntity } from './sync/unrecorded-change.entity';
+
+/** All that a database has in order to serve as the event store alone. */
+export const EVENT_STORE_SCHEMA: Schema = {
+  entities: [EventEntity, SnapshotEntity, IdentityEntity, TenancyEntity, WriteProbeEntity],
+  migrations: EVENT_STORE_MIGRATIONS,
+};
+
+const ENTITIES = [
+  ...EVENT_STORE_SCHEMA.entities,
+  ...[OutboxEntity, IntentEntity, ReceiptEntity, FeedPositionEntity, UnrecordedChangeEntity],
+  ...[UnfinishedErasureEntity, SetupEntity, InstanceEntity, LeaseEntity],
+  ...[PendingChangeEntity, ChangeEntity, ChangeBoundsEntity],
+];
+
+/** The engine's tables and the aggregates'. Of two migrations with one name, the later is run. */
+export function schemaWith(aggregates: readonly AggregateType[]): Schema {
+  const migrations = [...MIGRATIONS, ...aggregates.flatMap(({ rows }) => rows.migrations)];
+  return {
+    entities: [...ENTITIES, ...aggregates.flatMap(({ rows }) => rows.entities)],
+    migrations: [...new Map(migrations.map((Step) => [migrationName(new Step()), Step])).values()],
+  };
+}

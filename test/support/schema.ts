@@ -1,0 +1,5 @@
+import { AGGREGATES } from '../../src/infrastructure/aggregates';
+import { schemaWith } from '../../src/persistence/schema';
+
+/** Those of the engine and of the service together. */
+export const { entities: ENTITIES, migrations: MIGRATIONS } = schemaWith(AGGREGATES);
