@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { Order } from '../../src/domain/order/order';
 import { orderType } from '../../src/infrastructure/orders/order-type';
 import { encodeEvent } from '../../src/persistence/event-store/eventstoredb/event-encoding';
@@ -76,3 +77,35 @@ test.each([1, 36, 128])(
     expect(check).toThrow(TOO_LARGE);
   },
 );
+
+describe('2,000 ordinary items, in parcels that each name them all', () => {
+  const item = { productName: 'Stoneware mug, 350 ml, harbour blue', sku: 'MUG-350-BLUE' };
+  const shipOneOfEach = (order) =>
+    order.addShipment({
+      carrier: 'DHL',
+      items: order.state.items.map(({ id }) => ({ itemId: id, quantity: 1 })),
+    });
+
+  test('are refused a parcel only where it would leave no room for the rest', () => {
+    const pending = newOrder({ items: [{ ...MUG, ...item, quantity: 10 }] });
+    const { memento } = pending;
+    const items = Array.from({ length: 2000 }, (_, position) => ({
+      ...memento.state.items[0],
+      id: randomUUID(),
+      position,
+    }));
+    let order = Order.fromMemento({ ...memento, state: { ...memento.state, items } });
+    order = filled(
+      changed(order, (o) => o.confirm()),
+      shipOneOfEach,
+    );
+    expect(order.state.shipments).toHaveLength(4);
+
+    order = changed(order, (o) => o.addShipment({ carrier: 'DHL' }));
+    for (const { id } of order.state.shipments) {
+      order = changed(order, (o) => o.addCheckpoint({ shipmentId: id, status: 'delivered' }));
+    }
+    expect(order.state.status).toBe('delivered');
+    expect(importBytes(order)).toBeLessThan(1_001_000);
+  });
+});
