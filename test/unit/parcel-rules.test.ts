@@ -152,8 +152,15 @@ describe('an item that needs no shipping', () => {
   });
 
   test("by its order's word can be shipped all the same", () => {
-    const { ship } = confirmed({ requiresShipping: false });
-    expect(ship(11)).toMatchObject({ status: 'shipped', shipment: { items: [{ quantity: 2 }] } });
+    const { ship, scan, item, view } = confirmed({ requiresShipping: false });
+    expect(view().items[0].unshipped).toBe(0);
+    ship(11, [{ itemId: item(0), quantity: 1 }]);
+    expect(scan(0, 'delivered', 12)).toMatchObject({
+      status: 'shipped',
+      items: [{ unshipped: 1 }],
+    });
+    ship(12);
+    expect(scan(1, 'delivered', 13).status).toBe('delivered');
   });
 });
 

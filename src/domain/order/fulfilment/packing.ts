@@ -33,14 +33,21 @@ export function requiresShipping(item: Item, order: OrderState): boolean {
   return item.requiresShipping ?? order.requiresShipping;
 }
 
-/** The items that have to be shipped. */
-export function goodsOf(order: OrderState): readonly Item[] {
-  return order.items.filter((item) => requiresShipping(item, order));
-}
-
 /** Whether the order takes an address and a parcel. Without items, it has only its own word. */
 export function needsShipping(order: OrderState): boolean {
-  return order.items.length > 0 ? goodsOf(order).length > 0 : order.requiresShipping;
+  if (order.items.length === 0) return order.requiresShipping;
+  return order.items.some((item) => requiresShipping(item, order));
+}
+
+/** An order that needs no shipping can be shipped all the same, but for items that say otherwise. */
+function shippable(order: OrderState): readonly Item[] {
+  const byDefault = order.requiresShipping || !needsShipping(order);
+  return order.items.filter((item) => item.requiresShipping ?? byDefault);
+}
+
+/** The items that have to arrive in parcels. */
+export function goodsOf(order: OrderState): readonly Item[] {
+  return needsShipping(order) || order.shipments.some(holdsItsItems) ? shippable(order) : [];
 }
 
 /** How many of each item these parcels hold. */
@@ -112,10 +119,7 @@ export function pack(order: OrderState, wanted: readonly WantedLine[] | null): S
     const reason = 'Cannot add a further box: no parcel that names goods is out.';
     throw new OrderRuleViolation('invalid_status', reason);
   }
-  // An order that needs no shipping can be shipped all the same, but for items that say otherwise.
-  const items = needsShipping(order)
-    ? goodsOf(order)
-    : order.items.filter((item) => item.requiresShipping !== false);
+  const items = shippable(order);
   if (wanted) return wanted.map(takeUnshipped(order, items));
   if (live.length === 0 && items.length === order.items.length) return null;
   const rest = [...unshipped(order, items)].map(([itemId, quantity]) => ({ itemId, quantity }));
