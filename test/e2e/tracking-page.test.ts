@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { ADDRESS, clientFor, MUG } from '../support/client';
 import { allOf, visit } from '../support/console';
 import { serving, useFreshStores, useService } from '../support/in-process';
+import { randomFrom } from '../support/random';
 
 const service = useService('sqlite', {
   API_KEYS: 'shop:admin:secret',
@@ -131,6 +132,63 @@ describe('the headline', () => {
     expect(await page()).toMatchObject({ headline: HEADLINES['½back'], step: 'Shipped' });
   });
 
+  test('waits for a further box, and not for a download', async () => {
+    const { send, scan, page } = await given({ items: [MUG, { ...MUG, requiresShipping: false }] });
+    const [parcel, box] = [await send(6), await send(0)];
+    expect((await page()).headline).toBe(HEADLINES.way);
+    await scan(parcel, 'delivered');
+    expect((await page()).headline).toBe(HEADLINES['½done']);
+    await scan(box, 'returned');
+    expect((await page()).headline).toBe(HEADLINES['½back']);
+    await send(0, ['delivered']);
+    expect(await page()).toMatchObject({
+      headline: HEADLINES.done,
+      cards: [
+        'Parcel 1 of 2 Delivered',
+        'Parcel 2 of 2 Delivered',
+        'Earlier parcel Returned to sender',
+      ],
+      words: expect.stringContaining('Replaces the parcel that was returned'),
+    });
+  });
+
+  test('agrees with the parcels after any sequence of commands', async () => {
+    const life = async (seed) => {
+      const { below, pick } = randomFrom(seed);
+      const { order, send, scan, post, page } = await given();
+      const ids = [await send(pick([3, 6]))];
+      const move = () => scan(pick(ids), pick([...Object.keys(TABLE), 'returned', 'delivered']));
+      const commands = [
+        ...[move, move, move, move],
+        async () => ids.push(await send(pick([0, 3, 3, 6]))),
+        async () => ids.push(await send(3)),
+        () => post(below(3) ? `/items/${order.items[0].id}/cancel` : '/deliver'),
+      ];
+      for (let step = 0; step < 12; step++) {
+        await pick(commands)().catch(({ message }) => expect(message).toContain(': 409 '));
+        const { status, shipments } = await api.must('GET', `/orders/${order.id}`);
+        const has = (wanted) => shipments.some((parcel) => parcel.status === wanted);
+        const live = shipments.filter((parcel) => !/returned|cancelled/.test(parcel.status));
+        const { headline, cards, step } = await page();
+        const current = cards.filter((card) => !card.startsWith('Earlier'));
+        const isDone =
+          status === 'delivered' && current.every((card) => card.endsWith('Delivered'));
+        expect({
+          seed,
+          isDone: [headline === HEADLINES.done, step === 'Delivered'],
+          waits: /pick-up|could not/.test(headline),
+          live: current.filter((card) => !card.includes('Returned')).length,
+        }).toEqual({
+          seed,
+          isDone: [isDone, isDone],
+          waits: has('available_for_pickup') || has('attempt_failed'),
+          live: live.length,
+        });
+      }
+    };
+    await Promise.all(Array.from({ length: 6 }, (_, seed) => life(seed)));
+  });
+
   test('of a cancelled order asks nothing, and its voided label is no step', async () => {
     const { send, post, page } = await given();
     await send(6, ['pre_transit', 'cancelled']);
@@ -163,6 +221,26 @@ describe('a parcel', () => {
       cards: ['Your parcel Delivered', `Earlier parcel ${label}`],
       words: expect.stringContaining(`Replaces the parcel that was ${status} (UPS 1Z-OLD)`),
     });
+  });
+
+  test('that was replaced stays returned, whatever is scanned later', async () => {
+    const { send, scan, page } = await given();
+    const first = await send(6, ['returned']);
+    await send(6);
+    await scan(first, 'delivered');
+    expect(await page()).toMatchObject({
+      headline: 'Your order is on its way',
+      cards: ['Your parcel On its way', 'Earlier parcel Returned to sender'],
+    });
+  });
+
+  test('marks the scan that gives it its status, not a stray one after it', async () => {
+    const { send, scan, path } = await given();
+    await scan(await send(6, ['delivered']), 'out_for_delivery', { description: undefined });
+    const { body } = await visit(service.url, path);
+    expect(body).toMatch(
+      /<li class="">\s*<strong\s*><bdi>Out for delivery<.*class="reached">.*Seen/s,
+    );
   });
 
   test('that came back stays in the headline until all of it has left again', async () => {
@@ -210,6 +288,7 @@ test.each([
   [{ occurredAt: '2025-12-11T19:30:00-05:00' }, '11 Dec 2025, 19:30 GMT-5'],
   [{ occurredAt: '2025-12-12T06:00:00+05:30' }, '12 Dec 2025, 06:00 UTC+5:30'],
   [{ occurredAt: '2025-12-11T16:30:00-08:00' }, '11 Dec 2025, 19:30 GMT-5'],
+  [{ occurredAt: '2025-12-12 11:00:00 +1000' }, '12 Dec 2025, 11:00 UTC+10'],
   [{ localTime: '2025-12-12T09:00' }, '12 Dec 2025, 09:00 local time'],
   [{ localTime: '2025-12-12' }, '12 Dec 2025'],
 ])('a delivery at %j follows the shipping, on a clock that is named', async (time, shown) => {
@@ -258,7 +337,7 @@ describe('the language', () => {
         .map((code) => `${code}.ts`)
         .sort(),
     );
-    const { send, page } = await given({ items: [MUG] });
+    const { send, page } = await given();
     await send(6, [], { occurredAt: '2026-03-02T14:05:00Z' });
     for (const [code, [headline, time]] of Object.entries(WRITTEN))
       expect(await page(`?lang=${code}`)).toMatchObject({

@@ -45,12 +45,10 @@ export class Times {
     const { date, clock, offset = '' } = parts;
     if (!clock) return this.day(date);
     const written = `${date}T${clock}`;
-    if (/^(Z|.00:?00)$/.test(offset) || (offset && written === this.zone.wallClock(instant))) {
+    if (/^(Z|.00:00)$/.test(offset) || (offset && written === this.zone.wallClock(instant))) {
       return this.at(instant);
     }
-    const label = offset
-      ? `UTC${offset.replace(/:?(\d\d)$/, ':$1').replace(/(?<=[-+])0|:00$/g, '')}`
-      : this.localTimeLabel;
+    const label = offset ? `UTC${offset.replace(/(?<=[-+])0|:00$/g, '')}` : this.localTimeLabel;
     return html`${element(written + offset, this.#formats.written.format(new Date(`${written}Z`)))}
       <span class="zone">${label}</span>`;
   }

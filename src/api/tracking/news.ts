@@ -29,12 +29,7 @@ export function newsOf(
   isAllPacked: boolean,
   words: Words,
 ): News {
-  // Once the order is delivered, only a return is news.
-  const statuses = new Set(
-    current.map((parcel) =>
-      status === 'delivered' && parcel.status !== 'returned' ? status : parcel.status,
-    ),
-  );
+  const statuses = new Set(current.map((parcel) => parcel.status));
   const [first, ...others] = BY_URGENCY.filter(
     (one) => status !== 'cancelled' && statuses.has(one),
   );

@@ -1,4 +1,4 @@
-import { leftOutOf } from '../../domain/order/fulfilment/packing';
+import { goodsOf, leftOutOf } from '../../domain/order/fulfilment/packing';
 import type { ShipmentStatus } from '../../domain/order/fulfilment/shipment';
 import type { Order } from '../../domain/order/order';
 import { isWebAddress } from '../../domain/values/web-address';
@@ -24,18 +24,17 @@ export function orderPage(visitor: Visitor, order: Order): Page {
   const isCurrent = (_: unknown, index: number): boolean => roles[index]?.kind === 'current';
   const current = shipments.filter(isCurrent);
   const earlier = shipments.filter((_, index) => roles[index]?.kind === 'earlier');
-  const isAllPacked = leftOutOf(state.shipments.filter(isCurrent), state.items).size === 0;
+  const isAllPacked = leftOutOf(state.shipments.filter(isCurrent), goodsOf(state)).size === 0;
   const news = newsOf(tracking, current, isAllPacked, words);
   const today = times.zone.wallClock(new Date().toISOString()).slice(0, 10);
-  const isOver = news.whole === 'cancelled' || news.whole === 'delivered';
+  const isCancelled = status === 'cancelled';
   const advice: Partial<Record<ShipmentStatus, string>> = words.advice;
 
   const card = (shipment: PublicShipmentView, name: string): Html => {
     const { estimatedDelivery: day } = shipment;
-    const isExpected =
-      status === 'shipped' && COMING.includes(shipment.status) && day && day >= today;
+    const isExpected = !isCancelled && COMING.includes(shipment.status) && day && day >= today;
     const { kind, replaces } = roles[shipments.indexOf(shipment)]!;
-    const todo = kind === 'current' && !isOver && advice[shipment.status];
+    const todo = kind === 'current' && !isCancelled && advice[shipment.status];
     return html`<section class="parcel ${TROUBLED.includes(shipment.status) && 'trouble'}">
       <h2><span class="soft">${name}</span> <strong>${words.parcel[shipment.status]}</strong></h2>
       ${isExpected && html`<p class="aside">${words.expectedOn(html`<strong>${times.inFull(day)}</strong>`)}</p>`}
@@ -96,10 +95,16 @@ function carriage(
     }`;
 }
 
-function scans({ checkpoints }: PublicShipmentView, { words, times }: Visitor): Html | false {
-  const items = checkpoints.toReversed().map(
+function scans(
+  { checkpoints, status: parcelStatus }: PublicShipmentView,
+  { words, times }: Visitor,
+): Html | false {
+  const latestFirst = checkpoints.toReversed();
+  // Some scans change nothing, such as movement that is reported after the delivery.
+  const marked = latestFirst.findIndex(({ status }) => !status || status === parcelStatus);
+  const items = latestFirst.map(
     ({ description, status, location, occurredAt, localTime }, index) =>
-      html`<li class="${index === 0 && 'reached'}">
+      html`<li class="${index === marked && 'reached'}">
         <strong
           ><bdi>${description || (status ? words.parcel[status] : words.scanned)}</bdi></strong
         >

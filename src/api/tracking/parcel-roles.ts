@@ -1,8 +1,7 @@
 import { linesOf } from '../../domain/order/fulfilment/packing';
-import { holdsItsItems, type Shipment } from '../../domain/order/fulfilment/shipment';
+import { holdsItsItems, isBox, type Shipment } from '../../domain/order/fulfilment/shipment';
 import type { OrderState } from '../../domain/order/order-state';
-
-const DAY_MS = 24 * 60 * 60 * 1000;
+import { DAY_MS } from '../../domain/values/instant';
 
 /** What a parcel is to the customer. */
 export interface Role {
@@ -18,11 +17,19 @@ export function rolesOf({ shipments, items }: OrderState): Role[] {
   const neverSent = new Map(ordered);
   /** By index, the units of each item that came back and have not left again. */
   const owed = new Map<number, Map<string, number>>();
+  const owedBoxes = new Set<number>();
 
   const replaced = shipments.map((shipment, index) => {
     if (isVoided(shipment)) return [];
     const lines = linesOf(shipment, items);
-    const sources = new Set<number>();
+    // A further box names no goods, so the next parcel to leave stands in for it.
+    const sources = new Set(
+      holdsItsItems(shipment)
+        ? [...owedBoxes].filter((box) => couldReplace(shipment, shipments[box]!))
+        : [],
+    );
+    for (const box of sources) owedBoxes.delete(box);
+    if (isBox(shipment) && shipment.status === 'returned') owedBoxes.add(index);
     for (const { itemId, quantity } of lines) {
       let wanted = quantity - take(neverSent, itemId, quantity);
       for (const [source, units] of owed) {
@@ -41,9 +48,9 @@ export function rolesOf({ shipments, items }: OrderState): Role[] {
   });
 
   return shipments.map((shipment, index) => {
-    const units = [...(owed.get(index)?.values() ?? [])];
-    const isSettled = units.length > 0 && units.every((left) => left === 0);
-    const isEarlier = isSettled || shipment.status === 'cancelled';
+    const isOwed = owedBoxes.has(index) || [...(owed.get(index)?.values() ?? [])].some(Boolean);
+    const isEarlier =
+      shipment.status === 'cancelled' || (shipment.status === 'returned' && !isOwed);
     const kind = isVoided(shipment) ? 'voided' : isEarlier ? 'earlier' : 'current';
     return { kind, replaces: replaced[index]! };
   });
