@@ -36,16 +36,8 @@ export function inWindow(
   return `t.${position} BETWEEN ${low} AND COALESCE(${high}, ${LAST_POSITION})`;
 }
 
-/** The condition that a column of JSON takes so many bytes at most. None reads a large one to tell. */
-const FITS: Record<Dialect['kind'], (json: string, bytes: string) => string> = {
-  sqlite: (json, bytes) => `octet_length(${json}) <= ${bytes}`,
-  mssql: (json, bytes) => `DATALENGTH(${json}) / 2 <= ${bytes}`,
-  postgres: (json, bytes) =>
-    `CASE WHEN pg_column_size(${json}) <= ${bytes} THEN octet_length(${json}::text) <= ${bytes} END`,
-};
-
 export function capped(dialect: Dialect, column: string, cap = 'k.cap'): string {
-  return dialect.longText(`CASE WHEN ${FITS[dialect.kind](column, cap)} THEN ${column} END`);
+  return dialect.longText(`CASE WHEN ${dialect.fits(column, cap)} THEN ${column} END`);
 }
 
 /** Reads one table's streams in pieces that are bounded in rows and in bytes. */

@@ -27,6 +27,8 @@ export interface Dialect {
   readonly jsonRow?: (values: readonly string[]) => string;
   /** About how many bytes the entity `t` holds with its children, on an engine without `maxBytes`. */
   readonly sizeOf?: (entity: EntityMetadata) => string;
+  /** The condition that a column of JSON takes so many bytes at most. It must not read a large one. */
+  fits(json: string, bytes: string): string;
   /** An expression as text of any length, in any script. */
   longText(expression: string): string;
 }

@@ -38,6 +38,9 @@ export const postgresDialect: Dialect = {
       : `${alias}.${columnName(column)}`,
   jsonRows: (values, from) => `ARRAY(SELECT json_build_array(${values.join(', ')}) FROM ${from})`,
   jsonRow: (values) => `json_build_array(${values.join(', ')})`,
+  // The first size is the stored one, which may be compressed, and costs nothing to learn.
+  fits: (json, bytes) =>
+    `CASE WHEN pg_column_size(${json}) <= ${bytes} THEN octet_length(${json}::text) <= ${bytes} END`,
   longText: (expression) => expression,
 };
 

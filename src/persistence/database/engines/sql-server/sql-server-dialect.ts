@@ -55,6 +55,7 @@ export const sqlServerDialect: Dialect = {
       },
       rowSize(entity, 't'),
     ),
+  fits: (json, bytes) => `DATALENGTH(${json}) / 2 <= ${bytes}`,
   // SQL Server needs no cast here, but Babelfish types a CASE over nvarchar as varchar.
   longText: (expression) => `CAST(${expression} AS nvarchar(max))`,
 };

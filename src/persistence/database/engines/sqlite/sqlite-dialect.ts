@@ -32,6 +32,7 @@ export const sqliteDialect: Dialect = {
   jsonRows: (values, from) =>
     `(SELECT json_group_array(json_array(${values.join(', ')})) FROM ${from})`,
   jsonRow: (values) => `json_array(${values.join(', ')})`,
+  fits: (json, bytes) => `octet_length(${json}) <= ${bytes}`,
   longText: (expression) => expression,
 };
 
