@@ -1,4 +1,6 @@
 import fc from 'fast-check';
+import { StoreUnavailable } from '../../src/kernel';
+import { SqlEventStore } from '../../src/persistence/event-store/sql/sql-event-store';
 import { Scrubber } from '../../src/persistence/erasure/scrubber';
 import { Retention } from '../../src/persistence/event-store/eventstoredb/retention';
 import { StreamHistory } from '../../src/persistence/repositories/stream-history';
@@ -20,6 +22,20 @@ async function using(env, work) {
 }
 const ids = (list) => list.map(({ id }) => id);
 const isEventStoreDb = (layout) => /grpc|eventstore/.test(layout);
+
+test('a start whose reads time out names the time-out, and not the URL', async () => {
+  const env = {
+    ...(await fresh('sqlite')).env,
+    PERSISTENCE: 'events',
+    STARTUP_TIMEOUT_SECONDS: '0',
+  };
+  await using(env, ({ repository }) => repository.save(newOrder(), NOBODY));
+  const silence = new StoreUnavailable('No answer within 4000 ms.');
+  jest.spyOn(SqlEventStore.prototype, 'last').mockRejectedValue(silence);
+  const { message } = await openStorage(env).catch((error) => error);
+  expect(message).toMatch(/No answer within.*raise STORE_TIMEOUT_MS/);
+  expect(message).not.toMatch(/URL|unreachable/);
+});
 
 describeEach(LAYOUTS)('on %s', (layout) => {
   test('any stream comes whole and in order, in pieces that are bounded in count and bytes', async () => {

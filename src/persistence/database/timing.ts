@@ -37,6 +37,8 @@ export async function waitFor<Result>(
   location: string,
   call: () => Promise<Result>,
   { seconds, warn }: Waiting,
+  explain = (cause: string): string =>
+    `${location} is unreachable (${cause}). Start it, or correct its URL.`,
 ): Promise<Result> {
   const giveUpAt = performance.now() + seconds * 1000;
   for (let attempt = 0; ; attempt++) {
@@ -44,11 +46,7 @@ export async function waitFor<Result>(
       return await call();
     } catch (error) {
       if (!(error instanceof StoreUnavailable)) throw error;
-      if (performance.now() >= giveUpAt) {
-        throw new OperatorError(
-          `${location} is unreachable (${error.message}). Start it, or correct its URL.`,
-        );
-      }
+      if (performance.now() >= giveUpAt) throw new OperatorError(explain(error.message));
       if (attempt % 20 === 0) warn(`Waiting for ${location} (${error.message})`);
       await sleep(250);
     }

@@ -62,7 +62,15 @@ export class Startup {
   /** A store that has answered once may still be starting, or fail over. */
   #patiently<Result>(step: () => Promise<Result>): Promise<Result> {
     const seconds = this.settings.startupTimeoutSeconds;
-    return waitFor('A store', step, { seconds, warn: (message) => this.log.warn(message) });
+    const explain = (cause: string): string =>
+      `A store failed during the start (${cause}). If it is up, it is slow or overloaded: ` +
+      'raise STORE_TIMEOUT_MS, and start again.';
+    return waitFor(
+      'A store',
+      step,
+      { seconds, warn: (message) => this.log.warn(message) },
+      explain,
+    );
   }
 
   /**
