@@ -44,7 +44,10 @@ export async function resolve(
         await reconciler.overrule(id, keep);
         return report({ ...found, detail: 'Its tombstoned stream is set aside.', kept: keep });
       }
-      report({ ...found, kept: (await reconciler.overrule(id, keep)) ? keep : null });
+      const isKept = await reconciler.overrule(id, keep);
+      // An import does not make good a gap, or an event that cannot even be parsed.
+      if (isKept) await reconciler.compare(id);
+      report({ ...found, kept: isKept ? keep : null });
     } catch (error) {
       if (!(error instanceof UnreadableStream)) throw error;
       report({ ...found, detail: error.message, kept: null });

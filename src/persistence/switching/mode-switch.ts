@@ -182,8 +182,8 @@ export class ModeSwitch {
       this.counts.historyLeftBehind++;
       this.log.warn(
         `Versions ${leftBehind[0]!.version} to ${leftBehind.at(-1)!.version} of ${target.streams.nameOf(id)} stay in ` +
-          'the old event store: the new one holds later ones already, and can only append. A move to ' +
-          'an empty store, or to a new EVENT_STREAM_PREFIX, brings them all.',
+          'the old event store: the new one holds later ones already, and can only append. Move back, and then to ' +
+          'an empty store or a new EVENT_STREAM_PREFIX, to bring them all.',
       );
     }
     return forkedAfter;
