@@ -62,7 +62,8 @@ describeEach(LAYOUTS.filter((layout) => layout.startsWith('sqlite+')))('with %s'
     await new Verifier(orders, ['rows']).run(true, silence, tally, () => {});
     return tally.repaired;
   };
-  const spoilt = ({ databaseName: name, isNullable }, value) => {
+  const spoilt = ({ databaseName: name, isNullable, type }, value) => {
+    if (value === null && /^int/.test(type)) return 0;
     if (value === null) return name.endsWith('_at') ? `'2030-01-01T00:00:00.000Z'` : `'[]'`;
     if (isNullable) return 'NULL';
     if (typeof value === 'number') return /^is_|^requires_/.test(name) ? 1 - value : `${name} + 9`;
