@@ -1,15 +1,19 @@
 import { randomUUID } from 'node:crypto';
 import { IsNull, LessThan, Not } from 'typeorm';
+import type { Change } from '../../application/ports/change-feed';
 import type { ChangeCursor } from '../../kernel';
 import type { Lookup } from '../../persistence/database/batching/batched-lookup';
+import { tableName } from '../../persistence/database/batching/fields';
 import { unlessConflict } from '../../persistence/database/conflicts';
 import type { Database } from '../../persistence/database/database';
 import { deleter, inserter, updater, type Write } from '../../persistence/database/operation';
 import { DeliveryEntity } from './delivery.entity';
-import { AT_ONCE, type Attempt, type FeedItem, OrderLine } from './order-line';
+import { type Attempt, failed } from './retries';
 import { WebhookEntity } from './webhook.entity';
 
 const SWEEP_PAGE = 1000;
+/** Before any retry, whatever the instances' clocks say. */
+const AT_ONCE = new Date(0).toISOString();
 
 const insertWebhook = inserter(WebhookEntity);
 const updateWebhook = updater(WebhookEntity, { expect: 'revision' });
@@ -21,6 +25,13 @@ const update = updater(DeliveryEntity, {
 const remove = deleter(DeliveryEntity, ['webhook', 'orderId', 'position']);
 const removeGivenUp = deleter(DeliveryEntity, ['webhook', 'orderId', 'position', 'givenUpAt']);
 
+export interface FeedItem {
+  readonly position: number;
+  readonly entry: Change;
+}
+
+type Key = Pick<DeliveryEntity, 'webhook' | 'orderId' | 'position'>;
+
 export interface Step {
   /** What changes in the endpoint's own row. */
   readonly set?: Partial<WebhookEntity>;
@@ -28,18 +39,35 @@ export interface Step {
   readonly attempts?: readonly Attempt[];
 }
 
-/** One endpoint's place in the feed, and what it has taken from there and not yet delivered. */
+/**
+ * One endpoint's place in the feed, and what it has taken from there and not yet delivered. Of an
+ * order's deliveries, only the first that is not given up on is ever due.
+ */
 export class DeliveryQueue {
   readonly #byName: Lookup<{ name: string }, WebhookEntity>;
-  readonly #byOrder: Lookup<{ webhook: string; orderId: string }, DeliveryEntity>;
+  readonly #at: Lookup<Key, DeliveryEntity>;
+  /** The order's next that is not given up on. */
+  readonly #after: Lookup<Key, DeliveryEntity>;
 
   constructor(
     private readonly database: Database,
     readonly name: string,
   ) {
     this.#byName = database.lookupBy(WebhookEntity, 'name');
-    const keys = { webhook: 'webhook', orderId: 'orderId' };
-    this.#byOrder = database.lookup({ entity: DeliveryEntity, keys });
+    const { dialect } = database;
+    const keys = { webhook: 'webhook', orderId: 'orderId', position: 'position' };
+    this.#at = database.lookup({ entity: DeliveryEntity, keys });
+    this.#after = database.lookup({
+      entity: DeliveryEntity,
+      keys,
+      joins: ({ table, key }) => {
+        const ofOrder = (alias: string): string =>
+          `${alias}.webhook = ${key('webhook')} AND ${alias}.order_id = ${key('orderId')}`;
+        return `${dialect.join} ${table(DeliveryEntity, 't')} ON ${ofOrder('t')} AND t.position = (
+          SELECT MIN(m.position) FROM ${table(DeliveryEntity, 'm')}
+          WHERE ${ofOrder('m')} AND m.position > ${key('position')} AND m.given_up_at IS NULL)`;
+      },
+    });
   }
 
   async state(): Promise<WebhookEntity | undefined> {
@@ -54,16 +82,16 @@ export class DeliveryQueue {
 
   /** All or nothing, and a `WriteConflict` if anything has changed since `state` was read. */
   async advance(state: WebhookEntity, { set, entries = [], attempts = [] }: Step): Promise<void> {
-    const lines = await this.#linesOf([
-      ...attempts.map(({ delivery }) => delivery.orderId),
-      ...entries.map(({ entry }) => entry.orderId),
-    ]);
-    const now = new Date().toISOString();
-    for (const attempt of attempts) lines.get(attempt.delivery.orderId)!.record(attempt);
-    for (const row of entries) lines.get(row.entry.orderId)!.join(this.name, row, now);
+    const byOrder = new Map<string, FeedItem[]>();
+    for (const item of entries)
+      byOrder.set(item.entry.orderId, [...(byOrder.get(item.entry.orderId) ?? []), item]);
+    const attemptOf = new Map(attempts.map((attempt) => [attempt.delivery.orderId, attempt]));
+    const writes = [...new Set([...attemptOf.keys(), ...byOrder.keys()])].map((orderId) =>
+      this.#advanceOrder(orderId, attemptOf.get(orderId), byOrder.get(orderId) ?? []),
+    );
     await this.#commit([
       updateWebhook([{ ...state, ...set, expected: state.revision, revision: randomUUID() }]),
-      ...[...lines.values()].flatMap(writesFor),
+      ...(await Promise.all(writes)).flat(),
     ]);
   }
 
@@ -82,7 +110,7 @@ export class DeliveryQueue {
     return this.#commit([setCursor([{ name: this.name, revision: randomUUID(), ...to }])]);
   }
 
-  /** Makes due all that has failed, given up on or not. Each line is put in order at its next step. */
+  /** Queues anew all that has failed, given up on or not. */
   retryFailed(): Promise<number> {
     const { name } = this;
     const afresh = {
@@ -93,8 +121,19 @@ export class DeliveryQueue {
     };
     return this.database.transaction(async (manager) => {
       await manager.update(WebhookEntity, { name }, { revision: randomUUID() });
-      const failed = { webhook: name, lastError: Not(IsNull()) };
-      return (await manager.update(DeliveryEntity, failed, afresh)).affected ?? 0;
+      const hasFailed = { webhook: name, lastError: Not(IsNull()) };
+      const { affected } = await manager.update(DeliveryEntity, hasFailed, afresh);
+      const table = tableName(manager.dataSource.getMetadata(DeliveryEntity));
+      await manager
+        .createQueryBuilder()
+        .update(DeliveryEntity, { dueAt: null })
+        .where({ webhook: name, dueAt: Not(IsNull()) })
+        .andWhere(
+          `EXISTS (SELECT 1 FROM ${table} e WHERE e.webhook = webhook_deliveries.webhook
+           AND e.order_id = webhook_deliveries.order_id AND e.position < webhook_deliveries.position)`,
+        )
+        .execute();
+      return affected ?? 0;
     });
   }
 
@@ -108,12 +147,34 @@ export class DeliveryQueue {
     return old.length === SWEEP_PAGE;
   }
 
-  async #linesOf(orderIds: readonly string[]): Promise<Map<string, OrderLine>> {
-    const lines = [...new Set(orderIds)].map(async (orderId) => {
-      const stored = await this.#byOrder({ webhook: this.name, orderId });
-      return [orderId, new OrderLine(stored)] as const;
-    });
-    return new Map(await Promise.all(lines));
+  /** Reads only what it changes, and the next in the queue, however long the order's backlog is. */
+  async #advanceOrder(
+    orderId: string,
+    attempt: Attempt | undefined,
+    items: readonly FeedItem[],
+  ): Promise<Write[]> {
+    const key = (position: number): Key => ({ webhook: this.name, orderId, position });
+    const [tried] = attempt ? await this.#at(key(attempt.delivery.position)) : [];
+    // While it was under way, an operator may have queued earlier ones again.
+    const next = this.#after(key(tried?.dueAt ? tried.position : 0));
+    const found = await Promise.all([
+      next,
+      ...items.map(({ position }) => this.#at(key(position))),
+    ]);
+    const stored = new Map([tried ?? [], ...found].flat().map((row) => [row.position, row]));
+
+    const queue = new Map(stored);
+    if (tried && attempt?.failure)
+      queue.set(tried.position, failed(tried, attempt.failure, attempt.endedAt));
+    else if (tried) queue.delete(tried.position);
+    const queuedAt = new Date().toISOString();
+    for (const { position, entry } of items) {
+      // An entry comes a second time when an operator has all since a time sent again.
+      if (queue.get(position)?.givenUpAt === null) continue;
+      const untried = { dueAt: null, attempts: 0, lastError: null, givenUpAt: null };
+      queue.set(position, { ...key(position), entry, queuedAt, ...untried });
+    }
+    return writesFor(stored, queue);
   }
 
   #commit(writes: readonly Write[]): Promise<void> {
@@ -121,13 +182,20 @@ export class DeliveryQueue {
   }
 }
 
-function writesFor({ stored, deliveries }: OrderLine): Write[] {
-  const before = new Map(stored.map((row) => [row.position, row]));
-  const kept = new Set(deliveries.map(({ position }) => position));
-  const changed = deliveries.filter((row) => row !== before.get(row.position));
+/** Both are by position. */
+function writesFor(
+  stored: ReadonlyMap<number, DeliveryEntity>,
+  queue: ReadonlyMap<number, DeliveryEntity>,
+): Write[] {
+  const rows = [...queue.values()].sort((a, b) => a.position - b.position);
+  const first = rows.find(({ givenUpAt }) => givenUpAt === null);
+  const changed = rows.flatMap((row) => {
+    const dueAt = row === first ? (row.dueAt ?? AT_ONCE) : null;
+    return row === stored.get(row.position) && dueAt === row.dueAt ? [] : [{ ...row, dueAt }];
+  });
   return [
-    remove(stored.filter(({ position }) => !kept.has(position))),
-    update(changed.filter(({ position }) => before.has(position))),
-    insert(changed.filter(({ position }) => !before.has(position))),
+    remove([...stored.values()].filter(({ position }) => !queue.has(position))),
+    update(changed.filter(({ position }) => stored.has(position))),
+    insert(changed.filter(({ position }) => !stored.has(position))),
   ];
 }

@@ -5,13 +5,12 @@ import { unlessConflict } from '../../persistence/database/conflicts';
 import type { Job } from '../../persistence/instances/background';
 import type { Membership } from '../../persistence/instances/membership';
 import type { Webhook } from '../config/webhook-settings';
-import type { DeliveryQueue, Step } from './delivery-queue';
+import type { DeliveryQueue, FeedItem, Step } from './delivery-queue';
 import { InFlight } from './in-flight';
-import type { FeedItem } from './order-line';
 import { Sender } from './sender';
 import type { WebhookEntity } from './webhook.entity';
 
-/** Entries are taken from the feed only while fewer than this many deliveries are due. */
+/** Entries are taken from the feed only while fewer than this many wait for a first attempt. */
 const WINDOW = 256;
 const IDLE_MS = 250;
 
@@ -55,24 +54,25 @@ export class Dispatcher implements Job {
     if (state?.holder === this.membership.id) await this.#record(state, {}).catch(() => undefined);
   }
 
-  /** An endpoint stays with one instance for as long as that is alive. */
+  /** Each endpoint has a lease of its own, as not every instance need have it in its settings. */
   async #hold(): Promise<WebhookEntity | undefined> {
-    const { id, liveness } = this.membership;
+    const { id } = this.membership;
     const state = await this.queue.state();
-    if (!state || state.holder === id) return state;
-    const holder = (await liveness.look()).find((instance) => instance.id === state.holder);
-    if (holder && holder.state !== 'silent') return undefined;
-    this.#inFlight.release(this.#inFlight.ended);
-    const isTaken = await unlessConflict(this.queue.advance(state, { set: { holder: id } }));
-    return isTaken ? this.#hold() : undefined;
+    if (!state) return undefined;
+    const isHeld = await this.membership.holdsLease(state.holder, () => {
+      this.#inFlight.release(this.#inFlight.ended);
+      return unlessConflict(this.queue.advance(state, { set: { holder: id } }));
+    });
+    if (!isHeld) return undefined;
+    return state.holder === id ? state : this.#hold();
   }
 
   async #round(state: WebhookEntity, signal: AbortSignal): Promise<void> {
     const step = this.#hasRoom ? await this.#news(state) : {};
     if (!(await unlessConflict(this.#record(state, step)))) return;
-    const due = await this.queue.due(WINDOW);
-    this.#hasRoom = due.length < WINDOW;
-    this.#inFlight.add(due, WINDOW);
+    // Those under way are still due.
+    this.#inFlight.add(await this.queue.due(WINDOW + this.#inFlight.limit));
+    this.#hasRoom = this.#inFlight.untried < WINDOW;
 
     if (step.set && this.#hasRoom) return;
     const until = performance.now() + IDLE_MS;

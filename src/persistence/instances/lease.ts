@@ -1,6 +1,5 @@
 import type { Job } from './background';
-import type { InstanceRegistry } from './instance-registry';
-import type { Liveness } from './liveness';
+import type { Membership } from './membership';
 
 /**
  * Lets one instance do the background work, for as long as it is alive. The lease only saves effort:
@@ -9,11 +8,7 @@ import type { Liveness } from './liveness';
 export class Lease {
   #checking: Promise<boolean> | undefined;
 
-  constructor(
-    private readonly registry: InstanceRegistry,
-    private readonly liveness: Liveness,
-    private readonly instanceId: string,
-  ) {}
+  constructor(private readonly membership: Membership) {}
 
   guard(job: Job): Job {
     return { ...job, run: async (signal) => (await this.isHeld()) && job.run(signal) };
@@ -25,10 +20,8 @@ export class Lease {
   }
 
   async #acquire(): Promise<boolean> {
-    const holder = await this.registry.leaseHolder();
-    if (holder === this.instanceId) return true;
-    const sightings = await this.liveness.look();
-    if (sightings.some(({ id, state }) => id === holder && state !== 'silent')) return false;
-    return this.registry.passLease(holder, this.instanceId);
+    const { id, registry } = this.membership;
+    const holder = await registry.leaseHolder();
+    return this.membership.holdsLease(holder, () => registry.passLease(holder, id));
   }
 }

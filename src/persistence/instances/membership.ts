@@ -87,6 +87,13 @@ export class Membership implements BeforeApplicationShutdown {
     return this.database.commit(this.id, []);
   }
 
+  /** The one rule for a lease: it stays with its holder for as long as that is alive. */
+  async holdsLease(holder: string | null, takeOver: () => Promise<boolean>): Promise<boolean> {
+    if (holder === this.id) return true;
+    const sightings = await this.liveness.look();
+    return !sightings.some(({ id, state }) => id === holder && state !== 'silent') && takeOver();
+  }
+
   /** Removes the rows of instances that were killed long ago. A later one may only be paused. */
   async forgetTheDead(): Promise<void> {
     const dead = (await this.liveness.look())

@@ -37,7 +37,7 @@ export class Serving implements OnApplicationBootstrap, OnModuleDestroy {
     private readonly faults: FaultLog,
   ) {
     this.#background = new Background(faults.record);
-    this.#lease = new Lease(membership.registry, membership.liveness, membership.id);
+    this.#lease = new Lease(membership);
   }
 
   async onApplicationBootstrap(): Promise<void> {
