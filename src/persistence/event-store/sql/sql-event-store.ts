@@ -115,7 +115,7 @@ export class SqlEventStore implements EventStore {
   }
 
   async *read(stream: string, from = 0, limit = Infinity, skip = 0): Pieces {
-    let next = from > 0 ? from + skip : undefined;
+    let next = from + skip || undefined;
     for await (const events of this.#pieces.read(stream, from + skip, limit)) {
       if (events[0]!.revision !== (next ?? events[0]!.revision)) throw gapIn(stream);
       next = events.at(-1)!.revision + 1;
