@@ -117,7 +117,7 @@ describe.each(LAYOUTS)('switching: %s', (layout) => {
       });
       env.DATABASE_URL = (await fresh(layout.split('+')[0])).database.url;
       if (command === 'rebuild')
-        expect(await runRebuild(env)).toMatchObject({ code: 0, rebuilt: 7 });
+        expect(await runRebuild(env)).toMatchObject({ code: 0, rebuilt: orders.length });
       await serving(env, async (api) => {
         expect((await create(api)).headers['idempotent-replayed']).toBe('true');
         expect(await answers(api, orders)).toEqual(before);

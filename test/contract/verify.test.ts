@@ -30,7 +30,7 @@ describe.each(ARRANGEMENTS.filter(({ mode }) => mode !== 'state'))(
         const tampered = await answers(api, orders);
 
         const found = await runVerify(env);
-        expect(found).toMatchObject({ code: 1, agree: false, checked: 6, drifted: 2 });
+        expect(found).toMatchObject({ code: 1, agree: false, checked: orders.length, drifted: 2 });
         expect(byId(found.findings)).toEqual({
           [a.id]: {
             kind: 'fields_differ',
