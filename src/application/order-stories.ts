@@ -23,9 +23,9 @@ export interface ChosenRevision extends Revision {
 }
 
 export interface StoryQuery {
-  readonly version: number | undefined;
+  readonly version?: number;
   /** From 1, for the latest changes. Without it, the one that holds the version. */
-  readonly page: number | undefined;
+  readonly page?: number;
 }
 
 /** One page of an order's history, latest first. */

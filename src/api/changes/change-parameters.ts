@@ -1,5 +1,5 @@
 import type { ChangeCursor } from '../../kernel';
-import { Field } from '../input/fields';
+import { Parameter } from '../input/fields';
 import { parseId, wholeNumber } from '../input/parameters';
 import { decode, encode } from '../orders/cursors';
 
@@ -11,7 +11,7 @@ export function changeCursor({ position, mark }: ChangeCursor): string {
   return encode('changes', String(position), mark);
 }
 
-export function parseChangeCursor(input: unknown): ChangeCursor | 'now' {
+function parseChangeCursor(input: unknown): ChangeCursor | 'now' {
   if (input === 'now') return input;
   return decode(input, 'changes', ([position, mark = '']) => ({
     position: wholeNumber(0, Number.MAX_SAFE_INTEGER)(position),
@@ -26,21 +26,19 @@ function Count(
   description: string,
 ): PropertyDecorator {
   const schema = { type: 'integer', minimum, maximum, default: fallback } as const;
-  return Field(wholeNumber(minimum, maximum), { ...schema, required: false, description });
+  return Parameter(wholeNumber(minimum, maximum), description, schema);
 }
 
 export class ChangesQuery {
-  @Field(parseChangeCursor, {
-    type: String,
-    required: false,
-    description:
-      'The last nextCursor, or `now` for the present. Without it, the oldest entry kept.',
-  })
-  cursor?: string;
+  @Parameter(
+    parseChangeCursor,
+    'The last nextCursor, or `now` for the present. Without it, the oldest entry kept.',
+  )
+  cursor?: ChangeCursor | 'now';
 
   @Count(1, MAX_LIMIT, DEFAULT_LIMIT, 'The size of a page.')
-  limit?: string;
+  limit?: number;
 
   @Count(0, MAX_WAIT_SECONDS, 0, 'Seconds to wait for a change, if there is none yet.')
-  wait?: string;
+  wait?: number;
 }

@@ -4,10 +4,9 @@ import type { FastifyRequest } from 'fastify';
 import type { Change } from '../../application/ports/change-feed';
 import { ChangeFeed } from '../../kernel';
 import { Route } from '../http/route';
-import { ifGiven } from '../input/parameters';
 import { Validated } from '../input/validation.pipe';
 import { Problems } from '../openapi/problems';
-import { changeCursor, ChangesQuery, DEFAULT_LIMIT, parseChangeCursor } from './change-parameters';
+import { changeCursor, ChangesQuery, DEFAULT_LIMIT } from './change-parameters';
 import { ChangePageView } from './change-view';
 
 @ApiTags('Changes')
@@ -24,18 +23,17 @@ export class ChangesController {
   @ApiOkResponse({ description: 'A page, which may be empty.', type: ChangePageView })
   @Problems('cursor_expired', 'store_unavailable', 'overloaded')
   async listChanges(
-    @Query(Validated) query: ChangesQuery,
+    @Query(Validated) { cursor, limit = DEFAULT_LIMIT, wait = 0 }: ChangesQuery,
     @Req() request: FastifyRequest,
   ): Promise<ChangePageView> {
-    const giveUpAt = performance.now() + Number(query.wait ?? 0) * 1000;
+    const giveUpAt = performance.now() + wait * 1000;
     // A server that is stopping no longer listens.
     const keepWaiting = (): boolean =>
       performance.now() < giveUpAt && !request.socket.destroyed && request.server.server.listening;
 
-    const cursor = ifGiven(query.cursor, parseChangeCursor);
     const { changes, next } = await this.feed.read(
       cursor === 'now' ? await this.feed.now() : cursor,
-      Number(query.limit ?? DEFAULT_LIMIT),
+      limit,
       keepWaiting,
     );
     return { data: changes, nextCursor: changeCursor(next) };

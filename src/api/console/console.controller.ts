@@ -6,7 +6,7 @@ import { OrderStories } from '../../application/order-stories';
 import { StoreQueries } from '../../application/store-queries';
 import { noteFailure } from '../http/problem-filter';
 import { Route } from '../http/route';
-import { ifGiven, parseId } from '../input/parameters';
+import { ParseId } from '../input/parameters';
 import { Validated } from '../input/validation.pipe';
 import { DEFAULT_LIMIT, MAX_LIMIT } from '../orders/order-parameters';
 import { Times } from '../pages/times';
@@ -47,7 +47,7 @@ export class ConsoleController {
       const query = SearchQuery.from(parameters);
       const page = await this.search.find(
         query.toSearch(this.times.zone),
-        Number(query.limit ?? DEFAULT_LIMIT),
+        query.limit ?? DEFAULT_LIMIT,
       );
       sendConsolePage(reply, listPage(typed, page, this.times));
     } catch (error) {
@@ -69,18 +69,15 @@ export class ConsoleController {
   @Get(`${ORDERS}/:id`)
   @Route({ access: 'read', isConsole: true })
   async order(
-    @Param('id') id: string,
+    @Param('id', ParseId) id: string,
     @Query(Validated) query: OrderQuery,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    const [version, page] = [ifGiven(query.version, Number), ifGiven(query.page, Number)];
-    const found = await this.stories.read(
-      parseId('id', id),
-      { version, page },
-      (change, isChosen) => historyEntry(change, isChosen, this.times),
+    const found = await this.stories.read(id, query, (change, isChosen) =>
+      historyEntry(change, isChosen, this.times),
     );
     const story = found.story ?? noteFailure(found.failure, reply.request);
-    const missingVersion = found.story?.chosen ? undefined : version;
+    const missingVersion = found.story?.chosen ? undefined : query.version;
     if (missingVersion !== undefined) {
       reply.status((story instanceof Problem ? story : PROBLEMS.version_not_found).status);
     }

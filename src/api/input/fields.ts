@@ -2,7 +2,6 @@ import { ApiProperty, type ApiPropertyOptions } from '@nestjs/swagger';
 import {
   Validate,
   type ValidationArguments,
-  type ValidationError,
   ValidatorConstraint,
   type ValidatorConstraintInterface,
 } from 'class-validator';
@@ -21,26 +20,21 @@ export type Exactly<Fields, Body> = AllOf<Fields> &
   Record<Exclude<keyof Body, keyof Fields>, never>;
 
 type Parser = (input: unknown) => unknown;
-type FaultFinder = (input: unknown) => string | undefined;
 
+/** Runs a field's parser. What that gives, or the fault that it throws, takes the field's place. */
 @ValidatorConstraint({ name: 'field' })
-class IsFaultless implements ValidatorConstraintInterface {
-  validate(_input: unknown, args: ValidationArguments): boolean {
-    return faultIn(args) === undefined;
+class Parses implements ValidatorConstraintInterface {
+  validate(input: unknown, { object, property, constraints }: ValidationArguments): boolean {
+    const dto = object as Record<string, unknown>;
+    try {
+      dto[property] = (constraints[0] as Parser)(input);
+      return true;
+    } catch (error) {
+      if (!(error instanceof InvalidValue)) throw error;
+      dto[property] = error;
+      return false;
+    }
   }
-
-  /** Encoded, as it can quote a caller, and class-validator would fill in a `$target` there. */
-  defaultMessage(args: ValidationArguments): string {
-    return encodeURIComponent(faultIn(args) ?? '');
-  }
-}
-
-export function messageOf({ constraints }: ValidationError): string {
-  return decodeURIComponent(constraints?.field ?? 'is not valid');
-}
-
-function faultIn({ value, constraints }: ValidationArguments): string | undefined {
-  return (constraints[0] as FaultFinder)(value);
 }
 
 const fieldsByDto = new Map<object, Map<string, DtoClass | undefined>>();
@@ -51,31 +45,31 @@ export function fieldsOf(dto: object): ReadonlyMap<string, DtoClass | undefined>
 }
 
 /**
- * Declares a field once, for class-validator and for OpenAPI. The rule is the domain's own parser,
- * so that the API and the aggregate cannot disagree about what is valid. An optional field is in
- * a group of its own name, which is checked only when the field is given.
+ * A field of a body. Its rule is the domain's own parser, so that the API and the aggregate cannot
+ * disagree. It keeps the value as it was sent, which is what commands and idempotency keys go by.
  */
 export function Field(
   parse: Parser,
   schema: ApiPropertyOptions,
   nested?: DtoClass,
 ): PropertyDecorator {
+  return declare((input) => (parse(input), input), schema, nested);
+}
+
+/** An optional part of a query, which holds its parsed value. Give no example: Swagger UI sends it. */
+export function Parameter(parse: Parser, description?: string, schema = {}): PropertyDecorator {
+  return declare(parse, { type: String, required: false, description, ...schema });
+}
+
+/** For class-validator and for OpenAPI. An optional field's group is checked only if it is given. */
+function declare(parse: Parser, schema: ApiPropertyOptions, nested?: DtoClass): PropertyDecorator {
   const isOptional = schema.required === false;
-  const faultOf: FaultFinder = (input) => {
-    try {
-      parse(input);
-      return undefined;
-    } catch (error) {
-      if (error instanceof InvalidValue) return error.message;
-      throw error;
-    }
-  };
   return (prototype, name) => {
     const dto = prototype.constructor;
     const fields = fieldsByDto.get(dto) ?? new Map(fieldsOf(Object.getPrototypeOf(dto) as object));
     fieldsByDto.set(dto, fields.set(String(name), nested));
     ApiProperty(schema)(prototype, name);
-    Validate(IsFaultless, [faultOf], isOptional ? { groups: [String(name)] } : {})(prototype, name);
+    Validate(Parses, [parse], isOptional ? { groups: [String(name)] } : {})(prototype, name);
   };
 }
 

@@ -1,3 +1,4 @@
+import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
 import { inField, InvalidValue } from '../../kernel';
 import { requireString } from '../../domain/values/text';
 import { parseUuid } from '../../domain/values/uuid';
@@ -9,6 +10,13 @@ export function parseId(field: string, input: string): string {
   return inField(field, () => parseUuid(input));
 }
 
+/** For `@Param('name', ParseId)`. */
+export class ParseId implements PipeTransform {
+  transform(input: string, { data = 'id' }: ArgumentMetadata): string {
+    return parseId(data, input);
+  }
+}
+
 export function wholeNumber(min: number, max: number): (input: unknown) => number {
   return (input) => {
     const text = requireString(input);
@@ -17,11 +25,4 @@ export function wholeNumber(min: number, max: number): (input: unknown) => numbe
     }
     return Number(text);
   };
-}
-
-export function ifGiven<Value>(
-  input: string | undefined,
-  parse: (input: string) => Value,
-): Value | undefined {
-  return input === undefined ? undefined : parse(input);
 }

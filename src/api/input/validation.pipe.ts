@@ -1,37 +1,45 @@
 import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
 import { validateSync } from 'class-validator';
 import { isAbsent } from '../../domain/values/text';
+import { InvalidValue } from '../../kernel';
 import { type FieldError, Problem } from '../problem';
-import { type DtoClass, fieldsOf, isObject, messageOf } from './fields';
+import { type DtoClass, fieldsOf, isObject } from './fields';
 
 const MAX_ERRORS = 50;
 
 /** Turns a body or a query into its DTO, or refuses it with every fault named. */
 export class Validated implements PipeTransform {
-  transform(input: unknown, { metatype, type }: ArgumentMetadata): object {
-    const errors: FieldError[] = [];
-    if (type === 'query') {
-      const repeated = Object.entries(input as object).find(([, value]) => Array.isArray(value));
-      if (repeated)
-        throw Problem.invalid({ field: shortened(repeated[0]), message: 'must be given once' });
+  /** What becomes of a field that is sent null or empty. */
+  protected readonly blank: null | undefined;
+
+  transform(input: unknown = {}, { metatype, type }: ArgumentMetadata): object {
+    const sent = input as Record<string, unknown>;
+    const repeated =
+      type === 'query' && Object.keys(sent).find((name) => Array.isArray(sent[name]));
+    if (typeof repeated === 'string') {
+      throw Problem.invalid({ field: shortened(repeated), message: 'must be given once' });
     }
-    const dto = build(metatype as DtoClass, input === undefined ? {} : input, '', errors);
+    const errors: FieldError[] = [];
+    const dto = build(metatype as DtoClass, input, '', errors);
     if (errors.length > 0) throw Problem.invalid(...errors.slice(0, MAX_ERRORS));
+    // The request keeps its body as it was understood, since an idempotency key stands for that.
+    if (type === 'body') for (const name in sent) sent[name] = dto[name] ??= this.blank;
     return dto;
   }
 }
 
 /** As `Validated`, for a body in which a field that is null or empty is to be cleared. */
 export class ValidatedPatch extends Validated {
-  override transform(input: unknown, metadata: ArgumentMetadata): object {
-    const dto = super.transform(input, metadata) as Record<string, unknown>;
-    for (const name of Object.keys(input ?? {})) dto[name] ??= null;
-    return dto;
-  }
+  protected override readonly blank = null;
 }
 
 /** Copies declared fields only. class-transformer would do the same at several times the cost. */
-function build(Dto: DtoClass, input: unknown, path: string, errors: FieldError[]): object {
+function build(
+  Dto: DtoClass,
+  input: unknown,
+  path: string,
+  errors: FieldError[],
+): Record<string, unknown> {
   const dto = new Dto() as Record<string, unknown>;
   if (!isObject(input)) {
     errors.push({ field: path || 'body', message: 'must be an object' });
@@ -54,8 +62,10 @@ function build(Dto: DtoClass, input: unknown, path: string, errors: FieldError[]
 
   const options = { groups: given, strictGroups: true, always: true, forbidUnknownValues: false };
   const faults = fields.size > 0 ? validateSync(dto, options) : [];
-  for (const fault of faults) {
-    errors.push({ field: pathOf(fault.property), message: messageOf(fault) });
+  for (const { property } of faults) {
+    const fault = dto[property];
+    const message = fault instanceof InvalidValue ? fault.message : 'is not valid';
+    errors.push({ field: pathOf(property), message });
   }
   for (const [name, Nested] of fields) {
     const value = dto[name];

@@ -1,6 +1,6 @@
-import { Controller, Get, Res } from '@nestjs/common';
+import { Controller, Get, Header } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
-import type { FastifyReply } from 'fastify';
+import { prometheusContentType } from 'prom-client';
 import { StoreHealth } from '../../kernel';
 import { StoreQueries } from '../../application/store-queries';
 import { Route } from '../http/route';
@@ -43,8 +43,9 @@ export class OperationsController {
     description: 'In the text format.',
     content: { 'text/plain': { schema: { type: 'string' } } },
   })
-  async getMetrics(@Res() reply: FastifyReply): Promise<void> {
-    void reply.type(this.metrics.contentType).send(await this.metrics.render());
+  @Header('content-type', prometheusContentType)
+  getMetrics(): Promise<string> {
+    return this.metrics.render();
   }
 
   @Get('admin/persistence')

@@ -1,32 +1,33 @@
-import type { OrderFilter } from '../../application/ports/order-ports';
-import { ORDER_STATUSES } from '../../domain/order/order-state';
-import { parseTypedNumber } from '../../domain/order/tracking-number';
+import type { ListPosition, OrderFilter } from '../../application/ports/order-ports';
+import { ORDER_STATUSES, type OrderStatus } from '../../domain/order/order-state';
+import { parseTypedNumber, type TrackingNumber } from '../../domain/order/tracking-number';
 import { parseEmail } from '../../domain/values/email';
 import { oneOf } from '../../domain/values/fields';
 import { parseInstant, parseTimeBound } from '../../domain/values/instant';
 import { parseText, requireString } from '../../domain/values/text';
-import { Field } from '../input/fields';
-import { ifGiven, MAX_INTEGER, wholeNumber } from '../input/parameters';
+import { Parameter } from '../input/fields';
+import { MAX_INTEGER, wholeNumber } from '../input/parameters';
 import { parseEventCursor, parseListCursor } from './cursors';
 
 export const DEFAULT_LIMIT = 50;
 export const MAX_LIMIT = 200;
 
-const parseStatus = oneOf(ORDER_STATUSES);
 // An unescaped "+" arrives as a space, which no address has.
 const parseEmailFilter = (input: unknown): string =>
   parseEmail(requireString(input).replaceAll(' ', '+'));
-const parseFrom = (input: unknown): string => parseTimeBound(input, 'from');
-const parseTo = (input: unknown): string => parseTimeBound(input, 'to');
 
-// Parameters have no examples, because Swagger UI would send them.
-function Parameter(
-  parse: (input: unknown) => unknown,
-  description: string,
-  schema = {},
-): PropertyDecorator {
-  return Field(parse, { type: String, required: false, description, ...schema });
+/** One end of a range, with the text that it was read from. */
+export interface TimeBound {
+  readonly instant: string;
+  readonly text: string;
 }
+
+const timeBound =
+  (end: 'from' | 'to') =>
+  (input: unknown): TimeBound => ({
+    instant: parseTimeBound(input, end),
+    text: requireString(input),
+  });
 
 function LimitParameter(): PropertyDecorator {
   const schema = { type: 'integer', minimum: 1, maximum: MAX_LIMIT, default: DEFAULT_LIMIT };
@@ -34,14 +35,14 @@ function LimitParameter(): PropertyDecorator {
 }
 
 export class ListQuery {
-  @Parameter(parseStatus, 'Only orders with this status.', { enum: ORDER_STATUSES })
-  status?: string;
+  @Parameter(oneOf(ORDER_STATUSES), 'Only orders with this status.', { enum: ORDER_STATUSES })
+  status?: OrderStatus;
 
   @Parameter(parseText, "Only this customer's orders. Letter case counts.")
   customerId?: string;
 
   @Parameter(parseTypedNumber, 'Only the order with this number.')
-  trackingNumber?: string;
+  trackingNumber?: TrackingNumber;
 
   @Parameter(parseText, 'Only orders with this reference. Letter case counts.')
   reference?: string;
@@ -52,29 +53,35 @@ export class ListQuery {
   @Parameter(parseText, 'Only orders with a parcel of this number. Letter case counts.')
   carrierTrackingNumber?: string;
 
-  @Parameter(parseFrom, 'Created at or after this RFC 3339 time, or on or after this UTC date.')
-  createdFrom?: string;
+  @Parameter(
+    timeBound('from'),
+    'Created at or after this RFC 3339 time, or on or after this UTC date.',
+  )
+  createdFrom?: TimeBound;
 
-  @Parameter(parseTo, 'Created at or before this RFC 3339 time, or on or before this UTC date.')
-  createdTo?: string;
+  @Parameter(
+    timeBound('to'),
+    'Created at or before this RFC 3339 time, or on or before this UTC date.',
+  )
+  createdTo?: TimeBound;
 
   @LimitParameter()
-  limit?: string;
+  limit?: number;
 
   @Parameter(parseListCursor, 'The nextCursor of the page before. Keep the filters the same.')
-  cursor?: string;
+  cursor?: ListPosition;
 
   toFilter(): OrderFilter {
     return {
-      status: ifGiven(this.status, parseStatus),
-      customerId: ifGiven(this.customerId, parseText),
-      trackingNumber: ifGiven(this.trackingNumber, parseTypedNumber),
-      reference: ifGiven(this.reference, parseText),
-      email: ifGiven(this.email, parseEmailFilter),
-      carrierTrackingNumber: ifGiven(this.carrierTrackingNumber, parseText),
-      createdFrom: ifGiven(this.createdFrom, parseFrom),
-      createdTo: ifGiven(this.createdTo, parseTo),
-      after: ifGiven(this.cursor, parseListCursor),
+      status: this.status,
+      customerId: this.customerId,
+      trackingNumber: this.trackingNumber,
+      reference: this.reference,
+      email: this.email,
+      carrierTrackingNumber: this.carrierTrackingNumber,
+      createdFrom: this.createdFrom?.instant,
+      createdTo: this.createdTo?.instant,
+      after: this.cursor,
     };
   }
 }
@@ -84,7 +91,7 @@ export class PointInTimeQuery {
     type: 'integer',
     minimum: 0,
   })
-  version?: string;
+  version?: number;
 
   @Parameter(parseInstant, 'The order as it had been recorded at this RFC 3339 time.')
   asOf?: string;
@@ -92,8 +99,8 @@ export class PointInTimeQuery {
 
 export class EventsQuery {
   @LimitParameter()
-  limit?: string;
+  limit?: number;
 
   @Parameter(parseEventCursor, 'The nextCursor of the page before.')
-  cursor?: string;
+  cursor?: number;
 }

@@ -5,13 +5,12 @@ import { OrderQueries } from '../../application/order-queries';
 import type { OrderPage } from '../../application/ports/order-ports';
 import { PreconditionFailed } from '../../kernel';
 import type { Order } from '../../domain/order/order';
-import { parseInstant } from '../../domain/values/instant';
-import { ifGiven, parseId } from '../input/parameters';
+import { ParseId, parseId } from '../input/parameters';
 import { Validated } from '../input/validation.pipe';
 import { Problems } from '../openapi/problems';
 import { Problem } from '../problem';
 import { etagOf, ifMatch, ifNoneMatch } from './conditions';
-import { eventCursor, listCursor, parseEventCursor } from './cursors';
+import { eventCursor, listCursor } from './cursors';
 import { EventPageView, toEventView } from './event-view';
 import { ConditionHeaders, ETAG_HEADER, OrderIdParam, STORE_PROBLEMS } from './order-docs';
 import { DEFAULT_LIMIT, EventsQuery, ListQuery, PointInTimeQuery } from './order-parameters';
@@ -29,7 +28,7 @@ export class OrderQueriesController {
   @ApiOkResponse({ description: 'A page of orders.', type: OrderPageView })
   @Problems(...STORE_PROBLEMS)
   async listOrders(@Query(Validated) query: ListQuery): Promise<OrderPageView> {
-    const limit = Number(query.limit ?? DEFAULT_LIMIT);
+    const limit = query.limit ?? DEFAULT_LIMIT;
     const { orders, next } = withFewerLines(await this.queries.list(query.toFilter(), limit));
     return {
       data: orders.map(toOrderView),
@@ -57,14 +56,14 @@ export class OrderQueriesController {
   async getOrder(
     @Param('id') id: string,
     @Query(Validated) query: PointInTimeQuery,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<OrderView | undefined> {
     const { headers } = reply.request;
     const [mustMatch, isCached] = [ifMatch(headers), ifNoneMatch(headers)];
     const { memento, version } = await this.#read(parseId('id', id), query);
     if (mustMatch?.(version) === false) throw new PreconditionFailed('order', version);
     reply.header('etag', etagOf(version));
-    void (isCached?.(version) ? reply.status(304).send() : reply.send(toOrderView(memento)));
+    return isCached?.(version) ? void reply.status(304) : toOrderView(memento);
   }
 
   @Get(':id/events')
@@ -73,14 +72,10 @@ export class OrderQueriesController {
   @ApiOkResponse({ description: 'A page of events.', type: EventPageView })
   @Problems('order_not_found', 'history_unavailable', ...STORE_PROBLEMS)
   async listOrderEvents(
-    @Param('id') id: string,
-    @Query(Validated) query: EventsQuery,
+    @Param('id', ParseId) id: string,
+    @Query(Validated) { cursor = 0, limit = DEFAULT_LIMIT }: EventsQuery,
   ): Promise<EventPageView> {
-    const { order, events, nextOffset } = await this.queries.events(
-      parseId('id', id),
-      ifGiven(query.cursor, parseEventCursor) ?? 0,
-      Number(query.limit ?? DEFAULT_LIMIT),
-    );
+    const { order, events, nextOffset } = await this.queries.events(id, cursor, limit);
     return {
       data: events.map((event) => toEventView(event, order.state.currency)),
       nextCursor: nextOffset === undefined ? null : eventCursor(nextOffset),
@@ -91,8 +86,8 @@ export class OrderQueriesController {
     if (version !== undefined && asOf !== undefined) {
       throw Problem.invalid({ field: 'asOf', message: 'cannot be given together with version' });
     }
-    if (version !== undefined) return this.queries.atVersion(id, Number(version));
-    return asOf === undefined ? this.queries.get(id) : this.queries.asOf(id, parseInstant(asOf));
+    if (version !== undefined) return this.queries.atVersion(id, version);
+    return asOf === undefined ? this.queries.get(id) : this.queries.asOf(id, asOf);
   }
 }
 

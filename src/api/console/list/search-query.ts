@@ -2,16 +2,16 @@ import type { Search } from '../../../application/order-search';
 import type { TimeZone } from '../../../application/time-zone';
 import { oneOf } from '../../../domain/values/fields';
 import { requireString } from '../../../domain/values/text';
-import { Field } from '../../input/fields';
+import { Parameter } from '../../input/fields';
 import { Validated } from '../../input/validation.pipe';
-import { ListQuery } from '../../orders/order-parameters';
+import { ListQuery, type TimeBound } from '../../orders/order-parameters';
 
 /** The API's filters, and the console's own two. */
 export class SearchQuery extends ListQuery {
-  @Field(requireString, { type: String, required: false })
+  @Parameter(requireString)
   q?: string;
 
-  @Field(oneOf(['only']), { type: String, required: false })
+  @Parameter(oneOf(['only']))
   deleted?: string;
 
   static from(parameters: object): SearchQuery {
@@ -23,15 +23,14 @@ export class SearchQuery extends ListQuery {
 
   /** A date is a day in the shop's zone, as the list shows it. */
   toSearch(zone: TimeZone): Search {
-    const filter = this.toFilter();
-    const bound = (typed = '', end: 'from' | 'to'): string | undefined =>
-      /^[\d-]+$/.test(typed.trim()) ? zone.boundOf(typed.trim(), end) : undefined;
+    const bound = (given: TimeBound | undefined, end: 'from' | 'to'): string | undefined =>
+      given && /^[\d-]+$/.test(given.text) ? zone.boundOf(given.text, end) : given?.instant;
     return {
-      text: this.q?.trim(),
+      text: this.q,
       filter: {
-        ...filter,
-        createdFrom: bound(this.createdFrom, 'from') ?? filter.createdFrom,
-        createdTo: bound(this.createdTo, 'to') ?? filter.createdTo,
+        ...this.toFilter(),
+        createdFrom: bound(this.createdFrom, 'from'),
+        createdTo: bound(this.createdTo, 'to'),
       },
       onlyDeleted: this.deleted !== undefined,
     };

@@ -1,11 +1,11 @@
-import { Field } from '../../input/fields';
+import { Parameter } from '../../input/fields';
 import { MAX_INTEGER, wholeNumber } from '../../input/parameters';
 
 export class OrderQuery {
-  @Field(wholeNumber(0, MAX_INTEGER), { type: String, required: false })
-  version?: string;
+  @Parameter(wholeNumber(0, MAX_INTEGER))
+  version?: number;
 
   /** Of the history. */
-  @Field(wholeNumber(1, MAX_INTEGER), { type: String, required: false })
-  page?: string;
+  @Parameter(wholeNumber(1, MAX_INTEGER))
+  page?: number;
 }
