@@ -10,6 +10,7 @@ import { refuseCrossSitePost } from '../console/access/cross-site';
 import { Sessions } from '../console/access/sessions';
 import { isDocsRoute, serveOpenApi } from '../openapi/openapi';
 import { Metrics } from '../operations/metrics';
+import { interceptOutcomes } from '../orders/outcomes';
 import { Problem } from '../problem';
 import { Shop } from '../tracking/page';
 import { logRequest } from './access-log';
@@ -81,6 +82,7 @@ export async function createHttpServer(
   guardRoutes(fastify, gatekeeper, app.get(Sessions), settings);
   await limitRates(fastify, settings.trackingRateLimit);
   observe(fastify, app.get(Metrics), log);
+  interceptOutcomes(fastify);
   app.useGlobalFilters(new ProblemFilter());
   serveOpenApi(app);
   return app;

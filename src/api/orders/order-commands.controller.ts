@@ -1,12 +1,11 @@
-import { Body, Controller, Delete, Param, Patch, Post, Put, Res } from '@nestjs/common';
+import { Body, Controller, Delete, Param, Patch, Post, Put } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import type { FastifyReply } from 'fastify';
 import { OrderCommands } from '../../application/order-commands';
+import type { CreateOptions } from '../../kernel';
 import { Route } from '../http/route';
-import { parseId } from '../input/parameters';
+import { ParseId } from '../input/parameters';
 import { Validated, ValidatedPatch } from '../input/validation.pipe';
-import { answer, changeOrder, noBody } from './change-order';
-import { commandFrom } from './command-from';
+import { NoBody, Options, type OrderTarget, Target } from './command-parameters';
 import {
   AddressBody,
   CancellationBody,
@@ -19,6 +18,7 @@ import {
   QuantityBody,
 } from './order-bodies';
 import { ChangesOrder, CreatesOrder, ItemIdParam, OptionalBody } from './order-docs';
+import type { OrderOutcome } from './outcomes';
 
 @ApiTags('Orders')
 @Controller('orders')
@@ -27,9 +27,11 @@ export class OrderCommandsController {
 
   @Post()
   @CreatesOrder()
-  async createOrder(@Body(Validated) body: OrderBody, @Res() reply: FastifyReply): Promise<void> {
-    const outcome = await this.commands.create(body, commandFrom(reply.request, body));
-    answer(reply.header('location', `/orders/${outcome.aggregate.id}`), outcome);
+  createOrder(
+    @Options() options: CreateOptions,
+    @Body(Validated) body: OrderBody,
+  ): Promise<OrderOutcome> {
+    return this.commands.create(body, options);
   }
 
   @Patch(':id')
@@ -37,28 +39,30 @@ export class OrderCommandsController {
     problems: ['order_erased'],
   })
   changeDetails(
+    @Target() { id, options }: OrderTarget,
     @Body(ValidatedPatch) details: DetailsBody,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    return changeOrder(this.commands, reply, details, (order) => order.changeDetails(details));
+  ): Promise<OrderOutcome> {
+    return this.commands.change(id, options, (order) => order.changeDetails(details));
   }
 
   @Post(':id/items')
   @ChangesOrder('Add an item', 'pending', { status: 201, problems: ['too_many_items'] })
-  addItem(@Body(Validated) item: ItemBody, @Res() reply: FastifyReply): Promise<void> {
-    return changeOrder(this.commands, reply, item, (order) => order.addItem(item));
+  addItem(
+    @Target() { id, options }: OrderTarget,
+    @Body(Validated) item: ItemBody,
+  ): Promise<OrderOutcome> {
+    return this.commands.change(id, options, (order) => order.addItem(item));
   }
 
   @Patch(':id/items/:itemId')
   @ItemIdParam()
   @ChangesOrder("Change an item's quantity", 'pending', { problems: ['item_not_found'] })
   changeItemQuantity(
-    @Param('itemId') rawItemId: string,
+    @Target() { id, options }: OrderTarget,
+    @Param('itemId', ParseId) itemId: string,
     @Body(Validated) body: QuantityBody,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    const itemId = parseId('itemId', rawItemId);
-    return changeOrder(this.commands, reply, body, (order) =>
+  ): Promise<OrderOutcome> {
+    return this.commands.change(id, options, (order) =>
       order.changeItemQuantity(itemId, body.quantity),
     );
   }
@@ -66,9 +70,11 @@ export class OrderCommandsController {
   @Delete(':id/items/:itemId')
   @ItemIdParam()
   @ChangesOrder('Remove an item', 'pending', { problems: ['item_not_found'] })
-  removeItem(@Param('itemId') rawItemId: string, @Res() reply: FastifyReply): Promise<void> {
-    const itemId = parseId('itemId', rawItemId);
-    return changeOrder(this.commands, reply, noBody(reply), (order) => order.removeItem(itemId));
+  removeItem(
+    @Target(NoBody) { id, options }: OrderTarget,
+    @Param('itemId', ParseId) itemId: string,
+  ): Promise<OrderOutcome> {
+    return this.commands.change(id, options, (order) => order.removeItem(itemId));
   }
 
   @Post(':id/items/:itemId/cancel')
@@ -78,20 +84,20 @@ export class OrderCommandsController {
     problems: ['item_not_found', 'not_enough_unshipped', 'order_incomplete'],
   })
   cancelItem(
-    @Param('itemId') rawItemId: string,
+    @Target() { id, options }: OrderTarget,
+    @Param('itemId', ParseId) itemId: string,
     @Body(Validated) body: ItemCancellationBody,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    const itemId = parseId('itemId', rawItemId);
-    return changeOrder(this.commands, reply, body, (order) =>
-      order.cancelItem(itemId, body.quantity),
-    );
+  ): Promise<OrderOutcome> {
+    return this.commands.change(id, options, (order) => order.cancelItem(itemId, body.quantity));
   }
 
   @Put(':id/charges')
   @ChangesOrder('Set postage, tax, fees and discounts', 'not cancelled')
-  setCharges(@Body(Validated) body: ChargesBody, @Res() reply: FastifyReply): Promise<void> {
-    return changeOrder(this.commands, reply, body, (order) => order.setCharges(body.charges));
+  setCharges(
+    @Target() { id, options }: OrderTarget,
+    @Body(Validated) body: ChargesBody,
+  ): Promise<OrderOutcome> {
+    return this.commands.change(id, options, (order) => order.setCharges(body.charges));
   }
 
   @Put(':id/shipping-address')
@@ -99,19 +105,19 @@ export class OrderCommandsController {
     problems: ['order_erased'],
   })
   setShippingAddress(
+    @Target() { id, options }: OrderTarget,
     @Body(Validated) address: AddressBody,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    return changeOrder(this.commands, reply, address, (order) => order.shipTo(address));
+  ): Promise<OrderOutcome> {
+    return this.commands.change(id, options, (order) => order.shipTo(address));
   }
 
   @Put(':id/billing-address')
   @ChangesOrder('Set the billing address', 'pending or confirmed', { problems: ['order_erased'] })
   setBillingAddress(
+    @Target() { id, options }: OrderTarget,
     @Body(Validated) address: AddressBody,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    return changeOrder(this.commands, reply, address, (order) => order.billTo(address));
+  ): Promise<OrderOutcome> {
+    return this.commands.change(id, options, (order) => order.billTo(address));
   }
 
   @Post(':id/confirm')
@@ -119,8 +125,11 @@ export class OrderCommandsController {
   @ChangesOrder('Confirm an order', 'pending, with an item and, if it needs one, an address', {
     problems: ['order_incomplete'],
   })
-  confirmOrder(@Body(Validated) body: OccurrenceBody, @Res() reply: FastifyReply): Promise<void> {
-    return changeOrder(this.commands, reply, body, (order) => order.confirm(body));
+  confirmOrder(
+    @Target() { id, options }: OrderTarget,
+    @Body(Validated) body: OccurrenceBody,
+  ): Promise<OrderOutcome> {
+    return this.commands.change(id, options, (order) => order.confirm(body));
   }
 
   @Post(':id/deliver')
@@ -129,23 +138,29 @@ export class OrderCommandsController {
     'Mark an order and all its parcels as delivered, for good',
     'shipped, delivered by scans, or confirmed with no item that requires shipping',
   )
-  deliverOrder(@Body(Validated) body: OccurrenceBody, @Res() reply: FastifyReply): Promise<void> {
-    return changeOrder(this.commands, reply, body, (order) => order.deliver(body));
+  deliverOrder(
+    @Target() { id, options }: OrderTarget,
+    @Body(Validated) body: OccurrenceBody,
+  ): Promise<OrderOutcome> {
+    return this.commands.change(id, options, (order) => order.deliver(body));
   }
 
   @Post(':id/cancel')
   @OptionalBody(CancellationBody)
   @ChangesOrder('Cancel an order', 'pending or confirmed')
-  cancelOrder(@Body(Validated) body: CancellationBody, @Res() reply: FastifyReply): Promise<void> {
-    return changeOrder(this.commands, reply, body, (order) => order.cancel(body));
+  cancelOrder(
+    @Target() { id, options }: OrderTarget,
+    @Body(Validated) body: CancellationBody,
+  ): Promise<OrderOutcome> {
+    return this.commands.change(id, options, (order) => order.cancel(body));
   }
 
   @Delete(':id')
   @ChangesOrder('Delete an order, and keep its history', 'pending, cancelled or delivered', {
     status: 204,
   })
-  deleteOrder(@Res() reply: FastifyReply): Promise<void> {
-    return changeOrder(this.commands, reply, noBody(reply), (order) => order.delete());
+  deleteOrder(@Target(NoBody) { id, options }: OrderTarget): Promise<OrderOutcome> {
+    return this.commands.change(id, options, (order) => order.delete());
   }
 
   @Post(':id/erase')
@@ -154,8 +169,10 @@ export class OrderCommandsController {
     "Erase an order's personal data for good, from its history too",
     'delivered, cancelled or deleted',
   )
-  async eraseOrder(@Param('id') rawId: string, @Res() reply: FastifyReply): Promise<void> {
-    const id = parseId('id', rawId);
-    answer(reply, await this.commands.erase(id, commandFrom(reply.request, noBody(reply))));
+  eraseOrder(
+    @Target(NoBody) { options }: OrderTarget,
+    @Param('id', ParseId) id: string,
+  ): Promise<OrderOutcome> {
+    return this.commands.erase(id, options);
   }
 }

@@ -1,11 +1,11 @@
-import { Body, Controller, Param, Patch, Post, Put, Res } from '@nestjs/common';
+import { Body, Controller, Param, Patch, Post, Put } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import type { FastifyReply } from 'fastify';
 import { OrderCommands } from '../../application/order-commands';
-import { parseId } from '../input/parameters';
+import { ParseId } from '../input/parameters';
 import { Validated, ValidatedPatch } from '../input/validation.pipe';
-import { changeOrder, noBody } from './change-order';
+import { NoBody, type OrderTarget, Target } from './command-parameters';
 import { ChangesOrder, ShipmentIdParam } from './order-docs';
+import type { OrderOutcome } from './outcomes';
 import {
   CarriageBody,
   CheckpointBody,
@@ -23,8 +23,11 @@ export class ShipmentCommandsController {
   @ChangesOrder('Ship a whole order in one parcel', 'confirmed', {
     problems: ['not_enough_unshipped', 'too_many_shipments', 'order_erased'],
   })
-  shipOrder(@Body(Validated) shipment: ShipmentBody, @Res() reply: FastifyReply): Promise<void> {
-    return changeOrder(this.commands, reply, shipment, (order) => order.ship(shipment));
+  shipOrder(
+    @Target() { id, options }: OrderTarget,
+    @Body(Validated) shipment: ShipmentBody,
+  ): Promise<OrderOutcome> {
+    return this.commands.change(id, options, (order) => order.ship(shipment));
   }
 
   @Post(':id/shipments')
@@ -33,10 +36,10 @@ export class ShipmentCommandsController {
     problems: ['item_not_found', 'not_enough_unshipped', 'too_many_shipments', 'order_erased'],
   })
   addShipment(
+    @Target() { id, options }: OrderTarget,
     @Body(Validated) shipment: PartialShipmentBody,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    return changeOrder(this.commands, reply, shipment, (order) => order.addShipment(shipment));
+  ): Promise<OrderOutcome> {
+    return this.commands.change(id, options, (order) => order.addShipment(shipment));
   }
 
   @Patch(':id/shipments/:shipmentId')
@@ -45,12 +48,11 @@ export class ShipmentCommandsController {
     problems: ['shipment_not_found', 'order_erased'],
   })
   changeShipment(
-    @Param('shipmentId') rawId: string,
+    @Target() { id, options }: OrderTarget,
+    @Param('shipmentId', ParseId) shipmentId: string,
     @Body(ValidatedPatch) changes: CarriageBody,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    const id = parseId('shipmentId', rawId);
-    return changeOrder(this.commands, reply, changes, (order) => order.changeShipment(id, changes));
+  ): Promise<OrderOutcome> {
+    return this.commands.change(id, options, (order) => order.changeShipment(shipmentId, changes));
   }
 
   @Post(':id/shipments/:shipmentId/cancel')
@@ -62,9 +64,11 @@ export class ShipmentCommandsController {
       problems: ['shipment_not_found'],
     },
   )
-  cancelShipment(@Param('shipmentId') rawId: string, @Res() reply: FastifyReply): Promise<void> {
-    const id = parseId('shipmentId', rawId);
-    return changeOrder(this.commands, reply, noBody(reply), (order) => order.cancelShipment(id));
+  cancelShipment(
+    @Target(NoBody) { id, options }: OrderTarget,
+    @Param('shipmentId', ParseId) shipmentId: string,
+  ): Promise<OrderOutcome> {
+    return this.commands.change(id, options, (order) => order.cancelShipment(shipmentId));
   }
 
   @Post(':id/checkpoints')
@@ -72,8 +76,11 @@ export class ShipmentCommandsController {
     status: 201,
     problems: ['shipment_not_found', 'too_many_checkpoints', 'order_erased'],
   })
-  addCheckpoint(@Body(Validated) scan: CheckpointBody, @Res() reply: FastifyReply): Promise<void> {
-    return changeOrder(this.commands, reply, scan, (order) => order.addCheckpoint(scan));
+  addCheckpoint(
+    @Target() { id, options }: OrderTarget,
+    @Body(Validated) scan: CheckpointBody,
+  ): Promise<OrderOutcome> {
+    return this.commands.change(id, options, (order) => order.addCheckpoint(scan));
   }
 
   @Put(':id/shipments/:shipmentId/checkpoints')
@@ -82,13 +89,12 @@ export class ShipmentCommandsController {
     problems: ['shipment_not_found', 'too_many_checkpoints', 'order_erased'],
   })
   setCheckpoints(
-    @Param('shipmentId') rawId: string,
+    @Target() { id, options }: OrderTarget,
+    @Param('shipmentId', ParseId) shipmentId: string,
     @Body(Validated) body: CheckpointsBody,
-    @Res() reply: FastifyReply,
-  ): Promise<void> {
-    const id = parseId('shipmentId', rawId);
-    return changeOrder(this.commands, reply, body, (order) =>
-      order.setCheckpoints(id, body.checkpoints),
+  ): Promise<OrderOutcome> {
+    return this.commands.change(id, options, (order) =>
+      order.setCheckpoints(shipmentId, body.checkpoints),
     );
   }
 }
