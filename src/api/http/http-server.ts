@@ -14,8 +14,8 @@ import { interceptOutcomes } from '../orders/outcomes';
 import { Problem } from '../problem';
 import { Shop } from '../tracking/page';
 import { logRequest } from './access-log';
+import { Authorizer } from './authorizer';
 import { Connections } from './connections';
-import { Gatekeeper } from './gatekeeper';
 import { Keyring } from './keyring';
 import { limitLargeAnswers } from './large-answers';
 import { ProblemFilter, sendProblem } from './problem-filter';
@@ -78,8 +78,8 @@ export async function createHttpServer(
       maxAge: 600,
     });
   }
-  const gatekeeper = new Gatekeeper(app.get(Keyring), settings.corsOrigins);
-  guardRoutes(fastify, gatekeeper, app.get(Sessions), settings);
+  const authorizer = new Authorizer(app.get(Keyring), settings.corsOrigins);
+  guardRoutes(fastify, authorizer, app.get(Sessions), settings);
   await limitRates(fastify, settings.trackingRateLimit);
   observe(fastify, app.get(Metrics), log);
   interceptOutcomes(fastify);
@@ -90,7 +90,7 @@ export async function createHttpServer(
 
 function guardRoutes(
   fastify: FastifyInstance,
-  gatekeeper: Gatekeeper,
+  authorizer: Authorizer,
   sessions: Sessions,
   settings: HttpSettings,
 ): void {
@@ -110,7 +110,7 @@ function guardRoutes(
     const isDocs = isDocsRoute(url);
     reply.headers(isDocs ? SWAGGER_UI_HEADERS : API_HEADERS).header('x-request-id', request.id);
     const refusal =
-      gatekeeper.admit(request, isDocs ? 'public' : config.access, signedIn) ??
+      authorizer.authorize(request, isDocs ? 'public' : config.access, signedIn) ??
       (config.isConsole ? refuseCrossSitePost(request) : undefined) ??
       (config.isPage ? undefined : refuseUndecodableQuery(request.url));
     if (refusal) return sendProblem(refusal, request, reply);

@@ -5,14 +5,14 @@ import type { Keyring } from './keyring';
 import { defaultAccess } from './route';
 
 /** Decides who may call a route, before its body is read. A route is closed unless it is marked. */
-export class Gatekeeper {
+export class Authorizer {
   constructor(
     private readonly keyring: Keyring,
     private readonly corsOrigins: readonly string[],
   ) {}
 
   /** Names the caller on the request, or says why it is refused. */
-  admit(
+  authorize(
     request: FastifyRequest,
     access: Role | 'public' = defaultAccess(request.method),
     signedIn?: ApiKey,
