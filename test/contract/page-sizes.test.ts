@@ -62,7 +62,9 @@ test('a page ends early too where orders are small as stored and large as shown'
   const env = { ...(await fresh(LAYOUTS[0])).env, PERSISTENCE: 'state' };
   await filling(env, async (save) => {
     for (let n = 0; n < 3; n++) {
-      const order = shippedOrder({ items: Array(400).fill(MUG) });
+      const order = shippedOrder({
+        items: Array(400).fill({ ...MUG, productName: 'x'.repeat(200) }),
+      });
       for (let parcels = 1; parcels < 80; parcels++) {
         order.cancelShipment(order.state.shipments.at(-1).id);
         order.ship({ carrier: 'An Post' });
@@ -72,6 +74,9 @@ test('a page ends early too where orders are small as stored and large as shown'
   });
   await serving(env, async (api) => {
     expect((await api.must('GET', '/orders')).data.length).toBe(2);
-    expect((await api.all('/orders')).length).toBe(3);
+    const orders = await api.all('/orders');
+    expect(orders.length).toBe(3);
+    const page = await api.must('GET', `/console/orders/${orders[0].id}`);
+    expect([page.length < 2_000_000, page.includes(', and 351 more')]).toEqual([true, true]);
   });
 });

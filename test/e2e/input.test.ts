@@ -237,7 +237,8 @@ test('input past a limit is refused without a store', async () => {
 test('of several faults, the body is told first, then the ids, then the headers', async () => {
   const id = '73ded9b9-cce7-5abd-b04e-ab8008cde166';
   const told = async (path, body, headers = {}) =>
-    (await service.api.send('PATCH', path, body, { 'idempotency-key': 'é', ...headers })).body.errors[0].field;
+    (await service.api.send('PATCH', path, body, { 'idempotency-key': 'é', ...headers })).body
+      .errors[0].field;
   const unquoted = { 'if-match': '1' };
   expect([
     await told('/orders/x/items/y', {}, unquoted),
@@ -249,10 +250,14 @@ test('of several faults, the body is told first, then the ids, then the headers'
 });
 
 test('an idempotency key stands for the body as it was understood', async () => {
-  const send = (method, path, body) => service.api.send(method, path, body, { 'idempotency-key': `understood ${method}` });
+  const send = (method, path, body) =>
+    service.api.send(method, path, body, { 'idempotency-key': `understood ${method}` });
   const { headers } = await send('POST', '/orders', { note: '', items: [{ ...MUG, sku: null }] });
   const repeat = await send('POST', '/orders', { items: [MUG] });
-  expect(repeat.headers).toMatchObject({ 'idempotent-replayed': 'true', location: headers.location });
+  expect(repeat.headers).toMatchObject({
+    'idempotent-replayed': 'true',
+    location: headers.location,
+  });
   expect((await send('POST', '/orders', { note: 'x', items: [MUG] })).status).toBe(422);
 
   await send('PATCH', headers.location, { note: 'x', phone: '' });

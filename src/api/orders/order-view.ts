@@ -3,8 +3,18 @@ import type { Memento } from '../../kernel';
 import type { Item } from '../../domain/order/items/item';
 import type { OrderState, OrderStatus } from '../../domain/order/order-state';
 import { type Charge, CHARGE_KINDS, priceOf, subtotalOf } from '../../domain/order/items/pricing';
-import { requiresShipping, returned, unshipped } from '../../domain/order/fulfilment/packing';
-import { allCheckpoints, firstShipment } from '../../domain/order/fulfilment/shipment';
+import {
+  linesOf,
+  requiresShipping,
+  returned,
+  unshipped,
+} from '../../domain/order/fulfilment/packing';
+import {
+  allCheckpoints,
+  firstShipment,
+  type Line,
+  type Shipment,
+} from '../../domain/order/fulfilment/shipment';
 import type { Address } from '../../domain/values/address';
 import type { Currency } from '../../domain/values/currency';
 import { formatAmount } from '../../domain/values/money';
@@ -122,6 +132,10 @@ export function toOrderView({ id, version, updatedAt, state }: Memento<OrderStat
   const { currency, items } = state;
   const [toShip, cameBack] = [unshipped(state), returned(state)];
   const first = firstShipment(state.shipments);
+  // A hundred parcels can each hold the whole order, so they share its lines.
+  let whole: readonly Line[] | undefined;
+  const view = (shipment: Shipment): ShipmentView =>
+    toShipmentView(shipment, shipment.items ?? (whole ??= linesOf(shipment, items)));
   return {
     id,
     trackingNumber: state.trackingNumber,
@@ -150,8 +164,8 @@ export function toOrderView({ id, version, updatedAt, state }: Memento<OrderStat
     requiresShipping: state.requiresShipping,
     shippingAddress: state.shippingAddress,
     billingAddress: state.billingAddress,
-    shipments: state.shipments.map((shipment) => toShipmentView(shipment, items)),
-    shipment: first ? toShipmentView(first, items) : null,
+    shipments: state.shipments.map(view),
+    shipment: first ? view(first) : null,
     checkpoints: allCheckpoints(state.shipments).map(({ checkpoint, shipmentId }) => ({
       ...checkpoint,
       shipmentId,

@@ -4,9 +4,8 @@ import {
   SCAN_STATUSES,
   type ScanStatus,
 } from '../../domain/order/fulfilment/checkpoint';
-import type { Item } from '../../domain/order/items/item';
-import { linesOf } from '../../domain/order/fulfilment/packing';
 import {
+  type Line,
   type Shipment,
   SHIPMENT_STATUSES,
   type ShipmentStatus,
@@ -84,6 +83,6 @@ export function toParcelView(shipment: Shipment): ParcelView {
   };
 }
 
-export function toShipmentView(shipment: Shipment, items: readonly Item[]): ShipmentView {
-  return { id: shipment.id, ...toParcelView(shipment), items: linesOf(shipment, items) };
+export function toShipmentView(shipment: Shipment, items: readonly Line[]): ShipmentView {
+  return { id: shipment.id, ...toParcelView(shipment), items };
 }

@@ -42,19 +42,6 @@ export class OrderRows extends AggregateRows<OrderMemento> {
     ];
   }
 
-  /** Where one statement can mix two versions, each order is read again, and may have changed. */
-  async find(choose: (query: OrderQuery) => OrderQuery): Promise<OrderMemento[]> {
-    const { database } = this;
-    if (database.dialect.statementSeesOneSnapshot) {
-      return (await database.findWhole(OrderEntity, choose)).map(toMemento);
-    }
-    const found = await database.read((manager) =>
-      choose(manager.createQueryBuilder(OrderEntity, 't').select('t.id')).getMany(),
-    );
-    const mementos = await Promise.all(found.map(({ id }) => this.load(id)));
-    return mementos.filter((memento) => memento !== undefined);
-  }
-
   protected async read(id: string): Promise<OrderMemento | undefined> {
     const [row] = await this.#byId({ id });
     return row && toMemento(row);

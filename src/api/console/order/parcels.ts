@@ -53,14 +53,17 @@ function parcelsOf(order: OrderState): Parcel[] {
   }));
 }
 
+/** Each of a hundred parcels can name two thousand items. */
+const MAX_LIST_LENGTH = 10_000;
+
 function listed(lines: readonly Line[], { items }: OrderState): string {
   const names = new Map(items.map(({ id, productName }) => [id, productName]));
-  return lines
-    .map(
-      ({ itemId, quantity }) =>
-        `${quantity}\u00a0×\u00a0${names.get(itemId) ?? 'a cancelled item'}`,
-    )
-    .join(', ');
+  let text = '';
+  for (const [index, { itemId, quantity }] of lines.entries()) {
+    if (text.length > MAX_LIST_LENGTH) return `${text}, and ${lines.length - index} more`;
+    text += `${text && ', '}${quantity}\u00a0×\u00a0${names.get(itemId) ?? 'a cancelled item'}`;
+  }
+  return text;
 }
 
 function parcel(pair: Pair<Parcel>, index: number, times: Times): Html {
