@@ -62,10 +62,10 @@ describe('an event store that has lost events', () => {
   });
 
   test('under dual, an emptied one is filled again at the start', async () => {
-    const { env, server } = await withOrders('dual');
+    const { env, server, orders } = await withOrders('dual');
     server.wipe();
     expect((await runVerify(env)).findings.map(({ kind }) => kind)).toEqual(
-      Array(6).fill('stream_missing'),
+      orders.map(() => 'stream_missing'),
     );
     await serving(env, (_api, { logs }) =>
       expect(JSON.stringify(logs)).toMatch(/emptied or replaced/),
@@ -198,7 +198,7 @@ describe('a switch that is unsafe is refused with the remedy', () => {
     await expect(start(env)).rejects.toThrow(/orders of another database/);
     expect(await ours.present({ ...env, EVENT_STREAM_PREFIX: 'ours.' })).toHaveProperty(
       'list.length',
-      5,
+      ours.orders.length - 1,
     );
   });
 
