@@ -1,7 +1,7 @@
 import { StoreUnavailable } from '../../../src/kernel';
 import { NO_STREAM } from '../../../src/persistence/event-store/event-store';
 import { GrpcEventStoreServer } from '../../support/grpc-event-store';
-import { event, range } from '../../support/stored-events';
+import { event, range, whole } from '../../support/stored-events';
 import { expectAllToFail, IMPATIENT, open, server, startServer, store } from './fixture';
 
 describe('cluster', () => {
@@ -23,7 +23,7 @@ describe('cluster', () => {
     next.restore(server.backup());
     server.leaderPort = next.port;
     await store.append('order-1', 0, [event(1)]);
-    expect(await open().read('order-1')).toHaveLength(2);
+    expect(await whole(open().read('order-1'))).toHaveLength(2);
     expect(server.backup()).toHaveLength(1);
   });
 
@@ -38,7 +38,7 @@ describe('cluster', () => {
     const survivor = await startServer();
     survivor.leaderPort = server.port;
     const target = open(seeds(server, survivor));
-    await target.read('order-1');
+    await whole(target.read('order-1'));
     await server.stop();
     survivor.leaderPort = null;
     await expectAllToFail(target, StoreUnavailable);

@@ -1,6 +1,7 @@
 import { OperatorError } from '../../../src/kernel';
 import { parseConnectionString } from '../../../src/persistence/event-store/eventstoredb/connection-string';
 import { serving, useFreshStores } from '../../support/in-process';
+import { whole } from '../../support/stored-events';
 import { expectAllToFail, open, recordCalls, server } from './fixture';
 
 const fresh = useFreshStores();
@@ -10,7 +11,7 @@ describe('connection string', () => {
     '%s:// reaches the server',
     async (scheme) => {
       const calls = recordCalls();
-      await open(`${scheme}://127.0.0.1:${server.port}/?TLS=False`).read('order-1');
+      await whole(open(`${scheme}://127.0.0.1:${server.port}/?TLS=False`).read('order-1'));
       const expected = scheme.includes('+') ? ['gossip', 'read'] : ['read'];
       expect(calls().map(({ method }) => method)).toEqual(expected);
     },

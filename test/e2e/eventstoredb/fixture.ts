@@ -1,4 +1,4 @@
-import { OCCURRED_AT, event } from '../../support/stored-events';
+import { OCCURRED_AT, event, whole } from '../../support/stored-events';
 import { EventStoreDb } from '../../../src/persistence/event-store/eventstoredb/event-store-db';
 import { NO_STREAM } from '../../../src/persistence/event-store/event-store';
 import { eventually } from '../../support/eventually';
@@ -83,7 +83,7 @@ export const envelope = {
 };
 export const everyOperation = (target: EventStoreDb) => [
   target.append('order-1', NO_STREAM, [event()]),
-  target.read('order-1'),
+  whole(target.read('order-1')),
   target.last('order-1'),
   target.readFromSnapshot('order-1'),
   target.saveSnapshot('order-1', 0, '{}'),

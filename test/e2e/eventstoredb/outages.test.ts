@@ -39,7 +39,7 @@ describe('outages', () => {
     'the fault %s %s the first call fails every call, until it ends',
     async (fault, when) => {
       const target = open(server.url, IMPATIENT);
-      if (when === 'after') await eventually(() => target.read('order-1'));
+      if (when === 'after') await eventually(() => whole(target.read('order-1')));
       server.setFault(fault);
       await expectAllToFail(target, StoreUnavailable);
       await until(() => server.unansweredCalls === 0);
@@ -73,7 +73,7 @@ describe('outages', () => {
     };
     const target = open(server.url, IMPATIENT);
     await Promise.all([
-      expectFailure(target.read('order-1'), StoreUnavailable),
+      expectFailure(whole(target.read('order-1')), StoreUnavailable),
       expectFailure(target.feed('order', undefined), StoreUnavailable),
     ]);
   });
@@ -92,7 +92,7 @@ describe('outages', () => {
 
   test('closing fails the calls under way and all later ones', async () => {
     const target = open(server.url, { timeoutMs: 600_000 });
-    await target.read('order-1');
+    await whole(target.read('order-1'));
     server.setFault('silent');
     const failures = expectAllToFail(target, StoreUnavailable, /closed/);
     await until(() => server.unansweredCalls >= 8);

@@ -7,7 +7,7 @@ import {
   refusals,
   TestCertificate,
 } from '../../support/grpc-event-store';
-import { event } from '../../support/stored-events';
+import { event, whole } from '../../support/stored-events';
 import {
   cleanUps,
   expectAllToFail,
@@ -36,7 +36,7 @@ const credentials = { username: 'order trail', password: PASSWORD };
     const calls = recordCalls(secure);
     const target = open(discovering(secure.url));
     await target.append('order-1', NO_STREAM, [event()]);
-    await target.read('order-1');
+    await whole(target.read('order-1'));
     const sent = calls().map(({ authorization }) =>
       Buffer.from(authorization.slice('Basic '.length), 'base64').toString(),
     );
@@ -46,16 +46,14 @@ const credentials = { username: 'order trail', password: PASSWORD };
 
   test('a password keeps a colon or an at sign that was not encoded', async () => {
     const node = await startServer({ tls, credentials: { username: 'u', password: 'a:b@c' } });
-    expect(await open(node.url.replace('a%3Ab%40c', 'a:b@c')).read('order-1')).toEqual([]);
+    expect(await whole(open(node.url.replace('a%3Ab%40c', 'a:b@c')).read('order-1'))).toEqual([]);
   });
 
   test('wrong credentials are named, and not shown', async () => {
     const url = secure.url.replace(/\/\/.*@/, '//admin:s3cret@');
     await expectAllToFail(open(url), OperatorError, /refused the credentials/);
     await expectAllToFail(open(discovering(url)), OperatorError, /refused the credentials/);
-    const error = await open(url)
-      .read('order-1')
-      .catch((thrown) => thrown);
+    const error = await whole(open(url).read('order-1')).catch((thrown) => thrown);
     expect(inspect(error, { depth: null })).not.toContain('s3cret');
   });
 
@@ -78,7 +76,7 @@ const credentials = { username: 'order trail', password: PASSWORD };
   test('a server that becomes ready just after it refused is asked again', async () => {
     secure.hasUsers = false;
     secure.onCall = ({ method }) => (secure.hasUsers ||= method === 'gossip');
-    expect(await open(secure.url).read('order-1')).toEqual([]);
+    expect(await whole(open(secure.url).read('order-1'))).toEqual([]);
   });
 
   test('a follower that refuses is an outage while its leader is starting', async () => {
@@ -110,7 +108,7 @@ const credentials = { username: 'order trail', password: PASSWORD };
   test('a server that is too busy to answer its health check may be starting', async () => {
     Object.assign(secure, { hasUsers: false, answersHealthCheck: false });
     const target = open(secure.url, { timeoutMs: 2000 });
-    await expectFailure(target.read('order-1'), StoreUnavailable, /starting|not answer/);
+    await expectFailure(whole(target.read('order-1')), StoreUnavailable, /starting|not answer/);
   });
 
   test('denied access is named', async () => {
@@ -134,7 +132,9 @@ const credentials = { username: 'order trail', password: PASSWORD };
   });
 
   test('tlsVerifyCert=false accepts any certificate', async () => {
-    expect(await open(`${withoutAuthority()}?tlsVerifyCert=false`).read('order-1')).toEqual([]);
+    expect(await whole(open(`${withoutAuthority()}?tlsVerifyCert=false`).read('order-1'))).toEqual(
+      [],
+    );
   });
 
   test('a user certificate is loaded, and a bad one is named', async () => {
@@ -142,8 +142,8 @@ const credentials = { username: 'order trail', password: PASSWORD };
       open(
         `${secure.url}&userCertFile=${encodeURIComponent(tls.certFile)}&userKeyFile=${encodeURIComponent(keyFile)}`,
       );
-    expect(await withKey(tls.keyFile).read('order-1')).toEqual([]);
-    await expectFailure(withKey(tls.certFile).read('order-1'), OperatorError, /userKeyFile/);
+    expect(await whole(withKey(tls.keyFile).read('order-1'))).toEqual([]);
+    await expectFailure(whole(withKey(tls.certFile).read('order-1')), OperatorError, /userKeyFile/);
   });
 
   test('a broken handshake is an outage, not a fault of the certificate', async () => {
@@ -151,7 +151,7 @@ const credentials = { username: 'order trail', password: PASSWORD };
     secure.setFault('drop');
     await expectAllToFail(target, StoreUnavailable);
     secure.setFault('none');
-    expect(await target.read('order-1')).toEqual([]);
+    expect(await whole(target.read('order-1'))).toEqual([]);
   });
 
   test('a process prints no secret with debugging on, and ends while a handshake hangs', async () => {
