@@ -2,7 +2,7 @@
 // Usage: node bench/statements.mjs [sqlite|postgres] [orders]
 import 'reflect-metadata';
 import { Order } from '../dist/domain/order/order.js';
-import { parseSqlAddress } from '../dist/infrastructure/config/store-address.js';
+import { parseSqlAddress } from '../dist/persistence/config/store-address.js';
 import { createDatabase } from '../dist/persistence/database/create-database.js';
 import { schemaWith } from '../dist/persistence/schema.js';
 import { orderType } from '../dist/infrastructure/orders/order-type.js';

@@ -3,10 +3,7 @@ import type { Logger } from 'pino';
 import { ApiModule } from './api/api.module';
 import { AGGREGATES } from './infrastructure/aggregates';
 import type { Settings } from './infrastructure/config/settings';
-import { ErasureUpkeepModule } from './persistence/erasure/erasure.module';
-import { PersistenceModule } from './infrastructure/persistence.module';
-import { PublishingModule } from './infrastructure/publishing.module';
-import { StoresModule } from './infrastructure/stores.module';
+import { InfrastructureModule } from './infrastructure/infrastructure.module';
 
 @Module({})
 export class AppModule {
@@ -14,10 +11,7 @@ export class AppModule {
     return {
       module: AppModule,
       imports: [
-        StoresModule.forRoot({ settings, log, aggregates, migrate: true }),
-        PersistenceModule.forRoot(aggregates),
-        PublishingModule,
-        ErasureUpkeepModule,
+        InfrastructureModule.forRoot(settings, log, aggregates),
         ApiModule.forRoot(settings),
       ],
     };

@@ -2,15 +2,15 @@ import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { Logger } from 'pino';
 import { createHttpServer } from './api/http/http-server';
 import { AppModule } from './app.module';
-import { OperatorError } from './kernel';
 import type { Settings } from './infrastructure/config/settings';
-import { Membership } from './persistence/instances/membership';
+import { OperatorError } from './kernel';
+import { Instance } from './persistence';
 
 export interface Service {
   readonly url: string;
   readonly app: NestFastifyApplication;
   /** Settles, with the reason, if this instance may no longer use the stores. */
-  readonly isShutOut: Promise<OperatorError>;
+  readonly isShutOut: Promise<Error>;
   /** Finishes the requests in flight, then lets go of the stores. */
   stop(): Promise<void>;
 }
@@ -23,7 +23,7 @@ export async function startService(settings: Settings, log: Logger): Promise<Ser
   const app = await createHttpServer(AppModule.forRoot(settings, log), settings, log);
   try {
     await app.init();
-    const { isShutOut } = app.get(Membership);
+    const { isShutOut } = app.get(Instance);
     return { url: await listen(app, settings), app, isShutOut, stop: () => drain(app) };
   } catch (error) {
     await app.close();

@@ -46,7 +46,6 @@ export class OrderCommands {
 
   /** The one command that a deleted order takes. */
   erase(id: string, options: ChangeOptions): Promise<Outcome<Order>> {
-    const erasing = { withDeleted: true, toErase: true, ...options };
-    return this.orders.change(id, erasing, (order) => order.erase());
+    return this.orders.change(id, { toErase: true, ...options }, (order) => order.erase());
   }
 }

@@ -1,18 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import { type Deadline, HistoryUnavailable, NEW_VERSION, type PastEvent } from '../kernel';
 import { Order } from '../domain/order/order';
 import { OrderNotFound } from '../domain/order/order-errors';
 import type { OrderEvent } from '../domain/order/order-events';
 import { asGenerated, orderIdFor, type TrackingNumber } from '../domain/order/tracking-number';
+import { type Deadline, HistoryUnavailable, NEW_VERSION, type PastEvent } from '../kernel';
 import { existing, noSuchOrder } from './existing-order';
 import { historyPages } from './history-pages';
-import {
-  OrderCatalog,
-  type OrderFilter,
-  OrderHistory,
-  type OrderPage,
-  OrderRepository,
-} from './ports/order-ports';
+import { OrderCatalog, type OrderFilter, type OrderPage, OrderStore } from './ports/order-ports';
 import { Semaphore } from './semaphore';
 
 export interface EventPage {
@@ -30,8 +24,7 @@ export class OrderQueries {
   readonly #histories = new Semaphore(8);
 
   constructor(
-    private readonly orders: OrderRepository,
-    private readonly history: OrderHistory,
+    private readonly orders: OrderStore,
     private readonly catalog: OrderCatalog,
   ) {}
 
@@ -65,7 +58,7 @@ export class OrderQueries {
     return this.#histories.withDeadline(async () => {
       const order = await this.orders.load(id);
       if (!order) throw noSuchOrder();
-      const { events, hasMore } = await this.history.read(order, offset, limit);
+      const { events, hasMore } = await this.orders.history(order, offset, limit);
       return { order, events, nextOffset: hasMore ? offset + events.length : undefined };
     });
   }
@@ -110,7 +103,7 @@ export class OrderQueries {
     includes: (event: PastEvent<OrderEvent>) => boolean,
   ): Promise<{ past: Order; next: PastEvent<OrderEvent> | undefined }> {
     let past = Order.fromEvents(current.id, []);
-    for await (const page of historyPages(this.history, current, deadline)) {
+    for await (const page of historyPages(this.orders, current, deadline)) {
       const next = page.find((event) => !includes(event));
       past = Order.fromMemento(past.memento, next ? page.slice(0, page.indexOf(next)) : page);
       if (next) return { past, next };

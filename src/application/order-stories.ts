@@ -5,7 +5,7 @@ import type { OrderEvent } from '../domain/order/order-events';
 import type { Deadline, PastEvent } from '../kernel';
 import { noSuchOrder } from './existing-order';
 import { historyPages } from './history-pages';
-import { OrderHistory, OrderRepository } from './ports/order-ports';
+import { OrderStore } from './ports/order-ports';
 import { Semaphore } from './semaphore';
 
 /** One recorded change, with the order on both sides of it. */
@@ -52,10 +52,7 @@ const PAGE_SIZE = 50;
 export class OrderStories {
   readonly #replays = new Semaphore(6);
 
-  constructor(
-    private readonly orders: OrderRepository,
-    private readonly history: OrderHistory,
-  ) {}
+  constructor(private readonly orders: OrderStore) {}
 
   /** The order, with its story or with the failure that keeps that from being told. */
   async read<Entry>(
@@ -99,7 +96,7 @@ export class OrderStories {
     let after = Order.fromEvents(current.id, []);
     let [index, foundIndex] = [0, -1];
     let revision: Revision | undefined, earlier: number | undefined, later: number | undefined;
-    for await (const events of historyPages(this.history, current, deadline)) {
+    for await (const events of historyPages(this.orders, current, deadline)) {
       // It ends at this copy's version, whatever has happened since.
       for (const event of events.filter((one) => one.version <= current.version)) {
         const before = index > 0 ? after : undefined;

@@ -1,8 +1,17 @@
 import { Injectable } from '@nestjs/common';
-import { type PersistenceReport, StoreHealth } from '../kernel';
+import { type PersistenceReport, StoreHealth, type UnfinishedErasure } from '../kernel';
 import { WebhookHealth, type WebhookReport } from './ports/webhook-health';
 
-export interface StoresReport extends PersistenceReport {
+export interface UnfinishedOrderErasure extends Omit<UnfinishedErasure, 'aggregates'> {
+  readonly orders: number;
+}
+
+export function inOrders({ aggregates, ...where }: UnfinishedErasure): UnfinishedOrderErasure {
+  return { ...where, orders: aggregates };
+}
+
+export interface StoresReport extends Omit<PersistenceReport, 'unfinishedErasures'> {
+  readonly unfinishedErasures: readonly UnfinishedOrderErasure[] | null;
   /** Null while the database cannot be read. */
   readonly webhooks: readonly WebhookReport[] | null;
 }
@@ -17,6 +26,10 @@ export class StoreQueries {
   async report(): Promise<StoresReport> {
     const report = await this.stores.report();
     const isReadable = report.backlog !== null;
-    return { ...report, webhooks: isReadable ? await this.webhooks.reports() : null };
+    return {
+      ...report,
+      unfinishedErasures: report.unfinishedErasures?.map(inOrders) ?? null,
+      webhooks: isReadable ? await this.webhooks.reports() : null,
+    };
   }
 }

@@ -1,27 +1,53 @@
 import { validate as isUuid } from 'uuid';
-import { InvalidValue } from '../kernel';
+import { inOrders, type UnfinishedOrderErasure } from '../application/store-queries';
+import type { Order } from '../domain/order/order';
 import { parseEmail } from '../domain/values/email';
 import { parseTimeBound } from '../domain/values/instant';
 import { parseText } from '../domain/values/text';
-import { Eraser, type Erasing, type Verdict } from '../persistence/maintenance/eraser';
-import type { StatusReport } from '../persistence/maintenance/status';
+import { type OrderSelection, whereOf } from '../infrastructure/orders/order-selection';
+import { orderType } from '../infrastructure/orders/order-type';
+import { InvalidValue } from '../kernel';
+import type { ErasureOutcome } from '../persistence';
+import { adminFor } from './admin';
 import { type Command, type Invocation, Misuse, reporting } from './command';
-import { inContext } from './context';
+
+interface Erasing {
+  readonly selection: OrderSelection | undefined;
+  readonly isDryRun: boolean;
+  readonly lostStore: string | undefined;
+}
+
+interface Verdict {
+  readonly id: string;
+  readonly trackingNumber: string;
+  readonly status: string;
+  readonly outcome: Exclude<ErasureOutcome, 'refused'> | 'open';
+  readonly reason?: string;
+}
 
 export const erase: Command = (invocation) => {
   const erasing = parse(invocation.options);
-  const { isDryRun } = erasing;
-  // Whatever PERSISTENCE says, orders are saved as the database last ran.
-  const settings = { ...invocation.settings, mode: 'auto' as const };
+  const { selection, isDryRun, lostStore } = erasing;
 
   return reporting(invocation, 'orders', async (report) => {
     const tally = { erased: 0, already_erased: 0, open: 0, failed: 0 };
-    const unfinished = await inContext({ ...invocation, settings }, (context) =>
-      context.get(Eraser).run(erasing, (verdict) => {
-        tally[verdict.outcome]++;
-        if (verdict.outcome !== 'already_erased') report.add(verdict, describe(verdict, isDryRun));
-      }),
-    );
+    const onOutcome = ({ id, state }: Order, found: ErasureOutcome, reason?: string): void => {
+      const outcome = found === 'refused' ? 'open' : found;
+      const { trackingNumber, status } = state;
+      const verdict: Verdict = { id, trackingNumber, status, outcome, reason };
+      tally[outcome]++;
+      if (outcome !== 'already_erased') report.add(verdict, describe(verdict, isDryRun));
+    };
+    const left = await adminFor(invocation).erase<Order>({
+      ...{ dryRun: isDryRun, lostStore },
+      selection: selection && {
+        aggregate: orderType,
+        where: whereOf(selection),
+        erase: (order) => order.erase(),
+        onOutcome,
+      },
+    });
+    const unfinished = left.map(inOrders);
     const { erased, already_erased: alreadyErased, open, failed } = tally;
     const finished = unfinished.length === 0 && failed === 0;
     report.finish(
@@ -45,7 +71,7 @@ function whyNone({ selection }: Erasing): string {
   );
 }
 
-export function describeUnfinished(places: StatusReport['unfinishedErasures']): string {
+export function describeUnfinished(places: readonly UnfinishedOrderErasure[]): string {
   const texts = places.map(({ place, location, orders }) => {
     const left = 'left behind: name it in PREVIOUS_EVENT_STORE_URL or PREVIOUS_EVENT_STREAM_PREFIX';
     const store = `the event store ${place} (${location ?? left})`;

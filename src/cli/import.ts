@@ -1,13 +1,10 @@
-import { Importer } from '../persistence/transfer/importer';
+import { adminFor } from './admin';
 import { type Command, Misuse, print } from './command';
-import { inContext } from './context';
 
 export const importFile: Command = async (invocation) => {
   const [path] = invocation.operands;
   if (!path) throw new Misuse('import takes the file that `ordertrail export` wrote.');
-  const report = await inContext(invocation, (context) => context.get(Importer).load(path), {
-    migrate: true,
-  });
+  const report = await adminFor(invocation).import(path);
   print(
     invocation.json
       ? JSON.stringify(report)

@@ -1,11 +1,8 @@
-import { Maintenance } from '../persistence/maintenance/maintenance';
+import { adminFor } from './admin';
 import { type Command, print } from './command';
-import { inContext } from './context';
 
 export const migrate: Command = async (invocation) => {
-  const migrated = await inContext(invocation, (context) => context.get(Maintenance).migrate(), {
-    migrate: true,
-  });
+  const migrated = await adminFor(invocation).migrate();
   print(
     invocation.json
       ? JSON.stringify({ migrated })

@@ -1,8 +1,7 @@
 import { validate as isUuid } from 'uuid';
-import { Maintenance } from '../persistence/maintenance/maintenance';
-import type { Resolution } from '../persistence/maintenance/resolve';
+import type { Resolution } from '../persistence';
+import { adminFor, titled } from './admin';
 import { type Command, Misuse, reporting } from './command';
-import { inContext } from './context';
 
 const LAST_RESORT =
   ' Only a side that is there and can be read can be kept. If neither will do, mend or delete the ' +
@@ -18,14 +17,16 @@ export const resolve: Command = (invocation) => {
   return reporting(invocation, 'orders', async (report) => {
     const unknown = new Set(ids);
     const tally = { resolved: 0, open: 0 };
-    await inContext(invocation, (context) =>
-      context.get(Maintenance).resolve({ ids, keep }, (resolution) => {
+    await adminFor(invocation).resolve({
+      ids,
+      keep,
+      onResolution(resolution, name) {
         unknown.delete(resolution.id);
         if (resolution.kept) tally.resolved++;
         else if (resolution.relation !== 'same') tally.open++;
-        report.add(resolution, describe(resolution));
-      }),
-    );
+        report.add(resolution, describe(resolution, name));
+      },
+    });
     const hint =
       tally.open === 0 ? '' : keep ? LAST_RESORT : ' Choose with --keep rows or --keep stream.';
     const missing = unknown.size > 0 ? ` Neither side has ${[...unknown].join(' ')}.` : '';
@@ -37,10 +38,13 @@ export const resolve: Command = (invocation) => {
   });
 };
 
-function describe({ id, relation, rows, stream, fields, detail, kept }: Resolution): string {
+function describe(
+  { id, relation, rows, stream, fields, detail, kept }: Resolution,
+  name: string,
+): string {
   const last = (change: Resolution['rows']): string =>
     change ? `version ${change.version} of ${change.at}` : 'nothing';
   const sides = rows || stream ? ` Rows: ${last(rows)}. Stream: ${last(stream)}.` : '';
   const differences = fields?.length ? ` They differ in ${fields.join(', ')}.` : '';
-  return `Order ${id}: ${relation.replace('_', ' ')}.${sides}${differences}${detail ? ` ${detail}` : ''}${kept ? ` Kept the ${kept}.` : ''}`;
+  return `${titled(name, id)}: ${relation.replace('_', ' ')}.${sides}${differences}${detail ? ` ${detail}` : ''}${kept ? ` Kept the ${kept}.` : ''}`;
 }

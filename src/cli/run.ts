@@ -2,7 +2,6 @@ import { parseArgs } from 'node:util';
 import { OperatorError, StoreUnavailable } from '../kernel';
 import { VERSION } from '../application/version';
 import { readEnvFile } from '../infrastructure/config/env-file';
-import { readSettings } from '../infrastructure/config/settings';
 import { createLogger } from '../infrastructure/logging/logger';
 import { type Command, Misuse } from './command';
 
@@ -130,6 +129,7 @@ export async function run(args: string[]): Promise<number> {
     return misuse(`${name} does not take ${stray ? `--${stray}` : `"${surplus}"`}.`);
 
   try {
+    const { readSettings } = await import('../infrastructure/config/settings');
     const settings = readSettings({ ...readEnvFile('.env'), ...process.env });
     const log = await createLogger(settings.logLevel, name === 'serve' ? 'stdout' : 'stderr');
     const execute = await command.load();

@@ -1,3 +1,4 @@
+import { Instance } from '../persistence';
 import { startService } from '../service';
 import type { Command } from './command';
 
@@ -10,7 +11,7 @@ export const serve: Command = async ({ settings, log }) => {
     for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => resolve('signal'));
   });
 
-  const { mode, database, apiKeys } = settings;
+  const { apiKeys, persistence } = settings;
   if (apiKeys.length === 0) {
     log.warn(
       'No API_KEYS are set: serving this machine only, and refusing any foreign Host or Origin',
@@ -19,8 +20,10 @@ export const serve: Command = async ({ settings, log }) => {
   for (const { name } of apiKeys.filter(({ secret }) => secret.length < WEAK_SECRET_LENGTH)) {
     log.warn(`The key "${name}" has a secret of fewer than ${WEAK_SECRET_LENGTH} characters`);
   }
-  const eventStore = mode === 'state' ? undefined : (settings.eventStore?.location ?? 'embedded');
-  log.info({ mode, database: database.location, eventStore }, `Listening on ${service.url}`);
+  log.info(
+    { mode: persistence.mode, ...service.app.get(Instance).locations },
+    `Listening on ${service.url}`,
+  );
 
   const reason = await Promise.race([signalled, service.isShutOut]);
   log.info('Stopping');

@@ -1,22 +1,23 @@
+import { inOrders } from '../application/store-queries';
 import type { StoreReport } from '../kernel';
-import { Status } from '../persistence/maintenance/status';
+import { adminFor } from './admin';
 import { type Command, print } from './command';
-import { inContext } from './context';
 import { describeUnfinished } from './erase';
 
 export const status: Command = async (invocation) => {
-  const { settings, json } = invocation;
-  const report = await inContext(invocation, (context) => context.get(Status).report());
-  const { mode } = report;
-  if (json) {
+  const { aggregates, ...found } = await adminFor(invocation).status();
+  const unfinishedErasures = found.unfinishedErasures?.map(inOrders) ?? [];
+  const report = { ...found, unfinishedErasures, orders: aggregates.order };
+  const { mode, configuredMode } = report;
+  if (invocation.json) {
     print(JSON.stringify(report));
   } else {
     const { backlog, switchProgress: progress } = report;
     const age = backlog?.events ? `, the oldest ${backlog.oldestAgeSeconds} s old` : '';
     const next =
-      mode === settings.mode || settings.mode === 'auto'
+      mode === configuredMode || configuredMode === 'auto'
         ? ''
-        : ` (the next start switches to ${settings.mode})`;
+        : ` (the next start switches to ${configuredMode})`;
     const lines = {
       Mode: `${mode ?? 'none yet'}${next}`,
       Switching:

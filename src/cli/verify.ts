@@ -1,23 +1,19 @@
-import {
-  type Finding,
-  Maintenance,
-  type VerifyTally,
-} from '../persistence/maintenance/maintenance';
+import type { Finding, VerifyTally } from '../persistence';
+import { adminFor, titled } from './admin';
 import { type Command, reporting } from './command';
-import { inContext } from './context';
 
 export const verify: Command = (invocation) =>
   reporting(invocation, 'findings', async (report) => {
     const repair = invocation.options.repair === true;
-    const { mode, ...tally } = await inContext(invocation, (context) =>
-      context.get(Maintenance).verify(repair, (finding) => report.add(finding, describe(finding))),
-    );
-    const agree = tally.drifted === tally.repaired;
-    report.finish({ mode, agree, ...tally }, summarise(tally, mode, repair));
-    return agree ? 0 : 1;
+    const result = await adminFor(invocation).verify({
+      repair,
+      onFinding: (finding, name) => report.add(finding, describe(finding, name)),
+    });
+    report.finish(result, summarise(result, result.mode, repair));
+    return result.agree ? 0 : 1;
   });
 
-function describe({ id, kind, fields, detail, repaired }: Finding): string {
+function describe({ id, kind, fields, detail, repaired }: Finding, name: string): string {
   const what = {
     fields_differ: `rows and stream differ in ${fields?.join(', ')}`,
     stream_missing: 'it has rows but no stream',
@@ -25,7 +21,7 @@ function describe({ id, kind, fields, detail, repaired }: Finding): string {
     stream_unreadable: detail,
     diverged: 'rows and stream have diverged, each with changes that the other lacks',
   }[kind];
-  return `Order ${id}: ${what}${repaired ? ' (repaired)' : ''}`;
+  return `${titled(name, id)}: ${what}${repaired ? ' (repaired)' : ''}`;
 }
 
 function summarise(tally: VerifyTally, mode: string, repair: boolean): string {

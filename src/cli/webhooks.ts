@@ -1,15 +1,15 @@
-import { InvalidValue } from '../kernel';
 import { parseTimeBound } from '../domain/values/instant';
-import { WebhookAdmin, type WebhookStatus } from '../persistence/maintenance/webhook-admin';
+import { WebhookAdmin, type WebhookStatus } from '../infrastructure/webhooks/webhook-admin';
+import { InvalidValue } from '../kernel';
+import { adminFor } from './admin';
 import { type Command, type Invocation, Misuse, print } from './command';
-import { inContext } from './context';
 
 type Action = (admin: WebhookAdmin) => Promise<{ report: object; text: string; code: number }>;
 
 export const webhooks: Command = async (invocation) => {
   const action = actionFor(invocation);
-  const { report, text, code } = await inContext(invocation, (context) =>
-    action(context.get(WebhookAdmin)),
+  const { report, text, code } = await adminFor(invocation).use((database, feed) =>
+    action(new WebhookAdmin(invocation.settings, database, feed)),
   );
   print(invocation.json ? JSON.stringify(report) : text);
   return code;

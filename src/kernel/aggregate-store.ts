@@ -28,9 +28,7 @@ export interface CreateOptions {
 export interface ChangeOptions extends CreateOptions {
   /** The version that the aggregate must be at, or a test of it. */
   readonly expectedVersion?: number | ((version: number) => boolean);
-  /** Without it, a deleted aggregate is not found. */
-  readonly withDeleted?: boolean;
-  /** The change is an erasure. Where the stream is unreadable, it is made to the rows alone. */
+  /** Set it for an erasure, which a deleted aggregate takes too, and one whose stream is unreadable. */
   readonly toErase?: boolean;
 }
 

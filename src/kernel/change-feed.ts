@@ -33,11 +33,21 @@ export abstract class ChangeFeed<Entry = ChangeEntry> {
 
   /**
    * Without a cursor, from the oldest entry that is kept. While there is nothing to give, it waits
-   * for as long as `keepWaiting` says. Fails with `CursorExpired` rather than leave a gap.
+   * for as long as `keepWaiting` says; without that, it may trail the writes by a second. Fails with
+   * `CursorExpired` rather than leave a gap.
    */
   abstract read(
     after: ChangeCursor | undefined,
     limit: number,
-    keepWaiting: () => boolean,
+    keepWaiting?: () => boolean,
   ): Promise<ChangePage<Entry>>;
+
+  /** Tells whether the feed has moved on from the cursor, after waiting for that. */
+  abstract waitForNews(cursor: ChangeCursor, keepWaiting: () => boolean): Promise<boolean>;
+
+  /** The places before the oldest entry that is kept, and after the newest. */
+  abstract bounds(): Promise<{ readonly swept: ChangeCursor; readonly head: ChangeCursor }>;
+
+  /** The place before the first entry of that time or later. */
+  abstract before(time: string): Promise<ChangeCursor>;
 }

@@ -22,8 +22,9 @@ export interface SwitchProgress {
 export interface UnfinishedErasure {
   /** `database`, or the id of an outside event store. */
   readonly place: string;
+  /** Known of the event store that was used last. */
   readonly location: string | null;
-  readonly orders: number;
+  readonly aggregates: number;
 }
 
 export interface PersistenceReport {

@@ -1,4 +1,4 @@
-import { SqlChangeFeed } from '../../src/persistence/changes/sql-change-feed';
+import { Runtime } from '../../src/persistence/runtime';
 import { backUp } from '../support/backups';
 import { follow, now, told } from '../support/changes';
 import { MUG } from '../support/client';
@@ -63,7 +63,7 @@ describeEach(ARRANGEMENTS)('the change feed: $mode on $layout', ({ mode, layout 
     const behind = await now(api);
     await api.order();
     const quiet = await now(api);
-    const { tables } = app.get(SqlChangeFeed);
+    const { tables } = app.get(Runtime).feed;
     await tables.sweep(new Date(Date.now() - 60_000).toISOString());
     expect((await follow(api, behind)).changes).toHaveLength(1);
 

@@ -1,6 +1,6 @@
 import { Injectable, Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
-import { InjectRepository } from '@nestjs/typeorm';
+import { InjectEntityManager, InjectRepository } from '@nestjs/typeorm';
 import { execFile } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { readdirSync, writeFileSync } from 'node:fs';
@@ -8,21 +8,20 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { inspect, promisify } from 'node:util';
 import { MoreThan } from 'typeorm';
-import { ConfigModule } from '../../src/infrastructure/config/config.module';
 import { readSettings } from '../../src/infrastructure/config/settings';
+import { InfrastructureModule } from '../../src/infrastructure/infrastructure.module';
 import { toMemento } from '../../src/infrastructure/orders/order-mapping';
 import { OrderRows } from '../../src/infrastructure/orders/order-rows';
 import { orderType } from '../../src/infrastructure/orders/order-type';
 import { OrderEntity } from '../../src/infrastructure/orders/order.entity';
 import { Database } from '../../src/persistence/database/database';
-import { DatabaseModule } from '../../src/persistence/database/database.module';
-import { ENTITIES, MIGRATIONS } from '../support/schema';
 import { EventEntity } from '../../src/persistence/event-store/sql/event.entity';
 import { SqlEventStore } from '../../src/persistence/event-store/sql/sql-event-store';
 import { InstanceRegistry } from '../../src/persistence/instances/instance-registry';
 import { FeedPositionEntity } from '../../src/persistence/sync/feed-position.entity';
 import { useDatabases } from '../support/databases';
-import { useFreshStores } from '../support/in-process';
+import { recordingLogger, useFreshStores } from '../support/in-process';
+import { ENTITIES, MIGRATIONS } from '../support/schema';
 import { newOrder, NOBODY } from '../support/storage';
 import { databaseLayouts, temporaryFolder } from '../support/stores';
 
@@ -36,16 +35,14 @@ const ENGINES = databaseLayouts();
 class Reports {
   constructor(
     @InjectRepository(OrderEntity) readonly orders,
-    @InjectRepository(EventEntity) readonly events,
+    @InjectEntityManager() readonly manager,
   ) {}
 }
 
-function applicationOn(env, options = {}) {
+function applicationOn(env) {
+  const settings = readSettings({ ...env, STORE_TIMEOUT_MS: '20000' });
   @Module({
-    imports: [
-      ConfigModule.forRoot(readSettings({ ...env, STORE_TIMEOUT_MS: '20000' })),
-      DatabaseModule.forRoot({ entities: ENTITIES, migrations: MIGRATIONS, ...options }),
-    ],
+    imports: [InfrastructureModule.forRoot(settings, recordingLogger().log)],
     providers: [Reports],
   })
   class ReportsModule {}
@@ -79,7 +76,7 @@ for (const engine of ENGINES) {
   describe(`entities: ${engine}`, () => {
     test('an injected repository finds the values that were stored, with relations', async () => {
       const app = await applicationOn((await fresh(engine)).env);
-      const [database, { orders, events }] = [app.get(Database), app.get(Reports)];
+      const [database, { orders, manager }] = [app.get(Database), app.get(Reports)];
       const order = newOrder({
         customerId: 'Zoë 😀',
         items: [{ productName: '長 "~1\\n', unitPrice: 1e12, quantity: 3 }],
@@ -109,7 +106,7 @@ for (const engine of ENGINES) {
         relations: { items: true, shipments: true, checkpoints: true },
       });
       expect(found.map(toMemento)).toEqual([order.memento]);
-      expect(await events.find()).toMatchObject([{ ...event, seq: 1 }]);
+      expect(await manager.find(EventEntity)).toMatchObject([{ ...event, seq: 1 }]);
 
       await orders.save({ ...found[0], confirmedAt: '2026-02-03T04:05:06.789Z', isDeleted: true });
       expect((await new OrderRows(database, orderType).load(id)).state).toMatchObject({
@@ -154,9 +151,9 @@ for (const engine of ENGINES) {
     });
 
     test('a database is migrated, or made, only where that is allowed', async () => {
-      const { env, database } = await fresh(engine);
+      const { database } = await fresh(engine);
       const missing = /no database at|holds nothing of Ordertrail|schema is missing/;
-      await expect(applicationOn(env, { migrate: false })).rejects.toThrow(missing);
+      await expect(open(database.url, { migrate: false })).rejects.toThrow(missing);
       await expect(open(database.url, { create: false })).rejects.toThrow(missing);
       const released = MIGRATIONS.filter(({ name }) => /17977\d+$/.test(name));
       await open(database.url, { migrations: released });

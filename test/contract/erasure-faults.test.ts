@@ -1,7 +1,5 @@
-import { Exporter } from '../../src/persistence/transfer/exporter';
-import { inContext } from '../../src/cli/context';
+import { adminFor } from '../../src/cli/admin';
 import { readSettings } from '../../src/infrastructure/config/settings';
-import { Scrubber } from '../../src/persistence/erasure/scrubber';
 import { Appends } from '../../src/persistence/event-store/eventstoredb/appends';
 import { Retention } from '../../src/persistence/event-store/eventstoredb/retention';
 import { backUp } from '../support/backups';
@@ -32,7 +30,7 @@ async function withErasureDue(env, work, prepare = async () => {}) {
     order.cancel();
     order.erase();
     await storage.repository.save(order, NOBODY);
-    await work({ ...storage, order, scrubber: storage.app.get(Scrubber) });
+    await work({ ...storage, order, scrubber: storage.runtime.scrubber });
   } finally {
     await storage.close();
   }
@@ -53,9 +51,7 @@ describeEach(LAYOUTS)('on %s', (layout) => {
         expect(markersIn(await store.history(order, 0, 100))).toEqual([]);
         const invocation = { settings: readSettings(env), log: recordingLogger().log };
         const lines = [];
-        await inContext(invocation, async (context) => {
-          for await (const line of context.get(Exporter).lines(() => {})) lines.push(line);
-        });
+        for await (const line of adminFor(invocation).export()) lines.push(line);
         expect([lines.length, markersIn(lines)]).toEqual([3, []]);
 
         await scrubber.run();

@@ -1,8 +1,7 @@
 import fc from 'fast-check';
 import { StoreUnavailable } from '../../src/kernel';
-import { SqlEventStore } from '../../src/persistence/event-store/sql/sql-event-store';
-import { Scrubber } from '../../src/persistence/erasure/scrubber';
 import { Retention } from '../../src/persistence/event-store/eventstoredb/retention';
+import { SqlEventStore } from '../../src/persistence/event-store/sql/sql-event-store';
 import { StreamHistory } from '../../src/persistence/repositories/stream-history';
 import { CLEAN, runRebuild, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
@@ -87,12 +86,12 @@ describeEach(LAYOUTS)('on %s', (layout) => {
     const stores = await fresh(layout);
     await using(
       { ...stores.env, PERSISTENCE: 'events' },
-      async ({ repository, orders, store, app }) => {
+      async ({ repository, orders, store, runtime }) => {
         const order = await lengthen(repository, newOrder(MARKED), 400);
         order.cancel();
         order.erase();
         await repository.save(order, NOBODY);
-        await app.get(Scrubber).run();
+        await runtime.scrubber.run();
 
         const eventsRead = countEventsRead(store);
         await eventually(async () => {

@@ -3,13 +3,12 @@ import { randomUUID } from 'node:crypto';
 import { Order } from '../../src/domain/order/order';
 import { AGGREGATES } from '../../src/infrastructure/aggregates';
 import { TAIL_EVENTS } from '../../src/persistence/event-store/eventstoredb/event-store-db';
-import { repositoryToken } from '../../src/persistence/repositories/repository.provider';
 import { ADDRESS, MUG } from '../support/client';
 import { eventually } from '../support/eventually';
 import { newOrder, NOBODY, openStorage } from '../support/storage';
+import { whole } from '../support/stored-events';
 import { ARRANGEMENTS, createStores } from '../support/stores';
 import { tallies as registration, Tally } from '../support/tally';
-import { whole } from '../support/stored-events';
 
 const CONFLICT = { name: 'WriteConflict' };
 
@@ -248,8 +247,8 @@ describe.each(ARRANGEMENTS)('repository: $mode on $layout', ({ layout, mode }) =
     let tallies;
     beforeAll(() => {
       tallies = {
-        repository: storage.app.get(repositoryToken(registration)),
-        store: storage.app.get(registration.token),
+        repository: storage.repositories.get(registration),
+        store: storage.storeOf(registration),
       };
     });
 

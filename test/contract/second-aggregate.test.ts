@@ -2,7 +2,6 @@ import { randomUUID } from 'node:crypto';
 import { rebuild } from '../../src/cli/rebuild';
 import { verify } from '../../src/cli/verify';
 import { AGGREGATES } from '../../src/infrastructure/aggregates';
-import { repositoryToken } from '../../src/persistence/repositories/repository.provider';
 import { CLEAN, invoke } from '../support/commands';
 import { useFreshStores } from '../support/in-process';
 import { newOrder, NOBODY, openStorage } from '../support/storage';
@@ -21,14 +20,13 @@ test.each(LAYOUTS)(
     for (const [n, PERSISTENCE] of ['state', 'events', 'state', 'dual', 'events'].entries()) {
       const storage = await openStorage({ ...env, PERSISTENCE }, aggregates);
       try {
-        const repository = storage.app.get(repositoryToken(tallies));
+        const repository = storage.repositories.get(tallies);
         const tally = (await repository.load(id)) ?? Tally.fromEvents(id);
         expect(tally.state.total).toBe(n);
         tally.count(1);
         await repository.save(tally, NOBODY);
         await storage.repository.save(newOrder(), NOBODY);
-        if (PERSISTENCE !== 'state')
-          history = await storage.app.get(tallies.token).history(tally, 0, 9);
+        if (PERSISTENCE !== 'state') history = await storage.storeOf(tallies).history(tally, 0, 9);
       } finally {
         await storage.close();
       }

@@ -1,5 +1,5 @@
 import { Database } from '../../src/persistence/database/database';
-import { Membership } from '../../src/persistence/instances/membership';
+import { Runtime } from '../../src/persistence/runtime';
 import { follow } from '../support/changes';
 import { eventually } from '../support/eventually';
 import { serving, useFreshStores } from '../support/in-process';
@@ -43,7 +43,7 @@ for (const layout of databaseLayouts()) {
     test('lose the row of an instance that has long been silent', async () => {
       const { env } = await fresh(layout);
       await serving(env, async (_api, { app }) => {
-        const membership = app.get(Membership);
+        const membership = app.get(Runtime).membership;
         const { registry, liveness } = membership;
         const dead = { ...membership.instance(), id: crypto.randomUUID() };
         await app.get(Database).commit('test', [registry.registration(dead)]);

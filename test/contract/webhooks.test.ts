@@ -2,9 +2,8 @@ import { Webhook } from 'standardwebhooks';
 import { webhooks } from '../../src/cli/webhooks';
 import { orderType } from '../../src/infrastructure/orders/order-type';
 import { DeliveryQueue } from '../../src/infrastructure/webhooks/delivery-queue';
-import { daysAgo } from '../../src/persistence/changes/feed-upkeep';
 import { Database } from '../../src/persistence/database/database';
-import { repositoryToken } from '../../src/persistence/repositories/repository.provider';
+import { repositoryToken } from '../../src/persistence/persistence.module';
 import { follow, told, versionsByOrder } from '../support/changes';
 import { MUG } from '../support/client';
 import { invoke } from '../support/commands';
@@ -148,6 +147,7 @@ describeEach(LAYOUTS.filter((layout) => !layout.includes('+')))('webhooks on %s'
       expect(await metric(api, 'failed_deliveries', 'shop')).toBe(1);
     });
     const queue = new DeliveryQueue(service.app.get(Database), 'shop');
+    const daysAgo = (days) => new Date(Date.now() - days * 86_400_000).toISOString();
     await queue.sweep(daysAgo(1));
     await shows('failed_deliveries', 1);
     await queue.sweep(daysAgo(-1));

@@ -1,6 +1,4 @@
 import { WriteConflict } from '../../src/kernel';
-import { Membership } from '../../src/persistence/instances/membership';
-import { ActiveSetup } from '../../src/persistence/switching/active-setup';
 import { backUp } from '../support/backups';
 import { MUG } from '../support/client';
 import { CLEAN, runRepair, runResolve, runVerify } from '../support/commands';
@@ -102,12 +100,12 @@ test.each(['sqlite+grpc', 'sqlite+sqlite'])(
 test('an instance that a switch evicts while it applies for the event store gets in', async () => {
   const { env, database } = await fresh('sqlite+sqlite');
   const open = () => openStorage({ ...env, PERSISTENCE: 'auto' });
-  const tenancyOf = ({ app, eventStore }) => app.get(ActiveSetup).tenancyOf(eventStore);
+  const tenancyOf = ({ runtime, eventStore }) => runtime.active.tenancyOf(eventStore);
   const [tenant, applicant] = [await open(), await open()];
   try {
     await tenancyOf(applicant).release();
     await tenancyOf(tenant).require();
-    const membership = applicant.app.get(Membership);
+    const membership = applicant.runtime.membership;
     const { store } = applicant.eventStore;
     const write = store.writeTenancy.bind(store);
     // Its watch would apply too, at a moment of its own.

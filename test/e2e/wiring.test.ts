@@ -1,12 +1,12 @@
 import { Test } from '@nestjs/testing';
 import { AppModule } from '../../src/app.module';
 import { OrderQueries } from '../../src/application/order-queries';
-import { OrderRepository } from '../../src/application/ports/order-ports';
+import { OrderStore } from '../../src/application/ports/order-ports';
 import { readSettings } from '../../src/infrastructure/config/settings';
 import { orderType } from '../../src/infrastructure/orders/order-type';
+import { repositoryToken } from '../../src/persistence/persistence.module';
 import { DualWriteRepository } from '../../src/persistence/repositories/dual-write-repository';
 import { EventSourcedRepository } from '../../src/persistence/repositories/event-sourced-repository';
-import { repositoryToken } from '../../src/persistence/repositories/repository.provider';
 import { StateRepository } from '../../src/persistence/repositories/state-repository';
 import { recordingLogger, useFreshStores } from '../support/in-process';
 import { newOrder } from '../support/storage';
@@ -42,7 +42,7 @@ test('a port can be swapped', async () => {
   const order = newOrder();
   const { builder } = await moduleUnder('dual');
   const app = await builder
-    .overrideProvider(OrderRepository)
+    .overrideProvider(OrderStore)
     .useValue({ load: async (id) => (id === order.id ? order : undefined) })
     .compile();
   expect(await app.get(OrderQueries).track(order.state.trackingNumber)).toBe(order);

@@ -1,9 +1,9 @@
-import { readSettings } from '../../src/infrastructure/config/settings';
+import { settingsOf } from '../../src/persistence/config/options';
 import { createDatabase } from '../../src/persistence/database/create-database';
 import { ENTITIES, MIGRATIONS } from './schema';
 
 export function unopenedDatabase(url, { schema = '', ...options } = {}) {
-  const { database } = readSettings({ DATABASE_URL: url, DATABASE_SCHEMA: schema });
+  const { database } = settingsOf({ databaseUrl: url, databaseSchema: schema });
   return createDatabase(database, {
     entities: ENTITIES,
     migrations: MIGRATIONS,

@@ -1,16 +1,10 @@
-import { Test } from '@nestjs/testing';
-import { AppModule } from '../../src/app.module';
-import { OrderStore } from '../../src/application/ports/order-ports';
 import { Order } from '../../src/domain/order/order';
 import { AGGREGATES } from '../../src/infrastructure/aggregates';
 import { readSettings } from '../../src/infrastructure/config/settings';
 import { orderType } from '../../src/infrastructure/orders/order-type';
-import { Receipts } from '../../src/kernel';
-import { Database } from '../../src/persistence/database/database';
-import { repositoryToken } from '../../src/persistence/repositories/repository.provider';
-import { ActiveSetup } from '../../src/persistence/switching/active-setup';
-import { Serving } from '../../src/persistence/switching/serving';
-import { Startup } from '../../src/persistence/switching/startup';
+import { persistenceOptions } from '../../src/infrastructure/persistence-options';
+import { Runtime } from '../../src/persistence/runtime';
+import { createStores } from '../../src/persistence/stores';
 import { ADDRESS, MUG } from './client';
 import { recordingLogger } from './in-process';
 
@@ -25,29 +19,26 @@ export function newOrder(fields = {}) {
 
 /** The persistence layer alone: no HTTP, and no background work but the heartbeat. */
 export async function openStorage(env, aggregates = AGGREGATES) {
-  const root = AppModule.forRoot(readSettings(env), recordingLogger().log, aggregates);
-  const app = await Test.createTestingModule({ imports: [root] })
-    .overrideProvider(Serving)
-    .useValue({})
-    .compile();
-  const setup = app.get(ActiveSetup);
+  const options = persistenceOptions(readSettings(env), recordingLogger().log);
+  const runtime = new Runtime(await createStores(options, true));
+  const repositories = new Map(aggregates.map((type) => [type, runtime.repositoryOf(type)]));
+  const storeOf = (type) => runtime.storeOf(type, repositories.get(type));
   const close = async () => {
-    for (const type of aggregates) await setup.syncOf(type).relay.idle();
-    await app.close();
+    for (const { relay } of runtime.active.syncs) await relay.idle();
+    await runtime.close();
   };
-  await app
-    .get(Startup)
-    .prepareToServe()
+  await runtime
+    .open()
+    .then(() => runtime.startup.prepareToServe())
     .catch((error) => close().then(() => Promise.reject(error)));
   return {
-    app,
-    close,
-    repository: app.get(repositoryToken(orderType)),
-    store: app.get(OrderStore),
-    receipts: app.get(Receipts),
-    database: app.get(Database),
-    eventStore: setup.eventStore,
-    orders: setup.syncOf(orderType),
+    ...{ runtime, close, repositories, storeOf },
+    repository: repositories.get(orderType),
+    store: storeOf(orderType),
+    receipts: runtime.keys,
+    database: runtime.stores.database,
+    eventStore: runtime.active.eventStore,
+    orders: runtime.active.syncOf(orderType),
   };
 }
 

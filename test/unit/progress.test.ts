@@ -1,4 +1,6 @@
-import { progressFor } from '../../src/infrastructure/logging/progress';
+import { progressBars } from '../../src/infrastructure/logging/progress';
+import { persistenceOptions } from '../../src/infrastructure/persistence-options';
+import { Log } from '../../src/persistence/config/log';
 import { recordingLogger } from '../support/in-process';
 
 beforeEach(() => jest.useFakeTimers());
@@ -9,7 +11,10 @@ function begin(isTTY, total) {
   const written = [];
   const terminal = { isTTY, write: (text) => written.push(text) };
   return {
-    task: progressFor(log, terminal)('Working', total),
+    task: new Log({ ...persistenceOptions({}, log), progress: progressBars(terminal) }).progress(
+      'Working',
+      total,
+    ),
     drawn: () => written.join(''),
     logged: () => lines.map(({ msg, done, total }) => `${msg} ${done}/${total}`),
   };

@@ -2,7 +2,8 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readEnvFile } from '../../src/infrastructure/config/env-file';
 import { readSettings } from '../../src/infrastructure/config/settings';
-import { parseStoreAddress } from '../../src/infrastructure/config/store-address';
+import { settingsOf } from '../../src/persistence/config/options';
+import { parseStoreAddress } from '../../src/persistence/config/store-address';
 import { temporaryFolder } from '../support/stores';
 
 const EXAMPLE = readFileSync(join(__dirname, '../../.env.example'), 'utf8');
@@ -36,7 +37,7 @@ describe('.env', () => {
     ['export', TEXT.replace(/^(?=\w)/gm, 'export ')],
     ['other letter case', TEXT.replace('PERSISTENCE=events', 'persistence=Events')],
   ])('with %s gives the clean settings', (_name, content) => {
-    expect(settingsIn(content)).toMatchObject({
+    expect(settingsOf(settingsIn(content).persistence)).toMatchObject({
       mode: 'events',
       database: { path: '/données/commandes.db' },
     });

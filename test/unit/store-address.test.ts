@@ -1,5 +1,6 @@
 import { readSettings } from '../../src/infrastructure/config/settings';
-import { parseSqlAddress } from '../../src/infrastructure/config/store-address';
+import { settingsOf } from '../../src/persistence/config/options';
+import { parseSqlAddress } from '../../src/persistence/config/store-address';
 import { poolConfig } from '../../src/persistence/database/engines/sql-server/sql-server-login';
 
 describe("a PostgreSQL store's location", () => {
@@ -29,8 +30,10 @@ test.each(['postgres://u:p@db/shop', 'mssql://u:p@db/shop'])(
   (url) => {
     const env = { DATABASE_URL: url, EVENT_STORE_URL: url, DATABASE_SCHEMA: 'a' };
     const isOneStore = ({ database, eventStore }) => database.location === eventStore.location;
-    expect(isOneStore(readSettings(env))).toBe(true);
-    expect(isOneStore(readSettings({ ...env, EVENT_STORE_SCHEMA: 'b' }))).toBe(false);
+    expect(isOneStore(settingsOf(readSettings(env).persistence))).toBe(true);
+    expect(
+      isOneStore(settingsOf(readSettings({ ...env, EVENT_STORE_SCHEMA: 'b' }).persistence)),
+    ).toBe(false);
     expect(() => readSettings({ ...env, DATABASE_SCHEMA: 'a"; --' })).toThrow(
       /DATABASE_SCHEMA must/,
     );

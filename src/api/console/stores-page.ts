@@ -1,8 +1,8 @@
-import type { StoreReport, UnfinishedErasure } from '../../kernel';
 import type { WebhookReport } from '../../application/ports/webhook-health';
-import type { StoresReport } from '../../application/store-queries';
+import type { StoresReport, UnfinishedOrderErasure } from '../../application/store-queries';
+import type { StoreReport } from '../../kernel';
 import type { Page } from '../pages/document';
-import { type Html, html } from '../pages/html';
+import { html, type Html } from '../pages/html';
 import type { Times } from '../pages/times';
 import { STORES } from './paths';
 import { counted, text } from './words';
@@ -121,7 +121,7 @@ function switching({ mode, switchingTo, switchProgress }: StoresReport): Html | 
 function waiting({ backlog, unfinishedErasures }: StoresReport): Html {
   if (!backlog || !unfinishedErasures) return UNKNOWN;
   const { events, oldestAgeSeconds, blockedStreams } = backlog;
-  const erasure = ({ place, location, orders }: UnfinishedErasure): Html =>
+  const erasure = ({ place, location, orders }: UnfinishedOrderErasure): Html =>
     html`<p>
       ${counted(orders, 'order')} in
       ${place === 'database' ? 'the database' : (location ?? 'an earlier event store')}

@@ -7,6 +7,7 @@ import {
 } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import {
+  CursorExpired,
   EventStoreBehind,
   HistoryUnavailable,
   IdempotencyKeyReused,
@@ -18,7 +19,6 @@ import {
   StoreUnavailable,
   UnreadableStream,
 } from '../../kernel';
-import { CursorExpired } from '../../application/ports/change-feed';
 import { sendConsolePage } from '../console/layout';
 import { consoleTroublePage } from '../console/trouble-page';
 import { isProblemCode, Problem } from '../problem';

@@ -1,7 +1,7 @@
 import { ApiProperty, ApiSchema } from '@nestjs/swagger';
-import type { Backlog, StoreReport, SwitchProgress, UnfinishedErasure } from '../../kernel';
 import type { WebhookReport } from '../../application/ports/webhook-health';
-import type { StoresReport } from '../../application/store-queries';
+import type { StoresReport, UnfinishedOrderErasure } from '../../application/store-queries';
+import type { Backlog, StoreReport, SwitchProgress } from '../../kernel';
 import { Is, Many, MaybeText, One, OneOf, Time } from '../openapi/properties';
 
 @ApiSchema({ name: 'Health' })
@@ -35,7 +35,7 @@ class SwitchProgressView implements SwitchProgress {
 }
 
 @ApiSchema({ name: 'UnfinishedErasure' })
-class UnfinishedErasureView implements UnfinishedErasure {
+class UnfinishedErasureView implements UnfinishedOrderErasure {
   @Is('string', '`database`, or the id of an outside event store.', 'database') place!: string;
   @MaybeText('Known of the event store that was used last.') location!: string | null;
   @Is('integer', 'Erased orders whose past is still there.', 1) orders!: number;

@@ -22,5 +22,3 @@ export interface Change extends ChangeEntry {
   readonly version: number;
   readonly status: OrderStatus;
 }
-
-export { CursorExpired } from '../../kernel';

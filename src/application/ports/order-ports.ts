@@ -1,18 +1,9 @@
 import type { Order } from '../../domain/order/order';
 import type { OrderStatus } from '../../domain/order/order-state';
 import type { TrackingNumber } from '../../domain/order/tracking-number';
-import { AggregateStore, type Repository } from '../../kernel';
+import { AggregateStore } from '../../kernel';
 
 // Abstract classes, because Nest's injection needs a token that exists at run time.
-
-export abstract class OrderRepository implements Repository<Order> {
-  abstract load: Repository<Order>['load'];
-  abstract save: Repository<Order>['save'];
-}
-
-export abstract class OrderHistory {
-  abstract read: OrderStore['history'];
-}
 
 export abstract class OrderStore extends AggregateStore<Order> {}
 

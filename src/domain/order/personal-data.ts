@@ -6,8 +6,6 @@ import { PERSONAL_IN_ITEMS } from './items/events';
 import type { OrderEvent } from './order-events';
 import type { OrderState } from './order-state';
 
-export type { Personal };
-
 const personalInState = (order: OrderState): Partial<OrderState> => ({
   ...PERSONAL_DETAILS,
   shippingAddress: null,

@@ -25,7 +25,7 @@ export function readEnvFile(path: string): Environment {
 }
 
 /** Windows saves UTF-16. For text that starts with ASCII, a zero byte shows it even with no mark. */
-export function encodingOf([first, second]: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' {
+function encodingOf([first, second]: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' {
   if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
   return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : 'utf-8';
 }

@@ -1,8 +1,9 @@
 import { type ApiKey, isLoopback } from '../../application/access';
-import { InvalidValue, OperatorError } from '../../kernel';
 import { type Currency, parseCurrency } from '../../domain/values/currency';
 import { parseText } from '../../domain/values/text';
 import { parseWebAddress } from '../../domain/values/web-address';
+import { InvalidValue, OperatorError } from '../../kernel';
+import { type CheckedOptions, checkOptions } from '../../persistence';
 import type { Environment } from './env-file';
 import {
   addressRanges,
@@ -14,35 +15,31 @@ import {
   timeZone,
   wholeNumber,
 } from './setting-parsers';
-import {
-  inSchema,
-  parseSqlAddress,
-  parseStoreAddress,
-  type SqlAddress,
-  type StoreAddress,
-} from './store-address';
 import { readWebhooks, type Webhook } from './webhook-settings';
 
-export const MODES = ['state', 'events', 'dual'] as const;
-export type Mode = (typeof MODES)[number];
+export const SETTINGS = Symbol('Settings');
+
+/** The engine's options, and the variable for each. */
+const PERSISTENCE: Readonly<Record<keyof CheckedOptions, string>> = {
+  mode: 'PERSISTENCE',
+  databaseUrl: 'DATABASE_URL',
+  databaseSchema: 'DATABASE_SCHEMA',
+  eventStoreUrl: 'EVENT_STORE_URL',
+  eventStoreSchema: 'EVENT_STORE_SCHEMA',
+  previousEventStoreUrl: 'PREVIOUS_EVENT_STORE_URL',
+  streamPrefix: 'EVENT_STREAM_PREFIX',
+  previousStreamPrefix: 'PREVIOUS_EVENT_STREAM_PREFIX',
+  poolSize: 'DATABASE_POOL_SIZE',
+  storeTimeoutMs: 'STORE_TIMEOUT_MS',
+  startupTimeoutSeconds: 'STARTUP_TIMEOUT_SECONDS',
+  idempotencyHours: 'IDEMPOTENCY_KEY_HOURS',
+  changeDays: 'CHANGE_DAYS',
+};
 
 const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
 
 export interface Settings {
-  /** `auto` is whichever the database records. */
-  readonly mode: Mode | 'auto';
-  readonly database: SqlAddress;
-  /** Absent for the embedded store: tables in the database. */
-  readonly eventStore: StoreAddress | undefined;
-  readonly previousEventStore: StoreAddress | 'lost' | undefined;
-  readonly streamPrefix: string;
-  /** Absent unless the prefix is changing. Empty if the old streams have none. */
-  readonly previousStreamPrefix: string | undefined;
-  readonly poolSize: number;
-  readonly storeTimeoutMs: number;
-  readonly startupTimeoutSeconds: number;
-  readonly idempotencyHours: number;
-  readonly changeDays: number;
+  readonly persistence: CheckedOptions;
   readonly webhooks: readonly Webhook[];
   readonly host: string;
   readonly port: number;
@@ -73,33 +70,19 @@ export function readSettings(environment: Environment): Settings {
       return parse(fallback);
     }
   };
-  const schemaName = matching(
-    /^([a-z_][a-z\d_]{0,62})?$/,
-    'a name of lower-case letters, digits and underscores',
+  const options = Object.fromEntries(
+    Object.entries(PERSISTENCE).map(([option, name]) => [
+      option,
+      unquoted(environment[name] ?? ''),
+    ]),
   );
-  const schema = read('DATABASE_SCHEMA', '', schemaName);
-  const eventStoreSchema = read('EVENT_STORE_SCHEMA', schema, schemaName);
-  const store = (text: string): StoreAddress | undefined =>
-    text ? inSchema(parseStoreAddress(text), eventStoreSchema) : undefined;
-  const prefix = matching(/^[\w.]{0,40}$/, 'up to 40 letters, digits, dots and underscores');
+  options.databaseUrl ||= 'sqlite:./data/orders.db';
   const given = Object.keys(environment).filter((name) => unquoted(environment[name] ?? ''));
 
   const settings: Settings = {
-    mode: read('PERSISTENCE', 'dual', oneOf([...MODES, 'auto'])),
-    database: inSchema(read('DATABASE_URL', 'sqlite:./data/orders.db', parseSqlAddress), schema),
-    eventStore: read('EVENT_STORE_URL', '', store),
-    previousEventStore: read('PREVIOUS_EVENT_STORE_URL', '', (text) =>
-      text.toLowerCase() === 'lost' ? 'lost' : store(text),
+    persistence: checkOptions(options, (option, why) =>
+      faults.push(`${PERSISTENCE[option]} ${why}`),
     ),
-    streamPrefix: read('EVENT_STREAM_PREFIX', '', prefix),
-    previousStreamPrefix: read('PREVIOUS_EVENT_STREAM_PREFIX', '', (text) =>
-      text === '-' ? '' : prefix(text) || undefined,
-    ),
-    poolSize: read('DATABASE_POOL_SIZE', '10', wholeNumber(1, 1000)),
-    storeTimeoutMs: read('STORE_TIMEOUT_MS', '4000', wholeNumber(50, 600_000)),
-    startupTimeoutSeconds: read('STARTUP_TIMEOUT_SECONDS', '30', wholeNumber(0, 86_400)),
-    idempotencyHours: read('IDEMPOTENCY_KEY_HOURS', '48', wholeNumber(24, 87_600)),
-    changeDays: read('CHANGE_DAYS', '30', wholeNumber(1, 3650)),
     webhooks: readWebhooks(given, read, faults),
     host: read('HOST', '127.0.0.1', matching(/^[\w.:-]+$/, 'a host name or an IP address')),
     port: read('PORT', '3000', wholeNumber(0, 65_535)),

@@ -2,6 +2,8 @@ import type { Writable } from 'node:stream';
 import { type Logger, pino, stdTimeFunctions } from 'pino';
 import { type StreamName, useAsLog } from './standard-streams';
 
+export const LOG = Symbol('Log');
+
 const MAX_UNWRITTEN_BYTES = 16 * 1024 * 1024;
 const BATCH_LENGTH = 16 * 1024;
 

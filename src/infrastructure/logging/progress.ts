@@ -1,19 +1,9 @@
 import { SingleBar } from 'cli-progress';
-import type { Logger } from 'pino';
+import type { Progress, Task } from '../../persistence';
 
-export interface Task {
-  advance(count: number): void;
-  finish(): void;
-}
-
-/** Begins a long task. Its total is absent where that cannot be known beforehand. */
-export type Progress = (label: string, total?: number) => Task;
-
-const LOG_EVERY_MS = 2000;
-
-export function progressFor(log: Logger, terminal = process.stderr): Progress {
-  return (label, total) =>
-    terminal.isTTY ? drawnTask(terminal, label, total) : loggedTask(log, label, total);
+/** Elsewhere than on a terminal, the engine logs its progress. */
+export function progressBars(terminal = process.stderr): Progress | undefined {
+  return terminal.isTTY ? (label, total) => drawnTask(terminal, label, total) : undefined;
 }
 
 /** Draws only when it advances, so a task that ends by an error leaves no timer behind. */
@@ -48,23 +38,5 @@ function drawnTask(stream: NodeJS.WriteStream, label: string, total?: number): T
       bar.render();
       stream.write('\n');
     },
-  };
-}
-
-function loggedTask(log: Logger, label: string, total?: number): Task {
-  let done = 0;
-  let logged = 0;
-  let loggedAt = 0;
-  const logNews = (): void => {
-    if (done === logged) return;
-    [logged, loggedAt] = [done, Date.now()];
-    log.info({ done, total }, label);
-  };
-  return {
-    advance(count) {
-      done += count;
-      if (Date.now() - loggedAt >= LOG_EVERY_MS) logNews();
-    },
-    finish: logNews,
   };
 }

@@ -2,11 +2,16 @@ import { isDeepStrictEqual } from 'node:util';
 import type { SelectQueryBuilder } from 'typeorm';
 import type { Shipment } from '../../domain/order/fulfilment/shipment';
 import type { Item } from '../../domain/order/items/item';
-import type { Lookup } from '../../persistence/database/batching/batched-lookup';
-import type { Database } from '../../persistence/database/database';
-import { deleter, inserter, updater, type Write } from '../../persistence/database/operation';
-import { AggregateRows } from '../../persistence/mapping/aggregate-rows';
-import type { AggregateType } from '../../persistence/mapping/aggregate-type';
+import {
+  AggregateRows,
+  type AggregateType,
+  type Database,
+  deleter,
+  inserter,
+  type Lookup,
+  updater,
+  type Write,
+} from '../../persistence';
 import { OrderItemEntity } from './order-item.entity';
 import { type OrderMemento, toItemRow, toMemento, toOrderRow } from './order-mapping';
 import { OrderShipmentEntity } from './order-shipment.entity';

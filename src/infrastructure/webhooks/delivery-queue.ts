@@ -2,11 +2,15 @@ import { randomUUID } from 'node:crypto';
 import { IsNull, LessThan, Not } from 'typeorm';
 import type { Change } from '../../application/ports/change-feed';
 import type { ChangeCursor } from '../../kernel';
-import type { Lookup } from '../../persistence/database/batching/batched-lookup';
-import { tableName } from '../../persistence/database/batching/fields';
-import { unlessConflict } from '../../persistence/database/conflicts';
-import type { Database } from '../../persistence/database/database';
-import { deleter, inserter, updater, type Write } from '../../persistence/database/operation';
+import {
+  type Database,
+  deleter,
+  inserter,
+  type Lookup,
+  unlessConflict,
+  updater,
+  type Write,
+} from '../../persistence';
 import { DeliveryEntity } from './delivery.entity';
 import { type Attempt, failed } from './retries';
 import { WebhookEntity } from './webhook.entity';
@@ -123,13 +127,13 @@ export class DeliveryQueue {
       await manager.update(WebhookEntity, { name }, { revision: randomUUID() });
       const hasFailed = { webhook: name, lastError: Not(IsNull()) };
       const { affected } = await manager.update(DeliveryEntity, hasFailed, afresh);
-      const table = tableName(manager.dataSource.getMetadata(DeliveryEntity));
+      const each = manager.createQueryBuilder().select('1').from(DeliveryEntity, 'e').getQuery();
       await manager
         .createQueryBuilder()
         .update(DeliveryEntity, { dueAt: null })
         .where({ webhook: name, dueAt: Not(IsNull()) })
         .andWhere(
-          `EXISTS (SELECT 1 FROM ${table} e WHERE e.webhook = webhook_deliveries.webhook
+          `EXISTS (${each} WHERE e.webhook = webhook_deliveries.webhook
            AND e.order_id = webhook_deliveries.order_id AND e.position < webhook_deliveries.position)`,
         )
         .execute();

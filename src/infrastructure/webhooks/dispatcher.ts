@@ -1,11 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CursorExpired } from '../../kernel';
-import type { SqlChangeFeed } from '../../persistence/changes/sql-change-feed';
-import { unlessConflict } from '../../persistence/database/conflicts';
-import type { Job } from '../../persistence/instances/background';
-import type { Membership } from '../../persistence/instances/membership';
+import type { Change } from '../../application/ports/change-feed';
+import { type ChangeFeed, CursorExpired } from '../../kernel';
+import { type Instance, type Job, unlessConflict } from '../../persistence';
 import type { Webhook } from '../config/webhook-settings';
-import type { DeliveryQueue, FeedItem, Step } from './delivery-queue';
+import type { DeliveryQueue, Step } from './delivery-queue';
 import { InFlight } from './in-flight';
 import { Sender } from './sender';
 import type { WebhookEntity } from './webhook.entity';
@@ -26,8 +24,8 @@ export class Dispatcher implements Job {
   constructor(
     private readonly webhook: Webhook,
     private readonly queue: DeliveryQueue,
-    private readonly feed: SqlChangeFeed,
-    private readonly membership: Membership,
+    private readonly feed: ChangeFeed<Change>,
+    private readonly instance: Instance,
     private readonly warn: (message: string) => void,
   ) {
     this.#inFlight = new InFlight(new Sender(webhook));
@@ -51,15 +49,15 @@ export class Dispatcher implements Job {
     await this.#inFlight.stop();
     if (this.#inFlight.ended.length === 0) return;
     const state = await this.queue.state().catch(() => undefined);
-    if (state?.holder === this.membership.id) await this.#record(state, {}).catch(() => undefined);
+    if (state?.holder === this.instance.id) await this.#record(state, {}).catch(() => undefined);
   }
 
   /** Each endpoint has a lease of its own, as not every instance need have it in its settings. */
   async #hold(): Promise<WebhookEntity | undefined> {
-    const { id } = this.membership;
+    const { id } = this.instance;
     const state = await this.queue.state();
     if (!state) return undefined;
-    const isHeld = await this.membership.holdsLease(state.holder, () => {
+    const isHeld = await this.instance.holdsLease(state.holder, () => {
       this.#inFlight.release(this.#inFlight.ended);
       return unlessConflict(this.queue.advance(state, { set: { holder: id } }));
     });
@@ -85,19 +83,17 @@ export class Dispatcher implements Job {
   }
 
   async #news(state: WebhookEntity): Promise<Step> {
-    const { tables } = this.feed;
     try {
-      const rows = await tables.after(state, WINDOW);
-      const last = rows.at(-1);
+      const { changes, next } = await this.feed.read(state, WINDOW);
       return {
-        set: last && { position: last.position, mark: last.mark },
-        entries: (rows as unknown as FeedItem[]).filter(({ entry }) =>
-          this.webhook.types.includes(entry.type),
-        ),
+        set: changes.length > 0 ? next : undefined,
+        entries: changes
+          .map((entry, n) => ({ position: state.position + 1 + n, entry }))
+          .filter(({ entry }) => this.webhook.types.includes(entry.type)),
       };
     } catch (error) {
       if (!(error instanceof CursorExpired)) throw error;
-      const { swept } = await tables.bounds();
+      const { swept } = await this.feed.bounds();
       const missed = Math.max(0, swept.position - state.position);
       this.warn(`has missed ${missed} changes, which are older than CHANGE_DAYS`);
       return { set: { ...swept, missed: state.missed + missed } };

@@ -1,10 +1,9 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { IsNull, Not } from 'typeorm';
 import { WebhookHealth, type WebhookReport } from '../../application/ports/webhook-health';
-import { SqlChangeFeed } from '../../persistence/changes/sql-change-feed';
-import { SETTINGS } from '../config/config.module';
-import type { Settings } from '../config/settings';
-import { Database } from '../../persistence/database/database';
+import { ChangeFeed } from '../../kernel';
+import { Database } from '../../persistence';
+import { type Settings, SETTINGS } from '../config/settings';
 import { DeliveryEntity } from './delivery.entity';
 import { WebhookEntity } from './webhook.entity';
 
@@ -14,7 +13,7 @@ export class SqlWebhookHealth extends WebhookHealth {
   constructor(
     @Inject(SETTINGS) private readonly settings: Settings,
     private readonly database: Database,
-    private readonly feed: SqlChangeFeed,
+    private readonly feed: ChangeFeed,
   ) {
     super();
   }
@@ -32,21 +31,19 @@ export class SqlWebhookHealth extends WebhookHealth {
   }
 
   #report(name: string): Promise<WebhookReport> {
-    const { tables } = this.feed;
     return this.database.scan(async (manager) => {
       const state = await manager.findOneBy(WebhookEntity, { name });
-      const { head } = await tables.bounds();
-      const { position, missed } = state ?? { ...head, missed: 0 };
+      const { head, swept } = await this.feed.bounds();
+      const { position, mark, missed } = state ?? { ...head, missed: 0 };
       const queued = { webhook: name, givenUpAt: IsNull() };
+      const unread = position < swept.position ? undefined : { position, mark };
       const oldest =
-        (await manager.findOne(DeliveryEntity, { where: queued, order: { position: 'ASC' } })) ??
-        (await tables.from(position + 1, 1))[0];
+        (await manager.findOne(DeliveryEntity, { where: queued, order: { position: 'ASC' } }))
+          ?.entry ?? (await this.feed.read(unread, 1)).changes[0];
       return {
         name,
         lag: head.position - position + (await manager.countBy(DeliveryEntity, queued)),
-        lagSeconds: oldest
-          ? Math.max(0, Date.now() - Date.parse(oldest.entry.occurredAt)) / 1000
-          : 0,
+        lagSeconds: oldest ? Math.max(0, Date.now() - Date.parse(oldest.occurredAt)) / 1000 : 0,
         retrying: await manager.countBy(DeliveryEntity, { ...queued, lastError: Not(IsNull()) }),
         failed: await manager.countBy(DeliveryEntity, { webhook: name, givenUpAt: Not(IsNull()) }),
         missed,

@@ -1,58 +1,46 @@
-import {
-  Inject,
-  Injectable,
-  type OnApplicationBootstrap,
-  type OnModuleDestroy,
-} from '@nestjs/common';
+import { Inject, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import type { Logger } from 'pino';
-import { daysAgo } from '../../persistence/changes/feed-upkeep';
-import { SqlChangeFeed } from '../../persistence/changes/sql-change-feed';
-import { SETTINGS } from '../config/config.module';
-import type { Settings } from '../config/settings';
-import { Database } from '../../persistence/database/database';
-import { waitFor } from '../../persistence/database/timing';
-import { Background } from '../../persistence/instances/background';
-import { Membership } from '../../persistence/instances/membership';
-import { FaultLog } from '../logging/fault-log';
-import { LOG } from '../logging/logging.module';
+import type { Change } from '../../application/ports/change-feed';
+import { ChangeFeed } from '../../kernel';
+import { Database, Instance } from '../../persistence';
+import { type Settings, SETTINGS } from '../config/settings';
+import { LOG } from '../logging/logger';
 import { DeliveryQueue } from './delivery-queue';
 import { Dispatcher } from './dispatcher';
 
+const DAY_MS = 86_400_000;
+const WARN_EVERY_MS = 10_000;
+
 /** Runs a dispatcher for each endpoint in the settings. */
 @Injectable()
-export class WebhookService implements OnApplicationBootstrap, OnModuleDestroy {
-  readonly #background: Background;
-
+export class WebhookService implements OnApplicationBootstrap {
   constructor(
     @Inject(SETTINGS) private readonly settings: Settings,
     @Inject(LOG) private readonly log: Logger,
     private readonly database: Database,
-    private readonly feed: SqlChangeFeed,
-    private readonly membership: Membership,
-    faults: FaultLog,
-  ) {
-    this.#background = new Background(faults.record);
-  }
+    private readonly feed: ChangeFeed<Change>,
+    private readonly instance: Instance,
+  ) {}
 
   /** A new endpoint gets its place before the service listens, and so misses none of its changes. */
   async onApplicationBootstrap(): Promise<void> {
-    const { webhooks, changeDays, database, startupTimeoutSeconds: seconds } = this.settings;
-    for (const webhook of webhooks) {
+    const { feed, instance } = this;
+    const keptMs = this.settings.persistence.changeDays * DAY_MS;
+    for (const webhook of this.settings.webhooks) {
       const queue = new DeliveryQueue(this.database, webhook.name);
-      const begin = async (): Promise<void> => {
-        if (!(await queue.state())) await queue.create(await this.feed.now());
+      await instance.untilReachable(
+        async () => (await queue.state()) ?? queue.create(await feed.now()),
+      );
+      let warnedAt = 0;
+      const warn = (message: string): void => {
+        if (Date.now() - warnedAt < WARN_EVERY_MS) return;
+        warnedAt = Date.now();
+        this.log.error(`The webhook ${webhook.name} ${message}`);
       };
-      await waitFor(database.location, begin, { seconds, warn: (text) => this.log.warn(text) });
-      // A log of its own, so that a receiver's failures crowd out no fault of the stores.
-      const failures = new FaultLog(this.log);
-      const warn = (message: string): void =>
-        failures.record(`The webhook ${webhook.name} ${message}`);
-      this.#background.start(new Dispatcher(webhook, queue, this.feed, this.membership, warn));
-      this.#background.start({ everyMs: 3_600_000, run: () => queue.sweep(daysAgo(changeDays)) });
+      instance.repeat(new Dispatcher(webhook, queue, feed, instance, warn));
+      const sweep = (): Promise<boolean> =>
+        queue.sweep(new Date(Date.now() - keptMs).toISOString());
+      instance.repeat({ everyMs: 3_600_000, run: sweep });
     }
-  }
-
-  onModuleDestroy(): Promise<void> {
-    return this.#background.stop();
   }
 }

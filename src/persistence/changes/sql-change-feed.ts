@@ -1,4 +1,3 @@
-import { Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
   type ChangeCursor,
@@ -8,12 +7,11 @@ import {
   StoreUnavailable,
 } from '../../kernel';
 import { Database } from '../database/database';
-import { ChangeTables, isSamePlace } from './change-tables';
+import { type Bounds, ChangeTables, isSamePlace } from './change-tables';
 import { Sequencer } from './sequencer';
 
 const POLL_MS = 50;
 
-@Injectable()
 export class SqlChangeFeed extends ChangeFeed {
   readonly tables: ChangeTables;
   readonly sequencer: Sequencer;
@@ -33,8 +31,9 @@ export class SqlChangeFeed extends ChangeFeed {
   async read(
     after: ChangeCursor | undefined,
     limit: number,
-    keepWaiting: () => boolean,
+    keepWaiting?: () => boolean,
   ): Promise<ChangePage> {
+    if (!keepWaiting) return this.#page(after, limit);
     await this.#catchUpIfWritable();
     let page = await this.#page(after, limit);
     while (page.changes.length === 0 && (await this.waitForNews(page.next, keepWaiting))) {
@@ -43,7 +42,16 @@ export class SqlChangeFeed extends ChangeFeed {
     return page;
   }
 
-  /** Tells whether the feed has moved on from the cursor. All who wait share one poll. */
+  bounds(): Promise<Bounds> {
+    return this.tables.bounds();
+  }
+
+  async before(time: string): Promise<ChangeCursor> {
+    await this.sequencer.catchUp();
+    return this.tables.placeBefore(time);
+  }
+
+  /** All who wait share one poll. */
   async waitForNews(cursor: ChangeCursor, keepWaiting: () => boolean): Promise<boolean> {
     while (keepWaiting()) {
       this.#poll ??= this.#nextHead().finally(() => (this.#poll = undefined));

@@ -1,4 +1,4 @@
-import type { SqlAddress } from '../../infrastructure/config/store-address';
+import type { SqlAddress } from '../config/store-address';
 import { Database, type DatabaseOptions } from './database';
 import type { Engine, EngineOptions } from './engines/engine';
 

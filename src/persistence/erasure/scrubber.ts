@@ -1,10 +1,12 @@
-import { Injectable } from '@nestjs/common';
-import { OperatorError, StoreUnavailable, UnreadableStream } from '../../kernel';
-import { Database } from '../database/database';
-import { EMBEDDED, EventStores, type KnownStore } from '../event-store/event-stores';
-import { FaultLog } from '../../infrastructure/logging/fault-log';
-import type { Task } from '../../infrastructure/logging/progress';
-import { Aggregates } from '../mapping/aggregate-registration';
+import {
+  OperatorError,
+  StoreUnavailable,
+  type UnfinishedErasure,
+  UnreadableStream,
+} from '../../kernel';
+import type { Task } from '../config/log';
+import type { KnownStore } from '../event-store/event-stores';
+import { EMBEDDED } from '../event-store/locations';
 import { AggregateStreams, streamName } from '../mapping/aggregate-streams';
 import { erasedAtOf } from '../mapping/aggregate-type';
 import {
@@ -13,6 +15,7 @@ import {
   erasureIsDue,
   UnfinishedErasures,
 } from '../mapping/unfinished-erasures';
+import type { Stores } from '../stores';
 import { ActiveSetup } from '../switching/active-setup';
 import { readSetup } from '../switching/setup';
 import type { AggregateSync } from '../sync/aggregate-sync';
@@ -29,15 +32,6 @@ export interface Round {
   readonly task?: Task;
 }
 
-/** A place where erasures are unfinished. */
-export interface Unfinished {
-  /** `database`, or the id of an outside event store. */
-  readonly place: string;
-  /** Known of the event store that was used last. */
-  readonly location: string | null;
-  readonly orders: number;
-}
-
 interface Place {
   readonly name: string;
   scrub(sync: AggregateSync, id: string, erasedAt: string): Promise<void>;
@@ -51,28 +45,24 @@ const AT_ONCE = 32;
  * Clears the past of erased aggregates from every store within reach. Each step can be repeated, and
  * is ticked off only once it is done, so scrubbers may crash and race.
  */
-@Injectable()
 export class Scrubber {
   readonly #due: UnfinishedErasures;
   readonly #marks: ScrubMarks;
 
   constructor(
-    private readonly database: Database,
-    private readonly eventStores: EventStores,
-    private readonly aggregates: Aggregates,
+    private readonly stores: Stores,
     private readonly active: ActiveSetup,
-    private readonly faults: FaultLog,
   ) {
-    this.#due = new UnfinishedErasures(database);
-    this.#marks = new ScrubMarks(database);
+    this.#due = new UnfinishedErasures(stores.database);
+    this.#marks = new ScrubMarks(stores.database);
   }
 
-  async unfinished(): Promise<Unfinished[]> {
-    const { eventStore: last } = (await readSetup(this.database)).record;
+  async unfinished(): Promise<UnfinishedErasure[]> {
+    const { eventStore: last } = (await readSetup(this.stores.database)).record;
     return (await this.#due.counts()).map(({ place, count }) => ({
       place,
       location: place === last?.id ? last.location : null,
-      orders: count,
+      aggregates: count,
     }));
   }
 
@@ -87,7 +77,7 @@ export class Scrubber {
       if (mayBeRestored || (await this.#due.has(dueIn(place, round)))) wanted.push(place);
     }
     if (wanted.length === 0) return;
-    const { embedded, configured, previous } = this.eventStores;
+    const { embedded, configured, previous } = this.stores.eventStores;
     await Promise.all(
       [configured, previous].map(async (placed) => {
         if (!placed || placed === embedded) return;
@@ -120,10 +110,10 @@ export class Scrubber {
         // First, so that no relay can still append events that it read before they were blanked.
         const { writesAs, eventStore } = this.active;
         if (writesAs !== 'state' && eventStore.location === EMBEDDED) await sync.relay.deliver(id);
-        await scrubDatabase(sync, this.eventStores.embedded.store, id, erasedAt);
+        await scrubDatabase(sync, this.stores.eventStores.embedded.store, id, erasedAt);
       },
       conclude: async () => {
-        await this.database.purge();
+        await this.stores.database.purge();
         return this.#outsideStoreIds();
       },
     };
@@ -167,7 +157,7 @@ export class Scrubber {
           done.push(due);
         } catch (error) {
           if (!(error instanceof UnreadableStream)) throw error;
-          this.faults.record(error);
+          this.stores.log.fault(error);
         }
       });
       if (done.length > 0) await this.#due.tick(done, await place.conclude());
@@ -177,8 +167,7 @@ export class Scrubber {
   }
 
   async #scrub(place: Place, stream: string): Promise<void> {
-    for (const { type } of this.aggregates.all) {
-      const sync = this.active.syncOf(type);
+    for (const sync of this.active.syncs) {
       if (!sync.streams.owns(stream)) continue;
       const id = sync.streams.idOf(stream);
       const row = await sync.rows.load(id);
@@ -188,25 +177,25 @@ export class Scrubber {
   }
 
   async #startOver(known: KnownStore): Promise<void> {
-    for (const { type, rows } of this.aggregates.all) {
+    for (const { type, rows } of this.stores.aggregates.all) {
       for await (const ids of rows.erasedIds()) {
         const writes = ids.map((id) => erasureIsDue(streamName(type, id), known.id));
-        await this.database.commit('erasures', writes);
+        await this.stores.database.commit('erasures', writes);
       }
     }
     await this.#marks.leave(known);
   }
 
   async #outsideStoreIds(): Promise<string[]> {
-    const { knownStores = [] } = (await readSetup(this.database)).record;
-    const embedded = await this.eventStores.embedded.store.identity();
+    const { knownStores = [] } = (await readSetup(this.stores.database)).record;
+    const embedded = await this.stores.eventStores.embedded.store.identity();
     return knownStores.filter((id) => id !== embedded);
   }
 
   #orLog<Result>(work: Promise<Result>): Promise<Result | undefined> {
     return work.catch((error: unknown) => {
       if (!(error instanceof StoreUnavailable || error instanceof OperatorError)) throw error;
-      this.faults.record(error);
+      this.stores.log.fault(error);
       return undefined;
     });
   }

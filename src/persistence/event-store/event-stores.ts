@@ -1,9 +1,6 @@
-import type { OnApplicationShutdown } from '@nestjs/common';
 import { waitFor, type Waiting } from '../database/timing';
 import type { EventStore } from './event-store';
 import type { SqlEventStore } from './sql/sql-event-store';
-
-export { EMBEDDED } from './locations';
 
 export interface PlacedStore {
   readonly kind: string;
@@ -17,7 +14,7 @@ export interface KnownStore extends PlacedStore {
 }
 
 /** The event stores that the settings name. None is contacted before it is needed. */
-export class EventStores implements OnApplicationShutdown {
+export class EventStores {
   constructor(
     readonly embedded: PlacedStore & { readonly store: SqlEventStore },
     readonly configured: PlacedStore,
@@ -37,7 +34,7 @@ export class EventStores implements OnApplicationShutdown {
     return waitFor(location, () => store.identity(), this.waiting);
   }
 
-  async onApplicationShutdown(): Promise<void> {
+  async close(): Promise<void> {
     const outside = [this.configured, this.previous].filter((placed) => placed !== this.embedded);
     await Promise.allSettled(outside.flatMap((placed) => placed?.store.close() ?? []));
   }

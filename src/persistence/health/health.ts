@@ -1,4 +1,3 @@
-import { Inject, Injectable } from '@nestjs/common';
 import {
   type Backlog,
   EventStoreBehind,
@@ -6,32 +5,24 @@ import {
   type StoreHealth,
   type StoreReport,
 } from '../../kernel';
-import { SETTINGS } from '../../infrastructure/config/config.module';
-import type { Settings } from '../../infrastructure/config/settings';
-import { Database } from '../database/database';
 import { unlessSilent } from '../database/timing';
 import { Scrubber } from '../erasure/scrubber';
 import { otherStore } from '../event-store/locations';
 import { SqlEventStore } from '../event-store/sql/sql-event-store';
-import { FaultLog } from '../../infrastructure/logging/fault-log';
-import { Aggregates } from '../mapping/aggregate-registration';
+import type { Stores } from '../stores';
 import { ActiveSetup } from '../switching/active-setup';
 import { readSetup } from '../switching/setup';
 import { readBacklog } from './backlog';
 
 type Probe = 'up' | 'read-only' | 'down';
 
-@Injectable()
 export class PersistenceHealth implements StoreHealth {
   #readiness: Promise<boolean> | undefined;
 
   constructor(
-    @Inject(SETTINGS) private readonly settings: Settings,
-    private readonly database: Database,
-    private readonly aggregates: Aggregates,
+    private readonly stores: Stores,
     private readonly active: ActiveSetup,
     private readonly scrubber: Scrubber,
-    private readonly faults: FaultLog,
   ) {}
 
   /** Anyone may ask, so callers at the same time share one probe. */
@@ -47,7 +38,7 @@ export class PersistenceHealth implements StoreHealth {
   }
 
   backlog(): Promise<Backlog> {
-    return readBacklog(this.database);
+    return readBacklog(this.stores.database);
   }
 
   async report(): Promise<PersistenceReport> {
@@ -62,24 +53,26 @@ export class PersistenceHealth implements StoreHealth {
       available: boolean,
     ): StoreReport => ({ kind, location, available });
     const isReadable = database !== 'down';
-    const { switching } = isReadable ? (await readSetup(this.database)).record : this.active.record;
+    const { switching } = isReadable
+      ? (await readSetup(this.stores.database)).record
+      : this.active.record;
     const { done = 0, total = null } = switching?.cursor ?? {};
     return {
       mode,
       truth: mode === 'events' ? 'eventStore' : 'database',
       ready: hasDatabase && (mode !== 'events' || hasEventStore),
-      database: describe(this.settings.database, hasDatabase),
+      database: describe(this.stores.settings.database, hasDatabase),
       eventStore: mode === 'state' ? null : describe(this.active.eventStore, hasEventStore),
       backlog: isReadable ? await this.backlog() : null,
       switchingTo: switching?.mode ?? null,
       switchProgress: switching ? { done, total } : null,
       unfinishedErasures: isReadable ? await this.scrubber.unfinished() : null,
-      lastError: this.faults.last,
+      lastError: this.stores.log.lastFault,
     };
   }
 
   #probeDatabase(): Promise<Probe> {
-    const { database } = this;
+    const { database } = this.stores;
     return this.#probe(readSetup(database), () => database.checkWritable());
   }
 
@@ -93,8 +86,7 @@ export class PersistenceHealth implements StoreHealth {
         throw new EventStoreBehind(recorded === location ? emptied : otherStore(recorded));
       }
       if (active.mode !== 'events') return;
-      for (const { type } of this.aggregates.all)
-        await active.syncOf(type).emptiness.requireIntact();
+      for (const { emptiness } of active.syncs) await emptiness.requireIntact();
     });
     return this.#probe(read, async () => store instanceof SqlEventStore && store.checkWritable());
   }
@@ -102,12 +94,12 @@ export class PersistenceHealth implements StoreHealth {
   async #probe(read: Promise<unknown>, write: () => Promise<unknown>): Promise<Probe> {
     let reached: Probe = 'down';
     try {
-      await unlessSilent(2 * this.settings.storeTimeoutMs, read);
+      await unlessSilent(2 * this.stores.settings.storeTimeoutMs, read);
       reached = 'read-only';
       await write();
       return 'up';
     } catch (error) {
-      this.faults.record(error);
+      this.stores.log.fault(error);
       return reached;
     }
   }

@@ -3,13 +3,7 @@ import { deleter, inserter, updater, type Write } from '../database/operation';
 import { InstanceEntity } from './instance.entity';
 import { LeaseEntity } from './lease.entity';
 
-export interface Instance {
-  readonly id: string;
-  readonly description: string;
-  /** By the instance's own clock, so it means something only when it changes. */
-  readonly seenAt: string;
-  readonly followsWith: string | null;
-}
+export type InstanceRow = Readonly<InstanceEntity>;
 
 const insert = inserter(InstanceEntity);
 const touch = updater(InstanceEntity, { set: ['seenAt'], required: true });
@@ -22,11 +16,11 @@ const LEASE = 'background';
 export class InstanceRegistry {
   constructor(private readonly database: Database) {}
 
-  all(): Promise<Instance[]> {
+  all(): Promise<InstanceRow[]> {
     return this.database.read((manager) => manager.find(InstanceEntity));
   }
 
-  registration(instance: Instance): Write {
+  registration(instance: InstanceRow): Write {
     return insert([instance]);
   }
 
@@ -36,12 +30,12 @@ export class InstanceRegistry {
   }
 
   /** Conflicts if any of them has shown life since it was read. */
-  eviction(instances: readonly Instance[]): Write {
+  eviction(instances: readonly InstanceRow[]): Write {
     return removeUnlessSeen(instances);
   }
 
   /** Evicts them, alive or not. */
-  dismissal(instances: readonly Instance[]): Write {
+  dismissal(instances: readonly InstanceRow[]): Write {
     return remove(instances);
   }
 

@@ -8,6 +8,7 @@ export class InstanceEntity {
   @Column('text')
   description!: string;
 
+  /** By the instance's own clock, so it means something only when it changes. */
   @Column('timestamptz')
   seenAt!: string;
 

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Instance, InstanceRegistry } from './instance-registry';
+import type { InstanceRow, InstanceRegistry } from './instance-registry';
 
 /** An instance that shows no life for this long has been killed or paused. */
 const SILENCE_MS = 3000;
@@ -7,7 +7,7 @@ const SILENCE_MS = 3000;
 /** Time in which the watcher itself could not look says nothing about the others. */
 const LONGEST_LOOK_MS = 1000;
 
-export interface Sighting extends Instance {
+export interface Sighting extends InstanceRow {
   readonly state: 'running' | 'silent' | 'unknown';
   readonly silentMs: number;
 }

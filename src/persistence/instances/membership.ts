@@ -1,13 +1,11 @@
-import { Injectable, type BeforeApplicationShutdown } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { OperatorError } from '../../kernel';
+import type { Log } from '../config/log';
 import { unlessConflict } from '../database/conflicts';
 import { Database } from '../database/database';
-import type { Write } from '../database/operation';
-import { FaultLog } from '../../infrastructure/logging/fault-log';
 import { Background } from './background';
-import { type Instance, InstanceRegistry } from './instance-registry';
+import { InstanceRegistry, type InstanceRow } from './instance-registry';
 import { Liveness } from './liveness';
 
 const HEARTBEAT_MS = 1000;
@@ -19,8 +17,7 @@ const SILENT_KEPT = 20;
  * This process's row among the instances. Every transaction that it commits has to update that row,
  * so once a switch or a migration has deleted it, the process cannot write, whenever it may wake up.
  */
-@Injectable()
-export class Membership implements BeforeApplicationShutdown {
+export class Membership {
   readonly id = randomUUID();
   readonly description = `process ${process.pid} on ${hostname()}`;
   readonly registry: InstanceRegistry;
@@ -38,11 +35,11 @@ export class Membership implements BeforeApplicationShutdown {
 
   constructor(
     private readonly database: Database,
-    faults: FaultLog,
+    log: Log,
   ) {
     this.registry = new InstanceRegistry(database);
     this.liveness = new Liveness(this.registry);
-    this.#heartbeat = new Background(faults.record);
+    this.#heartbeat = new Background(log.fault);
     let settle!: (reason: OperatorError) => void;
     this.isShutOut = new Promise((resolve) => (settle = resolve));
     this.shutOut = settle;
@@ -58,14 +55,9 @@ export class Membership implements BeforeApplicationShutdown {
     this.#onEvicted = onEvicted;
   }
 
-  instance(): Instance {
+  instance(): InstanceRow {
     const { id, description } = this;
     return { id, description, seenAt: new Date().toISOString(), followsWith: this.#followsWith };
-  }
-
-  /** To be committed together with the setup's revision. */
-  registration(): Write {
-    return this.registry.registration(this.instance());
   }
 
   /** Once the registration is committed. */
@@ -105,7 +97,7 @@ export class Membership implements BeforeApplicationShutdown {
   }
 
   /** Spares the next start from waiting out the silence. */
-  async beforeApplicationShutdown(): Promise<void> {
+  async leave(): Promise<void> {
     this.isLeaving = true;
     await this.#heartbeat.stop();
     if (this.hasJoined) await this.registry.remove(this.id).catch(() => undefined);

@@ -23,12 +23,21 @@ import {
   withDeadline,
   WriteConflict,
 } from '../../kernel';
+import { Turns } from '../database/turns';
+import { streamName } from '../mapping/aggregate-streams';
 import { type AggregateType, erasedAtOf } from '../mapping/aggregate-type';
 import { checkStorable } from '../mapping/check-storable';
 import { originOf } from './origin';
-import { Turns } from '../database/turns';
 
 const MAX_PAUSE_MS = 50;
+
+/** What a serving instance adds. A command has started already, and scrubs once, at its end. */
+export interface StoreHooks {
+  /** Settles once the stores may be used. */
+  start(): Promise<void>;
+  /** Clears an erased aggregate's past now, as far as it can. */
+  scrub(stream: string): Promise<void>;
+}
 
 /** The one loop of retries, preconditions and replays, over whichever repository the mode has. */
 export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
@@ -41,8 +50,7 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
     private readonly repository: Repository<A>,
     private readonly events: History<EventOf<A>>,
     private readonly keys: Receipts,
-    /** Clears an erased aggregate's past now, as far as it can. */
-    private readonly scrub?: (id: string) => Promise<void>,
+    private readonly hooks?: StoreHooks,
   ) {}
 
   async create(aggregate: A, options: CreateOptions = {}): Promise<Outcome<A>> {
@@ -54,6 +62,7 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
       throw new Error(`A new ${name} must have raised its first event, and not have been saved.`);
     const origin = originOf(options, [name]);
     checkStorable(this.type, aggregate, undefined, origin);
+    await this.hooks?.start();
     const attempt = async (isRetry: boolean): Promise<Outcome<A>> => {
       if (isRetry && (await this.repository.load(id)))
         throw new RuleViolation(`${name}_exists`, `The ${name} ${id} exists already.`);
@@ -63,11 +72,10 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
     return withDeadline((deadline) => this.#once(origin, undefined, deadline, attempt));
   }
 
-  load(id: string, options?: ChangeOptions): Promise<A | undefined> {
+  async load(id: string, options?: ChangeOptions): Promise<A | undefined> {
+    await this.hooks?.start();
     // On a server, any other text would fail the statement that many loads share.
-    return isUuid(id)
-      ? this.repository.load(id.toLowerCase(), options)
-      : Promise.resolve(undefined);
+    return isUuid(id) ? this.repository.load(id.toLowerCase(), options) : undefined;
   }
 
   async change(
@@ -76,12 +84,12 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
     decide: (aggregate: A) => unknown,
   ): Promise<Outcome<A>> {
     const id = given.toLowerCase();
-    const { expectedVersion: expected, withDeleted } = options;
+    const { expectedVersion: expected, toErase } = options;
     const origin = originOf(options, [this.type.category, id]);
     let wasErased = false;
     const attempt = async (): Promise<Outcome<A>> => {
       const aggregate = await this.load(id, options);
-      if (!aggregate || (aggregate.isDeleted && !withDeleted)) throw this.#notFound();
+      if (!aggregate || (aggregate.isDeleted && !toErase)) throw this.#notFound();
       const before = aggregate.memento;
       const { version } = before;
       if (typeof expected === 'function' ? !expected(version) : (expected ?? version) !== version)
@@ -98,7 +106,8 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
       this.#turns.take(id, () => this.#once(origin, id, deadline, attempt, options)),
     );
     // After the erasure, and after a repeat of it, but not after a later change.
-    if (!wasErased && erasedAtOf(outcome.aggregate.memento.state)) await this.scrub?.(id);
+    if (!wasErased && erasedAtOf(outcome.aggregate.memento.state))
+      await this.hooks?.scrub(streamName(this.type, id));
     return outcome;
   }
 

@@ -1,11 +1,10 @@
-import type { Origin, Repository } from '../../kernel';
+import type { Aggregate, MementoOf, Origin, Repository } from '../../kernel';
 import { announce } from '../changes/change-tables';
-import type { Storable } from '../mapping/aggregate-registration';
-import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
-import { streamName } from '../mapping/aggregate-streams';
-import { UnrecordedChanges } from '../sync/unrecorded-changes';
-import { keepReceipt } from '../sync/receipts';
 import type { Write } from '../database/operation';
+import { streamName } from '../mapping/aggregate-streams';
+import type { Storable } from '../mapping/aggregates';
+import { keepReceipt } from '../sync/receipts';
+import { UnrecordedChanges } from '../sync/unrecorded-changes';
 
 /** Keeps an aggregate's present state as rows. Its events are applied, and then dropped. */
 export class StateRepository<A extends Aggregate> implements Repository<A> {

@@ -1,36 +1,64 @@
-import { Inject, Injectable, type BeforeApplicationShutdown } from '@nestjs/common';
-import { UnreadableStream } from '../../kernel';
-import { SETTINGS } from '../../infrastructure/config/config.module';
-import type { Mode, Settings } from '../../infrastructure/config/settings';
-import {
-  EMBEDDED,
-  EventStores,
-  type KnownStore,
-  type PlacedStore,
-} from '../event-store/event-stores';
+import { type Aggregate, UnreadableStream } from '../../kernel';
+import type { Mode } from '../config/options';
+import type { Write } from '../database/operation';
+import type { KnownStore, PlacedStore } from '../event-store/event-stores';
+import { EMBEDDED } from '../event-store/locations';
 import { Membership } from '../instances/membership';
 import { Tenancy } from '../instances/tenancy';
-import { FaultLog } from '../../infrastructure/logging/fault-log';
-import { Aggregates, type Storable } from '../mapping/aggregate-registration';
-import type { Aggregate, AggregateType } from '../mapping/aggregate-type';
+import type { AggregateType } from '../mapping/aggregate-type';
+import type { Storable } from '../mapping/aggregates';
+import type { Stores } from '../stores';
 import { AggregateSync } from '../sync/aggregate-sync';
 import { modeLeft } from './decide-start';
-import type { SetupRecord } from './setup';
+import { readSetup, registerPastFence, type Setup, type SetupRecord, writeSetup } from './setup';
 
-/** The setup that this process runs under. It is known once the process has started. */
-@Injectable()
-export class ActiveSetup implements BeforeApplicationShutdown {
-  record: SetupRecord = {};
+/** The setup that this process goes by, and the only ways in which it comes by one. */
+export class ActiveSetup {
+  #record: SetupRecord = {};
   readonly #syncs = new Map<object, unknown>();
   readonly #tenancies = new Map<PlacedStore['store'], Tenancy>();
 
   constructor(
-    @Inject(SETTINGS) private readonly settings: Settings,
-    private readonly eventStores: EventStores,
-    private readonly aggregates: Aggregates,
-    private readonly membership: Membership,
-    private readonly faults: FaultLog,
+    private readonly stores: Stores,
+    readonly membership: Membership,
   ) {}
+
+  get record(): SetupRecord {
+    return this.#record;
+  }
+
+  /** Goes by the database's record without joining its instances. */
+  async read(): Promise<Setup> {
+    const setup = await readSetup(this.stores.database);
+    this.#record = setup.record;
+    return setup;
+  }
+
+  /** Fails with `WriteConflict` if the setup has changed since `from` was read. */
+  async write(from: Setup, record: SetupRecord, alongside: readonly Write[] = []): Promise<void> {
+    await writeSetup(this.stores.database, from, record, alongside);
+    this.#record = record;
+  }
+
+  /** As `write`, and joins the instances in the same commit. */
+  async join(from: Setup, record: SetupRecord, alongside: readonly Write[] = []): Promise<void> {
+    const { membership } = this;
+    const me = membership.instance();
+    // An earlier attempt may have been committed unheard.
+    const again = [membership.registry.dismissal([me]), membership.registry.registration(me)];
+    await this.write(from, record, [...alongside, ...again]);
+    membership.begin();
+  }
+
+  /** After an eviction. False if the setup has changed since it was read. */
+  async rejoin(setup: Setup): Promise<boolean> {
+    const { membership } = this;
+    if (!(await registerPastFence(this.stores.database, setup, membership.instance())))
+      return false;
+    this.#record = setup.record;
+    membership.begin();
+    return true;
+  }
 
   get mode(): Mode {
     return modeLeft(this.record) ?? 'state';
@@ -56,9 +84,13 @@ export class ActiveSetup implements BeforeApplicationShutdown {
     if (!this.#syncs.has(type))
       this.#syncs.set(
         type,
-        this.syncIn(() => this.eventStore, this.aggregates.of(type)),
+        this.syncIn(() => this.eventStore, this.stores.aggregates.of(type)),
       );
     return this.#syncs.get(type) as AggregateSync<A>;
+  }
+
+  get syncs(): AggregateSync[] {
+    return this.stores.aggregates.all.map(({ type }) => this.syncOf(type));
   }
 
   syncIn<A extends Aggregate>(store: () => KnownStore, storable: Storable<A>): AggregateSync<A> {
@@ -67,13 +99,13 @@ export class ActiveSetup implements BeforeApplicationShutdown {
       truth: () => (this.mode === 'events' ? 'stream' : 'rows'),
       requireTenancy: () => this.tenancyOf(store())?.require() ?? Promise.resolve(),
       isFilling: () => this.#isFilling,
-      idempotencyHours: this.settings.idempotencyHours,
-      onError: this.faults.record,
+      idempotencyHours: this.stores.settings.idempotencyHours,
+      onError: this.stores.log.fault,
     });
   }
 
   get eventStore(): KnownStore {
-    const { embedded, configured } = this.eventStores;
+    const { embedded, configured } = this.stores.eventStores;
     const { kind, location, store } =
       this.record.eventStore?.location === EMBEDDED ? embedded : configured;
     return { kind, location, store, id: this.record.eventStore?.id ?? '' };
@@ -86,30 +118,24 @@ export class ActiveSetup implements BeforeApplicationShutdown {
     if (!tenancy)
       this.#tenancies.set(
         known.store,
-        (tenancy = new Tenancy(known, this.membership, this.faults.record)),
+        (tenancy = new Tenancy(known, this.membership, this.stores.log.fault)),
       );
     return tenancy;
   }
 
   /** Finishes the appends that were under way when `events` ended. No write may come before them. */
   async settleLeftovers(): Promise<void> {
-    for (const { type } of this.aggregates.all) {
-      await this.syncOf(type)
-        .intents.settleAll()
-        .catch((error: unknown) => {
-          if (!(error instanceof UnreadableStream)) throw error;
-          this.faults.record(error);
-        });
+    for (const { intents } of this.syncs) {
+      await intents.settleAll().catch((error: unknown) => {
+        if (!(error instanceof UnreadableStream)) throw error;
+        this.stores.log.fault(error);
+      });
     }
   }
 
   async holdTenancyAsNeeded(): Promise<void> {
     if (this.writesAs === 'state') await this.releaseTenancies();
     else this.tenancyOf(this.eventStore)?.watch();
-  }
-
-  beforeApplicationShutdown(): Promise<void> {
-    return this.releaseTenancies();
   }
 
   async releaseTenancies(except?: PlacedStore): Promise<void> {

@@ -1,5 +1,5 @@
 import { EventStoreBehind, OperatorError, UnreadableStream } from '../../kernel';
-import type { Progress } from '../../infrastructure/logging/progress';
+import type { Log } from '../config/log';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import { wasReadStale, whyBehind } from '../sync/store-behind';
 import { divergence, Findings } from './findings';
@@ -11,11 +11,7 @@ const SAMPLE = 20;
 const REPLAYED_EVENTS = 200;
 
 /** Brings the rows whatever an outside event store has gained since they last followed it. */
-export async function catchUp(
-  sync: AggregateSync,
-  progress: Progress,
-  report: Report,
-): Promise<number> {
+export async function catchUp(sync: AggregateSync, { progress, fault }: Log): Promise<number> {
   const diverged = new Findings();
   const task = progress('Catching up with the event store');
   let caughtUp = 0;
@@ -24,12 +20,12 @@ export async function catchUp(
       onPage: (count) => task.advance(count),
       onCaughtUp: () => caughtUp++,
       onDiverged: (id) => diverged.add(id),
-      onUnreadable: report,
+      onUnreadable: fault,
     });
   } finally {
     task.finish();
   }
-  if (!diverged.isEmpty) throw divergence(diverged);
+  if (!diverged.isEmpty) throw divergence(diverged, `${sync.type.category}s`);
   return caughtUp;
 }
 

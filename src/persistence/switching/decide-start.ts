@@ -1,4 +1,4 @@
-import type { Mode } from '../../infrastructure/config/settings';
+import type { Mode } from '../config/options';
 import { EMBEDDED, howToReach, otherStore, prefixOf } from '../event-store/locations';
 import type { SetupRecord } from './setup';
 
@@ -22,8 +22,10 @@ export interface StartFacts<Store extends FoundStore> {
   /** PREVIOUS_EVENT_STORE_URL is `lost`. */
   readonly acceptsLoss: boolean;
   readonly hasBacklog: boolean;
-  /** Both have orders, and the database has never used the configured store. */
-  readonly holdsOthersOrders: boolean;
+  /** What messages call the aggregates. */
+  readonly plural: string;
+  /** Both have aggregates, and the database has never used the configured store. */
+  readonly holdsOthersStreams: boolean;
   /** Another instance of this database that is alive. */
   readonly running?: string;
 }
@@ -67,9 +69,9 @@ export function decideStart<Store extends FoundStore>(facts: StartFacts<Store>):
   if (record.mode === mode && keepsItsStore(facts)) return { to: 'serve' };
 
   if (mode !== 'state' && configured.isDown) return { to: 'wait for a store', store: configured };
-  if (mode !== 'state' && facts.holdsOthersOrders) {
+  if (mode !== 'state' && facts.holdsOthersStreams) {
     return refuse(
-      `The event store at ${configured.location} holds the orders of another database. Use an empty ` +
+      `The event store at ${configured.location} holds the ${facts.plural} of another database. Use an empty ` +
         'event store or another EVENT_STREAM_PREFIX, or start with an empty database to adopt them.',
     );
   }
@@ -133,7 +135,9 @@ function findSource<Store extends FoundStore>(facts: StartFacts<Store>): Decisio
     const loss = `The event store at ${last.location} has been emptied or replaced.`;
     return wasTruth && mode === 'events' && !acceptsLoss
       ? refuse(`${loss} Restore it, or start once with PERSISTENCE=dual to fill it from the rows.`)
-      : without(`${loss} Orders are kept from the rows; their earlier history is gone.`);
+      : without(
+          `${loss} The ${facts.plural} are kept from the rows; their earlier history is gone.`,
+        );
   }
   if ((wasTruth || hasBacklog) && !acceptsLoss) {
     return refuse(

@@ -21,16 +21,20 @@ export class Findings {
   }
 }
 
-export function divergence(ids: Findings | string): OperatorError {
+export function divergence(ids: Findings | string, plural: string): OperatorError {
   return new OperatorError(
-    `The rows and the stream of these orders have diverged, each with changes that the other lacks: ${ids.toString()}. ` +
+    `The rows and the stream of these ${plural} have diverged, each with changes that the other lacks: ${ids.toString()}. ` +
       'Both are kept. Look with `ordertrail resolve ID`, then choose with `ordertrail resolve --keep rows ID` or `--keep stream`.',
   );
 }
 
-export function disagreement(ids: Findings, mode: string | undefined): OperatorError {
+export function disagreement(
+  ids: Findings,
+  plural: string,
+  mode: string | undefined,
+): OperatorError {
   return new OperatorError(
-    `The switch has stopped, and ${mode} goes on: the rows and the stream of these orders differ: ${ids.toString()}. ` +
+    `The switch has stopped, and ${mode} goes on: the rows and the stream of these ${plural} differ: ${ids.toString()}. ` +
       '`ordertrail verify` says how, and what mends them; `ordertrail resolve --keep rows ID` goes on from the rows.',
   );
 }

@@ -1,6 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Logger } from 'pino';
 import {
   EventStoreBehind,
   FencedOut,
@@ -8,39 +6,32 @@ import {
   OperatorError,
   StoreUnavailable,
 } from '../../kernel';
-import { Database } from '../database/database';
 import { NewerSchema } from '../database/errors';
-import { Membership } from '../instances/membership';
-import { FaultLog } from '../../infrastructure/logging/fault-log';
-import { LOG } from '../../infrastructure/logging/logging.module';
+import type { Stores } from '../stores';
 import { ActiveSetup } from './active-setup';
-import { readSetup, registerPastFence, type SetupRecord } from './setup';
+import { readSetup, type SetupRecord } from './setup';
 
 /**
  * Takes an `auto` instance through a switch. A switch evicts every instance, so that no write can be
  * committed the old way. A pinned one then exits. This one joins again, under the new setup.
  */
-@Injectable()
 export class Follower {
   readonly #writes = new Set<Promise<unknown>>();
   #isFollowing = false;
   #rejoining: Promise<void> | undefined;
 
   constructor(
-    @Inject(LOG) private readonly log: Logger,
-    private readonly database: Database,
-    private readonly membership: Membership,
+    private readonly stores: Stores,
     private readonly active: ActiveSetup,
-    private readonly faults: FaultLog,
   ) {}
 
   follow(eventStoreLocation: string): void {
     this.#isFollowing = true;
-    this.membership.follow(eventStoreLocation, () => {
+    this.active.membership.follow(eventStoreLocation, () => {
       this.#rejoining ??= this.#rejoin(eventStoreLocation).finally(
         () => (this.#rejoining = undefined),
       );
-      this.#rejoining.catch(this.faults.record);
+      this.#rejoining.catch(this.stores.log.fault);
     });
   }
 
@@ -58,7 +49,8 @@ export class Follower {
       } catch (error) {
         const mayBeStale = error instanceof EventStoreBehind || error instanceof HistoryUnavailable;
         if (!mayBeStale && !(error instanceof FencedOut)) throw error;
-        if (mayBeStale && this.#isFollowing) await this.membership.beat().catch(() => undefined);
+        if (mayBeStale && this.#isFollowing)
+          await this.active.membership.beat().catch(() => undefined);
         await this.hasJoined();
         if (this.active.record === record) throw error;
       }
@@ -68,33 +60,32 @@ export class Follower {
   /** A write that began under one setup ends before the instance joins under the next. */
   async write<Result>(work: () => Promise<Result>): Promise<Result> {
     while (this.#rejoining) await this.#rejoining;
-    if (this.membership.isEvicted) throw new StoreUnavailable('This instance is stopping.');
+    if (this.active.membership.isEvicted) throw new StoreUnavailable('This instance is stopping.');
     const write = work();
     this.#writes.add(write);
     return write.finally(() => this.#writes.delete(write));
   }
 
   async #rejoin(location: string): Promise<void> {
-    const { active, membership, database } = this;
+    const { active } = this;
+    const { membership } = active;
     await Promise.allSettled(this.#writes);
     const before = active.mode;
     while (!membership.isLeaving) {
       try {
         if (membership.isEvicted) {
-          const setup = await readSetup(database);
+          const setup = await readSetup(this.stores.database);
           if (!canFollow(setup.record, location)) return membership.shutOut(cannotFollow());
-          if (!(await registerPastFence(database, setup, membership.instance()))) continue;
-          active.record = setup.record;
-          membership.begin();
+          if (!(await active.rejoin(setup))) continue;
         }
         await active.settleLeftovers();
         await active.holdTenancyAsNeeded();
         if (membership.isEvicted) continue;
-        if (active.mode !== before) this.log.info(`Following the switch to ${active.mode}`);
+        if (active.mode !== before) this.stores.log.info(`Following the switch to ${active.mode}`);
         return;
       } catch (error) {
         if (error instanceof NewerSchema) return membership.shutOut(error);
-        this.faults.record(error);
+        this.stores.log.fault(error);
         await sleep(50);
       }
     }

@@ -1,9 +1,10 @@
 import { OperatorError, StoreUnavailable } from '../../kernel';
-import type { Mode } from '../../infrastructure/config/settings';
-import type { Database } from '../database/database';
-import { EMBEDDED, type EventStores, type PlacedStore } from '../event-store/event-stores';
-import type { Storable } from '../mapping/aggregate-registration';
+import type { Mode } from '../config/options';
+import type { PlacedStore } from '../event-store/event-stores';
+import { EMBEDDED } from '../event-store/locations';
 import { AggregateStreams } from '../mapping/aggregate-streams';
+import type { Storable } from '../mapping/aggregates';
+import type { Stores } from '../stores';
 import { Outbox } from '../sync/outbox';
 import { feedPages } from '../sync/walks';
 import type { FoundStore, StartFacts } from './decide-start';
@@ -22,9 +23,7 @@ export interface Wanted {
 export async function lookAround(
   record: SetupRecord,
   { mode: wanted, eventStore }: Wanted,
-  database: Database,
-  eventStores: EventStores,
-  aggregates: readonly Storable[],
+  { database, eventStores, aggregates }: Stores,
 ): Promise<StartFacts<ProbedStore>> {
   const { embedded, previous, acceptsLoss } = eventStores;
   const follows = wanted === 'auto';
@@ -41,11 +40,13 @@ export async function lookAround(
   const isElsewhere = last && elsewhere && configured.id !== last.id;
   const isUnknown = configured.id !== undefined && !record.knownStores?.includes(configured.id);
   return {
-    ...{ record, mode, follows, configured, acceptsLoss },
+    ...{ record, mode, follows, configured, acceptsLoss, plural: aggregates.plural },
     candidates: isElsewhere ? [await probe(elsewhere), configured] : [configured],
     hasBacklog: !(await new Outbox(database).isEmpty()),
-    holdsOthersOrders:
-      isUnknown && (await hasRows(aggregates)) && (await hasStreams(aggregates, configured)),
+    holdsOthersStreams:
+      isUnknown &&
+      (await hasRows(aggregates.all)) &&
+      (await hasStreams(aggregates.all, configured)),
   };
 }
 

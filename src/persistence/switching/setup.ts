@@ -1,8 +1,8 @@
-import type { Mode } from '../../infrastructure/config/settings';
+import type { Mode } from '../config/options';
 import type { Database } from '../database/database';
 import { refuseNewerSchema } from '../database/migrate';
 import { updater, type Write } from '../database/operation';
-import type { Instance } from '../instances/instance-registry';
+import type { InstanceRow } from '../instances/instance-registry';
 import { InstanceEntity } from '../instances/instance.entity';
 import { SetupEntity } from './setup.entity';
 
@@ -58,18 +58,17 @@ export async function writeSetup(
   from: Setup,
   record: SetupRecord,
   alongside: readonly Write[] = [],
-): Promise<Setup> {
+): Promise<void> {
   const revision = from.revision + 1;
   const write = update([{ id: 1, revision, record, expected: from.revision }]);
   await database.commit('setup', [write, ...alongside]);
-  return { revision, record };
 }
 
 /** For an evicted instance, whose fence stays up meanwhile. False if the setup has changed. */
 export function registerPastFence(
   database: Database,
   { revision }: Setup,
-  instance: Instance,
+  instance: InstanceRow,
 ): Promise<boolean> {
   return database.dataSource.transaction(async (manager) => {
     const { affected } = await manager.update(

@@ -1,8 +1,9 @@
+import type { Aggregate, MementoOf } from '../../kernel';
 import type { EventStore } from '../event-store/event-store';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import { AggregateStreams } from '../mapping/aggregate-streams';
-import type { Storable } from '../mapping/aggregate-registration';
-import type { Aggregate, AggregateType, MementoOf } from '../mapping/aggregate-type';
+import type { AggregateType } from '../mapping/aggregate-type';
+import type { Storable } from '../mapping/aggregates';
 import { AppendIntents } from './append-intents';
 import { EmptinessCheck } from './emptiness-check';
 import { Outbox } from './outbox';

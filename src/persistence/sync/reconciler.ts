@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { NEW_VERSION, UnreadableStream } from '../../kernel';
+import { type Aggregate, type MementoOf, NEW_VERSION, UnreadableStream } from '../../kernel';
 import { unlessConflict, untilNoConflict } from '../database/conflicts';
 import type { Write } from '../database/operation';
 import {
@@ -9,10 +9,10 @@ import {
   sizeOf,
   type StoredEvent,
 } from '../event-store/event-store';
-import type { Announced } from '../mapping/aggregate-registration';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import { type AggregateStreams, SNAPSHOT_INTERVAL } from '../mapping/aggregate-streams';
-import { type Aggregate, erasedAtOf, type MementoOf } from '../mapping/aggregate-type';
+import { erasedAtOf } from '../mapping/aggregate-type';
+import type { Announced } from '../mapping/aggregates';
 import { Replay } from '../mapping/replay';
 import { erasureIsDue } from '../mapping/unfinished-erasures';
 import { Outbox, type Pending } from './outbox';

@@ -1,11 +1,10 @@
-import { UnreadableStream } from '../../kernel';
+import { type Aggregate, type MementoOf, UnreadableStream } from '../../kernel';
 import { announce, ChangeTables } from '../changes/change-tables';
 import type { Database } from '../database/database';
 import type { Write } from '../database/operation';
 import type { Pieces, StoredEvent } from '../event-store/event-store';
-import type { Announced } from '../mapping/aggregate-registration';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
-import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
+import type { Announced } from '../mapping/aggregates';
 import { Replay } from '../mapping/replay';
 import { IntentLog } from './intent-log';
 

@@ -1,11 +1,10 @@
-import { NEW_VERSION, UnreadableStream } from '../../kernel';
-import type { Progress } from '../../infrastructure/logging/progress';
-import type { Aggregate } from '../mapping/aggregate-type';
+import { type Aggregate, NEW_VERSION, UnreadableStream } from '../../kernel';
+import type { Progress } from '../config/log';
 import { Replay } from '../mapping/replay';
 import type { AggregateSync } from './aggregate-sync';
+import { differingFields } from './differences';
 import type { Comparison, Side } from './reconciler';
 import { everyAggregate } from './walks';
-import { differingFields } from './differences';
 
 interface Drift {
   readonly kind:

@@ -1,9 +1,9 @@
 import { validate as isUuid } from 'uuid';
+import type { Aggregate, MementoOf } from '../../kernel';
+import type { Progress } from '../config/log';
 import type { FeedEntry } from '../event-store/event-store';
-import type { Progress } from '../../infrastructure/logging/progress';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
-import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
 import { drain, partsOf } from './in-parts';
 
 const PAGE = 1000;

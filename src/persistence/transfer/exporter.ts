@@ -1,16 +1,9 @@
-import { Inject, Injectable } from '@nestjs/common';
 import { ERASED_FINGERPRINT, type Memento, OperatorError, UnreadableStream } from '../../kernel';
-import { Database } from '../database/database';
 import { type Pieces, sizeOf, type StoredEvent } from '../event-store/event-store';
-import { EventStores } from '../event-store/event-stores';
 import { otherStore } from '../event-store/locations';
-import { PROGRESS } from '../../infrastructure/logging/logging.module';
-import type { Progress } from '../../infrastructure/logging/progress';
-import { Aggregates } from '../mapping/aggregate-registration';
 import { erasedAtOf } from '../mapping/aggregate-type';
+import type { Stores } from '../stores';
 import { ActiveSetup } from '../switching/active-setup';
-import { UNFINISHED_IMPORT } from '../switching/decide-start';
-import { readSetup } from '../switching/setup';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import { SqlReceipts } from '../sync/receipts';
 import { walk } from '../sync/walks';
@@ -24,33 +17,28 @@ interface Found {
 }
 
 /** Reads only, so it can run beside traffic. */
-@Injectable()
 export class Exporter {
   readonly #receipts: SqlReceipts;
 
   constructor(
-    @Inject(PROGRESS) private readonly progress: Progress,
-    private readonly database: Database,
-    private readonly eventStores: EventStores,
-    private readonly aggregates: Aggregates,
+    private readonly stores: Stores,
     private readonly active: ActiveSetup,
   ) {
-    this.#receipts = new SqlReceipts(database);
+    this.#receipts = new SqlReceipts(stores.database);
   }
 
   /** `onIncomplete` hears of each aggregate whose history had to be left out. */
   async *lines(onIncomplete: Warn): AsyncGenerator<string> {
-    const hasStreams = await this.#open();
+    const hasStreams = await this.#hasStreams();
     const checks = new Checks();
     let count = 0;
     yield checks.seal(HEADER);
-    for (const { type } of this.aggregates.all) {
-      const sync = this.active.syncOf(type);
+    for (const sync of this.active.syncs) {
       const visit = async (id: string): Promise<AsyncIterable<object> | undefined> => {
         const found = await (hasStreams ? bothSides(sync, id, onIncomplete) : rowsAlone(sync, id));
         return found && linesOf(sync, found, await this.#receipts.of(id));
       };
-      const [{ progress }, label] = [this, `Exporting ${type.category}s`];
+      const [{ progress }, label] = [this.stores.log, `Exporting ${sync.type.category}s`];
       for (const withoutRows of hasStreams ? [undefined, sync.streams] : [undefined]) {
         for await (const part of walk(sync, { progress, label, withoutRows }, visit)) {
           for (const lines of part) {
@@ -66,18 +54,16 @@ export class Exporter {
   }
 
   /** Tells whether there is history to read. Under `state` too, there may be some from before. */
-  async #open(): Promise<boolean> {
-    const { record } = await readSetup(this.database);
-    if (record.importing) throw new OperatorError(UNFINISHED_IMPORT);
-    this.active.record = record;
+  async #hasStreams(): Promise<boolean> {
+    const { record } = this.active;
     if (!record.eventStore) return false;
     const { eventStore } = this.active;
     if (
-      this.eventStores.acceptsLoss &&
+      this.stores.eventStores.acceptsLoss &&
       (await eventStore.store.identity().catch(() => undefined)) !== eventStore.id
     )
       return false;
-    if ((await this.eventStores.identityOf(eventStore)) === eventStore.id) return true;
+    if ((await this.stores.eventStores.identityOf(eventStore)) === eventStore.id) return true;
     throw new OperatorError(
       `${otherStore(record.eventStore.location)} If it is gone or was emptied, set ` +
         'PREVIOUS_EVENT_STORE_URL to "lost" to export the rows alone.',

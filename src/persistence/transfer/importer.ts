@@ -1,21 +1,18 @@
-import { Inject, Injectable } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
-import { type Memento, NEW_VERSION, OperatorError, UnreadableStream } from '../../kernel';
-import { SETTINGS } from '../../infrastructure/config/config.module';
-import type { Settings } from '../../infrastructure/config/settings';
-import { Database } from '../database/database';
+import {
+  type Aggregate,
+  type Memento,
+  NEW_VERSION,
+  OperatorError,
+  UnreadableStream,
+} from '../../kernel';
 import { NO_STREAM, type StoredEvent } from '../event-store/event-store';
-import { EventStores } from '../event-store/event-stores';
 import { isRunning } from '../instances/liveness';
-import { Membership } from '../instances/membership';
-import { PROGRESS } from '../../infrastructure/logging/logging.module';
-import type { Progress } from '../../infrastructure/logging/progress';
-import { Aggregates } from '../mapping/aggregate-registration';
-import type { Aggregate } from '../mapping/aggregate-type';
 import { Replay } from '../mapping/replay';
+import type { Stores } from '../stores';
 import { ActiveSetup } from '../switching/active-setup';
 import { hasRows, hasStreams } from '../switching/look-around';
-import { readSetup, type SetupRecord, writeSetup } from '../switching/setup';
+import { readSetup, type SetupRecord } from '../switching/setup';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import { inParts } from '../sync/in-parts';
 import { keepReceipt } from '../sync/receipts';
@@ -42,30 +39,25 @@ interface Entry {
 }
 
 /** Loads an export into empty stores. Until it has finished, neither of them can be served. */
-@Injectable()
 export class Importer {
   readonly #unrecorded: UnrecordedChanges;
 
   constructor(
-    @Inject(SETTINGS) private readonly settings: Settings,
-    @Inject(PROGRESS) private readonly progress: Progress,
-    private readonly database: Database,
-    private readonly eventStores: EventStores,
-    private readonly aggregates: Aggregates,
-    private readonly membership: Membership,
+    private readonly stores: Stores,
     private readonly active: ActiveSetup,
   ) {
-    this.#unrecorded = new UnrecordedChanges(database);
+    this.#unrecorded = new UnrecordedChanges(stores.database);
   }
 
   async load(path: string): Promise<{ imported: number; mode: string }> {
     // A file that is refused has then left nothing behind.
     const { file, count, hasEvents } = await this.#check(path);
-    const { record } = await readSetup(this.database);
-    const mode = this.settings.mode === 'auto' ? (record.mode ?? 'dual') : this.settings.mode;
+    const { record } = await readSetup(this.stores.database);
+    const mode =
+      this.stores.settings.mode === 'auto' ? (record.mode ?? 'dual') : this.stores.settings.mode;
     await this.#begin(file, mode !== 'state' || hasEvents);
 
-    const task = this.progress('Importing', count);
+    const task = this.stores.log.progress('Importing', count);
     const waiting: Entry[] = [];
     let bytes = 0;
     const flush = async (): Promise<void> => {
@@ -84,7 +76,7 @@ export class Importer {
 
     const { eventStore, knownStores } = this.active.record;
     if (eventStore) await this.#finishStreams();
-    await writeSetup(this.database, await readSetup(this.database), {
+    await this.active.write(await readSetup(this.stores.database), {
       mode,
       eventStore,
       knownStores,
@@ -93,7 +85,7 @@ export class Importer {
   }
 
   async #check(path: string): Promise<{ file: string; count: number; hasEvents: boolean }> {
-    const task = this.progress('Checking the file');
+    const task = this.stores.log.progress('Checking the file');
     let [count, hasEvents] = [0, false];
     const file = await this.#read(path, ({ events, whole }) => {
       hasEvents ||= events.length > 0;
@@ -105,8 +97,10 @@ export class Importer {
   }
 
   async #begin(file: string, usesEventStore: boolean): Promise<void> {
-    const { database, membership, aggregates, active } = this;
-    const { configured } = this.eventStores;
+    const { active } = this;
+    const { membership } = active;
+    const { database, aggregates } = this.stores;
+    const { configured } = this.stores.eventStores;
     const setup = await readSetup(database);
     const others = await membership.liveness.settle(isRunning);
     const running = others.find(isRunning);
@@ -115,26 +109,21 @@ export class Importer {
         `The database is in use (${running.description}). Stop every instance first.`,
       );
 
-    const found = usesEventStore ? await this.eventStores.identityOf(configured) : undefined;
+    const found = usesEventStore ? await this.stores.eventStores.identityOf(configured) : undefined;
     const resumes = setup.record.importing === file && setup.record.eventStore?.id === found;
     if (!resumes && (await hasRows(aggregates.all)))
-      throw notEmpty(this.settings.database.location, setup.record);
+      throw notEmpty(this.stores.settings.database.location, aggregates.plural, setup.record);
     if (!resumes && found && (await hasStreams(aggregates.all, configured)))
-      throw notEmpty(`The event store ${configured.location}`, setup.record);
+      throw notEmpty(`The event store ${configured.location}`, aggregates.plural, setup.record);
 
     const id = usesEventStore ? await configured.store.claimIdentity() : undefined;
-    // Meanwhile the rows are the truth, as they are what the file says that each order is.
+    // Meanwhile the rows are the truth, as they are what the file says that each aggregate is.
     const record: SetupRecord = {
       mode: setup.record.mode === 'state' ? 'state' : 'dual',
       importing: file,
       ...(id && { eventStore: { id, location: configured.location }, knownStores: [id] }),
     };
-    await writeSetup(database, setup, record, [
-      membership.registry.eviction(others),
-      membership.registration(),
-    ]);
-    membership.begin();
-    active.record = record;
+    await active.join(setup, record, [membership.registry.eviction(others)]);
     if (id) await active.tenancyOf(active.eventStore)?.markImporting(true);
   }
 
@@ -155,7 +144,7 @@ export class Importer {
     if ((await rows.versionOf(id)) === undefined) {
       const recordedUpTo = events.at(-1)?.version ?? NEW_VERSION;
       const isAhead = events.length > 0 && recordedUpTo < memento.version;
-      await this.database.commit(id, [
+      await this.stores.database.commit(id, [
         ...rows.writes(undefined, memento),
         ...keys.flatMap((key) => keepReceipt(key, id, { id, occurredAt: key.at })),
         ...(isAhead ? [this.#unrecorded.mark(streams.nameOf(id), recordedUpTo)] : []),
@@ -169,7 +158,7 @@ export class Importer {
     let offset = 0;
     const decode = ({ line, bytes, content }: ExportLine): Entry => {
       const { kind, id } = content;
-      const type = this.aggregates.all.find(({ type }) => type.category === kind)?.type;
+      const type = this.stores.aggregates.all.find(({ type }) => type.category === kind)?.type;
       if (!type) throw badLine(line, 'holds a kind of aggregate that this release does not know');
       const sync = this.active.syncOf(type);
       const events = 'earlierEvents' in content ? content.earlierEvents : content.events;
@@ -202,19 +191,17 @@ export class Importer {
     const tenancy = this.active.tenancyOf(this.active.eventStore);
     if (!tenancy) return;
     // Spares the first start from reading the whole feed.
-    for (const { type } of this.aggregates.all) {
+    for (const { projector } of this.active.syncs) {
       const ignore = (): void => undefined;
-      await this.active
-        .syncOf(type)
-        .projector.catchUp({ onlyWithoutRows: true, onDiverged: ignore, onUnreadable: ignore });
+      await projector.catchUp({ onlyWithoutRows: true, onDiverged: ignore, onUnreadable: ignore });
     }
     await tenancy.markImporting(false);
   }
 }
 
-function notEmpty(store: string, { importing }: SetupRecord): OperatorError {
+function notEmpty(store: string, plural: string, { importing }: SetupRecord): OperatorError {
   const what = importing
     ? 'part of an import of another file, or with another EVENT_STORE_URL or EVENT_STREAM_PREFIX'
-    : 'orders';
+    : plural;
   return new OperatorError(`${store} already holds ${what}. An import needs empty stores.`);
 }

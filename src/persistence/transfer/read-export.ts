@@ -2,7 +2,6 @@ import { open } from 'node:fs/promises';
 import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
 import { OperatorError } from '../../kernel';
-import { encodingOf } from '../../infrastructure/config/env-file';
 import { badLine, Checks, EarlierEvents, ExportedAggregate } from './export-format';
 
 export interface ExportLine {
@@ -66,4 +65,10 @@ async function* textOf(path: string): AsyncGenerator<string> {
   } finally {
     await file.close();
   }
+}
+
+/** A shell on Windows redirects into UTF-16. The file starts with `{`, after any byte-order mark. */
+function encodingOf([first, second]: Buffer): string {
+  if (first === 0xff || second === 0) return 'utf-16le';
+  return first === 0xfe || first === 0 ? 'utf-16be' : 'utf-8';
 }

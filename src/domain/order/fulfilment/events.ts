@@ -1,8 +1,7 @@
 import { z } from 'zod';
-import type { EventsOf, Handlers, Stamp, TypeOf } from '../../../kernel';
+import type { EventsOf, Handlers, Personal, Stamp, TypeOf } from '../../../kernel';
 import { occurredAt } from '../../values/instant';
 import { type OrderState, withStatus } from '../order-state';
-import type { Personal } from '../personal-data';
 import { changed, HistoryChange } from './carrier-history';
 import { type Checkpoint, erasedScan, inserted, Scan, toCheckpoint } from './checkpoint';
 import { impliedByParcels, impliedByScans } from './implied-outcome';

@@ -41,23 +41,27 @@ export class PortableDataSource extends DataSource {
 
   constructor(
     private readonly engine: Engine,
-    { entities, migrations }: Schema,
+    schema: Schema,
     private readonly timeoutMs: number,
     /** Of a database that serves as an event store, and may have been a whole one such as this. */
     readonly whole?: DataSource,
   ) {
     super({
       ...engine.dataSourceOptions,
-      entities: [...entities],
-      migrations: [...migrations],
       migrationsTableName: 'ordertrail_migrations',
       namingStrategy: new SnakeCaseNaming(),
     });
+    this.useSchema(schema);
     this.logger = new SilentLogger();
     this.driver = engine.driverFor(this);
     // They are checked as they are declared, before they can be fitted.
     this.driver.supportedDataTypes.push(...PORTABLE_TYPES);
     this.driver.withLengthColumnTypes.push('nvarchar');
+  }
+
+  /** Before it is initialized. */
+  useSchema({ entities, migrations }: Schema): void {
+    Object.assign(this.options, { entities: [...entities], migrations: [...migrations] });
   }
 
   override async initialize(): Promise<this> {

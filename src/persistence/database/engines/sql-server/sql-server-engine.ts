@@ -1,7 +1,7 @@
 import type { config, ConnectionPool } from 'mssql';
 import type { DataSource, DataSourceOptions, Driver } from 'typeorm';
 import type { SqlServerDriver } from 'typeorm/driver/sqlserver/SqlServerDriver';
-import type { SqlServerAddress } from '../../../../infrastructure/config/store-address';
+import type { SqlServerAddress } from '../../../config/store-address';
 import { inOrder, type Statement, type Step } from '../../batching/steps';
 import { NO_TIMEOUT, unlessSilent } from '../../timing';
 import {

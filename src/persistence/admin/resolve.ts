@@ -1,10 +1,10 @@
 import { UnreadableStream } from '../../kernel';
-import type { Progress } from '../../infrastructure/logging/progress';
+import type { Progress } from '../config/log';
 import type { AggregateSync } from '../sync/aggregate-sync';
+import { differingFields } from '../sync/differences';
 import type { Side } from '../sync/reconciler';
 import { everyAggregate } from '../sync/walks';
 import type { Change, Relation } from '../sync/which-side-wins';
-import { differingFields } from '../sync/differences';
 
 export interface Resolution {
   readonly id: string;

@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Logger } from 'pino';
 import { StoreUnavailable, UnreadableStream } from '../../kernel';
-import type { Mode } from '../../infrastructure/config/settings';
-import type { Progress } from '../../infrastructure/logging/progress';
+import type { Log } from '../config/log';
+import type { Mode } from '../config/options';
 import { erasedAtOf } from '../mapping/aggregate-type';
 import { erasureIsDue } from '../mapping/unfinished-erasures';
 import type { AggregateSync } from '../sync/aggregate-sync';
@@ -22,7 +21,7 @@ export interface Route {
   readonly target: AggregateSync | undefined;
 }
 
-export interface SwitchOptions {
+export interface BackfillOptions {
   readonly from: Mode | undefined;
   /** Beside traffic, a difference between the two sides is not mended: it stops the switch. */
   readonly isLive: boolean;
@@ -40,16 +39,15 @@ type Step = (
  * Brings rows and streams into agreement. The work on each aggregate can be repeated, so a switch
  * that is killed goes on from its last saved page.
  */
-export class ModeSwitch {
+export class Backfill {
   readonly counts = { copied: 0, imported: 0, projected: 0, unreadable: 0, historyLeftBehind: 0 };
   readonly diverged = new Findings();
   readonly differing = new Findings();
 
   constructor(
-    private readonly options: SwitchOptions,
+    private readonly options: BackfillOptions,
     private readonly routes: readonly Route[],
-    private readonly progress: Progress,
-    private readonly log: Logger,
+    private readonly log: Log,
   ) {}
 
   async run(
@@ -60,9 +58,9 @@ export class ModeSwitch {
       for (const route of this.routes) await this.#finishWorkInTransit(route);
     for (const [step, work] of this.routes.flatMap((route) => this.#steps(route)).entries()) {
       if (resumed && step < resumed.step) continue;
-      await work(resumed && (resumed.step === step ? resumed : {}), async (place) => {
+      await work(resumed && (resumed.step === step ? resumed : {}), async (cursor) => {
         // The next attempt has to find them again.
-        if (this.diverged.isEmpty && this.differing.isEmpty) await save({ step, ...place });
+        if (this.diverged.isEmpty && this.differing.isEmpty) await save({ step, ...cursor });
       });
     }
   }
@@ -101,7 +99,7 @@ export class ModeSwitch {
           if (this.options.pace) await sleep(performance.now() - began);
           began = performance.now();
         };
-        const { progress } = this;
+        const { progress } = this.log;
         return drain(
           walk(sync, { progress, label, withoutRows, concurrency, resumed, onPage }, visit),
         );
@@ -118,7 +116,7 @@ export class ModeSwitch {
       // From here on, the projector's own position says how far the step got.
       if (!resumed?.position) await projector.startOver();
       await save({ position: 'begun' });
-      const task = this.progress('Checking streams');
+      const task = this.log.progress('Checking streams');
       await projector.catchUp({
         onlyWithoutRows: !resumed,
         onPage: (count) => task.advance(count),

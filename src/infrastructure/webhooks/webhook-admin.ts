@@ -1,16 +1,13 @@
-import { Inject, Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
-import { OperatorError } from '../../kernel';
 import type { Change } from '../../application/ports/change-feed';
 import type { WebhookReport } from '../../application/ports/webhook-health';
-import { SqlChangeFeed } from '../changes/sql-change-feed';
-import { SETTINGS } from '../../infrastructure/config/config.module';
-import type { Settings } from '../../infrastructure/config/settings';
-import type { Webhook } from '../../infrastructure/config/webhook-settings';
-import { Database } from '../database/database';
-import { DeliveryQueue } from '../../infrastructure/webhooks/delivery-queue';
-import { Sender } from '../../infrastructure/webhooks/sender';
-import { SqlWebhookHealth } from '../../infrastructure/webhooks/sql-webhook-health';
+import { type ChangeFeed, OperatorError } from '../../kernel';
+import type { Database } from '../../persistence';
+import type { Settings } from '../config/settings';
+import type { Webhook } from '../config/webhook-settings';
+import { DeliveryQueue } from './delivery-queue';
+import { Sender } from './sender';
+import { SqlWebhookHealth } from './sql-webhook-health';
 
 const FAILURES_SHOWN = 20;
 
@@ -26,20 +23,22 @@ export interface WebhookStatus extends WebhookReport {
 }
 
 /** What `ordertrail webhooks` does. Sending again only queues: a running instance delivers. */
-@Injectable()
 export class WebhookAdmin {
+  readonly #health: SqlWebhookHealth;
+
   constructor(
-    @Inject(SETTINGS) private readonly settings: Settings,
+    private readonly settings: Settings,
     private readonly database: Database,
-    private readonly feed: SqlChangeFeed,
-    private readonly health: SqlWebhookHealth,
-  ) {}
+    private readonly feed: ChangeFeed,
+  ) {
+    this.#health = new SqlWebhookHealth(settings, database, feed);
+  }
 
   async status(): Promise<WebhookStatus[]> {
-    const statuses = (await this.health.reports()).map(async (report) => ({
+    const statuses = (await this.#health.reports()).map(async (report) => ({
       ...report,
       origin: this.#named(report.name).url.origin,
-      failures: (await this.health.failures(report.name, FAILURES_SHOWN)).map(
+      failures: (await this.#health.failures(report.name, FAILURES_SHOWN)).map(
         ({ entry, attempts, lastError, givenUpAt }) => ({
           change: entry,
           attempts,
@@ -72,8 +71,7 @@ export class WebhookAdmin {
   /** Gives the number of entries by which the endpoint went back. */
   async resendSince(name: string, time: string): Promise<number> {
     const queue = this.#queueOf(name);
-    await this.feed.sequencer.catchUp();
-    const place = await this.feed.tables.placeBefore(time);
+    const place = await this.feed.before(time);
     if (!(await queue.state())) await queue.create(await this.feed.now());
     const steps = (await queue.state())!.position - place.position;
     if (steps > 0) await queue.rewind(place);

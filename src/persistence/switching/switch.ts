@@ -1,22 +1,16 @@
-import { Inject, Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Logger } from 'pino';
 import { FencedOut, OperatorError, StoreUnavailable, WriteConflict } from '../../kernel';
-import type { Mode } from '../../infrastructure/config/settings';
+import type { Mode } from '../config/options';
 import { unlessConflict } from '../database/conflicts';
-import { Database } from '../database/database';
 import type { KnownStore } from '../event-store/event-stores';
 import { isRunning } from '../instances/liveness';
-import { Membership } from '../instances/membership';
-import { LOG, PROGRESS } from '../../infrastructure/logging/logging.module';
-import type { Progress } from '../../infrastructure/logging/progress';
-import { Aggregates } from '../mapping/aggregate-registration';
+import type { Stores } from '../stores';
 import { ActiveSetup } from './active-setup';
+import { Backfill, type Route } from './backfill';
 import { modeLeft, type StartFacts } from './decide-start';
 import { disagreement, divergence } from './findings';
 import type { ProbedStore } from './look-around';
-import { ModeSwitch, type Route } from './mode-switch';
-import { readSetup, type Setup, type SetupRecord, writeSetup } from './setup';
+import { readSetup, type Setup, type SetupRecord } from './setup';
 
 export interface SwitchPlan {
   readonly to: Mode;
@@ -38,14 +32,9 @@ export async function planOf(
 }
 
 /** Takes the database's record through a switch: announced, under way, and done or given up. */
-@Injectable()
-export class SwitchRunner {
+export class Switch {
   constructor(
-    @Inject(LOG) private readonly log: Logger,
-    @Inject(PROGRESS) private readonly progress: Progress,
-    private readonly database: Database,
-    private readonly aggregates: Aggregates,
-    private readonly membership: Membership,
+    private readonly stores: Stores,
     private readonly active: ActiveSetup,
   ) {}
 
@@ -73,10 +62,10 @@ export class SwitchRunner {
   }
 
   async waitForOthers({ record }: Setup): Promise<void> {
-    this.log.info('Waiting for another instance to finish its switch');
-    while (record.switching && (await this.membership.liveness.look()).some(isRunning)) {
+    this.stores.log.info('Waiting for another instance to finish its switch');
+    while (record.switching && (await this.active.membership.liveness.look()).some(isRunning)) {
       await sleep(100);
-      ({ record } = await readSetup(this.database));
+      ({ record } = await readSetup(this.stores.database));
     }
   }
 
@@ -87,17 +76,18 @@ export class SwitchRunner {
     const store = target && { id: target.id, location: target.location };
     const what = `from ${record.mode} to ${to}${store ? ` (event store: ${store.location})` : ''}`;
     if (record.mode)
-      this.log.info(`${switching?.cursor ? 'Resuming the switch' : 'Switching'} ${what}`);
+      this.stores.log.info(`${switching?.cursor ? 'Resuming the switch' : 'Switching'} ${what}`);
 
     const options = { from: modeLeft(record), isLive: switching?.live !== undefined, pace };
-    const work = new ModeSwitch(options, this.#routes(plan), this.progress, this.log);
+    const work = new Backfill(options, this.#routes(plan), this.stores.log);
     try {
       if (target) await this.active.tenancyOf(target)?.require();
       await work.run(switching?.cursor, (cursor) =>
         this.#write({ ...record, switching: { ...switching, mode: to, cursor } }),
       );
-      if (!work.diverged.isEmpty) throw divergence(work.diverged);
-      if (!work.differing.isEmpty) throw disagreement(work.differing, record.mode);
+      if (!work.diverged.isEmpty) throw divergence(work.diverged, this.stores.aggregates.plural);
+      if (!work.differing.isEmpty)
+        throw disagreement(work.differing, this.stores.aggregates.plural, record.mode);
       await this.#write({ ...record, mode: to, eventStore: store ?? record.eventStore });
     } catch (error) {
       if (error instanceof StoreUnavailable && !(error instanceof FencedOut)) {
@@ -110,27 +100,27 @@ export class SwitchRunner {
       throw error;
     }
     await this.active.releaseTenancies(target);
-    if (record.mode || work.counts.projected) this.log.info(work.counts, `Switched to ${to}`);
+    if (record.mode || work.counts.projected)
+      this.stores.log.info(`Switched to ${to}`, work.counts);
   }
 
   /** A record that ends the switch is the handover: its commit evicts every other instance. */
   async #write(next: SetupRecord): Promise<void> {
-    const { id: me, registry } = this.membership;
+    const { id: me, registry } = this.active.membership;
     const isLive = this.active.record.switching?.live !== undefined;
     for (let isWritten = false; !isWritten;) {
-      const setup = await readSetup(this.database);
+      const setup = await readSetup(this.stores.database);
       if (isLive && setup.record.switching?.live?.by !== me)
         throw new WriteConflict('Another process has taken the switch over.');
       const others = next.switching ? [] : (await registry.all()).filter(({ id }) => id !== me);
       isWritten = await unlessConflict(
-        writeSetup(this.database, setup, next, [registry.dismissal(others)]),
+        this.active.write(setup, next, [registry.dismissal(others)]),
       );
     }
-    this.active.record = next;
   }
 
   #routes({ source, target }: SwitchPlan): Route[] {
-    return this.aggregates.all.map((storable) => {
+    return this.stores.aggregates.all.map((storable) => {
       const into = target && this.active.syncIn(() => target, storable);
       const from =
         source && (source.id === target?.id ? into : this.active.syncIn(() => source, storable));

@@ -1,44 +1,24 @@
-import { Inject, Injectable } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Logger } from 'pino';
 import { FencedOut, OperatorError, WriteConflict } from '../../kernel';
-import type { Mode } from '../../infrastructure/config/settings';
-import { Database } from '../database/database';
-import { EventStores } from '../event-store/event-stores';
+import type { Mode } from '../config/options';
 import { isRunning, type Sighting } from '../instances/liveness';
-import { Membership } from '../instances/membership';
-import { LOG } from '../../infrastructure/logging/logging.module';
-import { Aggregates } from '../mapping/aggregate-registration';
-import { ActiveSetup } from './active-setup';
-import { decideStart, type FoundStore, type StartFacts } from './decide-start';
-import { Follower } from './follower';
-import { lookAround } from './look-around';
-import { readSetup, type Setup, writeSetup } from './setup';
-import { Startup } from './startup';
-import { planOf, SwitchRunner } from './switch-runner';
+import type { Runtime } from '../runtime';
+import { decideStart, type FoundStore, type StartFacts } from '../switching/decide-start';
+import { lookAround } from '../switching/look-around';
+import { readSetup, type Setup } from '../switching/setup';
+import { planOf, Switch } from '../switching/switch';
 
 export interface Switched {
   readonly from: Mode | null;
   readonly to: Mode;
 }
 
-/** `ordertrail switch`: the work of a switch at a start, beside `auto` instances that follow it. */
-@Injectable()
-export class LiveSwitch {
-  constructor(
-    @Inject(LOG) private readonly log: Logger,
-    private readonly database: Database,
-    private readonly eventStores: EventStores,
-    private readonly aggregates: Aggregates,
-    private readonly membership: Membership,
-    private readonly active: ActiveSetup,
-    private readonly follower: Follower,
-    private readonly startup: Startup,
-    private readonly switches: SwitchRunner,
-  ) {}
+/** The work of a switch at a start, beside `auto` instances that follow it. */
+export class SwitchCommand {
+  constructor(private readonly runtime: Runtime) {}
 
   async to(mode: Mode): Promise<Switched> {
-    const from = (await readSetup(this.database)).record.mode ?? null;
+    const from = (await readSetup(this.runtime.stores.database)).record.mode ?? null;
     for (;;) {
       try {
         await this.#attempt(mode);
@@ -46,20 +26,22 @@ export class LiveSwitch {
       } catch (error) {
         // Another process has joined, or has taken the switch over.
         if (!(error instanceof WriteConflict || error instanceof FencedOut)) throw error;
-        await this.follower.hasJoined();
-        if (this.membership.isEvicted) throw await this.membership.isShutOut;
+        await this.runtime.follower.hasJoined();
+        if (this.runtime.membership.isEvicted) throw await this.runtime.membership.isShutOut;
       }
     }
   }
 
   async #attempt(mode: Mode): Promise<void> {
-    const { database, eventStores, membership, switches } = this;
+    const { stores, active, membership } = this.runtime;
+    const { eventStores } = stores;
+    const switches = new Switch(stores, active);
     const [setup, others] = await this.#whenNobodySwitches(mode);
     const { record } = setup;
     if (record.mode === mode && !record.switching && !record.importing) return;
 
     const wanted = { mode, eventStore: eventStores.configured };
-    const facts = await lookAround(record, wanted, database, eventStores, this.aggregates.all);
+    const facts = await lookAround(record, wanted, stores);
     const decision = decideStart(facts);
     if (decision.to === 'refuse') throw new OperatorError(decision.reason);
     if (decision.to === 'wait for a store') {
@@ -75,7 +57,7 @@ export class LiveSwitch {
       // Filling a new database and moving the events are a start's work, which needs to be alone.
       if (membership.hasJoined)
         throw new OperatorError('Another process has changed the setup. Run the switch again.');
-      return void (await this.startup.join(wanted));
+      return void (await this.runtime.startup.join(wanted));
     }
     requireFollowers(
       others.filter(isRunning),
@@ -87,34 +69,33 @@ export class LiveSwitch {
     const announced = plan
       ? switches.announced(record, plan, membership.id)
       : { ...record, switching: undefined };
-    const isNew = !membership.hasJoined;
-    if (isNew) this.follower.follow(facts.configured.location);
-    const joining = isNew ? [membership.registration()] : [];
-    await writeSetup(database, setup, announced, [
-      membership.registry.dismissal(others),
-      ...joining,
-    ]);
-    if (isNew) membership.begin();
-    this.active.record = announced;
+    const dismissal = [membership.registry.dismissal(others)];
+    if (membership.hasJoined) {
+      await active.write(setup, announced, dismissal);
+    } else {
+      this.runtime.follower.follow(facts.configured.location);
+      await active.join(setup, announced, dismissal);
+    }
     try {
       if (plan) await switches.run(plan, { pace: others.some(isRunning) });
-      await this.active.settleLeftovers();
+      await active.settleLeftovers();
     } finally {
       await this.#untilBack(others.filter(isRunning));
     }
   }
 
   async #whenNobodySwitches(mode: Mode): Promise<[Setup, Sighting[]]> {
-    const { id: me, liveness } = this.membership;
+    const { id: me, liveness } = this.runtime.membership;
     for (let hasSaidSo = false; ; hasSaidSo = true) {
-      const setup = await readSetup(this.database);
+      const setup = await readSetup(this.runtime.stores.database);
       const others = (await liveness.settle()).filter(({ id }) => id !== me);
       const { switching } = setup.record;
       const isAtWork = ({ id }: Sighting): boolean => !switching?.live || id === switching.live.by;
       if (!switching || !others.filter(isRunning).some(isAtWork)) return [setup, others];
       if (switching.mode !== mode)
         throw new OperatorError(`A switch to ${switching.mode} is under way. Wait for it.`);
-      if (!hasSaidSo) this.log.info('Waiting for another process to finish this switch');
+      if (!hasSaidSo)
+        this.runtime.stores.log.info('Waiting for another process to finish this switch');
       await sleep(100);
     }
   }
@@ -122,7 +103,7 @@ export class LiveSwitch {
   /** So that they have the new mode when the command ends. One that is paused has it when it wakes. */
   async #untilBack(instances: readonly Sighting[]): Promise<void> {
     for (let looks = 0; looks < 30; looks++) {
-      const back = await this.membership.registry.all();
+      const back = await this.runtime.membership.registry.all();
       if (instances.every(({ id }) => back.some((instance) => instance.id === id))) return;
       await sleep(50);
     }

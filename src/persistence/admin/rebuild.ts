@@ -1,6 +1,5 @@
-import { UnreadableStream } from '../../kernel';
-import type { Progress } from '../../infrastructure/logging/progress';
-import type { Aggregate } from '../mapping/aggregate-type';
+import { type Aggregate, UnreadableStream } from '../../kernel';
+import type { Progress } from '../config/log';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import { everyAggregate } from '../sync/walks';
 
@@ -11,6 +10,11 @@ export interface RebuildTally {
   rebuilt: number;
   /** Streams that cannot be read, or that lack what their rows hold. */
   failed: number;
+}
+
+export interface RebuildFailure {
+  readonly id: string;
+  readonly reason: string;
 }
 
 export interface Rebuilding {
@@ -28,7 +32,7 @@ export function rebuild<A extends Aggregate>(
   { streamsAreTruth, isJustFilled }: Rebuilding,
   progress: Progress,
   tally: RebuildTally,
-  onFailure: (id: string, reason: string) => void,
+  onFailure: (failure: RebuildFailure) => void,
 ): Promise<void> {
   const whyNot = async (id: string): Promise<string | undefined> => {
     const { winner, row, stream, replayed } = await reconciler.align(id, ['rows']);
@@ -55,6 +59,6 @@ export function rebuild<A extends Aggregate>(
     });
     if (reason === undefined) return;
     tally.failed++;
-    onFailure(id, reason);
+    onFailure({ id, reason });
   });
 }

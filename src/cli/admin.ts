@@ -1,0 +1,13 @@
+import { AGGREGATES } from '../infrastructure/aggregates';
+import { persistenceOptions } from '../infrastructure/persistence-options';
+import { PersistenceAdmin } from '../persistence';
+import type { Invocation } from './command';
+
+export function adminFor({ settings, log, aggregates = AGGREGATES }: Invocation): PersistenceAdmin {
+  return new PersistenceAdmin(persistenceOptions(settings, log), aggregates);
+}
+
+/** `order` is "Order 73ded9b9-…". */
+export function titled(name: string, id: string): string {
+  return `${name[0]!.toUpperCase()}${name.slice(1)} ${id}`;
+}

@@ -1,0 +1,13 @@
+import type { Logger } from 'pino';
+import type { PersistenceOptions } from '../persistence';
+import type { Settings } from './config/settings';
+import { progressBars } from './logging/progress';
+
+export function persistenceOptions({ persistence }: Settings, log: Logger): PersistenceOptions {
+  const logger = {
+    log: (message: string, fields: object = {}) => log.info(fields, message),
+    warn: (message: string) => log.warn(message),
+    error: (message: string) => log.error(message),
+  };
+  return { ...persistence, logger, progress: progressBars() };
+}

@@ -1,0 +1,143 @@
+import type { FindOptionsWhere, ObjectLiteral } from 'typeorm';
+import {
+  type Aggregate,
+  OperatorError,
+  RuleViolation,
+  StoreUnavailable,
+  type UnfinishedErasure,
+  UnreadableStream,
+} from '../../kernel';
+import { untilNoConflict } from '../database/conflicts';
+import { EMBEDDED, otherStore } from '../event-store/locations';
+import { isRunning } from '../instances/liveness';
+import { type AggregateType, erasedAtOf } from '../mapping/aggregate-type';
+import { UnfinishedErasures } from '../mapping/unfinished-erasures';
+import type { Runtime } from '../runtime';
+import { catchUp } from '../switching/catch-up';
+import { readSetup, type SetupRecord } from '../switching/setup';
+import { inParts } from '../sync/in-parts';
+import { attach } from './attach';
+
+export type ErasureOutcome = 'erased' | 'already_erased' | 'refused' | 'failed';
+
+export interface Selection<A extends Aggregate> {
+  readonly aggregate: AggregateType<A>;
+  /** On the columns of its main entity. */
+  readonly where: FindOptionsWhere<ObjectLiteral>;
+  /** Calls the aggregate's own command, which may refuse with a `RuleViolation`. */
+  erase(this: void, aggregate: A): void;
+  onOutcome?(this: void, aggregate: A, outcome: ErasureOutcome, reason?: string): void;
+}
+
+export interface Erasing<A extends Aggregate> {
+  readonly selection?: Selection<A>;
+  /** Only tells the outcomes that there would be. */
+  readonly dryRun?: boolean;
+  /** The id of an event store that is gone for good. */
+  readonly lostStore?: string;
+}
+
+const AT_ONCE = 32;
+
+export class EraseCommand {
+  constructor(private readonly runtime: Runtime) {}
+
+  async run<A extends Aggregate>({
+    selection,
+    dryRun = false,
+    lostStore,
+  }: Erasing<A>): Promise<UnfinishedErasure[]> {
+    if (!dryRun) await this.#catchUp(await attach(this.runtime, { writes: true }));
+    if (!dryRun && lostStore) await this.#giveUp(lostStore);
+    if (selection) await this.#eraseAll(selection, dryRun);
+    if (!dryRun) await this.#scrub();
+    return this.runtime.scrubber.unfinished();
+  }
+
+  /** As a start does: the rows may have come from a backup. */
+  async #catchUp({ eventStore: last }: SetupRecord): Promise<void> {
+    const { active, stores } = this.runtime;
+    const { configured, sameDatabase } = stores.eventStores;
+    const { mode } = active;
+    if (!last || (last.location === EMBEDDED && (mode === 'state' || sameDatabase))) return;
+    const id = await configured.store.identity().catch((error: unknown) => {
+      if (mode === 'events') throw error;
+      return stores.log.fault(error);
+    });
+    if (id !== last.id) {
+      // The rows are the truth, so they can be erased while the store is away.
+      if (mode === 'state' || (mode === 'dual' && configured.location === last.location)) return;
+      throw new OperatorError(otherStore(last.location, configured.location));
+    }
+    if (mode !== 'state') await active.tenancyOf(active.eventStore)?.require();
+    for (const sync of active.syncs) await catchUp(sync, stores.log);
+  }
+
+  async #eraseAll<A extends Aggregate>(selection: Selection<A>, dryRun: boolean): Promise<void> {
+    const { aggregate: type, where, erase, onOutcome } = selection;
+    const { runtime } = this;
+    const store = runtime.storeOf(type, runtime.repositoryOf(type));
+    const { rows } = runtime.stores.aggregates.of(type);
+    const outcomeFor = async (listed: A): Promise<[ErasureOutcome, string?]> => {
+      if (erasedAtOf(listed.memento.state)) return ['already_erased'];
+      try {
+        // On a copy first, so that the rows alone decide what is passed over.
+        erase(type.fromMemento(listed.memento));
+        if (!dryRun) await store.change(listed.id, { toErase: true }, erase);
+        return ['erased'];
+      } catch (error) {
+        if (error instanceof RuleViolation) return ['refused'];
+        if (error instanceof UnreadableStream) return ['failed', error.message];
+        throw error;
+      }
+    };
+    const task = runtime.stores.log.progress(`Erasing ${type.category}s`);
+    for await (const ids of rows.idsWhere(where)) {
+      await inParts(ids, AT_ONCE, async (id) => {
+        const row = await rows.load(id);
+        if (!row) return;
+        const listed = type.fromMemento(row);
+        const outcome = await outcomeFor(listed);
+        onOutcome?.(listed, ...outcome);
+        task.advance(1);
+      });
+    }
+    task.finish();
+  }
+
+  async #scrub(): Promise<void> {
+    const { active, membership, scrubber, stores } = this.runtime;
+    const task = stores.log.progress('Clearing history');
+    await scrubber.run({ looksForRestores: true, task });
+    task.finish();
+    for (const { relay } of active.syncs) await relay.idle();
+
+    const sightings = await membership.liveness.settle();
+    if (sightings.some((seen) => seen.id !== membership.id && isRunning(seen))) return;
+    const { embedded, configured, previous } = stores.eventStores;
+    for (const placed of new Set([embedded, configured, previous])) {
+      await placed?.store.purge?.({ mayBlock: true }).catch((error: unknown) => {
+        if (!(error instanceof StoreUnavailable || error instanceof OperatorError)) throw error;
+        stores.log.fault(error);
+      });
+    }
+  }
+
+  async #giveUp(storeId: string): Promise<void> {
+    const { active, stores } = this.runtime;
+    const due = new UnfinishedErasures(stores.database);
+    await untilNoConflict(async () => {
+      const setup = await readSetup(stores.database);
+      const { mode, eventStore, knownStores = [] } = setup.record;
+      if (mode !== 'state' && eventStore?.id === storeId)
+        throw new OperatorError(
+          'That event store is in use. Start the service without it first: with PERSISTENCE=dual if it was emptied, or else with PREVIOUS_EVENT_STORE_URL set to "lost" and another EVENT_STORE_URL.',
+        );
+      if (!knownStores.includes(storeId) && !(await due.has({ place: storeId })))
+        throw new OperatorError(`The database knows of no event store ${storeId}.`);
+      const record = { ...setup.record, knownStores: knownStores.filter((id) => id !== storeId) };
+      await active.write(setup, record);
+    });
+    for await (const page of due.pages({ place: storeId })) await due.tick(page);
+  }
+}

@@ -1,0 +1,207 @@
+import type { DataSource } from 'typeorm';
+import {
+  type Aggregate,
+  type ChangeFeed,
+  OperatorError,
+  type UnfinishedErasure,
+} from '../../kernel';
+import { type Mode, MODES, type PersistenceOptions, settingsOf } from '../config/options';
+import { createDatabase } from '../database/create-database';
+import type { Database } from '../database/database';
+import { otherStore } from '../event-store/locations';
+import type { AggregateType } from '../mapping/aggregate-type';
+import { Runtime } from '../runtime';
+import { schemaWith } from '../schema';
+import { createStores } from '../stores';
+import type { AggregateSync } from '../sync/aggregate-sync';
+import { type Finding, Verifier, type VerifyTally } from '../sync/verifier';
+import { Exporter } from '../transfer/exporter';
+import { Importer } from '../transfer/importer';
+import { attach, attachBothSides } from './attach';
+import { EraseCommand, type Erasing } from './erase';
+import { migrateStores } from './migrate';
+import { rebuild, type RebuildFailure, type RebuildTally } from './rebuild';
+import { type Choice, type Resolution, resolve } from './resolve';
+import { status, type Status } from './status';
+import { SwitchCommand, type Switched } from './switch';
+
+/** Hears of each as it is found, with the name of its aggregate. */
+type Listener<Found> = (found: Found, name: string) => void;
+
+const A_DAY_MS = 86_400_000;
+
+/**
+ * The operator's commands. Each opens the stores for itself and closes them again, so it does the
+ * same in a serving application, in a script and beside other instances.
+ */
+export class PersistenceAdmin {
+  constructor(
+    private readonly options: PersistenceOptions,
+    private readonly aggregates: Iterable<AggregateType>,
+  ) {}
+
+  status(): Promise<Status> {
+    return this.#run(status);
+  }
+
+  migrate(): Promise<string[]> {
+    return this.#run(({ stores }) => migrateStores(stores), { migrate: true });
+  }
+
+  /** Changes the mode, while instances under `auto` serve. */
+  async switch(mode: Mode): Promise<Switched> {
+    if (!MODES.includes(mode))
+      throw new OperatorError(`The mode must be one of ${MODES.join(', ')}.`);
+    // An outside event store may be used for the first time.
+    return this.#run((runtime) => new SwitchCommand(runtime).to(mode), { migrate: true });
+  }
+
+  /** Replays every stream, and compares the result with the rows. */
+  verify({
+    repair = false,
+    onFinding,
+  }: { repair?: boolean; onFinding?: Listener<Finding> } = {}): Promise<
+    VerifyTally & { mode: Mode; agree: boolean }
+  > {
+    return this.#run(async (runtime) => {
+      const mode = await attachBothSides(runtime, repair);
+      // Under `events`, a repair never changes the truth.
+      const mayChange = mode === 'events' ? (['rows'] as const) : (['rows', 'stream'] as const);
+      const tally = { checked: 0, lagging: 0, drifted: 0, repairable: 0, repaired: 0 };
+      const { progress } = runtime.stores.log;
+      for (const sync of runtime.active.syncs)
+        await new Verifier(sync, mayChange).run(repair, progress, tally, named(sync, onFinding));
+      if (repair) await finishErasures(runtime);
+      return { mode, agree: tally.drifted === tally.repaired, ...tally };
+    });
+  }
+
+  /** Writes the rows again from the streams. It can fill a new database from an outside store. */
+  async rebuild({ onFailure }: { onFailure?: Listener<RebuildFailure> } = {}): Promise<
+    RebuildTally & { mode: Mode }
+  > {
+    const { mode: wanted, eventStore } = settingsOf(this.options);
+    const mayFill = eventStore !== undefined && wanted !== 'state';
+    const work = async (runtime: Runtime): Promise<RebuildTally & { mode: Mode }> => {
+      const { active, startup, stores } = runtime;
+      // A new database has no setup to keep to, so it takes the one in the options.
+      const isJustFilled = mayFill && !(await active.read()).record.mode;
+      if (isJustFilled)
+        await startup.join({ mode: wanted, eventStore: stores.eventStores.configured });
+      const mode = await attachBothSides(runtime, true);
+      const tally = { streams: 0, rebuilt: 0, failed: 0 };
+      const how = { streamsAreTruth: mode === 'events', isJustFilled };
+      for (const sync of active.syncs)
+        await rebuild(sync, how, stores.log.progress, tally, named(sync, onFailure));
+      await finishErasures(runtime);
+      return { mode, ...tally };
+    };
+    return this.#run(work, { migrate: mayFill });
+  }
+
+  /** Shows the aggregates that have diverged, or those with these ids, and can `keep` one side. */
+  resolve({
+    ids = [],
+    keep,
+    onResolution,
+  }: Partial<Choice> & { onResolution: Listener<Resolution> }): Promise<void> {
+    return this.#run(async (runtime) => {
+      const { active, stores } = runtime;
+      const { eventStores, log } = stores;
+      const record = await attach(runtime, { writes: keep !== undefined, amidSwitch: true });
+      // In the store that the options name, as a start that was refused has not recorded it.
+      const id = await eventStores.identityOf(eventStores.configured);
+      if (!id || !record.knownStores?.includes(id)) {
+        throw new OperatorError(
+          record.eventStore
+            ? otherStore(record.eventStore.location, eventStores.configured.location)
+            : 'The database has never kept events, so there is nothing to resolve.',
+        );
+      }
+      const store = { ...eventStores.configured, id };
+      if (keep) await active.tenancyOf(store)?.require();
+      for (const sync of stores.aggregates.all.map((storable) =>
+        active.syncIn(() => store, storable),
+      ))
+        await resolve(sync, { ids, keep }, log.progress, named(sync, onResolution));
+      if (keep) await finishErasures(runtime);
+    });
+  }
+
+  /** Erases a selection, and finishes earlier erasures. Gives those that are still unfinished. */
+  erase<A extends Aggregate>(erasing: Erasing<A> = {}): Promise<UnfinishedErasure[]> {
+    return this.#run((runtime) => new EraseCommand(runtime).run(erasing), { mode: 'auto' });
+  }
+
+  /** Gives the lines of a file for `import`. `onIncomplete` hears of history that is left out. */
+  async *export(onIncomplete?: (reason: string) => void): AsyncGenerator<string> {
+    const runtime = await this.#create({});
+    try {
+      await runtime.open();
+      await attach(runtime, { amidSwitch: true });
+      const { stores, active } = runtime;
+      yield* new Exporter(stores, active).lines(onIncomplete ?? stores.log.warn);
+    } finally {
+      await runtime.close();
+    }
+  }
+
+  import(path: string): Promise<{ imported: number; mode: string }> {
+    return this.#run(({ stores, active }) => new Importer(stores, active).load(path), {
+      migrate: true,
+    });
+  }
+
+  /** For a command of the host's own, on its tables or the feed. */
+  use<Result>(work: (database: Database, feed: ChangeFeed) => Promise<Result>): Promise<Result> {
+    return this.#run(({ stores, feed }) => work(stores.database, feed));
+  }
+
+  /** For TypeORM's command line. A migration can take as long as its tables are large. */
+  async dataSource(): Promise<DataSource> {
+    const { database, poolSize } = settingsOf(this.options);
+    const options = {
+      ...schemaWith([...this.aggregates]),
+      migrate: true,
+      poolSize,
+      timeoutMs: A_DAY_MS,
+    };
+    return (await createDatabase(database, options)).dataSource;
+  }
+
+  async #run<Result>(
+    work: (runtime: Runtime) => Promise<Result>,
+    how: Opening = {},
+  ): Promise<Result> {
+    const runtime = await this.#create(how);
+    try {
+      await runtime.open();
+      return await work(runtime);
+    } finally {
+      await runtime.close();
+    }
+  }
+
+  async #create({ migrate = false, ...changed }: Opening): Promise<Runtime> {
+    const options = { ...this.options, ...changed, ...(!migrate && { startupTimeoutSeconds: 0 }) };
+    const stores = await createStores(options, migrate);
+    for (const type of this.aggregates) stores.aggregates.add(type);
+    return new Runtime(stores);
+  }
+}
+
+interface Opening {
+  /** Without it, nothing is created, and nobody waits for a store that is down. */
+  readonly migrate?: boolean;
+  /** With it, aggregates are saved as the database last ran. */
+  readonly mode?: 'auto';
+}
+
+function named<Found>({ type }: AggregateSync, listener?: Listener<Found>): (found: Found) => void {
+  return (found) => listener?.(found, type.category);
+}
+
+/** One side may just have learnt of an erasure from the other. */
+function finishErasures({ scrubber }: Runtime): Promise<void> {
+  return scrubber.run({ looksForRestores: true });
+}

@@ -1,0 +1,60 @@
+import { Logger } from '@nestjs/common';
+import { FencedOut, type PersistenceReport } from '../../kernel';
+import type { PersistenceOptions } from './options';
+
+export interface Task {
+  advance(count: number): void;
+  finish(): void;
+}
+
+/** Begins a long task. Its total is absent where that cannot be known beforehand. */
+export type Progress = (label: string, total?: number) => Task;
+
+const FAULT_EVERY_MS = 10_000;
+const PROGRESS_EVERY_MS = 2000;
+
+/** All that the engine has to say goes to the host's logger: Nest's, unless it is given another. */
+export class Log {
+  lastFault: PersistenceReport['lastError'] = null;
+  readonly progress: Progress;
+  readonly #logger: NonNullable<PersistenceOptions['logger']>;
+  #faultLoggedAt = 0;
+
+  constructor({ logger, progress }: Pick<PersistenceOptions, 'logger' | 'progress'>) {
+    this.#logger = logger ?? new Logger('Persistence');
+    this.progress = progress ?? ((label, total) => this.#loggedTask(label, total));
+  }
+
+  info(message: string, ...fields: [object?]): void {
+    this.#logger.log(message, ...fields);
+  }
+
+  readonly warn = (message: string): void => void this.#logger.warn(message);
+
+  /** Of work that has no caller to tell. An outage makes many; the log gets few of them. */
+  readonly fault = (error: unknown): void => {
+    // Whoever was evicted hears of it through the fence.
+    if (error instanceof FencedOut) return;
+    const message = error instanceof Error ? error.message : String(error);
+    this.lastFault = { message, at: new Date().toISOString() };
+    if (Date.now() - this.#faultLoggedAt < FAULT_EVERY_MS) return;
+    this.#faultLoggedAt = Date.now();
+    this.#logger.error(message);
+  };
+
+  #loggedTask(label: string, total?: number): Task {
+    let [done, logged, loggedAt] = [0, 0, 0];
+    const logNews = (): void => {
+      if (done === logged) return;
+      [logged, loggedAt] = [done, Date.now()];
+      this.info(label, { done, total });
+    };
+    return {
+      advance(count) {
+        done += count;
+        if (Date.now() - loggedAt >= PROGRESS_EVERY_MS) logNews();
+      },
+      finish: logNews,
+    };
+  }
+}

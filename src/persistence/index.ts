@@ -1,0 +1,32 @@
+// All that a host may use. What is exported here is released for good.
+
+export { InjectAggregate, PersistenceModule } from './persistence.module';
+export { type AggregateDefinition, defineAggregate } from './mapping/define-aggregate';
+export type { AggregateType, Save, Upcaster } from './mapping/aggregate-type';
+export {
+  type CheckedOptions,
+  checkOptions,
+  type Mode,
+  MODES,
+  type PersistenceOptions,
+} from './config/options';
+export type { Progress, Task } from './config/log';
+export { Instance } from './instances/instance';
+export type { Job } from './instances/background';
+
+// The operator's commands, and what they report.
+export { PersistenceAdmin } from './admin/persistence-admin';
+export type { ErasureOutcome } from './admin/erase';
+export type { Resolution } from './admin/resolve';
+export type { Status } from './admin/status';
+export type { Finding, VerifyTally } from './sync/verifier';
+
+// For an aggregate with tables of its own.
+export { AggregateRows } from './mapping/aggregate-rows';
+export { Database } from './database/database';
+export type { Lookup } from './database/batching/batched-lookup';
+export { unlessConflict } from './database/conflicts';
+export { type Ddl, SqlMigration } from './database/migrations/ddl';
+export { deleter, inserter, updater, type Write } from './database/operation';
+export type { Schema } from './database/orm/portable-data-source';
+export { ServerIndex } from './database/orm/server-index';

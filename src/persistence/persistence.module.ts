@@ -1,0 +1,106 @@
+import {
+  type ConfigurableModuleAsyncOptions,
+  ConfigurableModuleBuilder,
+  type DynamicModule,
+  Inject,
+  Module,
+  type OnApplicationShutdown,
+  type OnModuleInit,
+  type Provider,
+} from '@nestjs/common';
+import { type Aggregate, ChangeFeed, type Repository, StoreHealth } from '../kernel';
+import { PersistenceAdmin } from './admin/persistence-admin';
+import type { PersistenceOptions } from './config/options';
+import { Database } from './database/database';
+import { Instance } from './instances/instance';
+import type { AggregateType } from './mapping/aggregate-type';
+import { Runtime } from './runtime';
+import { ServingInstance } from './serving-instance';
+import { createStores } from './stores';
+
+const { ConfigurableModuleClass, MODULE_OPTIONS_TOKEN: OPTIONS } =
+  new ConfigurableModuleBuilder<PersistenceOptions>().build();
+
+const fromRuntime = (
+  provide: abstract new (...args: never[]) => object,
+  make: (runtime: Runtime) => object,
+): Provider => ({ provide, inject: [Runtime], useFactory: make });
+
+const PROVIDERS: Provider[] = [
+  {
+    provide: Runtime,
+    inject: [OPTIONS],
+    useFactory: async (options: PersistenceOptions) =>
+      new Runtime(await createStores(options, true)),
+  },
+  {
+    provide: PersistenceAdmin,
+    inject: [OPTIONS, Runtime],
+    useFactory: (options: PersistenceOptions, { stores }: Runtime) =>
+      new PersistenceAdmin(options, stores.aggregates),
+  },
+  fromRuntime(Instance, (runtime) => new ServingInstance(runtime)),
+  fromRuntime(Database, ({ stores }) => stores.database),
+  fromRuntime(StoreHealth, ({ health }) => health),
+  fromRuntime(ChangeFeed, ({ feed }) => feed),
+];
+
+/** It is global, so Nest starts it before the host's modules, and stops it after them. */
+@Module({ providers: PROVIDERS, exports: PROVIDERS })
+class PersistenceCoreModule
+  extends ConfigurableModuleClass
+  implements OnModuleInit, OnApplicationShutdown
+{
+  constructor(@Inject(Instance) private readonly instance: ServingInstance) {
+    super();
+  }
+
+  onModuleInit(): Promise<void> {
+    return this.instance.start();
+  }
+
+  /** The last hook, and the only one that comes after the requests in flight. */
+  onApplicationShutdown(): Promise<void> {
+    return this.instance.stop();
+  }
+}
+
+@Module({})
+export class PersistenceModule {
+  /** Once, in the root module. The engine has connections of its own, and leaves the host's alone. */
+  static forRoot(options: PersistenceOptions): DynamicModule {
+    return PersistenceModule.forRootAsync({ useFactory: () => options });
+  }
+
+  static forRootAsync(options: ConfigurableModuleAsyncOptions<PersistenceOptions>): DynamicModule {
+    const core = { ...PersistenceCoreModule.registerAsync(options), global: true };
+    return { module: PersistenceModule, imports: [core] };
+  }
+
+  /** In each module that injects these aggregates' stores. */
+  static forFeature(aggregates: readonly AggregateType[]): DynamicModule {
+    const providers = aggregates.flatMap((type): Provider[] => [
+      {
+        provide: repositoryToken(type),
+        inject: [Runtime],
+        useFactory: (runtime: Runtime) => runtime.repositoryOf(type),
+      },
+      {
+        provide: type.token,
+        inject: [Runtime, repositoryToken(type), Instance],
+        useFactory: (
+          runtime: Runtime,
+          repository: Repository<Aggregate>,
+          instance: ServingInstance,
+        ) => runtime.storeOf(type, repository, instance),
+      },
+    ]);
+    return { module: PersistenceModule, providers, exports: providers };
+  }
+}
+
+export const repositoryToken = ({ category }: AggregateType): string => `${category} repository`;
+
+/** Injects the aggregate's `AggregateStore`. */
+export const InjectAggregate = ({ token }: AggregateType): ReturnType<typeof Inject> =>
+  Inject(token);

@@ -1,0 +1,85 @@
+import {
+  type Aggregate,
+  type AggregateStore,
+  type EventOf,
+  type History,
+  HistoryUnavailable,
+  type Repository,
+} from '../kernel';
+import { SqlChangeFeed } from './changes/sql-change-feed';
+import { waitFor } from './database/timing';
+import { Scrubber } from './erasure/scrubber';
+import { PersistenceHealth } from './health/health';
+import { Membership } from './instances/membership';
+import type { AggregateType } from './mapping/aggregate-type';
+import { RepositoryStore, type StoreHooks } from './repositories/repository-store';
+import { repositoryFor } from './repositories/repository.provider';
+import { StreamHistory } from './repositories/stream-history';
+import { schemaWith } from './schema';
+import type { Stores } from './stores';
+import { ActiveSetup } from './switching/active-setup';
+import { Follower } from './switching/follower';
+import { Startup } from './switching/startup';
+import { SqlReceipts } from './sync/receipts';
+
+/** One process's hold on the stores: a serving instance has one, and so has each command. */
+export class Runtime {
+  readonly membership: Membership;
+  readonly active: ActiveSetup;
+  readonly follower: Follower;
+  readonly startup: Startup;
+  readonly scrubber: Scrubber;
+  readonly health: PersistenceHealth;
+  readonly feed: SqlChangeFeed;
+  readonly keys: SqlReceipts;
+
+  constructor(readonly stores: Stores) {
+    const { database, log } = stores;
+    this.membership = new Membership(database, log);
+    this.active = new ActiveSetup(stores, this.membership);
+    this.follower = new Follower(stores, this.active);
+    this.startup = new Startup(stores, this.active, this.follower);
+    this.scrubber = new Scrubber(stores, this.active);
+    this.health = new PersistenceHealth(stores, this.active, this.scrubber);
+    this.feed = new SqlChangeFeed(database);
+    this.keys = new SqlReceipts(database, async (firstEventId) => {
+      for (const { intents } of this.active.syncs)
+        await this.follower.read(() => intents.settle(firstEventId));
+    });
+  }
+
+  /** Once every aggregate has been added. Waits for a database that is still starting. */
+  async open(): Promise<void> {
+    const { settings, log, database, aggregates } = this.stores;
+    database.dataSource.useSchema(schemaWith([...aggregates]));
+    const waiting = { seconds: settings.startupTimeoutSeconds, warn: log.warn };
+    await waitFor(settings.database.location, () => database.open(), waiting);
+  }
+
+  repositoryOf<A extends Aggregate>(type: AggregateType<A>): Repository<A> {
+    this.stores.aggregates.add(type);
+    return repositoryFor(type, this.stores, this.active, this.follower);
+  }
+
+  storeOf<A extends Aggregate>(
+    type: AggregateType<A>,
+    repository: Repository<A>,
+    hooks?: StoreHooks,
+  ): AggregateStore<A> {
+    const streams = new StreamHistory(this.active.syncOf(type));
+    const read: History<EventOf<A>>['read'] = (...range) =>
+      this.follower.read(() =>
+        this.active.mode === 'state'
+          ? Promise.reject(new HistoryUnavailable('This service keeps no events.'))
+          : streams.read(...range),
+      );
+    return new RepositoryStore(type, repository, { read }, this.keys, hooks);
+  }
+
+  async close(): Promise<void> {
+    await this.active.releaseTenancies();
+    await this.membership.leave();
+    await this.stores.eventStores.close();
+    await this.stores.database.close().catch(this.stores.log.fault);
+  }
+}

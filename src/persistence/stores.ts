@@ -1,0 +1,81 @@
+import { Log } from './config/log';
+import { type PersistenceOptions, type Settings, settingsOf } from './config/options';
+import type { StoreAddress } from './config/store-address';
+import { createDatabase } from './database/create-database';
+import type { Database } from './database/database';
+import { EventStores, type PlacedStore } from './event-store/event-stores';
+import { EMBEDDED, withPrefix } from './event-store/locations';
+import { SqlEventStore } from './event-store/sql/sql-event-store';
+import { Aggregates } from './mapping/aggregates';
+import { EVENT_STORE_SCHEMA, schemaWith } from './schema';
+
+/** The stores that the options name, and the aggregates that are kept in them. */
+export interface Stores {
+  readonly settings: Settings;
+  readonly log: Log;
+  readonly database: Database;
+  readonly eventStores: EventStores;
+  readonly aggregates: Aggregates;
+}
+
+/** Contacts nothing. Without `migrate`, no schema or file will be created or changed. */
+export async function createStores(options: PersistenceOptions, migrate: boolean): Promise<Stores> {
+  const [settings, log] = [settingsOf(options), new Log(options)];
+  const { poolSize, storeTimeoutMs: timeoutMs } = settings;
+  const database = await createDatabase(settings.database, {
+    ...schemaWith([]),
+    migrate,
+    poolSize,
+    timeoutMs,
+  });
+  const eventStores = await createEventStores(settings, database, log, migrate);
+  return { settings, log, database, eventStores, aggregates: new Aggregates(database) };
+}
+
+async function createEventStores(
+  settings: Settings,
+  database: Database,
+  { warn }: Log,
+  migrate: boolean,
+): Promise<EventStores> {
+  const { poolSize, storeTimeoutMs: timeoutMs, eventStore, previousEventStore } = settings;
+  const { streamPrefix: prefix, previousStreamPrefix: given } = settings;
+  const previousPrefix = given === '-' ? '' : given || undefined;
+  const changesPrefix = previousPrefix !== undefined && eventStore?.kind === 'eventstoredb';
+  const previous =
+    typeof previousEventStore === 'object' ? previousEventStore : changesPrefix && eventStore;
+  const embedded = {
+    kind: settings.database.kind,
+    location: EMBEDDED,
+    store: new SqlEventStore(database),
+  };
+  const place = async (
+    address: StoreAddress,
+    streamPrefix: string,
+    create: boolean,
+  ): Promise<PlacedStore> => {
+    const { kind, location } = address;
+    if (location === settings.database.location) return embedded;
+    if (address.kind === 'eventstoredb') {
+      const { EventStoreDb } = await import('./event-store/eventstoredb/event-store-db');
+      const store = new EventStoreDb(address.url, { timeoutMs, streamPrefix, warn });
+      return { kind, location: withPrefix(location, streamPrefix), store };
+    }
+    const own = await createDatabase(address, {
+      ...EVENT_STORE_SCHEMA,
+      migrate,
+      poolSize,
+      timeoutMs,
+      create,
+      whole: database.dataSource,
+    });
+    return { kind, location, store: new SqlEventStore(own) };
+  };
+  return new EventStores(
+    embedded,
+    eventStore ? await place(eventStore, prefix, migrate) : embedded,
+    previous ? await place(previous, previousPrefix ?? prefix, false) : undefined,
+    previousEventStore === 'lost',
+    { seconds: settings.startupTimeoutSeconds, warn },
+  );
+}
