@@ -18,46 +18,46 @@ const eventStoreClient = {
 };
 const drivers = { regex: '^(typeorm|pg|mssql|better-sqlite3)(/|$)', message: 'Use a port.' };
 
-/** Each folder of infrastructure may import only those before it. */
-const FLOORS = [
+// The wall, from either side.
+const pastEntryPoint = {
+  regex: '^[./]+(kernel|persistence)/',
+  message: 'The service uses the engine through its two entry points alone.',
+};
+const theService = [
+  {
+    ...layer('domain', 'application', 'infrastructure', 'api'),
+    message: 'The engine knows no order.',
+  },
+  wiring,
+];
+
+/** Each folder of the engine may import only those before it. */
+const FOLDERS = [
   'config',
-  'logging',
   'database',
   'event-store',
   'instances',
   'mapping',
   'changes',
-  'orders',
   'sync',
   'switching',
   'repositories',
   'erasure',
   'health',
-  'webhooks',
-  'maintenance',
   'transfer',
+  'admin',
 ];
-const floors = (names, message) => ({
-  regex: `^(\\.\\./)+((infrastructure|persistence)/)?(${names.join('|')})(/|$)`,
-  message,
+const after = (folder) => ({
+  regex: `^(\\.\\./)+(${[...FOLDERS.slice(FOLDERS.indexOf(folder) + 1), 'index'].join('|')})(/|$)`,
+  message: `Only the folders before ${folder}/ may be imported.`,
 });
-const WIRING_FILES = [
-  'aggregates',
-  'entities',
-  'persistence\\.module',
-  'publishing\\.module',
-  'stores\\.module',
-];
-const above = (floor) =>
-  floors(
-    [...FLOORS.slice(FLOORS.indexOf(floor) + 1), ...WIRING_FILES],
-    `Only the folders before ${floor}/ may be imported.`,
-  );
 
 const forbid = (folder, ...patterns) => ({
   files: [`src/${folder}**/*.ts`],
   rules: { 'no-restricted-imports': ['error', { patterns }] },
 });
+const inService = (folder, ...patterns) =>
+  forbid(folder, pastEntryPoint, eventStoreClient, ...patterns);
 
 export default defineConfig(
   { ignores: ['dist', 'coverage', '**/node_modules', 'bench/dist'] },
@@ -73,44 +73,34 @@ export default defineConfig(
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
     },
   },
-  forbid('', eventStoreClient),
-  forbid(
-    'kernel/',
-    layer('domain', 'application', 'persistence', 'infrastructure', 'api'),
-    wiring,
-    packagesOtherThan('zod'),
-  ),
-  forbid(
+  inService(''),
+  inService(
     'domain/',
     layer('application', 'persistence', 'infrastructure', 'api'),
     wiring,
     packagesOtherThan('currency-codes', 'uuid', 'validator', 'zod'),
   ),
-  forbid(
+  inService(
     'application/',
     layer('persistence', 'infrastructure', 'api'),
     wiring,
     packagesOtherThan('@nestjs/common'),
   ),
-  forbid('api/', layer('persistence', 'infrastructure'), wiring, drivers, eventStoreClient),
-  forbid('infrastructure/', layer('api'), wiring, eventStoreClient),
-  FLOORS.map((floor) =>
-    forbid(
-      `{infrastructure,persistence}/${floor}/`,
-      layer('api'),
-      wiring,
-      eventStoreClient,
-      above(floor),
-    ),
+  inService('api/', layer('persistence', 'infrastructure'), wiring, drivers),
+  inService('infrastructure/', layer('api'), wiring),
+  inService('cli/', drivers),
+  forbid('kernel/', ...theService, layer('persistence'), packagesOtherThan('zod')),
+  forbid('persistence/', ...theService, eventStoreClient),
+  FOLDERS.map((name) =>
+    forbid(`persistence/${name}/`, ...theService, eventStoreClient, after(name)),
   ),
-  forbid('persistence/event-store/eventstoredb/', layer('api'), wiring, above('event-store')),
-  forbid(
-    'cli/',
-    drivers,
-    eventStoreClient,
-    floors(
-      FLOORS.slice(2, FLOORS.indexOf('maintenance')),
-      'A command calls the services in maintenance/ and transfer/.',
-    ),
-  ),
+  forbid('persistence/event-store/eventstoredb/', ...theService, after('event-store')),
+  {
+    // The host owns the process.
+    files: ['src/{kernel,persistence}/**/*.ts'],
+    rules: {
+      'no-console': 'error',
+      'no-restricted-properties': ['error', { object: 'process', allowProperties: ['pid'] }],
+    },
+  },
 );

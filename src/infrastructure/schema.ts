@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Schema } from '../persistence/database/orm/portable-data-source';
+import type { Schema } from '../persistence';
 import { OrderItemEntity } from './orders/order-item.entity';
 import { OrderShipmentEntity } from './orders/order-shipment.entity';
 import { OrderEntity } from './orders/order.entity';

@@ -1,4 +1,4 @@
-import { type Ddl, SqlMigration } from '../../persistence/database/migrations/ddl';
+import { type Ddl, SqlMigration } from '../../persistence';
 
 export class CreateOrders1797700000001 extends SqlMigration {
   statements(d: Ddl): string[] {

@@ -1,4 +1,4 @@
-import { type Ddl, SqlMigration } from '../../persistence/database/migrations/ddl';
+import { type Ddl, SqlMigration } from '../../persistence';
 
 /** Takes the place of the engine's migration of this name: the two were released as one. */
 export class AddErasure1798200000000 extends SqlMigration {

@@ -2,7 +2,7 @@ import type { Change, ChangeType } from '../../application/ports/change-feed';
 import type { Order } from '../../domain/order/order';
 import type { OrderEvent } from '../../domain/order/order-events';
 import type { ChangeEntry } from '../../kernel';
-import type { Save } from '../../persistence/mapping/aggregate-type';
+import type { Save } from '../../persistence';
 
 const TYPE_OF_EVENT: Readonly<Record<OrderEvent['type'], ChangeType>> = {
   OrderCreated: 'order.created',

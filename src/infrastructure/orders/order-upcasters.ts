@@ -1,4 +1,4 @@
-import type { Upcaster } from '../../persistence/mapping/aggregate-type';
+import type { Upcaster } from '../../persistence';
 
 interface WithOneShipment {
   readonly shipment: object | null;

@@ -1,10 +1,10 @@
 import { Column, Entity, Index, OneToMany, PrimaryColumn, type Relation } from 'typeorm';
-import type { OrderStatus, StatusChange } from '../../domain/order/order-state';
 import type { Charge } from '../../domain/order/items/pricing';
+import type { OrderStatus, StatusChange } from '../../domain/order/order-state';
 import type { TrackingNumber } from '../../domain/order/tracking-number';
 import type { Metadata } from '../../domain/values/metadata';
 import type { Text } from '../../domain/values/text';
-import { ServerIndex } from '../../persistence/database/orm/server-index';
+import { ServerIndex } from '../../persistence';
 import { AddressColumns } from './address-columns';
 import { OrderItemEntity } from './order-item.entity';
 import { OrderShipmentEntity } from './order-shipment.entity';
