@@ -24,7 +24,7 @@ export async function* partsOf<Item, Result>(
     // After a failure the rest are waited for, so that nothing is left running.
     await Promise.allSettled(calls);
     const each = ((meter?.bytesHandled ?? 0) - before) / part.length;
-    size = Math.min(4 * part.length, Math.ceil(PART_BYTES / each));
+    size = Math.min(16 * part.length, Math.ceil(PART_BYTES / each));
     start += part.length;
     yield await Promise.all(calls);
   }

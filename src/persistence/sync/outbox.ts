@@ -67,9 +67,11 @@ export class Outbox {
   async pending(stream: string): Promise<Pending> {
     const events: EventHeader[] = [];
     const entries: Pending['entries'][number][] = [];
-    for await (const piece of this.pieces(stream)) {
-      for (const event of piece.events) events.push(headerOf(event));
-      entries.push(...piece.entries);
+    for await (const rows of this.entries(stream)) {
+      for (const { version, isBlocked, events: saved } of rows) {
+        entries.push({ stream, version, isBlocked });
+        for (const event of saved) events.push(headerOf(event));
+      }
     }
     return { stream, events, entries };
   }
