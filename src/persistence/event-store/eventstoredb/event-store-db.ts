@@ -109,7 +109,8 @@ export class EventStoreDb implements EventStore {
         const last = await this.lastHeld(stream);
         if (last && !(isHalfWay(last) && last.copy!.after === copy.after)) {
           const passed = Math.max(next + copy.count - (copy.after + 1), 0);
-          return yield* this.read(stream, copy.after + 1, limit, passed);
+          yield* this.read(stream, copy.after + 1, limit, passed);
+          return;
         }
         atHand = atHand.filter(({ event }) => event.revision <= copy.after);
         break;
