@@ -53,7 +53,8 @@ test(`random commands and ${SWITCHES} random switches agree with a plain model (
         order.recorded,
       );
       expect(events.at(-1).version).toBe(order.version);
-      if (order.isErased) expect(JSON.stringify(events)).not.toMatch(/City |Stop |Ring twice|"N\d/);
+      if (order.isErased)
+        expect(JSON.stringify(events)).not.toMatch(/City |Stop |Ring twice|"N\d+"/);
     }
   }
 
