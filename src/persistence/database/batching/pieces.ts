@@ -21,6 +21,9 @@ export const FIRST_WINDOW = { span: 63, cap: 4096 };
 const LAST_POSITION = 2 ** 31 - 1;
 const NO_CAP = 2 ** 30;
 const LATER_WINDOWS_AT_ONCE = 8;
+const CAPS_KEPT = 100;
+
+const spanAt = (cap: number): number => Math.max(PIECE_BYTES / cap - 1, 0);
 
 /** The condition on `t` for a window that begins at `low`, or at `first` where that is known. */
 export function inWindow(
@@ -43,6 +46,8 @@ export function capped(dialect: Dialect, column: string, cap = 'k.cap'): string 
 /** Reads one table's streams in pieces that are bounded in rows and in bytes. */
 export class PieceReader<Row> {
   readonly #lanes = new Turns();
+  /** What a few streams of large rows last needed, so that each page need not find it anew. */
+  readonly #caps = new Map<string, number>();
   #laterWindows = 0;
 
   constructor(
@@ -52,7 +57,8 @@ export class PieceReader<Row> {
   ) {}
 
   async *read(stream: string, from = 0, limit = Infinity): AsyncGenerator<Row[]> {
-    let { span, cap } = FIRST_WINDOW;
+    let cap = this.#caps.get(stream) ?? FIRST_WINDOW.cap;
+    let span = cap === FIRST_WINDOW.cap ? FIRST_WINDOW.span : spanAt(cap);
     for (let low: number | undefined = from; low !== undefined && limit > 0;) {
       const window: Window = { low, cap, span: Math.min(span, limit - 1) };
       const find = (): Promise<Row[]> => this.find(stream, window);
@@ -63,7 +69,10 @@ export class PieceReader<Row> {
       if (rows.length > 0) yield rows;
       [low, limit] = [next, limit - rows.length];
       cap = rows.length < found.length ? 4 * cap : Math.max(cap / 2, FIRST_WINDOW.cap);
-      span = Math.max(PIECE_BYTES / cap - 1, 0);
+      span = spanAt(cap);
+      if (rows.length === found.length || span >= FIRST_WINDOW.span) continue;
+      if (this.#caps.size >= CAPS_KEPT) this.#caps.clear();
+      this.#caps.set(stream, Math.min(cap, PIECE_BYTES / 2));
     }
   }
 
