@@ -1,5 +1,5 @@
-/** Proof that a request with an idempotency key took effect. Both parts are digests. */
-export interface Receipt {
+/** As it is stored: both parts are digests. */
+export interface IdempotencyKey {
   /** The caller and its key. */
   readonly key: string;
   /** What was asked for. */
@@ -11,7 +11,7 @@ export interface Origin {
   readonly caller: string | null;
   readonly requestId: string | null;
   /** Stored with the change, all or nothing. A key that is taken is a `WriteConflict`. */
-  readonly receipt?: Receipt;
+  readonly idempotencyKey?: IdempotencyKey;
 }
 
 export interface Repository<Aggregate> {

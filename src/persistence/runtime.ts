@@ -20,7 +20,7 @@ import type { Stores } from './stores';
 import { ActiveSetup } from './switching/active-setup';
 import { Follower } from './switching/follower';
 import { Startup } from './switching/startup';
-import { SqlReceipts } from './sync/receipts';
+import { IdempotencyKeys } from './sync/idempotency-keys';
 
 /** One process's hold on the stores: a serving instance has one, and so has each command. */
 export class Runtime {
@@ -31,7 +31,7 @@ export class Runtime {
   readonly scrubber: Scrubber;
   readonly health: PersistenceHealth;
   readonly feed: SqlChangeFeed;
-  readonly keys: SqlReceipts;
+  readonly keys: IdempotencyKeys;
 
   constructor(readonly stores: Stores) {
     const { database, log } = stores;
@@ -42,7 +42,7 @@ export class Runtime {
     this.scrubber = new Scrubber(stores, this.active);
     this.health = new PersistenceHealth(stores, this.active, this.scrubber);
     this.feed = new SqlChangeFeed(database);
-    this.keys = new SqlReceipts(database, async (firstEventId) => {
+    this.keys = new IdempotencyKeys(database, async (firstEventId) => {
       for (const { intents } of this.active.syncs)
         await this.follower.read(() => intents.settle(firstEventId));
     });

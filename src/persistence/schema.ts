@@ -17,7 +17,7 @@ import { SetupEntity } from './switching/setup.entity';
 import { FeedPositionEntity } from './sync/feed-position.entity';
 import { IntentEntity } from './sync/intent.entity';
 import { OutboxEntity } from './sync/outbox.entity';
-import { ReceiptEntity } from './sync/receipt.entity';
+import { IdempotencyKeyEntity } from './sync/idempotency-key.entity';
 import { UnrecordedChangeEntity } from './sync/unrecorded-change.entity';
 
 /** All that a database has in order to serve as the event store alone. */
@@ -28,7 +28,7 @@ export const EVENT_STORE_SCHEMA: Schema = {
 
 const ENTITIES = [
   ...EVENT_STORE_SCHEMA.entities,
-  ...[OutboxEntity, IntentEntity, ReceiptEntity, FeedPositionEntity, UnrecordedChangeEntity],
+  ...[OutboxEntity, IntentEntity, IdempotencyKeyEntity, FeedPositionEntity, UnrecordedChangeEntity],
   ...[UnfinishedErasureEntity, SetupEntity, InstanceEntity, LeaseEntity],
   ...[PendingChangeEntity, ChangeEntity, ChangeBoundsEntity],
 ];

@@ -7,7 +7,7 @@ import type { StoreHooks } from './repositories/repository-store';
 import type { Runtime } from './runtime';
 import { divergence } from './switching/findings';
 import type { AggregateSync } from './sync/aggregate-sync';
-import { oldestKeptKey } from './sync/receipts';
+import { oldestKeptKey } from './sync/idempotency-keys';
 
 const BUSY_PAUSE_MS = 100;
 /** A request waits no longer for a silent store to be scrubbed. */

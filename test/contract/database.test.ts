@@ -90,16 +90,19 @@ describeEach(LAYOUTS.filter((layout) => !layout.includes('+')))('database: %s', 
       ['old', 49],
       ['recent', 25],
     ]) {
-      await storage.repository.save(newOrder(), { ...NOBODY, receipt: { key, fingerprint: 'f' } });
+      await storage.repository.save(newOrder(), {
+        ...NOBODY,
+        idempotencyKey: { key, fingerprint: 'f' },
+      });
       const time = new Date(Date.now() - hours * 3600_000).toISOString();
       await stores.database.sql(
         `UPDATE idempotency_keys SET created_at = '${time}' WHERE key_digest = '${key}'`,
       );
     }
     await serving({ ...stores.env, PERSISTENCE: 'state' }, () =>
-      eventually(async () => expect(await storage.receipts.find('old')).toBeUndefined()),
+      eventually(async () => expect(await storage.keys.find('old')).toBeUndefined()),
     );
-    expect(await storage.receipts.find('recent')).toBeDefined();
+    expect(await storage.keys.find('recent')).toBeDefined();
   });
 
   test('a database that a newer release has migrated is refused', async () => {

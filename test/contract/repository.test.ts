@@ -115,12 +115,14 @@ describe.each(ARRANGEMENTS)('repository: $mode on $layout', ({ layout, mode }) =
     loser.removeItem(loser.state.items[0].id);
     loser.addItem(MUG);
     await saved(winner);
-    const receipt = { key: `stale-${id}`, fingerprint: 'f' };
-    await expect(repository.save(loser, { ...NOBODY, receipt })).rejects.toMatchObject(CONFLICT);
+    const idempotencyKey = { key: `stale-${id}`, fingerprint: 'f' };
+    await expect(repository.save(loser, { ...NOBODY, idempotencyKey })).rejects.toMatchObject(
+      CONFLICT,
+    );
     expect(loser.uncommittedEvents).toHaveLength(2);
     expect((await repository.load(id)).memento).toEqual(winner.memento);
     expect(await storage.orders.rows.load(id)).toEqual(winner.memento);
-    expect(await storage.receipts.find(receipt.key)).toBeUndefined();
+    expect(await storage.keys.find(idempotencyKey.key)).toBeUndefined();
   });
 
   test('of racing saves one wins, and the losers take no bystander with them', async () => {
@@ -139,12 +141,12 @@ describe.each(ARRANGEMENTS)('repository: $mode on $layout', ({ layout, mode }) =
     }
   });
 
-  test('a receipt is stored with its change, and its key admits no second', async () => {
+  test('an idempotency key is stored with its change, and admits no second', async () => {
     const [first, second] = [newOrder(), newOrder()];
-    const origin = { ...NOBODY, receipt: { key: 'one', fingerprint: 'f' } };
+    const origin = { ...NOBODY, idempotencyKey: { key: 'one', fingerprint: 'f' } };
     await repository.save(first, origin);
     await expect(repository.save(second, origin)).rejects.toMatchObject(CONFLICT);
-    expect(await storage.receipts.find('one')).toEqual({ fingerprint: 'f', aggregateId: first.id });
+    expect(await storage.keys.find('one')).toEqual({ fingerprint: 'f', aggregateId: first.id });
     expect(await repository.load(second.id)).toBeUndefined();
   });
 

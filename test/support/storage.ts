@@ -35,7 +35,7 @@ export async function openStorage(env, aggregates = AGGREGATES) {
     ...{ runtime, close, repositories, storeOf },
     repository: repositories.get(orderType),
     store: storeOf(orderType),
-    receipts: runtime.keys,
+    keys: runtime.keys,
     database: runtime.stores.database,
     eventStore: runtime.active.eventStore,
     orders: runtime.active.syncOf(orderType),

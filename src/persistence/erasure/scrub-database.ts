@@ -1,17 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
-import { ERASED_FINGERPRINT } from '../../kernel';
 import { untilNoConflict } from '../database/conflicts';
 import { updater } from '../database/operation';
+import { ERASED_FINGERPRINT } from '../event-store/event-store';
 import type { SqlEventStore } from '../event-store/sql/sql-event-store';
 import { AggregateStreams } from '../mapping/aggregate-streams';
 import type { AggregateSync } from '../sync/aggregate-sync';
+import { IdempotencyKeyEntity } from '../sync/idempotency-key.entity';
 import { IntentEntity } from '../sync/intent.entity';
 import { OutboxEntity } from '../sync/outbox.entity';
-import { ReceiptEntity } from '../sync/receipt.entity';
 
 const updateOutbox = updater(OutboxEntity, { set: ['events'] });
 const updateIntents = updater(IntentEntity, { set: ['events'] });
-const updateReceipts = updater(ReceiptEntity, { set: ['fingerprint'] });
+const updateKeys = updater(IdempotencyKeyEntity, { set: ['fingerprint'] });
 
 /** Clears every table of the rows' own database. It needs no outside store. */
 export async function scrubDatabase(
@@ -22,11 +22,11 @@ export async function scrubDatabase(
 ): Promise<void> {
   const { database } = rows;
   const stream = streams.nameOf(id);
-  const [intents, receipts] = await database.read(
+  const [intents, keys] = await database.read(
     async (manager) =>
       [
         await manager.findBy(IntentEntity, { stream }),
-        await manager.findBy(ReceiptEntity, { aggregateId: id }),
+        await manager.findBy(IdempotencyKeyEntity, { aggregateId: id }),
       ] as const,
   );
   const blank = <Row extends OutboxEntity | IntentEntity>(row: Row): Row => ({
@@ -37,10 +37,10 @@ export async function scrubDatabase(
     await database.commit(id, [updateOutbox(entries.map(blank))]);
   await database.commit(id, [
     updateIntents(intents.map(blank)),
-    updateReceipts(
-      receipts
+    updateKeys(
+      keys
         .filter(({ createdAt }) => createdAt !== erasedAt)
-        .map((receipt) => ({ ...receipt, fingerprint: ERASED_FINGERPRINT })),
+        .map((key) => ({ ...key, fingerprint: ERASED_FINGERPRINT })),
     ),
   ]);
   await new AggregateStreams(type, embedded).scrub(id, erasedAt);

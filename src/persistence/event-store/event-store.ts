@@ -1,22 +1,20 @@
+import type { IdempotencyKey } from '../../kernel';
 import type { Purge } from '../database/engines/engine';
 
 /** The revision of a stream that has no events. */
 export const NO_STREAM = -1;
 
-/** Digests of an idempotency key and of its request. */
-export interface StoredReceipt {
-  readonly key: string;
-  readonly fingerprint: string;
-}
+/** In place of a fingerprint, against which a guess at an erased value could be checked. */
+export const ERASED_FINGERPRINT = 'erased';
 
 export interface EventMetadata {
   /** The name of the API key that made the change. */
   readonly caller: string | null;
   readonly requestId: string | null;
-  /** On the first event that a request with an idempotency key caused. */
-  readonly receipt?: StoredReceipt;
+  /** The idempotency key, by its stored name. It is on the first event that its request caused. */
+  readonly receipt?: IdempotencyKey;
   /** On an import: the live keys of the changes that it stands for, each with its time. */
-  readonly receipts?: readonly (StoredReceipt & { readonly at: string })[];
+  readonly receipts?: readonly (IdempotencyKey & { readonly at: string })[];
   /** When an import was written. Its `occurredAt` is the time of the last change that it carries. */
   readonly importedAt?: string;
   /** On an import: the last version that its rows had recorded, where that is known. */

@@ -3,13 +3,13 @@ import { isDeepStrictEqual } from 'node:util';
 import type { z } from 'zod';
 import {
   type Aggregate,
-  ERASED_FINGERPRINT,
   type EventOf,
+  type IdempotencyKey,
   type MementoOf,
   type Origin,
   UnreadableStream,
 } from '../../kernel';
-import type { StoredEvent, StoredReceipt } from '../event-store/event-store';
+import { ERASED_FINGERPRINT, type StoredEvent } from '../event-store/event-store';
 import { type AggregateType, erasedAtOf, type Upcaster } from './aggregate-type';
 
 /** Between an aggregate's events and their stored form. */
@@ -22,7 +22,10 @@ export class EventCodec<A extends Aggregate> {
     this.#upcasters = new Map(Object.entries<readonly Upcaster[] | undefined>(type.upcasters));
   }
 
-  encode(events: readonly EventOf<A>[], { caller, requestId, receipt }: Origin): StoredEvent[] {
+  encode(
+    events: readonly EventOf<A>[],
+    { caller, requestId, idempotencyKey: receipt }: Origin,
+  ): StoredEvent[] {
     return events.map(({ id, type, version, occurredAt, data }, index) => ({
       id,
       type,
@@ -89,7 +92,7 @@ export class EventCodec<A extends Aggregate> {
   blank<Event extends StoredEvent>(aggregateId: string, stored: Event, erasedAt: string): Event {
     const { receipt, receipts } = stored.metadata;
     // The request for the erasure itself had nothing personal in it.
-    const forget = <Kept extends StoredReceipt>(kept: Kept, at: string): Kept =>
+    const forget = <Kept extends IdempotencyKey>(kept: Kept, at: string): Kept =>
       at === erasedAt ? kept : { ...kept, fingerprint: ERASED_FINGERPRINT };
     const blanked = {
       ...stored,

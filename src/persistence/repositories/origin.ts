@@ -5,8 +5,8 @@ import type { CreateOptions, Origin } from '../../kernel';
 export function originOf(options: CreateOptions, subject: readonly string[]): Origin {
   const { idempotencyKey, request = subject, caller = null, requestId = null } = options;
   if (idempotencyKey === undefined) return { caller, requestId };
-  const receipt = { key: digest([caller, idempotencyKey]), fingerprint: digest(request) };
-  return { caller, requestId, receipt };
+  const digests = { key: digest([caller, idempotencyKey]), fingerprint: digest(request) };
+  return { caller, requestId, idempotencyKey: digests };
 }
 
 /** Digests are stored, so they depend neither on the order of fields nor on absent ones. */

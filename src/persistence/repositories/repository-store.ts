@@ -6,7 +6,6 @@ import {
   type ChangeOptions,
   type CreateOptions,
   type Deadline,
-  ERASED_FINGERPRINT,
   type EventOf,
   type History,
   type HistoryPage,
@@ -16,7 +15,6 @@ import {
   type Origin,
   type Outcome,
   PreconditionFailed,
-  type Receipts,
   type Repository,
   RuleViolation,
   StoreUnavailable,
@@ -24,9 +22,11 @@ import {
   WriteConflict,
 } from '../../kernel';
 import { Turns } from '../database/turns';
+import { ERASED_FINGERPRINT } from '../event-store/event-store';
 import { streamName } from '../mapping/aggregate-streams';
 import { type AggregateType, erasedAtOf } from '../mapping/aggregate-type';
 import { checkStorable } from '../mapping/check-storable';
+import type { IdempotencyKeys } from '../sync/idempotency-keys';
 import { originOf } from './origin';
 
 const MAX_PAUSE_MS = 50;
@@ -49,7 +49,7 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
     private readonly type: AggregateType<A>,
     private readonly repository: Repository<A>,
     private readonly events: History<EventOf<A>>,
-    private readonly keys: Receipts,
+    private readonly keys: IdempotencyKeys,
     private readonly hooks?: StoreHooks,
   ) {}
 
@@ -146,13 +146,15 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
 
   /** `id` is absent for a creation, whose repeat may bring a new one. */
   async #replay(
-    { receipt }: Origin,
+    { idempotencyKey }: Origin,
     id: string | undefined,
     options?: ChangeOptions,
   ): Promise<Outcome<A> | undefined> {
-    const kept = receipt && (await this.keys.find(receipt.key));
+    const kept = idempotencyKey && (await this.keys.find(idempotencyKey.key));
     if (!kept) return undefined;
-    const isSameRequest = [receipt.fingerprint, ERASED_FINGERPRINT].includes(kept.fingerprint);
+    const isSameRequest = [idempotencyKey.fingerprint, ERASED_FINGERPRINT].includes(
+      kept.fingerprint,
+    );
     const aggregate =
       isSameRequest && kept.aggregateId === (id ?? kept.aggregateId)
         ? await this.repository.load(kept.aggregateId, options)

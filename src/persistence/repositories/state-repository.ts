@@ -3,7 +3,7 @@ import { announce } from '../changes/change-tables';
 import type { Write } from '../database/operation';
 import { streamName } from '../mapping/aggregate-streams';
 import type { Storable } from '../mapping/aggregates';
-import { keepReceipt } from '../sync/receipts';
+import { insertKey } from '../sync/idempotency-keys';
 import { UnrecordedChanges } from '../sync/unrecorded-changes';
 
 /** Keeps an aggregate's present state as rows. Its events are applied, and then dropped. */
@@ -39,7 +39,7 @@ export class StateRepository<A extends Aggregate> implements Repository<A> {
     await this.storable.rows.database.commit(id, [
       ...this.storable.rows.writes(before, memento),
       ...announce(this.storable.changeOf?.({ before, after: memento, eventTypes })),
-      ...keepReceipt(origin.receipt, id, firstEvent),
+      ...insertKey(origin.idempotencyKey, id, firstEvent),
       ...alongside,
       ...(this.notesUnrecorded() ? await this.#note(id, firstEvent.version - 1) : []),
     ]);

@@ -1,12 +1,11 @@
-import { UnreadableStream, WriteConflict } from '../../kernel';
-import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
+import { type Aggregate, type MementoOf, UnreadableStream, WriteConflict } from '../../kernel';
 import { unlessConflict } from '../database/conflicts';
-import { keepReceipt } from './receipts';
+import { NO_STREAM } from '../event-store/event-store';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
 import type { Appender, StreamChange } from './appender';
-import { NO_STREAM } from '../event-store/event-store';
 import type { EmptinessCheck } from './emptiness-check';
+import { insertKey } from './idempotency-keys';
 import { type Intent, IntentLog } from './intent-log';
 import type { Reconciler } from './reconciler';
 
@@ -60,7 +59,7 @@ export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>
     const intent = { stream: this.streams.nameOf(id), expectedRevision, events };
     await database.commit(id, [
       this.#log.record(intent),
-      ...keepReceipt(first.metadata.receipt, id, first),
+      ...insertKey(first.metadata.receipt, id, first),
     ]);
     if (!(await this.#land(intent))) {
       await this.#log.withdraw(intent);

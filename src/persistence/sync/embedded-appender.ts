@@ -1,11 +1,10 @@
-import { WriteConflict } from '../../kernel';
-import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
-import { keepReceipt } from './receipts';
+import { type Aggregate, type MementoOf, WriteConflict } from '../../kernel';
+import { NO_STREAM } from '../event-store/event-store';
+import type { SqlEventStore } from '../event-store/sql/sql-event-store';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
 import type { Appender, StreamChange } from './appender';
-import { NO_STREAM } from '../event-store/event-store';
-import type { SqlEventStore } from '../event-store/sql/sql-event-store';
+import { insertKey } from './idempotency-keys';
 import type { Reconciler } from './reconciler';
 import { whyBehind } from './store-behind';
 
@@ -47,7 +46,7 @@ export class EmbeddedAppender<A extends Aggregate> implements Appender<MementoOf
     return this.rows.database.commit(after.id, [
       ...this.rows.writes(before, after),
       this.store.appendWrite(this.streams.nameOf(after.id), expectedRevision, events),
-      ...keepReceipt(events[0].metadata.receipt, after.id, events[0]),
+      ...insertKey(events[0].metadata.receipt, after.id, events[0]),
       ...alongside,
     ]);
   }

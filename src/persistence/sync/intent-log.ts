@@ -4,7 +4,7 @@ import type { Database } from '../database/database';
 import { deleter, inserter, type Write } from '../database/operation';
 import type { StoredEvent } from '../event-store/event-store';
 import { IntentEntity } from './intent.entity';
-import { withdrawReceipt } from './receipts';
+import { deleteKey } from './idempotency-keys';
 
 export type Events = readonly [StoredEvent, ...StoredEvent[]];
 
@@ -46,7 +46,7 @@ export class IntentLog {
   /** For an append that will never land. Its idempotency key is free again. */
   withdraw(intent: Intent): Promise<void> {
     const [first] = intent.events;
-    const writes = [this.remove(intent), ...withdrawReceipt(first.metadata.receipt, first)];
+    const writes = [this.remove(intent), ...deleteKey(first.metadata.receipt, first)];
     return this.database.commit(first.id, writes);
   }
 

@@ -16,7 +16,7 @@ import type { Announced } from '../mapping/aggregates';
 import { Replay } from '../mapping/replay';
 import { erasureIsDue } from '../mapping/unfinished-erasures';
 import { Outbox, type Pending } from './outbox';
-import { keepReceipt, oldestKeptKey, SqlReceipts } from './receipts';
+import { insertKey, oldestKeptKey, IdempotencyKeys } from './idempotency-keys';
 import { RecoveredChanges } from './recovered-changes';
 import { StreamSide } from './stream-side';
 import { UnrecordedChanges } from './unrecorded-changes';
@@ -36,7 +36,7 @@ export interface Comparison<A extends Aggregate> extends Verdict {
 }
 
 /** An import has to fit in one append. */
-const MAX_IMPORTED_RECEIPTS = 250;
+const MAX_IMPORTED_KEYS = 250;
 
 /**
  * Compares one aggregate's rows with its stream, and makes one follow the other. A stream is only
@@ -44,7 +44,7 @@ const MAX_IMPORTED_RECEIPTS = 250;
  */
 export class Reconciler<A extends Aggregate> {
   readonly #outbox: Outbox;
-  readonly #receipts: SqlReceipts;
+  readonly #keys: IdempotencyKeys;
   readonly #unrecorded: UnrecordedChanges;
   readonly #changes: RecoveredChanges<A>;
 
@@ -57,7 +57,7 @@ export class Reconciler<A extends Aggregate> {
   ) {
     this.#changes = new RecoveredChanges(rows.database, streams, changeOf);
     this.#outbox = new Outbox(rows.database);
-    this.#receipts = new SqlReceipts(rows.database);
+    this.#keys = new IdempotencyKeys(rows.database);
     this.#unrecorded = new UnrecordedChanges(rows.database);
   }
 
@@ -138,7 +138,7 @@ export class Reconciler<A extends Aggregate> {
         version: Math.max(row?.version ?? NEW_VERSION, head?.version ?? NEW_VERSION) + 1,
         updatedAt: new Date(Math.max(Date.now(), ...times)).toISOString(),
       };
-      if (kept === 'stream') await this.#restoreReceipts(id, this.streams.pieces(id));
+      if (kept === 'stream') await this.#restoreKeys(id, this.streams.pieces(id));
       // An append to an outside store would not meet the fence by itself.
       await this.#commit(id, []);
       await this.#import(memento, head);
@@ -192,7 +192,7 @@ export class Reconciler<A extends Aggregate> {
       : stream.replay;
     const { memento } = replay.result();
 
-    await this.#restoreReceipts(id, stream.events());
+    await this.#restoreKeys(id, stream.events());
     if (replayed && stream.length > SNAPSHOT_INTERVAL && stream.onTheirWay.length === 0) {
       await streams.saveSnapshot({ aggregate: replayed, head: stream.head! });
     }
@@ -229,7 +229,7 @@ export class Reconciler<A extends Aggregate> {
     unrecordedAfter?: number,
   ): Promise<void> {
     const event = this.streams.codec.encodeImport(memento);
-    const receipts = (await this.#receipts.of(memento.id)).slice(-MAX_IMPORTED_RECEIPTS);
+    const receipts = (await this.#keys.of(memento.id)).slice(-MAX_IMPORTED_KEYS);
     const metadata = {
       ...event.metadata,
       ...(receipts.length > 0 && { receipts }),
@@ -239,7 +239,7 @@ export class Reconciler<A extends Aggregate> {
   }
 
   /** Keys travel with their events, so that a retry is still a replay after the rows were lost. */
-  async #restoreReceipts(id: string, pieces: Pieces<StoredEvent>): Promise<void> {
+  async #restoreKeys(id: string, pieces: Pieces<StoredEvent>): Promise<void> {
     const since = oldestKeptKey(this.idempotencyHours).toISOString();
     let known: Set<string> | undefined;
     for await (const events of pieces) {
@@ -247,11 +247,11 @@ export class Reconciler<A extends Aggregate> {
         const { receipt, receipts = [] } = metadata;
         for (const kept of receipt ? [...receipts, { ...receipt, at: occurredAt }] : receipts) {
           if (kept.at < since) continue;
-          known ??= new Set((await this.#receipts.of(id)).map(({ key }) => key));
+          known ??= new Set((await this.#keys.of(id)).map(({ key }) => key));
           if (known.has(kept.key)) continue;
           known.add(kept.key);
           await unlessConflict(
-            this.#commit(id, keepReceipt(kept, id, { id: eventId, occurredAt: kept.at })),
+            this.#commit(id, insertKey(kept, id, { id: eventId, occurredAt: kept.at })),
           );
         }
       }

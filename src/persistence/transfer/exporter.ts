@@ -1,11 +1,16 @@
-import { ERASED_FINGERPRINT, type Memento, OperatorError, UnreadableStream } from '../../kernel';
-import { type Pieces, sizeOf, type StoredEvent } from '../event-store/event-store';
+import { type Memento, OperatorError, UnreadableStream } from '../../kernel';
+import {
+  ERASED_FINGERPRINT,
+  type Pieces,
+  sizeOf,
+  type StoredEvent,
+} from '../event-store/event-store';
 import { otherStore } from '../event-store/locations';
 import { erasedAtOf } from '../mapping/aggregate-type';
 import type { Stores } from '../stores';
 import { ActiveSetup } from '../switching/active-setup';
 import type { AggregateSync } from '../sync/aggregate-sync';
-import { SqlReceipts } from '../sync/receipts';
+import { IdempotencyKeys } from '../sync/idempotency-keys';
 import { walk } from '../sync/walks';
 import { Checks, type ExportedAggregate, HEADER, LINE_BYTES } from './export-format';
 
@@ -18,13 +23,13 @@ interface Found {
 
 /** Reads only, so it can run beside traffic. */
 export class Exporter {
-  readonly #receipts: SqlReceipts;
+  readonly #keys: IdempotencyKeys;
 
   constructor(
     private readonly stores: Stores,
     private readonly active: ActiveSetup,
   ) {
-    this.#receipts = new SqlReceipts(stores.database);
+    this.#keys = new IdempotencyKeys(stores.database);
   }
 
   /** `onIncomplete` hears of each aggregate whose history had to be left out. */
@@ -36,7 +41,7 @@ export class Exporter {
     for (const sync of this.active.syncs) {
       const visit = async (id: string): Promise<AsyncIterable<object> | undefined> => {
         const found = await (hasStreams ? bothSides(sync, id, onIncomplete) : rowsAlone(sync, id));
-        return found && linesOf(sync, found, await this.#receipts.of(id));
+        return found && linesOf(sync, found, await this.#keys.of(id));
       };
       const [{ progress }, label] = [this.stores.log, `Exporting ${sync.type.category}s`];
       for (const withoutRows of hasStreams ? [undefined, sync.streams] : [undefined]) {

@@ -15,7 +15,7 @@ import { hasRows, hasStreams } from '../switching/look-around';
 import { readSetup, type SetupRecord } from '../switching/setup';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import { inParts } from '../sync/in-parts';
-import { keepReceipt } from '../sync/receipts';
+import { insertKey } from '../sync/idempotency-keys';
 import { UnrecordedChanges } from '../sync/unrecorded-changes';
 import { badLine, type ExportedAggregate, LINE_BYTES } from './export-format';
 import { type ExportLine, readExport } from './read-export';
@@ -146,7 +146,7 @@ export class Importer {
       const isAhead = events.length > 0 && recordedUpTo < memento.version;
       await this.stores.database.commit(id, [
         ...rows.writes(undefined, memento),
-        ...keys.flatMap((key) => keepReceipt(key, id, { id, occurredAt: key.at })),
+        ...keys.flatMap((key) => insertKey(key, id, { id, occurredAt: key.at })),
         ...(isAhead ? [this.#unrecorded.mark(streams.nameOf(id), recordedUpTo)] : []),
       ]);
     }

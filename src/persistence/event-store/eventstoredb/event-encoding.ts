@@ -114,12 +114,12 @@ function isEnvelope(value: unknown): value is Envelope {
     isTime(occurredAt) &&
     (caller === null || typeof caller === 'string') &&
     (requestId === null || typeof requestId === 'string') &&
-    (receipt === undefined || isReceipt(receipt)) &&
+    (receipt === undefined || isIdempotencyKey(receipt)) &&
     (importedAt === undefined || isTime(importedAt))
   );
 }
 
-function isReceipt(value: unknown): boolean {
+function isIdempotencyKey(value: unknown): boolean {
   return isObject(value) && typeof value.key === 'string' && typeof value.fingerprint === 'string';
 }
 

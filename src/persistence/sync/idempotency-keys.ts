@@ -1,12 +1,12 @@
 import { LessThan, LessThanOrEqual } from 'typeorm';
-import type { KeptReceipt, Receipt, Receipts } from '../../kernel';
+import type { IdempotencyKey } from '../../kernel';
 import type { Lookup } from '../database/batching/batched-lookup';
 import type { Database } from '../database/database';
 import { deleter, inserter, type Write } from '../database/operation';
-import { ReceiptEntity } from './receipt.entity';
+import { IdempotencyKeyEntity } from './idempotency-key.entity';
 
-const insert = inserter(ReceiptEntity);
-const remove = deleter(ReceiptEntity, ['keyDigest', 'firstEventId']);
+const insert = inserter(IdempotencyKeyEntity);
+const remove = deleter(IdempotencyKeyEntity, ['keyDigest', 'firstEventId']);
 const SWEEP_PAGE = 1000;
 
 interface FirstEvent {
@@ -15,15 +15,15 @@ interface FirstEvent {
 }
 
 /** The primary key decides between requests with one key; nothing is checked beforehand. */
-export function keepReceipt(
-  receipt: Receipt | undefined,
+export function insertKey(
+  given: IdempotencyKey | undefined,
   aggregateId: string,
   firstEvent: FirstEvent,
 ): Write[] {
-  if (!receipt) return [];
+  if (!given) return [];
   const row = {
-    keyDigest: receipt.key,
-    fingerprint: receipt.fingerprint,
+    keyDigest: given.key,
+    fingerprint: given.fingerprint,
     aggregateId,
     firstEventId: firstEvent.id,
     createdAt: firstEvent.occurredAt,
@@ -31,35 +31,38 @@ export function keepReceipt(
   return [insert([row])];
 }
 
-export function withdrawReceipt(receipt: Receipt | undefined, firstEvent: FirstEvent): Write[] {
-  return receipt ? [remove([{ keyDigest: receipt.key, firstEventId: firstEvent.id }])] : [];
+export function deleteKey(given: IdempotencyKey | undefined, firstEvent: FirstEvent): Write[] {
+  return given ? [remove([{ keyDigest: given.key, firstEventId: firstEvent.id }])] : [];
 }
 
 export function oldestKeptKey(hours: number): Date {
   return new Date(Date.now() - hours * 3600 * 1000);
 }
 
-export class SqlReceipts implements Receipts {
-  readonly #byKey: Lookup<Pick<ReceiptEntity, 'keyDigest'>, ReceiptEntity>;
-  readonly #byAggregate: Lookup<Pick<ReceiptEntity, 'aggregateId'>, ReceiptEntity>;
+export class IdempotencyKeys {
+  readonly #byKey: Lookup<Pick<IdempotencyKeyEntity, 'keyDigest'>, IdempotencyKeyEntity>;
+  readonly #byAggregate: Lookup<Pick<IdempotencyKeyEntity, 'aggregateId'>, IdempotencyKeyEntity>;
 
-  /** Where a receipt is stored ahead of its change, `settle` first decides that change's fate. */
+  /** Where a key is stored ahead of its change, `settle` first decides that change's fate. */
   constructor(
     private readonly database: Database,
     private readonly settle?: (firstEventId: string) => Promise<void>,
   ) {
-    this.#byKey = database.lookupBy(ReceiptEntity, 'keyDigest');
-    this.#byAggregate = database.lookupBy(ReceiptEntity, 'aggregateId');
+    this.#byKey = database.lookupBy(IdempotencyKeyEntity, 'keyDigest');
+    this.#byAggregate = database.lookupBy(IdempotencyKeyEntity, 'aggregateId');
   }
 
   /** The keys that are kept for one aggregate, oldest first. */
-  async of(aggregateId: string): Promise<(Receipt & { at: string })[]> {
+  async of(aggregateId: string): Promise<(IdempotencyKey & { at: string })[]> {
     return (await this.#byAggregate({ aggregateId }))
       .map((row) => ({ key: row.keyDigest, fingerprint: row.fingerprint, at: row.createdAt }))
       .sort((a, b) => a.at.localeCompare(b.at));
   }
 
-  async find(key: string): Promise<KeptReceipt | undefined> {
+  /** Answers only for a change that has taken effect, and can be read. */
+  async find(
+    key: string,
+  ): Promise<Pick<IdempotencyKeyEntity, 'fingerprint' | 'aggregateId'> | undefined> {
     let settled: string | undefined;
     for (;;) {
       const [row] = await this.#byKey({ keyDigest: key });
@@ -76,7 +79,7 @@ export class SqlReceipts implements Receipts {
   async sweep(olderThan: Date): Promise<boolean> {
     const where = { createdAt: LessThan(olderThan.toISOString()) };
     const page = await this.database.read((manager) =>
-      manager.find(ReceiptEntity, {
+      manager.find(IdempotencyKeyEntity, {
         select: { keyDigest: true, createdAt: true },
         where,
         order: { createdAt: 'ASC' },
@@ -86,7 +89,7 @@ export class SqlReceipts implements Receipts {
     const last = page.at(-1);
     if (!last) return false;
     await this.database.transaction((manager) =>
-      manager.delete(ReceiptEntity, { createdAt: LessThanOrEqual(last.createdAt) }),
+      manager.delete(IdempotencyKeyEntity, { createdAt: LessThanOrEqual(last.createdAt) }),
     );
     return page.length === SWEEP_PAGE;
   }

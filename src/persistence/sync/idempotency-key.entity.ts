@@ -3,7 +3,7 @@ import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
 @Entity('idempotency_keys')
 @Index('idempotency_keys_by_time', ['createdAt'])
 @Index('idempotency_keys_by_aggregate', ['aggregateId'])
-export class ReceiptEntity {
+export class IdempotencyKeyEntity {
   @PrimaryColumn('varchar', { length: 64 })
   keyDigest!: string;
 
