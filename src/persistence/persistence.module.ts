@@ -14,6 +14,7 @@ import type { PersistenceOptions } from './config/options';
 import { Database } from './database/database';
 import { Instance } from './instances/instance';
 import type { AggregateType } from './mapping/aggregate-type';
+import { repositoryProvider, repositoryToken } from './repositories/repository.provider';
 import { Runtime } from './runtime';
 import { ServingInstance } from './serving-instance';
 import { createStores } from './stores';
@@ -80,11 +81,7 @@ export class PersistenceModule {
   /** In each module that injects these aggregates' stores. */
   static forFeature(aggregates: readonly AggregateType[]): DynamicModule {
     const providers = aggregates.flatMap((type): Provider[] => [
-      {
-        provide: repositoryToken(type),
-        inject: [Runtime],
-        useFactory: (runtime: Runtime) => runtime.repositoryOf(type),
-      },
+      repositoryProvider(type),
       {
         provide: type.token,
         inject: [Runtime, repositoryToken(type), Instance],
@@ -98,8 +95,6 @@ export class PersistenceModule {
     return { module: PersistenceModule, providers, exports: providers };
   }
 }
-
-export const repositoryToken = ({ category }: AggregateType): string => `${category} repository`;
 
 /** Injects the aggregate's `AggregateStore`. */
 export const InjectAggregate = ({ token }: AggregateType): ReturnType<typeof Inject> =>

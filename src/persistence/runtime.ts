@@ -13,7 +13,6 @@ import { PersistenceHealth } from './health/health';
 import { Membership } from './instances/membership';
 import type { AggregateType } from './mapping/aggregate-type';
 import { RepositoryStore, type StoreHooks } from './repositories/repository-store';
-import { repositoryFor } from './repositories/repository.provider';
 import { StreamHistory } from './repositories/stream-history';
 import { schemaWith } from './schema';
 import type { Stores } from './stores';
@@ -54,11 +53,6 @@ export class Runtime {
     database.dataSource.useSchema(schemaWith([...aggregates]));
     const waiting = { seconds: settings.startupTimeoutSeconds, warn: log.warn };
     await waitFor(settings.database.location, () => database.open(), waiting);
-  }
-
-  repositoryOf<A extends Aggregate>(type: AggregateType<A>): Repository<A> {
-    this.stores.aggregates.add(type);
-    return repositoryFor(type, this.stores, this.active, this.follower);
   }
 
   storeOf<A extends Aggregate>(

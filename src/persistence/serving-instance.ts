@@ -2,10 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Background, type Job } from './instances/background';
 import type { Instance } from './instances/instance';
 import { Lease } from './instances/lease';
-import { inSpareTime } from './instances/spare-time';
+import { whenIdle } from './instances/when-idle';
 import type { StoreHooks } from './repositories/repository-store';
 import type { Runtime } from './runtime';
-import { divergence } from './switching/findings';
+import { divergence } from './switching/id-sample';
 import type { AggregateSync } from './sync/aggregate-sync';
 import { oldestKeptKey } from './sync/idempotency-keys';
 
@@ -126,9 +126,7 @@ export class ServingInstance implements Instance, StoreHooks {
     return [
       ...delivery,
       { everyMs: 700, run: () => intents.settleAbandoned() },
-      inSpareTime(1000, (signal, isTimeUp) =>
-        projector.catchUp({ ...following, signal, isTimeUp }),
-      ),
+      whenIdle(1000, (signal, isTimeUp) => projector.catchUp({ ...following, signal, isTimeUp })),
     ];
   }
 }

@@ -3,7 +3,7 @@ import { type PersistenceOptions, type Settings, settingsOf } from './config/opt
 import type { StoreAddress } from './config/store-address';
 import { createDatabase } from './database/create-database';
 import type { Database } from './database/database';
-import { EventStores, type PlacedStore } from './event-store/event-stores';
+import { EventStores, type LocatedStore } from './event-store/event-stores';
 import { EMBEDDED, withPrefix } from './event-store/locations';
 import { SqlEventStore } from './event-store/sql/sql-event-store';
 import { Aggregates } from './mapping/aggregates';
@@ -49,11 +49,11 @@ async function createEventStores(
     location: EMBEDDED,
     store: new SqlEventStore(database),
   };
-  const place = async (
+  const locate = async (
     address: StoreAddress,
     streamPrefix: string,
     create: boolean,
-  ): Promise<PlacedStore> => {
+  ): Promise<LocatedStore> => {
     const { kind, location } = address;
     if (location === settings.database.location) return embedded;
     if (address.kind === 'eventstoredb') {
@@ -73,8 +73,8 @@ async function createEventStores(
   };
   return new EventStores(
     embedded,
-    eventStore ? await place(eventStore, prefix, migrate) : embedded,
-    previous ? await place(previous, previousPrefix ?? prefix, false) : undefined,
+    eventStore ? await locate(eventStore, prefix, migrate) : embedded,
+    previous ? await locate(previous, previousPrefix ?? prefix, false) : undefined,
     previousEventStore === 'lost',
     { seconds: settings.startupTimeoutSeconds, warn },
   );

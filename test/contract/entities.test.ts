@@ -142,7 +142,7 @@ for (const engine of ENGINES) {
 
       const onLost = jest.fn();
       database.fenceWith({
-        write: () => new InstanceRegistry(database).signOfLife(randomUUID()),
+        write: () => new InstanceRegistry(database).heartbeat(randomUUID()),
         onLost,
       });
       await expect(database.transaction(insert)).rejects.toThrow('may no longer write');

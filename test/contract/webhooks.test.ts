@@ -3,7 +3,7 @@ import { webhooks } from '../../src/cli/webhooks';
 import { orderType } from '../../src/infrastructure/orders/order-type';
 import { DeliveryQueue } from '../../src/infrastructure/webhooks/delivery-queue';
 import { Database } from '../../src/persistence/database/database';
-import { repositoryToken } from '../../src/persistence/persistence.module';
+import { repositoryToken } from '../../src/persistence/repositories/repository.provider';
 import { follow, told, versionsByOrder } from '../support/changes';
 import { MUG } from '../support/client';
 import { invoke } from '../support/commands';

@@ -1,7 +1,7 @@
 import { toOrderView } from '../../src/api/orders/order-view';
 import { Order } from '../../src/domain/order/order';
 import { parseInstant } from '../../src/domain/values/instant';
-import { partsOf } from '../../src/domain/values/local-time';
+import { batchesOf } from '../../src/persistence/sync/batches';
 import { ADDRESS, MUG } from '../support/client';
 import { newOrder } from '../support/storage';
 
@@ -282,7 +282,7 @@ test.each([
   ['2026-03-12 10:30:00  0100', '09:30', '+01:00'],
   ['2026-03-12 10:30:00 z', '10:30', 'Z'],
 ])('%s is a time', (text, clock, offset) => {
-  expect([parseInstant(text), partsOf(text).offset]).toEqual([on(12, clock), offset]);
+  expect([parseInstant(text), batchesOf(text).offset]).toEqual([on(12, clock), offset]);
 });
 
 test.each(['+1', '+100', '+01:0', '+2500', '+0160', ' 01', ' CET'])('%s is no offset', (offset) => {

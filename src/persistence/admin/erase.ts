@@ -12,10 +12,11 @@ import { EMBEDDED, otherStore } from '../event-store/locations';
 import { isRunning } from '../instances/liveness';
 import { type AggregateType, erasedAtOf } from '../mapping/aggregate-type';
 import { UnfinishedErasures } from '../mapping/unfinished-erasures';
+import { repositoryFor } from '../repositories/repository.provider';
 import type { Runtime } from '../runtime';
 import { catchUp } from '../switching/catch-up';
 import { readSetup, type SetupRecord } from '../switching/setup';
-import { inParts } from '../sync/in-parts';
+import { inBatches } from '../sync/batches';
 import { attach } from './attach';
 
 export type ErasureOutcome = 'erased' | 'already_erased' | 'refused' | 'failed';
@@ -76,7 +77,7 @@ export class EraseCommand {
   async #eraseAll<A extends Aggregate>(selection: Selection<A>, dryRun: boolean): Promise<void> {
     const { aggregate: type, where, erase, onOutcome } = selection;
     const { runtime } = this;
-    const store = runtime.storeOf(type, runtime.repositoryOf(type));
+    const store = runtime.storeOf(type, repositoryFor(type, runtime));
     const { rows } = runtime.stores.aggregates.of(type);
     const outcomeFor = async (listed: A): Promise<[ErasureOutcome, string?]> => {
       if (erasedAtOf(listed.memento.state)) return ['already_erased'];
@@ -93,7 +94,7 @@ export class EraseCommand {
     };
     const task = runtime.stores.log.progress(`Erasing ${type.category}s`);
     for await (const ids of rows.idsWhere(where)) {
-      await inParts(ids, AT_ONCE, async (id) => {
+      await inBatches(ids, AT_ONCE, async (id) => {
         const row = await rows.load(id);
         if (!row) return;
         const listed = type.fromMemento(row);
@@ -112,11 +113,11 @@ export class EraseCommand {
     task.finish();
     for (const { relay } of active.syncs) await relay.idle();
 
-    const sightings = await membership.liveness.settle();
-    if (sightings.some((seen) => seen.id !== membership.id && isRunning(seen))) return;
+    const statuses = await membership.liveness.settle();
+    if (statuses.some((seen) => seen.id !== membership.id && isRunning(seen))) return;
     const { embedded, configured, previous } = stores.eventStores;
-    for (const placed of new Set([embedded, configured, previous])) {
-      await placed?.store.purge?.({ mayBlock: true }).catch((error: unknown) => {
+    for (const located of new Set([embedded, configured, previous])) {
+      await located?.store.purge?.({ mayBlock: true }).catch((error: unknown) => {
         if (!(error instanceof StoreUnavailable || error instanceof OperatorError)) throw error;
         stores.log.fault(error);
       });

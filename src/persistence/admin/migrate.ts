@@ -12,13 +12,13 @@ export async function migrateStores({
   const { eventStore: last } = (await readSetup(database)).record;
   const migrated = [settings.database.location];
   // A SQL event store migrates when it is first used.
-  for (const placed of [configured, previous]) {
-    if (!placed || placed === embedded || placed.kind === 'eventstoredb') continue;
-    const isNeeded = placed === configured && settings.mode !== 'state';
-    if (!isNeeded && placed !== previous && placed.location !== last?.location) continue;
+  for (const located of [configured, previous]) {
+    if (!located || located === embedded || located.kind === 'eventstoredb') continue;
+    const isNeeded = located === configured && settings.mode !== 'state';
+    if (!isNeeded && located !== previous && located.location !== last?.location) continue;
     try {
-      await (isNeeded ? eventStores.identityOf(placed) : placed.store.identity());
-      migrated.push(placed.location);
+      await (isNeeded ? eventStores.identityOf(located) : located.store.identity());
+      migrated.push(located.location);
     } catch (error) {
       // Only `erase` and `export` need a store that was left behind.
       if (isNeeded) throw error;

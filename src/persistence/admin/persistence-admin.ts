@@ -120,8 +120,8 @@ export class PersistenceAdmin {
       }
       const store = { ...eventStores.configured, id };
       if (keep) await active.tenancyOf(store)?.require();
-      for (const sync of stores.aggregates.all.map((storable) =>
-        active.syncIn(() => store, storable),
+      for (const sync of stores.aggregates.all.map((registered) =>
+        active.syncIn(() => store, registered),
       ))
         await resolve(sync, { ids, keep }, log.progress, named(sync, onResolution));
       if (keep) await finishErasures(runtime);

@@ -1,7 +1,7 @@
 import type { PersistenceReport } from '../../kernel';
 import type { Mode } from '../config/options';
 import { isRunning } from '../instances/liveness';
-import type { Storable } from '../mapping/aggregates';
+import type { Registered } from '../mapping/aggregates';
 import type { Runtime } from '../runtime';
 import { attach } from './attach';
 
@@ -17,7 +17,7 @@ export interface Status extends Omit<PersistenceReport, 'mode'> {
 export async function status(runtime: Runtime): Promise<Status> {
   const { stores, health, membership } = runtime;
   const { mode = null } = await attach(runtime, { amidSwitch: true });
-  const count = async ({ type, rows }: Storable): Promise<[string, number]> => [
+  const count = async ({ type, rows }: Registered): Promise<[string, number]> => [
     type.category,
     await rows.count(),
   ];

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { FencedOut, OperatorError, WriteConflict } from '../../kernel';
 import type { Mode } from '../config/options';
-import { isRunning, type Sighting } from '../instances/liveness';
+import { isRunning, type InstanceStatus } from '../instances/liveness';
 import type { Runtime } from '../runtime';
 import { decideStart, type FoundStore, type StartFacts } from '../switching/decide-start';
-import { lookAround } from '../switching/look-around';
+import { gatherFacts } from '../switching/start-facts';
 import { readSetup, type Setup } from '../switching/setup';
 import { planOf, Switch } from '../switching/switch';
 
@@ -41,7 +41,7 @@ export class SwitchCommand {
     if (record.mode === mode && !record.switching && !record.importing) return;
 
     const wanted = { mode, eventStore: eventStores.configured };
-    const facts = await lookAround(record, wanted, stores);
+    const facts = await gatherFacts(record, wanted, stores);
     const decision = decideStart(facts);
     if (decision.to === 'refuse') throw new OperatorError(decision.reason);
     if (decision.to === 'wait for a store') {
@@ -69,7 +69,7 @@ export class SwitchCommand {
     const announced = plan
       ? switches.announced(record, plan, membership.id)
       : { ...record, switching: undefined };
-    const dismissal = [membership.registry.dismissal(others)];
+    const dismissal = [membership.registry.forcedEviction(others)];
     if (membership.hasJoined) {
       await active.write(setup, announced, dismissal);
     } else {
@@ -84,13 +84,14 @@ export class SwitchCommand {
     }
   }
 
-  async #whenNobodySwitches(mode: Mode): Promise<[Setup, Sighting[]]> {
+  async #whenNobodySwitches(mode: Mode): Promise<[Setup, InstanceStatus[]]> {
     const { id: me, liveness } = this.runtime.membership;
     for (let hasSaidSo = false; ; hasSaidSo = true) {
       const setup = await readSetup(this.runtime.stores.database);
       const others = (await liveness.settle()).filter(({ id }) => id !== me);
       const { switching } = setup.record;
-      const isAtWork = ({ id }: Sighting): boolean => !switching?.live || id === switching.live.by;
+      const isAtWork = ({ id }: InstanceStatus): boolean =>
+        !switching?.live || id === switching.live.by;
       if (!switching || !others.filter(isRunning).some(isAtWork)) return [setup, others];
       if (switching.mode !== mode)
         throw new OperatorError(`A switch to ${switching.mode} is under way. Wait for it.`);
@@ -101,7 +102,7 @@ export class SwitchCommand {
   }
 
   /** So that they have the new mode when the command ends. One that is paused has it when it wakes. */
-  async #untilBack(instances: readonly Sighting[]): Promise<void> {
+  async #untilBack(instances: readonly InstanceStatus[]): Promise<void> {
     for (let looks = 0; looks < 30; looks++) {
       const back = await this.runtime.membership.registry.all();
       if (instances.every(({ id }) => back.some((instance) => instance.id === id))) return;
@@ -120,8 +121,11 @@ function movesEvents(
   return record.mode === 'events' && source?.location !== record.eventStore.location;
 }
 
-function requireFollowers(running: readonly Sighting[], eventStore: string | undefined): void {
-  const names = (instances: readonly Sighting[]): string =>
+function requireFollowers(
+  running: readonly InstanceStatus[],
+  eventStore: string | undefined,
+): void {
+  const names = (instances: readonly InstanceStatus[]): string =>
     instances.map(({ description }) => description).join(', ');
   const pinned = running.filter(({ followsWith }) => followsWith === null);
   if (pinned.length > 0) {

@@ -19,7 +19,7 @@ const moveSwept = updater(ChangeBoundsEntity, {
 });
 
 /** To be committed with the rows. An aggregate that is not in the feed has no entry to give. */
-export function announce(entry: ChangeEntry | undefined, isRecovered = false): Write[] {
+export function enqueueEntry(entry: ChangeEntry | undefined, isRecovered = false): Write[] {
   return entry ? [insertPending([{ id: entry.id, entry, isRecovered }])] : [];
 }
 
@@ -29,7 +29,7 @@ export interface Bounds extends Pick<ChangeBoundsEntity, 'completeAfter'> {
   readonly swept: ChangeCursor;
 }
 
-export function isSamePlace(a: ChangeCursor, b: ChangeCursor | undefined): boolean {
+export function isSameCursor(a: ChangeCursor, b: ChangeCursor | undefined): boolean {
   return a.position === b?.position && a.mark === b.mark;
 }
 
@@ -59,8 +59,8 @@ export class ChangeTables {
   /** Fails with `CursorExpired` unless the cursor names a kept entry, or the last one swept. */
   async after(cursor: ChangeCursor, limit: number): Promise<ChangeEntity[]> {
     const rows = await this.from(cursor.position, limit + 1);
-    if (isSamePlace(cursor, rows[0])) rows.shift();
-    else if (!isSamePlace(cursor, (await this.bounds()).swept)) throw new CursorExpired();
+    if (isSameCursor(cursor, rows[0])) rows.shift();
+    else if (!isSameCursor(cursor, (await this.bounds()).swept)) throw new CursorExpired();
     // On SQL Server a read can overlap a commit and miss part of it, so it ends at a gap.
     return rows.filter(({ position }, n) => n < limit && position === cursor.position + 1 + n);
   }
@@ -76,7 +76,7 @@ export class ChangeTables {
   }
 
   /** The place before the first entry of that time or later. */
-  async placeBefore(time: string): Promise<ChangeCursor> {
+  async cursorBefore(time: string): Promise<ChangeCursor> {
     const { head, swept } = await this.bounds();
     const first = await this.database.scan((manager) =>
       manager.minimum(ChangeEntity, 'position', {

@@ -7,7 +7,7 @@ import {
   StoreUnavailable,
 } from '../../kernel';
 import { Database } from '../database/database';
-import { type Bounds, ChangeTables, isSamePlace } from './change-tables';
+import { type Bounds, ChangeTables, isSameCursor } from './change-tables';
 import { Sequencer } from './sequencer';
 
 const POLL_MS = 50;
@@ -48,14 +48,14 @@ export class SqlChangeFeed extends ChangeFeed {
 
   async before(time: string): Promise<ChangeCursor> {
     await this.sequencer.catchUp();
-    return this.tables.placeBefore(time);
+    return this.tables.cursorBefore(time);
   }
 
   /** All who wait share one poll. */
   async waitForNews(cursor: ChangeCursor, keepWaiting: () => boolean): Promise<boolean> {
     while (keepWaiting()) {
       this.#poll ??= this.#nextHead().finally(() => (this.#poll = undefined));
-      if (!isSamePlace(cursor, await this.#poll)) return true;
+      if (!isSameCursor(cursor, await this.#poll)) return true;
     }
     return false;
   }

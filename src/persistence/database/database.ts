@@ -15,7 +15,7 @@ import { migrate, type Opening } from './migrate';
 import type { EntityClass, Property, Write } from './operation';
 import { PortableDataSource, type Schema } from './orm/portable-data-source';
 import { updateRows } from './orm/update-rows';
-import { patiently } from './timing';
+import { retryOnContention } from './timing';
 import { Writability } from './writability';
 
 /** A required update that ends every transaction. Once it fails, this process can write no more. */
@@ -58,7 +58,7 @@ export class Database {
   }
 
   open(): Promise<void> {
-    this.#opening ??= patiently(this.options.timeoutMs, async () => {
+    this.#opening ??= retryOnContention(this.options.timeoutMs, async () => {
       if (!this.dataSource.isInitialized) await this.dataSource.initialize();
       await migrate(this.dataSource, this.options);
       this.#isOpen = true;
@@ -188,7 +188,7 @@ export class Database {
 
   async #whenOpen<Result>(work: () => Promise<Result>): Promise<Result> {
     if (!this.#isOpen) await this.open();
-    return patiently(this.options.timeoutMs, work);
+    return retryOnContention(this.options.timeoutMs, work);
   }
 
   #commitFenced(writes: Write[]): Promise<void> {

@@ -5,7 +5,7 @@ import { LockContention } from './errors';
 /** The longest that a timer can be set for. */
 export const NO_TIMEOUT = 2 ** 31 - 1;
 
-export function unlessSilent<Result>(ms: number, call: Promise<Result>): Promise<Result> {
+export function withTimeout<Result>(ms: number, call: Promise<Result>): Promise<Result> {
   return new Promise((resolve, reject) => {
     const silence = (): void => reject(new StoreUnavailable(`No answer within ${ms} ms.`));
     const timer = setTimeout(silence, ms);
@@ -14,7 +14,10 @@ export function unlessSilent<Result>(ms: number, call: Promise<Result>): Promise
 }
 
 /** Repeats work that ran into another transaction's locks. */
-export async function patiently<Result>(ms: number, work: () => Promise<Result>): Promise<Result> {
+export async function retryOnContention<Result>(
+  ms: number,
+  work: () => Promise<Result>,
+): Promise<Result> {
   const giveUpAt = performance.now() + ms;
   for (;;) {
     try {

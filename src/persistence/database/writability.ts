@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { NIL } from 'uuid';
 import { CannotWrite } from './errors';
 import { deleter, inserter, type Write } from './operation';
-import { unlessSilent } from './timing';
+import { withTimeout } from './timing';
 import { WriteProbeEntity } from './write-probe.entity';
 
 const insert = inserter(WriteProbeEntity);
@@ -37,7 +37,7 @@ export class Writability {
   async check(): Promise<void> {
     if (this.#state === 'writable') return;
     this.#probe ??= this.#writeBallast().finally(() => (this.#probe = undefined));
-    await unlessSilent(PATIENCE_MS, this.#probe).catch(() => undefined);
+    await withTimeout(PATIENCE_MS, this.#probe).catch(() => undefined);
     if (this.#state instanceof CannotWrite) throw this.#state;
   }
 

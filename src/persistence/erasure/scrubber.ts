@@ -19,7 +19,7 @@ import type { Stores } from '../stores';
 import { ActiveSetup } from '../switching/active-setup';
 import { readSetup } from '../switching/setup';
 import type { AggregateSync } from '../sync/aggregate-sync';
-import { inParts } from '../sync/in-parts';
+import { inBatches } from '../sync/batches';
 import { scrubDatabase } from './scrub-database';
 import { ScrubMarks } from './scrub-marks';
 
@@ -32,7 +32,7 @@ export interface Round {
   readonly task?: Task;
 }
 
-interface Place {
+interface Target {
   readonly name: string;
   scrub(sync: AggregateSync, id: string, erasedAt: string): Promise<void>;
   /** Follows each page, and gives the places where its erasures are due next. */
@@ -79,10 +79,10 @@ export class Scrubber {
     if (wanted.length === 0) return;
     const { embedded, configured, previous } = this.stores.eventStores;
     await Promise.all(
-      [configured, previous].map(async (placed) => {
-        if (!placed || placed === embedded) return;
-        const id = await this.#orLog(placed.store.identity());
-        if (id && wanted.includes(id)) await this.#orLog(this.#visit({ ...placed, id }, round));
+      [configured, previous].map(async (located) => {
+        if (!located || located === embedded) return;
+        const id = await this.#orLog(located.store.identity());
+        if (id && wanted.includes(id)) await this.#orLog(this.#visit({ ...located, id }, round));
       }),
     );
   }
@@ -103,7 +103,7 @@ export class Scrubber {
     }
   }
 
-  #ownDatabase(): Place {
+  #ownDatabase(): Target {
     return {
       name: DATABASE,
       scrub: async (sync, id, erasedAt) => {
@@ -119,7 +119,7 @@ export class Scrubber {
     };
   }
 
-  #outsideStore(known: KnownStore, isCurrent: boolean): Place {
+  #outsideStore(known: KnownStore, isCurrent: boolean): Target {
     return {
       name: known.id,
       scrub: async (sync, id, erasedAt) => {
@@ -148,31 +148,31 @@ export class Scrubber {
     }
   }
 
-  async #work(place: Place, round: Round): Promise<void> {
-    for await (const page of this.#due.pages(dueIn(place.name, round))) {
+  async #work(target: Target, round: Round): Promise<void> {
+    for await (const page of this.#due.pages(dueIn(target.name, round))) {
       const done: Due[] = [];
-      await inParts(page, AT_ONCE, async (due) => {
+      await inBatches(page, AT_ONCE, async (due) => {
         try {
-          await this.#scrub(place, due.stream);
+          await this.#scrub(target, due.stream);
           done.push(due);
         } catch (error) {
           if (!(error instanceof UnreadableStream)) throw error;
           this.stores.log.fault(error);
         }
       });
-      if (done.length > 0) await this.#due.tick(done, await place.conclude());
+      if (done.length > 0) await this.#due.tick(done, await target.conclude());
       round.task?.advance(done.length);
       if (round.signal?.aborted) return;
     }
   }
 
-  async #scrub(place: Place, stream: string): Promise<void> {
+  async #scrub(target: Target, stream: string): Promise<void> {
     for (const sync of this.active.syncs) {
       if (!sync.streams.owns(stream)) continue;
       const id = sync.streams.idOf(stream);
       const row = await sync.rows.load(id);
       // The rows may have been deleted or edited by hand since. The erasure stands.
-      await place.scrub(sync, id, erasedAtOf(row?.state) ?? new Date().toISOString());
+      await target.scrub(sync, id, erasedAtOf(row?.state) ?? new Date().toISOString());
     }
   }
 

@@ -2,13 +2,13 @@ import { waitFor, type Waiting } from '../database/timing';
 import type { EventStore } from './event-store';
 import type { SqlEventStore } from './sql/sql-event-store';
 
-export interface PlacedStore {
+export interface LocatedStore {
   readonly kind: string;
   readonly location: string;
   readonly store: EventStore;
 }
 
-export interface KnownStore extends PlacedStore {
+export interface KnownStore extends LocatedStore {
   /** The identity that the database records for it. */
   readonly id: string;
 }
@@ -16,9 +16,9 @@ export interface KnownStore extends PlacedStore {
 /** The event stores that the settings name. None is contacted before it is needed. */
 export class EventStores {
   constructor(
-    readonly embedded: PlacedStore & { readonly store: SqlEventStore },
-    readonly configured: PlacedStore,
-    readonly previous: PlacedStore | undefined,
+    readonly embedded: LocatedStore & { readonly store: SqlEventStore },
+    readonly configured: LocatedStore,
+    readonly previous: LocatedStore | undefined,
     /** The operator has said that the store last used is gone. */
     readonly acceptsLoss: boolean,
     private readonly waiting: Waiting,
@@ -30,12 +30,12 @@ export class EventStores {
   }
 
   /** Waits for a store that is still starting. */
-  identityOf({ location, store }: PlacedStore): Promise<string | undefined> {
+  identityOf({ location, store }: LocatedStore): Promise<string | undefined> {
     return waitFor(location, () => store.identity(), this.waiting);
   }
 
   async close(): Promise<void> {
-    const outside = [this.configured, this.previous].filter((placed) => placed !== this.embedded);
-    await Promise.allSettled(outside.flatMap((placed) => placed?.store.close() ?? []));
+    const outside = [this.configured, this.previous].filter((located) => located !== this.embedded);
+    await Promise.allSettled(outside.flatMap((located) => located?.store.close() ?? []));
   }
 }

@@ -5,7 +5,7 @@ import {
   type StoreHealth,
   type StoreReport,
 } from '../../kernel';
-import { unlessSilent } from '../database/timing';
+import { withTimeout } from '../database/timing';
 import { Scrubber } from '../erasure/scrubber';
 import { otherStore } from '../event-store/locations';
 import { SqlEventStore } from '../event-store/sql/sql-event-store';
@@ -94,7 +94,7 @@ export class PersistenceHealth implements StoreHealth {
   async #probe(read: Promise<unknown>, write: () => Promise<unknown>): Promise<Probe> {
     let reached: Probe = 'down';
     try {
-      await unlessSilent(2 * this.stores.settings.storeTimeoutMs, read);
+      await withTimeout(2 * this.stores.settings.storeTimeoutMs, read);
       reached = 'read-only';
       await write();
       return 'up';

@@ -25,7 +25,7 @@ export class InstanceRegistry {
   }
 
   /** Conflicts once the instance has been evicted. */
-  signOfLife(id: string): Write {
+  heartbeat(id: string): Write {
     return touch([{ id, seenAt: new Date().toISOString() }]);
   }
 
@@ -35,7 +35,7 @@ export class InstanceRegistry {
   }
 
   /** Evicts them, alive or not. */
-  dismissal(instances: readonly InstanceRow[]): Write {
+  forcedEviction(instances: readonly InstanceRow[]): Write {
     return remove(instances);
   }
 

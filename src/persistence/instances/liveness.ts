@@ -7,7 +7,7 @@ const SILENCE_MS = 3000;
 /** Time in which the watcher itself could not look says nothing about the others. */
 const LONGEST_LOOK_MS = 1000;
 
-export interface Sighting extends InstanceRow {
+export interface InstanceStatus extends InstanceRow {
   readonly state: 'running' | 'silent' | 'unknown';
   readonly silentMs: number;
 }
@@ -17,16 +17,16 @@ export interface Sighting extends InstanceRow {
  * as timed by whoever watches it. No machine's clock is ever compared with another's.
  */
 export class Liveness {
-  #sightings: Map<string, Sighting> | undefined;
+  #statuses: Map<string, InstanceStatus> | undefined;
   #lookedAt = 0;
 
   constructor(private readonly registry: Pick<InstanceRegistry, 'all'>) {}
 
-  async look(): Promise<Sighting[]> {
+  async look(): Promise<InstanceStatus[]> {
     const instances = await this.registry.all();
     const elapsed = Math.min(performance.now() - this.#lookedAt, LONGEST_LOOK_MS);
-    const earlier = this.#sightings;
-    const sightings = instances.map((instance): Sighting => {
+    const earlier = this.#statuses;
+    const statuses = instances.map((instance): InstanceStatus => {
       const last = earlier?.get(instance.id);
       if (last?.seenAt !== instance.seenAt) {
         return { ...instance, state: earlier ? 'running' : 'unknown', silentMs: 0 };
@@ -34,19 +34,21 @@ export class Liveness {
       const silentMs = last.silentMs + elapsed;
       return { ...instance, state: silentMs < SILENCE_MS ? last.state : 'silent', silentMs };
     });
-    this.#sightings = new Map(sightings.map((sighting) => [sighting.id, sighting]));
+    this.#statuses = new Map(statuses.map((status) => [status.id, status]));
     this.#lookedAt = performance.now();
-    return sightings;
+    return statuses;
   }
 
   /** Watches until every instance is known to be running or silent, or until that is `enough`. */
-  async settle(enough: (sighting: Sighting) => boolean = () => false): Promise<Sighting[]> {
+  async settle(
+    enough: (status: InstanceStatus) => boolean = () => false,
+  ): Promise<InstanceStatus[]> {
     for (; ; await sleep(100)) {
-      const sightings = await this.look();
-      if (sightings.some(enough) || sightings.every(({ state }) => state !== 'unknown'))
-        return sightings;
+      const statuses = await this.look();
+      if (statuses.some(enough) || statuses.every(({ state }) => state !== 'unknown'))
+        return statuses;
     }
   }
 }
 
-export const isRunning = ({ state }: Sighting): boolean => state === 'running';
+export const isRunning = ({ state }: InstanceStatus): boolean => state === 'running';

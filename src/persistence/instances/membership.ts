@@ -65,7 +65,7 @@ export class Membership {
     const joins = ++this.joins;
     this.isEvicted = false;
     this.database.fenceWith({
-      write: () => this.registry.signOfLife(this.id),
+      write: () => this.registry.heartbeat(this.id),
       onLost: () => {
         if (joins !== this.joins || this.isEvicted || this.isLeaving) return;
         this.isEvicted = true;
@@ -82,8 +82,8 @@ export class Membership {
   /** The one rule for a lease: it stays with its holder for as long as that is alive. */
   async holdsLease(holder: string | null, takeOver: () => Promise<boolean>): Promise<boolean> {
     if (holder === this.id) return true;
-    const sightings = await this.liveness.look();
-    return !sightings.some(({ id, state }) => id === holder && state !== 'silent') && takeOver();
+    const statuses = await this.liveness.look();
+    return !statuses.some(({ id, state }) => id === holder && state !== 'silent') && takeOver();
   }
 
   /** Removes the rows of instances that were killed long ago. A later one may only be paused. */

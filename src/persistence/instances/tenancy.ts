@@ -45,7 +45,7 @@ export class Tenancy {
   #applying: Promise<void> | undefined;
 
   constructor(
-    private readonly placed: KnownStore,
+    private readonly located: KnownStore,
     private readonly membership: Membership,
     private readonly onError: (error: unknown) => void,
   ) {}
@@ -60,7 +60,7 @@ export class Tenancy {
     await this.require();
     await untilNoConflict(async () => {
       const [read, now] = await this.#read();
-      await this.placed.store.writeTenancy(read, { ...now, isImporting });
+      await this.located.store.writeTenancy(read, { ...now, isImporting });
     });
   }
 
@@ -78,10 +78,10 @@ export class Tenancy {
     if (!this.#isHeld) return;
     this.#isHeld = false;
     try {
-      const sightings = await this.membership.liveness.look();
+      const statuses = await this.membership.liveness.look();
       const stays = ({ id }: Tenant): boolean =>
         id !== this.membership.id &&
-        sightings.some((seen) => seen.id === id && seen.state !== 'silent');
+        statuses.some((seen) => seen.id === id && seen.state !== 'silent');
       for (let isDone = false; !isDone;) {
         const [read, now] = await this.#read();
         isDone =
@@ -108,7 +108,7 @@ export class Tenancy {
       return true;
     }
 
-    const { id, store, location } = this.placed;
+    const { id, store, location } = this.located;
     if ((await store.identity()) !== id) {
       throw new EventStoreBehind(`The event store at ${location} has been emptied or replaced.`);
     }
@@ -144,10 +144,10 @@ export class Tenancy {
 
   async #answer(read: Register | undefined, now: Tenants): Promise<void> {
     const { tenants, applicants, refused } = now;
-    const sightings = await this.membership.liveness.look();
+    const statuses = await this.membership.liveness.look();
     const inState = <T extends Tenant>(among: readonly T[], ...states: string[]): T[] =>
       among.filter(({ id }) =>
-        states.includes(sightings.find((seen) => seen.id === id)?.state ?? 'absent'),
+        states.includes(statuses.find((seen) => seen.id === id)?.state ?? 'absent'),
       );
     const undecided = inState(applicants, 'unknown');
     if (undecided.length === applicants.length) return;
@@ -180,7 +180,7 @@ export class Tenancy {
 
   #refusal({ tenants }: Tenants): OperatorError {
     const refusal = new OperatorError(
-      `The event store at ${this.placed.location} is in use with another database, by ` +
+      `The event store at ${this.located.location} is in use with another database, by ` +
         `${tenants.map(({ description }) => description).join(' and ') || 'an instance'}. Correct ` +
         'DATABASE_URL, or give this database its own EVENT_STORE_URL or EVENT_STREAM_PREFIX.',
     );
@@ -193,11 +193,11 @@ export class Tenancy {
   }
 
   async #read(): Promise<[Register | undefined, Tenants]> {
-    const read = await this.placed.store.readTenancy();
+    const read = await this.located.store.readTenancy();
     return [read, { ...NOBODY, ...read?.value }];
   }
 
   #write(read: Register | undefined, next: Tenants): Promise<boolean> {
-    return unlessConflict(this.placed.store.writeTenancy(read, next));
+    return unlessConflict(this.located.store.writeTenancy(read, next));
   }
 }

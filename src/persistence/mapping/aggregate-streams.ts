@@ -1,7 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { UnreadableStream } from '../../kernel';
-import { type Aggregate, type AggregateType, erasedAtOf, type MementoOf } from './aggregate-type';
-import { EventCodec } from './event-codec';
+import { type Aggregate, type MementoOf, UnreadableStream } from '../../kernel';
 import {
   type EventStore,
   inAppends,
@@ -10,6 +8,8 @@ import {
   type SnapshotRead,
   type StoredEvent,
 } from '../event-store/event-store';
+import { type AggregateType, erasedAtOf } from './aggregate-type';
+import { EventCodec } from './event-codec';
 import { Replay } from './replay';
 import { decodeSnapshot, encodeSnapshot } from './snapshot-codec';
 
@@ -30,7 +30,7 @@ export function streamName({ category }: { readonly category: string }, id: stri
 /** One kind of aggregate as streams in an event store. */
 export class AggregateStreams<A extends Aggregate> {
   readonly codec: EventCodec<A>;
-  /** About how much bulk work has had in hand so far. See `inParts`. */
+  /** About how much bulk work has had in hand so far. See `inBatches`. */
   bytesHandled = 0;
 
   constructor(

@@ -3,8 +3,6 @@ import type { Database } from '../database/database';
 import type { Schema } from '../database/orm/portable-data-source';
 import type { AggregateRows } from './aggregate-rows';
 
-export type { Aggregate, EventOf, MementoOf };
-
 /** Turns an event's data from one schema version into the next. */
 export type Upcaster = (data: Record<string, unknown>, stamp: Stamp) => Record<string, unknown>;
 

@@ -6,14 +6,14 @@ import type { AggregateType } from './aggregate-type';
 export type Announced<A extends Aggregate> = Pick<AggregateType<A>, 'changeOf'>;
 
 /** One kind of aggregate, with its rows in the database. */
-export interface Storable<A extends Aggregate = Aggregate> extends Announced<A> {
+export interface Registered<A extends Aggregate = Aggregate> extends Announced<A> {
   readonly type: AggregateType<A>;
   readonly rows: AggregateRows<MementoOf<A>>;
 }
 
 /** Every registered aggregate. */
 export class Aggregates implements Iterable<AggregateType> {
-  readonly all: Storable[] = [];
+  readonly all: Registered[] = [];
 
   constructor(private readonly database: Database) {}
 
@@ -35,7 +35,7 @@ export class Aggregates implements Iterable<AggregateType> {
     this.all.push({ type, rows: new type.rows.Rows(this.database, type), changeOf: type.changeOf });
   }
 
-  of<A extends Aggregate>(type: AggregateType<A>): Storable<A> {
-    return this.all.find((storable) => storable.type === type) as unknown as Storable<A>;
+  of<A extends Aggregate>(type: AggregateType<A>): Registered<A> {
+    return this.all.find((registered) => registered.type === type) as unknown as Registered<A>;
   }
 }

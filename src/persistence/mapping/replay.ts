@@ -1,7 +1,6 @@
-import { NEW_VERSION, UnreadableStream } from '../../kernel';
+import { type Aggregate, type MementoOf, NEW_VERSION, UnreadableStream } from '../../kernel';
 import type { Pieces, StoredEvent } from '../event-store/event-store';
 import type { AggregateStreams } from './aggregate-streams';
-import type { Aggregate, MementoOf } from './aggregate-type';
 
 /** Replays a stream piece by piece. It begins anew at an import, which makes good any damage before. */
 export class Replay<A extends Aggregate> {

@@ -1,10 +1,9 @@
-import { type Origin, type Repository, UnreadableStream } from '../../kernel';
-import type { Aggregate } from '../mapping/aggregate-type';
+import { type Aggregate, type Origin, type Repository, UnreadableStream } from '../../kernel';
+import type { Write } from '../database/operation';
 import { NO_STREAM, type StoredEvent } from '../event-store/event-store';
 import type { SqlEventStore } from '../event-store/sql/sql-event-store';
-import type { Write } from '../database/operation';
-import { StateRepository } from './state-repository';
 import type { AggregateSync } from '../sync/aggregate-sync';
+import { StateRepository } from './state-repository';
 
 /**
  * Keeps the rows as the truth, and every event as well. The events are committed with the rows:

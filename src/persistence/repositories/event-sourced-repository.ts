@@ -1,11 +1,16 @@
-import { type Origin, type Repository, UnreadableStream } from '../../kernel';
-import { announce } from '../changes/change-tables';
-import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
-import { type Loaded, SNAPSHOT_INTERVAL } from '../mapping/aggregate-streams';
+import {
+  type Aggregate,
+  type MementoOf,
+  type Origin,
+  type Repository,
+  UnreadableStream,
+} from '../../kernel';
+import { enqueueEntry } from '../changes/change-tables';
 import { NO_STREAM } from '../event-store/event-store';
+import type { SqlEventStore } from '../event-store/sql/sql-event-store';
+import { type Loaded, SNAPSHOT_INTERVAL } from '../mapping/aggregate-streams';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import type { Appender } from '../sync/appender';
-import type { SqlEventStore } from '../event-store/sql/sql-event-store';
 import { EmbeddedAppender } from '../sync/embedded-appender';
 import { wasReadStale, whyBehind } from '../sync/store-behind';
 import { StateRepository } from './state-repository';
@@ -64,7 +69,7 @@ export class EventSourcedRepository<A extends Aggregate> implements Repository<A
       events: [first, ...rest],
       before,
       after,
-      alongside: announce(this.sync.changeOf?.({ before, after, eventTypes })),
+      alongside: enqueueEntry(this.sync.changeOf?.({ before, after, eventTypes })),
     });
     this.#stored.set(aggregate, { revision: expectedRevision + 1 + rest.length, memento: after });
     aggregate.markCommitted();

@@ -1,6 +1,11 @@
-import { FencedOut, type Origin, type Repository, WriteConflict } from '../../kernel';
+import {
+  type Aggregate,
+  FencedOut,
+  type Origin,
+  type Repository,
+  WriteConflict,
+} from '../../kernel';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
-import type { Aggregate } from '../mapping/aggregate-type';
 import type { Follower } from '../switching/follower';
 import { EventSourcedRepository } from './event-sourced-repository';
 

@@ -21,7 +21,7 @@ import {
   withDeadline,
   WriteConflict,
 } from '../../kernel';
-import { Turns } from '../database/turns';
+import { KeyedMutex } from '../database/keyed-mutex';
 import { ERASED_FINGERPRINT } from '../event-store/event-store';
 import { streamName } from '../mapping/aggregate-streams';
 import { type AggregateType, erasedAtOf } from '../mapping/aggregate-type';
@@ -43,7 +43,7 @@ export interface StoreHooks {
 export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
   conflicts = 0;
   /** Spares this instance's changes from racing each other. Safety comes from the repository. */
-  readonly #turns = new Turns();
+  readonly #mutex = new KeyedMutex();
 
   constructor(
     private readonly type: AggregateType<A>,
@@ -103,7 +103,7 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
       return { aggregate, replayed: false };
     };
     const outcome = await withDeadline((deadline) =>
-      this.#turns.take(id, () => this.#once(origin, id, deadline, attempt, options)),
+      this.#mutex.run(id, () => this.#once(origin, id, deadline, attempt, options)),
     );
     // After the erasure, and after a repeat of it, but not after a later change.
     if (!wasErased && erasedAtOf(outcome.aggregate.memento.state))

@@ -1,20 +1,26 @@
+import type { FactoryProvider } from '@nestjs/common';
 import type { Aggregate, Repository } from '../../kernel';
 import type { AggregateType } from '../mapping/aggregate-type';
-import type { Stores } from '../stores';
-import type { ActiveSetup } from '../switching/active-setup';
-import type { Follower } from '../switching/follower';
+import { Runtime } from '../runtime';
 import { DualWriteRepository } from './dual-write-repository';
 import { EventSourcedRepository } from './event-sourced-repository';
 import { FollowingRepository } from './following-repository';
 import { StateRepository } from './state-repository';
 
+export const repositoryToken = ({ category }: AggregateType): string => `${category} repository`;
+
+export function repositoryProvider(type: AggregateType): FactoryProvider<Repository<Aggregate>> {
+  const useFactory = (runtime: Runtime): Repository<Aggregate> => repositoryFor(type, runtime);
+  return { provide: repositoryToken(type), inject: [Runtime], useFactory };
+}
+
 /** The one place where the mode chooses a repository, for any kind of aggregate. */
 export function repositoryFor<A extends Aggregate>(
   type: AggregateType<A>,
-  { settings: { mode }, eventStores: { sameDatabase } }: Stores,
-  setup: ActiveSetup,
-  follower: Follower,
+  { stores, active: setup, follower }: Runtime,
 ): Repository<A> {
+  const [{ mode }, { sameDatabase }] = [stores.settings, stores.eventStores];
+  stores.aggregates.add(type);
   const sync = setup.syncOf(type);
   const byMode = {
     state: new StateRepository(sync, () => setup.hasUsedOutsideStore),

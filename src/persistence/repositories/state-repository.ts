@@ -1,8 +1,8 @@
 import type { Aggregate, MementoOf, Origin, Repository } from '../../kernel';
-import { announce } from '../changes/change-tables';
+import { enqueueEntry } from '../changes/change-tables';
 import type { Write } from '../database/operation';
 import { streamName } from '../mapping/aggregate-streams';
-import type { Storable } from '../mapping/aggregates';
+import type { Registered } from '../mapping/aggregates';
 import { insertKey } from '../sync/idempotency-keys';
 import { UnrecordedChanges } from '../sync/unrecorded-changes';
 
@@ -15,16 +15,16 @@ export class StateRepository<A extends Aggregate> implements Repository<A> {
 
   /** Where a stream may go on without these rows, `notesUnrecorded` has them note where they left it. */
   constructor(
-    private readonly storable: Storable<A>,
+    private readonly registered: Registered<A>,
     private readonly notesUnrecorded: () => boolean = () => false,
   ) {
-    this.#unrecorded = new UnrecordedChanges(storable.rows.database);
+    this.#unrecorded = new UnrecordedChanges(registered.rows.database);
   }
 
   async load(id: string): Promise<A | undefined> {
-    const memento = await this.storable.rows.load(id);
+    const memento = await this.registered.rows.load(id);
     if (!memento) return undefined;
-    const aggregate = this.storable.type.fromMemento(memento);
+    const aggregate = this.registered.type.fromMemento(memento);
     this.#stored.set(aggregate, memento);
     return aggregate;
   }
@@ -36,9 +36,9 @@ export class StateRepository<A extends Aggregate> implements Repository<A> {
     if (!firstEvent) return;
     const before = this.#stored.get(aggregate);
     const eventTypes = uncommittedEvents.map(({ type }) => type);
-    await this.storable.rows.database.commit(id, [
-      ...this.storable.rows.writes(before, memento),
-      ...announce(this.storable.changeOf?.({ before, after: memento, eventTypes })),
+    await this.registered.rows.database.commit(id, [
+      ...this.registered.rows.writes(before, memento),
+      ...enqueueEntry(this.registered.changeOf?.({ before, after: memento, eventTypes })),
       ...insertKey(origin.idempotencyKey, id, firstEvent),
       ...alongside,
       ...(this.notesUnrecorded() ? await this.#note(id, firstEvent.version - 1) : []),
@@ -48,7 +48,7 @@ export class StateRepository<A extends Aggregate> implements Repository<A> {
   }
 
   async #note(id: string, afterVersion: number): Promise<Write[]> {
-    const stream = streamName(this.storable.type, id);
+    const stream = streamName(this.registered.type, id);
     const isNoted = (await this.#unrecorded.after(stream)) !== undefined;
     return isNoted ? [] : [this.#unrecorded.mark(stream, afterVersion)];
   }

@@ -1,13 +1,15 @@
 import {
+  type Aggregate,
+  type EventOf,
   type History,
   HISTORY_PAGE_BYTES,
   type HistoryPage,
   NEW_VERSION,
   type PastEvent,
 } from '../../kernel';
-import { type Aggregate, erasedAtOf, type EventOf } from '../mapping/aggregate-type';
-import type { AggregateSync } from '../sync/aggregate-sync';
 import { type RecordedEvent, sizeOf } from '../event-store/event-store';
+import { erasedAtOf } from '../mapping/aggregate-type';
+import type { AggregateSync } from '../sync/aggregate-sync';
 import { wasReadStale, whyBehind } from '../sync/store-behind';
 
 export class StreamHistory<A extends Aggregate> implements History<EventOf<A>> {

@@ -1,12 +1,12 @@
 import { type Aggregate, UnreadableStream } from '../../kernel';
 import type { Mode } from '../config/options';
 import type { Write } from '../database/operation';
-import type { KnownStore, PlacedStore } from '../event-store/event-stores';
+import type { KnownStore, LocatedStore } from '../event-store/event-stores';
 import { EMBEDDED } from '../event-store/locations';
 import { Membership } from '../instances/membership';
 import { Tenancy } from '../instances/tenancy';
 import type { AggregateType } from '../mapping/aggregate-type';
-import type { Storable } from '../mapping/aggregates';
+import type { Registered } from '../mapping/aggregates';
 import type { Stores } from '../stores';
 import { AggregateSync } from '../sync/aggregate-sync';
 import { modeLeft } from './decide-start';
@@ -16,7 +16,7 @@ import { readSetup, registerPastFence, type Setup, type SetupRecord, writeSetup 
 export class ActiveSetup {
   #record: SetupRecord = {};
   readonly #syncs = new Map<object, unknown>();
-  readonly #tenancies = new Map<PlacedStore['store'], Tenancy>();
+  readonly #tenancies = new Map<LocatedStore['store'], Tenancy>();
 
   constructor(
     private readonly stores: Stores,
@@ -45,7 +45,7 @@ export class ActiveSetup {
     const { membership } = this;
     const me = membership.instance();
     // An earlier attempt may have been committed unheard.
-    const again = [membership.registry.dismissal([me]), membership.registry.registration(me)];
+    const again = [membership.registry.forcedEviction([me]), membership.registry.registration(me)];
     await this.write(from, record, [...alongside, ...again]);
     membership.begin();
   }
@@ -93,8 +93,11 @@ export class ActiveSetup {
     return this.stores.aggregates.all.map(({ type }) => this.syncOf(type));
   }
 
-  syncIn<A extends Aggregate>(store: () => KnownStore, storable: Storable<A>): AggregateSync<A> {
-    return new AggregateSync(storable, store().store, {
+  syncIn<A extends Aggregate>(
+    store: () => KnownStore,
+    registered: Registered<A>,
+  ): AggregateSync<A> {
+    return new AggregateSync(registered, store().store, {
       storeId: () => store().id,
       truth: () => (this.mode === 'events' ? 'stream' : 'rows'),
       requireTenancy: () => this.tenancyOf(store())?.require() ?? Promise.resolve(),
@@ -138,7 +141,7 @@ export class ActiveSetup {
     else this.tenancyOf(this.eventStore)?.watch();
   }
 
-  async releaseTenancies(except?: PlacedStore): Promise<void> {
+  async releaseTenancies(except?: LocatedStore): Promise<void> {
     for (const [store, tenancy] of this.#tenancies)
       if (store !== except?.store) await tenancy.release();
   }

@@ -5,13 +5,13 @@ import type { Mode } from '../config/options';
 import { erasedAtOf } from '../mapping/aggregate-type';
 import { erasureIsDue } from '../mapping/unfinished-erasures';
 import type { AggregateSync } from '../sync/aggregate-sync';
-import { drain } from '../sync/in-parts';
+import { drain } from '../sync/batches';
 import { IntentLog } from '../sync/intent-log';
 import type { Side } from '../sync/reconciler';
 import { Verifier } from '../sync/verifier';
 import { walk, type WalkCursor } from '../sync/walks';
 import { copyHistory } from './copy-history';
-import { Findings } from './findings';
+import { IdSample } from './id-sample';
 import type { SwitchCursor } from './setup';
 
 /** One aggregate in the event store last used, if that can be had, and in the next, if any. */
@@ -41,8 +41,8 @@ type Step = (
  */
 export class Backfill {
   readonly counts = { copied: 0, imported: 0, projected: 0, unreadable: 0, historyLeftBehind: 0 };
-  readonly diverged = new Findings();
-  readonly differing = new Findings();
+  readonly diverged = new IdSample();
+  readonly differing = new IdSample();
 
   constructor(
     private readonly options: BackfillOptions,

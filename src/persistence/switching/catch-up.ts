@@ -2,7 +2,7 @@ import { EventStoreBehind, OperatorError, UnreadableStream } from '../../kernel'
 import type { Log } from '../config/log';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import { wasReadStale, whyBehind } from '../sync/store-behind';
-import { divergence, Findings } from './findings';
+import { divergence, IdSample } from './id-sample';
 
 type Report = (error: unknown) => void;
 
@@ -12,7 +12,7 @@ const REPLAYED_EVENTS = 200;
 
 /** Brings the rows whatever an outside event store has gained since they last followed it. */
 export async function catchUp(sync: AggregateSync, { progress, fault }: Log): Promise<number> {
-  const diverged = new Findings();
+  const diverged = new IdSample();
   const task = progress('Catching up with the event store');
   let caughtUp = 0;
   try {

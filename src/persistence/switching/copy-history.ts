@@ -1,9 +1,8 @@
-import { WriteConflict } from '../../kernel';
+import { type Aggregate, WriteConflict } from '../../kernel';
 import { untilNoConflict } from '../database/conflicts';
-import { Turns } from '../database/turns';
+import { KeyedMutex } from '../database/keyed-mutex';
 import { headerOf, NO_STREAM, type Pieces, type StoredEvent } from '../event-store/event-store';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
-import type { Aggregate } from '../mapping/aggregate-type';
 import { type Listed, mergeHistories } from './merge-histories';
 
 export interface Copied {
@@ -21,7 +20,7 @@ interface Side {
 
 /** Streams of this many events or more are copied one at a time, as each is listed whole. */
 const LONG = 500;
-const longStreams = new Turns();
+const longStreams = new KeyedMutex();
 
 /**
  * Brings the target what it lacks of one stream, as it is: the same ids, times and metadata. Of an
@@ -36,7 +35,7 @@ export function copyHistory<A extends Aggregate>(
   const attempt = async (limit?: number): Promise<Copied> => {
     const [theirs, ours] = await Promise.all([list(source, id, limit), list(target, id, limit)]);
     if (theirs.listed.length === limit || ours.listed.length === limit)
-      return longStreams.take('', () => attempt());
+      return longStreams.run('', () => attempt());
     const merged = mergeHistories(theirs.listed, ours.listed, target.codec);
     if ('forkedAfter' in merged) return { events: 0, leftBehind: [], ...merged };
 

@@ -2,13 +2,13 @@ import { OperatorError, StoreUnavailable } from '../../kernel';
 import { unlessConflict } from '../database/conflicts';
 import { waitFor } from '../database/timing';
 import { EMBEDDED } from '../event-store/locations';
-import { isRunning, type Sighting } from '../instances/liveness';
+import { isRunning, type InstanceStatus } from '../instances/liveness';
 import type { Stores } from '../stores';
 import { ActiveSetup } from './active-setup';
 import { catchUp, checkNotBehind } from './catch-up';
 import { decideStart, type StartFacts } from './decide-start';
 import { Follower } from './follower';
-import { lookAround, type ProbedStore, type Wanted } from './look-around';
+import { gatherFacts, type ProbedStore, type Wanted } from './start-facts';
 import { readSetup, type SetupRecord } from './setup';
 import { planOf, Switch } from './switch';
 
@@ -71,13 +71,13 @@ export class Startup {
   async join(wanted: Wanted): Promise<StartFacts<ProbedStore>> {
     for (;;) {
       const setup = await readSetup(this.stores.database);
-      const facts = await lookAround(setup.record, wanted, this.stores);
+      const facts = await gatherFacts(setup.record, wanted, this.stores);
       // Watching the others takes time, and matters only if something is to change.
       const joinsLiveSwitch = facts.follows && setup.record.switching?.live;
       const mustBeAlone =
         !joinsLiveSwitch &&
         (setup.record.switching !== undefined || decideStart(facts).to === 'switch');
-      const isOther = ({ id }: Sighting): boolean => id !== this.active.membership.id;
+      const isOther = ({ id }: InstanceStatus): boolean => id !== this.active.membership.id;
       const seen = mustBeAlone
         ? await this.active.membership.liveness.settle((s) => isOther(s) && isRunning(s))
         : [];

@@ -8,8 +8,8 @@ import type { Stores } from '../stores';
 import { ActiveSetup } from './active-setup';
 import { Backfill, type Route } from './backfill';
 import { modeLeft, type StartFacts } from './decide-start';
-import { disagreement, divergence } from './findings';
-import type { ProbedStore } from './look-around';
+import { disagreement, divergence } from './id-sample';
+import type { ProbedStore } from './start-facts';
 import { readSetup, type Setup, type SetupRecord } from './setup';
 
 export interface SwitchPlan {
@@ -114,17 +114,17 @@ export class Switch {
         throw new WriteConflict('Another process has taken the switch over.');
       const others = next.switching ? [] : (await registry.all()).filter(({ id }) => id !== me);
       isWritten = await unlessConflict(
-        this.active.write(setup, next, [registry.dismissal(others)]),
+        this.active.write(setup, next, [registry.forcedEviction(others)]),
       );
     }
   }
 
   #routes({ source, target }: SwitchPlan): Route[] {
-    return this.stores.aggregates.all.map((storable) => {
-      const into = target && this.active.syncIn(() => target, storable);
+    return this.stores.aggregates.all.map((registered) => {
+      const into = target && this.active.syncIn(() => target, registered);
       const from =
-        source && (source.id === target?.id ? into : this.active.syncIn(() => source, storable));
-      return { rows: storable.rows, source: from, target: into };
+        source && (source.id === target?.id ? into : this.active.syncIn(() => source, registered));
+      return { rows: registered.rows, source: from, target: into };
     });
   }
 }

@@ -3,7 +3,7 @@ import type { EventStore } from '../event-store/event-store';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import { AggregateStreams } from '../mapping/aggregate-streams';
 import type { AggregateType } from '../mapping/aggregate-type';
-import type { Storable } from '../mapping/aggregates';
+import type { Registered } from '../mapping/aggregates';
 import { AppendIntents } from './append-intents';
 import { EmptinessCheck } from './emptiness-check';
 import { Outbox } from './outbox';
@@ -26,7 +26,7 @@ export interface SyncOptions {
 export class AggregateSync<A extends Aggregate = Aggregate> {
   readonly type: AggregateType<A>;
   readonly rows: AggregateRows<MementoOf<A>>;
-  readonly changeOf: Storable<A>['changeOf'];
+  readonly changeOf: Registered<A>['changeOf'];
   readonly streams: AggregateStreams<A>;
   readonly outbox: Outbox;
   readonly relay: Relay<A>;
@@ -35,7 +35,7 @@ export class AggregateSync<A extends Aggregate = Aggregate> {
   readonly emptiness: EmptinessCheck<A>;
   readonly intents: AppendIntents<A>;
 
-  constructor({ type, rows, changeOf }: Storable<A>, store: EventStore, options: SyncOptions) {
+  constructor({ type, rows, changeOf }: Registered<A>, store: EventStore, options: SyncOptions) {
     const { storeId, truth, idempotencyHours, requireTenancy, onError } = options;
     this.type = type;
     this.rows = rows;

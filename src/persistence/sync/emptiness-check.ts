@@ -1,14 +1,13 @@
-import { EventStoreBehind, UnreadableStream } from '../../kernel';
+import { type Aggregate, EventStoreBehind, type MementoOf, UnreadableStream } from '../../kernel';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
-import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
 
-const WITNESSES = 5;
+const SAMPLES = 5;
 
 /** An event store that was emptied would take a new stream as readily as the right one. */
 export class EmptinessCheck<A extends Aggregate> {
   /** Aggregates whose streams the store must hold. */
-  #witnesses: readonly string[] = [];
+  #samples: readonly string[] = [];
   #latest: { readonly beganAt: number; readonly check: Promise<void> } | undefined;
 
   constructor(
@@ -27,20 +26,20 @@ export class EmptinessCheck<A extends Aggregate> {
 
   async #check(): Promise<void> {
     if (await this.#isIntact()) return;
-    this.#witnesses = [];
+    this.#samples = [];
     throw new EventStoreBehind('The event store has been emptied or replaced.');
   }
 
   async #isIntact(): Promise<boolean> {
     const { store } = this.streams;
-    if (this.#witnesses.length < WITNESSES)
-      this.#witnesses = await this.rows.idsAfter(undefined, WITNESSES);
-    for (const id of this.#witnesses) {
+    if (this.#samples.length < SAMPLES)
+      this.#samples = await this.rows.idsAfter(undefined, SAMPLES);
+    for (const id of this.#samples) {
       const stream = this.streams.nameOf(id);
       const isThere = await store.last(stream).then(Boolean, isUnreadable);
       if (isThere || (await store.wasCut(stream))) return true;
     }
-    return this.#witnesses.length === 0 && (await store.identity()) === this.storeId();
+    return this.#samples.length === 0 && (await store.identity()) === this.storeId();
   }
 }
 

@@ -1,10 +1,9 @@
-import { UnreadableStream } from '../../kernel';
+import { type Aggregate, type MementoOf, UnreadableStream } from '../../kernel';
 import type { FeedEntry } from '../event-store/event-store';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
-import type { Aggregate, MementoOf } from '../mapping/aggregate-type';
+import { inBatches } from './batches';
 import { FeedPositions } from './feed-positions';
-import { inParts } from './in-parts';
 import type { Reconciler } from './reconciler';
 import { feedPages } from './walks';
 
@@ -64,7 +63,7 @@ export class Projector<A extends Aggregate> {
           following.onUnreadable(error);
         }
       };
-      await inParts([...latest], this.streams.store.concurrency, follow, this.streams);
+      await inBatches([...latest], this.streams.store.concurrency, follow, this.streams);
       if (!isHeldBack && position !== stored)
         await this.#positions.set(this.#feed, (stored = position));
       following.onPage?.(latest.size);

@@ -1,5 +1,5 @@
 import { type Aggregate, type MementoOf, UnreadableStream } from '../../kernel';
-import { announce, ChangeTables } from '../changes/change-tables';
+import { enqueueEntry, ChangeTables } from '../changes/change-tables';
 import type { Database } from '../database/database';
 import type { Write } from '../database/operation';
 import type { Pieces, StoredEvent } from '../event-store/event-store';
@@ -46,7 +46,7 @@ export class RecoveredChanges<A extends Aggregate> {
     const close = (): void => {
       if (!open?.isNews || !after) return;
       const { before, eventTypes } = open;
-      writes.push(...announce(this.changeOf?.({ before, after, eventTypes }), true));
+      writes.push(...enqueueEntry(this.changeOf?.({ before, after, eventTypes }), true));
     };
     for await (const events of pieces()) {
       while (writes.length > MAX_WITH_THE_ROWS)
@@ -71,7 +71,7 @@ export class RecoveredChanges<A extends Aggregate> {
 
   /** For the version from which both sides go on, by an operator's choice. */
   overruled(before: MementoOf<A> | undefined, after: MementoOf<A>): Write[] {
-    return announce(
+    return enqueueEntry(
       this.changeOf?.({ before, after, eventTypes: [this.streams.type.importEvent] }),
     );
   }

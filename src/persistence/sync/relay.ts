@@ -1,7 +1,5 @@
-import { NEW_VERSION, UnreadableStream } from '../../kernel';
-import type { Aggregate } from '../mapping/aggregate-type';
+import { type Aggregate, NEW_VERSION, UnreadableStream } from '../../kernel';
 import { untilNoConflict } from '../database/conflicts';
-import type { AggregateStreams } from '../mapping/aggregate-streams';
 import {
   type EventHeader,
   NO_STREAM,
@@ -9,7 +7,8 @@ import {
   sizeOf,
   type StoredEvent,
 } from '../event-store/event-store';
-import { inParts } from './in-parts';
+import type { AggregateStreams } from '../mapping/aggregate-streams';
+import { inBatches } from './batches';
 import type { Outbox } from './outbox';
 
 const SWEEP_PAGE = 1000;
@@ -112,7 +111,7 @@ export class Relay<A extends Aggregate> {
       const blocked = await this.deliver(id);
       if (blocked) this.hooks.onError(blocked);
     };
-    return inParts(ids, this.streams.store.concurrency, deliver, this.streams);
+    return inBatches(ids, this.streams.store.concurrency, deliver, this.streams);
   }
 
   async #missing(

@@ -1,6 +1,5 @@
-import { EventStoreBehind, UnreadableStream } from '../../kernel';
+import { type Aggregate, EventStoreBehind, UnreadableStream } from '../../kernel';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
-import type { Aggregate } from '../mapping/aggregate-type';
 
 /** Whether a stream that seemed to end before `wanted` had only been read from a deposed leader. */
 export async function wasReadStale<A extends Aggregate>(

@@ -1,4 +1,4 @@
-import { NEW_VERSION, WriteConflict } from '../../kernel';
+import { type Aggregate, NEW_VERSION, WriteConflict } from '../../kernel';
 import {
   type EventHeader,
   NO_STREAM,
@@ -8,7 +8,6 @@ import {
   type StoredEvent,
 } from '../event-store/event-store';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
-import type { Aggregate } from '../mapping/aggregate-type';
 import { Replay } from '../mapping/replay';
 import type { Outbox } from './outbox';
 import { type Landmarks, Outline } from './outline';

@@ -4,7 +4,7 @@ import type { Progress } from '../config/log';
 import type { FeedEntry } from '../event-store/event-store';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
-import { drain, partsOf } from './in-parts';
+import { drain, batchesOf } from './batches';
 
 const PAGE = 1000;
 
@@ -102,7 +102,7 @@ export async function* walk<A extends Aggregate, Result>(
     ? feedPages(withoutRows, resumed?.position)
     : rowPages(rows, resumed?.position);
   for await (const { ids, position } of pages) {
-    yield* partsOf(ids, concurrency, withoutRows ? visitIfWithout : visit, streams);
+    yield* batchesOf(ids, concurrency, withoutRows ? visitIfWithout : visit, streams);
     done += ids.length;
     await onPage?.({ position, total, done });
     task.advance(ids.length);

@@ -11,10 +11,10 @@ import { isRunning } from '../instances/liveness';
 import { Replay } from '../mapping/replay';
 import type { Stores } from '../stores';
 import { ActiveSetup } from '../switching/active-setup';
-import { hasRows, hasStreams } from '../switching/look-around';
+import { hasRows, hasStreams } from '../switching/start-facts';
 import { readSetup, type SetupRecord } from '../switching/setup';
 import type { AggregateSync } from '../sync/aggregate-sync';
-import { inParts } from '../sync/in-parts';
+import { inBatches } from '../sync/batches';
 import { insertKey } from '../sync/idempotency-keys';
 import { UnrecordedChanges } from '../sync/unrecorded-changes';
 import { badLine, type ExportedAggregate, LINE_BYTES } from './export-format';
@@ -63,7 +63,7 @@ export class Importer {
     const flush = async (): Promise<void> => {
       task.advance(waiting.filter(({ whole }) => whole).length);
       bytes = 0;
-      await inParts(waiting.splice(0), AT_ONCE, (entry) => this.#store(entry, mode !== 'state'));
+      await inBatches(waiting.splice(0), AT_ONCE, (entry) => this.#store(entry, mode !== 'state'));
     };
     const read = await this.#read(path, (entry) => {
       bytes += entry.bytes;

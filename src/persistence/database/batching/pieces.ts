@@ -1,6 +1,6 @@
 import type { Dialect } from '../engines/engine';
 import type { EntityClass } from '../operation';
-import { Turns } from '../turns';
+import { KeyedMutex } from '../keyed-mutex';
 import type { JoinParts } from './lookup-statement';
 
 // A stream's rows are read in windows. A row's JSON is selected only if it is of `cap` bytes at most,
@@ -45,7 +45,7 @@ export function capped(dialect: Dialect, column: string, cap = 'k.cap'): string 
 
 /** Reads one table's streams in pieces that are bounded in rows and in bytes. */
 export class PieceReader<Row> {
-  readonly #lanes = new Turns();
+  readonly #lanes = new KeyedMutex();
   /** What a few streams of large rows last needed, so that each page need not find it anew. */
   readonly #caps = new Map<string, number>();
   #laterWindows = 0;
@@ -64,7 +64,7 @@ export class PieceReader<Row> {
       const find = (): Promise<Row[]> => this.find(stream, window);
       const found = await (span === FIRST_WINDOW.span && cap === FIRST_WINDOW.cap
         ? find()
-        : this.#lanes.take(`${this.#laterWindows++ % LATER_WINDOWS_AT_ONCE}`, find));
+        : this.#lanes.run(`${this.#laterWindows++ % LATER_WINDOWS_AT_ONCE}`, find));
       const { rows, next } = this.pieceOf(found, window);
       if (rows.length > 0) yield rows;
       [low, limit] = [next, limit - rows.length];

@@ -9,7 +9,7 @@ import {
 import type { Engine } from '../engines/engine';
 import { evictInstances, migrate } from '../migrate';
 import type { EntityClass } from '../operation';
-import { unlessSilent } from '../timing';
+import { withTimeout } from '../timing';
 import { type ColumnMetadata, type ColumnTypes, PORTABLE_TYPES } from './column-types';
 import { SnakeCaseNaming } from './naming';
 import { runOnEngine, type RunnerPurpose } from './run-on-engine';
@@ -71,7 +71,7 @@ export class PortableDataSource extends DataSource {
 
   /** Whoever asks while it is closing waits for the same end. */
   override destroy(): Promise<void> {
-    return (this.#closing ??= unlessSilent(this.timeoutMs, super.destroy()).finally(() => {
+    return (this.#closing ??= withTimeout(this.timeoutMs, super.destroy()).finally(() => {
       this.#closing = undefined;
     }));
   }

@@ -5,7 +5,7 @@ import {
   TransactionNotStartedError,
 } from 'typeorm';
 import type { Engine, Result, Transaction } from '../engines/engine';
-import { patiently } from '../timing';
+import { retryOnContention } from '../timing';
 
 export type RunnerPurpose = 'write' | 'scan' | 'migration';
 
@@ -42,7 +42,7 @@ export function runOnEngine(
       );
       const options = { isScan: purpose === 'scan' };
       const result = await (transaction?.query(sql, values) ??
-        patiently(timeoutMs, () => engine.query(sql, values, options)));
+        retryOnContention(timeoutMs, () => engine.query(sql, values, options)));
       return isStructured ? structured(result) : records(result);
     },
 

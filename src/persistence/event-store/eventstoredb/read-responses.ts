@@ -6,7 +6,7 @@ const SCHEMA = parse(`
   syntax = "proto3";
   message Response {
     Found found = 1;
-    Place checkpoint = 3;
+    LogPosition checkpoint = 3;
     Sign not_found = 4;
     Sign caught_up = 8;
   }
@@ -23,23 +23,23 @@ const SCHEMA = parse(`
   }
   message Id { string text = 2; }
   message Stream { string name = 3; }
-  message Place { uint64 commit = 1; uint64 prepare = 2; }
+  message LogPosition { uint64 commit = 1; uint64 prepare = 2; }
   message Sign {}
 `).root.lookupType('Response');
 
 interface Message {
   readonly found: { readonly event: EventMessage | null } | null;
-  readonly checkpoint: Place | null;
+  readonly checkpoint: LogPosition | null;
   readonly notFound: object | null;
   readonly caughtUp: object | null;
 }
 
-interface Place {
+interface LogPosition {
   readonly commit: Long;
   readonly prepare: Long;
 }
 
-interface EventMessage extends Place {
+interface EventMessage extends LogPosition {
   readonly id: { readonly text: string };
   readonly stream: { readonly name: string };
   readonly revision: Long;
@@ -92,7 +92,7 @@ function jsonIn(bytes: Buffer): unknown {
   }
 }
 
-function toPosition({ commit, prepare }: Place): Position {
+function toPosition({ commit, prepare }: LogPosition): Position {
   return { commit: toBigInt(commit), prepare: toBigInt(prepare) };
 }
 

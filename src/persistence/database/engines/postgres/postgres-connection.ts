@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Client, Pool, PoolClient, QueryArrayConfig, QueryArrayResult } from 'pg';
 import { StoreUnavailable } from '../../../../kernel';
 import type { Step } from '../../batching/steps';
-import { unlessSilent } from '../../timing';
+import { withTimeout } from '../../timing';
 import type { Result } from '../engine';
 import { translate } from './postgres-errors';
 
@@ -101,7 +101,7 @@ export class PostgresConnection {
   async #guard({ timeoutMs, steps }: Call, work: () => Promise<QueryArrayResult>): Promise<Result> {
     if (this.#isInDoubt) throw new StoreUnavailable('PostgreSQL: the connection was lost');
     try {
-      const { fields = [], rows = [], rowCount } = await unlessSilent(timeoutMs, work());
+      const { fields = [], rows = [], rowCount } = await withTimeout(timeoutMs, work());
       return { columns: fields.map(({ name }) => name), rows, affected: rowCount ?? 0 };
     } catch (error) {
       const fault = translate(error, steps);

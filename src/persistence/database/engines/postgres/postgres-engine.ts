@@ -4,7 +4,7 @@ import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver';
 import { OperatorError } from '../../../../kernel';
 import { asJson } from '../../batching/fields';
 import type { Step } from '../../batching/steps';
-import { NO_TIMEOUT, unlessSilent } from '../../timing';
+import { NO_TIMEOUT, withTimeout } from '../../timing';
 import {
   type Engine,
   type EngineOptions,
@@ -55,7 +55,7 @@ export class PostgresEngine implements Engine {
 
   async connect(initialize: () => Promise<unknown>): Promise<void> {
     try {
-      await unlessSilent(2 * this.options.timeoutMs, initialize());
+      await withTimeout(2 * this.options.timeoutMs, initialize());
     } catch (error) {
       throw translate(error);
     }

@@ -4,7 +4,7 @@ import { type Connection, Request, TYPES } from 'tedious';
 import { MssqlParameter } from 'typeorm';
 import { StoreUnavailable } from '../../../../kernel';
 import type { Statement } from '../../batching/steps';
-import { unlessSilent } from '../../timing';
+import { withTimeout } from '../../timing';
 import type { Result } from '../engine';
 import { firstCause, translate } from './sql-server-errors';
 
@@ -51,7 +51,7 @@ export class SqlServerConnection {
   async send(call: Call): Promise<Result> {
     if (this.#isInDoubt) throw new StoreUnavailable('SQL Server: the connection was lost');
     try {
-      return await unlessSilent(call.timeoutMs, this.#request(call));
+      return await withTimeout(call.timeoutMs, this.#request(call));
     } catch (error) {
       const fault = translate(error, call.statements);
       this.#isInDoubt = fault instanceof StoreUnavailable;

@@ -3,7 +3,7 @@ import type { DataSource, DataSourceOptions, Driver } from 'typeorm';
 import type { SqlServerDriver } from 'typeorm/driver/sqlserver/SqlServerDriver';
 import type { SqlServerAddress } from '../../../config/store-address';
 import { inOrder, type Statement, type Step } from '../../batching/steps';
-import { NO_TIMEOUT, unlessSilent } from '../../timing';
+import { NO_TIMEOUT, withTimeout } from '../../timing';
 import {
   type Engine,
   type EngineOptions,
@@ -51,7 +51,7 @@ export class SqlServerEngine implements Engine {
 
   async connect(initialize: () => Promise<unknown>): Promise<void> {
     try {
-      await unlessSilent(2 * this.options.timeoutMs, initialize());
+      await withTimeout(2 * this.options.timeoutMs, initialize());
     } catch (error) {
       throw await explainFailedConnect(error, this.#config);
     }

@@ -3,7 +3,7 @@ import { OperatorError } from '../../kernel';
 const NAMED = 20;
 
 /** Counts the aggregates that stop a start or a switch, and keeps enough of them to name. */
-export class Findings {
+export class IdSample {
   readonly #ids = new Set<string>();
   #unnamed = 0;
 
@@ -21,7 +21,7 @@ export class Findings {
   }
 }
 
-export function divergence(ids: Findings | string, plural: string): OperatorError {
+export function divergence(ids: IdSample | string, plural: string): OperatorError {
   return new OperatorError(
     `The rows and the stream of these ${plural} have diverged, each with changes that the other lacks: ${ids.toString()}. ` +
       'Both are kept. Look with `ordertrail resolve ID`, then choose with `ordertrail resolve --keep rows ID` or `--keep stream`.',
@@ -29,7 +29,7 @@ export function divergence(ids: Findings | string, plural: string): OperatorErro
 }
 
 export function disagreement(
-  ids: Findings,
+  ids: IdSample,
   plural: string,
   mode: string | undefined,
 ): OperatorError {

@@ -9,7 +9,7 @@ const LOOK_MS = 20;
  * A job that can wait. Between its steps `work` asks whether to break off, which it should once
  * the process has other work, or it has worked for as long as it will rest.
  */
-export function inSpareTime(
+export function whenIdle(
   everyMs: number,
   work: (signal: AbortSignal, isTimeUp: () => Promise<boolean>) => Promise<void>,
 ): Job {

@@ -1,8 +1,8 @@
 /** Runs tasks with the same key one after another, and tasks with different keys side by side. */
-export class Turns {
+export class KeyedMutex {
   readonly #lastInLine = new Map<string, Promise<unknown>>();
 
-  async take<Result>(key: string, task: () => Promise<Result>): Promise<Result> {
+  async run<Result>(key: string, task: () => Promise<Result>): Promise<Result> {
     const turn = this.#lastInLine.get(key)?.then(task, task) ?? task();
     this.#lastInLine.set(key, turn);
     try {

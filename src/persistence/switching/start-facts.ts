@@ -1,26 +1,26 @@
 import { OperatorError, StoreUnavailable } from '../../kernel';
 import type { Mode } from '../config/options';
-import type { PlacedStore } from '../event-store/event-stores';
+import type { LocatedStore } from '../event-store/event-stores';
 import { EMBEDDED } from '../event-store/locations';
 import { AggregateStreams } from '../mapping/aggregate-streams';
-import type { Storable } from '../mapping/aggregates';
+import type { Registered } from '../mapping/aggregates';
 import type { Stores } from '../stores';
 import { Outbox } from '../sync/outbox';
 import { feedPages } from '../sync/walks';
 import type { FoundStore, StartFacts } from './decide-start';
 import type { SetupRecord } from './setup';
 
-export interface ProbedStore extends PlacedStore, FoundStore {
+export interface ProbedStore extends LocatedStore, FoundStore {
   readonly fault?: Error;
 }
 
 export interface Wanted {
   readonly mode: Mode | 'auto';
-  readonly eventStore: PlacedStore;
+  readonly eventStore: LocatedStore;
 }
 
 /** Gathers what `decideStart` needs, and contacts no store that cannot matter. */
-export async function lookAround(
+export async function gatherFacts(
   record: SetupRecord,
   { mode: wanted, eventStore }: Wanted,
   { database, eventStores, aggregates }: Stores,
@@ -50,23 +50,23 @@ export async function lookAround(
   };
 }
 
-async function probe(placed: PlacedStore): Promise<ProbedStore> {
+async function probe(located: LocatedStore): Promise<ProbedStore> {
   try {
-    return { ...placed, id: await placed.store.identity(), isDown: false };
+    return { ...located, id: await located.store.identity(), isDown: false };
   } catch (fault) {
     if (!(fault instanceof StoreUnavailable || fault instanceof OperatorError)) throw fault;
-    return { ...placed, id: undefined, isDown: true, fault };
+    return { ...located, id: undefined, isDown: true, fault };
   }
 }
 
-export async function hasRows(aggregates: readonly Storable[]): Promise<boolean> {
+export async function hasRows(aggregates: readonly Registered[]): Promise<boolean> {
   const firstIds = await Promise.all(aggregates.map(({ rows }) => rows.idsAfter(undefined, 1)));
   return firstIds.flat().length > 0;
 }
 
 export async function hasStreams(
-  aggregates: readonly Storable[],
-  { store }: PlacedStore,
+  aggregates: readonly Registered[],
+  { store }: LocatedStore,
 ): Promise<boolean> {
   for (const { type } of aggregates) {
     for await (const { ids } of feedPages(new AggregateStreams(type, store)))
