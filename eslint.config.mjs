@@ -60,10 +60,13 @@ const inService = (folder, ...patterns) =>
   forbid(folder, pastEntryPoint, eventStoreClient, ...patterns);
 
 export default defineConfig(
-  { ignores: ['dist', 'coverage', '**/node_modules', 'bench/dist'] },
+  { ignores: ['**/dist', 'coverage', '**/node_modules'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
-  { files: ['test/**/*.ts', 'bench/**/*.ts'], extends: [ts.configs.recommended] },
+  {
+    files: ['test/**/*.ts', 'bench/**/*.ts', 'examples/**/*.ts'],
+    extends: [ts.configs.recommended],
+  },
   {
     files: ['src/**/*.ts'],
     extends: [ts.configs.recommendedTypeChecked],

@@ -1,0 +1,13 @@
+import { type Mode, PersistenceAdmin } from 'ordertrail/persistence';
+import { giftCards, options } from './persistence';
+
+const admin = new PersistenceAdmin(options, [giftCards]);
+const [name = '', operand] = process.argv.slice(2);
+const commands: Record<string, () => Promise<object>> = {
+  status: () => admin.status(),
+  switch: () => admin.switch(operand as Mode),
+  verify: () => admin.verify({ onFinding: console.error }),
+  rebuild: () => admin.rebuild({ onFailure: console.error }),
+};
+const command = commands[name] ?? (() => Promise.reject(new Error(`No command "${name}".`)));
+void command().then((report) => console.log(JSON.stringify(report)));

@@ -1,0 +1,55 @@
+import { Body, Controller, Get, Headers, NotFoundException, Param, Post } from '@nestjs/common';
+import type { AggregateStore } from 'ordertrail/kernel';
+import { InjectAggregate } from 'ordertrail/persistence';
+import { z } from 'zod';
+import { GiftCard } from './gift-card';
+import { giftCards } from './persistence';
+
+const Issue = z.object({ balance: z.int().positive(), payer: z.string().max(200) });
+const Redemption = z.object({ amount: z.int().positive() });
+
+const view = ({ id, version, state }: GiftCard): object => ({ id, version, ...state });
+
+@Controller('cards')
+export class GiftCardsController {
+  constructor(@InjectAggregate(giftCards) private readonly cards: AggregateStore<GiftCard>) {}
+
+  @Post()
+  async issue(@Body() body: unknown, @Headers('idempotency-key') key?: string): Promise<object> {
+    const request = Issue.parse(body);
+    const card = GiftCard.issue(request.balance, request.payer);
+    return view((await this.cards.create(card, { idempotencyKey: key, request })).aggregate);
+  }
+
+  @Post(':id/redeem')
+  async redeem(
+    @Param('id') id: string,
+    @Body() body: unknown,
+    @Headers('idempotency-key') idempotencyKey?: string,
+    @Headers('if-match') ifMatch?: string,
+  ): Promise<object> {
+    const request = Redemption.parse(body);
+    const expectedVersion = ifMatch ? Number(ifMatch.replaceAll('"', '')) : undefined;
+    const options = { idempotencyKey, request, expectedVersion };
+    const outcome = await this.cards.change(id, options, (card) => card.redeem(request.amount));
+    return view(outcome.aggregate);
+  }
+
+  @Post(':id/erase')
+  async erase(@Param('id') id: string): Promise<object> {
+    const outcome = await this.cards.change(id, { toErase: true }, (card) => card.erase());
+    return view(outcome.aggregate);
+  }
+
+  @Get(':id')
+  async get(@Param('id') id: string): Promise<object> {
+    const card = await this.cards.load(id);
+    if (!card) throw new NotFoundException();
+    return view(card);
+  }
+
+  @Get(':id/history')
+  history(@Param('id') id: string): Promise<object> {
+    return this.cards.history(id);
+  }
+}
