@@ -1,36 +1,9 @@
-import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { folder, prebuilt, tarball } from '../support/installing';
 import { cli, serve } from '../support/processes';
 import { ROOT, run } from '../support/shell';
-import { temporaryFolder } from '../support/stores';
-
-const scratch = temporaryFolder();
-afterAll(scratch.remove);
-
-function folder(name) {
-  const path = join(scratch.path, name);
-  mkdirSync(path);
-  return path;
-}
-
-let prebuilt;
-
-/** Where no prebuilt driver can be downloaded, each install would compile SQLite for minutes. */
-beforeAll(async () => {
-  const driver = join(ROOT, 'node_modules/better-sqlite3');
-  const { version } = JSON.parse(readFileSync(join(driver, 'package.json'), 'utf8'));
-  const { versions, platform, arch } = process;
-  const archive = `better-sqlite3-v${version}-node-v${versions.modules}-${platform}-${arch}.tar.gz`;
-  const path = folder('prebuilt');
-  await run(driver, 'tar', ['-czf', join(path, archive), 'build/Release/better_sqlite3.node']);
-  prebuilt = { npm_config_better_sqlite3_local_prebuilds: path };
-});
-
-async function tarball() {
-  const output = await run(ROOT, 'npm', ['pack', '--pack-destination', scratch.path]);
-  return join(scratch.path, output.trim().split('\n').at(-1));
-}
 
 /** A repository of the working tree, so that what is tested is what is about to be committed. */
 async function gitUrl() {
