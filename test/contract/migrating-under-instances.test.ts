@@ -3,7 +3,7 @@ import { NewerSchema } from '../../src/persistence/database/errors';
 import { MIGRATIONS } from '../support/schema';
 import { readSetup, writeSetup } from '../../src/persistence/switching/setup';
 import { verify } from '../../src/cli/verify';
-import { Verifier } from '../../src/persistence/sync/verifier';
+import { Reconciler } from '../../src/persistence/sync/reconciler';
 import { MUG } from '../support/client';
 import { invoke, runVerify } from '../support/commands';
 import { unopenedDatabase, useDatabases } from '../support/databases';
@@ -55,12 +55,12 @@ describeEach(LAYOUTS)('%s', (layout) => {
     const { env, database } = await fresh(layout);
     await serving({ ...env, PERSISTENCE: 'dual' }, (api) => api.order());
     await database.sql("UPDATE orders SET customer_id = 'edited'");
-    const { inspect } = Verifier.prototype;
+    const { compare } = Reconciler.prototype;
     const migratesMeanwhile = jest
-      .spyOn(Verifier.prototype, 'inspect')
+      .spyOn(Reconciler.prototype, 'compare')
       .mockImplementationOnce(async function (id) {
         await open(database.url, later);
-        return inspect.call(this, id);
+        return compare.call(this, id);
       });
     await expect(invoke(verify, env, { options: { repair: true } })).rejects.toThrow(
       'may no longer write',

@@ -4,7 +4,14 @@ import { unopenedDatabase } from '../support/databases';
 
 // What can be known of SQL Server's schema without a server.
 
-const statements = MIGRATIONS.flatMap((Migration) => new Migration().statements?.(DDL.mssql) ?? []);
+const written = MIGRATIONS.flatMap((Migration) => new Migration().statements?.(DDL.mssql) ?? []);
+const renames = written.flatMap((sql) => [...sql.matchAll(/sp_rename '(\w+)\.(\w+)', '(\w+)'/g)]);
+/** With each column under its present name. */
+const statements = written.map((sql) =>
+  renames
+    .filter(([, table]) => sql.includes(`TABLE ${table} `))
+    .reduce((text, [, , from, to]) => text.replace(` ${from} `, ` ${to} `), sql),
+);
 const createOf = (table) => statements.find((sql) => sql.startsWith(`CREATE TABLE ${table} `));
 /** The latest first, so that a column is found as it was last altered. */
 const ddlOf = (table) =>
