@@ -17,17 +17,50 @@ const project = (displayName, ...folders) => ({
   transformIgnorePatterns: ['/node_modules/(?!(.*/)?content-disposition/)', '<rootDir>/dist/'],
 });
 
+/** Suites that start the service many times, or wait for an instance to fall silent. */
+const SLOW_SUITES = [
+  'contract/changes-across-switches',
+  'contract/erasure-faults',
+  'contract/live-switch',
+  'contract/long-streams',
+  'contract/lost-streams',
+  'contract/remedies',
+  'contract/repeated-appends',
+  'contract/restores',
+  'contract/rights',
+  'contract/slips',
+  'contract/stale-columns',
+  'contract/stream-prefix',
+  'e2e/damage',
+  'e2e/erasure',
+  'e2e/eventstoredb/deposed-leader',
+  'e2e/live-switch',
+  'e2e/logins',
+  'e2e/sqlite-faults',
+  'e2e/store-loss',
+  'e2e/switch-processes',
+  'e2e/tenancy',
+];
+
+/** `npm test`. All that it leaves out is in the project `slow`. */
+const local = {
+  ...project('local', 'unit', 'contract', 'e2e'),
+  testPathIgnorePatterns: SLOW_SUITES.map((suite) => `<rootDir>/test/${suite}.test.ts`),
+  globals: { IS_QUICK: true },
+};
+
 module.exports = {
   // There to end a hang. Many tests start several processes, on a machine that may be busy.
   testTimeout: 180_000,
-  maxWorkers: 2,
+  // One more than a small machine has cores, as a suite spends part of its time waiting.
+  maxWorkers: 3,
   // Each suite leaves its modules behind in the worker that ran it.
   workerIdleMemoryLimit: '1GB',
   projects: [
     process.env.TEST_STORES === 'servers'
       ? project('integration', 'contract', 'integration')
-      : project('local', 'unit', 'contract', 'e2e'),
-    project('slow', 'slow'),
+      : local,
+    project('slow', 'slow', 'contract', 'e2e'),
     project('chaos', 'chaos'),
     project('browser', 'browser'),
     project('package', 'package'),

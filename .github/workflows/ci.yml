@@ -11,12 +11,15 @@ permissions:
 jobs:
   checks:
     runs-on: ubuntu-24.04
-    timeout-minutes: 30
+    timeout-minutes: 60
     strategy:
       matrix:
         node: ['20.19', '22']
     steps:
       - uses: actions/checkout@v4
+        with:
+          # The upgrade tests build the releases from their commits.
+          fetch-depth: 0
       - uses: actions/setup-node@v4
         with:
           node-version: ${{ matrix.node }}

@@ -1,4 +1,3 @@
-import mssql from 'mssql';
 import { randomBytes } from 'node:crypto';
 import pg from 'pg';
 import { parseSqlAddress } from '../../src/persistence/config/store-address';
@@ -20,6 +19,8 @@ export async function onSqlServer(url, sql) {
   const { host, port, user, password, database, encrypt, trustServerCertificate } =
     parseSqlAddress(url);
   const options = { encrypt, trustServerCertificate };
+  // Here, as it is slow to load and most suites never come to it.
+  const { default: mssql } = await import('mssql');
   const pool = await new mssql.ConnectionPool({
     server: host,
     port,

@@ -6,6 +6,7 @@ import { adminFor } from './event-store-admin';
 import { eventually } from './eventually';
 import { GrpcEventStoreServer } from './grpc-event-store';
 import { startEventStore } from './own-event-store';
+import { IS_QUICK } from './quick';
 import { createServerDatabase, uniqueName } from './sql-servers';
 
 export const MODES = ['state', 'events', 'dual'];
@@ -105,12 +106,16 @@ export const LAYOUTS = ON_SERVERS
     ]
       .flat()
       .filter(Boolean)
-  : ['sqlite', 'sqlite+sqlite', 'sqlite+grpc'];
+  : ['sqlite', ...(IS_QUICK ? [] : ['sqlite+sqlite']), 'sqlite+grpc'];
 
-/** Every mode on every layout, except that `state` has no use for an event store. */
+/** `state` has no use for an event store. A quick run takes each mode once, and a full one all. */
 export const ARRANGEMENTS = LAYOUTS.flatMap((layout) =>
   MODES.map((mode) => ({ layout, mode })),
-).filter(({ layout, mode }) => mode !== 'state' || !layout.includes('+'));
+).filter(({ layout, mode }) =>
+  IS_QUICK
+    ? layout.includes('+') === (mode === 'events')
+    : mode !== 'state' || !layout.includes('+'),
+);
 
 /** As `describe.each`, for a list that the servers at hand may leave empty. */
 export const describeEach = (cases) =>
