@@ -1,9 +1,20 @@
 import { parseArgs } from 'node:util';
-import { OperatorError, StoreUnavailable } from '../kernel';
 import { VERSION } from '../application/version';
 import { readEnvFile } from '../infrastructure/config/env-file';
+import { readSettings } from '../infrastructure/config/settings';
 import { createLogger } from '../infrastructure/logging/logger';
+import { OperatorError, StoreUnavailable } from '../kernel';
 import { type Command, Misuse } from './command';
+import { erase } from './erase';
+import { exportAll } from './export';
+import { importFile } from './import';
+import { migrate } from './migrate';
+import { rebuild } from './rebuild';
+import { resolve } from './resolve';
+import { status } from './status';
+import { switchMode } from './switch';
+import { verify } from './verify';
+import { webhooks } from './webhooks';
 
 const HELP = `Usage: ordertrail [command] [options]
 
@@ -47,48 +58,19 @@ Settings come from the environment and from .env in the working folder. The main
   API_KEYS         name:role:secret, comma-separated (default: none, for loopback only)
 `;
 
-/** Each is loaded when it runs, so that `verify` does not pay for the web framework. */
-const COMMANDS = new Map<
-  string,
-  { options: string[]; operands?: number; load(): Promise<Command> }
->([
-  ['serve', { options: [], load: async () => (await import('./serve')).serve }],
-  ['migrate', { options: ['json'], load: async () => (await import('./migrate')).migrate }],
-  ['status', { options: ['json'], load: async () => (await import('./status')).status }],
-  ['verify', { options: ['json', 'repair'], load: async () => (await import('./verify')).verify }],
-  ['rebuild', { options: ['json'], load: async () => (await import('./rebuild')).rebuild }],
-  [
-    'switch',
-    { options: ['json'], operands: 1, load: async () => (await import('./switch')).switchMode },
-  ],
-  [
-    'erase',
-    {
-      options: ['json', 'customer', 'email', 'before', 'dry-run', 'lost'],
-      load: async () => (await import('./erase')).erase,
-    },
-  ],
-  ['export', { options: [], load: async () => (await import('./export')).exportAll }],
-  [
-    'import',
-    { options: ['json'], operands: 1, load: async () => (await import('./import')).importFile },
-  ],
-  [
-    'resolve',
-    {
-      options: ['json', 'keep'],
-      operands: Infinity,
-      load: async () => (await import('./resolve')).resolve,
-    },
-  ],
-  [
-    'webhooks',
-    {
-      options: ['json', 'since'],
-      operands: 2,
-      load: async () => (await import('./webhooks')).webhooks,
-    },
-  ],
+const COMMANDS = new Map<string, { options: string[]; operands?: number; run: Command }>([
+  // Loaded when it runs, so that the others do not pay for the web framework.
+  ['serve', { options: [], run: async (given) => (await import('./serve')).serve(given) }],
+  ['migrate', { options: ['json'], run: migrate }],
+  ['status', { options: ['json'], run: status }],
+  ['verify', { options: ['json', 'repair'], run: verify }],
+  ['rebuild', { options: ['json'], run: rebuild }],
+  ['switch', { options: ['json'], operands: 1, run: switchMode }],
+  ['erase', { options: ['json', 'customer', 'email', 'before', 'dry-run', 'lost'], run: erase }],
+  ['export', { options: [], run: exportAll }],
+  ['import', { options: ['json'], operands: 1, run: importFile }],
+  ['resolve', { options: ['json', 'keep'], operands: Infinity, run: resolve }],
+  ['webhooks', { options: ['json', 'since'], operands: 2, run: webhooks }],
 ]);
 
 const OPTIONS = {
@@ -129,17 +111,9 @@ export async function run(args: string[]): Promise<number> {
     return misuse(`${name} does not take ${stray ? `--${stray}` : `"${surplus}"`}.`);
 
   try {
-    const { readSettings } = await import('../infrastructure/config/settings');
     const settings = readSettings({ ...readEnvFile('.env'), ...process.env });
     const log = await createLogger(settings.logLevel, name === 'serve' ? 'stdout' : 'stderr');
-    const execute = await command.load();
-    return await execute({
-      settings,
-      log,
-      json: values.json === true,
-      options: values,
-      operands,
-    });
+    return await command.run({ settings, log, json: !!values.json, options: values, operands });
   } catch (error) {
     if (error instanceof Misuse) return misuse(error.message);
     const isExpected = error instanceof OperatorError || error instanceof StoreUnavailable;
