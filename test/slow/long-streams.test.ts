@@ -81,8 +81,7 @@ test('an order that is larger than any line is exported and imported in a small 
   const checks = new Checks();
   const earlier = lines.find((line) => line.includes('"earlierEvents"'));
   const unfinished = [lines[0], earlier, '{"count":1}'].map((line) => {
-    const { check: _, ...content } = JSON.parse(line);
-    return checks.seal(content);
+    return checks.seal({ ...JSON.parse(line), check: undefined });
   });
   writeFileSync(path, unfinished.join('\n'));
   expect((await cli(`import ${path}`, target)).stderr).toMatch(/Line 3 should go on with/);
