@@ -1,6 +1,5 @@
 import type { Memento } from './aggregate-root';
 import type { DomainEvent, Stamped } from './event';
-import type { HistoryPage } from './history';
 
 /** What a store needs of an aggregate. Every `AggregateRoot` is one. */
 export interface Aggregate {
@@ -38,6 +37,17 @@ export interface Outcome<A> {
   readonly replayed: boolean;
 }
 
+export type PastEvent<Event extends DomainEvent> = Stamped<Event> & {
+  readonly caller: string | null;
+  readonly requestId: string | null;
+};
+
+export interface HistoryPage<Event extends DomainEvent> {
+  readonly events: readonly PastEvent<Event>[];
+  /** Whether more follow. If so, `events` is not empty. */
+  readonly hasMore: boolean;
+}
+
 /** One kind of aggregate, wherever and however it is stored. A class, so that it can be injected. */
 export abstract class AggregateStore<A extends Aggregate> {
   /** How many saves have lost a race. */
@@ -57,8 +67,8 @@ export abstract class AggregateStore<A extends Aggregate> {
   ): Promise<Outcome<A>>;
 
   /**
-   * Up to `limit` events, oldest first, after skipping `offset` of them. Fails with
-   * `HistoryUnavailable` where none are kept. Those of an erased aggregate are blank.
+   * Up to `limit` events, oldest first, after skipping `offset` of them; fewer if they are large.
+   * Fails with `HistoryUnavailable` where none are kept. Those of an erased aggregate are blank.
    */
   abstract history(
     of: string | A,

@@ -4,7 +4,6 @@ export * from './change-feed';
 export * from './deadline';
 export * from './errors';
 export * from './event';
-export * from './history';
 export * from './operator-error';
 export * from './personal';
 export * from './repository';

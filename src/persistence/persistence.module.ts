@@ -14,6 +14,7 @@ import type { PersistenceOptions } from './config/options';
 import { Database } from './database/database';
 import { Instance } from './instances/instance';
 import type { AggregateType } from './mapping/aggregate-type';
+import { RepositoryStore } from './repositories/repository-store';
 import { repositoryProvider, repositoryToken } from './repositories/repository.provider';
 import { Runtime } from './runtime';
 import { ServingInstance } from './serving-instance';
@@ -84,12 +85,9 @@ export class PersistenceModule {
       repositoryProvider(type),
       {
         provide: type.token,
-        inject: [Runtime, repositoryToken(type), Instance],
-        useFactory: (
-          runtime: Runtime,
-          repository: Repository<Aggregate>,
-          instance: ServingInstance,
-        ) => runtime.storeOf(type, repository, instance),
+        inject: [repositoryToken(type), Runtime, Instance],
+        useFactory: (...parts: [Repository<Aggregate>, Runtime, ServingInstance]) =>
+          new RepositoryStore(type, ...parts),
       },
     ]);
     return { module: PersistenceModule, providers, exports: providers };

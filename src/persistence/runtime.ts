@@ -1,19 +1,8 @@
-import {
-  type Aggregate,
-  type AggregateStore,
-  type EventOf,
-  type History,
-  HistoryUnavailable,
-  type Repository,
-} from '../kernel';
 import { SqlChangeFeed } from './changes/sql-change-feed';
 import { waitFor } from './database/timing';
 import { Scrubber } from './erasure/scrubber';
 import { PersistenceHealth } from './health/health';
 import { Membership } from './instances/membership';
-import type { AggregateType } from './mapping/aggregate-type';
-import { RepositoryStore, type StoreHooks } from './repositories/repository-store';
-import { StreamHistory } from './repositories/stream-history';
 import { schemaWith } from './schema';
 import type { Stores } from './stores';
 import { ActiveSetup } from './switching/active-setup';
@@ -53,21 +42,6 @@ export class Runtime {
     database.dataSource.useSchema(schemaWith([...aggregates]));
     const waiting = { seconds: settings.startupTimeoutSeconds, warn: log.warn };
     await waitFor(settings.database.location, () => database.open(), waiting);
-  }
-
-  storeOf<A extends Aggregate>(
-    type: AggregateType<A>,
-    repository: Repository<A>,
-    hooks?: StoreHooks,
-  ): AggregateStore<A> {
-    const streams = new StreamHistory(this.active.syncOf(type));
-    const read: History<EventOf<A>>['read'] = (...range) =>
-      this.follower.read(() =>
-        this.active.mode === 'state'
-          ? Promise.reject(new HistoryUnavailable('This service keeps no events.'))
-          : streams.read(...range),
-      );
-    return new RepositoryStore(type, repository, { read }, this.keys, hooks);
   }
 
   async close(): Promise<void> {

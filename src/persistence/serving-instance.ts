@@ -3,7 +3,6 @@ import { Background, type Job } from './instances/background';
 import type { Instance } from './instances/instance';
 import { Lease } from './instances/lease';
 import { whenIdle } from './instances/when-idle';
-import type { StoreHooks } from './repositories/repository-store';
 import type { Runtime } from './runtime';
 import { divergence } from './switching/id-sample';
 import type { AggregateSync } from './sync/aggregate-sync';
@@ -15,7 +14,7 @@ const SCRUB_WAIT_MS = 5000;
 const SCRUBS_PER_LOOK = 5;
 
 /** Makes the stores ready before the host listens, and keeps them in step until it stops. */
-export class ServingInstance implements Instance, StoreHooks {
+export class ServingInstance implements Instance {
   readonly id: string;
   readonly isShutOut: Promise<Error>;
   readonly #background: Background;

@@ -3,6 +3,7 @@ import { AGGREGATES } from '../../src/infrastructure/aggregates';
 import { readSettings } from '../../src/infrastructure/config/settings';
 import { orderType } from '../../src/infrastructure/orders/order-type';
 import { persistenceOptions } from '../../src/infrastructure/persistence-options';
+import { RepositoryStore } from '../../src/persistence/repositories/repository-store';
 import { repositoryFor } from '../../src/persistence/repositories/repository.provider';
 import { Runtime } from '../../src/persistence/runtime';
 import { createStores } from '../../src/persistence/stores';
@@ -23,7 +24,7 @@ export async function openStorage(env, aggregates = AGGREGATES) {
   const options = persistenceOptions(readSettings(env), recordingLogger().log);
   const runtime = new Runtime(await createStores(options, true));
   const repositories = new Map(aggregates.map((type) => [type, repositoryFor(type, runtime)]));
-  const storeOf = (type) => runtime.storeOf(type, repositories.get(type));
+  const storeOf = (type) => new RepositoryStore(type, repositories.get(type), runtime);
   const close = async () => {
     for (const { relay } of runtime.active.syncs) await relay.idle();
     await runtime.close();

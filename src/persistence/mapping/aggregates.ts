@@ -3,10 +3,8 @@ import type { Database } from '../database/database';
 import type { AggregateRows } from './aggregate-rows';
 import type { AggregateType } from './aggregate-type';
 
-export type Announced<A extends Aggregate> = Pick<AggregateType<A>, 'changeOf'>;
-
 /** One kind of aggregate, with its rows in the database. */
-export interface Registered<A extends Aggregate = Aggregate> extends Announced<A> {
+export interface Registered<A extends Aggregate = Aggregate> {
   readonly type: AggregateType<A>;
   readonly rows: AggregateRows<MementoOf<A>>;
 }
@@ -32,7 +30,7 @@ export class Aggregates implements Iterable<AggregateType> {
     if (namesake) throw new Error(`Two aggregates are named ${type.category}.`);
     if (this.database.dataSource.isInitialized)
       throw new Error(`${type.category} is registered too late: the stores are open already.`);
-    this.all.push({ type, rows: new type.rows.Rows(this.database, type), changeOf: type.changeOf });
+    this.all.push({ type, rows: new type.rows.Rows(this.database, type) });
   }
 
   of<A extends Aggregate>(type: AggregateType<A>): Registered<A> {

@@ -69,7 +69,7 @@ export class EventSourcedRepository<A extends Aggregate> implements Repository<A
       events: [first, ...rest],
       before,
       after,
-      alongside: enqueueEntry(this.sync.changeOf?.({ before, after, eventTypes })),
+      alongside: enqueueEntry(this.sync.type.changeOf?.({ before, after, eventTypes })),
     });
     this.#stored.set(aggregate, { revision: expectedRevision + 1 + rest.length, memento: after });
     aggregate.markCommitted();

@@ -7,8 +7,8 @@ import {
   type CreateOptions,
   type Deadline,
   type EventOf,
-  type History,
   type HistoryPage,
+  HistoryUnavailable,
   IdempotencyKeyReused,
   InvalidValue,
   NotFound,
@@ -26,18 +26,12 @@ import { ERASED_FINGERPRINT } from '../event-store/event-store';
 import { streamName } from '../mapping/aggregate-streams';
 import { type AggregateType, erasedAtOf } from '../mapping/aggregate-type';
 import { checkStorable } from '../mapping/check-storable';
-import type { IdempotencyKeys } from '../sync/idempotency-keys';
+import type { Runtime } from '../runtime';
+import type { ServingInstance } from '../serving-instance';
 import { originOf } from './origin';
+import { StreamHistory } from './stream-history';
 
 const MAX_PAUSE_MS = 50;
-
-/** What a serving instance adds. A command has started already, and scrubs once, at its end. */
-export interface StoreHooks {
-  /** Settles once the stores may be used. */
-  start(): Promise<void>;
-  /** Clears an erased aggregate's past now, as far as it can. */
-  scrub(stream: string): Promise<void>;
-}
 
 /** The one loop of retries, preconditions and replays, over whichever repository the mode has. */
 export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
@@ -48,9 +42,9 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
   constructor(
     private readonly type: AggregateType<A>,
     private readonly repository: Repository<A>,
-    private readonly events: History<EventOf<A>>,
-    private readonly keys: IdempotencyKeys,
-    private readonly hooks?: StoreHooks,
+    private readonly runtime: Runtime,
+    /** Absent for a command, which has started already, and scrubs once, at its end. */
+    private readonly instance?: ServingInstance,
   ) {}
 
   async create(aggregate: A, options: CreateOptions = {}): Promise<Outcome<A>> {
@@ -62,7 +56,7 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
       throw new Error(`A new ${name} must have raised its first event, and not have been saved.`);
     const origin = originOf(options, [name]);
     checkStorable(this.type, aggregate, undefined, origin);
-    await this.hooks?.start();
+    await this.instance?.start();
     const attempt = async (isRetry: boolean): Promise<Outcome<A>> => {
       if (isRetry && (await this.repository.load(id)))
         throw new RuleViolation(`${name}_exists`, `The ${name} ${id} exists already.`);
@@ -73,7 +67,7 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
   }
 
   async load(id: string, options?: ChangeOptions): Promise<A | undefined> {
-    await this.hooks?.start();
+    await this.instance?.start();
     // On a server, any other text would fail the statement that many loads share.
     return isUuid(id) ? this.repository.load(id.toLowerCase(), options) : undefined;
   }
@@ -107,14 +101,19 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
     );
     // After the erasure, and after a repeat of it, but not after a later change.
     if (!wasErased && erasedAtOf(outcome.aggregate.memento.state))
-      await this.hooks?.scrub(streamName(this.type, id));
+      await this.instance?.scrub(streamName(this.type, id));
     return outcome;
   }
 
   async history(of: string | A, offset = 0, limit = 100): Promise<HistoryPage<EventOf<A>>> {
     const aggregate = typeof of === 'string' ? await this.load(of) : of;
     if (!aggregate) throw this.#notFound();
-    return this.events.read(aggregate.memento, offset, limit);
+    const { active, follower } = this.runtime;
+    return follower.read(() =>
+      active.mode === 'state'
+        ? Promise.reject(new HistoryUnavailable('This service keeps no events.'))
+        : new StreamHistory(active.syncOf(this.type)).read(aggregate.memento, offset, limit),
+    );
   }
 
   /**
@@ -146,15 +145,13 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
 
   /** `id` is absent for a creation, whose repeat may bring a new one. */
   async #replay(
-    { idempotencyKey }: Origin,
+    { idempotencyKey: sent }: Origin,
     id: string | undefined,
     options?: ChangeOptions,
   ): Promise<Outcome<A> | undefined> {
-    const kept = idempotencyKey && (await this.keys.find(idempotencyKey.key));
+    const kept = sent && (await this.runtime.keys.find(sent.key));
     if (!kept) return undefined;
-    const isSameRequest = [idempotencyKey.fingerprint, ERASED_FINGERPRINT].includes(
-      kept.fingerprint,
-    );
+    const isSameRequest = [sent.fingerprint, ERASED_FINGERPRINT].includes(kept.fingerprint);
     const aggregate =
       isSameRequest && kept.aggregateId === (id ?? kept.aggregateId)
         ? await this.repository.load(kept.aggregateId, options)

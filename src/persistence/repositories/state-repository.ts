@@ -38,7 +38,7 @@ export class StateRepository<A extends Aggregate> implements Repository<A> {
     const eventTypes = uncommittedEvents.map(({ type }) => type);
     await this.registered.rows.database.commit(id, [
       ...this.registered.rows.writes(before, memento),
-      ...enqueueEntry(this.registered.changeOf?.({ before, after: memento, eventTypes })),
+      ...enqueueEntry(this.registered.type.changeOf?.({ before, after: memento, eventTypes })),
       ...insertKey(origin.idempotencyKey, id, firstEvent),
       ...alongside,
       ...(this.notesUnrecorded() ? await this.#note(id, firstEvent.version - 1) : []),

@@ -1,8 +1,6 @@
 import {
   type Aggregate,
   type EventOf,
-  type History,
-  HISTORY_PAGE_BYTES,
   type HistoryPage,
   NEW_VERSION,
   type PastEvent,
@@ -12,7 +10,11 @@ import { erasedAtOf } from '../mapping/aggregate-type';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import { wasReadStale, whyBehind } from '../sync/store-behind';
 
-export class StreamHistory<A extends Aggregate> implements History<EventOf<A>> {
+/** A page takes no further event once it holds this many bytes of them, as stored. */
+const PAGE_BYTES = 1_000_000;
+
+/** The pages cover at least the aggregate's `version`, or fail. */
+export class StreamHistory<A extends Aggregate> {
   constructor(private readonly sync: AggregateSync<A>) {}
 
   async read(
@@ -35,8 +37,7 @@ export class StreamHistory<A extends Aggregate> implements History<EventOf<A>> {
     let bytes = 0;
     for await (const piece of streams.pieces(id, first.revision, limit + 1, offset)) {
       for (const stored of piece) {
-        if (events.length === limit || bytes >= HISTORY_PAGE_BYTES)
-          return { events, hasMore: true };
+        if (events.length === limit || bytes >= PAGE_BYTES) return { events, hasMore: true };
         const event = erasedAt ? streams.codec.blank(id, stored, erasedAt) : stored;
         const { caller, requestId } = event.metadata;
         events.push({ ...streams.codec.decode(id, event), caller, requestId });

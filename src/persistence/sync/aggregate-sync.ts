@@ -26,7 +26,6 @@ export interface SyncOptions {
 export class AggregateSync<A extends Aggregate = Aggregate> {
   readonly type: AggregateType<A>;
   readonly rows: AggregateRows<MementoOf<A>>;
-  readonly changeOf: Registered<A>['changeOf'];
   readonly streams: AggregateStreams<A>;
   readonly outbox: Outbox;
   readonly relay: Relay<A>;
@@ -35,17 +34,16 @@ export class AggregateSync<A extends Aggregate = Aggregate> {
   readonly emptiness: EmptinessCheck<A>;
   readonly intents: AppendIntents<A>;
 
-  constructor({ type, rows, changeOf }: Registered<A>, store: EventStore, options: SyncOptions) {
+  constructor({ type, rows }: Registered<A>, store: EventStore, options: SyncOptions) {
     const { storeId, truth, idempotencyHours, requireTenancy, onError } = options;
     this.type = type;
     this.rows = rows;
-    this.changeOf = changeOf;
     this.streams = new AggregateStreams(type, store);
     this.outbox = new Outbox(rows.database);
     const fill = async (id: string): Promise<boolean> =>
       options.isFilling() && (await this.reconciler.align(id, ['stream'])).winner !== 'operator';
     this.relay = new Relay(this.streams, this.outbox, { requireTenancy, fill, onError });
-    this.reconciler = new Reconciler(rows, this.streams, truth, idempotencyHours, changeOf);
+    this.reconciler = new Reconciler(rows, this.streams, truth, idempotencyHours);
     this.projector = new Projector(this.streams, rows, this.reconciler, storeId);
     this.emptiness = new EmptinessCheck(this.streams, rows, storeId);
     this.intents = new AppendIntents(

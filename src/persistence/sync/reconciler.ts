@@ -12,11 +12,10 @@ import {
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import { type AggregateStreams, SNAPSHOT_INTERVAL } from '../mapping/aggregate-streams';
 import { erasedAtOf } from '../mapping/aggregate-type';
-import type { Announced } from '../mapping/aggregates';
 import { Replay } from '../mapping/replay';
 import { erasureIsDue } from '../mapping/unfinished-erasures';
+import { IdempotencyKeys, insertKey, oldestKeptKey } from './idempotency-keys';
 import { Outbox, type Pending } from './outbox';
-import { insertKey, oldestKeptKey, IdempotencyKeys } from './idempotency-keys';
 import { RecoveredChanges } from './recovered-changes';
 import { StreamSide } from './stream-side';
 import { UnrecordedChanges } from './unrecorded-changes';
@@ -53,9 +52,8 @@ export class Reconciler<A extends Aggregate> {
     private readonly streams: AggregateStreams<A>,
     private readonly truth: () => Side,
     private readonly idempotencyHours: number,
-    changeOf: Announced<A>['changeOf'],
   ) {
-    this.#changes = new RecoveredChanges(rows.database, streams, changeOf);
+    this.#changes = new RecoveredChanges(rows.database, streams);
     this.#outbox = new Outbox(rows.database);
     this.#keys = new IdempotencyKeys(rows.database);
     this.#unrecorded = new UnrecordedChanges(rows.database);

@@ -1,10 +1,9 @@
 import { type Aggregate, type MementoOf, UnreadableStream } from '../../kernel';
-import { enqueueEntry, ChangeTables } from '../changes/change-tables';
+import { ChangeTables, enqueueEntry } from '../changes/change-tables';
 import type { Database } from '../database/database';
 import type { Write } from '../database/operation';
 import type { Pieces, StoredEvent } from '../event-store/event-store';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
-import type { Announced } from '../mapping/aggregates';
 import { Replay } from '../mapping/replay';
 import { IntentLog } from './intent-log';
 
@@ -25,7 +24,6 @@ export class RecoveredChanges<A extends Aggregate> {
   constructor(
     private readonly database: Database,
     private readonly streams: AggregateStreams<A>,
-    private readonly changeOf: Announced<A>['changeOf'],
   ) {
     this.#tables = new ChangeTables(database);
     this.#intents = new IntentLog(database);
@@ -37,7 +35,7 @@ export class RecoveredChanges<A extends Aggregate> {
     row: MementoOf<A> | undefined,
     pieces: () => Pieces<StoredEvent>,
   ): Promise<Write[]> {
-    if (!this.changeOf || !(await this.#hasNews(pieces(), row))) return [];
+    if (!this.streams.type.changeOf || !(await this.#hasNews(pieces(), row))) return [];
     const writes: Write[] = [];
     let after: MementoOf<A> | undefined;
     // A save can go on in the next piece.
@@ -46,7 +44,9 @@ export class RecoveredChanges<A extends Aggregate> {
     const close = (): void => {
       if (!open?.isNews || !after) return;
       const { before, eventTypes } = open;
-      writes.push(...enqueueEntry(this.changeOf?.({ before, after, eventTypes }), true));
+      writes.push(
+        ...enqueueEntry(this.streams.type.changeOf?.({ before, after, eventTypes }), true),
+      );
     };
     for await (const events of pieces()) {
       while (writes.length > MAX_WITH_THE_ROWS)
@@ -72,7 +72,7 @@ export class RecoveredChanges<A extends Aggregate> {
   /** For the version from which both sides go on, by an operator's choice. */
   overruled(before: MementoOf<A> | undefined, after: MementoOf<A>): Write[] {
     return enqueueEntry(
-      this.changeOf?.({ before, after, eventTypes: [this.streams.type.importEvent] }),
+      this.streams.type.changeOf?.({ before, after, eventTypes: [this.streams.type.importEvent] }),
     );
   }
 
