@@ -1,4 +1,6 @@
+import { STATUS_CODES } from 'node:http';
 import type { OrderAbsence, OrderRule } from '../domain/order/order-errors';
+import { NotFound, type RuleViolation } from '../kernel';
 
 type Answers<Code extends string, Status> = Record<Code, { status: Status; title: string }>;
 
@@ -38,10 +40,6 @@ export const PROBLEMS = {
 
 export type ProblemCode = keyof typeof PROBLEMS;
 
-export function isProblemCode(code: unknown): code is ProblemCode {
-  return typeof code === 'string' && Object.hasOwn(PROBLEMS, code);
-}
-
 export interface FieldError {
   readonly field: string;
   readonly message: string;
@@ -49,6 +47,8 @@ export interface FieldError {
 
 export class Problem extends Error {
   override readonly name = 'Problem';
+  readonly status: number;
+  readonly title: string;
 
   constructor(
     readonly code: ProblemCode,
@@ -56,6 +56,7 @@ export class Problem extends Error {
     readonly extra: { errors?: readonly FieldError[]; retryAfterSeconds?: number } = {},
   ) {
     super(detail);
+    ({ status: this.status, title: this.title } = PROBLEMS[code] ?? PROBLEMS.internal_error);
   }
 
   static invalid(...errors: FieldError[]): Problem {
@@ -64,14 +65,17 @@ export class Problem extends Error {
     return new Problem('invalid_request', `${detail.join('; ')}${more}.`, { errors });
   }
 
-  get status(): number {
-    return PROBLEMS[this.code].status;
+  /** Another aggregate's code need not be in the table. */
+  static refusal(error: NotFound | RuleViolation): Problem {
+    const problem = new Problem(error.code as ProblemCode, error.message);
+    if (Object.hasOwn(PROBLEMS, error.code)) return problem;
+    const status = error instanceof NotFound ? 404 : 409;
+    return Object.assign(problem, { status, title: STATUS_CODES[status] });
   }
 
   /** RFC 9457. */
   toJSON(): object {
-    const { code, status, message: detail, extra } = this;
-    const { title } = PROBLEMS[code];
+    const { code, status, title, message: detail, extra } = this;
     return {
       type: `urn:ordertrail:problem:${code}`,
       title,

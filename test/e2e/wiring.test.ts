@@ -1,13 +1,16 @@
 import { Test } from '@nestjs/testing';
+import { noteFailure } from '../../src/api/http/problem-filter';
 import { AppModule } from '../../src/app.module';
 import { OrderQueries } from '../../src/application/order-queries';
 import { OrderStore } from '../../src/application/ports/order-ports';
 import { readSettings } from '../../src/infrastructure/config/settings';
 import { orderType } from '../../src/infrastructure/orders/order-type';
+import { ChangeFeed } from '../../src/kernel';
 import { DualWriteRepository } from '../../src/persistence/repositories/dual-write-repository';
 import { EventSourcedRepository } from '../../src/persistence/repositories/event-sourced-repository';
 import { repositoryToken } from '../../src/persistence/repositories/repository.provider';
 import { StateRepository } from '../../src/persistence/repositories/state-repository';
+import { GiftCard, giftCards } from '../support/gift-cards';
 import { recordingLogger, useFreshStores } from '../support/in-process';
 import { newOrder } from '../support/storage';
 
@@ -30,7 +33,7 @@ test.each([
     const app = await builder.compile();
     expect(app.get(repositoryToken(orderType))).toBeInstanceOf(Repository);
     const instances = () => database.sql('SELECT id FROM instances');
-    expect(await instances()).toHaveLength(0);
+    await expect(instances()).rejects.toThrow('no such table');
     await app.init();
     expect(await instances()).toHaveLength(1);
     await app.close();
@@ -47,4 +50,29 @@ test('a port can be swapped', async () => {
     .compile();
   expect(await app.get(OrderQueries).track(order.state.trackingNumber)).toBe(order);
   await app.close();
+});
+
+test('a second aggregate in the service has its own codes and entries', async () => {
+  const cards = {
+    ...giftCards,
+    changeOf: ({ after }) => ({ id: after.id, type: 'card.issued', occurredAt: after.updatedAt }),
+  };
+  const { env } = await fresh('sqlite');
+  const root = AppModule.forRoot(readSettings(env), recordingLogger().log, [orderType, cards]);
+  const app = await Test.createTestingModule({ imports: [root] }).compile();
+  const store = app.get(cards.token);
+  const { aggregate } = await store.create(GiftCard.issue(5, 'Ada'));
+  await app.get(OrderStore).create(newOrder());
+  const { changes } = await app.get(ChangeFeed).read(undefined, 9, () => false);
+  const answerTo = (id) =>
+    store
+      .change(id, {}, (card) => card.redeem(6))
+      .catch((error) => noteFailure(error, {}).toJSON());
+  const answers = [await answerTo(aggregate.id), await answerTo('none')];
+  await app.close();
+  expect(changes.map(({ type }) => type)).toEqual(['card.issued', 'order.created']);
+  expect(answers).toMatchObject([
+    { status: 409, code: 'low_balance', title: 'Conflict' },
+    { status: 404, code: 'gift_card_not_found' },
+  ]);
 });

@@ -21,7 +21,7 @@ import {
 } from '../../kernel';
 import { sendConsolePage } from '../console/layout';
 import { consoleTroublePage } from '../console/trouble-page';
-import { isProblemCode, Problem } from '../problem';
+import { Problem } from '../problem';
 import { sendPage, wantsPage } from '../tracking/page';
 import { troublePage } from '../tracking/pages';
 import { defaultAccess } from './route';
@@ -67,9 +67,7 @@ function toProblem(error: unknown): Problem {
   if (error instanceof InvalidValue) {
     return Problem.invalid({ field: error.field, message: error.message });
   }
-  if ((error instanceof NotFound || error instanceof RuleViolation) && isProblemCode(error.code)) {
-    return new Problem(error.code, error.message);
-  }
+  if (error instanceof NotFound || error instanceof RuleViolation) return Problem.refusal(error);
   if (error instanceof PreconditionFailed) return new Problem('precondition_failed', error.message);
   if (error instanceof HistoryUnavailable) return new Problem('history_unavailable', error.message);
   if (error instanceof CursorExpired) return new Problem('cursor_expired', error.message);

@@ -24,7 +24,7 @@ export class DamagedJson extends Error {
 export class NewerSchema extends OperatorError {
   constructor(migration: string) {
     super(
-      `A newer release has migrated this database (${migration}). Run that release or a later one, with all of its aggregates.`,
+      `A newer release has migrated this database (${migration}), or a program with another aggregate has. Run that one, or a later release of it.`,
     );
   }
 }
