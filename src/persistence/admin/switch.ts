@@ -69,13 +69,8 @@ export class SwitchCommand {
     const announced = plan
       ? switches.announced(record, plan, membership.id)
       : { ...record, switching: undefined };
-    const dismissal = [membership.registry.forcedEviction(others)];
-    if (membership.hasJoined) {
-      await active.write(setup, announced, dismissal);
-    } else {
-      this.runtime.follower.follow(facts.configured.location);
-      await active.join(setup, announced, dismissal);
-    }
+    if (!membership.hasJoined) this.runtime.follower.follow(facts.configured.location);
+    await active.join(setup, announced, [membership.registry.forcedEviction(others)]);
     try {
       if (plan) await switches.run(plan, { pace: others.some(isRunning) });
       await active.settleLeftovers();

@@ -40,9 +40,10 @@ export class ActiveSetup {
     this.#record = record;
   }
 
-  /** As `write`, and joins the instances in the same commit. */
+  /** As `write`, and joins the instances in the same commit, unless it has already. */
   async join(from: Setup, record: SetupRecord, alongside: readonly Write[] = []): Promise<void> {
     const { membership } = this;
+    if (membership.hasJoined) return this.write(from, record, alongside);
     const me = membership.instance();
     // An earlier attempt may have been committed unheard.
     const again = [membership.registry.forcedEviction([me]), membership.registry.registration(me)];
