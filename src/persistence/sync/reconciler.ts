@@ -36,6 +36,8 @@ export interface Comparison<A extends Aggregate> extends Verdict {
 
 /** An import has to fit in one append. */
 const MAX_IMPORTED_KEYS = 250;
+/** What a state and its keys may take of one append. */
+const MAX_IMPORT_BYTES = 1_046_000;
 
 /**
  * Compares one aggregate's rows with its stream, and makes one follow the other. A stream is only
@@ -228,6 +230,10 @@ export class Reconciler<A extends Aggregate> {
   ): Promise<void> {
     const event = this.streams.codec.encodeImport(memento);
     const receipts = (await this.#keys.of(memento.id)).slice(-MAX_IMPORTED_KEYS);
+    if (receipts.length > 0) {
+      const room = MAX_IMPORT_BYTES - Buffer.byteLength(JSON.stringify(memento.state));
+      while (receipts[0] && JSON.stringify(receipts).length > room) receipts.shift();
+    }
     const metadata = {
       ...event.metadata,
       ...(receipts.length > 0 && { receipts }),
