@@ -10,7 +10,10 @@ import { Metrics } from './operations/metrics';
 import { OperationsController } from './operations/operations.controller';
 import { OrderCommandsController } from './orders/order-commands.controller';
 import { OrderQueriesController } from './orders/order-queries.controller';
+import { PaymentCommandsController } from './orders/payment-commands.controller';
+import { ReturnCommandsController } from './orders/return-commands.controller';
 import { ShipmentCommandsController } from './orders/shipment-commands.controller';
+import { ReportsController } from './reports/reports.controller';
 import { Shop } from './tracking/page';
 import { TrackingController } from './tracking/tracking.controller';
 
@@ -23,7 +26,10 @@ type ApiSettings = Parameters<typeof ApplicationModule.forRoot>[0] & {
   controllers: [
     OrderCommandsController,
     ShipmentCommandsController,
+    PaymentCommandsController,
+    ReturnCommandsController,
     OrderQueriesController,
+    ReportsController,
     TrackingController,
     ChangesController,
     OperationsController,

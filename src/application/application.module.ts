@@ -4,17 +4,34 @@ import { DEFAULT_CURRENCY, OrderCommands } from './order-commands';
 import { OrderQueries } from './order-queries';
 import { OrderSearch } from './order-search';
 import { OrderStories } from './order-stories';
+import { SalesReports } from './sales-reports';
 import { StoreQueries } from './store-queries';
+import { TimeZone } from './time-zone';
 
-const USE_CASES = [OrderCommands, OrderQueries, OrderSearch, OrderStories, StoreQueries];
+interface ApplicationSettings {
+  readonly defaultCurrency: Currency;
+  readonly shop: { readonly timeZone: string };
+}
+
+const USE_CASES = [
+  OrderCommands,
+  OrderQueries,
+  OrderSearch,
+  OrderStories,
+  SalesReports,
+  StoreQueries,
+];
 
 /** The use cases. Their ports are bound outside this layer. */
 @Module({ providers: USE_CASES, exports: USE_CASES })
 export class ApplicationModule {
-  static forRoot({ defaultCurrency }: { readonly defaultCurrency: Currency }): DynamicModule {
+  static forRoot({ defaultCurrency, shop }: ApplicationSettings): DynamicModule {
     return {
       module: ApplicationModule,
-      providers: [{ provide: DEFAULT_CURRENCY, useValue: defaultCurrency }],
+      providers: [
+        { provide: DEFAULT_CURRENCY, useValue: defaultCurrency },
+        { provide: TimeZone, useValue: new TimeZone(shop.timeZone) },
+      ],
     };
   }
 }

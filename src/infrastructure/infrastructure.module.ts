@@ -3,6 +3,7 @@ import { getRepositoryToken } from '@nestjs/typeorm';
 import type { Logger } from 'pino';
 import { DataSource, EntityManager } from 'typeorm';
 import { OrderCatalog, OrderStore } from '../application/ports/order-ports';
+import { SalesRecords } from '../application/ports/sales-records';
 import { WebhookHealth } from '../application/ports/webhook-health';
 import { Database, PersistenceModule } from '../persistence';
 import { AGGREGATES } from './aggregates';
@@ -11,6 +12,7 @@ import { LOG } from './logging/logger';
 import { OrderRows } from './orders/order-rows';
 import { orderType } from './orders/order-type';
 import { SqlOrderCatalog } from './orders/sql-order-catalog';
+import { SqlSalesRecords } from './orders/sql-sales-records';
 import { persistenceOptions } from './persistence-options';
 import { SCHEMA } from './schema';
 import { SqlWebhookHealth } from './webhooks/sql-webhook-health';
@@ -31,6 +33,7 @@ export class InfrastructureModule {
         OrderCatalog,
         (database) => new SqlOrderCatalog(new OrderRows(database, orderType)),
       ),
+      fromDatabase(SalesRecords, (database) => new SqlSalesRecords(database)),
       // As `TypeOrmModule` provides them, but on the engine's connections.
       fromDatabase(DataSource, ({ dataSource }) => dataSource),
       fromDatabase(EntityManager, ({ dataSource }) => dataSource.manager),

@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Schema } from '../persistence';
+import { LedgerEntryEntity } from './orders/ledger-entry.entity';
 import { OrderItemEntity } from './orders/order-item.entity';
 import { OrderShipmentEntity } from './orders/order-shipment.entity';
 import { OrderEntity } from './orders/order.entity';
@@ -14,6 +15,7 @@ const FOLDER = join(__dirname, 'migrations');
 export const SCHEMA: Schema = {
   entities: [
     ...[OrderEntity, OrderItemEntity, OrderShipmentEntity, ShipmentCheckpointEntity],
+    LedgerEntryEntity,
     ...[WebhookEntity, DeliveryEntity],
   ],
   migrations: readdirSync(FOLDER)

@@ -76,19 +76,26 @@ function requestsTo({ path, method, spec }, orders, schemas) {
   const parameters = (place) =>
     (spec.parameters ?? []).filter((p) => p.in === place).map((p) => p.name);
   const schema = spec.requestBody?.content['application/json'].schema;
+  const required = (spec.parameters ?? []).filter((p) => p.in === 'query' && p.required);
+  // No example can know an item's id, and a return has to name one.
+  const line = schemas.NewItemQuantity.properties;
+  line.itemId.example = orders.at(-1).items[0].id;
   const usualBody = schema
     ? valueFor(schema, schemas).map((value) => JSON.stringify(value))
     : fc.constant(undefined);
   const ids = mostly(
-    fc.constantFrom(...orders).map(({ id, items, shipment, trackingNumber }) => ({
+    fc.constantFrom(...orders).map(({ id, items, shipment, trackingNumber, ...lists }) => ({
       id,
+      transactionId: lists.transactions[0].id,
+      creditId: lists.credits[0]?.id ?? id,
+      returnId: lists.returns[0]?.id ?? id,
       itemId: items[0].id,
       shipmentId: shipment?.id ?? id,
       trackingNumber,
     })),
     inUrl
       .filter(Boolean)
-      .map((text) => ({ id: text, itemId: text, shipmentId: text, trackingNumber: text })),
+      .map((text) => Object.fromEntries(parameters('path').map((name) => [name, text]))),
   );
   return fc.record({
     path: ids.map((values) => path.replace(/{(\w+)}/g, (_, name) => values[name])),
@@ -97,6 +104,11 @@ function requestsTo({ path, method, spec }, orders, schemas) {
         name,
         usualOr(name, fc.oneof(inUrl, anyCursor)),
       ]),
+    ).map((given) =>
+      Object.entries({
+        ...Object.fromEntries(required.map((p) => [p.name, p.schema.example])),
+        ...Object.fromEntries(given),
+      }),
     ),
     headers: some(
       [...parameters('header'), 'content-type', 'accept', 'x-request-id', 'authorization'].map(
@@ -108,6 +120,17 @@ function requestsTo({ path, method, spec }, orders, schemas) {
         ? fc.constant(undefined)
         : mostly(usualBody, fc.oneof(fc.json(), fc.uint8Array())),
   });
+}
+
+async function orderFor(api, { path }, status) {
+  const transactions = [{ kind: 'capture', amount: 1 }];
+  const order = await api.order(status, { items: [MUG, MUG], transactions });
+  const add = (list, body) => api.must('POST', `/orders/${order.id}/${list}`, body);
+  const items = [{ itemId: order.items[0].id, quantity: 1 }];
+  if (path.includes('{creditId}')) return add('credits', { items });
+  if (path.includes('{returnId}') && order.shipment)
+    return add('returns', { items, status: 'requested' });
+  return order;
 }
 
 describe.each(IS_QUICK ? ['dual'] : MODES)('under %s', (mode) => {
@@ -122,9 +145,7 @@ describe.each(IS_QUICK ? ['dual'] : MODES)('under %s', (mode) => {
     for (const operation of operations) {
       const last = operation.path.endsWith('/erase') ? 'delivered' : 'shipped';
       const orders = await Promise.all(
-        ['pending', 'confirmed', last].map((status) =>
-          service.api.order(status, { items: [MUG, MUG] }),
-        ),
+        ['pending', 'confirmed', last].map((status) => orderFor(service.api, operation, status)),
       );
       const requests = requestsTo(operation, orders, document.components.schemas);
       const property = fc.asyncProperty(requests, async ({ path, query, headers, body }) => {

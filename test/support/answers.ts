@@ -59,12 +59,39 @@ async function boxedOrder(api) {
   for (const { id: shipmentId } of shipments) {
     await change('/checkpoints', { shipmentId, status: 'delivered' });
   }
-  return change('/deliver');
+  await change('/deliver');
+  return payAndReturn(api, id);
+}
+
+/** Paid, and then put right in every way. */
+async function payAndReturn(api, id) {
+  const change = (method, path, body = undefined) => api.must(method, `/orders/${id}${path}`, body);
+  const tax = { kind: 'tax', amount: '10.10', included: true, rate: '23', base: '43.90' };
+  const { items } = await change('PUT', '/charges', { charges: [tax] });
+  const one = { items: [{ itemId: items[0].id, quantity: 1 }], reason: 'Chipped' };
+  const payment = { amount: '54.00', method: 'card', reference: 'pay_1' };
+  await change('POST', '/transactions', { ...payment, kind: 'authorization', status: 'pending' });
+  await change('POST', '/transactions', { ...payment, kind: 'authorization' });
+  await change('POST', '/transactions', { ...payment, kind: 'capture', authorizationId: 'pay_1' });
+  await change('POST', '/returns', one);
+  const { returns } = await change('POST', '/returns', { ...one, status: 'requested' });
+  await change('POST', `/returns/${returns[0].id}/cancel`);
+  await change('POST', `/returns/${returns[1].id}/receive`);
+  const { credits } = await change('POST', '/credits', { amount: '9.00' });
+  await change('DELETE', `/credits/${credits[0].id}`);
+  await change('POST', '/credits', { ...one, taxes: [{ rate: '23', amount: '0.84' }] });
+  return change('POST', '/transactions', { kind: 'refund', amount: '5.00' });
 }
 
 /** All that clients can see of the present. */
 export async function answers(api, orders) {
-  const seen = { list: await api.all('/orders?limit=3') };
+  const [from, to] = [-2, 2].map((days) =>
+    new Date(Date.now() + days * 864e5).toISOString().slice(0, 10),
+  );
+  const seen = {
+    list: await api.all('/orders?limit=3'),
+    sales: await api.must('GET', `/reports/sales?from=${from}&to=${to}`),
+  };
   for (const { id, trackingNumber } of orders) {
     const { status, headers, body } = await api.get(`/orders/${id}`);
     const tracking = (await api.get(`/tracking/${trackingNumber}`)).body;

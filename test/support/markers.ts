@@ -48,6 +48,10 @@ export const MARKED_LIFE = [
     await change('PUT', `/shipments/${shipment.id}/checkpoints`, { checkpoints: [scan(2)] });
     // Enough for a snapshot.
     for (let n = 0; n < 22; n++) await change('PATCH', '', { note: mark(`note${n}`) });
+    const { items } = await change('POST', '/credits', { amount: 1, reason: mark('credit') });
+    const back = { items: [{ itemId: items[0].id, quantity: 1 }], reason: mark('return') };
+    const { returns } = await change('POST', '/returns', back);
+    await change('POST', `/returns/${returns[0].id}/cancel`);
     await change('POST', `/shipments/${shipment.id}/cancel`);
   },
   (change) => change('POST', '/cancel', { reason: mark('reason') }),

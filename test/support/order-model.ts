@@ -1,3 +1,5 @@
+import { expectedPayment, goodwillOf, leftToCredit, leftToRefund } from './payment-model';
+
 const ANY_STATUS = ['pending', 'confirmed', 'shipped', 'delivered', 'cancelled'];
 const SCAN_STATUSES = [null, 'in_transit', 'delivered', 'exception', 'returned', 'delivered'];
 
@@ -152,7 +154,12 @@ export const COMMANDS = {
   cancelParcel: {
     during: ANY_STATUS,
     applies: hasParcels,
-    needs: (order) => !['delivered', 'cancelled'].includes(order.parcels.at(-1).status),
+    needs: (order) => {
+      const parcel = order.parcels.at(-1);
+      const isSentBack = ({ itemId, quantity }) => returnable(order, { id: itemId }) < quantity;
+      if (isOut(parcel) && parcel.items.some(isSentBack)) return false;
+      return !['delivered', 'cancelled'].includes(parcel.status);
+    },
     request: (order) => ['POST', `/shipments/${order.parcels.at(-1).id}/cancel`],
     apply: (order) => {
       order.parcels.at(-1).status = 'cancelled';
@@ -199,6 +206,74 @@ export const COMMANDS = {
       for (const parcel of order.parcels.filter(isOut)) parcel.status = 'delivered';
     },
   },
+  pay: {
+    isMoney: true,
+    during: ANY_STATUS,
+    request: (order, n) => ['POST', '/transactions', { ...paymentFor(order, n), amount: n }],
+    apply: (order, n, answer) =>
+      order.transactions.push({
+        ...paymentFor(order, n),
+        id: answer.transactions.at(-1).id,
+        cents: n * 100,
+      }),
+  },
+  refund: {
+    isMoney: true,
+    during: ANY_STATUS,
+    needs: (order) => leftToRefund(books(order)) >= 200,
+    request: () => ['POST', '/transactions', { kind: 'refund', amount: 2 }],
+    apply: (order, _n, answer) => {
+      const cents = goodwillOf(books(order), 200);
+      if (cents > 0) order.credits.push({ id: answer.credits.at(-1).id, cents, reason: null });
+      const { id } = answer.transactions.at(-1);
+      order.transactions.push({ id, kind: 'refund', status: 'succeeded', cents: 200 });
+    },
+  },
+  failTransaction: {
+    isMoney: true,
+    during: ANY_STATUS,
+    applies: (order) => lastStanding(order) !== undefined,
+    request: (order) => ['PATCH', `/transactions/${lastStanding(order).id}`, { status: 'failed' }],
+    apply: (order) => (lastStanding(order).status = 'failed'),
+  },
+  credit: {
+    isMoney: true,
+    isPersonal: true,
+    during: ANY_STATUS,
+    needs: (order) => leftToCredit(books(order)) >= 300,
+    request: () => ['POST', '/credits', { amount: 3, reason: 'Ring twice' }],
+    apply: (order, _n, answer) =>
+      order.credits.push({ id: answer.credits.at(-1).id, cents: 300, reason: 'Ring twice' }),
+  },
+  removeCredit: {
+    isMoney: true,
+    during: ANY_STATUS,
+    applies: (order) => order.credits.length > 0,
+    request: (order) => ['DELETE', `/credits/${order.credits[0].id}`],
+    apply: (order) => order.credits.shift(),
+  },
+  requestReturn: {
+    during: ANY_STATUS,
+    applies: (order) => hasParcels(order),
+    needs: (order) => returnable(order, nextItem(order)) > 0,
+    request: (order) => ['POST', '/returns', returnFor(order)],
+    apply: (order, _n, answer) =>
+      order.returns.push({ id: answer.returns.at(-1).id, ...returnFor(order) }),
+  },
+  receiveReturn: {
+    during: ANY_STATUS,
+    applies: (order) => order.returns.length > 0,
+    needs: (order) => order.returns.at(-1).status === 'requested',
+    request: (order) => ['POST', `/returns/${order.returns.at(-1).id}/receive`],
+    apply: (order) => (order.returns.at(-1).status = 'received'),
+  },
+  cancelReturn: {
+    during: ANY_STATUS,
+    applies: (order) => order.returns.length > 0,
+    needs: (order) => order.returns[0].status !== 'cancelled',
+    request: (order) => ['POST', `/returns/${order.returns[0].id}/cancel`],
+    apply: (order) => (order.returns[0].status = 'cancelled'),
+  },
   cancel: {
     during: ['pending', 'confirmed'],
     isRare: true,
@@ -222,6 +297,7 @@ export const COMMANDS = {
     apply: (order) => {
       Object.assign(order, { isErased: true, city: null, note: null });
       for (const parcel of order.parcels) parcel.number = null;
+      for (const credit of order.credits) credit.reason = null;
       for (const stop of order.stops) stop.description = '';
     },
   },
@@ -229,7 +305,11 @@ export const COMMANDS = {
 
 /** Mostly a command that the order allows, so that random orders get to the end of their lives. */
 export function pickCommand(random, order) {
-  const all = Object.values(COMMANDS).filter((command) => command.applies?.(order) !== false);
+  // Money is always allowed, and would crowd out the commands that take an order further.
+  const withMoney = random.below(3) === 0;
+  const all = Object.values(COMMANDS).filter(
+    (command) => command.applies?.(order) !== false && (withMoney || !command.isMoney),
+  );
   const allowed = all.filter((command) => expectedRefusal(command, order) === undefined);
   return random.pick(allowed.length > 0 && random.below(4) > 0 ? allowed : all);
 }
@@ -238,6 +318,27 @@ const isOut = ({ status }) => status !== 'cancelled' && status !== 'returned';
 const stopsOf = (order, id) => order.stops.filter(({ shipmentId }) => shipmentId === id);
 const otherQuantity = (order, n) => (nth(order.items, n).quantity === n ? n + 1 : n);
 const nextItem = (order) => nth(order.items, order.version);
+const lastStanding = (order) => order.transactions.findLast(({ status }) => status !== 'failed');
+const standingReturns = (order) => order.returns.filter(({ status }) => status !== 'cancelled');
+const subtotalOf = ({ items }) => items.reduce((sum, item) => sum + item.cents * item.quantity, 0);
+const paymentFor = (order, n) => ({
+  kind: nth(['capture', 'authorization', 'capture', 'chargeback', 'capture'], n),
+  status: nth(['succeeded', 'succeeded', 'pending'], n),
+  reference: `pay_${order.version}`,
+});
+const returnFor = (order) => ({
+  items: [{ itemId: nextItem(order).id, quantity: 1 }],
+  status: 'requested',
+});
+const books = (order) => ({
+  ...order,
+  total: Math.max(0, subtotalOf(order) + order.chargedCents),
+  isCancelled: order.statuses.at(-1) === 'cancelled',
+});
+
+function returnable(order, item) {
+  return countIn(order.parcels.filter(isOut), item) - countIn(standingReturns(order), item);
+}
 
 function countIn(parcels, item) {
   const lines = parcels.flatMap(({ items }) => items).filter(({ itemId }) => itemId === item.id);
@@ -253,7 +354,10 @@ function addParcel(order, answer, items) {
   if (order.statuses.at(-1) === 'confirmed') order.statuses.push('shipped');
 }
 
-const isSettled = (order) => order.isClosed || order.isErased;
+const isSettled = (order) =>
+  order.isClosed ||
+  order.isErased ||
+  (order.statuses.at(-1) === 'delivered' && standingReturns(order).length > 0);
 
 /** Its goods have left again or were cancelled. A box is made up for by any parcel after it. */
 function isReplaced(order, parcel) {
@@ -310,6 +414,9 @@ export function newModel({ id, trackingNumber }) {
     chargedCents: 0,
     parcels: [],
     stops: [],
+    transactions: [],
+    credits: [],
+    returns: [],
     isClosed: false,
     isDeleted: false,
     isErased: false,
@@ -327,7 +434,7 @@ export function expectedRefusal(command, order) {
 /** What the API must show of a model order. */
 export function expectedView(order) {
   const { id, trackingNumber, version, reference, note, statuses, items, city } = order;
-  const cents = items.reduce((sum, item) => sum + item.cents * item.quantity, 0);
+  const withAmount = ({ cents, ...entry }) => ({ ...entry, amount: (cents / 100).toFixed(2) });
   return {
     ...{ id, trackingNumber, version, reference, note },
     status: statuses.at(-1),
@@ -340,12 +447,18 @@ export function expectedView(order) {
       requiresShipping: item.isGoods,
       unshipped: item.isGoods ? unshipped(order, item) : 0,
       returned: countIn(
-        order.parcels.filter(({ status }) => status === 'returned'),
+        [...order.parcels, ...order.returns].filter(({ status }) =>
+          ['returned', 'received'].includes(status),
+        ),
         item,
       ),
     })),
-    subtotal: (cents / 100).toFixed(2),
-    total: (Math.max(0, cents + order.chargedCents) / 100).toFixed(2),
+    subtotal: (subtotalOf(order) / 100).toFixed(2),
+    total: (books(order).total / 100).toFixed(2),
+    payment: expectedPayment(books(order)),
+    transactions: order.transactions.map(withAmount),
+    credits: order.credits.map(withAmount),
+    returns: order.returns,
     shippingAddress: city && { city },
     shipments: order.parcels.map(({ number, ...parcel }) => ({
       ...parcel,

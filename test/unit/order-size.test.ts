@@ -109,3 +109,30 @@ describe('2,000 ordinary items, in parcels that each name them all', () => {
     expect(importBytes(order)).toBeLessThan(1_001_000);
   });
 });
+
+test('an order that has no byte to spare takes its money, and still fits one append', () => {
+  const { memento } = largestOrder();
+  const spare = 1_000_000 - Buffer.byteLength(JSON.stringify(memento.state));
+  const full = Order.fromMemento({
+    ...memento,
+    state: { ...memento.state, note: 'n'.repeat(spare) },
+  });
+  const pay = (o) => o.recordTransaction({ kind: 'capture', amount: 1, reference: randomUUID() });
+  let order = changed(changed(full, pay), (o) =>
+    o.recordTransaction({ kind: 'refund', amount: 1 }),
+  );
+  order = filled(order, pay);
+  expect(order.state.transactions.length).toBeGreaterThan(150);
+  expect(importBytes(order)).toBeLessThan(MIB - 10_000);
+});
+
+test('money leaves a pending order all its room for items', () => {
+  const item = { ...MUG, productName: '長'.repeat(1000) };
+  const payment = { kind: 'capture', amount: 1, method: '長'.repeat(200) };
+  const counts = [[], Array(20).fill(payment)].map(
+    (transactions) =>
+      filled(newOrder({ items: Array(245).fill(item), transactions }), (o) => o.addItem(item)).state
+        .items.length,
+  );
+  expect(counts[1]).toBe(counts[0]);
+});

@@ -1,5 +1,6 @@
 import type { OrderState, OrderStatus } from '../../domain/order/order-state';
 import type { ShipmentStatus } from '../../domain/order/fulfilment/shipment';
+import type { PaymentStatus } from '../../domain/order/payments/payment';
 import type { Currency } from '../../domain/values/currency';
 import { formatAmount } from '../../domain/values/money';
 import { type Html, html } from '../pages/html';
@@ -37,6 +38,24 @@ export const PARCEL_STATUS_WORDS: Record<ShipmentStatus, string> = {
   cancelled: 'Cancelled',
 };
 
+export const PAYMENT_STATUS_WORDS: Record<PaymentStatus, string> = {
+  none: 'No payment recorded',
+  refund_due: 'Refund due',
+  charged_back: 'Charged back',
+  authorized: 'Authorized',
+  pending: 'Payment pending',
+  partially_paid: 'Partly paid',
+  unpaid: 'Unpaid',
+  refunded: 'Refunded',
+  partially_refunded: 'Partly refunded',
+  voided: 'Voided',
+  paid: 'Paid',
+};
+
+export function capitalized(words: string): string {
+  return words.replace(/^./, (first) => first.toUpperCase());
+}
+
 /** Someone else's text, which cannot turn the words around it right to left. */
 export function text(value: string): Html {
   return html`<bdi>${value}</bdi>`;
@@ -46,7 +65,7 @@ export function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en-GB')} ${count === 1 ? noun : `${noun}s`}`;
 }
 
-export function money(minorUnits: number, currency: Currency): string {
+export function money(minorUnits: number | bigint, currency: Currency): string {
   return `${formatAmount(minorUnits, currency)}\u00a0${currency.code}`;
 }
 

@@ -56,7 +56,7 @@ export function Field(
   return declare((input) => (parse(input), input), schema, nested);
 }
 
-/** An optional part of a query, which holds its parsed value. Give no example: Swagger UI sends it. */
+/** A part of a query, which holds its parsed value. Give an optional one no example: Swagger UI sends it. */
 export function Parameter(parse: Parser, description?: string, schema = {}): PropertyDecorator {
   return declare(parse, { type: String, required: false, description, ...schema });
 }

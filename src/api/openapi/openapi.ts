@@ -39,6 +39,7 @@ function buildDocument(app: INestApplication): OpenAPIObject {
     .addServer('/')
     .addBearerAuth({ type: 'http', bearerFormat: 'secret', description: 'A secret from API_KEYS.' })
     .addTag('Orders', 'Create, change and read orders.')
+    .addTag('Payments', 'Money that moved, credits, returns and the sales report.')
     .addTag('Tracking', 'What a customer may see. No key is needed.')
     .addTag('Changes', 'What has changed, for other systems.')
     .addTag('Operations', 'Health, metrics and the state of the stores.')

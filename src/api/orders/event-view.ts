@@ -2,10 +2,12 @@ import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import type { PastEvent } from '../../kernel';
 import { ORDER_EVENTS, type OrderEvent } from '../../domain/order/order-events';
 import type { Details } from '../../domain/order/details';
+import type { Goodwill } from '../../domain/order/payments/events';
 import type { Currency } from '../../domain/values/currency';
 import { formatAmount } from '../../domain/values/money';
 import { Is, Many, MaybeText, NextCursor, Time, Uuid } from '../openapi/properties';
 import { toChargeViews, toOrderView } from './order-view';
+import { toCreditView, withAmountView } from './payment-view';
 
 const FIELDS_BY_TYPE = Object.entries(ORDER_EVENTS).map(([type, { shape }]) => {
   const fields =
@@ -68,6 +70,12 @@ function dataOf(event: PastEvent<OrderEvent>, currency: Currency): object {
       return { shipmentId: id, ...event.data, occurredAt: event.data.occurredAt ?? occurredAt };
     case 'OrderShipped':
       return { shipmentId: id, ...event.data };
+    case 'TransactionRecorded':
+      return withCreditView(withAmountView(event.data, currency), currency);
+    case 'TransactionStatusChanged':
+      return withCreditView(event.data, currency);
+    case 'CreditAdded':
+      return toCreditView(event.data, currency);
     case 'OrderImported': {
       const { cancellationReason, isDeleted } = event.data;
       const order = toOrderView({ id, version, updatedAt: occurredAt, state: event.data });
@@ -76,6 +84,10 @@ function dataOf(event: PastEvent<OrderEvent>, currency: Currency): object {
     default:
       return event.data;
   }
+}
+
+function withCreditView(data: { credit?: Goodwill }, currency: Currency): object {
+  return data.credit ? { ...data, credit: withAmountView(data.credit, currency) } : data;
 }
 
 function detailsOf(data: Partial<Details>): object {

@@ -31,6 +31,33 @@ export const EXAMPLE_STORY: Partial<Record<string, Record<string, object>>> = {
     },
     empty: { summary: 'An empty order with a generated number', value: {} },
   },
+  recordTransaction: {
+    sale: {
+      summary: 'Paid by card',
+      value: {
+        kind: 'capture',
+        amount: '27.00',
+        method: 'card',
+        reference: 'pay_7Hq2',
+        occurredAt: '2026-01-05T09:31:00Z',
+      },
+    },
+    refund: {
+      summary: 'One mug is refunded',
+      value: {
+        kind: 'refund',
+        amount: '4.50',
+        reference: 'ref_3Kd8',
+        occurredAt: '2026-01-09T10:05:00Z',
+      },
+    },
+  },
+  addCredit: {
+    chipped: {
+      summary: 'One mug was chipped',
+      value: { amount: '4.50', reason: 'Arrived chipped', occurredAt: '2026-01-09T10:00:00Z' },
+    },
+  },
   confirmOrder: {
     paid: { summary: 'That morning', value: { occurredAt: '2026-01-05T09:45:00Z' } },
   },

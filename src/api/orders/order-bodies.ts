@@ -3,14 +3,13 @@ import type { Details } from '../../domain/order/details';
 import { MAX_ITEMS, type NewItem } from '../../domain/order/items/item';
 import type { OrderInput } from '../../domain/order/order-input';
 import { type Charge, CHARGE_KINDS, MAX_CHARGES } from '../../domain/order/items/pricing';
+import { MAX_TRANSACTIONS } from '../../domain/order/payments/transaction';
 import { parseTrackingNumber } from '../../domain/order/tracking-number';
 import { type Address, parseCountry } from '../../domain/values/address';
 import { parseCurrency } from '../../domain/values/currency';
 import { MAX_EMAIL_LENGTH, parseEmail } from '../../domain/values/email';
 import { oneOf } from '../../domain/values/fields';
 import { MAX_METADATA_PAIRS, parseMetadata } from '../../domain/values/metadata';
-import { parseDecimal } from '../../domain/values/money';
-import { MAX_QUANTITY, parseQuantity } from '../../domain/values/quantity';
 import { MAX_LONG_TEXT_LENGTH } from '../../domain/values/text';
 import {
   type Exactly,
@@ -22,28 +21,10 @@ import {
   PastTimeField,
   TextField,
 } from '../input/fields';
+import { AmountField, QuantityField, RateField } from './number-fields';
+import { TransactionBody } from './payment-bodies';
 
 export const LONG = { maxLength: MAX_LONG_TEXT_LENGTH };
-
-export function QuantityField(description = 'How many.', presence = {}): PropertyDecorator {
-  return Field(parseQuantity, {
-    type: 'integer',
-    minimum: 1,
-    maximum: MAX_QUANTITY,
-    description,
-    example: 6,
-    ...presence,
-  });
-}
-
-function AmountField(example: string): PropertyDecorator {
-  return Field(parseDecimal, {
-    oneOf: [{ type: 'string' }, { type: 'number', minimum: 0 }],
-    description:
-      "A decimal string, or a number that is exact. No more than the currency's decimals.",
-    example,
-  });
-}
 
 @ApiSchema({ name: 'NewAddress' })
 export class AddressBody implements Exactly<Address, AddressBody> {
@@ -111,6 +92,12 @@ export class ChargeBody implements Exactly<Charge, ChargeBody> {
 
   @BooleanField('True if it is in the prices already, and so is only shown.', false)
   included!: boolean | undefined;
+
+  @RateField({ description: 'Of a tax: its percentage, such as "5.5".', example: '', ...OPTIONAL })
+  rate!: string | number | undefined;
+
+  @AmountField('', { description: 'Of a tax: the amount that it was charged on.', ...OPTIONAL })
+  base!: string | number | undefined;
 }
 
 @ApiSchema({ name: 'Details' })
@@ -172,6 +159,9 @@ export class OrderBody extends DetailsBody implements Exactly<OrderInput, OrderB
 
   @List(ChargeBody, MAX_CHARGES, 'Postage, tax, fees and discounts.', OPTIONAL)
   charges!: ChargeBody[] | undefined;
+
+  @List(TransactionBody, MAX_TRANSACTIONS, 'Money that has moved already, in order.', OPTIONAL)
+  transactions!: TransactionBody[] | undefined;
 
   @BooleanField('False for downloads or services, which need no address. An item can differ.', true)
   requiresShipping!: boolean | undefined;

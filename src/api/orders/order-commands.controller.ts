@@ -17,7 +17,7 @@ import {
   OrderBody,
   QuantityBody,
 } from './order-bodies';
-import { ChangesOrder, CreatesOrder, ItemIdParam, OptionalBody } from './order-docs';
+import { ChangesOrder, CreatesOrder, EntryIdParam, OptionalBody } from './order-docs';
 import type { OrderOutcome } from './outcomes';
 
 @ApiTags('Orders')
@@ -55,7 +55,7 @@ export class OrderCommandsController {
   }
 
   @Patch(':id/items/:itemId')
-  @ItemIdParam()
+  @EntryIdParam('item')
   @ChangesOrder("Change an item's quantity", 'pending', { problems: ['item_not_found'] })
   changeItemQuantity(
     @Target() { id, options }: OrderTarget,
@@ -68,7 +68,7 @@ export class OrderCommandsController {
   }
 
   @Delete(':id/items/:itemId')
-  @ItemIdParam()
+  @EntryIdParam('item')
   @ChangesOrder('Remove an item', 'pending', { problems: ['item_not_found'] })
   removeItem(
     @Target(NoBody) { id, options }: OrderTarget,
@@ -78,7 +78,7 @@ export class OrderCommandsController {
   }
 
   @Post(':id/items/:itemId/cancel')
-  @ItemIdParam()
+  @EntryIdParam('item')
   @OptionalBody(ItemCancellationBody)
   @ChangesOrder('Drop an unshipped item, or some of it', 'confirmed or shipped', {
     problems: ['item_not_found', 'not_enough_unshipped', 'order_incomplete'],

@@ -39,13 +39,11 @@ export function OrderIdParam(): MethodDecorator {
   return ApiParam({ name: 'id', format: 'uuid', description: "The order's id.", example });
 }
 
-export function ItemIdParam(): MethodDecorator {
-  return ApiParam({ name: 'itemId', format: 'uuid', description: "An id from the order's items." });
-}
-
-export function ShipmentIdParam(): MethodDecorator {
-  const description = "An id from the order's shipments.";
-  return ApiParam({ name: 'shipmentId', format: 'uuid', description });
+export function EntryIdParam(
+  entry: 'item' | 'shipment' | 'transaction' | 'credit' | 'return',
+): MethodDecorator {
+  const description = `An id from the order's ${entry}s.`;
+  return ApiParam({ name: `${entry}Id`, format: 'uuid', description });
 }
 
 export function OptionalBody(type: DtoClass): MethodDecorator {
@@ -75,7 +73,12 @@ export function CreatesOrder(): MethodDecorator {
       type: OrderView,
       headers: { ...CHANGE_HEADERS, Location: header("The order's path.") },
     }),
-    Problems('tracking_number_taken', ...CHANGE_PROBLEMS),
+    Problems(
+      'tracking_number_taken',
+      'transaction_mismatch',
+      'refund_exceeds_payment',
+      ...CHANGE_PROBLEMS,
+    ),
   );
 }
 

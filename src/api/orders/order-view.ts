@@ -1,4 +1,4 @@
-import { ApiProperty, ApiSchema } from '@nestjs/swagger';
+import { ApiProperty, ApiPropertyOptional, ApiSchema } from '@nestjs/swagger';
 import type { Memento } from '../../kernel';
 import type { Item } from '../../domain/order/items/item';
 import type { OrderState, OrderStatus } from '../../domain/order/order-state';
@@ -31,6 +31,15 @@ import {
   Time,
   Uuid,
 } from '../openapi/properties';
+import {
+  CreditView,
+  PaymentView,
+  ReturnView,
+  toCreditView,
+  toPaymentView,
+  TransactionView,
+  withAmountView,
+} from './payment-view';
 import { CheckpointView, ShipmentView, toShipmentView } from './shipment-view';
 
 /** The compiler asks for every other field of the state in the view. */
@@ -60,16 +69,32 @@ class ItemView implements AllOf<Omit<Item, 'position'>> {
   @Is('boolean', 'False for a download or a service.') requiresShipping!: boolean;
   @Is('integer', 'How many need a parcel, and are in none that is on its way or delivered.', 6)
   unshipped!: number;
-  @Is('integer', 'How many are in parcels that a carrier has returned.', 0) returned!: number;
+  @Is(
+    'integer',
+    "How many came back: in a customer's returns that were received, or in parcels that a carrier returned.",
+    0,
+  )
+  returned!: number;
 }
 
 @ApiSchema({ name: 'Charge' })
-class ChargeView implements AllOf<Charge> {
+class ChargeView implements AllOf<Omit<Charge, 'rate' | 'base'>> {
   @OneOf(CHARGE_KINDS, 'A discount is taken off the total, and the others are added.')
   kind!: string;
   @Amount('Never negative.', '10.00') amount!: string;
   @MaybeText('What it is for.', 'Standard post') label!: string | null;
   @Is('boolean', 'Whether it is in the prices already, and so is only shown.') included!: boolean;
+
+  @ApiPropertyOptional({
+    description: 'Of a tax that was given one: its percentage.',
+    example: '23',
+  })
+  rate?: string;
+  @ApiPropertyOptional({
+    description: 'Likewise: the amount that it was charged on.',
+    example: '21.95',
+  })
+  base?: string;
 }
 
 @ApiSchema({ name: 'StatusChange' })
@@ -102,6 +127,12 @@ export class OrderView implements AllOf<Omit<OrderState, NotShown>> {
   @Many(ChargeView, 'Postage, tax, fees and discounts.') charges!: ChargeView[];
   @Amount('The subtotal with the charges that are not included; never below zero.', '37.00')
   total!: string;
+  @One(PaymentView, 'Follows from the total, the transactions and the credits.')
+  payment!: PaymentView;
+  @Many(TransactionView, 'Money that moved, in the order of its recording.')
+  transactions!: TransactionView[];
+  @Many(CreditView, 'What is no longer owed.') credits!: CreditView[];
+  @Many(ReturnView, 'Goods that the customer sends back.') returns!: readonly ReturnView[];
   @Is('boolean', 'What holds for each item that was not given its own.') requiresShipping!: boolean;
   @One(AddressView, 'Where the parcel goes.', true) shippingAddress!: AddressView | null;
   @One(AddressView, 'Where the invoice goes.', true) billingAddress!: AddressView | null;
@@ -161,6 +192,10 @@ export function toOrderView({ id, version, updatedAt, state }: Memento<OrderStat
     subtotal: formatAmount(subtotalOf(items), currency),
     charges: toChargeViews(state.charges, currency),
     total: formatAmount(state.total, currency),
+    payment: toPaymentView(state),
+    transactions: state.transactions.map((transaction) => withAmountView(transaction, currency)),
+    credits: state.credits.map((credit) => toCreditView(credit, currency)),
+    returns: state.returns,
     requiresShipping: state.requiresShipping,
     shippingAddress: state.shippingAddress,
     billingAddress: state.billingAddress,
@@ -179,5 +214,8 @@ export function toOrderView({ id, version, updatedAt, state }: Memento<OrderStat
 }
 
 export function toChargeViews(charges: readonly Charge[], currency: Currency): ChargeView[] {
-  return charges.map((charge) => ({ ...charge, amount: formatAmount(charge.amount, currency) }));
+  return charges.map(({ base, ...charge }) => ({
+    ...withAmountView(charge, currency),
+    ...(base !== undefined && { base: formatAmount(base, currency) }),
+  }));
 }

@@ -13,7 +13,8 @@ import { parseLocalTime } from '../../domain/values/local-time';
 import { parseUuid } from '../../domain/values/uuid';
 import { MAX_URL_LENGTH, parseWebAddress } from '../../domain/values/web-address';
 import { type Exactly, Field, List, OPTIONAL, PastTimeField, TextField } from '../input/fields';
-import { LONG, QuantityField } from './order-bodies';
+import { QuantityField } from './number-fields';
+import { LONG } from './order-bodies';
 
 class TrackingFields {
   @TextField("The carrier's own number. It need not be unique.", 'CE123456789IE', OPTIONAL)

@@ -4,7 +4,7 @@ import { OrderCommands } from '../../application/order-commands';
 import { ParseId } from '../input/parameters';
 import { Validated, ValidatedPatch } from '../input/validation.pipe';
 import { NoBody, type OrderTarget, Target } from './command-parameters';
-import { ChangesOrder, ShipmentIdParam } from './order-docs';
+import { ChangesOrder, EntryIdParam } from './order-docs';
 import type { OrderOutcome } from './outcomes';
 import {
   CarriageBody,
@@ -43,7 +43,7 @@ export class ShipmentCommandsController {
   }
 
   @Patch(':id/shipments/:shipmentId')
-  @ShipmentIdParam()
+  @EntryIdParam('shipment')
   @ChangesOrder('Correct a parcel; null clears a field', 'in any status', {
     problems: ['shipment_not_found', 'order_erased'],
   })
@@ -56,7 +56,7 @@ export class ShipmentCommandsController {
   }
 
   @Post(':id/shipments/:shipmentId/cancel')
-  @ShipmentIdParam()
+  @EntryIdParam('shipment')
   @ChangesOrder(
     'Cancel a parcel, so that its items are unshipped again',
     'in any status, until the parcel is delivered',
@@ -84,7 +84,7 @@ export class ShipmentCommandsController {
   }
 
   @Put(':id/shipments/:shipmentId/checkpoints')
-  @ShipmentIdParam()
+  @EntryIdParam('shipment')
   @ChangesOrder("Set a parcel's scans to the carrier's whole history", 'in any status', {
     problems: ['shipment_not_found', 'too_many_checkpoints', 'order_erased'],
   })

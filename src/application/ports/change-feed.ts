@@ -11,6 +11,8 @@ export const CHANGE_TYPES = [
   'order.deleted',
   'order.erased',
   'shipment.updated',
+  'payment.updated',
+  'return.updated',
 ] as const;
 export type ChangeType = (typeof CHANGE_TYPES)[number];
 

@@ -8,6 +8,8 @@ import { FULFILMENT_EVENTS } from './fulfilment/events';
 import { ITEM_EVENTS } from './items/events';
 import { Creation } from './order-input';
 import { OrderState } from './order-state';
+import { PAYMENT_EVENTS } from './payments/events';
+import { RETURN_EVENTS } from './returns/events';
 
 /** These names and shapes are stored. To change one, see docs/extending.md. */
 export const ORDER_EVENTS = {
@@ -20,6 +22,8 @@ export const ORDER_EVENTS = {
   BillingAddressSet: z.object({ address: Address.nullable() }),
   OrderConfirmed: z.object({ occurredAt }),
   ...FULFILMENT_EVENTS,
+  ...PAYMENT_EVENTS,
+  ...RETURN_EVENTS,
   OrderCancelled: z.object({ reason: Text.nullable(), occurredAt }),
   OrderDeleted: z.object({}),
   OrderErased: z.object({}),

@@ -7,6 +7,7 @@ import { occurredAt, parsePastInstant } from '../values/instant';
 import { Details, parseDetails } from './details';
 import type { NewItem } from './items/item';
 import type { Charge } from './items/pricing';
+import type { TransactionInput } from './payments/transaction';
 import { generateTrackingNumber, parseTrackingNumber, TrackingNumber } from './tracking-number';
 
 export const Creation = z.object({
@@ -23,6 +24,7 @@ export type Creation = TypeOf<typeof Creation>;
 export interface OrderInput extends Input<Creation> {
   readonly items?: readonly Input<NewItem>[];
   readonly charges?: readonly Input<Charge>[];
+  readonly transactions?: readonly TransactionInput[];
   readonly shippingAddress?: AddressInput;
   readonly billingAddress?: AddressInput;
 }

@@ -7,6 +7,9 @@ import { DETAILS_IN_STATE } from './details';
 import { Item } from './items/item';
 import { Charge, totalOf } from './items/pricing';
 import { Shipment } from './fulfilment/shipment';
+import { Credit } from './payments/credit';
+import { Transaction } from './payments/transaction';
+import { Return } from './returns/return';
 import { TrackingNumber } from './tracking-number';
 
 export const ORDER_STATUSES = [
@@ -38,6 +41,9 @@ export const OrderState = z.object({
   shippingAddress: Address.nullable(),
   billingAddress: Address.nullable(),
   shipments: z.array(Shipment),
+  transactions: z.array(Transaction).default([]),
+  credits: z.array(Credit).default([]),
+  returns: z.array(Return).default([]),
   /** In the order of the changes. A status comes again after a parcel has come back. */
   timeline: z.array(StatusChange),
   cancellationReason: Text.nullable(),

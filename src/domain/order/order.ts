@@ -27,7 +27,14 @@ import { allow, mustExist, OrderRuleViolation } from './order-errors';
 import type { OrderEvent } from './order-events';
 import { type OrderInput, parseCreation } from './order-input';
 import { BEFORE_CREATION, type OrderState, withStatus } from './order-state';
+import type { CreditInput } from './payments/credit';
+import * as credits from './payments/credit-rules';
+import { PAYMENT_HANDLERS } from './payments/events';
+import type { TransactionInput } from './payments/transaction';
+import * as transactions from './payments/transaction-rules';
 import { erased, PERSONAL } from './personal-data';
+import { RETURN_HANDLERS } from './returns/events';
+import * as returns from './returns/rules';
 import { orderIdFor } from './tracking-number';
 
 /**
@@ -60,6 +67,7 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     if (charges) order.setCharges(charges);
     if (shippingAddress) inField('shippingAddress', () => order.shipTo(shippingAddress));
     if (billingAddress) inField('billingAddress', () => order.billTo(billingAddress));
+    parseEach('transactions', input.transactions ?? [], (one) => order.recordTransaction(one));
     return order;
   }
 
@@ -147,6 +155,34 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     this.raise(fulfilment.deliver(this.state, input));
   }
 
+  recordTransaction(input: TransactionInput): void {
+    this.raise(transactions.record(this.state, input));
+  }
+
+  correctTransaction(transactionId: string, status: unknown): void {
+    this.raise(transactions.correct(this.state, transactionId, status));
+  }
+
+  addCredit(input: CreditInput): void {
+    this.raise(credits.add(this.state, input));
+  }
+
+  removeCredit(creditId: string): void {
+    this.raise(credits.remove(this.state, creditId));
+  }
+
+  addReturn(input: returns.ReturnInput): void {
+    this.raise(returns.add(this.state, input));
+  }
+
+  receiveReturn(returnId: string, input: Occurrence = {}): void {
+    this.raise(returns.receive(this.state, returnId, input));
+  }
+
+  cancelReturn(returnId: string, input: Occurrence = {}): void {
+    this.raise(returns.cancel(this.state, returnId, input));
+  }
+
   cancel(input: Occurrence & { readonly reason?: unknown } = {}): void {
     const reason = inField('reason', () => parseOptionalText(input.reason));
     const data = { reason, ...parseOccurrence(input) };
@@ -193,6 +229,8 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
   static readonly #handlers: Handlers<OrderState, OrderEvent> = {
     ...ITEM_HANDLERS,
     ...FULFILMENT_HANDLERS,
+    ...PAYMENT_HANDLERS,
+    ...RETURN_HANDLERS,
     OrderCreated: (order, { data, occurredAt }) => {
       const createdAt = data.createdAt ?? occurredAt;
       return withStatus({ ...order, ...data, createdAt }, 'pending', createdAt);

@@ -5,6 +5,8 @@ import { erasedShipment } from './fulfilment/shipment';
 import { PERSONAL_IN_ITEMS } from './items/events';
 import type { OrderEvent } from './order-events';
 import type { OrderState } from './order-state';
+import { PERSONAL_IN_PAYMENTS } from './payments/events';
+import { PERSONAL_IN_RETURNS } from './returns/events';
 
 const personalInState = (order: OrderState): Partial<OrderState> => ({
   ...PERSONAL_DETAILS,
@@ -12,11 +14,15 @@ const personalInState = (order: OrderState): Partial<OrderState> => ({
   billingAddress: null,
   cancellationReason: null,
   shipments: order.shipments.map(erasedShipment),
+  credits: order.credits.map((credit) => ({ ...credit, ...PERSONAL_IN_PAYMENTS.CreditAdded })),
+  returns: order.returns.map((one) => ({ ...one, ...PERSONAL_IN_RETURNS.ReturnAdded })),
 });
 
 export const PERSONAL: Personal<OrderEvent> = {
   ...PERSONAL_IN_ITEMS,
   ...PERSONAL_IN_FULFILMENT,
+  ...PERSONAL_IN_PAYMENTS,
+  ...PERSONAL_IN_RETURNS,
   OrderCreated: PERSONAL_DETAILS,
   DetailsChanged: PERSONAL_DETAILS,
   ShippingAddressSet: { address: null },

@@ -40,7 +40,14 @@ export function parseAmount(input: unknown, { code, decimals }: Currency): numbe
   return minorUnits;
 }
 
-export function formatAmount(minorUnits: number, { decimals }: Currency): string {
+/** Exact, though a list of amounts can add up to more than 2^53. */
+export function sumOf(entries: readonly { readonly amount: number }[]): bigint {
+  return entries.reduce((sum, { amount }) => sum + BigInt(amount), 0n);
+}
+
+export function formatAmount(minorUnits: number | bigint, currency: Currency): string {
+  if (minorUnits < 0) return `-${formatAmount(-minorUnits, currency)}`;
+  const { decimals } = currency;
   if (decimals === 0) return String(minorUnits);
   const digits = String(minorUnits).padStart(decimals + 1, '0');
   return `${digits.slice(0, -decimals)}.${digits.slice(-decimals)}`;

@@ -12,6 +12,8 @@ import {
   updater,
   type Write,
 } from '../../persistence';
+import { LedgerEntryEntity } from './ledger-entry.entity';
+import { toLedgerRows } from './ledger-mapping';
 import { OrderItemEntity } from './order-item.entity';
 import { type OrderMemento, toItemRow, toMemento, toOrderRow } from './order-mapping';
 import { OrderShipmentEntity } from './order-shipment.entity';
@@ -29,13 +31,17 @@ const insertShipments = inserter(OrderShipmentEntity);
 const removeShipments = deleter(OrderShipmentEntity, ['orderId', 'id']);
 const insertCheckpoints = inserter(ShipmentCheckpointEntity);
 const removeCheckpoints = deleter(ShipmentCheckpointEntity, ['orderId', 'shipmentId']);
+const insertLedger = inserter(LedgerEntryEntity);
+const removeLedger = deleter(LedgerEntryEntity, ['orderId']);
 
 export class OrderRows extends AggregateRows<OrderMemento> {
   readonly #byId: Lookup<{ id: string }, OrderEntity>;
+  readonly #ledger: Lookup<{ orderId: string }, LedgerEntryEntity>;
 
   constructor(database: Database, type: AggregateType) {
     super(database, type, OrderEntity);
     this.#byId = database.lookupBy(OrderEntity, 'id');
+    this.#ledger = database.lookupBy(LedgerEntryEntity, 'orderId');
   }
 
   protected rowWrites(before: OrderMemento | undefined, after: OrderMemento): Write[] {
@@ -44,13 +50,45 @@ export class OrderRows extends AggregateRows<OrderMemento> {
       before ? updateOrder([{ expected: before.version, ...row }]) : insertOrder([row]),
       ...itemWrites(after.id, before?.state.items ?? [], after.state.items),
       ...shipmentWrites(after.id, before?.state.shipments ?? [], after.state.shipments),
+      ...(movesMoney(before, after) ? ledgerWrites(after) : []),
     ];
+  }
+
+  // The engine rewrites and checks the order's relations, and the ledger is not among them.
+
+  override rewrite(before: OrderMemento | undefined, after: OrderMemento): Write[] {
+    const writes = super.rewrite(before, after);
+    return movesMoney(before, after) ? writes : [...writes, ...ledgerWrites(after)];
+  }
+
+  override async staleColumns(loaded: OrderMemento): Promise<string[]> {
+    const { id, version } = loaded;
+    const [columns, ledger] = await Promise.all([
+      super.staleColumns(loaded),
+      this.#ledger({ orderId: id }),
+    ]);
+    const isRight = isDeepStrictEqual(new Set(ledger), new Set(toLedgerRows(loaded)));
+    return isRight || (await this.versionOf(id)) !== version
+      ? columns
+      : [...columns, 'order_ledger'];
   }
 
   protected async read(id: string): Promise<OrderMemento | undefined> {
     const [row] = await this.#byId({ id });
     return row && toMemento(row);
   }
+}
+
+function movesMoney(before: OrderMemento | undefined, { state }: OrderMemento): boolean {
+  const { transactions = [], credits = [] } = before?.state ?? {};
+  return (
+    !isDeepStrictEqual(transactions, state.transactions) ||
+    !isDeepStrictEqual(credits, state.credits)
+  );
+}
+
+function ledgerWrites(order: OrderMemento): Write[] {
+  return [removeLedger([{ orderId: order.id }]), insertLedger(toLedgerRows(order))];
 }
 
 // Only the children that differ are written. One that has changed is deleted and inserted again.

@@ -8,6 +8,8 @@ import { MAX_TEXT_LENGTH } from '../../domain/values/text';
 const ROOM_TO_SHIP = 100 * 1024;
 /** What fits one append beside an import's idempotency keys, with nothing to spare. */
 const MOST_BYTES = 1_000_000;
+/** Only money takes an order further, and its import then carries fewer keys. */
+const MOST_BYTES_WITH_MONEY = 1_036_000;
 /** A parcel without its lines, and with texts of ordinary length. */
 const PARCEL_BYTES = 1000;
 
@@ -17,6 +19,8 @@ const NEVER_REFUSED: readonly OrderEvent['type'][] = [
   'ShipmentCancelled',
   'OrderDelivered',
   'DeliveryConfirmed',
+  'ReturnReceived',
+  'ReturnCancelled',
   'OrderCancelled',
   'OrderDeleted',
   'OrderErased',
@@ -25,14 +29,24 @@ const NEW_PARCEL: readonly OrderEvent['type'][] = ['OrderShipped', 'ShipmentAdde
 
 export function maxOrderBytes({ state, uncommittedEvents }: Order, usual: number): number {
   if (uncommittedEvents.every(({ type }) => NEVER_REFUSED.includes(type))) return Infinity;
+  if (uncommittedEvents.every(isMoney)) return MOST_BYTES_WITH_MONEY;
   if (isOfGuaranteedSize(state)) return MOST_BYTES;
-  if (state.status === 'pending') return usual - ROOM_TO_SHIP;
+  // Money and returns use what is to spare, and leave the rest of the order its room.
+  const { transactions, credits, returns } = state;
+  const room = usual + Buffer.byteLength(JSON.stringify([transactions, credits, returns]));
+  if (state.status === 'pending') return Math.min(room, MOST_BYTES) - ROOM_TO_SHIP;
   // Parcels' lines can use what is to spare, but no parcel takes the room of one for the rest.
   const lines = state.shipments.flatMap(({ items }) => items ?? []).map((line) => line.quantity);
   const isNewParcel = uncommittedEvents.some(({ type }) => NEW_PARCEL.includes(type));
   const rest = isNewParcel ? [...unshipped(state).values()] : [];
   const kept = rest.length > 0 ? PARCEL_BYTES + bytesOfLines(rest) : 0;
-  return Math.min(usual + bytesOfLines(lines), MOST_BYTES - kept);
+  return Math.min(room + bytesOfLines(lines), MOST_BYTES - kept);
+}
+
+/** A credit that names many items could take the room of a hundred transactions. */
+function isMoney(event: OrderEvent): boolean {
+  if (event.type === 'CreditAdded') return event.data.items.length <= 10;
+  return event.type === 'TransactionRecorded' || event.type === 'TransactionStatusChanged';
 }
 
 /** Each is `{"itemId":"…","quantity":…},` with a UUID. */

@@ -1,6 +1,9 @@
 import { Column, Entity, Index, OneToMany, PrimaryColumn, type Relation } from 'typeorm';
 import type { Charge } from '../../domain/order/items/pricing';
 import type { OrderStatus, StatusChange } from '../../domain/order/order-state';
+import type { Credit } from '../../domain/order/payments/credit';
+import type { Transaction } from '../../domain/order/payments/transaction';
+import type { Return } from '../../domain/order/returns/return';
 import type { TrackingNumber } from '../../domain/order/tracking-number';
 import type { Metadata } from '../../domain/values/metadata';
 import type { Text } from '../../domain/values/text';
@@ -24,6 +27,9 @@ const listedWith = (column: string): { where: string } => ({
 @Index('orders_by_reference', ['reference', ...NEWEST], listedWith('reference'))
 @Index('orders_by_email', ['emailKey', ...NEWEST], listedWith('email_key'))
 @Index('orders_deleted_by_time', [...NEWEST], { where: 'is_deleted <> false' })
+@Index('orders_by_confirmation', ['firstConfirmedAt', 'trackingNumber'], {
+  where: 'first_confirmed_at IS NOT NULL',
+})
 // For people who query the server. The service finds an order by the id that the number gives.
 @ServerIndex('orders_by_tracking_number', ['trackingNumber'], { unique: true })
 export class OrderEntity {
@@ -77,6 +83,16 @@ export class OrderEntity {
   @Column('bigint')
   totalMinor!: number;
 
+  /** These three are no tables either. Reports find the money in `order_ledger`. */
+  @Column('json', { nullable: true })
+  transactions!: readonly Transaction[] | null;
+
+  @Column('json', { nullable: true })
+  credits!: readonly Credit[] | null;
+
+  @Column('json', { nullable: true })
+  customerReturns!: readonly Return[] | null;
+
   @Column(() => AddressColumns)
   shipping!: AddressColumns;
 
@@ -91,6 +107,10 @@ export class OrderEntity {
 
   @Column('timestamptz', { nullable: true })
   confirmedAt!: string | null;
+
+  /** What reports go by. An order is confirmed again when its parcels come back. */
+  @Column('timestamptz', { nullable: true })
+  firstConfirmedAt!: string | null;
 
   @Column('timestamptz', { nullable: true })
   shippedAt!: string | null;

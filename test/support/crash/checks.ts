@@ -3,6 +3,7 @@ import { eventually } from '../eventually';
 import { markersIn, markersInStores } from '../markers';
 import { cli } from '../processes';
 import { PATIENT, untilDrained } from './restores';
+import { RETURN_LIFE } from './writers';
 
 const upTo = (last) => [...Array(last + 1).keys()];
 const idsOf = (changes) => new Set(changes.map(({ id }) => id));
@@ -18,6 +19,7 @@ export async function checkOutcome(run) {
 
   const orders = await eventually(() => api.all('/orders?limit=200'));
   expectEachWriteOnce(orders, log);
+  await expectMoneyAddsUp(api, orders);
   const heard = await listeners.finish(api);
   expectWholeFeed(orders, heard, times('database restored'));
   expectDeliveriesInOrder(heard);
@@ -36,10 +38,38 @@ export async function checkOutcome(run) {
   }
 }
 
+/** Each with its event and its name, list by list. */
+const additionsTo = ({ items, transactions, credits }) => [
+  ...items.map(({ sku }) => ['ItemAdded', sku]),
+  ...transactions.map(({ method }) => ['TransactionRecorded', method]),
+  ...credits.map(({ reason }) => ['CreditAdded', reason]),
+];
+
+/** The report reads a table of its own, which must have been written with the orders. */
+async function expectMoneyAddsUp(api, orders) {
+  const sold = orders.filter(({ reference }) => reference);
+  const payment = { captured: '27.00', refunded: '4.50', credited: '4.50', balance: '0.00' };
+  expect(sold).toMatchObject(sold.map(() => ({ payment })));
+  const sum = (name) =>
+    orders.reduce((all, order) => all + Number(order.payment[name]), 0).toFixed(2);
+  const [from, to] = [-2, 2].map((days) =>
+    new Date(Date.now() + days * 864e5).toISOString().slice(0, 10),
+  );
+  const { data } = await eventually(() => api.must('GET', `/reports/sales?from=${from}&to=${to}`));
+  expect(data).toMatchObject([
+    {
+      orders: sold.length,
+      captured: sum('captured'),
+      refunded: sum('refunded'),
+      credited: sum('credited'),
+    },
+  ]);
+}
+
 function expectEachWriteOnce(orders, log) {
   const stored = orders
-    .filter(({ erasedAt }) => !erasedAt)
-    .flatMap((order) => [order.customerId, ...order.items.map(({ sku }) => sku)]);
+    .filter(({ erasedAt, reference }) => !erasedAt && !reference)
+    .flatMap((order) => [order.customerId, ...additionsTo(order).map(([, name]) => name)]);
   const unsure = new Set(log.unsure);
   expect(stored).toHaveLength(new Set(stored).size);
   expect(stored.filter((name) => !unsure.has(name)).sort()).toEqual(log.acknowledged.toSorted());
@@ -78,16 +108,26 @@ function expectDeliveriesInOrder({ readings, delivered, arrivals }) {
   }
 }
 
-function expectHistory({ id, version, items, erasedAt }, events, mayImport) {
-  const life = erasedAt
-    ? ['OrderCreated', 'OrderCancelled', 'OrderErased']
-    : ['OrderCreated', ...items.map(({ sku }) => `ItemAdded ${sku}`)];
-  const told = [];
-  for (const event of events) {
-    if (mayImport && event.type === 'OrderImported')
-      told.push(...life.slice(told.length, event.version + 1));
-    else told.push([event.type, event.data.sku].join(' ').trim());
+function expectHistory(order, events, mayImport) {
+  const { id, version, erasedAt, reference } = order;
+  const isShared = !erasedAt && !reference;
+  const life = lifeOf(order);
+  let told = [];
+  for (const { type, data, version } of events) {
+    const name = isShared ? (data.sku ?? data.method ?? data.reason) : '';
+    if (!mayImport || type !== 'OrderImported') told.push([type, name].join(' ').trim());
+    else if (isShared) told.push(...lifeOf(data).filter((step) => !told.includes(step)));
+    else told.push(...life.slice(told.length, version + 1));
   }
+  // An order tells the sequence within each of its lists, and not among them.
+  const listOf = (step) => life.findIndex((one) => one.split(' ')[0] === step.split(' ')[0]);
+  if (isShared) told = told.toSorted((a, b) => listOf(a) - listOf(b));
   expect({ id, told, markers: markersIn(events) }).toEqual({ id, told: life, markers: [] });
   expect(life).toHaveLength(version + 1);
+}
+
+function lifeOf(order) {
+  if (order.erasedAt) return ['OrderCreated', 'OrderCancelled', 'OrderErased'];
+  if (order.reference) return ['OrderCreated', 'ItemAdded', ...RETURN_LIFE.map(([type]) => type)];
+  return ['OrderCreated', ...additionsTo(order).map((addition) => addition.join(' '))];
 }

@@ -1,6 +1,38 @@
 import { MUG } from '../client';
 
-/** Eight writers that share their orders, and an eraser. Each write has a name, by which it is counted. */
+/** No transaction has a reference, by which the order itself would know a repeat. */
+const ADDITIONS = [
+  (name) => ['items', { ...MUG, sku: name }],
+  (name) => ['items', { ...MUG, sku: name }],
+  (name) => ['transactions', { kind: 'capture', amount: 1, method: name }],
+  (name) => ['credits', { amount: 0, reason: name }],
+];
+
+/** An order's steps through a return and its refund. Each gives its event, its path and its body. */
+export const RETURN_LIFE = [
+  ['OrderConfirmed', () => ['confirm']],
+  ['OrderShipped', () => ['ship', { carrier: 'DHL' }]],
+  [
+    'TransactionRecorded',
+    () => ['transactions', { kind: 'capture', amount: 27, reference: 'p', status: 'pending' }],
+  ],
+  [
+    'TransactionStatusChanged',
+    () => ['transactions', { kind: 'capture', amount: 27, reference: 'p' }],
+  ],
+  [
+    'ReturnAdded',
+    ({ items }) => [
+      'returns',
+      { items: [{ itemId: items[0].id, quantity: 1 }], status: 'requested' },
+    ],
+  ],
+  ['ReturnReceived', ({ returns }) => [`returns/${returns[0].id}/receive`]],
+  ['TransactionRecorded', () => ['transactions', { kind: 'refund', amount: '4.50' }]],
+  ['ReturnCancelled', ({ returns }) => [`returns/${returns[0].id}/cancel`]],
+];
+
+/** Eight writers that share their orders, a returner and an eraser. Each write has a name, by which it is counted. */
 export function startWriters(traffic, random) {
   const log = { acknowledged: [], unsure: [], keyed: [], erased: [], unexpected: [], replays: 0 };
   const orderIds = [];
@@ -14,9 +46,10 @@ export function startWriters(traffic, random) {
 
   async function write(name, isKeyed) {
     const isNew = orderIds.length === 0 || random.below(8) === 0;
+    const [list, entry] = random.pick(ADDITIONS)(name);
     const [path, body] = isNew
       ? ['/orders', { customerId: name }]
-      : [`/orders/${random.pick(orderIds.slice(-4))}/items`, { ...MUG, sku: name }];
+      : [`/orders/${random.pick(orderIds.slice(-4))}/${list}`, entry];
     const answer = await (isKeyed ? insist(path, body, name) : traffic.post(path, body));
     if (!answer) return log.unsure.push(name);
     if (answer.status !== 201) return log.unexpected.push({ name, path, ...answer.body });
@@ -24,13 +57,28 @@ export function startWriters(traffic, random) {
     return log.acknowledged.push(name);
   }
 
+  async function step(path, body, key) {
+    const answer = await insist(path, body, key);
+    if (answer.status >= 300) throw new Error(`${path}: ${JSON.stringify(answer.body)}`);
+    await traffic.rest();
+    return answer.body;
+  }
+
+  // A request is one event here, so that the feed and the history can be checked version by version.
+  async function sellAndTakeBack(n) {
+    let order = await step(
+      '/orders',
+      { reference: 'returned', requiresShipping: false },
+      `sell-${n}`,
+    );
+    order = await step(`/orders/${order.id}/items`, MUG, `sell-${n}-item`);
+    for (const [index, [, request]] of RETURN_LIFE.entries()) {
+      const [path, body] = request(order);
+      order = await step(`/orders/${order.id}/${path}`, body, `sell-${n}-${index}`);
+    }
+  }
+
   async function createAndErase(n) {
-    const step = async (path, body, key) => {
-      const answer = await insist(path, body, key);
-      if (answer.status >= 300) throw new Error(`${path}: ${JSON.stringify(answer.body)}`);
-      await traffic.rest();
-      return answer.body;
-    };
     const { id } = await step('/orders', { note: 'ZQMARK-note' }, `create-${n}`);
     await step(`/orders/${id}/cancel`, { reason: 'ZQMARK-reason' }, `cancel-${n}`);
     await step(`/orders/${id}/erase`, undefined, `erase-${n}`);
@@ -49,5 +97,5 @@ export function startWriters(traffic, random) {
   const writers = Array.from({ length: 8 }, (_, writer) =>
     repeat((n) => write(`w${writer}-${n}`, writer < 6)),
   );
-  return { log, done: Promise.all([...writers, repeat(createAndErase)]) };
+  return { log, done: Promise.all([...writers, repeat(sellAndTakeBack), repeat(createAndErase)]) };
 }

@@ -1,6 +1,7 @@
 import type { ListedOrder } from '../../../application/ports/order-ports';
 import { subtotalOf } from '../../../domain/order/items/pricing';
 import type { Shipment } from '../../../domain/order/fulfilment/shipment';
+import { paymentOf } from '../../../domain/order/payments/payment';
 import type { Address } from '../../../domain/values/address';
 import { formatAmount } from '../../../domain/values/money';
 import { csvText } from './csv-text';
@@ -48,4 +49,6 @@ export const CSV_COLUMNS: Readonly<Record<string, Cell>> = {
   Deleted: ({ state }) => (state.isDeleted ? 'yes' : 'no'),
   Erased: ({ state }) => (state.erasedAt ? 'yes' : 'no'),
   'Order id': ({ id }) => id,
+  Payment: ({ state }) => paymentOf(state).status,
+  Balance: ({ state }) => formatAmount(paymentOf(state).balance, state.currency),
 };

@@ -77,8 +77,11 @@ function itemRow(item: Pair<Item>, currency: Currency): Html {
 }
 
 function chargeRow(charge: Pair<Charge>, currency: Currency): Html {
-  const name = ({ kind, label, included }: Charge): string =>
-    `${CHARGE_WORDS[kind]}${included ? ', in the prices' : ''}${label ? `: ${label}` : ''}`;
+  const name = ({ kind, label, included, rate, base }: Charge): string =>
+    CHARGE_WORDS[kind] +
+    (rate ? ` at ${rate}%` : '') +
+    (base === undefined ? '' : ` on ${formatAmount(base, currency)}`) +
+    `${included ? ', in the prices' : ''}${label ? `: ${label}` : ''}`;
   const amount = ({ kind, amount, included }: Charge): string => {
     const figure = formatAmount(amount, currency);
     return included ? `(${figure})` : kind === 'discount' ? `−${figure}` : figure;

@@ -1,6 +1,7 @@
 import type { Revision } from '../../../application/order-stories';
 import { Details } from '../../../domain/order/details';
 import { Carriage } from '../../../domain/order/fulfilment/shipment';
+import type { Goodwill } from '../../../domain/order/payments/events';
 import { type Html, html } from '../../pages/html';
 import { counted, fieldWords, money, PARCEL_STATUS_WORDS, text } from '../words';
 
@@ -19,6 +20,20 @@ export function changeWords({ event, before, after }: Revision): Html {
   // Events from before orders had several parcels name none.
   const parcel = (id = after.id): string =>
     `parcel ${after.state.shipments.findIndex((shipment) => shipment.id === id) + 1}`;
+  const amount = (minorUnits: number): string => money(minorUnits, after.state.currency);
+  const transaction = (id: string): string => {
+    const found = after.state.transactions.find((candidate) => candidate.id === id);
+    return found ? `${found.kind} of ${amount(found.amount)}` : 'transaction';
+  };
+  const crediting = (credit?: Goodwill): string =>
+    credit ? `, and credited ${amount(credit.amount)}` : '';
+  const goods = (id: string): string => {
+    const lines = after.state.returns.find((candidate) => candidate.id === id)?.items ?? [];
+    return counted(
+      lines.reduce((sum, { quantity }) => sum + quantity, 0),
+      'unit',
+    );
+  };
 
   switch (event.type) {
     case 'OrderCreated':
@@ -67,6 +82,30 @@ export function changeWords({ event, before, after }: Revision): Html {
       return html`Marked the order as delivered`;
     case 'DeliveryConfirmed':
       return html`Confirmed the carrier's delivery as final`;
+    case 'TransactionRecorded': {
+      const { transactionId, status, credit } = event.data;
+      const words = `${status === 'succeeded' ? '' : `${status} `}${transaction(transactionId)}`;
+      return html`Recorded ${words.startsWith('a') ? 'an' : 'a'} ${words}${crediting(credit)}`;
+    }
+    case 'TransactionStatusChanged': {
+      const { transactionId, status, credit } = event.data;
+      return html`Marked the ${transaction(transactionId)} as ${status}${crediting(credit)}`;
+    }
+    case 'CreditAdded':
+      return html`Credited ${amount(event.data.amount)}${saying(event.data.reason)}`;
+    case 'CreditRemoved': {
+      const credit = before?.state.credits.find(({ id }) => id === event.data.creditId);
+      return html`Took back a credit${credit && ` of ${amount(credit.amount)}`}`;
+    }
+    case 'ReturnAdded': {
+      const { returnId, status, reason } = event.data;
+      const verb = status === 'received' ? 'Received' : 'Noted a request for';
+      return html`${verb} a return of ${goods(returnId)}${saying(reason)}`;
+    }
+    case 'ReturnReceived':
+      return html`Received the return of ${goods(event.data.returnId)}`;
+    case 'ReturnCancelled':
+      return html`Cancelled the return of ${goods(event.data.returnId)}`;
     case 'OrderCancelled':
       return html`Cancelled the order${saying(event.data.reason)}`;
     case 'OrderDeleted':

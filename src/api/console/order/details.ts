@@ -4,7 +4,7 @@ import type { OrderState } from '../../../domain/order/order-state';
 import type { Address } from '../../../domain/values/address';
 import { type Html, html } from '../../pages/html';
 import type { Times } from '../../pages/times';
-import { fieldWords, STATUS_WORDS, text } from '../words';
+import { capitalized, fieldWords, STATUS_WORDS, text } from '../words';
 import { entries, fact, type Pair, part, type Reader, shown } from './marks';
 
 const COUNTRIES = new Intl.DisplayNames('en-GB', { type: 'region' });
@@ -21,7 +21,7 @@ const facts = (times: Times): Record<string, Reader<OrderState>> => ({
   Erased: ({ erasedAt }) => erasedAt && times.at(erasedAt),
   ...Object.fromEntries(
     SHORT_DETAILS.map((field) => [
-      fieldWords(field).replace(/^./, (first) => first.toUpperCase()),
+      capitalized(fieldWords(field)),
       (order: OrderState) => order[field],
     ]),
   ),

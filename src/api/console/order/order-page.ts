@@ -13,6 +13,7 @@ import { addresses, details } from './details';
 import { history, noHistory, stamp } from './history';
 import type { Pair } from './marks';
 import { parcels } from './parcels';
+import { payment, returns } from './payments';
 
 export interface OrderCase {
   readonly order: Order;
@@ -47,7 +48,8 @@ export function orderPage({ order, story, missingVersion }: OrderCase, times: Ti
       <div class="beside">
         <div>
           ${revision && asItWas(revision, path, times)} ${details(pair, times)}
-          ${bill(pair, currency)} ${parcels(pair, times)} ${addresses(pair, erasedAt !== null)}
+          ${bill(pair, currency)} ${payment(pair, currency, times)} ${parcels(pair, times)}
+          ${returns(pair, times)} ${addresses(pair, erasedAt !== null)}
         </div>
         ${hasStory ? history(story, path) : noHistory(story)}
       </div>`,

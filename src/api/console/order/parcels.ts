@@ -56,7 +56,7 @@ function parcelsOf(order: OrderState): Parcel[] {
 /** Each of a hundred parcels can name two thousand items. */
 const MAX_LIST_LENGTH = 10_000;
 
-function listed(lines: readonly Line[], { items }: OrderState): string {
+export function listed(lines: readonly Line[], { items }: OrderState): string {
   const names = new Map(items.map(({ id, productName }) => [id, productName]));
   let text = '';
   for (const [index, { itemId, quantity }] of lines.entries()) {

@@ -1,5 +1,6 @@
 import { DAY_MS } from '../../values/instant';
 import type { OrderState, StatusChange } from '../order-state';
+import { stands } from '../returns/return';
 import type { Checkpoint, ScanStatus } from './checkpoint';
 import type { Outcome } from './outcome';
 import { goodsOf, hasUnshipped, leftOutOf } from './packing';
@@ -50,9 +51,15 @@ export function followParcels(order: OrderState, now = '', lostAt = now): Outcom
   return { ...withdrawal, ...step('delivered', deliveredAt) };
 }
 
-/** No carrier can take such a delivery back. An erased order has no address to ship to again. */
-function isDeliveredForGood({ status, isDeliveredByScans, erasedAt }: OrderState): boolean {
-  return status === 'delivered' && (!isDeliveredByScans || erasedAt !== null);
+/**
+ * No carrier can take such a delivery back. An erased order has no address to ship to again, and a
+ * customer who sends goods back has had them.
+ */
+function isDeliveredForGood(order: OrderState): boolean {
+  const { status, isDeliveredByScans, erasedAt, returns } = order;
+  return (
+    status === 'delivered' && (!isDeliveredByScans || erasedAt !== null || returns.some(stands))
+  );
 }
 
 /** The latest with a status, except for movement that a carrier reports just after a delivery. */

@@ -18,7 +18,16 @@ export interface WantedLine {
 const LINE = { itemId: parseUuid, quantity: orNull(parseQuantity) };
 
 export function parseLines(inputs: readonly Input<Line>[]): WantedLine[] {
-  const lines = parseEach('items', inputs, (line) => parseFields<WantedLine>(line, LINE));
+  return eachItemOnce(parseEach('items', inputs, (line) => parseFields<WantedLine>(line, LINE)));
+}
+
+/** As `parseLines`, where each must have its quantity. */
+export function parseCountedLines(inputs: readonly Input<Line>[]): Line[] {
+  const parsers = { ...LINE, quantity: parseQuantity };
+  return eachItemOnce(parseEach('items', inputs, (line) => parseFields<Line>(line, parsers)));
+}
+
+function eachItemOnce<Named extends WantedLine>(lines: Named[]): Named[] {
   if (new Set(lines.map(({ itemId }) => itemId)).size < lines.length) {
     throw new InvalidValue('must name each item once', 'items');
   }
@@ -55,10 +64,13 @@ export function countIn(
   shipments: readonly Shipment[],
   items: readonly Item[],
 ): Map<string, number> {
+  return countOf(shipments.flatMap((shipment) => linesOf(shipment, items)));
+}
+
+export function countOf(lines: readonly Line[]): Map<string, number> {
   const counts = new Map<string, number>();
-  for (const { itemId, quantity } of shipments.flatMap((shipment) => linesOf(shipment, items))) {
+  for (const { itemId, quantity } of lines)
     counts.set(itemId, (counts.get(itemId) ?? 0) + quantity);
-  }
   return counts;
 }
 
@@ -81,10 +93,12 @@ export function unshipped(order: OrderState, items = goodsOf(order)): Map<string
   return leftOutOf(order.shipments.filter(holdsItsItems), items);
 }
 
-/** How many of each item a carrier has brought back. A unit that came back twice counts twice. */
-export function returned({ shipments, items }: OrderState): Map<string, number> {
-  const parcels = shipments.filter(({ status }) => status === 'returned');
-  return countIn(parcels, items);
+/** How many of each item came back, from a carrier or the customer. A unit can count twice. */
+export function returned({ shipments, items, returns }: OrderState): Map<string, number> {
+  return countOf([
+    ...shipments.flatMap((one) => (one.status === 'returned' ? linesOf(one, items) : [])),
+    ...returns.flatMap((one) => (one.status === 'received' ? one.items : [])),
+  ]);
 }
 
 /** Whether all that this parcel names is unshipped. */

@@ -5,6 +5,7 @@ import { type Occurrence, parseOccurrence } from '../../values/instant';
 import { parseUuid } from '../../values/uuid';
 import { allow, checkRoom, mustExist, OrderNotFound, OrderRuleViolation } from '../order-errors';
 import type { OrderState } from '../order-state';
+import { returnable } from '../returns/rules';
 import { changeBetween, changed } from './carrier-history';
 import {
   inserted,
@@ -17,9 +18,16 @@ import {
 } from './checkpoint';
 import type { FulfilmentEvent as Event } from './events';
 import { followParcels, followScans } from './following';
-import { needsShipping, pack, parseLines } from './packing';
+import { linesOf, needsShipping, pack, parseLines } from './packing';
 import { withShipment } from './progress';
-import { CARRIAGE, type Carriage, type Line, MAX_SHIPMENTS, type Shipment } from './shipment';
+import {
+  CARRIAGE,
+  type Carriage,
+  holdsItsItems,
+  type Line,
+  MAX_SHIPMENTS,
+  type Shipment,
+} from './shipment';
 
 export type ShipmentInput = Input<Carriage> & Occurrence & { items?: readonly Input<Line>[] };
 export type CheckpointInput = ScanInput & { shipmentId?: unknown };
@@ -51,11 +59,21 @@ export function changeShipment(order: OrderState, id: string, to: Input<Carriage
 }
 
 export function cancelShipment(order: OrderState, shipmentId: string): Event {
-  const { status } = findShipment(order, shipmentId);
+  const parcel = findShipment(order, shipmentId);
+  const { status } = parcel;
   if (status === 'delivered' || status === 'cancelled') {
     throw new OrderRuleViolation('invalid_status', `Cannot cancel the parcel: it is ${status}.`);
   }
-  const outcome = followParcels(withShipment(order, shipmentId, { status: 'cancelled' }));
+  const without = withShipment(order, shipmentId, { status: 'cancelled' });
+  const left = returnable(without);
+  if (
+    holdsItsItems(parcel) &&
+    linesOf(parcel, order.items).some(({ itemId }) => left(itemId) < 0)
+  ) {
+    const reason = "Cannot cancel the parcel: its items are in a customer's return.";
+    throw new OrderRuleViolation('invalid_status', reason);
+  }
+  const outcome = followParcels(without);
   return { type: 'ShipmentCancelled', data: { shipmentId, outcome } };
 }
 

@@ -1,8 +1,16 @@
 import { z } from 'zod';
 import { InvalidValue, type TypeOf } from '../../../kernel';
 import type { Currency } from '../../values/currency';
-import { type Input, oneOf, parseBoolean, parseEach, parseFields } from '../../values/fields';
+import {
+  type Input,
+  oneOf,
+  parseBoolean,
+  parseEach,
+  parseFields,
+  parseGiven,
+} from '../../values/fields';
 import { MAX_MINOR_UNITS, parseAmount } from '../../values/money';
+import { parseTaxRate } from '../../values/tax-rate';
 import { parseOptionalText, Text } from '../../values/text';
 import type { NewItem } from './item';
 
@@ -16,6 +24,9 @@ export const Charge = z.object({
   label: Text.nullable(),
   /** In the prices already, as VAT often is. It is shown, and not counted again. */
   included: z.boolean(),
+  /** Of a tax: its percentage, and the minor units that it was charged on. */
+  rate: z.string().optional(),
+  base: z.int().optional(),
 });
 export type Charge = TypeOf<typeof Charge>;
 
@@ -30,14 +41,21 @@ export function parseCharges(inputs: readonly Input<Charge>[], currency: Currenc
   if (inputs.length > MAX_CHARGES) {
     throw new InvalidValue(`must have at most ${MAX_CHARGES} entries`, 'charges');
   }
-  return parseEach('charges', inputs, (input) =>
-    parseFields<Charge>(input, {
-      kind: oneOf(CHARGE_KINDS),
-      amount: (amount) => parseAmount(amount, currency),
-      label: parseOptionalText,
-      included: (included) => parseBoolean(included ?? false),
-    }),
-  );
+  return parseEach('charges', inputs, (input) => parseCharge(input, currency));
+}
+
+function parseCharge(input: Input<Charge>, currency: Currency): Charge {
+  const amount = (input: unknown): number => parseAmount(input, currency);
+  const charge = parseFields<Omit<Charge, 'rate' | 'base'>>(input, {
+    kind: oneOf(CHARGE_KINDS),
+    amount,
+    label: parseOptionalText,
+    included: (included) => parseBoolean(included ?? false),
+  });
+  const ofTax = parseGiven(input, { rate: parseTaxRate, base: amount });
+  const [field] = Object.keys(ofTax);
+  if (field && charge.kind !== 'tax') throw new InvalidValue('is only for a tax', field);
+  return Object.assign(charge, ofTax);
 }
 
 export function priceOf({ unitPrice, quantity }: Priced): number {
@@ -50,8 +68,12 @@ export function subtotalOf(items: readonly Priced[]): number {
 
 /** A discount can outlast the items that it was given for, but nobody is paid to order. */
 export function totalOf(bill: Bill): number {
-  const discounts = bill.charges.filter(({ kind }) => kind === 'discount');
-  return Math.max(0, beforeDiscounts(bill) - sumOf(discounts));
+  return Math.max(0, beforeDiscounts(bill) - sumOfKind(bill.charges, 'discount'));
+}
+
+/** Without those that are in the prices. */
+export function sumOfKind(charges: readonly Charge[], kind: Charge['kind']): number {
+  return sumOf(charges.filter((charge) => charge.kind === kind));
 }
 
 /** Refuses, in the name of `field`, a bill that could no longer be added up exactly. */
