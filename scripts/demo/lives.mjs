@@ -1,10 +1,45 @@
 // What can happen to an order. A step is the hours since the last, the key, the route and the body.
 import { carriage, item } from './shop.mjs';
 
-async function pending() {}
+async function pending(life) {
+  await record(life, 0.01, 'capture', life.order.total, {
+    method: 'bank_transfer',
+    status: 'pending',
+  });
+}
 
-function confirmed({ step }) {
-  return step(0.1, 'shop', 'POST /confirm');
+function record({ step, n }, hours, kind, amount, more) {
+  const reference = `${kind.slice(0, 3)}_${7001 + n}`;
+  return step(hours, 'payments', 'POST /transactions', {
+    kind,
+    amount,
+    method: 'card',
+    reference,
+    ...more,
+  });
+}
+
+/** Every sixth customer has a gift card, which pays a part. */
+async function confirmed(life) {
+  let order = await life.step(0.1, 'shop', 'POST /confirm');
+  if (life.n % 6 === 0) {
+    order = await record(life, 0.01, 'capture', '20.00', { method: 'gift_card', reference: null });
+  }
+  await record(life, 0.01, 'capture', order.payment.balance);
+}
+
+function refundWhatIsDue(life, { payment }) {
+  return record(life, 2, 'refund', payment.balance.replace('-', ''));
+}
+
+async function sentBack(life) {
+  const { order, step } = life;
+  const items = [{ itemId: order.items[0].id, quantity: 1 }];
+  await delivered(life);
+  const request = { items, status: 'requested', reason: 'Not the colour in the picture' };
+  const { returns } = await step(20, 'support', 'POST /returns', request);
+  await step(70, 'warehouse', `POST /returns/${returns[0].id}/receive`);
+  await refundWhatIsDue(life, await step(3, 'support', 'POST /credits', { items }));
 }
 
 async function ship({ step, n, inDays }, items) {
@@ -60,7 +95,8 @@ async function redirected(life) {
 async function short(life) {
   const { order, step } = life;
   await confirmed(life);
-  await step(3, 'warehouse', `POST /items/${order.items[0].id}/cancel`, { quantity: 1 });
+  const path = `/items/${order.items[0].id}/cancel`;
+  await refundWhatIsDue(life, await step(3, 'warehouse', `POST ${path}`, { quantity: 1 }));
   await step(1, 'support', 'PATCH', { note: 'One was broken on the shelf. Refunded.' });
   await arrive(life, await ship(life));
 }
@@ -88,8 +124,11 @@ async function returned(life) {
   await scan(life, 120, await missed(life), 'returned', 'Not collected, and sent back', 'Galway');
 }
 
-function cancelled({ step }) {
-  return step(1, 'support', 'POST /cancel', { reason: 'Ordered twice by mistake' });
+async function cancelled(life) {
+  const { order, step } = life;
+  const { transactions } = await record(life, 0.01, 'authorization', order.total);
+  await step(1, 'support', 'POST /cancel', { reason: 'Ordered twice by mistake' });
+  await record(life, 0.1, 'void', order.total, { authorizationId: transactions[0].id });
 }
 
 async function deleted(life) {
@@ -109,8 +148,8 @@ export const EARLY_LIVES = [
 ];
 
 export const LIVES = [
-  ...[erased, delivered, amended, returned, delivered, deleted, short, delivered, cancelled]
-    .concat([delivered, redirected, delivered, amended, delivered, delivered, split, delivered])
+  ...[erased, delivered, amended, returned, delivered, deleted, short, sentBack, cancelled]
+    .concat([delivered, redirected, delivered, amended, sentBack, delivered, split, delivered])
     .concat([cancelled, delivered, short, redirected, split, missed])
     .map((life, index) => [540 - index * 22, life]),
   ...[shipped, shipped, shipped, shipped, confirmed, confirmed, cancelled, confirmed]

@@ -8,7 +8,13 @@ import { basket } from './shop.mjs';
 import { call, serving } from './service.mjs';
 
 const HOUR = 3_600_000;
-const ROLES = { shop: 'write', warehouse: 'write', carriers: 'write', support: 'admin' };
+const ROLES = {
+  shop: 'write',
+  payments: 'write',
+  warehouse: 'write',
+  carriers: 'write',
+  support: 'admin',
+};
 const secret = randomBytes(16).toString('hex');
 const API_KEYS = Object.entries(ROLES)
   .map(([name, role]) => `${name}:${role}:${name}${secret}`)

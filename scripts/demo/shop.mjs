@@ -35,15 +35,22 @@ export function basket(n) {
   const customer = n % CUSTOMERS.length;
   const [name, mailbox, line1, city, postcode, country] = CUSTOMERS[customer];
   const address = { name, line1, city, postcode, country };
+  const items = [item(n, 2 + (n % 3)), item(n + 3)];
+  const postage = country === 'IE' ? 4.95 : 9.5;
+  const discount = n % 5 === 0 ? 5 : 0;
+  const total = items.reduce((sum, one) => sum + one.unitPrice * one.quantity, postage - discount);
+  const base = (total / 1.23).toFixed(2);
+  const vat = { kind: 'tax', amount: (total - base).toFixed(2), label: 'VAT', included: true };
   return {
     reference: `#${1001 + n}`,
     customerId: `C-${2040 + customer * 17}`,
     email: `${mailbox}@example.com`,
     currency: country === 'GB' ? 'GBP' : 'EUR',
-    items: [item(n, 2 + (n % 3)), item(n + 3)],
+    items,
     charges: [
-      { kind: 'shipping', amount: country === 'IE' ? '4.95' : '9.50', label: 'Standard post' },
-      ...(n % 5 === 0 ? [{ kind: 'discount', amount: '5.00', label: 'WELCOME5' }] : []),
+      { kind: 'shipping', amount: postage, label: 'Standard post' },
+      ...(discount ? [{ kind: 'discount', amount: discount, label: 'WELCOME5' }] : []),
+      ...(country === 'GB' ? [] : [{ ...vat, rate: '23', base }]),
     ],
     shippingAddress: address,
     ...(n % 4 === 0 && { billingAddress: address, metadata: { channel: 'newsletter' } }),
