@@ -18,21 +18,25 @@ const SAMPLE = 50_000;
 /** Every customer has this many orders, whatever the size of the database. */
 const ORDERS_PER_CUSTOMER = 200;
 
-/** Every other order is confirmed. Gives a sample of them, spread evenly over the whole. */
-export async function seed(env, count) {
+function usualOrder(n, count) {
+  const customers = count / ORDERS_PER_CUSTOMER;
+  const order = Order.create({ ...ORDER, customerId: `c${Math.floor(n / 2) % customers}` });
+  if (n % 2 === 0) order.confirm();
+  return order;
+}
+
+/** Gives a sample of the orders, spread evenly over the whole. */
+export async function seed(env, count, nthOrder = usualOrder) {
   const root = AppModule.forRoot(readSettings(env), pino({ level: 'silent' }));
   const app = await NestFactory.createApplicationContext(root, {
     logger: false,
     abortOnError: false,
   });
   const orders = app.get(OrderStore);
-  const customers = count / ORDERS_PER_CUSTOMER;
   const sample = [];
   for (let done = 0; done < count; done += BATCH) {
     const saves = Array.from({ length: BATCH }, (_, index) => {
-      const n = done + index;
-      const order = Order.create({ ...ORDER, customerId: `c${Math.floor(n / 2) % customers}` });
-      if (n % 2 === 0) order.confirm();
+      const order = nthOrder(done + index, count);
       if (Math.random() < SAMPLE / count) sample.push({ id: order.id, ...order.state });
       return orders.create(order);
     });

@@ -1,0 +1,67 @@
+// A month's sales report in a large store, and what it does to writes. bench/README.md has the method.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
+import { Order } from '../dist/domain/order/order.js';
+import { ORDER, send } from './lib/load.mjs';
+import { PRODUCT, startServer } from './lib/processes.mjs';
+import { printMachine, printTable, whole } from './lib/report.mjs';
+import { seed } from './lib/seed.mjs';
+import { emptyDatabase, onPostgres } from './lib/stores.mjs';
+
+const { values: options } = parseArgs({
+  options: {
+    engine: { type: 'string', default: 'sqlite' },
+    orders: { type: 'string', default: '1000000' },
+  },
+});
+const START = Date.parse('2020-01-01T00:00:00Z');
+const DAY = 86_400_000;
+const A_DAY = 1000;
+const charges = [
+  { kind: 'shipping', amount: '4.95', label: 'Standard post' },
+  { kind: 'tax', amount: '13.12', label: 'VAT', included: true, rate: '23', base: '57.03' },
+];
+
+function sale(n) {
+  const occurredAt = new Date(START + (n * DAY) / A_DAY).toISOString();
+  const transactions = [{ kind: 'capture', amount: '70.15', reference: `pay_${n}`, occurredAt }];
+  const order = Order.create({ ...ORDER, charges, transactions, createdAt: occurredAt });
+  order.confirm({ occurredAt });
+  return order;
+}
+
+async function timed(work) {
+  const began = performance.now();
+  return [await work(), performance.now() - began];
+}
+
+const env = { DATABASE_URL: await emptyDatabase(options.engine), PERSISTENCE: 'state' };
+await seed(env, Number(options.orders), sale);
+if (options.engine === 'postgres') await onPostgres(env.DATABASE_URL, 'VACUUM ANALYZE');
+const server = await startServer([PRODUCT], env);
+const write = () => send(`${server.url}/orders`, 'POST', ORDER);
+await write();
+
+const rows = [];
+for (const days of [30, 30, 30, 366]) {
+  const to = new Date(START + (days - 1) * DAY).toISOString().slice(0, 10);
+  let [isReporting, longestWrite] = [true, 0];
+  const writing = (async () => {
+    for (; isReporting; await sleep(20))
+      longestWrite = Math.max(longestWrite, (await timed(write))[1]);
+  })();
+  const [{ data }, ms] = await timed(() =>
+    send(`${server.url}/reports/sales?from=2020-01-01&to=${to}`, 'GET'),
+  );
+  isReporting = false;
+  await writing;
+  rows.push([days, ...[data[0].orders, ms, longestWrite, server.peakMb()].map(whole)]);
+}
+await server.stop();
+
+printMachine();
+printTable(
+  `The sales report among ${whole(Number(options.orders))} orders; a month's target is 1,000 ms`,
+  ['Days', 'Orders', 'ms', 'Longest write in ms', 'Peak MB'],
+  rows,
+);
