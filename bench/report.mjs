@@ -1,8 +1,8 @@
 // A month's sales report in a large store, and what it does to writes. bench/README.md has the method.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
-import { Order } from '../dist/domain/order/order.js';
 import { ORDER, send } from './lib/load.mjs';
+import { newOrder } from './lib/new-order.mjs';
 import { PRODUCT, startServer } from './lib/processes.mjs';
 import { printMachine, printTable, whole } from './lib/report.mjs';
 import { seed } from './lib/seed.mjs';
@@ -25,7 +25,7 @@ const charges = [
 function sale(n) {
   const occurredAt = new Date(START + (n * DAY) / A_DAY).toISOString();
   const transactions = [{ kind: 'capture', amount: '70.15', reference: `pay_${n}`, occurredAt }];
-  const order = Order.create({ ...ORDER, charges, transactions, createdAt: occurredAt });
+  const order = newOrder({ charges, transactions, createdAt: occurredAt });
   order.confirm({ occurredAt });
   return order;
 }

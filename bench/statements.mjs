@@ -1,7 +1,6 @@
 // What the batched paths gain over plain TypeORM calls on the same entities, without HTTP.
 // Usage: node bench/statements.mjs [sqlite|postgres] [orders]
 import 'reflect-metadata';
-import { Order } from '../dist/domain/order/order.js';
 import { parseSqlAddress } from '../dist/persistence/config/store-address.js';
 import { createDatabase } from '../dist/persistence/database/create-database.js';
 import { schemaWith } from '../dist/persistence/schema.js';
@@ -9,7 +8,7 @@ import { orderType } from '../dist/infrastructure/orders/order-type.js';
 import { OrderRows } from '../dist/infrastructure/orders/order-rows.js';
 import { OrderEntity } from '../dist/infrastructure/orders/order.entity.js';
 import { SqlOrderCatalog } from '../dist/infrastructure/orders/sql-order-catalog.js';
-import { ORDER } from './lib/load.mjs';
+import { newOrder } from './lib/new-order.mjs';
 import { printTable, whole } from './lib/report.mjs';
 import { emptyDatabase } from './lib/stores.mjs';
 
@@ -69,7 +68,7 @@ async function perSecond(subjects, work) {
 const rates = Object.fromEntries(Object.keys(WORK).map((name) => [name, [[], []]]));
 for (let round = 0; round < ROUNDS; round++) {
   for (const way of [0, 1]) {
-    const subjects = Array.from({ length: Number(count) }, () => Order.create(ORDER));
+    const subjects = Array.from({ length: Number(count) }, () => newOrder());
     for (const [name, [share, ...ways]] of Object.entries(WORK)) {
       rates[name][way].push(
         await perSecond(subjects.slice(0, Math.ceil(share * count)), ways[way]),

@@ -2,11 +2,10 @@
 import 'reflect-metadata';
 import { createRequire } from 'node:module';
 import { pino } from 'pino';
-import { Order } from '../../dist/domain/order/order.js';
 import { readSettings } from '../../dist/infrastructure/config/settings.js';
 import { AppModule } from '../../dist/app.module.js';
 import { OrderStore } from '../../dist/application/ports/order-ports.js';
-import { ORDER } from './load.mjs';
+import { newOrder } from './new-order.mjs';
 
 // The product's own Nest, not the copy that the peers install beside this file.
 const { NestFactory } = createRequire(new URL('../../package.json', import.meta.url))(
@@ -20,7 +19,7 @@ const ORDERS_PER_CUSTOMER = 200;
 
 function usualOrder(n, count) {
   const customers = count / ORDERS_PER_CUSTOMER;
-  const order = Order.create({ ...ORDER, customerId: `c${Math.floor(n / 2) % customers}` });
+  const order = newOrder({ customerId: `c${Math.floor(n / 2) % customers}` });
   if (n % 2 === 0) order.confirm();
   return order;
 }

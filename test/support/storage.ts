@@ -1,3 +1,4 @@
+import { OrderBody } from '../../src/api/orders/order-bodies';
 import { Order } from '../../src/domain/order/order';
 import { AGGREGATES } from '../../src/infrastructure/aggregates';
 import { readSettings } from '../../src/infrastructure/config/settings';
@@ -7,16 +8,15 @@ import { RepositoryStore } from '../../src/persistence/repositories/repository-s
 import { repositoryFor } from '../../src/persistence/repositories/repository.provider';
 import { Runtime } from '../../src/persistence/runtime';
 import { createStores } from '../../src/persistence/stores';
+import { parsed } from './bodies';
 import { ADDRESS, MUG } from './client';
 import { recordingLogger } from './in-process';
 
 export const NOBODY = { caller: null, requestId: null };
 
 export function newOrder(fields = {}) {
-  return Order.create(
-    { items: [MUG], shippingAddress: ADDRESS, ...fields },
-    { code: 'EUR', decimals: 2 },
-  );
+  const body = parsed(OrderBody, { items: [MUG], shippingAddress: ADDRESS, ...fields });
+  return Order.create(body, { code: 'EUR', decimals: 2 });
 }
 
 /** The persistence layer alone: no HTTP, and no background work but the heartbeat. */

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { masking } from '../../src/api/tracking/masking';
-import { parseAddress } from '../../src/domain/values/address';
+import { addressOf } from '../../src/domain/values/address';
 import { ADDRESS } from '../support/client';
 
-const maskFor = (fields) => masking([parseAddress({ ...ADDRESS, ...fields })]);
+const maskFor = (fields) => masking([addressOf({ ...ADDRESS, ...fields })]);
 
 /** What stands in brackets is to be masked, and all else is to stay. */
 function check(fields, marked) {

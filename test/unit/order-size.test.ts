@@ -117,9 +117,9 @@ test('an order that has no byte to spare takes its money, and still fits one app
     ...memento,
     state: { ...memento.state, note: 'n'.repeat(spare) },
   });
-  const pay = (o) => o.recordTransaction({ kind: 'capture', amount: 1, reference: randomUUID() });
+  const pay = (o) => o.recordTransaction({ kind: 'capture', amount: '1', reference: randomUUID() });
   let order = changed(changed(full, pay), (o) =>
-    o.recordTransaction({ kind: 'refund', amount: 1 }),
+    o.recordTransaction({ kind: 'refund', amount: '1' }),
   );
   order = filled(order, pay);
   expect(order.state.transactions.length).toBeGreaterThan(150);
@@ -128,7 +128,7 @@ test('an order that has no byte to spare takes its money, and still fits one app
 
 test('money leaves a pending order all its room for items', () => {
   const item = { ...MUG, productName: '長'.repeat(1000) };
-  const payment = { kind: 'capture', amount: 1, method: '長'.repeat(200) };
+  const payment = { kind: 'capture', amount: '1', method: '長'.repeat(200) };
   const counts = [[], Array(20).fill(payment)].map(
     (transactions) =>
       filled(newOrder({ items: Array(245).fill(item), transactions }), (o) => o.addItem(item)).state

@@ -1,6 +1,8 @@
+import { DetailsBody, ItemBody } from '../../src/api/orders/order-bodies';
 import { Order } from '../../src/domain/order/order';
 import { ORDER_STATUSES } from '../../src/domain/order/order-state';
 import { orderIdFor, parseTrackingNumber } from '../../src/domain/order/tracking-number';
+import { parsed, parsedPatch } from '../support/bodies';
 import { ADDRESS, MUG } from '../support/client';
 
 const event = (type, data = {}) => ({ type, data });
@@ -66,7 +68,7 @@ describe.each([
   ['DetailsChanged', (o) => o.changeDetails({ note: 'Ring twice' }), ORDER_STATUSES],
   [
     'ChargesSet',
-    (o) => o.setCharges([{ kind: 'fee', amount: 1 }]),
+    (o) => o.setCharges([{ kind: 'fee', amount: '1' }]),
     ['pending', 'confirmed', 'shipped', 'delivered'],
   ],
   [
@@ -118,13 +120,19 @@ test('a change records only what differs, and none records nothing', () => {
   expect(given(noted).when((o) => o.changeDetails({ note: 'Ring', phone: null }))).toEqual([
     event('DetailsChanged', { phone: null }),
   ]);
-  expect(given(noted).when((o) => o.changeDetails({ note: ' Ring ', metadata: {} }))).toEqual([]);
+  expect(
+    given(noted).when((o) =>
+      o.changeDetails(parsedPatch(DetailsBody, { note: ' Ring ', metadata: {} })),
+    ),
+  ).toEqual([]);
   expect(given(noted).when((o) => o.changeShipment(PARCEL, { carrier: 'DHL' }))).toEqual([]);
   expect(given(noted).when((o) => o.setCharges([]))).toEqual([]);
 });
 
 test('an event carries all that its handler needs', () => {
-  expect(given([created]).when((o) => o.addItem({ ...MUG, sku: ' M-1 ' }))).toEqual([
+  expect(
+    given([created]).when((o) => o.addItem(parsed(ItemBody, { ...MUG, sku: ' M-1 ' }))),
+  ).toEqual([
     event('ItemAdded', {
       itemId: expect.any(String),
       sku: 'M-1',

@@ -1,7 +1,10 @@
+import { AddressBody } from '../../src/api/orders/order-bodies';
+import { CheckpointsBody } from '../../src/api/orders/shipment-bodies';
 import { toOrderView } from '../../src/api/orders/order-view';
 import { Order } from '../../src/domain/order/order';
 import { parseInstant } from '../../src/domain/values/instant';
-import { batchesOf } from '../../src/persistence/sync/batches';
+import { partsOf } from '../../src/domain/values/local-time';
+import { parsed } from '../support/bodies';
 import { ADDRESS, MUG } from '../support/client';
 import { newOrder } from '../support/storage';
 
@@ -34,7 +37,9 @@ function confirmed(fields = {}) {
     scan: after((n, status, day, clock) =>
       order.addCheckpoint({ shipmentId: parcel(n), status, occurredAt: on(day, clock) }),
     ),
-    poll: after((n, scans) => order.setCheckpoints(parcel(n), scans)),
+    poll: after((n, checkpoints) =>
+      order.setCheckpoints(parcel(n), parsed(CheckpointsBody, { checkpoints }).checkpoints),
+    ),
   };
 }
 
@@ -247,7 +252,7 @@ test('the rest of an order can go elsewhere, while there is a rest', () => {
 test('the same address or quantity again raises nothing', () => {
   const order = newOrder({ items: [MUG], shippingAddress: ADDRESS, billingAddress: ADDRESS });
   order.markCommitted();
-  order.shipTo({ ...ADDRESS, country: 'ie', line2: ' ' });
+  order.shipTo(parsed(AddressBody, { ...ADDRESS, country: 'ie', line2: ' ' }));
   order.billTo(ADDRESS);
   order.changeItemQuantity(order.state.items[0].id, MUG.quantity);
   expect(order.uncommittedEvents).toEqual([]);
@@ -282,7 +287,7 @@ test.each([
   ['2026-03-12 10:30:00  0100', '09:30', '+01:00'],
   ['2026-03-12 10:30:00 z', '10:30', 'Z'],
 ])('%s is a time', (text, clock, offset) => {
-  expect([parseInstant(text), batchesOf(text).offset]).toEqual([on(12, clock), offset]);
+  expect([parseInstant(text), partsOf(text).offset]).toEqual([on(12, clock), offset]);
 });
 
 test.each(['+1', '+100', '+01:0', '+2500', '+0160', ' 01', ' CET'])('%s is no offset', (offset) => {

@@ -1,6 +1,8 @@
 import { toOrderView } from '../../src/api/orders/order-view';
+import { TransactionBody } from '../../src/api/orders/payment-bodies';
 import { PAYMENT_STATUSES } from '../../src/domain/order/payments/payment';
 import { Order } from '../../src/domain/order/order';
+import { parsed } from '../support/bodies';
 import { expectedPayment, goodwillOf, leftToCredit, leftToRefund } from '../support/payment-model';
 import { randomFrom } from '../support/random';
 import { newOrder } from '../support/storage';
@@ -16,7 +18,7 @@ function given(items, fields = {}) {
   const view = () => toOrderView(order.memento);
   const line = (n, quantity = 1) => ({ itemId: order.state.items[n].id, quantity });
   const record = (kind, amount, more = {}) => {
-    order.recordTransaction({ kind, amount, ...more });
+    order.recordTransaction(parsed(TransactionBody, { kind, amount, ...more }));
     return view().transactions.at(-1).id;
   };
   const credit = (...items) => (order.addCredit({ items }), view().credits.at(-1).amount);
@@ -115,7 +117,7 @@ describe('transactions', () => {
   test('an erased order keeps its money, takes a refund, and takes no reason', () => {
     const { order, record, view } = given([item(25)]);
     record('capture', 25, { reference: 'p1' });
-    order.addCredit({ amount: 1, reason: 'Ada rang' });
+    order.addCredit({ amount: '1', reason: 'Ada rang' });
     order.cancel();
     order.erase();
     record('capture', 25, { reference: 'p1' });
@@ -124,7 +126,7 @@ describe('transactions', () => {
       payment: { status: 'refunded', captured: '25.00' },
       credits: [{ reason: null }],
     });
-    expect(() => order.addCredit({ amount: 1, reason: 'Ada' })).toThrow(
+    expect(() => order.addCredit({ amount: '1', reason: 'Ada' })).toThrow(
       failure({ code: 'order_erased' }),
     );
   });
@@ -170,9 +172,9 @@ describe('credits', () => {
     expect(inside.credit(inside.line(0))).toBe('10.00');
     expect(() => onTop.credit(onTop.line(0))).toThrow(failure({ field: 'amount' }));
     expect(() => taxed(true).credit()).toThrow(failure({ field: 'amount' }));
-    expect(() => onTop.order.addCredit({ amount: 1, taxes: [{ rate: '20', amount: 2 }] })).toThrow(
-      failure({ field: 'taxes' }),
-    );
+    expect(() =>
+      onTop.order.addCredit({ amount: '1', taxes: [{ rate: '20', amount: '2' }] }),
+    ).toThrow(failure({ field: 'taxes' }));
   });
 
   test('units in any sequence, some taken back, each come within a cent and add up exactly', () => {
@@ -294,7 +296,7 @@ test('random money agrees with a plain model, passes no limit, and replays', () 
       const known = books.transactions.find(
         (t) => reference && t.reference === reference && t.kind === kind,
       );
-      const act = () => order.recordTransaction({ ...notice, amount: cents / 100 });
+      const act = () => order.recordTransaction({ ...notice, amount: String(cents / 100) });
       if (!known) return [act, settle(undefined, { ...notice, cents })];
       if (known.cents !== cents) return [act, 'transaction_mismatch'];
       return [act, status === 'pending' ? books : settle(known, { ...known, status })];
@@ -309,7 +311,7 @@ test('random money agrees with a plain model, passes no limit, and replays', () 
       );
     };
     const credit = (cents) => [
-      () => order.addCredit({ amount: cents / 100 }),
+      () => order.addCredit({ amount: String(cents / 100) }),
       cents > leftToCredit(books)
         ? 'credit_exceeds_total'
         : { ...books, credits: [...books.credits, { cents }] },

@@ -15,7 +15,7 @@ export type DtoClass<Dto extends object = object> = new () => Dto;
 /** Has every field of `Fields`, so that the compiler names one that a view lacks. */
 export type AllOf<Fields> = Record<keyof Fields, unknown>;
 
-/** For a body, which must also have no other field: the domain would pass it over in silence. */
+/** For a body, which must also have no other field: the domain would not know it. */
 export type Exactly<Fields, Body> = AllOf<Fields> &
   Record<Exclude<keyof Body, keyof Fields>, never>;
 
@@ -26,8 +26,9 @@ type Parser = (input: unknown) => unknown;
 class Parses implements ValidatorConstraintInterface {
   validate(input: unknown, { object, property, constraints }: ValidationArguments): boolean {
     const dto = object as Record<string, unknown>;
+    const [parse, isNullable] = constraints as [Parser, boolean];
     try {
-      dto[property] = (constraints[0] as Parser)(input);
+      dto[property] = input === null && isNullable ? null : parse(input);
       return true;
     } catch (error) {
       if (!(error instanceof InvalidValue)) throw error;
@@ -44,32 +45,31 @@ export function fieldsOf(dto: object): ReadonlyMap<string, DtoClass | undefined>
   return fieldsByDto.get(dto) ?? new Map();
 }
 
+/** A part of a query. Give an optional one no example: Swagger UI sends it. */
+export function Parameter(parse: Parser, description?: string, schema = {}): PropertyDecorator {
+  return Field(parse, { type: String, required: false, description, ...schema });
+}
+
 /**
- * A field of a body. Its rule is the domain's own parser, so that the API and the aggregate cannot
- * disagree. It keeps the value as it was sent, which is what commands and idempotency keys go by.
+ * Declares a field to class-validator and to OpenAPI. Its rule is the domain's own parser, whose
+ * value it then holds. An optional field's group is checked only if it is given.
  */
 export function Field(
   parse: Parser,
   schema: ApiPropertyOptions,
   nested?: DtoClass,
 ): PropertyDecorator {
-  return declare((input) => (parse(input), input), schema, nested);
-}
-
-/** A part of a query, which holds its parsed value. Give an optional one no example: Swagger UI sends it. */
-export function Parameter(parse: Parser, description?: string, schema = {}): PropertyDecorator {
-  return declare(parse, { type: String, required: false, description, ...schema });
-}
-
-/** For class-validator and for OpenAPI. An optional field's group is checked only if it is given. */
-function declare(parse: Parser, schema: ApiPropertyOptions, nested?: DtoClass): PropertyDecorator {
   const isOptional = schema.required === false;
   return (prototype, name) => {
     const dto = prototype.constructor;
     const fields = fieldsByDto.get(dto) ?? new Map(fieldsOf(Object.getPrototypeOf(dto) as object));
     fieldsByDto.set(dto, fields.set(String(name), nested));
     ApiProperty(schema)(prototype, name);
-    Validate(Parses, [parse], isOptional ? { groups: [String(name)] } : {})(prototype, name);
+    Validate(
+      Parses,
+      [parse, schema.nullable],
+      isOptional ? { groups: [String(name)] } : {},
+    )(prototype, name);
   };
 }
 
@@ -106,10 +106,11 @@ export function List(
   description: string,
   presence = {},
 ): PropertyDecorator {
-  const parse = (input: unknown): void => {
+  const parse = (input: unknown): unknown => {
     if (isAbsent(input)) throw new InvalidValue('is required');
     if (!Array.isArray(input)) throw new InvalidValue('must be an array');
     if (input.length > maxItems) throw new InvalidValue(`must have at most ${maxItems} entries`);
+    return input;
   };
   return Field(parse, { type: [nested], maxItems, description, ...presence }, nested);
 }
@@ -118,6 +119,7 @@ export function isObject(input: unknown): input is Record<string, unknown> {
   return typeof input === 'object' && input !== null && !Array.isArray(input);
 }
 
-function requireObject(input: unknown): void {
+function requireObject(input: unknown): object {
   if (!isObject(input)) throw new InvalidValue('must be an object');
+  return input;
 }

@@ -7,7 +7,7 @@ import { type DtoClass, fieldsOf, isObject } from './fields';
 
 const MAX_ERRORS = 50;
 
-/** Turns a body or a query into its DTO, or refuses it with every fault named. */
+/** Gives the parsed fields of a body or a query, or refuses it with every fault named. */
 export class Validated implements PipeTransform {
   /** What becomes of a field that is sent null or empty. */
   protected readonly blank: null | undefined;
@@ -20,11 +20,11 @@ export class Validated implements PipeTransform {
       throw Problem.invalid({ field: shortened(repeated), message: 'must be given once' });
     }
     const errors: FieldError[] = [];
-    const dto = build(metatype as DtoClass, input, '', errors);
+    const Dto = metatype as DtoClass;
+    const fields = build(Dto, type === 'query' ? { ...sent } : input, '', errors, this.blank);
     if (errors.length > 0) throw Problem.invalid(...errors.slice(0, MAX_ERRORS));
-    // The request keeps its body as it was understood, since an idempotency key stands for that.
-    if (type === 'body') for (const name in sent) sent[name] = dto[name] ??= this.blank;
-    return dto;
+    // A query has methods. A body's fields go into events, and so are plain data.
+    return type === 'query' ? Object.assign(new Dto(), fields) : fields;
   }
 }
 
@@ -39,6 +39,7 @@ function build(
   input: unknown,
   path: string,
   errors: FieldError[],
+  blank?: null,
 ): Record<string, unknown> {
   const dto = new Dto() as Record<string, unknown>;
   if (!isObject(input)) {
@@ -56,7 +57,9 @@ function build(
   }
   const given: string[] = [];
   for (const name of fields.keys()) {
-    dto[name] = isAbsent(input[name]) ? undefined : input[name];
+    // The request keeps its body as it was understood, since an idempotency key stands for that.
+    if (input[name] !== undefined && isAbsent(input[name])) input[name] = blank;
+    dto[name] = input[name];
     if (dto[name] !== undefined) given.push(name);
   }
 
@@ -67,14 +70,15 @@ function build(
     const message = fault instanceof InvalidValue ? fault.message : 'is not valid';
     errors.push({ field: pathOf(property), message });
   }
-  for (const [name, Nested] of fields) {
-    const value = dto[name];
-    if (!Nested || value === undefined || faults.some((f) => f.property === name)) continue;
-    dto[name] = Array.isArray(value)
-      ? value.map((entry, index) => build(Nested, entry, `${pathOf(name)}[${index}]`, errors))
-      : build(Nested, value, pathOf(name), errors);
+  const parsed: Record<string, unknown> = {};
+  for (const name of given) {
+    const [value, Nested] = [dto[name], fields.get(name)];
+    if (!Nested || value instanceof InvalidValue) parsed[name] = value;
+    else if (!Array.isArray(value)) parsed[name] = build(Nested, value, pathOf(name), errors);
+    else
+      parsed[name] = value.map((one, at) => build(Nested, one, `${pathOf(name)}[${at}]`, errors));
   }
-  return dto;
+  return parsed;
 }
 
 function unknownField(name: string, known: readonly string[]): string {

@@ -4,13 +4,16 @@ import { MAX_ITEMS, type NewItem } from '../../domain/order/items/item';
 import type { OrderInput } from '../../domain/order/order-input';
 import { type Charge, CHARGE_KINDS, MAX_CHARGES } from '../../domain/order/items/pricing';
 import { MAX_TRANSACTIONS } from '../../domain/order/payments/transaction';
-import { parseTrackingNumber } from '../../domain/order/tracking-number';
-import { type Address, parseCountry } from '../../domain/values/address';
-import { parseCurrency } from '../../domain/values/currency';
+import { parseTrackingNumber, type TrackingNumber } from '../../domain/order/tracking-number';
+import { type Address, type Country, parseCountry } from '../../domain/values/address';
+import { type Currency, parseCurrency } from '../../domain/values/currency';
 import { MAX_EMAIL_LENGTH, parseEmail } from '../../domain/values/email';
 import { oneOf } from '../../domain/values/fields';
-import { MAX_METADATA_PAIRS, parseMetadata } from '../../domain/values/metadata';
-import { MAX_LONG_TEXT_LENGTH } from '../../domain/values/text';
+import { MAX_METADATA_PAIRS, type Metadata, parseMetadata } from '../../domain/values/metadata';
+import { MAX_LONG_TEXT_LENGTH, type Text } from '../../domain/values/text';
+import type { Instant } from '../../domain/values/instant';
+import type { Decimal } from '../../domain/values/money';
+import type { Quantity } from '../../domain/values/quantity';
 import {
   type Exactly,
   BooleanField,
@@ -29,46 +32,46 @@ export const LONG = { maxLength: MAX_LONG_TEXT_LENGTH };
 @ApiSchema({ name: 'NewAddress' })
 export class AddressBody implements Exactly<Address, AddressBody> {
   @TextField('The recipient.', 'Nora Walsh', OPTIONAL)
-  name!: string | undefined;
+  name!: Text | undefined;
 
   @TextField("The recipient's firm.", 'Harbour Café', OPTIONAL)
-  company!: string | undefined;
+  company!: Text | undefined;
 
   @TextField('Street and number.', '1 Quay Street')
-  line1!: string;
+  line1!: Text;
 
   @TextField('Flat, floor or building.', 'Ground floor', OPTIONAL)
-  line2!: string | undefined;
+  line2!: Text | undefined;
 
   @TextField('City or town.', 'Galway')
-  city!: string;
+  city!: Text;
 
   @TextField('State, province or county.', 'Connacht', OPTIONAL)
-  region!: string | undefined;
+  region!: Text | undefined;
 
   @TextField('Postal code.', 'H91 X2Y3', OPTIONAL)
-  postcode!: string | undefined;
+  postcode!: Text | undefined;
 
   @Field(parseCountry, { type: String, description: 'ISO 3166-1 alpha-2, or XK.', example: 'IE' })
-  country!: string;
+  country!: Country;
 
   @TextField('For the carrier, in any form.', '+353 20 910 0100', OPTIONAL)
-  phone!: string | undefined;
+  phone!: Text | undefined;
 }
 
 @ApiSchema({ name: 'NewItem' })
 export class ItemBody implements Exactly<NewItem, ItemBody> {
   @TextField('What is ordered.', 'Mug', LONG)
-  productName!: string;
+  productName!: Text;
 
   @AmountField('4.50')
-  unitPrice!: string | number;
+  unitPrice!: Decimal;
 
   @QuantityField()
-  quantity!: number;
+  quantity!: Quantity;
 
   @TextField('Your own code for the product.', 'MUG-01', OPTIONAL)
-  sku!: string | undefined;
+  sku!: Text | undefined;
 
   @BooleanField("False for a download, which is in no parcel. The order's own, if absent.", true)
   requiresShipping!: boolean | undefined;
@@ -82,31 +85,31 @@ export class ChargeBody implements Exactly<Charge, ChargeBody> {
     description: 'A discount is taken off the total, and the others are added.',
     example: 'shipping',
   })
-  kind!: string;
+  kind!: Charge['kind'];
 
   @AmountField('10.00')
-  amount!: string | number;
+  amount!: Decimal;
 
   @TextField('What it is for.', 'Standard post', OPTIONAL)
-  label!: string | undefined;
+  label!: Text | undefined;
 
   @BooleanField('True if it is in the prices already, and so is only shown.', false)
   included!: boolean | undefined;
 
   @RateField({ description: 'Of a tax: its percentage, such as "5.5".', example: '', ...OPTIONAL })
-  rate!: string | number | undefined;
+  rate!: string | undefined;
 
   @AmountField('', { description: 'Of a tax: the amount that it was charged on.', ...OPTIONAL })
-  base!: string | number | undefined;
+  base!: Decimal | undefined;
 }
 
 @ApiSchema({ name: 'Details' })
 export class DetailsBody implements Exactly<Details, DetailsBody> {
   @TextField('Your own number for the order. It need not be unique.', '#1001', OPTIONAL)
-  reference!: string | null | undefined;
+  reference!: Text | null | undefined;
 
   @TextField('Your own id for the customer.', 'customer-17', OPTIONAL)
-  customerId!: string | null | undefined;
+  customerId!: Text | null | undefined;
 
   @Field(parseEmail, {
     type: String,
@@ -115,13 +118,13 @@ export class DetailsBody implements Exactly<Details, DetailsBody> {
     example: 'nora@example.com',
     ...OPTIONAL,
   })
-  email!: string | null | undefined;
+  email!: Text | null | undefined;
 
   @TextField("The customer's phone number, in any form.", '+353 20 910 0100', OPTIONAL)
-  phone!: string | null | undefined;
+  phone!: Text | null | undefined;
 
   @TextField('Free text.', 'Leave it with the neighbour', { ...OPTIONAL, ...LONG })
-  note!: string | null | undefined;
+  note!: Text | null | undefined;
 
   @Field(parseMetadata, {
     type: Object,
@@ -131,7 +134,7 @@ export class DetailsBody implements Exactly<Details, DetailsBody> {
     example: { channel: 'web' },
     ...OPTIONAL,
   })
-  metadata!: Record<string, string> | null | undefined;
+  metadata!: Metadata | null | undefined;
 }
 
 @ApiSchema({ name: 'NewOrder' })
@@ -144,7 +147,7 @@ export class OrderBody extends DetailsBody implements Exactly<OrderInput, OrderB
     example: '1Z999AA10123456784',
     ...OPTIONAL,
   })
-  trackingNumber!: string | undefined;
+  trackingNumber!: TrackingNumber | undefined;
 
   @Field(parseCurrency, {
     type: String,
@@ -152,7 +155,7 @@ export class OrderBody extends DetailsBody implements Exactly<OrderInput, OrderB
     example: 'EUR',
     ...OPTIONAL,
   })
-  currency!: string | undefined;
+  currency!: Currency | undefined;
 
   @List(ItemBody, MAX_ITEMS, 'What is ordered.', OPTIONAL)
   items!: ItemBody[] | undefined;
@@ -173,19 +176,19 @@ export class OrderBody extends DetailsBody implements Exactly<OrderInput, OrderB
   billingAddress!: AddressBody | undefined;
 
   @PastTimeField('When the order was placed.')
-  createdAt!: string | undefined;
+  createdAt!: Instant | undefined;
 }
 
 @ApiSchema({ name: 'NewQuantity' })
 export class QuantityBody {
   @QuantityField()
-  quantity!: number;
+  quantity!: Quantity;
 }
 
 @ApiSchema({ name: 'ItemCancellation' })
 export class ItemCancellationBody {
   @QuantityField('How many to drop. All that are unshipped, if absent.', OPTIONAL)
-  quantity!: number | undefined;
+  quantity!: Quantity | undefined;
 }
 
 @ApiSchema({ name: 'NewCharges' })
@@ -197,11 +200,11 @@ export class ChargesBody {
 @ApiSchema({ name: 'Occurrence' })
 export class OccurrenceBody {
   @PastTimeField('When it really happened.')
-  occurredAt!: string | undefined;
+  occurredAt!: Instant | undefined;
 }
 
 @ApiSchema({ name: 'Cancellation' })
 export class CancellationBody extends OccurrenceBody {
   @TextField('Why. It shows in the history.', 'Ordered twice', OPTIONAL)
-  reason!: string | undefined;
+  reason!: Text | undefined;
 }

@@ -5,11 +5,17 @@ import {
   TRANSACTION_KINDS,
   TRANSACTION_STATUSES,
   type TransactionInput,
+  type TransactionKind,
+  type TransactionStatus,
 } from '../../domain/order/payments/transaction';
 import { NEW_RETURN_STATUSES } from '../../domain/order/returns/return';
 import type { ReturnInput } from '../../domain/order/returns/rules';
 import { oneOf } from '../../domain/values/fields';
 import { parseUuid } from '../../domain/values/uuid';
+import type { Instant } from '../../domain/values/instant';
+import type { Decimal } from '../../domain/values/money';
+import type { Quantity } from '../../domain/values/quantity';
+import type { Text } from '../../domain/values/text';
 import { type Exactly, Field, List, OPTIONAL, PastTimeField, TextField } from '../input/fields';
 import { AmountField, QuantityField, RateField } from './number-fields';
 
@@ -25,35 +31,35 @@ function WordField(
 @ApiSchema({ name: 'NewTransaction' })
 export class TransactionBody implements Exactly<TransactionInput, TransactionBody> {
   @WordField(TRANSACTION_KINDS, 'A sale is a capture with no authorization.', 'capture')
-  kind!: string;
+  kind!: TransactionKind;
 
   @AmountField('27.00')
-  amount!: string | number;
+  amount!: Decimal;
 
   @WordField(TRANSACTION_STATUSES, '`succeeded`, if absent.', 'succeeded', OPTIONAL)
-  status!: string | undefined;
+  status!: TransactionStatus | undefined;
 
   @TextField('Your own word, such as `card` or `gift_card`. It is not erased.', 'card', OPTIONAL)
-  method!: string | undefined;
+  method!: Text | undefined;
 
   @TextField(
     "The provider's id. The same kind and reference again is the same transaction. It is not erased.",
     'pay_7Hq2',
     OPTIONAL,
   )
-  reference!: string | undefined;
+  reference!: Text | undefined;
 
   @TextField('For a capture or a void: the id or the reference of its authorization.', '', OPTIONAL)
-  authorizationId!: string | undefined;
+  authorizationId!: Text | undefined;
 
   @PastTimeField('When the money moved.')
-  occurredAt!: string | undefined;
+  occurredAt!: Instant | undefined;
 }
 
 @ApiSchema({ name: 'TransactionChange' })
 export class TransactionStatusBody {
   @WordField(TRANSACTION_STATUSES, 'Any status can be corrected to any other.', 'succeeded')
-  status!: string;
+  status!: TransactionStatus;
 }
 
 @ApiSchema({ name: 'NewItemQuantity' })
@@ -62,16 +68,16 @@ class CountedLineBody {
   itemId!: string;
 
   @QuantityField()
-  quantity!: number;
+  quantity!: Quantity;
 }
 
 @ApiSchema({ name: 'NewCreditedTax' })
 class CreditedTaxBody {
   @RateField()
-  rate!: string | number;
+  rate!: string;
 
   @AmountField('0.84')
-  amount!: string | number;
+  amount!: Decimal;
 }
 
 @ApiSchema({ name: 'NewCredit' })
@@ -82,7 +88,7 @@ export class CreditBody implements Exactly<CreditInput, CreditBody> {
       'it is then their price, less their share of the discounts.',
     ...OPTIONAL,
   })
-  amount!: string | number | undefined;
+  amount!: Decimal | undefined;
 
   @List(CountedLineBody, MAX_ITEMS, 'The units that it is for. Each is credited once.', OPTIONAL)
   items!: CountedLineBody[] | undefined;
@@ -91,10 +97,10 @@ export class CreditBody implements Exactly<CreditInput, CreditBody> {
   taxes!: CreditedTaxBody[] | undefined;
 
   @TextField('Why. It is erased with the personal data.', 'Arrived chipped', OPTIONAL)
-  reason!: string | undefined;
+  reason!: Text | undefined;
 
   @PastTimeField('When it was granted.')
-  occurredAt!: string | undefined;
+  occurredAt!: Instant | undefined;
 }
 
 @ApiSchema({ name: 'NewReturn' })
@@ -103,11 +109,11 @@ export class ReturnBody implements Exactly<ReturnInput, ReturnBody> {
   items!: CountedLineBody[];
 
   @WordField(NEW_RETURN_STATUSES, '`received`, if absent.', 'received', OPTIONAL)
-  status!: string | undefined;
+  status!: ReturnInput['status'];
 
   @TextField('Why. It is erased with the personal data.', 'Arrived chipped', OPTIONAL)
-  reason!: string | undefined;
+  reason!: Text | undefined;
 
   @PastTimeField('When it was requested or received.')
-  occurredAt!: string | undefined;
+  occurredAt!: Instant | undefined;
 }

@@ -4,21 +4,24 @@ import {
   parseScanTime,
   SCAN_STATUSES,
   type ScanInput,
+  type ScanStatus,
 } from '../../domain/order/fulfilment/checkpoint';
 import { MAX_ITEMS } from '../../domain/order/items/item';
 import type { Carriage } from '../../domain/order/fulfilment/shipment';
 import { oneOf } from '../../domain/values/fields';
-import { parseDate } from '../../domain/values/instant';
+import { type Instant, parseDate } from '../../domain/values/instant';
 import { parseLocalTime } from '../../domain/values/local-time';
 import { parseUuid } from '../../domain/values/uuid';
 import { MAX_URL_LENGTH, parseWebAddress } from '../../domain/values/web-address';
+import type { Quantity } from '../../domain/values/quantity';
+import type { Text } from '../../domain/values/text';
 import { type Exactly, Field, List, OPTIONAL, PastTimeField, TextField } from '../input/fields';
 import { QuantityField } from './number-fields';
 import { LONG } from './order-bodies';
 
 class TrackingFields {
   @TextField("The carrier's own number. It need not be unique.", 'CE123456789IE', OPTIONAL)
-  carrierTrackingNumber!: string | null | undefined;
+  carrierTrackingNumber!: Text | null | undefined;
 
   @Field(parseWebAddress, {
     type: String,
@@ -27,7 +30,7 @@ class TrackingFields {
     example: 'https://carrier.example/track/CE123456789IE',
     ...OPTIONAL,
   })
-  trackingUrl!: string | null | undefined;
+  trackingUrl!: Text | null | undefined;
 
   @Field(parseDate, {
     type: String,
@@ -42,16 +45,16 @@ class TrackingFields {
 @ApiSchema({ name: 'ShipmentChanges' })
 export class CarriageBody extends TrackingFields implements Exactly<Carriage, CarriageBody> {
   @TextField('Who carries the parcel.', 'An Post', { required: false })
-  carrier!: string | undefined;
+  carrier!: Text | undefined;
 }
 
 @ApiSchema({ name: 'NewShipment' })
 export class ShipmentBody extends TrackingFields {
   @TextField('Who carries the parcel.', 'An Post')
-  carrier!: string;
+  carrier!: Text;
 
   @PastTimeField('When it was sent.')
-  occurredAt!: string | undefined;
+  occurredAt!: Instant | undefined;
 }
 
 @ApiSchema({ name: 'NewShipmentItem' })
@@ -60,7 +63,7 @@ class LineBody {
   itemId!: string;
 
   @QuantityField('How many. All that are unshipped, if absent.', OPTIONAL)
-  quantity!: number | undefined;
+  quantity!: Quantity | undefined;
 }
 
 @ApiSchema({ name: 'NewPartialShipment' })
@@ -81,10 +84,10 @@ class ScanBody implements Exactly<ScanInput, ScanBody> {
     'Arrived at the sorting centre',
     { ...OPTIONAL, ...LONG },
   )
-  description!: string | undefined;
+  description!: Text | undefined;
 
   @TextField('Where it happened. Public.', 'Athlone', OPTIONAL)
-  location!: string | undefined;
+  location!: Text | undefined;
 
   @Field(oneOf(SCAN_STATUSES), {
     type: String,
@@ -94,7 +97,7 @@ class ScanBody implements Exactly<ScanInput, ScanBody> {
     example: 'in_transit',
     ...OPTIONAL,
   })
-  status!: string | undefined;
+  status!: ScanStatus | undefined;
 
   @Field(parseScanTime, {
     type: String,

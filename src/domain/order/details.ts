@@ -1,9 +1,7 @@
 import { z } from 'zod';
 import type { TypeOf } from '../../kernel';
-import { parseEmail } from '../values/email';
-import { type Input, orNull, parseGiven } from '../values/fields';
-import { Metadata, parseMetadata } from '../values/metadata';
-import { parseLongText, parseOptionalText, Text } from '../values/text';
+import { Metadata } from '../values/metadata';
+import { Text } from '../values/text';
 
 /** What a shop notes on an order. No rule depends on it, so it can change in any status. */
 export const Details = z.object({
@@ -35,13 +33,9 @@ export const PERSONAL_DETAILS: Omit<Details, 'reference'> = {
   metadata: [],
 };
 
-export function parseDetails(input: Input<Details>): Partial<Details> {
-  return parseGiven<Details>(input, {
-    reference: parseOptionalText,
-    customerId: parseOptionalText,
-    email: orNull(parseEmail),
-    phone: parseOptionalText,
-    note: orNull(parseLongText),
-    metadata: parseMetadata,
-  });
+/** Null clears a detail. */
+export type DetailsPatch = { readonly [Name in keyof Details]?: Details[Name] | null };
+
+export function detailsOf({ metadata, ...texts }: DetailsPatch): Partial<Details> {
+  return metadata === undefined ? texts : { ...texts, metadata: metadata ?? [] };
 }

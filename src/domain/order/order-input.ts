@@ -1,14 +1,13 @@
 import { z } from 'zod';
 import type { TypeOf } from '../../kernel';
 import type { AddressInput } from '../values/address';
-import { Currency, parseCurrency } from '../values/currency';
-import { type Input, orNull, parseBoolean, parseFields, parseGiven } from '../values/fields';
-import { occurredAt, parsePastInstant } from '../values/instant';
-import { Details, parseDetails } from './details';
-import type { NewItem } from './items/item';
-import type { Charge } from './items/pricing';
+import { Currency } from '../values/currency';
+import { occurredAt } from '../values/instant';
+import { Details, type DetailsPatch } from './details';
+import type { ItemInput } from './items/item';
+import type { ChargeInput } from './items/pricing';
 import type { TransactionInput } from './payments/transaction';
-import { generateTrackingNumber, parseTrackingNumber, TrackingNumber } from './tracking-number';
+import { TrackingNumber } from './tracking-number';
 
 export const Creation = z.object({
   trackingNumber: TrackingNumber,
@@ -20,25 +19,10 @@ export const Creation = z.object({
 });
 export type Creation = TypeOf<typeof Creation>;
 
-/** A new order, as a caller sent it. */
-export interface OrderInput extends Input<Creation> {
-  readonly items?: readonly Input<NewItem>[];
-  readonly charges?: readonly Input<Charge>[];
+export interface OrderInput extends DetailsPatch, Partial<Omit<Creation, keyof Details>> {
+  readonly items?: readonly ItemInput[];
+  readonly charges?: readonly ChargeInput[];
   readonly transactions?: readonly TransactionInput[];
   readonly shippingAddress?: AddressInput;
   readonly billingAddress?: AddressInput;
-}
-
-export function parseCreation(input: OrderInput, defaultCurrency: Currency): Creation {
-  const { trackingNumber, currency } = parseFields(input, {
-    trackingNumber: orNull(parseTrackingNumber),
-    currency: orNull(parseCurrency),
-  });
-  return {
-    trackingNumber: trackingNumber ?? generateTrackingNumber(),
-    customerId: null,
-    currency: currency ?? defaultCurrency,
-    ...parseDetails(input),
-    ...parseGiven(input, { requiresShipping: parseBoolean, createdAt: parsePastInstant }),
-  };
 }

@@ -4,38 +4,38 @@ import {
   blankMemento,
   type Handlers,
   impersonalData,
-  inField,
   type Memento,
   type Stamped,
 } from '../../kernel';
-import { type AddressInput, parseAddress } from '../values/address';
+import { type AddressInput, addressOf } from '../values/address';
 import type { Currency } from '../values/currency';
-import { changesTo, type Input, parseEach } from '../values/fields';
-import { type Occurrence, parseOccurrence } from '../values/instant';
-import { parseOptionalText } from '../values/text';
-import { type Details, parseDetails } from './details';
+import { changesTo, inEach } from '../values/fields';
+import { type Occurrence, occurrenceOf } from '../values/instant';
+import type { Quantity } from '../values/quantity';
+import type { Text } from '../values/text';
+import { type Details, detailsOf, type DetailsPatch } from './details';
 import type { ScanInput } from './fulfilment/checkpoint';
 import { FULFILMENT_HANDLERS } from './fulfilment/events';
 import { needsShipping, unshipped } from './fulfilment/packing';
 import * as fulfilment from './fulfilment/rules';
 import type { Carriage } from './fulfilment/shipment';
 import { ITEM_HANDLERS } from './items/events';
-import type { NewItem } from './items/item';
-import type { Charge } from './items/pricing';
+import type { ItemInput } from './items/item';
+import type { ChargeInput } from './items/pricing';
 import * as items from './items/rules';
 import { allow, mustExist, OrderRuleViolation } from './order-errors';
 import type { OrderEvent } from './order-events';
-import { type OrderInput, parseCreation } from './order-input';
+import type { OrderInput } from './order-input';
 import { BEFORE_CREATION, type OrderState, withStatus } from './order-state';
 import type { CreditInput } from './payments/credit';
 import * as credits from './payments/credit-rules';
 import { PAYMENT_HANDLERS } from './payments/events';
-import type { TransactionInput } from './payments/transaction';
+import type { TransactionInput, TransactionStatus } from './payments/transaction';
 import * as transactions from './payments/transaction-rules';
 import { erased, PERSONAL } from './personal-data';
 import { RETURN_HANDLERS } from './returns/events';
 import * as returns from './returns/rules';
-import { orderIdFor } from './tracking-number';
+import { generateTrackingNumber, orderIdFor } from './tracking-number';
 
 /**
  *     pending ──▶ confirmed ◀──▶ shipped ◀──▶ delivered
@@ -58,30 +58,32 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
   }
 
   static create(input: OrderInput, defaultCurrency: Currency): Order {
-    const data = parseCreation(input, defaultCurrency);
-    const order = Order.fromEvents(orderIdFor(data.trackingNumber), []);
-    order.raise({ type: 'OrderCreated', data });
+    const { items: bought = [], charges, transactions: paid = [], ...rest } = input;
+    const { shippingAddress, billingAddress, metadata, ...fields } = rest;
+    const { trackingNumber = generateTrackingNumber(), currency = defaultCurrency } = fields;
+    const data = { trackingNumber, customerId: null, currency, ...fields };
+    const order = Order.fromEvents(orderIdFor(trackingNumber), []);
+    order.raise({ type: 'OrderCreated', data: metadata ? { ...data, metadata } : data });
 
-    const { charges, shippingAddress, billingAddress } = input;
-    parseEach('items', input.items ?? [], (item) => order.addItem(item));
+    inEach('items', bought, (item) => order.addItem(item));
     if (charges) order.setCharges(charges);
-    if (shippingAddress) inField('shippingAddress', () => order.shipTo(shippingAddress));
-    if (billingAddress) inField('billingAddress', () => order.billTo(billingAddress));
-    parseEach('transactions', input.transactions ?? [], (one) => order.recordTransaction(one));
+    if (shippingAddress) order.shipTo(shippingAddress);
+    if (billingAddress) order.billTo(billingAddress);
+    inEach('transactions', paid, (one) => order.recordTransaction(one));
     return order;
   }
 
-  changeDetails(input: Input<Details>): void {
-    const changes = changesTo<Details>(this.state, parseDetails(input));
+  changeDetails(input: DetailsPatch): void {
+    const changes = changesTo<Details>(this.state, detailsOf(input));
     mustExist(this.state);
     if (changes) this.raise({ type: 'DetailsChanged', data: changes });
   }
 
-  addItem(input: Input<NewItem>): void {
+  addItem(input: ItemInput): void {
     this.raise(items.add(this.state, input));
   }
 
-  changeItemQuantity(itemId: string, quantity: unknown): void {
+  changeItemQuantity(itemId: string, quantity: Quantity): void {
     this.raise(items.changeQuantity(this.state, itemId, quantity));
   }
 
@@ -89,16 +91,16 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     this.raise(items.remove(this.state, itemId));
   }
 
-  cancelItem(itemId: string, quantity?: unknown): void {
+  cancelItem(itemId: string, quantity?: Quantity): void {
     this.raise(items.cancel(this.state, itemId, quantity));
   }
 
-  setCharges(charges: readonly Input<Charge>[]): void {
+  setCharges(charges: readonly ChargeInput[]): void {
     this.raise(items.setCharges(this.state, charges));
   }
 
   shipTo(input: AddressInput): void {
-    const address = parseAddress(input);
+    const address = addressOf(input);
     allow(this.state, 'set the shipping address', 'pending', 'confirmed', 'shipped');
     if (this.state.status === 'shipped' && unshipped(this.state).size === 0) {
       const reason = 'Cannot set the shipping address: every item is in a parcel already.';
@@ -109,14 +111,14 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
   }
 
   billTo(input: AddressInput): void {
-    const address = parseAddress(input);
+    const address = addressOf(input);
     allow(this.state, 'set the billing address', 'pending', 'confirmed');
     if (isDeepStrictEqual(address, this.state.billingAddress)) return;
     this.raise({ type: 'BillingAddressSet', data: { address } });
   }
 
   confirm(input: Occurrence = {}): void {
-    const data = parseOccurrence(input);
+    const data = occurrenceOf(input);
     allow(this.state, 'confirm', 'pending');
     if (this.state.items.length === 0) {
       throw new OrderRuleViolation('order_incomplete', 'Add an item before confirming the order.');
@@ -135,7 +137,7 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     this.raise(fulfilment.addShipment(this.state, input));
   }
 
-  changeShipment(shipmentId: string, input: Input<Carriage>): void {
+  changeShipment(shipmentId: string, input: Partial<Carriage>): void {
     this.raise(fulfilment.changeShipment(this.state, shipmentId, input));
   }
 
@@ -159,7 +161,7 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     this.raise(transactions.record(this.state, input));
   }
 
-  correctTransaction(transactionId: string, status: unknown): void {
+  correctTransaction(transactionId: string, status: TransactionStatus): void {
     this.raise(transactions.correct(this.state, transactionId, status));
   }
 
@@ -183,9 +185,8 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     this.raise(returns.cancel(this.state, returnId, input));
   }
 
-  cancel(input: Occurrence & { readonly reason?: unknown } = {}): void {
-    const reason = inField('reason', () => parseOptionalText(input.reason));
-    const data = { reason, ...parseOccurrence(input) };
+  cancel(input: Occurrence & { readonly reason?: Text } = {}): void {
+    const data = { reason: input.reason ?? null, ...occurrenceOf(input) };
     allow(this.state, 'cancel', 'pending', 'confirmed');
     this.raise({ type: 'OrderCancelled', data });
   }

@@ -1,8 +1,8 @@
 import isCountryCode from 'validator/lib/isISO31661Alpha2';
 import { z } from 'zod';
 import { InvalidValue, type TypeOf } from '../../kernel';
-import { type Input, parseFields } from './fields';
-import { parseOptionalText, parseText, requireString, Text } from './text';
+import type { Input } from './fields';
+import { requireString, Text } from './text';
 
 export const Country = z.string().brand<'Country'>();
 export type Country = TypeOf<typeof Country>;
@@ -33,16 +33,8 @@ export function parseCountry(input: unknown): Country {
   return code.toUpperCase() as Country;
 }
 
-export function parseAddress(input: AddressInput): Address {
-  return parseFields<Address>(input, {
-    name: parseOptionalText,
-    company: parseOptionalText,
-    line1: parseText,
-    line2: parseOptionalText,
-    city: parseText,
-    region: parseOptionalText,
-    postcode: parseOptionalText,
-    country: parseCountry,
-    phone: parseOptionalText,
-  });
+export function addressOf(input: AddressInput): Address {
+  const { name = null, company = null, line1, line2 = null, city } = input;
+  const { region = null, postcode = null, country, phone = null } = input;
+  return { name, company, line1, line2, city, region, postcode, country, phone };
 }

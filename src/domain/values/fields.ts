@@ -1,45 +1,21 @@
 import { isDeepStrictEqual } from 'node:util';
 import { inField, InvalidValue } from '../../kernel';
-import { isAbsent, requireString } from './text';
+import { requireString } from './text';
 
 export type Parser<Value> = (input: unknown) => Value;
-export type Parsers<Fields> = { readonly [Name in keyof Fields]-?: Parser<Fields[Name]> };
 
-/** Fields as a caller sent them. */
-export type Input<Fields> = { readonly [Name in keyof Fields]?: unknown };
+type Nullable<Fields> = { [Name in keyof Fields]-?: null extends Fields[Name] ? Name : never };
 
-/** Parses every field, and names the one that it refuses. */
-export function parseFields<Fields>(
-  input: Input<NoInfer<Fields>>,
-  parsers: Parsers<Fields>,
-): Fields {
-  const fields = {} as Fields;
-  for (const name in parsers) fields[name] = inField(name, () => parsers[name](input[name]));
-  return fields;
-}
+/** A command's fields, each parsed already. Those that can be null can be left out. */
+export type Input<Fields> = Omit<Fields, Nullable<Fields>[keyof Fields]> & Partial<Fields>;
 
-/** As `parseFields`, but a field that was not sent stays out. */
-export function parseGiven<Fields>(
-  input: Input<NoInfer<Fields>>,
-  parsers: Parsers<Fields>,
-): Partial<Fields> {
-  const fields: Partial<Fields> = {};
-  for (const name in parsers) {
-    if (input[name] !== undefined) fields[name] = inField(name, () => parsers[name](input[name]));
-  }
-  return fields;
-}
-
-export function orNull<Value>(parse: Parser<Value>): Parser<Value | null> {
-  return (input) => (isAbsent(input) ? null : parse(input));
-}
-
-export function parseEach<Entry, Value>(
+/** As `map`, but a value that is refused is named by its place in the list. */
+export function inEach<Entry, Value>(
   field: string,
   entries: readonly Entry[],
-  parse: (entry: Entry) => Value,
+  convert: (entry: Entry) => Value,
 ): Value[] {
-  return entries.map((entry, index) => inField(`${field}[${index}]`, () => parse(entry)));
+  return entries.map((entry, index) => inField(`${field}[${index}]`, () => convert(entry)));
 }
 
 export function parseBoolean(input: unknown): boolean {

@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import { InvalidValue, type TypeOf } from '../../kernel';
-import { parseGiven } from './fields';
 import { requireString } from './text';
 
 /** UTC with milliseconds and a four-digit year, so that text order is time order. */
@@ -9,7 +8,7 @@ export type Instant = TypeOf<typeof Instant>;
 
 /** In an event: when it really happened, if the caller said. Its own time is when it was recorded. */
 export const occurredAt = Instant.optional();
-export type Occurrence = { readonly occurredAt?: unknown };
+export type Occurrence = { readonly occurredAt?: Instant };
 
 const PLAIN_DATE = /^\d{4}-\d\d-\d\d$/;
 /** Its sign may be a space: that is how an unescaped "+" arrives in a query. */
@@ -58,8 +57,9 @@ export function parsePastInstant(input: unknown): Instant {
   return instant;
 }
 
-export function parseOccurrence(input: Occurrence): { occurredAt?: Instant } {
-  return parseGiven(input, { occurredAt: parsePastInstant });
+/** Without its other fields, and without the time if none was given. */
+export function occurrenceOf({ occurredAt }: Occurrence): Occurrence {
+  return occurredAt ? { occurredAt } : {};
 }
 
 export function parseDate(input: unknown): string {

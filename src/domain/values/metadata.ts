@@ -9,7 +9,6 @@ export const Metadata = z.array(z.tuple([Text, Text]));
 export type Metadata = TypeOf<typeof Metadata>;
 
 export function parseMetadata(input: unknown): Metadata {
-  if (isAbsent(input)) return [];
   if (typeof input !== 'object' || Array.isArray(input))
     throw new InvalidValue('must be an object');
   const entries = Object.entries(input as object);

@@ -8,11 +8,13 @@ import { isAbsent } from './text';
  */
 export const MAX_MINOR_UNITS = 1e15;
 
-const DECIMAL = /^(\d+)(?:\.(\d+))?$/;
+const DECIMAL = /^(\d+)(?:\.\d+)?$/;
 const TOO_LARGE = 'must be at most 10^15 minor units';
 
-/** Checks all that can be checked of an amount before its currency is known. */
-export function parseDecimal(input: unknown): { whole: string; fraction: string } {
+/** An amount whose currency is not known yet, such as "4.50". */
+export type Decimal = string & { readonly brand: 'Decimal' };
+
+export function parseDecimal(input: unknown): Decimal {
   if (isAbsent(input)) throw new InvalidValue('is required');
   if (typeof input !== 'string' && typeof input !== 'number') {
     throw new InvalidValue('must be a decimal string, such as "4.50"');
@@ -22,21 +24,21 @@ export function parseDecimal(input: unknown): { whole: string; fraction: string 
   }
   const text = String(input).trim();
   if (text.startsWith('-')) throw new InvalidValue('must not be negative');
-  const [, whole, fraction = ''] = DECIMAL.exec(text) ?? [];
+  const [, whole] = DECIMAL.exec(text) ?? [];
   if (whole === undefined) {
     throw new InvalidValue('must be digits with a point for decimals, such as "1234.50"');
   }
   if (Number(whole) > MAX_MINOR_UNITS) throw new InvalidValue(TOO_LARGE);
-  return { whole, fraction };
+  return text as Decimal;
 }
 
-export function parseAmount(input: unknown, { code, decimals }: Currency): number {
-  const { whole, fraction } = parseDecimal(input);
+export function minorUnitsOf(amount: Decimal, { code, decimals }: Currency, field: string): number {
+  const [whole = '', fraction = ''] = amount.split('.');
   if (/[1-9]/.test(fraction.slice(decimals))) {
-    throw new InvalidValue(`must have at most ${decimals} decimals in ${code}`);
+    throw new InvalidValue(`must have at most ${decimals} decimals in ${code}`, field);
   }
   const minorUnits = Number(whole + fraction.slice(0, decimals).padEnd(decimals, '0'));
-  if (minorUnits > MAX_MINOR_UNITS) throw new InvalidValue(TOO_LARGE);
+  if (minorUnits > MAX_MINOR_UNITS) throw new InvalidValue(TOO_LARGE, field);
   return minorUnits;
 }
 

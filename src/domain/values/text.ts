@@ -38,10 +38,6 @@ export function parseText(input: unknown, maxLength = MAX_TEXT_LENGTH): Text {
   return text as Text;
 }
 
-export function parseOptionalText(input: unknown): Text | null {
-  return isAbsent(input) ? null : parseText(input);
-}
-
 export function parseLongText(input: unknown): Text {
   return parseText(input, MAX_LONG_TEXT_LENGTH);
 }

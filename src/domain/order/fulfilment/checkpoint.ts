@@ -1,10 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { InvalidValue, type TypeOf } from '../../../kernel';
-import { type Input, oneOf, orNull, parseEach, parseFields } from '../../values/fields';
 import { Instant, parsePastInstant } from '../../values/instant';
 import { instantOf, parseLocalTime, partsOf } from '../../values/local-time';
-import { isAbsent, parseLongText, parseOptionalText, requireString, Text } from '../../values/text';
+import { requireString, Text } from '../../values/text';
 
 /** In all of an order's parcels together. */
 export const MAX_CHECKPOINTS = 1000;
@@ -34,7 +33,11 @@ export const Scan = z.object({
   status: z.enum(SCAN_STATUSES).nullable().default(null),
 });
 export type Scan = TypeOf<typeof Scan>;
-export type ScanInput = Input<Omit<Scan, 'checkpointId'>>;
+
+export interface ScanInput extends Partial<Omit<Scan, 'checkpointId' | 'occurredAt'>> {
+  /** With the carrier's offset, as `parseScanTime` gives it. */
+  readonly occurredAt?: string;
+}
 
 export const Checkpoint = Scan.omit({ checkpointId: true }).extend({
   id: z.string(),
@@ -42,41 +45,27 @@ export const Checkpoint = Scan.omit({ checkpointId: true }).extend({
 });
 export type Checkpoint = TypeOf<typeof Checkpoint>;
 
-export function parseScan(input: ScanInput): Scan {
-  const scan = parseFields<Omit<Scan, 'checkpointId'>>(input, {
-    description: isAbsent(input.status) ? parseLongText : parseOptionalDescription,
-    location: parseOptionalText,
-    occurredAt: orNull(parseScanTime),
-    localTime: orNull(parseLocalTime),
-    status: orNull(oneOf(SCAN_STATUSES)),
-  });
-  return {
-    checkpointId: randomUUID(),
-    ...scan,
-    occurredAt: scan.occurredAt ?? (scan.localTime ? instantOf(scan.localTime) : null),
-    localTime: scan.localTime ?? (scan.occurredAt && parseLocalTime(input.occurredAt)),
-  };
-}
-
-/** A status says enough by itself. */
-function parseOptionalDescription(input: unknown): Text {
-  return isAbsent(input) ? ('' as Text) : parseLongText(input);
-}
-
-export function parseScans(inputs: readonly ScanInput[]): Scan[] {
-  return parseEach('checkpoints', inputs, parseScan);
+export function scanOf(input: ScanInput): Scan {
+  const { description = '' as Text, location = null, status = null } = input;
+  // A status says enough by itself.
+  if (!description && !status) throw new InvalidValue('is required', 'description');
+  const time = input.occurredAt ?? input.localTime;
+  const occurredAt = time ? instantOf(time) : null;
+  const localTime = input.localTime ?? time ?? null;
+  return { checkpointId: randomUUID(), description, location, occurredAt, localTime, status };
 }
 
 export function erasedScan<Known extends Scan | Checkpoint>(scan: Known): Known {
   return { ...scan, description: '', location: null };
 }
 
-export function parseScanTime(input: unknown): Instant {
+export function parseScanTime(input: unknown): string {
   const parts = partsOf(requireString(input));
   if (parts && !parts.offset) {
     throw new InvalidValue('is ambiguous without a time zone: add one, or send it as localTime');
   }
-  return parsePastInstant(input);
+  parsePastInstant(input);
+  return parseLocalTime(input);
 }
 
 export function toCheckpoint({ checkpointId, ...scan }: Scan, recordedAt: string): Checkpoint {

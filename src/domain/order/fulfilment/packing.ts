@@ -1,7 +1,5 @@
 import { InvalidValue } from '../../../kernel';
-import { type Input, orNull, parseEach, parseFields } from '../../values/fields';
-import { parseQuantity, type Quantity } from '../../values/quantity';
-import { parseUuid } from '../../values/uuid';
+import type { Quantity } from '../../values/quantity';
 import { findItem, type Item } from '../items/item';
 import { OrderRuleViolation } from '../order-errors';
 import type { OrderState } from '../order-state';
@@ -12,26 +10,13 @@ import { holdsItsItems, isBox, type Line, type Shipment } from './shipment';
 /** Without a quantity, it asks for all of the item that is unshipped. */
 export interface WantedLine {
   readonly itemId: string;
-  readonly quantity: Quantity | null;
+  readonly quantity?: Quantity;
 }
 
-const LINE = { itemId: parseUuid, quantity: orNull(parseQuantity) };
-
-export function parseLines(inputs: readonly Input<Line>[]): WantedLine[] {
-  return eachItemOnce(parseEach('items', inputs, (line) => parseFields<WantedLine>(line, LINE)));
-}
-
-/** As `parseLines`, where each must have its quantity. */
-export function parseCountedLines(inputs: readonly Input<Line>[]): Line[] {
-  const parsers = { ...LINE, quantity: parseQuantity };
-  return eachItemOnce(parseEach('items', inputs, (line) => parseFields<Line>(line, parsers)));
-}
-
-function eachItemOnce<Named extends WantedLine>(lines: Named[]): Named[] {
+export function checkEachItemOnce(lines: readonly WantedLine[]): void {
   if (new Set(lines.map(({ itemId }) => itemId)).size < lines.length) {
     throw new InvalidValue('must name each item once', 'items');
   }
-  return lines;
 }
 
 export function linesOf(shipment: Shipment, items: readonly Item[]): readonly Line[] {
@@ -127,7 +112,7 @@ export function takeUnshipped(
 }
 
 /** What a new parcel holds: the lines that are wanted, or all that is unshipped. */
-export function pack(order: OrderState, wanted: readonly WantedLine[] | null): Shipment['items'] {
+export function pack(order: OrderState, wanted?: readonly WantedLine[]): Shipment['items'] {
   const live = order.shipments.filter(holdsItsItems);
   if (wanted?.length === 0 && live.every(isBox)) {
     const reason = 'Cannot add a further box: no parcel that names goods is out.';

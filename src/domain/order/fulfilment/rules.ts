@@ -1,8 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { inField, InvalidValue } from '../../../kernel';
-import { changesTo, type Input, orNull, parseFields, parseGiven } from '../../values/fields';
-import { type Occurrence, parseOccurrence } from '../../values/instant';
-import { parseUuid } from '../../values/uuid';
+import { InvalidValue } from '../../../kernel';
+import { changesTo, inEach, type Input } from '../../values/fields';
+import { type Occurrence, occurrenceOf } from '../../values/instant';
 import { allow, checkRoom, mustExist, OrderNotFound, OrderRuleViolation } from '../order-errors';
 import type { OrderState } from '../order-state';
 import { returnable } from '../returns/rules';
@@ -11,26 +10,18 @@ import {
   inserted,
   isRepeat,
   MAX_CHECKPOINTS,
-  parseScan,
-  parseScans,
   type ScanInput,
+  scanOf,
   toCheckpoint,
 } from './checkpoint';
 import type { FulfilmentEvent as Event } from './events';
 import { followParcels, followScans } from './following';
-import { linesOf, needsShipping, pack, parseLines } from './packing';
+import { checkEachItemOnce, linesOf, needsShipping, pack, type WantedLine } from './packing';
 import { withShipment } from './progress';
-import {
-  CARRIAGE,
-  type Carriage,
-  holdsItsItems,
-  type Line,
-  MAX_SHIPMENTS,
-  type Shipment,
-} from './shipment';
+import { type Carriage, holdsItsItems, MAX_SHIPMENTS, type Shipment } from './shipment';
 
-export type ShipmentInput = Input<Carriage> & Occurrence & { items?: readonly Input<Line>[] };
-export type CheckpointInput = ScanInput & { shipmentId?: unknown };
+export type ShipmentInput = Input<Carriage> & Occurrence & { items?: readonly WantedLine[] };
+export type CheckpointInput = ScanInput & { shipmentId?: string };
 
 /** Sends the whole order in one parcel. */
 export function ship(order: OrderState, input: Omit<ShipmentInput, 'items'>): Event {
@@ -39,22 +30,28 @@ export function ship(order: OrderState, input: Omit<ShipmentInput, 'items'>): Ev
 }
 
 export function addShipment(order: OrderState, input: ShipmentInput): Event {
-  const given = { ...parseFields(input, CARRIAGE), ...parseOccurrence(input) };
-  const wanted = input.items ? parseLines(input.items) : null;
+  const { carrier, carrierTrackingNumber = null, trackingUrl = null, items } = input;
+  const { estimatedDelivery = null } = input;
+  checkEachItemOnce(items ?? []);
   allow(order, 'add a parcel', 'confirmed', 'shipped');
   checkRoom('too_many_shipments', order.shipments.length + 1, MAX_SHIPMENTS, 'parcels');
   if (order.erasedAt) {
     throw new OrderRuleViolation('order_erased', 'The order is erased, and has no address.');
   }
-  const data = { shipmentId: randomUUID(), ...given, items: pack(order, wanted) };
+  const carriage = { carrier, carrierTrackingNumber, trackingUrl, estimatedDelivery };
+  const data = {
+    shipmentId: randomUUID(),
+    ...carriage,
+    ...occurrenceOf(input),
+    items: pack(order, items),
+  };
   if (order.status === 'shipped') return { type: 'ShipmentAdded', data: { ...data, outcome: {} } };
   const newStep = { status: 'shipped' as const, ...(data.occurredAt && { at: data.occurredAt }) };
   return { type: 'OrderShipped', data: { ...data, outcome: { newStep } } };
 }
 
-export function changeShipment(order: OrderState, id: string, to: Input<Carriage>): Event | null {
-  const wanted = parseGiven(to, CARRIAGE);
-  const changes = changesTo<Carriage>(findShipment(order, id), wanted);
+export function changeShipment(order: OrderState, id: string, to: Partial<Carriage>): Event | null {
+  const changes = changesTo<Carriage>(findShipment(order, id), to);
   return changes ? { type: 'ShipmentChanged', data: { shipmentId: id, ...changes } } : null;
 }
 
@@ -78,10 +75,9 @@ export function cancelShipment(order: OrderState, shipmentId: string): Event {
 }
 
 export function addScan(order: OrderState, input: CheckpointInput, now: string): Event | null {
-  const scan = parseScan(input);
-  const named = inField('shipmentId', () => orNull(parseUuid)(input.shipmentId));
+  const scan = scanOf(input);
   if (order.shipments.length === 0) allow(order, 'add a checkpoint', 'shipped', 'delivered');
-  const parcel = findShipment(order, named ?? onlyShipment(order).id);
+  const parcel = findShipment(order, input.shipmentId ?? onlyShipment(order).id);
   if (isRepeat(scan, parcel.checkpoints)) return null;
   checkRoomForScans(order, 1);
   const checkpoints = inserted(parcel.checkpoints, toCheckpoint(scan, now));
@@ -96,7 +92,7 @@ export function setScans(
   input: readonly ScanInput[],
   now: string,
 ): Event | null {
-  const scans = parseScans(input);
+  const scans = inEach('checkpoints', input, scanOf);
   const parcel = findShipment(order, shipmentId);
   const change = changeBetween(parcel.checkpoints, scans);
   if (change.removed.length + change.added.length === 0) return null;
@@ -106,7 +102,7 @@ export function setScans(
 }
 
 export function deliver(order: OrderState, input: Occurrence): Event {
-  const data = parseOccurrence(input);
+  const data = occurrenceOf(input);
   mustExist(order);
   if (order.status === 'delivered' && order.isDeliveredByScans)
     return { type: 'DeliveryConfirmed', data };

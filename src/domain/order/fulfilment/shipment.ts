@@ -1,10 +1,7 @@
 import { z } from 'zod';
 import type { TypeOf } from '../../../kernel';
-import { orNull, type Parsers } from '../../values/fields';
-import { parseDate } from '../../values/instant';
 import { Quantity } from '../../values/quantity';
-import { parseOptionalText, parseText, Text } from '../../values/text';
-import { parseWebAddress } from '../../values/web-address';
+import { Text } from '../../values/text';
 import { Checkpoint, erasedScan, SCAN_STATUSES } from './checkpoint';
 
 export const MAX_SHIPMENTS = 100;
@@ -21,13 +18,6 @@ export const Carriage = z.object({
   estimatedDelivery: z.string().nullable(),
 });
 export type Carriage = TypeOf<typeof Carriage>;
-
-export const CARRIAGE: Parsers<Carriage> = {
-  carrier: parseText,
-  carrierTrackingNumber: parseOptionalText,
-  trackingUrl: orNull(parseWebAddress),
-  estimatedDelivery: orNull(parseDate),
-};
 
 export const PERSONAL_CARRIAGE = { carrierTrackingNumber: null, trackingUrl: null };
 

@@ -1,10 +1,9 @@
 import { z } from 'zod';
 import { type TypeOf } from '../../../kernel';
-import type { Currency } from '../../values/currency';
-import { type Input, parseBoolean, parseFields, parseGiven } from '../../values/fields';
-import { parseAmount } from '../../values/money';
-import { parseQuantity, Quantity } from '../../values/quantity';
-import { parseLongText, parseOptionalText, Text } from '../../values/text';
+import type { Input } from '../../values/fields';
+import type { Decimal } from '../../values/money';
+import { Quantity } from '../../values/quantity';
+import { Text } from '../../values/text';
 import { OrderNotFound } from '../order-errors';
 
 export const MAX_ITEMS = 2000;
@@ -28,15 +27,7 @@ export const Item = z.object({
 });
 export type Item = TypeOf<typeof Item>;
 
-export function parseItem(input: Input<NewItem>, currency: Currency): NewItem {
-  const item = parseFields<Omit<NewItem, 'requiresShipping'>>(input, {
-    sku: parseOptionalText,
-    productName: parseLongText,
-    unitPrice: (price) => parseAmount(price, currency),
-    quantity: parseQuantity,
-  });
-  return Object.assign(item, parseGiven(input, { requiresShipping: parseBoolean }));
-}
+export type ItemInput = Input<Omit<NewItem, 'unitPrice'>> & { readonly unitPrice: Decimal };
 
 export function findItem(items: readonly Item[], itemId: string): Item {
   const item = items.find(({ id }) => id === itemId);

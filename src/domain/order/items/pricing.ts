@@ -1,17 +1,8 @@
 import { z } from 'zod';
 import { InvalidValue, type TypeOf } from '../../../kernel';
 import type { Currency } from '../../values/currency';
-import {
-  type Input,
-  oneOf,
-  parseBoolean,
-  parseEach,
-  parseFields,
-  parseGiven,
-} from '../../values/fields';
-import { MAX_MINOR_UNITS, parseAmount } from '../../values/money';
-import { parseTaxRate } from '../../values/tax-rate';
-import { parseOptionalText, Text } from '../../values/text';
+import { type Decimal, MAX_MINOR_UNITS, minorUnitsOf } from '../../values/money';
+import { Text } from '../../values/text';
 import type { NewItem } from './item';
 
 export const CHARGE_KINDS = ['shipping', 'tax', 'fee', 'discount'] as const;
@@ -37,25 +28,22 @@ interface Bill {
   readonly charges: readonly Charge[];
 }
 
-export function parseCharges(inputs: readonly Input<Charge>[], currency: Currency): Charge[] {
-  if (inputs.length > MAX_CHARGES) {
-    throw new InvalidValue(`must have at most ${MAX_CHARGES} entries`, 'charges');
-  }
-  return parseEach('charges', inputs, (input) => parseCharge(input, currency));
+export interface ChargeInput extends Partial<Omit<Charge, 'amount' | 'base'>> {
+  readonly kind: Charge['kind'];
+  readonly amount: Decimal;
+  readonly base?: Decimal;
 }
 
-function parseCharge(input: Input<Charge>, currency: Currency): Charge {
-  const amount = (input: unknown): number => parseAmount(input, currency);
-  const charge = parseFields<Omit<Charge, 'rate' | 'base'>>(input, {
-    kind: oneOf(CHARGE_KINDS),
-    amount,
-    label: parseOptionalText,
-    included: (included) => parseBoolean(included ?? false),
-  });
-  const ofTax = parseGiven(input, { rate: parseTaxRate, base: amount });
+export function chargeOf(input: ChargeInput, currency: Currency): Charge {
+  const { kind, label = null, included = false, rate, base } = input;
+  const amount = minorUnitsOf(input.amount, currency, 'amount');
+  const ofTax = {
+    ...(rate && { rate }),
+    ...(base && { base: minorUnitsOf(base, currency, 'base') }),
+  };
   const [field] = Object.keys(ofTax);
-  if (field && charge.kind !== 'tax') throw new InvalidValue('is only for a tax', field);
-  return Object.assign(charge, ofTax);
+  if (field && kind !== 'tax') throw new InvalidValue('is only for a tax', field);
+  return { kind, amount, label, included, ...ofTax };
 }
 
 export function priceOf({ unitPrice, quantity }: Priced): number {

@@ -1,18 +1,19 @@
 import { randomUUID } from 'node:crypto';
-import { inField } from '../../../kernel';
-import { changesTo, type Input, orNull } from '../../values/fields';
-import { parseQuantity } from '../../values/quantity';
+import { changesTo, inEach } from '../../values/fields';
+import { minorUnitsOf } from '../../values/money';
+import type { Quantity } from '../../values/quantity';
 import { followParcels } from '../fulfilment/following';
 import { takeUnshipped } from '../fulfilment/packing';
 import { withoutUnshipped } from '../fulfilment/progress';
 import { allow, checkRoom, OrderRuleViolation } from '../order-errors';
 import type { OrderState } from '../order-state';
 import type { ItemEvent } from './events';
-import { findItem, MAX_ITEMS, type NewItem, parseItem } from './item';
-import { type Charge, checkTotal, parseCharges, priceOf } from './pricing';
+import { findItem, type ItemInput, MAX_ITEMS } from './item';
+import { type ChargeInput, chargeOf, checkTotal, priceOf } from './pricing';
 
-export function add(order: OrderState, input: Input<NewItem>): ItemEvent {
-  const item = parseItem(input, order.currency);
+export function add(order: OrderState, input: ItemInput): ItemEvent {
+  const unitPrice = minorUnitsOf(input.unitPrice, order.currency, 'unitPrice');
+  const item = { sku: null, ...input, unitPrice };
   allow(order, 'add an item', 'pending');
   checkRoom('too_many_items', order.items.length + 1, MAX_ITEMS, 'items');
   checkTotal('quantity', order, priceOf(item));
@@ -22,9 +23,8 @@ export function add(order: OrderState, input: Input<NewItem>): ItemEvent {
 export function changeQuantity(
   order: OrderState,
   itemId: string,
-  input: unknown,
+  quantity: Quantity,
 ): ItemEvent | null {
-  const quantity = inField('quantity', () => parseQuantity(input));
   allow(order, 'change an item', 'pending');
   const item = findItem(order.items, itemId);
   if (quantity === item.quantity) return null;
@@ -37,8 +37,7 @@ export function remove(order: OrderState, itemId: string): ItemEvent {
   return { type: 'ItemRemoved', data: { itemId: findItem(order.items, itemId).id } };
 }
 
-export function cancel(order: OrderState, itemId: string, input: unknown): ItemEvent {
-  const quantity = inField('quantity', () => orNull(parseQuantity)(input));
+export function cancel(order: OrderState, itemId: string, quantity?: Quantity): ItemEvent {
   allow(order, 'cancel an item', 'confirmed', 'shipped');
   const line = takeUnshipped(order, order.items)({ itemId, quantity });
   if (order.items.length === 1 && order.items[0]?.quantity === line.quantity) {
@@ -48,8 +47,8 @@ export function cancel(order: OrderState, itemId: string, input: unknown): ItemE
   return { type: 'ItemCancelled', data: { ...line, outcome } };
 }
 
-export function setCharges(order: OrderState, input: readonly Input<Charge>[]): ItemEvent | null {
-  const charges = parseCharges(input, order.currency);
+export function setCharges(order: OrderState, input: readonly ChargeInput[]): ItemEvent | null {
+  const charges = inEach('charges', input, (charge) => chargeOf(charge, order.currency));
   allow(order, 'set the charges', 'pending', 'confirmed', 'shipped', 'delivered');
   checkTotal('charges', { items: order.items, charges });
   return changesTo(order, { charges }) ? { type: 'ChargesSet', data: { charges } } : null;

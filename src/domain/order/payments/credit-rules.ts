@@ -1,26 +1,28 @@
 import { randomUUID } from 'node:crypto';
-import { inField, InvalidValue } from '../../../kernel';
-import { orNull } from '../../values/fields';
-import { parseOccurrence } from '../../values/instant';
-import { formatAmount, parseAmount, sumOf } from '../../values/money';
-import { parseOptionalText } from '../../values/text';
-import { countOf, parseCountedLines } from '../fulfilment/packing';
+import { InvalidValue } from '../../../kernel';
+import { inEach } from '../../values/fields';
+import { occurrenceOf } from '../../values/instant';
+import { formatAmount, minorUnitsOf, sumOf } from '../../values/money';
+import { checkEachItemOnce, countOf } from '../fulfilment/packing';
 import type { Line } from '../fulfilment/shipment';
 import { findItem } from '../items/item';
 import { subtotalOf, sumOfKind } from '../items/pricing';
 import { checkRoom, mustExist, OrderNotFound, OrderRuleViolation } from '../order-errors';
 import type { OrderState } from '../order-state';
-import { type CreditInput, MAX_CREDITS, parseTaxes } from './credit';
+import { type CreditInput, MAX_CREDITS } from './credit';
 import type { PaymentEvent as Event } from './events';
 import { atLeastZero } from './payment';
 
 export function add(order: OrderState, input: CreditInput): Event {
   const { currency } = order;
-  const given = inField('amount', () => orNull((it) => parseAmount(it, currency))(input.amount));
-  const items = parseCountedLines(input.items ?? []);
-  const taxes = parseTaxes(input.taxes ?? [], currency);
-  const reason = inField('reason', () => parseOptionalText(input.reason));
-  const occurrence = parseOccurrence(input);
+  const { items = [], reason = null } = input;
+  const given = input.amount ? minorUnitsOf(input.amount, currency, 'amount') : null;
+  checkEachItemOnce(items);
+  const taxes = inEach('taxes', input.taxes ?? [], ({ rate, amount }) => ({
+    rate,
+    amount: minorUnitsOf(amount, currency, 'amount'),
+  }));
+  const occurrence = occurrenceOf(input);
   mustExist(order);
   if (given === null) checkPriced(order, items);
 

@@ -1,10 +1,7 @@
 import { z } from 'zod';
-import { InvalidValue, type TypeOf } from '../../../kernel';
-import type { Currency } from '../../values/currency';
-import { type Input, parseEach, parseFields } from '../../values/fields';
+import { type TypeOf } from '../../../kernel';
 import type { Occurrence } from '../../values/instant';
-import { parseAmount } from '../../values/money';
-import { parseTaxRate } from '../../values/tax-rate';
+import type { Decimal } from '../../values/money';
 import { Text } from '../../values/text';
 import { Line } from '../fulfilment/shipment';
 
@@ -35,23 +32,8 @@ export const Credit = z.object({
 export type Credit = TypeOf<typeof Credit>;
 
 export interface CreditInput extends Occurrence {
-  readonly amount?: unknown;
-  readonly items?: readonly Input<Line>[];
-  readonly taxes?: readonly Input<CreditedTax>[];
-  readonly reason?: unknown;
-}
-
-export function parseTaxes(
-  inputs: readonly Input<CreditedTax>[],
-  currency: Currency,
-): CreditedTax[] {
-  if (inputs.length > MAX_CREDITED_TAXES) {
-    throw new InvalidValue(`must have at most ${MAX_CREDITED_TAXES} entries`, 'taxes');
-  }
-  return parseEach('taxes', inputs, (input) =>
-    parseFields<CreditedTax>(input, {
-      rate: parseTaxRate,
-      amount: (amount) => parseAmount(amount, currency),
-    }),
-  );
+  readonly amount?: Decimal;
+  readonly items?: readonly Line[];
+  readonly taxes?: readonly { readonly rate: string; readonly amount: Decimal }[];
+  readonly reason?: Text;
 }

@@ -1,8 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { inField, InvalidValue } from '../../../kernel';
-import { oneOf } from '../../values/fields';
-import { parseOccurrence } from '../../values/instant';
-import { formatAmount, sumOf } from '../../values/money';
+import { InvalidValue } from '../../../kernel';
+import { occurrenceOf } from '../../values/instant';
+import { formatAmount, minorUnitsOf, sumOf } from '../../values/money';
 import { checkRoom, mustExist, OrderNotFound, OrderRuleViolation } from '../order-errors';
 import type { OrderState } from '../order-state';
 import { MAX_CREDITS } from './credit';
@@ -11,18 +10,17 @@ import { atLeastZero, ofKind, paymentOf } from './payment';
 import {
   MAX_TRANSACTIONS,
   type NewTransaction,
-  parseTransaction,
   type Transaction,
-  TRANSACTION_STATUSES,
   type TransactionInput,
   type TransactionStatus,
 } from './transaction';
 
 export function record(order: OrderState, input: TransactionInput): Event | null {
-  const given = { ...parseTransaction(input, order.currency), ...parseOccurrence(input) };
-  const { kind, reference } = given;
+  const { kind, status = 'succeeded', method = null, reference = null } = input;
+  const amount = minorUnitsOf(input.amount, order.currency, 'amount');
   mustExist(order);
-  const authorizationId = authorizationOf(order, given);
+  const authorizationId = authorizationOf(order, input);
+  const given = { kind, amount, status, method, reference, authorizationId };
   const known = order.transactions.find((t) => t.kind === kind && t.reference === reference);
   if (reference && known) return repeat(order, known, given);
 
@@ -32,15 +30,23 @@ export function record(order: OrderState, input: TransactionInput): Event | null
     MAX_TRANSACTIONS,
     'transactions',
   );
-  const credit = isRefunding(given) ? refund(order, given.amount) : undefined;
+  const credit = isRefunding(given) ? refund(order, amount) : undefined;
   return {
     type: 'TransactionRecorded',
-    data: { transactionId: randomUUID(), ...given, authorizationId, ...(credit && { credit }) },
+    data: {
+      transactionId: randomUUID(),
+      ...given,
+      ...occurrenceOf(input),
+      ...(credit && { credit }),
+    },
   };
 }
 
-export function correct(order: OrderState, transactionId: string, input: unknown): Event | null {
-  const status = inField('status', () => oneOf(TRANSACTION_STATUSES)(input));
+export function correct(
+  order: OrderState,
+  transactionId: string,
+  status: TransactionStatus,
+): Event | null {
   mustExist(order);
   const known = order.transactions.find(({ id }) => id === transactionId);
   if (known) return changeStatus(order, known, status);
@@ -73,9 +79,9 @@ function changeStatus(
 }
 
 /** Its reference serves for its id, which the list that creates an order cannot know. */
-function authorizationOf(order: OrderState, given: NewTransaction): string | null {
+function authorizationOf(order: OrderState, given: TransactionInput): string | null {
   const { kind, authorizationId: named } = given;
-  if (named === null) return null;
+  if (!named) return null;
   if (kind !== 'capture' && kind !== 'void') {
     throw new InvalidValue('is only for a capture or a void', 'authorizationId');
   }

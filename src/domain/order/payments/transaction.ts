@@ -1,9 +1,8 @@
 import { z } from 'zod';
 import type { TypeOf } from '../../../kernel';
-import type { Currency } from '../../values/currency';
-import { type Input, oneOf, parseFields } from '../../values/fields';
-import { parseAmount } from '../../values/money';
-import { isAbsent, parseOptionalText, Text } from '../../values/text';
+import type { Occurrence } from '../../values/instant';
+import type { Decimal } from '../../values/money';
+import { Text } from '../../values/text';
 
 export const MAX_TRANSACTIONS = 200;
 
@@ -40,15 +39,7 @@ export const Transaction = z.object({
 });
 export type Transaction = TypeOf<typeof Transaction>;
 
-export type TransactionInput = Input<Omit<Transaction, 'id'>>;
-
-export function parseTransaction(input: TransactionInput, currency: Currency): NewTransaction {
-  return parseFields<NewTransaction>(input, {
-    kind: oneOf(TRANSACTION_KINDS),
-    amount: (amount) => parseAmount(amount, currency),
-    status: (status) => (isAbsent(status) ? 'succeeded' : oneOf(TRANSACTION_STATUSES)(status)),
-    method: parseOptionalText,
-    reference: parseOptionalText,
-    authorizationId: parseOptionalText,
-  });
+export interface TransactionInput extends Partial<Omit<NewTransaction, 'amount'>>, Occurrence {
+  readonly kind: TransactionKind;
+  readonly amount: Decimal;
 }

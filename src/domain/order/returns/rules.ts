@@ -1,30 +1,26 @@
 import { randomUUID } from 'node:crypto';
 import { InvalidValue } from '../../../kernel';
-import { type Input, oneOf, orNull, parseFields } from '../../values/fields';
-import { type Occurrence, parseOccurrence } from '../../values/instant';
-import { parseOptionalText } from '../../values/text';
-import { countIn, countOf, parseCountedLines } from '../fulfilment/packing';
+import { type Occurrence, occurrenceOf } from '../../values/instant';
+import type { Text } from '../../values/text';
+import { checkEachItemOnce, countIn, countOf } from '../fulfilment/packing';
 import { holdsItsItems, type Line } from '../fulfilment/shipment';
 import { findItem } from '../items/item';
 import { checkRoom, mustExist, OrderNotFound, OrderRuleViolation } from '../order-errors';
 import type { OrderState } from '../order-state';
 import type { ReturnEvent as Event } from './events';
-import { MAX_RETURNS, NEW_RETURN_STATUSES, type ReturnStatus, stands } from './return';
+import { MAX_RETURNS, type NEW_RETURN_STATUSES, type ReturnStatus, stands } from './return';
 
 export interface ReturnInput extends Occurrence {
-  readonly items: readonly Input<Line>[];
-  readonly status?: unknown;
-  readonly reason?: unknown;
+  readonly items: readonly Line[];
+  readonly status?: (typeof NEW_RETURN_STATUSES)[number];
+  readonly reason?: Text;
 }
 
 export function add(order: OrderState, input: ReturnInput): Event {
-  const items = parseCountedLines(input.items);
+  const { items, status = 'received', reason = null } = input;
+  checkEachItemOnce(items);
   if (items.length === 0) throw new InvalidValue('must name an item', 'items');
-  const { status, reason } = parseFields(input, {
-    status: orNull(oneOf(NEW_RETURN_STATUSES)),
-    reason: parseOptionalText,
-  });
-  const occurrence = parseOccurrence(input);
+  const occurrence = occurrenceOf(input);
   mustExist(order);
   const left = returnable(order);
   for (const { itemId, quantity } of items) {
@@ -36,19 +32,19 @@ export function add(order: OrderState, input: ReturnInput): Event {
   checkRoom('too_many_returns', order.returns.length + 1, MAX_RETURNS, 'returns');
   return {
     type: 'ReturnAdded',
-    data: { returnId: randomUUID(), items, status: status ?? 'received', reason, ...occurrence },
+    data: { returnId: randomUUID(), items, status, reason, ...occurrence },
   };
 }
 
 export function receive(order: OrderState, returnId: string, input: Occurrence): Event {
-  const data = { returnId, ...parseOccurrence(input) };
+  const data = { returnId, ...occurrenceOf(input) };
   allowReturn(order, returnId, 'receive', 'requested');
   return { type: 'ReturnReceived', data };
 }
 
 /** One that was received can be cancelled too, as nothing else corrects a mistake. */
 export function cancel(order: OrderState, returnId: string, input: Occurrence): Event {
-  const data = { returnId, ...parseOccurrence(input) };
+  const data = { returnId, ...occurrenceOf(input) };
   allowReturn(order, returnId, 'cancel', 'requested', 'received');
   return { type: 'ReturnCancelled', data };
 }
