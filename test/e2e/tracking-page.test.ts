@@ -319,6 +319,23 @@ test('names and streets of either address are masked for the public, and only th
   expect((await api.must('GET', `/orders/${order.id}`)).checkpoints).toMatchObject([said]);
 });
 
+test('each parcel’s recipient stays masked, however often the rest is sent elsewhere', async () => {
+  const { order, path, send, scan } = await given({
+    shippingAddress: { ...ADDRESS, name: 'Zoë Byrne' },
+  });
+  const moveTo = (name) =>
+    api.must('PUT', `/orders/${order.id}/shipping-address`, { ...ADDRESS, name });
+  const first = await send(1);
+  await moveTo('Karl Weiß');
+  await moveTo('Ines Duarte');
+  const second = await send(1);
+  await moveTo('Omar Haddad');
+  await scan(first, 'delivered', { description: 'Signed by BYRNE' });
+  await scan(second, 'delivered', { description: 'Signed by DUARTE' });
+  const { checkpoints } = await api.must('GET', path);
+  expect(checkpoints).toMatchObject(Array(2).fill({ description: 'Signed by ***' }));
+});
+
 describe('the language', () => {
   const WRITTEN = {
     en: ['Your order is on its way', '2 Mar 2026, 09:05'],

@@ -133,7 +133,8 @@ describe('in a heap of 256 MB', () => {
     await eventually(() =>
       expect(sockets.filter((s) => s.resume().destroyed).length).toBeGreaterThan(55),
     );
-    await api.order();
+    // The client's own connection may have been idle for too long meanwhile.
+    await eventually(() => api.order());
   });
 
   test.each([

@@ -53,6 +53,7 @@ export const MARKED_LIFE = [
     const { returns } = await change('POST', '/returns', back);
     await change('POST', `/returns/${returns[0].id}/cancel`);
     await change('POST', `/shipments/${shipment.id}/cancel`);
+    await change('PUT', '/shipping-address', address('last'));
   },
   (change) => change('POST', '/cancel', { reason: mark('reason') }),
 ];

@@ -43,7 +43,7 @@ import {
 import { CheckpointView, ShipmentView, toShipmentView } from './shipment-view';
 
 /** The compiler asks for every other field of the state in the view. */
-type NotShown = 'cancellationReason' | 'isDeleted' | 'isDeliveredByScans';
+type NotShown = 'cancellationReason' | 'formerAddresses' | 'isDeleted' | 'isDeliveredByScans';
 
 @ApiSchema({ name: 'Address' })
 class AddressView implements AllOf<Address> {

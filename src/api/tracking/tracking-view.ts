@@ -64,13 +64,11 @@ export function toTrackingView({ state, memento }: Order): TrackingView {
   };
 }
 
-function withScansMasked({
-  shipments,
-  shippingAddress,
-  billingAddress,
-}: OrderState): readonly Shipment[] {
+function withScansMasked(order: OrderState): readonly Shipment[] {
+  const { shipments, shippingAddress, billingAddress, formerAddresses } = order;
   if (shipments.every(({ checkpoints }) => checkpoints.length === 0)) return shipments;
-  const mask = masking([shippingAddress, billingAddress].filter((address) => address !== null));
+  const addresses = [shippingAddress, billingAddress, ...formerAddresses];
+  const mask = masking(addresses.filter((address) => address !== null));
   return shipments.map((shipment) => ({
     ...shipment,
     checkpoints: shipment.checkpoints.map((scan) => ({

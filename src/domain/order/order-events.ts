@@ -18,7 +18,7 @@ export const ORDER_EVENTS = {
   DetailsChanged: Details.partial().refine((changes) => Object.keys(changes).length > 0),
   ...ITEM_EVENTS,
   // Null once the order is erased.
-  ShippingAddressSet: z.object({ address: Address.nullable() }),
+  ShippingAddressSet: z.object({ address: Address.nullable(), former: Address.nullish() }),
   BillingAddressSet: z.object({ address: Address.nullable() }),
   OrderConfirmed: z.object({ occurredAt }),
   ...FULFILMENT_EVENTS,

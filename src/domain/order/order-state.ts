@@ -40,6 +40,8 @@ export const OrderState = z.object({
   total: z.int(),
   shippingAddress: Address.nullable(),
   billingAddress: Address.nullable(),
+  /** Shipping addresses that were changed after a parcel had left. Its scans may name them. */
+  formerAddresses: z.array(Address).default([]),
   shipments: z.array(Shipment),
   transactions: z.array(Transaction).default([]),
   credits: z.array(Credit).default([]),

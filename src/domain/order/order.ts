@@ -106,8 +106,10 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
       const reason = 'Cannot set the shipping address: every item is in a parcel already.';
       throw new OrderRuleViolation('invalid_status', reason);
     }
-    if (isDeepStrictEqual(address, this.state.shippingAddress)) return;
-    this.raise({ type: 'ShippingAddressSet', data: { address } });
+    const { shippingAddress: former, formerAddresses, shipments } = this.state;
+    if (isDeepStrictEqual(address, former)) return;
+    const isKept = former && formerAddresses.length < shipments.length;
+    this.raise({ type: 'ShippingAddressSet', data: isKept ? { address, former } : { address } });
   }
 
   billTo(input: AddressInput): void {
@@ -237,7 +239,11 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
       return withStatus({ ...order, ...data, createdAt }, 'pending', createdAt);
     },
     DetailsChanged: (order, { data }) => ({ ...order, ...data }),
-    ShippingAddressSet: (order, { data }) => ({ ...order, shippingAddress: data.address }),
+    ShippingAddressSet: (order, { data: { address, former } }) => ({
+      ...order,
+      shippingAddress: address,
+      formerAddresses: former ? [...order.formerAddresses, former] : order.formerAddresses,
+    }),
     BillingAddressSet: (order, { data }) => ({ ...order, billingAddress: data.address }),
     OrderConfirmed: (order, { data, occurredAt }) =>
       withStatus(order, 'confirmed', data.occurredAt ?? occurredAt),

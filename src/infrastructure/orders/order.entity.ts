@@ -4,6 +4,7 @@ import type { OrderStatus, StatusChange } from '../../domain/order/order-state';
 import type { Credit } from '../../domain/order/payments/credit';
 import type { Transaction } from '../../domain/order/payments/transaction';
 import type { Return } from '../../domain/order/returns/return';
+import type { Address } from '../../domain/values/address';
 import type { TrackingNumber } from '../../domain/order/tracking-number';
 import type { Metadata } from '../../domain/values/metadata';
 import type { Text } from '../../domain/values/text';
@@ -92,6 +93,9 @@ export class OrderEntity {
 
   @Column('json', { nullable: true })
   customerReturns!: readonly Return[] | null;
+
+  @Column('json', { nullable: true })
+  formerAddresses!: readonly Address[] | null;
 
   @Column(() => AddressColumns)
   shipping!: AddressColumns;

@@ -1,0 +1,7 @@
+import { type Ddl, SqlMigration } from '../../persistence';
+
+export class AddFormerAddresses1798700000000 extends SqlMigration {
+  statements(d: Ddl): string[] {
+    return [`ALTER TABLE orders ADD former_addresses ${d.json} NULL`];
+  }
+}
