@@ -33,7 +33,7 @@ test.each([
     const app = await builder.compile();
     expect(app.get(repositoryToken(orderType))).toBeInstanceOf(Repository);
     const instances = () => database.sql('SELECT id FROM instances');
-    await expect(instances()).rejects.toThrow('no such table');
+    await expect(instances()).rejects.toMatchObject({ message: 'no such table: instances' });
     await app.init();
     expect(await instances()).toHaveLength(1);
     await app.close();
