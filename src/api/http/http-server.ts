@@ -5,32 +5,23 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { Logger } from 'pino';
-import type { ApiKey } from '../../application/access';
-import { refuseCrossSitePost } from '../console/access/cross-site';
-import { Sessions } from '../console/access/sessions';
-import { isDocsRoute, serveOpenApi } from '../openapi/openapi';
+import { serveOpenApi } from '../openapi/openapi';
 import { Metrics } from '../operations/metrics';
 import { interceptOutcomes } from '../orders/outcomes';
-import { Problem } from '../problem';
 import { Shop } from '../tracking/page';
 import { logRequest } from './access-log';
-import { Authorizer } from './authorizer';
 import { Connections } from './connections';
-import { Keyring } from './keyring';
+import { guardRoutes, type GuardSettings } from './guard-routes';
 import { limitLargeAnswers } from './large-answers';
 import { ProblemFilter, sendProblem } from './problem-filter';
-import { refuseUndecodableQuery } from './query-string';
 import { limitRates } from './rate-limits';
 import { readBodies } from './read-bodies';
-import { API_HEADERS, SWAGGER_UI_HEADERS } from './security-headers';
+import { API_HEADERS } from './security-headers';
 
-export interface HttpSettings {
-  readonly corsOrigins: readonly string[];
+export interface HttpSettings extends GuardSettings {
   readonly trustedProxies: readonly string[];
   /** Look-ups a minute from one address; 0 for no limit. */
   readonly trackingRateLimit: number;
-  readonly maxInFlight: number;
-  readonly maxWaiting: number;
 }
 
 const ARRIVAL_MS = 30_000;
@@ -78,69 +69,13 @@ export async function createHttpServer(
       maxAge: 600,
     });
   }
-  const authorizer = new Authorizer(app.get(Keyring), settings.corsOrigins);
-  guardRoutes(fastify, authorizer, app.get(Sessions), settings);
+  guardRoutes(app, settings);
   await limitRates(fastify, settings.trackingRateLimit);
   observe(fastify, app.get(Metrics), log);
   interceptOutcomes(fastify);
   app.useGlobalFilters(new ProblemFilter());
   serveOpenApi(app);
   return app;
-}
-
-function guardRoutes(
-  fastify: FastifyInstance,
-  authorizer: Authorizer,
-  sessions: Sessions,
-  settings: HttpSettings,
-): void {
-  const inFlight = concurrencyLimit(settings.maxInFlight);
-  const waiting = concurrencyLimit(settings.maxWaiting);
-  fastify.decorateRequest('caller', null);
-  fastify.decorateRequest('role', null);
-  fastify.decorateRequest('failure', null);
-
-  const guard = (
-    request: FastifyRequest,
-    reply: FastifyReply,
-    done: () => void,
-    signedIn?: ApiKey,
-  ): void => {
-    const { url, config } = request.routeOptions;
-    const isDocs = isDocsRoute(url);
-    reply.headers(isDocs ? SWAGGER_UI_HEADERS : API_HEADERS).header('x-request-id', request.id);
-    const refusal =
-      authorizer.authorize(request, isDocs ? 'public' : config.access, signedIn) ??
-      (config.isConsole ? refuseCrossSitePost(request) : undefined) ??
-      (config.isPage ? undefined : refuseUndecodableQuery(request.url));
-    if (refusal) return sendProblem(refusal, request, reply);
-    if (config.isNeverShed) return done();
-    const waits = config.mayWait && Number((request.query as { wait?: string }).wait) > 0;
-    if ((waits ? waiting : inFlight).admit(reply)) return done();
-    sendProblem(new Problem('overloaded', 'Try again shortly.'), request, reply);
-  };
-  fastify.addHook('onRequest', (request, reply, done) => {
-    // No other route looks at the cookie, so it opens none.
-    if (!request.routeOptions.config.isConsole) return guard(request, reply, done);
-    sessions.keyOf(request).then((key) => {
-      // A caller who has left meanwhile would be counted for good.
-      if (!reply.raw.destroyed) guard(request, reply, done, key);
-    }, done);
-  });
-}
-
-/** A request counts until its reply closes, which `Connections` makes sure of. */
-function concurrencyLimit(count: number): { admit(reply: FastifyReply): boolean } {
-  let free = count;
-  const release = (): void => void free++;
-  return {
-    admit(reply) {
-      if (free === 0) return false;
-      free--;
-      reply.raw.once('close', release);
-      return true;
-    },
-  };
 }
 
 function observe(fastify: FastifyInstance, metrics: Metrics, log: Logger): void {

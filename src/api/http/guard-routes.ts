@@ -1,0 +1,72 @@
+import type { NestFastifyApplication } from '@nestjs/platform-fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { ApiKey } from '../../application/access';
+import { refuseCrossSitePost } from '../console/access/cross-site';
+import { Sessions } from '../console/access/sessions';
+import { isDocsRoute } from '../openapi/openapi';
+import { Problem } from '../problem';
+import { Authorizer } from './authorizer';
+import { Keyring } from './keyring';
+import { sendProblem } from './problem-filter';
+import { refuseUndecodableQuery } from './query-string';
+import { API_HEADERS, SWAGGER_UI_HEADERS } from './security-headers';
+
+export interface GuardSettings {
+  readonly corsOrigins: readonly string[];
+  readonly maxInFlight: number;
+  readonly maxWaiting: number;
+}
+
+/** Lets a request in only if its caller may make it, and there is room for it. */
+export function guardRoutes(app: NestFastifyApplication, settings: GuardSettings): void {
+  const fastify: FastifyInstance = app.getHttpAdapter().getInstance();
+  const authorizer = new Authorizer(app.get(Keyring), settings.corsOrigins);
+  const sessions = app.get(Sessions);
+  const inFlight = concurrencyLimit(settings.maxInFlight);
+  const waiting = concurrencyLimit(settings.maxWaiting);
+  fastify.decorateRequest('caller', null);
+  fastify.decorateRequest('role', null);
+  fastify.decorateRequest('failure', null);
+
+  const guard = (
+    request: FastifyRequest,
+    reply: FastifyReply,
+    done: () => void,
+    signedIn?: ApiKey,
+  ): void => {
+    const { url, config } = request.routeOptions;
+    const isDocs = isDocsRoute(url);
+    reply.headers(isDocs ? SWAGGER_UI_HEADERS : API_HEADERS).header('x-request-id', request.id);
+    const refusal =
+      authorizer.authorize(request, isDocs ? 'public' : config.access, signedIn) ??
+      (config.isConsole ? refuseCrossSitePost(request) : undefined) ??
+      (config.isPage ? undefined : refuseUndecodableQuery(request.url));
+    if (refusal) return sendProblem(refusal, request, reply);
+    if (config.isNeverShed) return done();
+    const waits = config.mayWait && Number((request.query as { wait?: string }).wait) > 0;
+    if ((waits ? waiting : inFlight).admit(reply)) return done();
+    sendProblem(new Problem('overloaded', 'Try again shortly.'), request, reply);
+  };
+  fastify.addHook('onRequest', (request, reply, done) => {
+    // No other route looks at the cookie, so it opens none.
+    if (!request.routeOptions.config.isConsole) return guard(request, reply, done);
+    sessions.keyOf(request).then((key) => {
+      // A caller who has left meanwhile would be counted for good.
+      if (!reply.raw.destroyed) guard(request, reply, done, key);
+    }, done);
+  });
+}
+
+/** A request counts until its reply closes, which `Connections` makes sure of. */
+function concurrencyLimit(count: number): { admit(reply: FastifyReply): boolean } {
+  let free = count;
+  const release = (): void => void free++;
+  return {
+    admit(reply) {
+      if (free === 0) return false;
+      free--;
+      reply.raw.once('close', release);
+      return true;
+    },
+  };
+}
