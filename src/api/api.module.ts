@@ -1,11 +1,9 @@
 import { type DynamicModule, Module } from '@nestjs/common';
-import type { ApiKey } from '../application/access';
 import { ApplicationModule } from '../application/application.module';
 import { ChangesController } from './changes/changes.controller';
-import { Sessions } from './console/access/sessions';
-import { SignInController } from './console/access/sign-in.controller';
+import { AccessModule, type AccessSettings } from './console/access/access.module';
 import { ConsoleController } from './console/console.controller';
-import { Keyring } from './http/keyring';
+import { ListController } from './console/list/list.controller';
 import { Metrics } from './operations/metrics';
 import { OperationsController } from './operations/operations.controller';
 import { OrderCommandsController } from './orders/order-commands.controller';
@@ -17,10 +15,8 @@ import { ReportsController } from './reports/reports.controller';
 import { Shop } from './tracking/page';
 import { TrackingController } from './tracking/tracking.controller';
 
-type ApiSettings = Parameters<typeof ApplicationModule.forRoot>[0] & {
-  readonly shop: Shop;
-  readonly apiKeys: readonly ApiKey[];
-};
+type ApiSettings = Parameters<typeof ApplicationModule.forRoot>[0] &
+  AccessSettings & { readonly shop: Shop };
 
 @Module({
   controllers: [
@@ -33,20 +29,17 @@ type ApiSettings = Parameters<typeof ApplicationModule.forRoot>[0] & {
     TrackingController,
     ChangesController,
     OperationsController,
+    ListController,
     ConsoleController,
-    SignInController,
   ],
-  providers: [Metrics, Sessions],
+  providers: [Metrics],
 })
 export class ApiModule {
   static forRoot(settings: ApiSettings): DynamicModule {
     return {
       module: ApiModule,
-      imports: [ApplicationModule.forRoot(settings)],
-      providers: [
-        { provide: Shop, useValue: settings.shop },
-        { provide: Keyring, useValue: new Keyring(settings.apiKeys) },
-      ],
+      imports: [ApplicationModule.forRoot(settings), AccessModule.forRoot(settings)],
+      providers: [{ provide: Shop, useValue: settings.shop }],
     };
   }
 }

@@ -1,25 +1,20 @@
 import { Controller, Get, Param, Query, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { OrderSearch } from '../../application/order-search';
 import { OrderStories } from '../../application/order-stories';
 import { StoreQueries } from '../../application/store-queries';
 import { noteFailure } from '../http/problem-filter';
 import { Route } from '../http/route';
 import { ParseId } from '../input/parameters';
 import { Validated } from '../input/validation.pipe';
-import { DEFAULT_LIMIT, MAX_LIMIT } from '../orders/order-parameters';
 import { Times } from '../pages/times';
 import { Problem, PROBLEMS } from '../problem';
 import { Shop } from '../tracking/page';
 import { sendConsolePage } from './layout';
-import { listPage, refusedListPage } from './list/list-page';
-import { SearchQuery } from './list/search-query';
-import { sendCsv } from './list/send-csv';
 import { historyEntry } from './order/history';
 import { orderPage } from './order/order-page';
 import { OrderQuery } from './order/order-query';
-import { CONSOLE, CSV, ORDERS, STORES } from './paths';
+import { CONSOLE, ORDERS, STORES } from './paths';
 import { storesPage } from './stores-page';
 
 @ApiExcludeController()
@@ -28,41 +23,11 @@ export class ConsoleController {
   private readonly times: Times;
 
   constructor(
-    private readonly search: OrderSearch,
     private readonly stories: OrderStories,
     private readonly stores: StoreQueries,
     shop: Shop,
   ) {
     this.times = new Times(shop.timeZone);
-  }
-
-  /** A filter that is refused comes back in its form, to be put right. */
-  @Get([CONSOLE, ORDERS])
-  @Route({ access: 'read', isConsole: true })
-  async list(@Query() parameters: object, @Res() reply: FastifyReply): Promise<void> {
-    const typed = Object.fromEntries(
-      Object.entries(parameters).map(([name, value]) => [name, String(value)]),
-    );
-    try {
-      const query = SearchQuery.from(parameters);
-      const page = await this.search.find(
-        query.toSearch(this.times.zone),
-        query.limit ?? DEFAULT_LIMIT,
-      );
-      sendConsolePage(reply, listPage(typed, page, this.times));
-    } catch (error) {
-      if (!(error instanceof Problem && error.extra.errors)) throw error;
-      sendConsolePage(reply.status(error.status), refusedListPage(typed, error.extra.errors));
-    }
-  }
-
-  @Get(CSV)
-  @Route({ access: 'read', isConsole: true, isStreamed: true })
-  download(@Query(Validated) query: SearchQuery, @Res() reply: FastifyReply): Promise<void> {
-    const search = query.toSearch(this.times.zone);
-    return sendCsv(reply, (after) =>
-      this.search.find({ ...search, filter: { ...search.filter, after } }, MAX_LIMIT),
-    );
   }
 
   /** An order is worth showing even when its history cannot be had. */
