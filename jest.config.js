@@ -7,14 +7,16 @@ const swc = {
   module: { type: 'commonjs' },
 };
 
+/** Node can `require` these, and Jest cannot. */
+const ESM_ONLY = ['content-disposition', 'any-ascii', 'jose', 'oauth4webapi', 'openid-client'];
+
 const project = (displayName, ...folders) => ({
   displayName,
   roots: folders.map((folder) => `<rootDir>/test/${folder}`),
   testMatch: ['**/*.test.ts'],
   testEnvironmentOptions: { globalsCleanup: 'off' },
   transform: { '\\.[jt]s$': ['@swc/jest', swc] },
-  // Swagger UI's file server needs this package, which ships as ESM only.
-  transformIgnorePatterns: ['/node_modules/(?!(.*/)?content-disposition/)', '<rootDir>/dist/'],
+  transformIgnorePatterns: [`/node_modules/(?!(.*/)?(${ESM_ONLY.join('|')})/)`, '<rootDir>/dist/'],
 });
 
 /** Suites that start the service many times, or wait for an instance to fall silent. */
