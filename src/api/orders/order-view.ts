@@ -43,7 +43,8 @@ import {
 import { CheckpointView, ShipmentView, toShipmentView } from './shipment-view';
 
 /** The compiler asks for every other field of the state in the view. */
-type NotShown = 'cancellationReason' | 'formerAddresses' | 'isDeleted' | 'isDeliveredByScans';
+type NotShown =
+  'importedAt' | 'cancellationReason' | 'formerAddresses' | 'isDeleted' | 'isDeliveredByScans';
 
 @ApiSchema({ name: 'Address' })
 class AddressView implements AllOf<Address> {

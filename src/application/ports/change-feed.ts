@@ -3,6 +3,7 @@ import type { ChangeEntry } from '../../kernel';
 
 export const CHANGE_TYPES = [
   'order.created',
+  'order.imported',
   'order.updated',
   'order.confirmed',
   'order.shipped',

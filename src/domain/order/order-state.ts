@@ -53,6 +53,8 @@ export const OrderState = z.object({
   createdAt: z.string(),
   isDeleted: z.boolean(),
   erasedAt: z.string().nullable().default(null),
+  /** When it was brought in from another system, if it was. */
+  importedAt: z.string().optional(),
 });
 export type OrderState = TypeOf<typeof OrderState>;
 
