@@ -52,6 +52,7 @@ export function toOrderRow({ id, version, updatedAt, state }: OrderMemento): Ord
     version,
     isDeleted: state.isDeleted,
     erasedAt: state.erasedAt,
+    importedAt: state.importedAt ?? null,
   };
 }
 
@@ -95,6 +96,7 @@ export function toMemento(row: OrderEntity): OrderMemento {
     createdAt: row.createdAt,
     isDeleted: row.isDeleted,
     erasedAt: row.erasedAt,
+    ...(row.importedAt && { importedAt: row.importedAt }),
   };
   return { id: row.id, version: row.version, updatedAt: row.updatedAt, state };
 }

@@ -142,6 +142,9 @@ export class OrderEntity {
   @Column('timestamptz', { nullable: true })
   erasedAt!: string | null;
 
+  @Column('timestamptz', { nullable: true })
+  importedAt!: string | null;
+
   @OneToMany(() => OrderItemEntity, (item) => item.order)
   items?: Relation<OrderItemEntity>[];
 
