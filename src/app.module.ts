@@ -1,6 +1,7 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import type { Logger } from 'pino';
 import { ApiModule } from './api/api.module';
+import { AccessPortsModule } from './infrastructure/access/access-ports.module';
 import { AGGREGATES } from './infrastructure/aggregates';
 import type { Settings } from './infrastructure/config/settings';
 import { InfrastructureModule } from './infrastructure/infrastructure.module';
@@ -12,6 +13,7 @@ export class AppModule {
       module: AppModule,
       imports: [
         InfrastructureModule.forRoot(settings, log, aggregates),
+        AccessPortsModule,
         ApiModule.forRoot(settings),
       ],
     };

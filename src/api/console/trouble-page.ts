@@ -2,10 +2,13 @@ import type { FastifyRequest } from 'fastify';
 import type { Page } from '../pages/document';
 import { html } from '../pages/html';
 import type { Problem, ProblemCode } from '../problem';
+import { seesStores } from './access/account';
 import { signInPage } from './access/sign-in-page';
 import { CONSOLE, CSV, STORES, withinConsole } from './paths';
 
 const UNAFFECTED = 'Looking changes nothing, so it is safe to try again in a minute.';
+/** A form's own controller answers for what fails once the change is under way. */
+const UNSAVED = 'Nothing was saved. Reload this page in a minute to send the form again.';
 
 /** Without advice of its own, the problem's detail is shown. */
 const WORDS: Partial<Record<ProblemCode, readonly [title: string, advice?: string]>> = {
@@ -26,11 +29,18 @@ const WORDS: Partial<Record<ProblemCode, readonly [title: string, advice?: strin
   ],
 };
 
-export function consoleTroublePage(problem: Problem, { id, url, role }: FastifyRequest): Page {
+export function consoleTroublePage(problem: Problem, request: FastifyRequest): Page {
+  const { id, url, method } = request;
+  const isForm = method === 'POST';
   const { code, status, message, extra } = problem;
   // A download is no page to come back to, but its list is.
   const here = withinConsole(url.replace(CSV, CONSOLE));
-  if (code === 'unauthorized') return signInPage(here);
+  if (code === 'unauthorized') {
+    return signInPage(
+      here,
+      isForm ? 'You are no longer signed in, so nothing was saved.' : undefined,
+    );
+  }
   if (code === 'rate_limited') {
     return signInPage(
       CONSOLE,
@@ -43,11 +53,11 @@ export function consoleTroublePage(problem: Problem, { id, url, role }: FastifyR
     title,
     content: html`<section class="card alone">
       <h1>${title}</h1>
-      <p>${advice}</p>
+      <p>${isForm && advice === UNAFFECTED ? UNSAVED : advice}</p>
       <p class="links">
-        ${isOutage && html`<a href="${here}">Try again</a>`}
+        ${isOutage && !isForm && html`<a href="${here}">Try again</a>`}
         <a href="${CONSOLE}">Go to the orders</a>
-        ${isOutage && role === 'admin' && html`<a href="${STORES}">See the stores</a>`}
+        ${isOutage && seesStores(request) && html`<a href="${STORES}">See the stores</a>`}
       </p>
       ${status >= 500 && html`<p class="soft small">In the log, this is request <span class="number">${id}</span>.</p>`}
     </section>`,

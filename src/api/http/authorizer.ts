@@ -1,5 +1,14 @@
 import type { FastifyRequest } from 'fastify';
-import { type ApiKey, isLoopback, type Role, ROLES } from '../../application/access';
+import {
+  type ApiKey,
+  type Caller,
+  describeCaller,
+  isLoopback,
+  type Role,
+  ROLES,
+} from '../../application/access';
+import type { Session } from '../console/access/sessions';
+import { STORES } from '../console/paths';
 import { Problem } from '../problem';
 import type { Keyring } from './keyring';
 import { defaultAccess } from './route';
@@ -15,21 +24,20 @@ export class Authorizer {
   authorize(
     request: FastifyRequest,
     access: Role | 'public' = defaultAccess(request.method),
-    signedIn?: ApiKey,
-  ): Problem | undefined {
+  ): Error | undefined {
     if (this.keyring.keys.length === 0) {
       const refusal = this.#refuseForeign(request, access === 'public');
       if (!refusal) request.role = 'admin';
       return refusal;
     }
-    if (access === 'public' && !signedIn) return undefined;
+    if (request.session) return authorizeSession(request, request.session, access);
+    if (access === 'public') return undefined;
 
-    const key = signedIn ?? this.#bearerOf(request);
+    const key = this.#bearerOf(request);
     if (key instanceof Problem) return key;
     request.caller = key.name;
     request.role = key.role;
-    if (access === 'public' || ROLES.indexOf(key.role) >= ROLES.indexOf(access)) return undefined;
-    return new Problem('forbidden', `This needs the role ${access}, and the key has ${key.role}.`);
+    return refuseLowRole(key, access);
   }
 
   #bearerOf({ headers }: FastifyRequest): ApiKey | Problem {
@@ -51,4 +59,28 @@ export class Authorizer {
     const isFromPage = /^(cross|same)-site$/.test(String(headers['sec-fetch-site']));
     return isFromPage && !isPublic ? refuse('page that sent this') : undefined;
   }
+}
+
+function authorizeSession(
+  request: FastifyRequest,
+  session: Session,
+  access: Role | 'public',
+): Error | undefined {
+  request.caller = session.name;
+  request.role = session.isReadOnly ? 'read' : session.role;
+  if (access === 'public') return undefined;
+  const refusal = refuseLowRole(session, access);
+  // It changes nothing, and is where an admin learns that the database is down.
+  if (refusal || request.routeOptions.url === STORES) return refusal;
+  if (!session.isReadOnly || access === 'read') return session.doubt;
+  return new Problem(
+    'forbidden',
+    'You signed in when the console could only read. Sign in again to change an order.',
+  );
+}
+
+function refuseLowRole({ name, role }: Caller, access: Role): Problem | undefined {
+  if (ROLES.indexOf(role) >= ROLES.indexOf(access)) return undefined;
+  const { kind } = describeCaller(name);
+  return new Problem('forbidden', `This needs the role ${access}, and the ${kind} has ${role}.`);
 }

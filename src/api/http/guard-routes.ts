@@ -1,6 +1,5 @@
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import type { ApiKey } from '../../application/access';
 import { refuseCrossSitePost } from '../console/access/cross-site';
 import { Sessions } from '../console/access/sessions';
 import { isDocsRoute } from '../openapi/openapi';
@@ -26,19 +25,15 @@ export function guardRoutes(app: NestFastifyApplication, settings: GuardSettings
   const waiting = concurrencyLimit(settings.maxWaiting);
   fastify.decorateRequest('caller', null);
   fastify.decorateRequest('role', null);
+  fastify.decorateRequest('session', null);
   fastify.decorateRequest('failure', null);
 
-  const guard = (
-    request: FastifyRequest,
-    reply: FastifyReply,
-    done: () => void,
-    signedIn?: ApiKey,
-  ): void => {
+  const guard = (request: FastifyRequest, reply: FastifyReply, done: () => void): void => {
     const { url, config } = request.routeOptions;
     const isDocs = isDocsRoute(url);
     reply.headers(isDocs ? SWAGGER_UI_HEADERS : API_HEADERS).header('x-request-id', request.id);
     const refusal =
-      authorizer.authorize(request, isDocs ? 'public' : config.access, signedIn) ??
+      authorizer.authorize(request, isDocs ? 'public' : config.access) ??
       (config.isConsole ? refuseCrossSitePost(request) : undefined) ??
       (config.isPage ? undefined : refuseUndecodableQuery(request.url));
     if (refusal) return sendProblem(refusal, request, reply);
@@ -50,9 +45,10 @@ export function guardRoutes(app: NestFastifyApplication, settings: GuardSettings
   fastify.addHook('onRequest', (request, reply, done) => {
     // No other route looks at the cookie, so it opens none.
     if (!request.routeOptions.config.isConsole) return guard(request, reply, done);
-    sessions.keyOf(request).then((key) => {
+    sessions.of(request).then((session) => {
+      request.session = session ?? null;
       // A caller who has left meanwhile would be counted for good.
-      if (!reply.raw.destroyed) guard(request, reply, done, key);
+      if (!reply.raw.destroyed) guard(request, reply, done);
     }, done);
   });
 }

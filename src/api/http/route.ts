@@ -2,6 +2,7 @@ import { applyDecorators } from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiExtension } from '@nestjs/swagger';
 import type { Role } from '../../application/access';
+import type { Session } from '../console/access/sessions';
 import type { ProblemCode } from '../problem';
 
 export interface RouteTraits {
@@ -27,10 +28,12 @@ declare module 'fastify' {
   interface FastifyContextConfig extends RouteTraits {}
 
   interface FastifyRequest {
-    /** The name of the API key. */
+    /** The name of the key, the person or the client. */
     caller: string | null;
     /** Without keys, whoever is let in may do everything. */
     role: Role | null;
+    /** What the console's cookie says. Go by `role` for what the caller may do. */
+    session: Session | null;
     failure: { readonly code: ProblemCode; readonly cause: unknown } | null;
   }
 }

@@ -1,82 +1,122 @@
 import { Injectable } from '@nestjs/common';
-import { parseCookie, stringifySetCookie } from 'cookie';
 import type { FastifyRequest } from 'fastify';
-import { createHmac, scrypt, timingSafeEqual } from 'node:crypto';
-import type { ApiKey } from '../../../application/access';
+import { randomInt } from 'node:crypto';
+import type { ApiKey, Caller } from '../../../application/access';
+import { type SessionRef, SignOuts } from '../../../application/ports/sign-outs';
+import { StoreUnavailable } from '../../../kernel';
 import { Keyring } from '../../http/keyring';
 import { CONSOLE } from '../paths';
+import { clearCookie, type Cookie, cookiesOf, isOverTls, setCookie } from './cookies';
+import { Signer } from './signer';
 
-const COOKIE = 'ordertrail_console';
-const LIFETIME_SECONDS = 8 * 60 * 60;
-/** When it expires, its signature, and the key's name. */
-const TOKEN = /^(\d{1,12})\.([\w-]{43})\.(.+)$/;
-const SCRYPT_COST = { N: 2 ** 15, r: 8, p: 3, maxmem: 2 ** 26 };
+const COOKIE = { name: 'ordertrail_console', path: CONSOLE, maxAge: 8 * 60 * 60 };
+/**
+ * The session's id, its signature, and whose it is. The id is the time when it expires, in
+ * milliseconds, and 12 random digits. Release 0.2 wrote that time alone, in seconds.
+ */
+const TOKEN = /^(\d{25}|\d{1,12})\.([\w-]{43})\.(.+)$/;
+const SIGN_OUTS_REMEMBERED = 10_000;
+
+export interface Session extends Caller {
+  /** It was opened when the console could only read, so whoever holds it was trusted with no more. */
+  readonly isReadOnly: boolean;
+  /** Why it is not known whether it was signed out. */
+  readonly doubt?: StoreUnavailable;
+}
 
 /**
- * A session is a cookie signed with its own key. So every instance that has the key can check it,
- * and none can once the key is gone. A stolen cookie lets guesses at the key be tested, which is why
- * the signing key comes from scrypt: an instance pays that once a key, and a guesser once a guess.
+ * A session is a cookie signed with its own key. So every instance that has the key can check it, and
+ * none can once the key is gone. Only signing out is stored, and signing in needs no database.
  */
 @Injectable()
 export class Sessions {
-  readonly #signingKeys = new Map<ApiKey, Promise<Buffer>>();
+  readonly #signers: ReadonlyMap<ApiKey, Signer>;
+  /** Those that this instance has seen to be over stay so while the database is down. */
+  readonly #ended = new Set<string>();
 
-  constructor(private readonly keyring: Keyring) {}
+  constructor(
+    private readonly keyring: Keyring,
+    private readonly signOuts: SignOuts,
+  ) {
+    this.#signers = new Map(
+      keyring.keys.map((key) => [
+        key,
+        new Signer(key.secret, `${COOKIE.name}:${key.name}:${key.role}`),
+      ]),
+    );
+  }
 
   /** The Set-Cookie header that signs in, if the secret is a key's. */
   async open(secret: string, request: FastifyRequest): Promise<string | undefined> {
     const key = this.keyring.find(secret);
     if (!key) return undefined;
-    const expires = String(Math.floor(Date.now() / 1000) + LIFETIME_SECONDS);
-    const token = `${expires}.${await this.#sign(key, expires)}.${key.name}`;
-    return cookie(token, LIFETIME_SECONDS, request);
+    const id = newId();
+    const signature = await this.#signers.get(key)!.sign(id);
+    return setCookie(cookieFor(request), `${id}.${signature}.${key.name}`);
   }
 
-  /** The Set-Cookie header that signs out. */
-  close(request: FastifyRequest): string {
-    return cookie('', 0, request);
+  /** The Set-Cookie header that takes the session from this browser. */
+  forget(request: FastifyRequest): string {
+    return clearCookie(cookieFor(request));
   }
 
-  async keyOf({ headers }: FastifyRequest): Promise<ApiKey | undefined> {
-    const token = parseCookie(headers.cookie ?? '')[COOKIE] ?? '';
-    const [, expires, signature, name] = TOKEN.exec(token) ?? [];
-    if (!expires || !signature || Number(expires) * 1000 <= Date.now()) return undefined;
+  /** Ends the session for every copy of its cookie. */
+  async end(request: FastifyRequest): Promise<void> {
+    const found = await this.#read(request);
+    if (!found) return;
+    this.#rememberEnded(found.ref);
+    await this.signOuts.add(found.ref);
+  }
+
+  async of(request: FastifyRequest): Promise<Session | undefined> {
+    const found = await this.#read(request);
+    if (!found || this.#ended.has(labelOf(found.ref))) return undefined;
+    try {
+      if (!(await this.signOuts.has(found.ref))) return found.session;
+    } catch (error) {
+      if (!(error instanceof StoreUnavailable)) throw error;
+      return { ...found.session, doubt: error };
+    }
+    this.#rememberEnded(found.ref);
+    return undefined;
+  }
+
+  async #read(request: FastifyRequest): Promise<{ session: Session; ref: SessionRef } | undefined> {
+    const [, id, signature, holder] = TOKEN.exec(cookiesOf(request)[COOKIE.name] ?? '') ?? [];
+    if (!id || !signature || !holder) return undefined;
+    const isReadOnly = id.length <= 12;
+    const expiry = isReadOnly ? Number(id) * 1000 : Number(id.slice(0, 13));
+    const caller = expiry > Date.now() && (await this.#keyOf(id, signature, holder));
+    if (!caller) return undefined;
+    return {
+      session: { name: caller.name, role: caller.role, isReadOnly },
+      ref: { caller: caller.name, id, expiresAt: new Date(expiry).toISOString() },
+    };
+  }
+
+  async #keyOf(id: string, signature: string, name: string): Promise<Caller | undefined> {
     // While a key is rotated, its name has two secrets.
-    for (const key of this.keyring.keys.filter((candidate) => candidate.name === name)) {
-      const expected = await this.#sign(key, expires);
-      if (timingSafeEqual(Buffer.from(expected), Buffer.from(signature))) return key;
+    for (const [key, signer] of this.#signers) {
+      if (key.name === name && (await signer.hasSigned(id, signature))) return key;
     }
     return undefined;
   }
 
-  async #sign(key: ApiKey, expires: string): Promise<string> {
-    const signingKey = this.#signingKeys.get(key) ?? stretched(key);
-    this.#signingKeys.set(key, signingKey);
-    return createHmac('sha256', await signingKey)
-      .update(expires)
-      .digest('base64url');
+  #rememberEnded(session: SessionRef): void {
+    this.#ended.add(labelOf(session));
+    const [oldest] = this.#ended;
+    if (this.#ended.size > SIGN_OUTS_REMEMBERED) this.#ended.delete(oldest!);
   }
 }
 
-function stretched({ name, role, secret }: ApiKey): Promise<Buffer> {
-  return new Promise((resolve, reject) =>
-    scrypt(secret, `${COOKIE}:${name}:${role}`, 32, SCRYPT_COST, (error, key) =>
-      error ? reject(error) : resolve(key),
-    ),
-  );
+function newId(): string {
+  return `${Date.now() + COOKIE.maxAge * 1000}${String(randomInt(10 ** 12)).padStart(12, '0')}`;
 }
 
-function cookie(value: string, maxAge: number, { protocol, headers }: FastifyRequest): string {
-  // The browser's own word counts too, for a proxy that is not listed as trusted.
-  const secure = protocol === 'https' || headers.origin?.startsWith('https://');
-  // Lax, so that a link to an order in a help desk opens it.
-  return stringifySetCookie({
-    name: COOKIE,
-    value,
-    maxAge,
-    path: CONSOLE,
-    httpOnly: true,
-    sameSite: 'lax',
-    secure,
-  });
+function labelOf({ id, caller }: SessionRef): string {
+  return `${id} ${caller}`;
+}
+
+function cookieFor(request: FastifyRequest): Cookie {
+  return { ...COOKIE, secure: isOverTls(request) };
 }

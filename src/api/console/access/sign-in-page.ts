@@ -29,3 +29,15 @@ export function signInPage(next: string, refusal?: string): Page {
     </section>`,
   };
 }
+
+export const HALF_SIGNED_OUT: Page = {
+  title: 'Signed out of this browser only',
+  content: html`<section class="card alone">
+    <h1>Signed out of this browser only</h1>
+    <p>
+      The database did not record it. If anyone has copied your session's cookie, that copy may work
+      until it expires, 8 hours after you signed in.
+    </p>
+    <p class="links"><a href="${SIGN_IN}">Sign in</a></p>
+  </section>`,
+};

@@ -1,11 +1,12 @@
 import { Body, Controller, Get, Post, Query, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
+import { noteFailure } from '../../http/problem-filter';
 import { Route } from '../../http/route';
 import { sendConsolePage } from '../layout';
 import { SIGN_IN, SIGN_OUT, withinConsole } from '../paths';
 import { Sessions } from './sessions';
-import { signInPage } from './sign-in-page';
+import { HALF_SIGNED_OUT, signInPage } from './sign-in-page';
 
 @ApiExcludeController()
 @Controller()
@@ -15,7 +16,8 @@ export class SignInController {
   @Get(SIGN_IN)
   @Route({ access: 'public', isConsole: true })
   form(@Query('next') next: unknown, @Res() reply: FastifyReply): void {
-    if (reply.request.role) void reply.redirect(withinConsole(next), 303);
+    const { role, session } = reply.request;
+    if (role && !session?.isReadOnly) void reply.redirect(withinConsole(next), 303);
     else sendConsolePage(reply, signInPage(withinConsole(next)));
   }
 
@@ -31,7 +33,17 @@ export class SignInController {
 
   @Post(SIGN_OUT)
   @Route({ access: 'public', isConsole: true })
-  signOut(@Res() reply: FastifyReply): void {
-    void reply.header('set-cookie', this.sessions.close(reply.request)).redirect(SIGN_IN, 303);
+  async signOut(@Res() reply: FastifyReply): Promise<void> {
+    const { request } = reply;
+    // Whatever comes of the rest, the next person at this browser is not signed in.
+    reply.header('set-cookie', this.sessions.forget(request));
+    try {
+      await this.sessions.end(request);
+      void reply.redirect(SIGN_IN, 303);
+    } catch (error) {
+      reply.status(noteFailure(error, request).status);
+      request.caller = request.role = request.session = null;
+      sendConsolePage(reply, HALF_SIGNED_OUT);
+    }
   }
 }

@@ -1,0 +1,15 @@
+import { type Ddl, SqlMigration } from '../../persistence';
+
+export class CreateSignOuts1799000000000 extends SqlMigration {
+  statements(d: Ddl): string[] {
+    return [
+      d.table(
+        'sign_outs',
+        `caller_digest ${d.code(64)} NOT NULL,
+         session_id ${d.code(32)} NOT NULL,
+         expires_at ${d.time} NOT NULL`,
+        'caller_digest, session_id',
+      ),
+    ];
+  }
+}

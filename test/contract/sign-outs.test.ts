@@ -1,0 +1,84 @@
+import { SqlSignOuts } from '../../src/infrastructure/access/sql-sign-outs';
+import { Database } from '../../src/persistence';
+import { signIn, visit } from '../support/console';
+import { serving, useService } from '../support/in-process';
+import { randomFrom } from '../support/random';
+import { signOut } from '../support/sessions';
+import { databaseLayouts } from '../support/stores';
+
+const KEY = 'a-long-enough-secret';
+const API_KEYS = `desk:write:${KEY}`;
+const HOUR = 3_600_000;
+
+for (const layout of databaseLayouts()) {
+  describe(`signing out: ${layout}`, () => {
+    const service = useService(layout, { API_KEYS });
+    const rows = () => service.stores.database.sql('SELECT session_id FROM sign_outs');
+    beforeEach(() => service.stores.database.sql('DELETE FROM sign_outs'));
+
+    test('ends that session on every instance, and no other session of its key', () =>
+      serving({ ...service.stores.env, API_KEYS }, async (_api, other) => {
+        const [leaving, staying] = await Promise.all(
+          [1, 2].map(async () => ({ cookie: (await signIn(service.url, { key: KEY })).cookie })),
+        );
+        const statuses = (headers) =>
+          Promise.all(
+            [service, other].map(async ({ url }) => (await visit(url, '/console', headers)).status),
+          );
+        expect(await statuses(leaving)).toEqual([200, 200]);
+
+        for (const answer of await Promise.all([1, 2, 3].map(() => signOut(other.url, leaving)))) {
+          expect(answer).toMatchObject({
+            status: 303,
+            headers: { 'set-cookie': [expect.stringContaining('ordertrail_console=; Max-Age=0')] },
+          });
+        }
+        expect(await statuses(leaving)).toEqual([401, 401]);
+        expect(await statuses({ cookie: leaving.cookie.replace('desk', '%64esk') })).toEqual([
+          401, 401,
+        ]);
+        expect(await statuses(staying)).toEqual([200, 200]);
+        expect(await rows()).toHaveLength(1);
+      }));
+
+    test('stores nothing for a cookie that is not a session', async () => {
+      const { cookie } = await signIn(service.url, { key: KEY });
+      for (const headers of [{}, { cookie: cookie.replace(/\d\./, '.') }, { cookie: 'a=b' }])
+        expect((await signOut(service.url, headers)).status).toBe(303);
+      expect(await rows()).toEqual([]);
+    });
+
+    test('keeps few rows for each caller, and no session comes back to life', async () => {
+      const kept = 3;
+      const signOuts = new SqlSignOuts(service.app.get(Database), kept);
+      const { below, pick } = randomFrom(27);
+      const sessions = Array.from({ length: 20 }, (_, n) => ({
+        caller: pick(['desk', 'user:Désirée']),
+        id: String(n),
+        expiresAt: new Date(Date.now() + HOUR + n * 1000).toISOString(),
+      }));
+      const ended = new Set<(typeof sessions)[number]>();
+      for (let step = 0; step < 14; step++) {
+        const next = sessions[step + below(6)];
+        await signOuts.add(next);
+        ended.add(next);
+        const expected = sessions.map((session, n) => {
+          const later = sessions.slice(n).filter((s) => s.caller === session.caller);
+          return ended.has(session) || later.filter((s) => ended.has(s)).length >= kept;
+        });
+        expect(await Promise.all(sessions.map((s) => signOuts.has(s)))).toEqual(expected);
+        expect((await rows()).length).toBeLessThanOrEqual(2 * kept);
+      }
+      expect(ended.size).toBeGreaterThan(2 * kept);
+    });
+
+    test('drops the rows of sessions that expired a day ago', async () => {
+      const signOuts = new SqlSignOuts(service.app.get(Database));
+      for (const hours of [-25, -23, 1]) {
+        const expiresAt = new Date(Date.now() + hours * HOUR).toISOString();
+        await signOuts.add({ caller: `caller${hours}`, id: String(hours), expiresAt });
+      }
+      expect((await rows()).map((row) => row.session_id).sort()).toEqual(['-23', '1']);
+    });
+  });
+}
