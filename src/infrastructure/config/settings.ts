@@ -56,6 +56,8 @@ export interface Settings {
     readonly timeZone: string;
   };
   readonly logLevel: (typeof LOG_LEVELS)[number];
+  /** The `OTEL_…` variables, which OpenTelemetry's SDK reads in its own way. */
+  readonly openTelemetry: Readonly<Record<string, string>>;
 }
 
 /** A blank setting takes its default. Every bad one is named, and none is quoted. */
@@ -99,6 +101,11 @@ export function readSettings(environment: Environment): Settings {
       timeZone: read('SHOP_TIME_ZONE', 'UTC', timeZone),
     },
     logLevel: read('LOG_LEVEL', 'info', oneOf(LOG_LEVELS)),
+    openTelemetry: Object.fromEntries(
+      given
+        .filter((name) => name.startsWith('OTEL_'))
+        .map((name) => [name, read(name, '', String)]),
+    ),
   };
 
   const hasKeys = settings.apiKeys.length > 0 || faults.some((f) => f.startsWith('API_KEYS'));
