@@ -43,6 +43,12 @@ export class Connections {
     return true;
   }
 
+  /** Whether bytes that are written now would break into an answer, or be taken for one. */
+  owesAnswer(socket: Socket): boolean {
+    const responses = [...(this.#answers.get(socket)?.keys() ?? [])];
+    return responses.some(({ headersSent, req }) => headersSent || req.complete);
+  }
+
   /** Bytes of answers that are held for their readers. */
   unsentBytes(): number {
     let bytes = 0;

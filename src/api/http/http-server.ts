@@ -17,14 +17,13 @@ import { ProblemFilter, sendProblem } from './problem-filter';
 import { limitRates } from './rate-limits';
 import { readBodies } from './read-bodies';
 import { API_HEADERS } from './security-headers';
+import { answerClientErrors, ARRIVAL_MS, refuseBadHeaders } from './unreadable-requests';
 
 export interface HttpSettings extends GuardSettings {
   readonly trustedProxies: readonly string[];
   /** Look-ups a minute from one address; 0 for no limit. */
   readonly trackingRateLimit: number;
 }
-
-const ARRIVAL_MS = 30_000;
 
 export async function createHttpServer(
   root: DynamicModule,
@@ -35,7 +34,12 @@ export async function createHttpServer(
   const adapter = new FastifyAdapter({
     requestTimeout: ARRIVAL_MS,
     // Node goes by the longer of the two time-outs, and by default looks only twice a minute.
-    http: { headersTimeout: ARRIVAL_MS, connectionsCheckingInterval: 1000 },
+    http: {
+      headersTimeout: ARRIVAL_MS,
+      connectionsCheckingInterval: 1000,
+      requireHostHeader: false,
+    },
+    clientErrorHandler: answerClientErrors(connections, log),
     trustProxy: settings.trustedProxies.length > 0 && [...settings.trustedProxies],
     routerOptions: { maxParamLength: 16_384, ignoreTrailingSlash: true },
     // A request that has reached a stopping server is served like those in flight.
@@ -59,6 +63,7 @@ export async function createHttpServer(
     if (connections.track(reply)) done();
   });
   fastify.addHook('onClose', () => connections.stop());
+  refuseBadHeaders(fastify, log);
   readBodies(fastify);
   limitLargeAnswers(fastify, connections);
   if (settings.corsOrigins.length > 0) {
