@@ -9,7 +9,10 @@ export type Currency = TypeOf<typeof Currency>;
 
 // ISO 4217 gives these no minor unit: metals, units of account, "testing" and "no currency".
 const NOT_MONEY = /^X(AG|AU|B[A-D]|DR|PD|PT|SU|TS|UA|XX)$/;
-const NEWER_THAN_THE_TABLE = [{ code: 'XCG', digits: 2 }];
+const NEWER_THAN_THE_TABLE = [
+  { code: 'XAD', digits: 2 },
+  { code: 'XCG', digits: 2 },
+];
 
 const CURRENCIES = new Map<string, Currency>(
   [...iso4217, ...NEWER_THAN_THE_TABLE]
