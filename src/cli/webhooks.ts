@@ -44,8 +44,16 @@ function test(name: string): Action {
 function resend(name: string, since: string | undefined): Action {
   return async (admin) => {
     const queued = await (since ? admin.resendSince(name, since) : admin.resendFailed(name));
-    const text = `${queued} changes are queued again. The running service sends them.`;
-    return { report: { queued }, text, code: 0 };
+    const resumed = await admin.resume(name);
+    const text =
+      resumed === undefined
+        ? `${queued} changes are queued again.`
+        : `${name} goes on, with ${resumed} changes that have waited.`;
+    return {
+      report: { queued, resumed },
+      text: `${text} The running service sends them.`,
+      code: 0,
+    };
   };
 }
 
@@ -57,12 +65,19 @@ function parseSince(input: unknown): string {
   }
 }
 
+function describeHalt({ name, stoppedAt, pausedUntil }: WebhookStatus): string[] {
+  if (stoppedAt)
+    return [`  Stopped by a 410 at ${stoppedAt}. To go on: ordertrail webhooks resend ${name}`];
+  return pausedUntil ? [`  Paused by a 429 until ${pausedUntil}.`] : [];
+}
+
 function describe(status: WebhookStatus): string[] {
   const { name, origin, lag, lagSeconds, retrying, failed, missed, failures } = status;
   const age = lag > 0 ? `, the oldest ${Math.round(lagSeconds)} s old` : '';
   const lost = missed > 0 ? `; ${missed} missed` : '';
   return [
     `${name} (${origin}): ${lag} changes behind${age}; ${retrying} being retried; ${failed} given up on${lost}`,
+    ...describeHalt(status),
     ...failures.map(
       ({ change, attempts, lastError, givenUpAt }) =>
         `  ${change.type} of ${change.orderId}, version ${change.version}: ${lastError}, ` +

@@ -157,7 +157,7 @@ describeEach(LAYOUTS.filter((layout) => !layout.includes('+')))('webhooks on %s'
   test('a retry waits for Retry-After', async () => {
     shop.answer = (response) => {
       shop.answer = (next) => next.end();
-      response.writeHead(429, { 'retry-after': '3' }).end();
+      response.writeHead(503, { 'retry-after': '3' }).end();
     };
     const order = await api.order();
     await hears(shop, order, ['order.created 2', 'order.created 2']);

@@ -50,6 +50,23 @@ test("the docs' receiver accepts a delivery, and rejects one that was altered", 
   }
 });
 
+test('a secret of under 24 bytes works, and gets a warning', async () => {
+  const ofBytes = (length) => `whsec_${Buffer.alloc(length, 7).toString('base64')}`;
+  const env = {
+    ...{ ...(await fresh('sqlite')).env, ...hook(receiver.url), ...hook(receiver.url, 'B') },
+    WEBHOOK_A_SECRET: ofBytes(24),
+    WEBHOOK_B_SECRET: `${SECRET},${ofBytes(23)}`,
+  };
+  const logs = await serving(env, async (api, { logs }) => {
+    await api.order();
+    await eventually(() => expect(receiver.calls).toHaveLength(2));
+    return logs;
+  });
+  expect(logs.filter(({ msg }) => msg.includes('_SECRET'))).toMatchObject([
+    { level: 40, msg: expect.stringContaining('WEBHOOK_B_SECRET has a secret of fewer than 24') },
+  ]);
+});
+
 describe('a delivery', () => {
   async function outcomeOf(answer, timeoutMs = undefined) {
     receiver.answer = answer;

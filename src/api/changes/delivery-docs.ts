@@ -42,6 +42,8 @@ export const DELIVERY: Operation = {
   },
   responses: {
     '2XX': { description: 'Accepted.' },
+    410: { description: 'Stops the webhook. Its changes wait for `ordertrail webhooks resend`.' },
+    429: { description: 'Pauses the whole webhook, for its `Retry-After`.' },
     '4XX': { description: 'Tried again later, and not before any `Retry-After`.' },
     default: { description: 'Tried again likewise. A redirect is not followed.' },
   },

@@ -49,6 +49,11 @@ class WebhookView implements WebhookReport {
   @Is('integer', 'Deliveries that have failed, and will be tried again.', 0) retrying!: number;
   @Is('integer', 'Deliveries that were given up on.', 0) failed!: number;
   @Is('integer', 'Changes that were swept before the endpoint came to them.', 0) missed!: number;
+  @MaybeText('Why the latest of the failed deliveries failed.', 'HTTP 500') lastError!:
+    string | null;
+  @Time('When it answered 410. It gets nothing until `ordertrail webhooks resend`.', true)
+  stoppedAt!: string | null;
+  @Time('It answered 429, and gets nothing before this time.', true) pausedUntil!: string | null;
 }
 
 @ApiSchema({ name: 'LastError' })

@@ -1,14 +1,19 @@
 import { Gauge, type Registry } from 'prom-client';
 import type { WebhookHealth, WebhookReport } from '../../application/ports/webhook-health';
 
-type Figure = Exclude<keyof WebhookReport, 'name'>;
+type Figure = (report: WebhookReport) => number;
 
 const GAUGES: readonly [Figure, name: string, help: string][] = [
-  ['lag', 'lag_changes', 'Changes that have yet to be delivered.'],
-  ['lagSeconds', 'lag_seconds', 'Age of the oldest of them.'],
-  ['retrying', 'retrying_deliveries', 'Deliveries that have failed, and will be tried again.'],
-  ['failed', 'failed_deliveries', 'Deliveries that were given up on.'],
-  ['missed', 'missed_changes', 'Changes that were swept before the endpoint came to them.'],
+  [(r) => r.lag, 'lag_changes', 'Changes that have yet to be delivered.'],
+  [(r) => r.lagSeconds, 'lag_seconds', 'Age of the oldest of them.'],
+  [
+    (r) => r.retrying,
+    'retrying_deliveries',
+    'Deliveries that have failed, and will be tried again.',
+  ],
+  [(r) => r.failed, 'failed_deliveries', 'Deliveries that were given up on.'],
+  [(r) => r.missed, 'missed_changes', 'Changes that were swept before the endpoint came to them.'],
+  [(r) => (r.stoppedAt ? 1 : 0), 'stopped', '1 from a 410 until `ordertrail webhooks resend`.'],
 ];
 
 /** Gives the function that reads the gauges anew. While the database is down they have no values. */
@@ -21,7 +26,7 @@ export function webhookGauges(registry: Registry, health: WebhookHealth): () => 
     const reports = await health.reports().catch(() => []);
     for (const { figure, gauge } of gauges) {
       gauge.reset();
-      for (const report of reports) gauge.set({ webhook: report.name }, report[figure]);
+      for (const report of reports) gauge.set({ webhook: report.name }, figure(report));
     }
   };
 }

@@ -10,6 +10,12 @@ export interface WebhookReport {
   readonly failed: number;
   /** Changes that were swept from the feed before the endpoint came to them. */
   readonly missed: number;
+  /** Why the latest of the failed deliveries failed, given up on or not: a status or an error's code. */
+  readonly lastError: string | null;
+  /** When it answered 410. Its changes are kept, and none is sent until `webhooks resend`. */
+  readonly stoppedAt: string | null;
+  /** It answered 429, and nothing is sent before this time. Null once that is past. */
+  readonly pausedUntil: string | null;
 }
 
 export abstract class WebhookHealth {

@@ -1,19 +1,22 @@
 import { CHANGE_TYPES, type ChangeType } from '../../application/ports/change-feed';
 import { InvalidValue } from '../../kernel';
-import { oneOf, type Parser } from './setting-parsers';
+import { httpUrl, type Read } from './http-url';
+import { readProxy } from './proxy-settings';
+import { oneOf } from './setting-parsers';
 
 export interface Webhook {
   /** In lower case. */
   readonly name: string;
   readonly url: URL;
+  readonly proxy: URL | undefined;
   /** Each delivery is signed with all of them, so that a secret can be rotated. */
   readonly keys: readonly Buffer[];
   readonly types: readonly ChangeType[];
 }
 
-type Read = <Value>(name: string, fallback: string, parse: Parser<Value>) => Value;
-
 const MIN_KEY_BYTES = 16;
+/** Old orders come in by the thousand, and are no news to a mailer. */
+const DEFAULT_TYPES = CHANGE_TYPES.filter((type) => type !== 'order.imported');
 
 /** `given` names the settings that are not blank. */
 export function readWebhooks(given: readonly string[], read: Read, faults: string[]): Webhook[] {
@@ -28,8 +31,8 @@ export function readWebhooks(given: readonly string[], read: Read, faults: strin
       if (!given.includes(required)) faults.push(`${required} must be set for that webhook`);
     const url = read(`${prefix}_URL`, '', (text) => (text ? httpUrl(text) : undefined));
     const keys = read(`${prefix}_SECRET`, '', (text) => words(text).map(signingKey));
-    const types = read(`${prefix}_TYPES`, CHANGE_TYPES.join(), changeTypes);
-    return url ? [{ name: name.toLowerCase(), url, keys, types }] : [];
+    const types = read(`${prefix}_TYPES`, DEFAULT_TYPES.join(), changeTypes);
+    return url ? [{ name: name.toLowerCase(), url, proxy: readProxy(url, read), keys, types }] : [];
   });
 }
 
@@ -39,18 +42,6 @@ function words(text: string): string[] {
 
 function changeTypes(text: string): ChangeType[] {
   return words(text).map(oneOf(CHANGE_TYPES));
-}
-
-function httpUrl(text: string): URL {
-  try {
-    const url = new URL(text);
-    // Node does this to send them, and would fail at each delivery.
-    decodeURIComponent(url.username + url.password);
-    if (/^https?:$/.test(url.protocol)) return url;
-  } catch {
-    // The parser's error would carry the URL.
-  }
-  throw new InvalidValue('must be an http or https URL, with any password percent-encoded');
 }
 
 function signingKey(secret: string): Buffer {

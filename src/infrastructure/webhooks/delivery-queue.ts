@@ -81,7 +81,11 @@ export class DeliveryQueue {
   /** Unless another instance has just done so. */
   async create(start: ChangeCursor): Promise<void> {
     const row = { name: this.name, revision: randomUUID(), holder: null, missed: 0, ...start };
-    await unlessConflict(this.#commit([insertWebhook([row])]));
+    await unlessConflict(
+      this.#commit([
+        insertWebhook([{ ...row, stoppedAt: null, resumedAt: null, pausedUntil: null }]),
+      ]),
+    );
   }
 
   /** All or nothing, and a `WriteConflict` if anything has changed since `state` was read. */
@@ -90,11 +94,12 @@ export class DeliveryQueue {
     for (const item of entries)
       byOrder.set(item.entry.orderId, [...(byOrder.get(item.entry.orderId) ?? []), item]);
     const attemptOf = new Map(attempts.map((attempt) => [attempt.delivery.orderId, attempt]));
+    const next = { ...state, ...set };
     const writes = [...new Set([...attemptOf.keys(), ...byOrder.keys()])].map((orderId) =>
-      this.#advanceOrder(orderId, attemptOf.get(orderId), byOrder.get(orderId) ?? []),
+      this.#advanceOrder(next, orderId, attemptOf.get(orderId), byOrder.get(orderId) ?? []),
     );
     await this.#commit([
-      updateWebhook([{ ...state, ...set, expected: state.revision, revision: randomUUID() }]),
+      updateWebhook([{ ...next, expected: state.revision, revision: randomUUID() }]),
       ...(await Promise.all(writes)).flat(),
     ]);
   }
@@ -112,6 +117,17 @@ export class DeliveryQueue {
 
   rewind(to: ChangeCursor): Promise<void> {
     return this.#commit([setCursor([{ name: this.name, revision: randomUUID(), ...to }])]);
+  }
+
+  /** Ends a stop or a pause. */
+  async resume({ name, stoppedAt, resumedAt }: WebhookEntity): Promise<void> {
+    const running = {
+      revision: randomUUID(),
+      stoppedAt: null,
+      pausedUntil: null,
+      resumedAt: stoppedAt ? new Date().toISOString() : resumedAt,
+    };
+    await this.database.transaction((manager) => manager.update(WebhookEntity, { name }, running));
   }
 
   /** Queues anew all that has failed, given up on or not. */
@@ -153,6 +169,7 @@ export class DeliveryQueue {
 
   /** Reads only what it changes, and the next in the queue, however long the order's backlog is. */
   async #advanceOrder(
+    state: WebhookEntity,
     orderId: string,
     attempt: Attempt | undefined,
     items: readonly FeedItem[],
@@ -169,7 +186,7 @@ export class DeliveryQueue {
 
     const queue = new Map(stored);
     if (tried && attempt?.failure)
-      queue.set(tried.position, failed(tried, attempt.failure, attempt.endedAt));
+      queue.set(tried.position, failed(tried, attempt.failure, attempt.endedAt, state));
     else if (tried) queue.delete(tried.position);
     const queuedAt = new Date().toISOString();
     for (const { position, entry } of items) {

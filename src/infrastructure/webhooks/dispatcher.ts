@@ -4,8 +4,11 @@ import { type ChangeFeed, CursorExpired } from '../../kernel';
 import { type Instance, type Job, unlessConflict } from '../../persistence';
 import type { Webhook } from '../config/webhook-settings';
 import type { DeliveryQueue, Step } from './delivery-queue';
+import { haltAfter, isHalted } from './halts';
 import { InFlight } from './in-flight';
+import type { Attempt } from './retries';
 import { Sender } from './sender';
+import type { WebhookLog } from './webhook-log';
 import type { WebhookEntity } from './webhook.entity';
 
 /** Entries are taken from the feed only while fewer than this many wait for a first attempt. */
@@ -26,7 +29,7 @@ export class Dispatcher implements Job {
     private readonly queue: DeliveryQueue,
     private readonly feed: ChangeFeed<Change>,
     private readonly instance: Instance,
-    private readonly warn: (message: string) => void,
+    private readonly log: WebhookLog,
   ) {
     this.#inFlight = new InFlight(new Sender(webhook));
   }
@@ -47,9 +50,11 @@ export class Dispatcher implements Job {
   /** What cannot be recorded now is sent again later. */
   async finish(): Promise<void> {
     await this.#inFlight.stop();
-    if (this.#inFlight.ended.length === 0) return;
+    const attempts = this.#inFlight.ended;
+    if (attempts.length === 0) return;
     const state = await this.queue.state().catch(() => undefined);
-    if (state?.holder === this.instance.id) await this.#record(state, {}).catch(() => undefined);
+    if (state?.holder === this.instance.id)
+      await this.#record(state, {}, attempts).catch(() => undefined);
   }
 
   /** Each endpoint has a lease of its own, as not every instance need have it in its settings. */
@@ -67,9 +72,12 @@ export class Dispatcher implements Job {
 
   async #round(state: WebhookEntity, signal: AbortSignal): Promise<void> {
     const step = this.#hasRoom ? await this.#news(state) : {};
-    if (!(await unlessConflict(this.#record(state, step)))) return;
+    const attempts = this.#inFlight.ended;
+    if (!(await unlessConflict(this.#record(state, step, attempts)))) return;
+    // A halted endpoint still takes its entries, which the feed would sweep in time.
+    if (isHalted(haltAfter(state, attempts))) this.#inFlight.dropUnsent();
     // Those under way are still due.
-    this.#inFlight.add(await this.queue.due(WINDOW + this.#inFlight.limit));
+    else this.#inFlight.add(await this.queue.due(WINDOW + this.#inFlight.limit));
     this.#hasRoom = this.#inFlight.untried < WINDOW;
 
     if (step.set && this.#hasRoom) return;
@@ -95,18 +103,19 @@ export class Dispatcher implements Job {
       if (!(error instanceof CursorExpired)) throw error;
       const { swept } = await this.feed.bounds();
       const missed = Math.max(0, swept.position - state.position);
-      this.warn(`has missed ${missed} changes, which are older than CHANGE_DAYS`);
+      this.log.warn(`has missed ${missed} changes, which are older than CHANGE_DAYS`);
       return { set: { ...swept, missed: state.missed + missed } };
     }
   }
 
-  async #record(state: WebhookEntity, step: Step): Promise<void> {
-    const attempts = this.#inFlight.ended;
+  async #record(state: WebhookEntity, step: Step, attempts: readonly Attempt[]): Promise<void> {
     if (!step.set && attempts.length === 0) return;
-    await this.queue.advance(state, { ...step, attempts });
+    const halt = haltAfter(state, attempts);
+    await this.queue.advance(state, { ...step, set: { ...step.set, ...halt }, attempts });
     this.#inFlight.release(attempts);
     const refused = attempts.find(({ failure }) => failure);
-    if (refused)
-      this.warn(`did not take ${refused.delivery.entry.id} (${refused.failure?.reason})`);
+    if (halt.stoppedAt && !state.stoppedAt) this.log.stopped();
+    else if (refused)
+      this.log.warn(`did not take ${refused.delivery.entry.id} (${refused.failure?.reason})`);
   }
 }

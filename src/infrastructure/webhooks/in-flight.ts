@@ -44,6 +44,8 @@ export class InFlight {
   }
 
   add(deliveries: readonly DeliveryEntity[]): void {
+    // The caller has yet to learn of it.
+    if (this.#ended.some(({ failure }) => failure?.halts)) return;
     for (const delivery of deliveries) {
       if (this.#orders.has(delivery.orderId)) continue;
       this.#orders.add(delivery.orderId);
@@ -104,6 +106,7 @@ export class InFlight {
     const startedAt = performance.now();
     const failure = await this.sender.send(delivery.entry);
     this.#ended.push({ delivery, failure, endedAt: Date.now() });
+    if (failure?.halts) this.dropUnsent();
     this.#onEnd();
     const tookMs = performance.now() - startedAt;
     if (failure && tookMs > HUNG_MS) return;

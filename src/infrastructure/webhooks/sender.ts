@@ -1,8 +1,8 @@
 import { createHmac } from 'node:crypto';
-import http, { type IncomingMessage } from 'node:http';
-import https from 'node:https';
+import type { IncomingMessage } from 'node:http';
 import { VERSION } from '../../application/version';
 import type { Webhook } from '../config/webhook-settings';
+import { connectorFor, type Connector } from './connector';
 
 const TIMEOUT_MS = 15_000;
 const MAX_ANSWER_BYTES = 64 * 1024;
@@ -17,30 +17,31 @@ export interface Failure {
   /** A status or an error's code. Anything more could quote the URL, or the receiver. */
   readonly reason: string;
   readonly retryAfterMs?: number;
+  /** Set if the answer speaks for the whole endpoint. */
+  readonly halts?: 'stop' | 'pause';
 }
+
+const HALTS: Readonly<Record<number, Failure['halts']>> = { 410: 'stop', 429: 'pause' };
 
 /** Posts to one endpoint, as the Standard Webhooks specification says. It follows no redirect. */
 export class Sender {
-  readonly #client: typeof http | typeof https;
-  readonly #agent: http.Agent;
+  readonly #connector: Connector;
 
   constructor(
     private readonly webhook: Webhook,
     private readonly timeoutMs = TIMEOUT_MS,
   ) {
-    this.#client = webhook.url.protocol === 'https:' ? https : http;
-    // Idle connections go before the five seconds after which many servers drop them.
-    this.#agent = new this.#client.Agent({ keepAlive: true, timeout: 4000 });
+    this.#connector = connectorFor(webhook.url, webhook.proxy, timeoutMs);
   }
 
   /** Gives nothing if the receiver accepted it. The status decides, whatever follows it. */
   send(data: Message): Promise<Failure | undefined> {
     const body = JSON.stringify({ type: data.type, timestamp: data.occurredAt, data });
-    const options = { method: 'POST', agent: this.#agent, headers: this.#headers(data.id, body) };
     return new Promise((resolve) => {
       let answer: IncomingMessage | undefined;
       let reason: string | undefined;
-      const request = this.#client.request(this.webhook.url, options, (response) => {
+      const request = this.#connector.post(this.#headers(data.id, body));
+      request.on('response', (response) => {
         answer = response;
         let size = 0;
         response.on('data', (chunk: Buffer) => {
@@ -62,7 +63,7 @@ export class Sender {
 
   /** Also ends the deliveries that are under way. */
   close(): void {
-    this.#agent.destroy();
+    this.#connector.agent.destroy();
   }
 
   #headers(id: string, body: string): Record<string, string> {
@@ -85,5 +86,9 @@ function failureIn({ statusCode = 0, headers }: IncomingMessage): Failure | unde
   if (statusCode >= 200 && statusCode < 300) return undefined;
   const after = headers['retry-after'] ?? '';
   const ms = /^\d+$/.test(after) ? Number(after) * 1000 : Date.parse(after) - Date.now();
-  return { reason: `HTTP ${statusCode}`, retryAfterMs: ms > 0 ? ms : undefined };
+  return {
+    reason: `HTTP ${statusCode}`,
+    retryAfterMs: ms > 0 ? ms : undefined,
+    halts: HALTS[statusCode],
+  };
 }

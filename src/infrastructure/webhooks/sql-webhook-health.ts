@@ -5,6 +5,7 @@ import { ChangeFeed } from '../../kernel';
 import { Database } from '../../persistence';
 import { type Settings, SETTINGS } from '../config/settings';
 import { DeliveryEntity } from './delivery.entity';
+import { pauseOf } from './halts';
 import { WebhookEntity } from './webhook.entity';
 
 /** Reads the tables, so every instance and the command line give the same figures. */
@@ -19,7 +20,7 @@ export class SqlWebhookHealth extends WebhookHealth {
   }
 
   reports(): Promise<WebhookReport[]> {
-    return Promise.all(this.settings.webhooks.map(({ name }) => this.#report(name)));
+    return Promise.all(this.settings.webhooks.map(({ name }) => this.report(name)));
   }
 
   /** The latest deliveries that have failed, given up on or not. */
@@ -30,7 +31,7 @@ export class SqlWebhookHealth extends WebhookHealth {
     );
   }
 
-  #report(name: string): Promise<WebhookReport> {
+  report(name: string): Promise<WebhookReport> {
     return this.database.scan(async (manager) => {
       const state = await manager.findOneBy(WebhookEntity, { name });
       const { head, swept } = await this.feed.bounds();
@@ -40,6 +41,7 @@ export class SqlWebhookHealth extends WebhookHealth {
       const oldest =
         (await manager.findOne(DeliveryEntity, { where: queued, order: { position: 'ASC' } }))
           ?.entry ?? (await this.feed.read(unread, 1)).changes[0];
+      const [failure] = await this.failures(name, 1);
       return {
         name,
         lag: head.position - position + (await manager.countBy(DeliveryEntity, queued)),
@@ -47,6 +49,9 @@ export class SqlWebhookHealth extends WebhookHealth {
         retrying: await manager.countBy(DeliveryEntity, { ...queued, lastError: Not(IsNull()) }),
         failed: await manager.countBy(DeliveryEntity, { webhook: name, givenUpAt: Not(IsNull()) }),
         missed,
+        lastError: failure?.lastError ?? null,
+        stoppedAt: state?.stoppedAt ?? null,
+        pausedUntil: state && pauseOf(state),
       };
     });
   }

@@ -6,6 +6,7 @@ import type { Database } from '../../persistence';
 import type { Settings } from '../config/settings';
 import type { Webhook } from '../config/webhook-settings';
 import { DeliveryQueue } from './delivery-queue';
+import { isHalted } from './halts';
 import { Sender } from './sender';
 import { SqlWebhookHealth } from './sql-webhook-health';
 
@@ -61,6 +62,16 @@ export class WebhookAdmin {
     const failure = await sender.send(message);
     sender.close();
     return failure?.reason;
+  }
+
+  /** Ends a stop or a pause. Gives the number of changes that waited, or nothing if it had neither. */
+  async resume(name: string): Promise<number | undefined> {
+    const queue = this.#queueOf(name);
+    const state = await queue.state();
+    if (!state || !isHalted(state)) return undefined;
+    const { lag } = await this.#health.report(queue.name);
+    await queue.resume(state);
+    return lag;
   }
 
   /** Gives the number of deliveries. */

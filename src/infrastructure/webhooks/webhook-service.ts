@@ -7,9 +7,9 @@ import { type Settings, SETTINGS } from '../config/settings';
 import { LOG } from '../logging/logger';
 import { DeliveryQueue } from './delivery-queue';
 import { Dispatcher } from './dispatcher';
+import { WebhookLog } from './webhook-log';
 
 const DAY_MS = 86_400_000;
-const WARN_EVERY_MS = 10_000;
 
 /** Runs a dispatcher for each endpoint in the settings. */
 @Injectable()
@@ -28,16 +28,13 @@ export class WebhookService implements OnApplicationBootstrap {
     const keptMs = this.settings.persistence.changeDays * DAY_MS;
     for (const webhook of this.settings.webhooks) {
       const queue = new DeliveryQueue(this.database, webhook.name);
-      await instance.untilReachable(
+      const state = await instance.untilReachable(
         async () => (await queue.state()) ?? queue.create(await feed.now()),
       );
-      let warnedAt = 0;
-      const warn = (message: string): void => {
-        if (Date.now() - warnedAt < WARN_EVERY_MS) return;
-        warnedAt = Date.now();
-        this.log.error(`The webhook ${webhook.name} ${message}`);
-      };
-      instance.repeat(new Dispatcher(webhook, queue, feed, instance, warn));
+      const log = new WebhookLog(this.log, webhook.name);
+      log.checkSecrets(webhook.keys);
+      if (state?.stoppedAt) log.stopped();
+      instance.repeat(new Dispatcher(webhook, queue, feed, instance, log));
       const sweep = (): Promise<boolean> =>
         queue.sweep(new Date(Date.now() - keptMs).toISOString());
       instance.repeat({ everyMs: 3_600_000, run: sweep });

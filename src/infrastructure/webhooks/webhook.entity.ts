@@ -22,4 +22,16 @@ export class WebhookEntity {
 
   @Column('bigint')
   missed!: number;
+
+  /** When it answered 410. Nothing is sent until an operator resumes it. */
+  @Column('timestamptz', { nullable: true })
+  stoppedAt!: string | null;
+
+  /** When a stop was last lifted. What waited then has its full time for retries from there. */
+  @Column('timestamptz', { nullable: true })
+  resumedAt!: string | null;
+
+  /** What a 429 asked for. It may be past. */
+  @Column('timestamptz', { nullable: true })
+  pausedUntil!: string | null;
 }
