@@ -2,8 +2,10 @@ import { type DynamicModule, Module } from '@nestjs/common';
 import { ApplicationModule } from '../application/application.module';
 import { ChangesController } from './changes/changes.controller';
 import { AccessModule, type AccessSettings } from './console/access/access.module';
+import { ActingController } from './console/acting/acting.controller';
 import { ConsoleController } from './console/console.controller';
 import { ListController } from './console/list/list.controller';
+import { SalesController } from './console/sales/sales.controller';
 import { Metrics } from './operations/metrics';
 import { OperationsController } from './operations/operations.controller';
 import { OrderCommandsController } from './orders/order-commands.controller';
@@ -30,6 +32,8 @@ type ApiSettings = Parameters<typeof ApplicationModule.forRoot>[0] &
     ChangesController,
     OperationsController,
     ListController,
+    ActingController,
+    SalesController,
     ConsoleController,
   ],
   providers: [Metrics],

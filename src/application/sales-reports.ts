@@ -65,7 +65,7 @@ export class SalesReports {
   }
 }
 
-function datesBetween(from: string, to: string): string[] {
+export function datesBetween(from: string, to: string): string[] {
   const length = (Date.parse(to) - Date.parse(from)) / DAY_MS + 1;
   if (length < 1) throw new InvalidValue('must not be earlier than from', 'to');
   if (length > MAX_REPORT_DAYS) {

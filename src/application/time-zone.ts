@@ -6,14 +6,23 @@ export class TimeZone {
   readonly #offsets: Intl.DateTimeFormat;
 
   /** Takes an IANA name. */
-  constructor(timeZone: string) {
-    this.#offsets = new Intl.DateTimeFormat('en', { timeZone, timeZoneName: 'longOffset' });
+  constructor(readonly name: string) {
+    this.#offsets = new Intl.DateTimeFormat('en', { timeZone: name, timeZoneName: 'longOffset' });
   }
 
   /** What a clock there shows, as in 2026-01-05T09:30. */
   wallClock(instant: string): string {
     const time = Date.parse(instant);
     return toInstant(time + this.#offsetAt(time)).slice(0, 16);
+  }
+
+  /** When a clock there first shows this. Nothing, if it never does, as when it is put forward. */
+  instantOf(wallClock: string): string | undefined {
+    const shown = Date.parse(`${wallClock}Z`);
+    if (Number.isNaN(shown)) return undefined;
+    return [shown - DAY_MS, shown + DAY_MS]
+      .map((near) => toInstant(shown - this.#offsetAt(near)))
+      .find((instant) => this.wallClock(instant) === wallClock);
   }
 
   /** The first or the last instant of a day there. */

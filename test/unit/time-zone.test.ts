@@ -21,3 +21,14 @@ test.each([
   }
   expect(wrong).toEqual([]);
 });
+
+test.each([
+  ['2026-07-01T12:00', '2026-07-01T10:00:00.000Z'],
+  ['2026-03-29T03:00', '2026-03-29T01:00:00.000Z'],
+  ['2026-03-29T02:30', undefined],
+  ['2026-10-25T02:30', '2026-10-25T00:30:00.000Z'],
+  ['2026-02-30T12:00', undefined],
+  ['2026-13-01T12:00', undefined],
+])('a clock in Berlin first shows %s at %s', (wallClock, instant) =>
+  expect(new TimeZone('Europe/Berlin').instantOf(wallClock)).toBe(instant),
+);

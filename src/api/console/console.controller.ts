@@ -6,11 +6,12 @@ import { StoreQueries } from '../../application/store-queries';
 import { noteFailure } from '../http/problem-filter';
 import { Route } from '../http/route';
 import { ParseId } from '../input/parameters';
-import { Validated } from '../input/validation.pipe';
 import { Times } from '../pages/times';
 import { Problem, PROBLEMS } from '../problem';
 import { Shop } from '../tracking/page';
+import { offersOn } from './acting/actions';
 import { sendConsolePage } from './layout';
+import { LinkQuery } from './link-query';
 import { historyEntry } from './order/history';
 import { orderPage } from './order/order-page';
 import { OrderQuery } from './order/order-query';
@@ -35,7 +36,7 @@ export class ConsoleController {
   @Route({ access: 'read', isConsole: true })
   async order(
     @Param('id', ParseId) id: string,
-    @Query(Validated) query: OrderQuery,
+    @Query(LinkQuery) query: OrderQuery,
     @Res() reply: FastifyReply,
   ): Promise<void> {
     const found = await this.stories.read(id, query, (change, isChosen) =>
@@ -46,7 +47,9 @@ export class ConsoleController {
     if (missingVersion !== undefined) {
       reply.status((story instanceof Problem ? story : PROBLEMS.version_not_found).status);
     }
-    sendConsolePage(reply, orderPage({ order: found.order, story, missingVersion }, this.times));
+    const { order } = found;
+    const offer = offersOn(order, reply.request.role);
+    sendConsolePage(reply, orderPage({ order, story, missingVersion, query, offer }, this.times));
   }
 
   @Get(STORES)

@@ -1,7 +1,7 @@
 import type { FastifyReply } from 'fastify';
 import { documentsStyled, type Page } from '../pages/document';
 import { type Html, html } from '../pages/html';
-import { CONSOLE, SIGN_OUT, STORES } from './paths';
+import { CONSOLE, SALES, SIGN_OUT, STORES } from './paths';
 import { STYLE } from './style';
 
 const sendDocument = documentsStyled(STYLE);
@@ -20,7 +20,7 @@ export function sendConsolePage(reply: FastifyReply, { title, content }: Page): 
     content: html`<header>
         <a class="skip" href="#main">Skip to the content</a>
         <span class="brand"><bdi>${name}</bdi> <span class="soft">console</span></span>
-        ${role && html`<nav aria-label="Console">${tab(CONSOLE, 'Orders')} ${role === 'admin' && tab(STORES, 'Stores')}</nav>`}
+        ${role && html`<nav aria-label="Console">${tab(CONSOLE, 'Orders')} ${tab(SALES, 'Sales')} ${role === 'admin' && tab(STORES, 'Stores')}</nav>`}
         ${
           caller &&
           html`<form class="account" action="${SIGN_OUT}" method="post">

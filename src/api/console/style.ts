@@ -1,4 +1,6 @@
 import { BASE_STYLE } from '../pages/base-style';
+import { FORM_STYLE } from './acting/style';
+import { SALES_STYLE } from './sales/style';
 
 export const STYLE = `${BASE_STYLE}
 :root { --rule: #e4e8e4; --good-wash: #dff2e7; --stop-wash: #fbe7e2; --warn: #6f4e00;
@@ -58,6 +60,9 @@ select { border: 1px solid var(--soft); border-radius: .5rem; background: var(--
 [aria-invalid=true] { border: 2px solid var(--stop); }
 .quiet { min-height: 2rem; padding: 0 .75rem; border: 1px solid var(--line); background: none;
   color: inherit; font-weight: 400; white-space: nowrap; }
+a.button { display: inline-flex; align-items: center; min-height: 2.5rem; padding: 0 1rem;
+  border-radius: .5rem; background: var(--accent); color: var(--on-accent); font-weight: 600;
+  text-decoration: none; }
 #hint { margin-top: .25rem; }
 .filters { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(12.5rem, 100%), 1fr));
   align-items: end; gap: .5rem .75rem; margin-top: .75rem; }
@@ -147,4 +152,4 @@ progress { display: block; width: 100%; height: 1.25rem; accent-color: var(--inf
   .flow:not(.none)::after { width: 1rem; height: 2rem; margin-inline: auto;
     clip-path: polygon(42% 0, 58% 0, 58% 55%, 100% 55%, 50% 100%, 0 55%, 42% 55%); }
 }
-`;
+${FORM_STYLE}${SALES_STYLE}`;

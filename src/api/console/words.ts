@@ -52,6 +52,12 @@ export const PAYMENT_STATUS_WORDS: Record<PaymentStatus, string> = {
   paid: 'Paid',
 };
 
+const COUNTRIES = new Intl.DisplayNames('en-GB', { type: 'region' });
+
+export function countryName(code: string): string {
+  return COUNTRIES.of(code) ?? code;
+}
+
 export function capitalized(words: string): string {
   return words.replace(/^./, (first) => first.toUpperCase());
 }

@@ -7,7 +7,8 @@ export function refuseUndecodableQuery(url: string): Problem | undefined {
   const pair = url
     .slice(start + 1)
     .split('&')
-    .find((candidate) => !canDecode(candidate));
+    // No route reads a link's tracking tags, which mail programs write carelessly.
+    .find((candidate) => !candidate.startsWith('utm_') && !canDecode(candidate));
   if (pair === undefined) return undefined;
   return Problem.invalid({
     field: pair.split('=')[0]!.slice(0, 64),

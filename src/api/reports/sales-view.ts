@@ -20,7 +20,7 @@ class DayView {
 }
 
 @ApiSchema({ name: 'Takings' })
-class TakingsView {
+export class TakingsView {
   @Is('string', 'ISO 4217.', 'EUR') currency!: string;
   @Is('integer', 'How many orders count.', 1) orders!: number;
   @Amount('The sum of their items.', '27.00') subtotal!: string;

@@ -1,9 +1,10 @@
 import type { ListedOrder } from '../../../application/ports/order-ports';
-import { subtotalOf } from '../../../domain/order/items/pricing';
+import { subtotalOf, sumOfKind, totalOf } from '../../../domain/order/items/pricing';
 import type { Shipment } from '../../../domain/order/fulfilment/shipment';
+import type { OrderState } from '../../../domain/order/order-state';
 import { paymentOf } from '../../../domain/order/payments/payment';
 import type { Address } from '../../../domain/values/address';
-import { formatAmount } from '../../../domain/values/money';
+import { formatAmount, sumOf } from '../../../domain/values/money';
 import { csvText } from './csv-text';
 
 type Cell = (order: ListedOrder) => string;
@@ -19,7 +20,20 @@ const parcels =
     csvText(state.shipments.flatMap((shipment) => read(shipment) ?? []).join(' | '));
 
 /** The form that every spreadsheet reads as a time. */
-const clock = (instant: string): string => instant.slice(0, 19).replace('T', ' ');
+const clock = (instant = ''): string => instant.slice(0, 19).replace('T', ' ');
+
+const amount =
+  (read: (order: OrderState) => number | bigint): Cell =>
+  ({ state }) =>
+    formatAmount(read(state), state.currency);
+
+const taxes = ({ charges }: OrderState): bigint =>
+  sumOf(charges.filter(({ kind }) => kind === 'tax'));
+
+/** As in the sales report, a discount counts as far as it lowered the total. */
+const discounts = (order: OrderState): number =>
+  totalOf({ ...order, charges: order.charges.filter(({ kind }) => kind !== 'discount') }) -
+  order.total;
 
 export const CSV_COLUMNS: Readonly<Record<string, Cell>> = {
   'Tracking number': ({ state }) => csvText(state.trackingNumber),
@@ -41,8 +55,8 @@ export const CSV_COLUMNS: Readonly<Record<string, Cell>> = {
   Items: ({ state }) =>
     csvText(state.items.map((item) => `${item.quantity} × ${item.productName}`).join(' | ')),
   Currency: ({ state }) => state.currency.code,
-  Subtotal: ({ state }) => formatAmount(subtotalOf(state.items), state.currency),
-  Total: ({ state }) => formatAmount(state.total, state.currency),
+  Subtotal: amount(({ items }) => subtotalOf(items)),
+  Total: amount(({ total }) => total),
   Carriers: parcels(({ carrier }) => carrier),
   "Carriers' numbers": parcels(({ carrierTrackingNumber }) => carrierTrackingNumber),
   Note: ({ state }) => csvText(state.note),
@@ -50,5 +64,19 @@ export const CSV_COLUMNS: Readonly<Record<string, Cell>> = {
   Erased: ({ state }) => (state.erasedAt ? 'yes' : 'no'),
   'Order id': ({ id }) => id,
   Payment: ({ state }) => paymentOf(state).status,
-  Balance: ({ state }) => formatAmount(paymentOf(state).balance, state.currency),
+  Balance: amount((order) => paymentOf(order).balance),
+  Shipping: amount(({ charges }) => sumOfKind(charges, 'shipping')),
+  Discounts: amount(discounts),
+  Tax: amount(taxes),
+  Authorized: amount((order) => paymentOf(order).authorized),
+  Captured: amount((order) => paymentOf(order).captured),
+  Refunded: amount((order) => paymentOf(order).refunded),
+  'Charged back': amount((order) => paymentOf(order).chargedBack),
+  Credited: amount((order) => paymentOf(order).credited),
+  'Confirmed (UTC)': ({ state }) =>
+    clock(state.timeline.find(({ status }) => status === 'confirmed')?.at),
+  'Delivered (UTC)': ({ state }) =>
+    clock(state.status === 'delivered' ? state.timeline.at(-1)?.at : undefined),
+  Fees: amount(({ charges }) => sumOfKind(charges, 'fee')),
+  'Tax in the prices': amount((order) => taxes(order) - BigInt(sumOfKind(order.charges, 'tax'))),
 };

@@ -4,6 +4,7 @@ import { type Charge, priceOf, subtotalOf } from '../../../domain/order/items/pr
 import type { Currency } from '../../../domain/values/currency';
 import { formatAmount } from '../../../domain/values/money';
 import { type Html, html } from '../../pages/html';
+import type { Offer } from '../acting/actions';
 import { money } from '../words';
 import { entries, type Pair, part, shown } from './marks';
 
@@ -14,7 +15,7 @@ const CHARGE_WORDS: Record<Charge['kind'], string> = {
   discount: 'Discount',
 };
 
-export function bill(order: Pair<OrderState>, currency: Currency): Html {
+export function bill(order: Pair<OrderState>, currency: Currency, offer: Offer): Html {
   const items = entries(
     part(order, ({ items }) => items),
     ({ id }) => id,
@@ -23,8 +24,11 @@ export function bill(order: Pair<OrderState>, currency: Currency): Html {
     part(order, ({ charges }) => charges),
     ({ kind }) => kind,
   );
-  return html`<section class="card">
-    <h2>Items</h2>
+  return html`<section class="card" id="items">
+    <div class="heading">
+      <h2>Items</h2>
+      ${offer(['cancel-item'])}
+    </div>
     <table class="bill">
       <thead>
         <tr>

@@ -4,10 +4,9 @@ import type { OrderState } from '../../../domain/order/order-state';
 import type { Address } from '../../../domain/values/address';
 import { type Html, html } from '../../pages/html';
 import type { Times } from '../../pages/times';
-import { capitalized, fieldWords, STATUS_WORDS, text } from '../words';
+import type { Offer } from '../acting/actions';
+import { capitalized, countryName, fieldWords, STATUS_WORDS, text } from '../words';
 import { entries, fact, type Pair, part, type Reader, shown } from './marks';
-
-const COUNTRIES = new Intl.DisplayNames('en-GB', { type: 'region' });
 
 /** The note and the metadata have headings of their own. */
 const SHORT_DETAILS = Details.keyof().exclude(['note', 'metadata']).options;
@@ -34,11 +33,11 @@ const ADDRESS_LINES: Reader<Address>[] = [
   ({ line1 }) => line1,
   ({ line2 }) => line2,
   ({ city, region, postcode }) => [city, region, postcode].filter(Boolean).join(', '),
-  ({ country }) => COUNTRIES.of(country),
+  ({ country }) => countryName(country),
   ({ phone }) => phone,
 ];
 
-export function details(order: Pair<OrderState>, times: Times): Html {
+export function details(order: Pair<OrderState>, times: Times, offer: Offer): Html {
   const note = shown(order, ({ note }) => note);
   const metadata = entries(
     part(order, ({ metadata }) => metadata),
@@ -49,8 +48,11 @@ export function details(order: Pair<OrderState>, times: Times): Html {
       shown(pair, ([, value]) => value || '(blank)'),
     ),
   );
-  return html`<section class="card">
-    <h2>Details</h2>
+  return html`<section class="card" id="details">
+    <div class="heading">
+      <h2>Details</h2>
+      ${offer(['contact'])}
+    </div>
     <dl>${Object.entries(facts(times)).map(([term, read]) => fact(term, shown(order, read)))}</dl>
     ${
       note &&
@@ -65,23 +67,26 @@ export function details(order: Pair<OrderState>, times: Times): Html {
   </section>`;
 }
 
-export function addresses(order: Pair<OrderState>, isErased: boolean): Html {
-  const block = (heading: string, address: Pair<Address>): Html => {
+export function addresses(order: Pair<OrderState>, isErased: boolean, offer: Offer): Html {
+  const block = (heading: string, address: Pair<Address>, links: Html | false): Html => {
     const lines = ADDRESS_LINES.flatMap((read) => shown(address, read) ?? []);
     return html`<div>
       <h2>${heading}</h2>
       ${lines.map((line) => html`<p>${line}</p>`)}
       ${lines.length === 0 && html`<p class="soft">${isErased ? 'None is kept' : 'None'}</p>`}
+      ${links}
     </div>`;
   };
-  return html`<section class="card halves">
+  return html`<section class="card halves" id="addresses">
     ${block(
       'Shipping address',
       part(order, ({ shippingAddress }) => shippingAddress),
+      offer(['shipping-address']),
     )}
     ${block(
       'Billing address',
       part(order, ({ billingAddress }) => billingAddress),
+      offer(['billing-address']),
     )}
   </section>`;
 }

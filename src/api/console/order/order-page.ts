@@ -5,15 +5,14 @@ import type { Page } from '../../pages/document';
 import { type Html, html } from '../../pages/html';
 import type { Times } from '../../pages/times';
 import { Problem } from '../../problem';
+import type { Offer } from '../acting/actions';
 import { link, ORDERS } from '../paths';
 import { badges } from '../words';
-import { bill } from './bill';
+import { CARD_NAMES, cardsOf } from './cards';
 import { changeWords } from './change-words';
-import { addresses, details } from './details';
 import { history, noHistory, stamp } from './history';
 import type { Pair } from './marks';
-import { parcels } from './parcels';
-import { payment, returns } from './payments';
+import type { FormResult, OrderQuery } from './order-query';
 
 export interface OrderCase {
   readonly order: Order;
@@ -21,14 +20,26 @@ export interface OrderCase {
   readonly story: Story<Html> | Problem;
   /** Set if a version was asked for that cannot be shown. */
   readonly missingVersion: number | undefined;
+  readonly query: OrderQuery;
+  readonly offer: Offer;
 }
 
-export function orderPage({ order, story, missingVersion }: OrderCase, times: Times): Page {
-  const { trackingNumber, currency, isDeleted, erasedAt } = order.state;
+const RESULT_WORDS: Record<FormResult, string> = {
+  saved: 'Your change is saved.',
+  repeated: 'Your change is saved. The form was sent more than once, and counts once.',
+  unchanged: 'Nothing was changed: the order had all of that already.',
+};
+
+export function orderPage(orderCase: OrderCase, times: Times): Page {
+  const { order, story, missingVersion, query } = orderCase;
+  const { trackingNumber, isDeleted, erasedAt } = order.state;
   const path = `${ORDERS}/${order.id}`;
   const hasStory = !(story instanceof Problem);
   const revision = hasStory ? story.chosen : undefined;
   const pair = revision ? compared(revision) : { now: order.state, was: order.state };
+  // The past cannot be acted on.
+  const offer = revision ? undefined : orderCase.offer;
+  const cards = cardsOf(pair, order.state, times, offer);
 
   return {
     title: `Order ${trackingNumber}${revision ? `, version ${revision.event.version}` : ''}`,
@@ -42,14 +53,20 @@ export function orderPage({ order, story, missingVersion }: OrderCase, times: Ti
           ${!isDeleted && html`<a href="/tracking/${trackingNumber}">The customer's page</a>`}
         </p>
       </div>
+      ${
+        query.result &&
+        html`<p class="notice ${query.result === 'unchanged' ? 'warn' : 'good'}" role="status">
+          ${RESULT_WORDS[query.result]}
+          ${hasStory && query.saved !== undefined && html`<a href="${link(path, { version: query.saved })}">See what it altered</a>`}
+        </p>`
+      }
+      <div class="whole">${offer?.(['confirm', 'cancel', 'erase'])}</div>
       ${isDeleted && html`<p class="notice bad">This order has been deleted. The API and the customer no longer find it.</p>`}
       ${erasedAt && html`<p class="notice warn">The personal data of this order has been erased, from its history too.</p>`}
       ${missingVersion !== undefined && missing(missingVersion, order, hasStory)}
       <div class="beside">
         <div>
-          ${revision && asItWas(revision, path, times)} ${details(pair, times)}
-          ${bill(pair, currency)} ${payment(pair, currency, times)} ${parcels(pair, times)}
-          ${returns(pair, times)} ${addresses(pair, erasedAt !== null)}
+          ${revision && asItWas(revision, path, times)} ${CARD_NAMES.map((name) => cards[name])}
         </div>
         ${hasStory ? history(story, path) : noHistory(story)}
       </div>`,

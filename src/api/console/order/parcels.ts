@@ -5,6 +5,7 @@ import type { Line, Shipment } from '../../../domain/order/fulfilment/shipment';
 import { isWebAddress } from '../../../domain/values/web-address';
 import { type Html, html } from '../../pages/html';
 import type { Times } from '../../pages/times';
+import type { Offer } from '../acting/actions';
 import { PARCEL_STATUS_WORDS, text } from '../words';
 import { entries, fact, type Pair, part, type Reader, shown } from './marks';
 
@@ -22,27 +23,38 @@ const facts = (times: Times): Record<string, Reader<Parcel>> => ({
     url && isWebAddress(url) && html`<a href="${url}" rel="noreferrer">${new URL(url).host}</a>`,
 });
 
-export function parcels(order: Pair<OrderState>, times: Times): Html {
+export function parcels(order: Pair<OrderState>, times: Times, offer: Offer): Html {
   const all = entries(part(order, parcelsOf), ({ id }) => id);
   const waiting = shown(order, (state) => {
     const lines = Array.from(unshipped(state), ([itemId, quantity]) => ({ itemId, quantity }));
     return state.status === 'shipped' && listed(lines, state);
   });
-  return html`${all.map((pair, index) => parcel(pair, index, times))}
-  ${
-    all.length === 0 &&
-    html`<section class="card">
-      <h2>Parcels</h2>
-      <p class="soft">None</p>
-    </section>`
-  }
-  ${
-    waiting &&
-    html`<section class="card">
-      <h2>Not in a parcel yet</h2>
-      <p>${waiting}</p>
-    </section>`
-  }`;
+  // Where all parcels are cancelled or have come back, no other card offers a new one.
+  const more = offer(all.length > 0 && !waiting ? ['parcel', 'box'] : ['box']);
+  return html`<div id="parcels">
+    ${all.map((pair, index) => parcel(pair, index, times, offer))}
+    ${
+      all.length === 0 &&
+      html`<section class="card">
+        <div class="heading">
+          <h2>Parcels</h2>
+          ${offer(['parcel'])}
+        </div>
+        <p class="soft">None</p>
+      </section>`
+    }
+    ${
+      waiting &&
+      html`<section class="card">
+        <div class="heading">
+          <h2>Not in a parcel yet</h2>
+          ${offer(['parcel'])}
+        </div>
+        <p>${waiting}</p>
+      </section>`
+    }
+    ${more && html`<p class="more">${more}</p>`}
+  </div>`;
 }
 
 function parcelsOf(order: OrderState): Parcel[] {
@@ -66,13 +78,16 @@ export function listed(lines: readonly Line[], { items }: OrderState): string {
   return text;
 }
 
-function parcel(pair: Pair<Parcel>, index: number, times: Times): Html {
+function parcel(pair: Pair<Parcel>, index: number, times: Times, offer: Offer): Html {
   const scans = entries(
     part(pair, ({ checkpoints }) => checkpoints.toReversed()),
     ({ id }) => id,
   );
   return html`<section class="card">
-    <h2>Parcel ${String(index + 1)}</h2>
+    <div class="heading">
+      <h2>Parcel ${String(index + 1)}</h2>
+      ${offer(['correct-parcel', 'cancel-parcel'], pair.now?.id)}
+    </div>
     <dl>${Object.entries(facts(times)).map(([term, read]) => fact(term, shown(pair, read)))}</dl>
     ${
       scans.length > 0 &&

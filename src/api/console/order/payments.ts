@@ -6,13 +6,19 @@ import type { Return } from '../../../domain/order/returns/return';
 import type { Currency } from '../../../domain/values/currency';
 import { type Html, html } from '../../pages/html';
 import type { Times } from '../../pages/times';
+import type { Offer } from '../acting/actions';
 import { capitalized, fieldWords, money, PAYMENT_STATUS_WORDS, text } from '../words';
 import { entries, fact, type Pair, part, shown } from './marks';
 import { listed } from './parcels';
 
 const SUMS = ['authorized', 'captured', 'refunded', 'chargedBack', 'credited'] as const;
 
-export function payment(order: Pair<OrderState>, currency: Currency, times: Times): Html {
+export function payment(
+  order: Pair<OrderState>,
+  currency: Currency,
+  times: Times,
+  offer: Offer,
+): Html {
   // A shop that records no payments is not told that each order is owed in full.
   const now = part(order, (state) =>
     (state.transactions[0] ?? state.credits[0]) ? paymentOf(state) : null,
@@ -24,10 +30,25 @@ export function payment(order: Pair<OrderState>, currency: Currency, times: Time
     );
   const balance = ({ balance }: Payment): string =>
     balance < 0n ? `${money(-balance, currency)} owed to the customer` : money(balance, currency);
-  const transactions = dated(order, (state) => state.transactions, transactionWords, times);
-  const credits = dated(order, (state) => state.credits, creditWords, times);
-  return html`<section class="card">
-    <h2>Payment</h2>
+  const transactions = dated(
+    order,
+    (state) => state.transactions,
+    transactionWords,
+    times,
+    (id) => offer(['correct-transaction'], id),
+  );
+  const credits = dated(
+    order,
+    (state) => state.credits,
+    creditWords,
+    times,
+    (id) => offer(['remove-credit'], id),
+  );
+  return html`<section class="card" id="payment">
+    <div class="heading">
+      <h2>Payment</h2>
+      ${offer(['payment', 'refund', 'credit'])}
+    </div>
     ${!now.now && html`<p class="soft">None is recorded</p>`}
     <dl>
       ${fact(
@@ -49,7 +70,7 @@ export function payment(order: Pair<OrderState>, currency: Currency, times: Time
   </section>`;
 }
 
-export function returns(order: Pair<OrderState>, times: Times): Html {
+export function returns(order: Pair<OrderState>, times: Times, offer: Offer): Html {
   const words = (
     { items, status, reason, receivedAt, cancelledAt }: Return,
     state: OrderState,
@@ -58,12 +79,22 @@ export function returns(order: Pair<OrderState>, times: Times): Html {
     return html`${text(listed(items, state))}${after(reason)}
       <span class="soft small">${capitalized(status)} ${since && times.at(since)}</span>`;
   };
-  const all = dated(order, (state) => state.returns, words, times);
+  const all = dated(
+    order,
+    (state) => state.returns,
+    words,
+    times,
+    (id) => offer(['receive-return', 'cancel-return'], id),
+  );
+  const links = offer(['return']);
   return html`${
-    all &&
-    html`<section class="card">
-      <h2>Returns</h2>
-      ${all}
+    (all || links) &&
+    html`<section class="card" id="returns">
+      <div class="heading">
+        <h2>Returns</h2>
+        ${links}
+      </div>
+      ${all || html`<p class="soft">None</p>`}
     </section>`
   }`;
 }
@@ -92,6 +123,7 @@ function dated<Entry extends { readonly id: string; readonly occurredAt: string 
   list: (state: OrderState) => readonly Entry[],
   words: (entry: Entry, state: OrderState) => Html,
   times: Times,
+  offerOn: (entryId: string) => Html | false,
 ): Html | false {
   const all = entries(
     part(order, (state) => list(state).map((entry) => ({ entry, state }))),
@@ -104,7 +136,10 @@ function dated<Entry extends { readonly id: string; readonly occurredAt: string 
         (pair) =>
           html`<li>
             <p>${shown(pair, ({ entry }) => times.at(entry.occurredAt))}</p>
-            <p>${shown(pair, ({ entry, state }) => words(entry, state))}</p>
+            <p>
+              ${shown(pair, ({ entry, state }) => words(entry, state))}
+              ${pair.now && offerOn(pair.now.entry.id)}
+            </p>
           </li>`,
       )}
     </ol>`

@@ -1,0 +1,66 @@
+import type { Role } from '../../../application/access';
+import { Order } from '../../../domain/order/order';
+import type { OrderState } from '../../../domain/order/order-state';
+import { NotFound, RuleViolation } from '../../../kernel';
+import type { DtoClass } from '../../input/fields';
+import { Validated, ValidatedPatch } from '../../input/validation.pipe';
+import { NoBody } from '../../orders/command-parameters';
+import type { Html } from '../../pages/html';
+import type { CardName } from '../order/cards';
+import type { Part } from './fields';
+
+/** Something that staff can do to an order: a form, and the command that it calls. */
+export interface Action<Body extends object = object> {
+  /** Of its link, and of its page. */
+  readonly title: string;
+  readonly button: string;
+  readonly advice?: string;
+  /** `write`, if absent. */
+  readonly role?: Role;
+  /** The part of the order that is shown beside the form. */
+  readonly card: CardName;
+  /** For an action on one parcel, return, credit or transaction: names it, if the order has it. */
+  entry?(order: OrderState, entryId: string): string | undefined;
+  fields?(order: OrderState, entryId: string): readonly Part[];
+  /** Fields of the body that are not asked for. */
+  readonly given?: object;
+  /** The API's own class, which checks the fields. */
+  readonly body?: DtoClass<Body>;
+  /** A field that is left blank is cleared. */
+  readonly isPatch?: boolean;
+  /** A body that the order takes if it takes any; or, in words, why there is none. */
+  sample?(order: OrderState): object | string;
+  run(order: Order, body: Body, entryId: string): void;
+  /** For what cannot be undone: what is about to happen. Nothing does until that is confirmed. */
+  warning?(after: OrderState, before: OrderState): Html;
+}
+
+/** Ties `run` to the class of the body. */
+export function action<Body extends object>(definition: Action<Body>): Action {
+  return definition;
+}
+
+export function parseBody({ body = NoBody, isPatch, given }: Action, input: object): object {
+  const pipe = isPatch ? new ValidatedPatch() : new Validated();
+  return pipe.transform({ ...input, ...given }, { type: 'body', metatype: body });
+}
+
+/** What the order would be afterwards. It is tried on a copy, which is never saved. */
+export function tryOut(action: Action, order: Order, body: object, entryId: string): OrderState {
+  const copy = Order.fromMemento(order.memento);
+  action.run(copy, body, entryId);
+  return copy.state;
+}
+
+/** Why the order does not allow the action, if so. The order is asked, so no rule is repeated here. */
+export function hindranceTo(action: Action, order: Order, entryId: string): string | undefined {
+  const sample = action.sample?.(order.state) ?? {};
+  if (typeof sample === 'string') return sample;
+  try {
+    tryOut(action, order, parseBody(action, sample), entryId);
+    return undefined;
+  } catch (error) {
+    if (error instanceof RuleViolation || error instanceof NotFound) return error.message;
+    throw error;
+  }
+}

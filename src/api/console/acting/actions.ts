@@ -1,0 +1,43 @@
+import { type Role, ROLES } from '../../../application/access';
+import type { Order } from '../../../domain/order/order';
+import { type Html, html } from '../../pages/html';
+import { ORDERS } from '../paths';
+import { type Action, hindranceTo } from './action';
+import { ORDER_ACTIONS } from './order-actions';
+import { PARCEL_ACTIONS } from './parcel-actions';
+import { PAYMENT_ACTIONS } from './payment-actions';
+import { RETURN_ACTIONS } from './return-actions';
+
+/** By the name that each has in its path. */
+export const ACTIONS = {
+  ...ORDER_ACTIONS,
+  ...PARCEL_ACTIONS,
+  ...PAYMENT_ACTIONS,
+  ...RETURN_ACTIONS,
+};
+export type ActionName = keyof typeof ACTIONS;
+
+/** Links to those of the actions that are open to this person, on this order or one of its entries. */
+export type Offer = (names: readonly ActionName[], entryId?: string) => Html | false;
+
+export function mayAct(role: Role | null, { role: needed = 'write' }: Action): boolean {
+  return role !== null && ROLES.indexOf(role) >= ROLES.indexOf(needed);
+}
+
+export function formPath(orderId: string, name: string, entryId = ''): string {
+  return `${ORDERS}/${orderId}/${name}${entryId && `/${entryId}`}`;
+}
+
+export function offersOn(order: Order, role: Role | null): Offer {
+  return (names, entryId = '') => {
+    const links = names
+      .filter((name) => mayAct(role, ACTIONS[name]) && !hindranceTo(ACTIONS[name], order, entryId))
+      .map((name) => {
+        const entry = ACTIONS[name].entry?.(order.state, entryId);
+        return html`<a href="${formPath(order.id, name, entryId)}"
+          >${ACTIONS[name].title}${entry && html`<span class="spoken">: ${entry}</span>`}</a
+        >`;
+      });
+    return links.length > 0 && html`<span class="offers">${links}</span>`;
+  };
+}

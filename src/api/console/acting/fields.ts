@@ -1,0 +1,67 @@
+import type { Item } from '../../../domain/order/items/item';
+
+export type Choice = readonly [value: string, words: string];
+
+/** One question of a form. Its name is that of the API's field. */
+export interface Field {
+  readonly name: string;
+  readonly label: string;
+  /** A line of text, if absent. */
+  readonly type?: 'email' | 'tel' | 'url' | 'lines' | 'date' | 'time' | 'amount' | 'quantity';
+  readonly choices?: readonly Choice[];
+  readonly hint?: string;
+  readonly isRequired?: boolean;
+  /** In a form that edits: what the order has. It stays unless the field is changed. */
+  readonly stored?: string | null;
+  /** In a form that adds: what the field begins with. */
+  readonly suggested?: string;
+  /** Of a quantity. */
+  readonly most?: number;
+}
+
+/** One of the API's lists, as a field for each entry that it could have. */
+export interface Group {
+  readonly name: string;
+  readonly label: string;
+  readonly hint?: string;
+  readonly members: readonly (Field & { readonly toEntry: (value: unknown) => object })[];
+}
+
+export type Part = Field | Group;
+
+export function fieldsIn(parts: readonly Part[]): Field[] {
+  return parts.flatMap((part): readonly Field[] => ('members' in part ? part.members : [part]));
+}
+
+export function nameOf({ productName, sku }: Item): string {
+  return sku ? `${productName} (${sku})` : productName;
+}
+
+/** Asks how many of each item, among those of which there are any to take. */
+export function quantities(
+  label: string,
+  items: readonly Item[],
+  available: (item: Item) => number,
+  { hint, takesAll }: { hint?: string; takesAll?: boolean } = {},
+): Group {
+  const members = items
+    .map((item) => ({
+      name: `items.${item.id}`,
+      label: nameOf(item),
+      type: 'quantity' as const,
+      most: available(item),
+      suggested: takesAll ? String(available(item)) : '',
+      toEntry: (quantity: unknown) => ({ itemId: item.id, quantity }),
+    }))
+    .filter(({ most }) => most > 0);
+  return { name: 'items', label, hint, members };
+}
+
+export function when(label: string): Field {
+  return { name: 'occurredAt', label, type: 'time' };
+}
+
+/** An erased order takes none. */
+export function reason({ erasedAt }: { readonly erasedAt: string | null }): Field[] {
+  return erasedAt ? [] : [{ name: 'reason', label: 'Reason' }];
+}

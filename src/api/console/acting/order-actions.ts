@@ -1,0 +1,176 @@
+import { CountryCodes } from 'validator/lib/isISO31661Alpha2';
+import { unshipped } from '../../../domain/order/fulfilment/packing';
+import type { OrderState } from '../../../domain/order/order-state';
+import { paymentOf } from '../../../domain/order/payments/payment';
+import type { Address } from '../../../domain/values/address';
+import { parseUuid } from '../../../domain/values/uuid';
+import { Field as BodyField } from '../../input/fields';
+import {
+  AddressBody,
+  CancellationBody,
+  DetailsBody,
+  ItemCancellationBody,
+} from '../../orders/order-bodies';
+import { type Html, html } from '../../pages/html';
+import { countryName, money, text } from '../words';
+import { action } from './action';
+import { type Choice, type Field, nameOf, reason } from './fields';
+
+const COUNTRIES = [...CountryCodes, 'XK']
+  .map((code): Choice => [code, countryName(code)])
+  .sort(([, a], [, b]) => a.localeCompare(b, 'en'));
+
+const ANY_ADDRESS = { line1: '-', city: '-', country: 'IE' };
+
+function addressFields(address: Address | null): Field[] {
+  const field = (name: keyof Address, label: string, more?: Partial<Field>): Field => ({
+    name,
+    label,
+    stored: address?.[name] ?? null,
+    ...more,
+  });
+  return [
+    field('name', 'Name'),
+    field('company', 'Company'),
+    field('line1', 'Street and number', { isRequired: true }),
+    field('line2', 'Flat, floor or building'),
+    field('city', 'City', { isRequired: true }),
+    field('region', 'Region'),
+    field('postcode', 'Postcode'),
+    field('country', 'Country', { isRequired: true, choices: COUNTRIES }),
+    field('phone', 'Phone number', { type: 'tel' }),
+  ];
+}
+
+/** The API has the item in its path. */
+class ChosenItemBody extends ItemCancellationBody {
+  @BodyField(parseUuid, { type: String })
+  itemId!: string;
+}
+
+function refundDue(after: OrderState): Html {
+  const { balance } = paymentOf(after);
+  return html`${
+    balance < 0n &&
+    html`<p>
+      The shop will owe the customer ${money(-balance, after.currency)}. That is not refunded from
+      here.
+    </p>`
+  }`;
+}
+
+export const ORDER_ACTIONS = {
+  contact: action({
+    title: 'Change the contact details',
+    button: 'Save the details',
+    card: 'details',
+    fields: ({ email, phone, note }) => [
+      { name: 'email', label: 'E-mail address', type: 'email', stored: email },
+      { name: 'phone', label: 'Phone number', type: 'tel', stored: phone },
+      { name: 'note', label: 'Note', type: 'lines', stored: note },
+    ],
+    body: DetailsBody,
+    isPatch: true,
+    sample: () => ({ note: '-' }),
+    run: (order, details) => order.changeDetails(details),
+  }),
+
+  'shipping-address': action({
+    title: 'Change the shipping address',
+    button: 'Save the address',
+    advice: 'A parcel that has left is not redirected: tell its carrier.',
+    card: 'addresses',
+    fields: ({ shippingAddress }) => addressFields(shippingAddress),
+    body: AddressBody,
+    sample: () => ANY_ADDRESS,
+    run: (order, address) => order.shipTo(address),
+  }),
+
+  'billing-address': action({
+    title: 'Change the billing address',
+    button: 'Save the address',
+    card: 'addresses',
+    fields: ({ billingAddress }) => addressFields(billingAddress),
+    body: AddressBody,
+    sample: () => ANY_ADDRESS,
+    run: (order, address) => order.billTo(address),
+  }),
+
+  confirm: action({
+    title: 'Confirm the order',
+    button: 'Yes, confirm the order',
+    card: 'items',
+    run: (order) => order.confirm(),
+    warning: ({ total, currency }) =>
+      html`<p>
+        The order will count as a sale of ${money(total, currency)}, and no item can be added to it
+        any more.
+      </p>`,
+  }),
+
+  'cancel-item': action({
+    title: 'Cancel an item',
+    button: 'Yes, cancel the item',
+    card: 'items',
+    fields(order) {
+      const left = unshipped(order, order.items);
+      const choices = order.items
+        .filter(({ id }) => left.has(id))
+        .map((item): Choice => [item.id, `${nameOf(item)}, ${left.get(item.id)} unshipped`]);
+      return [
+        { name: 'itemId', label: 'Item', isRequired: true, choices },
+        {
+          name: 'quantity',
+          label: 'Quantity',
+          type: 'quantity',
+          hint: 'Leave it blank for all that are unshipped.',
+        },
+      ];
+    },
+    body: ChosenItemBody,
+    sample(order) {
+      const [itemId] = unshipped(order, order.items).keys();
+      return itemId ? { itemId, quantity: 1 } : 'No item is unshipped.';
+    },
+    run: (order, { itemId, quantity }) => order.cancelItem(itemId, quantity),
+    warning(after, before) {
+      const left = new Map(after.items.map(({ id, quantity }) => [id, quantity]));
+      const item = before.items.find(({ id, quantity }) => left.get(id) !== quantity)!;
+      const count = item.quantity - (left.get(item.id) ?? 0);
+      return html`<p>
+          ${String(count)} × ${text(nameOf(item))} will be cancelled. The total goes from
+          ${money(before.total, before.currency)} to ${money(after.total, after.currency)}.
+          ${after.charges.length > 0 && 'Shipping, tax, fees and discounts stay as they are.'}
+        </p>
+        ${refundDue(after)}`;
+    },
+  }),
+
+  cancel: action({
+    title: 'Cancel the order',
+    button: 'Yes, cancel the order',
+    card: 'items',
+    fields: reason,
+    body: CancellationBody,
+    run: (order, body) => order.cancel(body),
+    warning: (after) =>
+      html`<p>The whole order will be cancelled, and cannot be opened again.</p>
+        ${after.cancellationReason && html`<p>Reason: ${text(after.cancellationReason)}</p>`}
+        ${refundDue(after)}`,
+  }),
+
+  erase: action({
+    title: 'Erase the personal data',
+    button: 'Yes, erase it for good',
+    role: 'admin',
+    card: 'details',
+    sample: ({ erasedAt }) => (erasedAt ? 'The order is erased already.' : {}),
+    run: (order) => order.erase(),
+    warning: () =>
+      html`<p>
+          The addresses, contact details, customer id, note, metadata, reasons, the carriers'
+          numbers and the words of their scans will be gone, from the history too.
+        </p>
+        <p>Items, amounts and times stay, and so do the customer's other orders.</p>`,
+  }),
+};

@@ -1,0 +1,96 @@
+import { unshipped } from '../../../domain/order/fulfilment/packing';
+import type { Carriage } from '../../../domain/order/fulfilment/shipment';
+import type { OrderState } from '../../../domain/order/order-state';
+import { InvalidValue } from '../../../kernel';
+import { CarriageBody, PartialShipmentBody, ShipmentBody } from '../../orders/shipment-bodies';
+import { html } from '../../pages/html';
+import { STATUS_WORDS } from '../words';
+import { action } from './action';
+import { type Field, quantities, when } from './fields';
+
+function carriageFields({ erasedAt }: OrderState, parcel?: Carriage): Field[] {
+  const field = (name: keyof Carriage, label: string, more?: Partial<Field>): Field => ({
+    name,
+    label,
+    stored: parcel?.[name],
+    ...more,
+  });
+  const personal = [
+    field('carrierTrackingNumber', "Carrier's number"),
+    field('trackingUrl', "Carrier's page", { type: 'url', hint: 'The customer gets this link.' }),
+  ];
+  return [
+    field('carrier', 'Carrier', { isRequired: true }),
+    ...(erasedAt ? [] : personal),
+    field('estimatedDelivery', 'Expected date', { type: 'date' }),
+  ];
+}
+
+function parcelName({ shipments }: OrderState, parcelId: string): string | undefined {
+  const index = shipments.findIndex(({ id }) => id === parcelId);
+  return index < 0 ? undefined : `Parcel ${index + 1}`;
+}
+
+export const PARCEL_ACTIONS = {
+  parcel: action({
+    title: 'Record a parcel',
+    button: 'Record the parcel',
+    card: 'addresses',
+    fields(order) {
+      const left = unshipped(order);
+      return [
+        quantities('Contents', order.items, ({ id }) => left.get(id) ?? 0, { takesAll: true }),
+        ...carriageFields(order),
+        when('Time of shipping'),
+      ];
+    },
+    body: PartialShipmentBody,
+    sample: (order) => (unshipped(order).size > 0 ? { carrier: '-' } : 'Nothing is left to ship.'),
+    run(order, parcel) {
+      // To the order, a parcel without contents is a further box.
+      if (parcel.items?.length === 0) throw new InvalidValue('must name an item', 'items');
+      order.addShipment(parcel);
+    },
+  }),
+
+  box: action({
+    title: 'Record a further box',
+    button: 'Record the box',
+    advice: 'For goods that another parcel names, and that took more than one box.',
+    card: 'parcels',
+    fields: (order) => [...carriageFields(order), when('Time of shipping')],
+    body: ShipmentBody,
+    sample: () => ({ carrier: '-' }),
+    run: (order, box) => order.addShipment({ ...box, items: [] }),
+  }),
+
+  'correct-parcel': action({
+    title: 'Correct the parcel',
+    button: 'Save the parcel',
+    advice: 'If its contents are wrong, cancel the parcel and record it again.',
+    card: 'parcels',
+    entry: parcelName,
+    fields: (order, parcelId) =>
+      carriageFields(
+        order,
+        order.shipments.find(({ id }) => id === parcelId),
+      ),
+    body: CarriageBody,
+    isPatch: true,
+    run: (order, changes, parcelId) => order.changeShipment(parcelId, changes),
+  }),
+
+  'cancel-parcel': action({
+    title: 'Cancel the parcel',
+    button: 'Yes, cancel the parcel',
+    card: 'parcels',
+    entry: parcelName,
+    run: (order, _body, parcelId) => order.cancelShipment(parcelId),
+    warning: (after, before) =>
+      html`<p>
+        The parcel will be cancelled, and any items that it holds will be unshipped again. The
+        carrier is not told.
+        ${after.status !== before.status && `The order will be ${STATUS_WORDS[after.status].toLowerCase()}.`}
+      </p>`,
+  }),
+};

@@ -1,0 +1,137 @@
+import { datesBetween } from '../../../application/sales-reports';
+import type { Page } from '../../pages/document';
+import { type Html, html } from '../../pages/html';
+import type { Times } from '../../pages/times';
+import type { TakingsView } from '../../reports/sales-view';
+import { fact } from '../order/marks';
+import { counted } from '../words';
+import { barChart } from './chart';
+import { type Period, periodForm, type Refusal } from './period';
+
+const SHORT_DAY = new Intl.DateTimeFormat('en-GB', {
+  day: 'numeric',
+  month: 'short',
+  timeZone: 'UTC',
+});
+
+export function salesPage(
+  period: Period,
+  report: readonly TakingsView[] | Refusal,
+  times: Times,
+): Page {
+  const isRefused = 'errors' in report;
+  return {
+    title: 'Sales',
+    content: html`<h1>Sales</h1>
+      ${periodForm(period, isRefused ? report.errors : [], times.zone)}
+      ${!isRefused && (report[0] ? report.map((one) => takings(one, period, times)) : nothing())}
+      <p class="soft small footnote">
+        An order counts on the day that it was first confirmed, unless it is cancelled. A credit or
+        a transaction counts on its own day. The days are the shop's (${times.zone.name}).
+      </p>`,
+  };
+}
+
+function nothing(): Html {
+  return html`<section class="card empty">
+    <h2>There are no sales on these days</h2>
+    <p class="soft">Nor is there a credit, a payment or a refund.</p>
+  </section>`;
+}
+
+function takings(view: TakingsView, period: Period, times: Times): Html {
+  const { currency, orders, taxes, days } = view;
+  const figure = (term: string, amount: string): Html =>
+    fact(term, html`${grouped(amount)} <span class="soft small">${currency}</span>`);
+  return html`<section class="card takings">
+    <h2>Sales in ${currency}</h2>
+    <dl class="figures">
+      ${fact('Orders', html`${grouped(String(orders))}`)} ${figure('Total', view.total)}
+      ${figure('Captured', view.captured)} ${figure('Refunded', view.refunded)}
+    </dl>
+    ${orders > 0 && chart(view, period, times)}
+    <div class="tables">
+      ${table(
+        ['Orders', currency],
+        [
+          ['Items', view.subtotal],
+          ['Shipping', view.shipping],
+          ['Fees', view.fees],
+          ['Discounts', view.discounts],
+          ['Tax, in the prices or on top', view.tax],
+          ['Total', view.total],
+        ],
+      )}
+      ${table(
+        ['Payments and credits', currency],
+        [
+          ['Captured', view.captured],
+          ['Refunded', view.refunded],
+          ['Charged back', view.chargedBack],
+          ['Credited', view.credited],
+        ],
+      )}
+      ${table(
+        ['Tax rate', 'Base', 'Tax', 'Credited'],
+        taxes.map(({ rate, base, amount, credited }) => [
+          rate === null ? 'None given' : `${rate}%`,
+          base,
+          amount,
+          credited,
+        ]),
+      )}
+    </div>
+    ${
+      orders > 0 &&
+      html`<details>
+        <summary>The days in ${currency}, as a table</summary>
+        ${table(
+          ['Day', 'Orders', 'Total'],
+          days.map(({ date, orders, total }) => [times.day(date), String(orders), total]),
+        )}
+      </details>`
+    }
+  </section>`;
+}
+
+function chart({ currency, days }: TakingsView, { from, to }: Period, times: Times): Html {
+  const byDate = new Map(days.map((day) => [day.date, day]));
+  const bars = datesBetween(from, to).map((date) => {
+    const { orders = 0, total = '0' } = byDate.get(date) ?? {};
+    const words = `${times.inFull(date)}: ${grouped(total)} ${currency}, ${counted(orders, 'order')}`;
+    return { label: SHORT_DAY.format(new Date(date)), value: Number(total), words };
+  });
+  const best = bars.reduce((most, bar) => (bar.value > most.value ? bar : most));
+  return html`<h3>Total by day</h3>
+    ${barChart(bars, `The total of each day in ${currency}. The highest is ${best.words}.`)}`;
+}
+
+type Row = readonly [name: Html | string, ...figures: string[]];
+
+function table([subject, ...columns]: readonly string[], rows: readonly Row[]): Html {
+  return html`${
+    rows.length > 0 &&
+    html`<table class="sums">
+      <thead>
+        <tr>
+          <th scope="col">${subject}</th>
+          ${columns.map((column) => html`<th scope="col" class="amount">${column}</th>`)}
+        </tr>
+      </thead>
+      <tbody>
+        ${rows.map(
+          ([name, ...figures]) =>
+            html`<tr>
+              <th scope="row">${name}</th>
+              ${figures.map((figure) => html`<td class="amount">${grouped(figure)}</td>`)}
+            </tr>`,
+        )}
+      </tbody>
+    </table>`
+  }`;
+}
+
+/** With thin spaces, which no country reads as a decimal mark. */
+function grouped(amount: string): string {
+  return amount.replace(/^\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, '\u202f'));
+}
