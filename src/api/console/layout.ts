@@ -1,13 +1,15 @@
 import type { FastifyReply } from 'fastify';
 import { documentsStyled, type Page } from '../pages/document';
 import { type Html, html } from '../pages/html';
-import { CONSOLE, SALES, SIGN_OUT, STORES } from './paths';
+import { account, seesStores } from './access/account';
+import { CONSOLE, SALES, STORES } from './paths';
 import { STYLE } from './style';
 
 const sendDocument = documentsStyled(STYLE);
 
 export function sendConsolePage(reply: FastifyReply, { title, content }: Page): void {
-  const { caller, role, routeOptions } = reply.request;
+  const { request } = reply;
+  const { role, routeOptions } = request;
   const name = reply.server.shop.name ?? 'Ordertrail';
   const tab = (path: string, label: string): Html =>
     html`<a href="${path}" aria-current="${routeOptions.url === path ? 'page' : 'false'}"
@@ -20,14 +22,8 @@ export function sendConsolePage(reply: FastifyReply, { title, content }: Page): 
     content: html`<header>
         <a class="skip" href="#main">Skip to the content</a>
         <span class="brand"><bdi>${name}</bdi> <span class="soft">console</span></span>
-        ${role && html`<nav aria-label="Console">${tab(CONSOLE, 'Orders')} ${tab(SALES, 'Sales')} ${role === 'admin' && tab(STORES, 'Stores')}</nav>`}
-        ${
-          caller &&
-          html`<form class="account" action="${SIGN_OUT}" method="post">
-            <span class="soft">${caller} (${role})</span>
-            <button class="quiet">Sign out</button>
-          </form>`
-        }
+        ${role && html`<nav aria-label="Console">${tab(CONSOLE, 'Orders')} ${tab(SALES, 'Sales')} ${seesStores(request) && tab(STORES, 'Stores')}</nav>`}
+        ${account(request)}
       </header>
       <main id="main">${content}</main>`,
   });
