@@ -30,6 +30,7 @@ describe('with API keys', () => {
     /^\/($|tracking|health\/|console\/sign-(in|out)$|docs|openapi\.json$)/.test(url);
   function roleFor({ method, url }) {
     if (url.startsWith('/admin') || /\/(erase|stores)$/.test(url)) return 'admin';
+    if (url.startsWith('/console/orders/:id/')) return 'write';
     return ['GET', 'HEAD'].includes(method) ? 'read' : 'write';
   }
 
