@@ -5,7 +5,7 @@ import { satisfies, subset } from 'semver';
 const read = (name) => readFileSync(join(__dirname, '../..', name), 'utf8');
 const ours = JSON.parse(read('package.json')).engines.node;
 const demands = Object.entries(JSON.parse(read('package-lock.json')).packages)
-  .filter(([path, { dev, engines }]) => path && !dev && engines?.node)
+  .filter(([path, { dev, optional, engines }]) => path && !dev && !optional && engines?.node)
   .map(([path, { engines }]) => ({ path, range: engines.node }));
 
 // Asks for Node 22, but needs only `require` of an ES module, which 20.19 has.
