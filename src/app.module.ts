@@ -13,7 +13,7 @@ export class AppModule {
       module: AppModule,
       imports: [
         InfrastructureModule.forRoot(settings, log, aggregates),
-        AccessPortsModule,
+        AccessPortsModule.forRoot(settings, log),
         ApiModule.forRoot(settings),
       ],
     };

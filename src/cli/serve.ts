@@ -12,7 +12,7 @@ export const serve: Command = async ({ settings, log }) => {
   });
 
   const { apiKeys, persistence } = settings;
-  if (apiKeys.length === 0) {
+  if (apiKeys.length === 0 && !settings.provider) {
     log.warn(
       'No API_KEYS are set: serving this machine only, and refusing any foreign Host or Origin',
     );

@@ -1,4 +1,6 @@
+import { clientFor } from '../support/client';
 import { signIn, visit } from '../support/console';
+import { browsing, offersIn } from '../support/console-forms';
 import { eventually } from '../support/eventually';
 import { makeFaulty } from '../support/faulty-stores';
 import { serving, useFreshStores } from '../support/in-process';
@@ -15,7 +17,7 @@ const sessionAt = async (url) => ({ cookie: (await signIn(url, { key: KEY })).co
 const RELEASED_COOKIE =
   'ordertrail_console=4102473600.mDP07fLi4f7uGGekLgWJGp3E3sqUsEFR6xwZUFV5AYo.ops';
 
-test("release 0.2's cookie reads what it could, has the role read, and can be signed out", async () => {
+test("release 0.2's cookie reads what it could, changes nothing, and can be signed out", async () => {
   const { env } = await fresh('sqlite');
   const old = { cookie: RELEASED_COOKIE };
 
@@ -29,6 +31,17 @@ test("release 0.2's cookie reads what it could, has the role read, and can be si
     expect((await visit(url, '/console/orders.csv', old)).status).toBe(200);
     expect((await visit(url, '/console/sign-in', old)).body).toContain('type="password"');
     expect((await visit(url, '/console', await sessionAt(url))).words).toContain('ops (admin)');
+
+    const api = clientFor(url, { authorization: `Bearer ${KEY}` });
+    const order = await api.order();
+    expect(offersIn(await browsing(url, old).form(order))).toEqual([]);
+    const form = await browsing(url, await sessionAt(url)).form(order, 'contact');
+    expect(await form.send({ note: 'Ring twice' }, old)).toMatchObject({
+      status: 403,
+      words: expect.stringContaining('Sign in again to change an order'),
+    });
+    expect((await browsing(url, old).form(order, 'erase')).status).toBe(403);
+    expect(await api.must('GET', `/orders/${order.id}`)).toEqual(order);
     await signOut(url, old);
   });
   await serving({ ...env, API_KEYS }, async (_api, { url }) => {

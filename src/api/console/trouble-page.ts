@@ -18,6 +18,7 @@ const WORDS: Partial<Record<ProblemCode, readonly [title: string, advice?: strin
   order_not_found: ['There is no such order', 'Search for it by any number that it is known by.'],
   route_not_found: ['There is no such page', 'Check the address, or start from the orders.'],
   store_unavailable: ['A store is not answering', UNAFFECTED],
+  provider_unavailable: ['A token cannot be checked'],
   overloaded: ['The service is busy', UNAFFECTED],
   event_store_behind: [
     'The event store has lost events',
@@ -36,16 +37,12 @@ export function consoleTroublePage(problem: Problem, request: FastifyRequest): P
   // A download is no page to come back to, but its list is.
   const here = withinConsole(url.replace(CSV, CONSOLE));
   if (code === 'unauthorized') {
-    return signInPage(
-      here,
-      isForm ? 'You are no longer signed in, so nothing was saved.' : undefined,
-    );
+    const refusal = isForm ? 'You are no longer signed in, so nothing was saved.' : undefined;
+    return signInPage(request, { next: here, refusal });
   }
   if (code === 'rate_limited') {
-    return signInPage(
-      CONSOLE,
-      `Too many attempts. Try again in ${extra.retryAfterSeconds} seconds.`,
-    );
+    const refusal = `Too many attempts. Try again in ${extra.retryAfterSeconds} seconds.`;
+    return signInPage(request, { next: CONSOLE, refusal });
   }
   const [title, advice = message] = WORDS[code] ?? ['Something went wrong'];
   const isOutage = status === 503;

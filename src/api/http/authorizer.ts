@@ -1,31 +1,42 @@
 import type { FastifyRequest } from 'fastify';
 import {
-  type ApiKey,
   type Caller,
   describeCaller,
   isLoopback,
   type Role,
   ROLES,
 } from '../../application/access';
+import type { Identity, IdentityProvider } from '../../application/ports/identity-provider';
 import type { Session } from '../console/access/sessions';
 import { STORES } from '../console/paths';
+import { isDocsRoute } from '../openapi/openapi';
 import { Problem } from '../problem';
 import type { Keyring } from './keyring';
+import { providerProblem } from './provider-problems';
 import { defaultAccess } from './route';
+
+const JWT = /^[\w-]+\.[\w-]+\.[\w-]*$/;
 
 /** Decides who may call a route, before its body is read. A route is closed unless it is marked. */
 export class Authorizer {
   constructor(
     private readonly keyring: Keyring,
+    private readonly provider: IdentityProvider | null,
     private readonly corsOrigins: readonly string[],
   ) {}
 
+  /** What the provider says of the request's access token. Only such a request has to wait. */
+  checkToken(request: FastifyRequest): Promise<Identity | Error> | undefined {
+    if (!this.provider?.settings.audience || accessOf(request) === 'public') return undefined;
+    const token = bearerIn(request);
+    if (!token || !JWT.test(token) || this.keyring.find(token)) return undefined;
+    return this.provider.bearerOf(token).catch(providerProblem);
+  }
+
   /** Names the caller on the request, or says why it is refused. */
-  authorize(
-    request: FastifyRequest,
-    access: Role | 'public' = defaultAccess(request.method),
-  ): Error | undefined {
-    if (this.keyring.keys.length === 0) {
+  authorize(request: FastifyRequest, byToken?: Identity | Error): Error | undefined {
+    const access = accessOf(request);
+    if (this.keyring.keys.length === 0 && !this.provider) {
       const refusal = this.#refuseForeign(request, access === 'public');
       if (!refusal) request.role = 'admin';
       return refusal;
@@ -33,17 +44,20 @@ export class Authorizer {
     if (request.session) return authorizeSession(request, request.session, access);
     if (access === 'public') return undefined;
 
-    const key = this.#bearerOf(request);
-    if (key instanceof Problem) return key;
-    request.caller = key.name;
-    request.role = key.role;
-    return refuseLowRole(key, access);
+    const caller = byToken ?? this.#keyOf(request);
+    if (caller instanceof Error) return caller;
+    request.caller = caller.name;
+    request.role = caller.role ?? null;
+    return refuseLowRole(caller, access);
   }
 
-  #bearerOf({ headers }: FastifyRequest): ApiKey | Problem {
-    const secret = /^bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
+  #keyOf(request: FastifyRequest): Caller | Problem {
+    const secret = bearerIn(request);
     if (!secret) return new Problem('unauthorized', 'Send "Authorization: Bearer SECRET".');
-    return this.keyring.find(secret) ?? new Problem('unauthorized', 'The key is not known.');
+    const key = this.keyring.find(secret);
+    if (key) return key;
+    const orToken = this.provider?.settings.audience ? ', and is no access token in JWT form' : '';
+    return new Problem('unauthorized', `The key is not known${orToken}.`);
   }
 
   /** A web page can send requests to loopback, or have its own host name resolve there. */
@@ -59,6 +73,14 @@ export class Authorizer {
     const isFromPage = /^(cross|same)-site$/.test(String(headers['sec-fetch-site']));
     return isFromPage && !isPublic ? refuse('page that sent this') : undefined;
   }
+}
+
+function accessOf({ method, routeOptions: { url, config } }: FastifyRequest): Role | 'public' {
+  return isDocsRoute(url) ? 'public' : (config.access ?? defaultAccess(method));
+}
+
+function bearerIn({ headers }: FastifyRequest): string | undefined {
+  return /^bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
 }
 
 function authorizeSession(
@@ -79,8 +101,11 @@ function authorizeSession(
   );
 }
 
-function refuseLowRole({ name, role }: Caller, access: Role): Problem | undefined {
-  if (ROLES.indexOf(role) >= ROLES.indexOf(access)) return undefined;
+function refuseLowRole({ name, role }: Identity, access: Role): Problem | undefined {
+  if (role && ROLES.indexOf(role) >= ROLES.indexOf(access)) return undefined;
   const { kind } = describeCaller(name);
-  return new Problem('forbidden', `This needs the role ${access}, and the ${kind} has ${role}.`);
+  return new Problem(
+    'forbidden',
+    `This needs the role ${access}, and the ${kind} has ${role ?? 'none'}.`,
+  );
 }

@@ -13,6 +13,8 @@ export interface RouteTraits {
   readonly isNeverShed?: boolean;
   /** A request with `wait` holds no store while it waits, so such requests have their own bound. */
   readonly mayWait?: boolean;
+  /** It waits for the identity provider, so such requests have their own bound. */
+  readonly callsProvider?: boolean;
   /** A browser gets its errors as a page. */
   readonly isPage?: boolean;
   /** It takes the console's cookie and forms, and its errors are the console's pages. */
@@ -30,7 +32,7 @@ declare module 'fastify' {
   interface FastifyRequest {
     /** The name of the key, the person or the client. */
     caller: string | null;
-    /** Without keys, whoever is let in may do everything. */
+    /** Without keys or a provider, whoever is let in may do everything. */
     role: Role | null;
     /** What the console's cookie says. Go by `role` for what the caller may do. */
     session: Session | null;

@@ -37,7 +37,11 @@ function buildDocument(app: INestApplication): OpenAPIObject {
     .setVersion(VERSION)
     .setLicense('MIT', 'https://opensource.org/license/mit')
     .addServer('/')
-    .addBearerAuth({ type: 'http', bearerFormat: 'secret', description: 'A secret from API_KEYS.' })
+    .addBearerAuth({
+      type: 'http',
+      bearerFormat: 'secret',
+      description: 'A secret from API_KEYS, or an access token for OIDC_AUDIENCE.',
+    })
     .addTag('Orders', 'Create, change and read orders.')
     .addTag('Payments', 'Money that moved, credits, returns and the sales report.')
     .addTag('Tracking', 'What a customer may see. No key is needed.')
@@ -65,7 +69,7 @@ function addWhatAllRoutesShare(method: string, operation: Operation): void {
   operation.security = isPublic ? [] : [{ bearer: [] }];
   describeProblems(operation, [
     'invalid_request',
-    ...((isPublic ? [] : ['unauthorized', 'forbidden']) as ProblemCode[]),
+    ...((isPublic ? [] : ['unauthorized', 'forbidden', 'provider_unavailable']) as ProblemCode[]),
     'foreign_origin',
     ...((operation[PROBLEMS_EXTENSION] ?? []) as ProblemCode[]),
     'internal_error',

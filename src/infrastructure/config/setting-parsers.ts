@@ -39,7 +39,7 @@ export function timeZone(text: string): string {
   throw new InvalidValue('must be UTC or the IANA name of a place, such as Europe/Berlin');
 }
 
-function entries(text: string): string[] {
+export function entries(text: string): string[] {
   return text.split(',').flatMap((entry) => entry.trim() || []);
 }
 

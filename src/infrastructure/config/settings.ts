@@ -1,10 +1,12 @@
 import { type ApiKey, isLoopback } from '../../application/access';
+import type { ProviderSettings } from '../../application/ports/identity-provider';
 import { type Currency, parseCurrency } from '../../domain/values/currency';
 import { parseText } from '../../domain/values/text';
 import { parseWebAddress } from '../../domain/values/web-address';
 import { InvalidValue, OperatorError } from '../../kernel';
 import { type CheckedOptions, checkOptions } from '../../persistence';
 import type { Environment } from './env-file';
+import { readProvider } from './provider-settings';
 import {
   addressRanges,
   apiKeys,
@@ -44,6 +46,7 @@ export interface Settings {
   readonly host: string;
   readonly port: number;
   readonly apiKeys: readonly ApiKey[];
+  readonly provider: ProviderSettings | undefined;
   readonly corsOrigins: readonly string[];
   readonly trustedProxies: readonly string[];
   readonly trackingRateLimit: number;
@@ -89,6 +92,7 @@ export function readSettings(environment: Environment): Settings {
     host: read('HOST', '127.0.0.1', matching(/^[\w.:-]+$/, 'a host name or an IP address')),
     port: read('PORT', '3000', wholeNumber(0, 65_535)),
     apiKeys: read('API_KEYS', '', apiKeys),
+    provider: readProvider(given, read, faults),
     corsOrigins: read('CORS_ORIGINS', '', origins),
     trustedProxies: read('TRUSTED_PROXIES', '', addressRanges),
     trackingRateLimit: read('TRACKING_RATE_LIMIT', '120', wholeNumber(0, 1_000_000)),
@@ -109,8 +113,8 @@ export function readSettings(environment: Environment): Settings {
   };
 
   const hasKeys = settings.apiKeys.length > 0 || faults.some((f) => f.startsWith('API_KEYS'));
-  if (!hasKeys && !isLoopback(settings.host)) {
-    faults.push('HOST must be a loopback address unless API_KEYS is set');
+  if (!hasKeys && !given.includes('OIDC_ISSUER') && !isLoopback(settings.host)) {
+    faults.push('HOST must be a loopback address unless API_KEYS is set, or OIDC_ISSUER');
   }
   if (faults.length > 0) throw new OperatorError(`Bad settings: ${faults.join('; ')}.`);
   return settings;

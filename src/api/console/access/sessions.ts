@@ -1,7 +1,8 @@
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { randomInt } from 'node:crypto';
-import type { ApiKey, Caller } from '../../../application/access';
+import { type ApiKey, type Caller, ROLES } from '../../../application/access';
+import { IdentityProvider } from '../../../application/ports/identity-provider';
 import { type SessionRef, SignOuts } from '../../../application/ports/sign-outs';
 import { StoreUnavailable } from '../../../kernel';
 import { Keyring } from '../../http/keyring';
@@ -11,8 +12,9 @@ import { Signer } from './signer';
 
 const COOKIE = { name: 'ordertrail_console', path: CONSOLE, maxAge: 8 * 60 * 60 };
 /**
- * The session's id, its signature, and whose it is. The id is the time when it expires, in
- * milliseconds, and 12 random digits. Release 0.2 wrote that time alone, in seconds.
+ * The session's id, its signature, and whose it is: a key's name, or a role, a colon and a person's
+ * name. The id is the time when it expires, in milliseconds, and 12 random digits.
+ * Release 0.2 wrote that time alone, in seconds.
  */
 const TOKEN = /^(\d{25}|\d{1,12})\.([\w-]{43})\.(.+)$/;
 const SIGN_OUTS_REMEMBERED = 10_000;
@@ -25,19 +27,28 @@ export interface Session extends Caller {
 }
 
 /**
- * A session is a cookie signed with its own key. So every instance that has the key can check it, and
- * none can once the key is gone. Only signing out is stored, and signing in needs no database.
+ * A session is a cookie signed with its own key, or a person's with the provider's settings. So every
+ * instance that has those can check it, and none can once they change. Only signing out is stored,
+ * and signing in needs no database.
  */
 @Injectable()
 export class Sessions {
   readonly #signers: ReadonlyMap<ApiKey, Signer>;
+  readonly #people: { readonly signer: Signer; readonly secure: boolean } | undefined;
   /** Those that this instance has seen to be over stay so while the database is down. */
   readonly #ended = new Set<string>();
 
   constructor(
     private readonly keyring: Keyring,
     private readonly signOuts: SignOuts,
+    @Inject(IdentityProvider) provider: IdentityProvider | null,
   ) {
+    const { issuer, client, roleClaim, roles = [] } = provider?.settings ?? {};
+    const pairs = roles.map(({ value, role }) => `${value}:${role}`).sort();
+    this.#people = client && {
+      signer: new Signer(client.secret, JSON.stringify([issuer, client.id, roleClaim, pairs])),
+      secure: client.publicUrl.startsWith('https:'),
+    };
     this.#signers = new Map(
       keyring.keys.map((key) => [
         key,
@@ -53,6 +64,14 @@ export class Sessions {
     const id = newId();
     const signature = await this.#signers.get(key)!.sign(id);
     return setCookie(cookieFor(request), `${id}.${signature}.${key.name}`);
+  }
+
+  /** The Set-Cookie header that signs in a person for whom the provider has vouched. */
+  async openFor({ name, role }: Caller, request: FastifyRequest): Promise<string> {
+    const { signer, secure } = this.#people!;
+    const [id, holder] = [newId(), `${role}:${name}`];
+    const token = `${id}.${await signer.sign(`${id}.${holder}`)}.${holder}`;
+    return setCookie({ ...COOKIE, secure: secure || isOverTls(request) }, token);
   }
 
   /** The Set-Cookie header that takes the session from this browser. */
@@ -86,7 +105,7 @@ export class Sessions {
     if (!id || !signature || !holder) return undefined;
     const isReadOnly = id.length <= 12;
     const expiry = isReadOnly ? Number(id) * 1000 : Number(id.slice(0, 13));
-    const caller = expiry > Date.now() && (await this.#keyOf(id, signature, holder));
+    const caller = expiry > Date.now() && (await this.#callerOf(id, signature, holder));
     if (!caller) return undefined;
     return {
       session: { name: caller.name, role: caller.role, isReadOnly },
@@ -94,10 +113,15 @@ export class Sessions {
     };
   }
 
-  async #keyOf(id: string, signature: string, name: string): Promise<Caller | undefined> {
+  async #callerOf(id: string, signature: string, holder: string): Promise<Caller | undefined> {
+    const role = ROLES.find((candidate) => holder.startsWith(`${candidate}:`));
+    if (role) {
+      const isSigned = await this.#people?.signer.hasSigned(`${id}.${holder}`, signature);
+      return isSigned ? { name: holder.slice(role.length + 1), role } : undefined;
+    }
     // While a key is rotated, its name has two secrets.
     for (const [key, signer] of this.#signers) {
-      if (key.name === name && (await signer.hasSigned(id, signature))) return key;
+      if (key.name === holder && (await signer.hasSigned(id, signature))) return key;
     }
     return undefined;
   }

@@ -1,33 +1,71 @@
+import type { FastifyRequest } from 'fastify';
 import type { Page } from '../../pages/document';
-import { html } from '../../pages/html';
-import { SIGN_IN } from '../paths';
+import { type Html, html } from '../../pages/html';
+import { CONSOLE, link, SIGN_IN } from '../paths';
+import { PROVIDER_SIGN_IN } from './attempts';
 
-/** `next` is the page that was asked for. */
-export function signInPage(next: string, refusal?: string): Page {
+export interface SignInWays {
+  readonly hasKeys: boolean;
+  /** The host of the provider at which staff sign in. */
+  readonly provider: string | undefined;
+}
+
+declare module 'fastify' {
+  interface FastifyInstance {
+    readonly signInWays: SignInWays;
+  }
+}
+
+interface SignIn {
+  /** The page that was asked for. */
+  readonly next: string;
+  readonly refusal?: string;
+  /** The provider is to ask who it is, even if it knows. */
+  readonly afresh?: boolean;
+}
+
+export function signInPage({ server }: FastifyRequest, signIn: SignIn): Page {
+  const { hasKeys, provider } = server.signInWays;
+  const { refusal } = signIn;
   return {
     title: 'Sign in',
     content: html`<section class="card alone">
       <h1>Sign in</h1>
-      <p class="soft">Use an API key's secret. Whoever runs this service can give you one.</p>
       ${refusal && html`<p class="notice bad" id="refusal" role="alert">${refusal}</p>`}
-      <form action="${SIGN_IN}" method="post">
-        <input type="hidden" name="next" value="${next}" />
-        <label for="key">Key</label>
-        <div class="row">
-          <input
-            id="key"
-            name="key"
-            type="password"
-            autocomplete="current-password"
-            required
-            autofocus
-            ${refusal && html`aria-describedby="refusal"`}
-          />
-          <button>Sign in</button>
-        </div>
-      </form>
+      ${provider && providerLink(provider, signIn)} ${hasKeys && keyForm(signIn, !provider)}
+      ${!provider && !hasKeys && html`<p>Whoever runs this service has set up no way to sign in to the console.</p>`}
     </section>`,
   };
+}
+
+function providerLink(provider: string, { next, afresh }: SignIn): Html {
+  const parameters = { next: next === CONSOLE ? '' : next, afresh: afresh ? 'yes' : '' };
+  return html`<p>
+      <a class="button" href="${link(PROVIDER_SIGN_IN, parameters)}">Sign in with your account</a>
+    </p>
+    <p class="soft small">This takes you to ${provider}.</p>`;
+}
+
+function keyForm({ next, refusal }: SignIn, isOnlyWay: boolean): Html {
+  return html`<p class="soft">
+      ${isOnlyWay ? "Use an API key's secret. Whoever runs this service can give you one." : "Or use an API key's secret."}
+    </p>
+    <form action="${SIGN_IN}" method="post">
+      <input type="hidden" name="next" value="${next}" />
+      <label for="key">Key</label>
+      <div class="row">
+        <input
+          id="key"
+          name="key"
+          type="password"
+          autocomplete="current-password"
+          required
+          ${isOnlyWay && html`autofocus`}
+          ${refusal && html`aria-describedby="refusal"`}
+        />
+        <button>${isOnlyWay ? 'Sign in' : 'Use the key'}</button>
+      </div>
+    </form>`;
 }
 
 export const HALF_SIGNED_OUT: Page = {

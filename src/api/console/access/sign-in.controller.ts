@@ -1,10 +1,11 @@
 import { Body, Controller, Get, Post, Query, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
+import { describeCaller } from '../../../application/access';
 import { noteFailure } from '../../http/problem-filter';
 import { Route } from '../../http/route';
 import { sendConsolePage } from '../layout';
-import { SIGN_IN, SIGN_OUT, withinConsole } from '../paths';
+import { link, SIGN_IN, SIGN_OUT, withinConsole } from '../paths';
 import { Sessions } from './sessions';
 import { HALF_SIGNED_OUT, signInPage } from './sign-in-page';
 
@@ -15,10 +16,15 @@ export class SignInController {
 
   @Get(SIGN_IN)
   @Route({ access: 'public', isConsole: true })
-  form(@Query('next') next: unknown, @Res() reply: FastifyReply): void {
-    const { role, session } = reply.request;
-    if (role && !session?.isReadOnly) void reply.redirect(withinConsole(next), 303);
-    else sendConsolePage(reply, signInPage(withinConsole(next)));
+  form(
+    @Query('next') wanted: unknown,
+    @Query('afresh') afresh: unknown,
+    @Res() reply: FastifyReply,
+  ): void {
+    const { request } = reply;
+    const next = withinConsole(wanted);
+    if (request.role && !request.session?.isReadOnly) void reply.redirect(next, 303);
+    else sendConsolePage(reply, signInPage(request, { next, afresh: afresh !== undefined }));
   }
 
   @Post(SIGN_IN)
@@ -28,7 +34,7 @@ export class SignInController {
     const cookie = await this.sessions.open(form.get('key')?.trim() ?? '', reply.request);
     if (cookie) return void reply.header('set-cookie', cookie).redirect(next, 303);
     reply.status(401).header('www-authenticate', 'Bearer');
-    sendConsolePage(reply, signInPage(next, 'That key is not known.'));
+    sendConsolePage(reply, signInPage(reply.request, { next, refusal: 'That key is not known.' }));
   }
 
   @Post(SIGN_OUT)
@@ -39,7 +45,9 @@ export class SignInController {
     reply.header('set-cookie', this.sessions.forget(request));
     try {
       await this.sessions.end(request);
-      void reply.redirect(SIGN_IN, 303);
+      // The provider still knows them, and would sign the next person at this browser in as them.
+      const isPerson = describeCaller(request.caller ?? '').kind === 'user';
+      void reply.redirect(link(SIGN_IN, { afresh: isPerson ? 'yes' : '' }), 303);
     } catch (error) {
       reply.status(noteFailure(error, request).status);
       request.caller = request.role = request.session = null;
