@@ -56,6 +56,7 @@ Settings come from the environment and from .env in the working folder. The main
   EVENT_STORE_URL  esdb://… or a SQL URL (default: tables in the database)
   HOST, PORT       default: 127.0.0.1 and 3000
   API_KEYS         name:role:secret, comma-separated (default: none, for loopback only)
+  OIDC_ISSUER      an OpenID Connect provider for staff and programs (default: none)
 `;
 
 const COMMANDS = new Map<string, { options: string[]; operands?: number; run: Command }>([

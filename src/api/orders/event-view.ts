@@ -39,7 +39,11 @@ class EventView {
   })
   data!: object;
 
-  @MaybeText('The name of the API key that made the change.', 'shop') caller!: string | null;
+  @MaybeText(
+    'Who made the change: the name of an API key, or `user:` or `client:` and a name at the identity provider.',
+    'shop',
+  )
+  caller!: string | null;
   @MaybeText('The X-Request-Id of the request that made it.') requestId!: string | null;
 }
 

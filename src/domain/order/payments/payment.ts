@@ -17,7 +17,7 @@ export const PAYMENT_STATUSES = [
 ] as const;
 export type PaymentStatus = (typeof PAYMENT_STATUSES)[number];
 
-/** Follows from the order, and is never stored. In minor units, whose sums can pass 2^53. */
+/** Follows from the order. In minor units, whose sums can pass 2^53. */
 export interface Payment {
   readonly status: PaymentStatus;
   /** What is left of the authorizations. */
