@@ -9,6 +9,7 @@ import { SalesController } from './console/sales/sales.controller';
 import { Metrics } from './operations/metrics';
 import { OperationsController } from './operations/operations.controller';
 import { OrderCommandsController } from './orders/order-commands.controller';
+import { OrderImportsController } from './orders/order-imports.controller';
 import { OrderQueriesController } from './orders/order-queries.controller';
 import { PaymentCommandsController } from './orders/payment-commands.controller';
 import { ReturnCommandsController } from './orders/return-commands.controller';
@@ -26,6 +27,7 @@ type ApiSettings = Parameters<typeof ApplicationModule.forRoot>[0] &
     ShipmentCommandsController,
     PaymentCommandsController,
     ReturnCommandsController,
+    OrderImportsController,
     OrderQueriesController,
     ReportsController,
     TrackingController,

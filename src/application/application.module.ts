@@ -1,6 +1,7 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import type { Currency } from '../domain/values/currency';
 import { DEFAULT_CURRENCY, OrderCommands } from './order-commands';
+import { OrderImports } from './order-imports';
 import { OrderQueries } from './order-queries';
 import { OrderSearch } from './order-search';
 import { OrderStories } from './order-stories';
@@ -15,6 +16,7 @@ interface ApplicationSettings {
 
 const USE_CASES = [
   OrderCommands,
+  OrderImports,
   OrderQueries,
   OrderSearch,
   OrderStories,

@@ -62,7 +62,7 @@ export function noteFailure(error: unknown, request: FastifyRequest): Problem {
   return problem;
 }
 
-function toProblem(error: unknown): Problem {
+export function toProblem(error: unknown): Problem {
   if (error instanceof Problem) return error;
   if (error instanceof InvalidValue) {
     return Problem.invalid({ field: error.field, message: error.message });

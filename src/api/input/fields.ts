@@ -86,11 +86,14 @@ export function BooleanField(description: string, example: boolean): PropertyDec
   return Field(parseBoolean, { type: Boolean, description, example, ...OPTIONAL });
 }
 
-export function PastTimeField(description: string): PropertyDecorator {
+export function PastTimeField(
+  description: string,
+  ifAbsent = 'Now, if absent.',
+): PropertyDecorator {
   return Field(parsePastInstant, {
     type: String,
     format: 'date-time',
-    description: `${description} RFC 3339, at most a day ahead. Now, if absent.`,
+    description: `${description} RFC 3339, at most a day ahead. ${ifAbsent}`,
     example: '2026-01-05T10:30:00+01:00',
     ...OPTIONAL,
   });
@@ -106,13 +109,17 @@ export function List(
   description: string,
   presence = {},
 ): PropertyDecorator {
-  const parse = (input: unknown): unknown => {
+  return Field(listOf(maxItems), { type: [nested], maxItems, description, ...presence }, nested);
+}
+
+/** Says nothing of the entries. */
+export function listOf(maxItems: number): Parser {
+  return (input) => {
     if (isAbsent(input)) throw new InvalidValue('is required');
     if (!Array.isArray(input)) throw new InvalidValue('must be an array');
     if (input.length > maxItems) throw new InvalidValue(`must have at most ${maxItems} entries`);
-    return input;
+    return input as unknown[];
   };
-  return Field(parse, { type: [nested], maxItems, description, ...presence }, nested);
 }
 
 export function isObject(input: unknown): input is Record<string, unknown> {

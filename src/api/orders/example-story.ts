@@ -31,6 +31,25 @@ export const EXAMPLE_STORY: Partial<Record<string, Record<string, object>>> = {
     },
     empty: { summary: 'An empty order with a generated number', value: {} },
   },
+  importOrders: {
+    delivered: {
+      summary: 'An order that was paid and delivered',
+      value: {
+        orders: [
+          {
+            trackingNumber: 'OLD-7K2M-9QXD',
+            currency: 'EUR',
+            items: [{ productName: 'Mug', unitPrice: '4.50', quantity: 6 }],
+            createdAt: '2026-01-05T09:30:00Z',
+            transactions: [{ kind: 'capture', amount: '27.00' }],
+            confirmedAt: '2026-01-05T09:45:00Z',
+            shipments: [{ ...PARCEL, checkpoints: [SCAN] }],
+            deliveredAt: '2026-01-08T11:10:00Z',
+          },
+        ],
+      },
+    },
+  },
   recordTransaction: {
     sale: {
       summary: 'Paid by card',

@@ -137,18 +137,8 @@ export class DetailsBody implements Exactly<Details, DetailsBody> {
   metadata!: Metadata | null | undefined;
 }
 
-@ApiSchema({ name: 'NewOrder' })
-export class OrderBody extends DetailsBody implements Exactly<OrderInput, OrderBody> {
-  @Field(parseTrackingNumber, {
-    type: String,
-    description:
-      'Letters, digits and hyphens, 64 at most. Spaces are dropped and letters upper-cased. ' +
-      'Generated if absent. Whoever knows it can track the order.',
-    example: '1Z999AA10123456784',
-    ...OPTIONAL,
-  })
-  trackingNumber!: TrackingNumber | undefined;
-
+/** What an order is created with, new or old, but for its number. */
+export class OrderFields extends DetailsBody {
   @Field(parseCurrency, {
     type: String,
     description: "ISO 4217. The service's DEFAULT_CURRENCY if absent.",
@@ -177,6 +167,21 @@ export class OrderBody extends DetailsBody implements Exactly<OrderInput, OrderB
 
   @PastTimeField('When the order was placed.')
   createdAt!: Instant | undefined;
+}
+
+export const TRACKING_NUMBER_FORM =
+  'Letters, digits and hyphens, 64 at most. Spaces are dropped and letters upper-cased. ' +
+  'Whoever knows it can track the order.';
+
+@ApiSchema({ name: 'NewOrder' })
+export class OrderBody extends OrderFields implements Exactly<OrderInput, OrderBody> {
+  @Field(parseTrackingNumber, {
+    type: String,
+    description: `${TRACKING_NUMBER_FORM} Generated if absent.`,
+    example: '1Z999AA10123456784',
+    ...OPTIONAL,
+  })
+  trackingNumber!: TrackingNumber | undefined;
 }
 
 @ApiSchema({ name: 'NewQuantity' })

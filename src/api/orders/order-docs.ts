@@ -5,6 +5,7 @@ import type { DtoClass } from '../input/fields';
 import { Problems } from '../openapi/problems';
 import type { ProblemCode } from '../problem';
 import { EXAMPLE_TRACKING_NUMBER } from './example-story';
+import { ImportResultsView } from './import-view';
 import { OrderBody } from './order-bodies';
 import { OrderView } from './order-view';
 
@@ -29,10 +30,10 @@ const header = (description: string): { description: string; schema: { type: str
   schema: { type: 'string' },
 });
 export const ETAG_HEADER = { ETag: header("The order's version, in quotes.") };
-const CHANGE_HEADERS = {
-  ...ETAG_HEADER,
+const REPLAYED_HEADER = {
   'Idempotent-Replayed': header('`true` if the request had taken effect before.'),
 };
+const CHANGE_HEADERS = { ...ETAG_HEADER, ...REPLAYED_HEADER };
 
 export function OrderIdParam(): MethodDecorator {
   const example = orderIdFor(parseTrackingNumber(EXAMPLE_TRACKING_NUMBER));
@@ -79,6 +80,27 @@ export function CreatesOrder(): MethodDecorator {
       'refund_exceeds_payment',
       ...CHANGE_PROBLEMS,
     ),
+  );
+}
+
+export function ImportsOrders(): MethodDecorator {
+  return applyDecorators(
+    HttpCode(200),
+    ApiOperation({
+      summary: 'Bring in old orders from another system',
+      description:
+        'Each is stored whole or not at all, and one that is refused stops no other. Sending an ' +
+        'order again is safe, so after a 503 send the same request. Each leaves one entry in the ' +
+        'feed, `order.imported`, which a webhook gets only if it lists that type.',
+    }),
+    IdempotencyHeader(),
+    ApiResponse({
+      status: 200,
+      description: 'What became of each order.',
+      type: ImportResultsView,
+      headers: REPLAYED_HEADER,
+    }),
+    Problems(...CHANGE_PROBLEMS.filter((code) => code !== 'order_too_large')),
   );
 }
 

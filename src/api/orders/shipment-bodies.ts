@@ -78,7 +78,7 @@ export class PartialShipmentBody extends ShipmentBody {
 }
 
 @ApiSchema({ name: 'Scan' })
-class ScanBody implements Exactly<ScanInput, ScanBody> {
+export class ScanBody implements Exactly<ScanInput, ScanBody> {
   @TextField(
     'What happened. Public. Required unless there is a `status`.',
     'Arrived at the sorting centre',

@@ -19,6 +19,9 @@ import { FULFILMENT_HANDLERS } from './fulfilment/events';
 import { needsShipping, unshipped } from './fulfilment/packing';
 import * as fulfilment from './fulfilment/rules';
 import type { Carriage } from './fulfilment/shipment';
+import { creationOf, type OldOrder, placedAt } from './importing/old-order';
+import { inStep } from './importing/step';
+import { stepsOf } from './importing/steps';
 import { ITEM_HANDLERS } from './items/events';
 import type { ItemInput } from './items/item';
 import type { ChargeInput } from './items/pricing';
@@ -57,7 +60,19 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     return new Order(memento, since);
   }
 
-  static create(input: OrderInput, defaultCurrency: Currency): Order {
+  /** An order from another system, with the events that it would have had here. */
+  static import(old: OldOrder, defaultCurrency: Currency): Order {
+    const createdAt = placedAt(old);
+    const order = Order.create(
+      { ...creationOf(old), createdAt, isImported: true },
+      defaultCurrency,
+    );
+    for (const { field, decide } of stepsOf(old, createdAt))
+      order.raise(inStep(field, () => decide(order.state)));
+    return order;
+  }
+
+  static create(input: OrderInput & { isImported?: true }, defaultCurrency: Currency): Order {
     const { items: bought = [], charges, transactions: paid = [], ...rest } = input;
     const { shippingAddress, billingAddress, metadata, ...fields } = rest;
     const { trackingNumber = generateTrackingNumber(), currency = defaultCurrency } = fields;
@@ -234,9 +249,10 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     ...FULFILMENT_HANDLERS,
     ...PAYMENT_HANDLERS,
     ...RETURN_HANDLERS,
-    OrderCreated: (order, { data, occurredAt }) => {
+    OrderCreated: (order, { data: { isImported, ...data }, occurredAt }) => {
       const createdAt = data.createdAt ?? occurredAt;
-      return withStatus({ ...order, ...data, createdAt }, 'pending', createdAt);
+      const created = withStatus({ ...order, ...data, createdAt }, 'pending', createdAt);
+      return isImported ? { ...created, importedAt: occurredAt } : created;
     },
     DetailsChanged: (order, { data }) => ({ ...order, ...data }),
     ShippingAddressSet: (order, { data: { address, former } }) => ({

@@ -48,12 +48,15 @@ export function orderChange(save: Save<Order>): Omit<Change, keyof ChangeEntry> 
 }
 
 function typeOf({ before, after, eventTypes }: Save<Order>): ChangeType {
-  const { status, isDeleted, erasedAt } = after.state;
+  const { status, isDeleted, erasedAt, importedAt, timeline } = after.state;
+  if (!before && importedAt === after.updatedAt) return 'order.imported';
   const hasNewStatus = status !== before?.state.status;
   if (eventTypes[0] === 'OrderImported') {
     // It stands for changes that left no events, so only their outcome is known.
     if (erasedAt && !before?.state.erasedAt) return 'order.erased';
     if (isDeleted) return 'order.deleted';
+    if (!before && importedAt && timeline.every(({ at }) => at <= importedAt))
+      return 'order.imported';
     if (hasNewStatus && status !== 'pending') return `order.${status}`;
     if (!before) return 'order.created';
   }

@@ -34,7 +34,7 @@ export function needsShipping(order: OrderState): boolean {
 }
 
 /** An order that needs no shipping can be shipped all the same, but for items that say otherwise. */
-function shippable(order: OrderState): readonly Item[] {
+export function shippable(order: OrderState): readonly Item[] {
   const byDefault = order.requiresShipping || !needsShipping(order);
   return order.items.filter((item) => item.requiresShipping ?? byDefault);
 }

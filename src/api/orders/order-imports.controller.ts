@@ -1,0 +1,54 @@
+import { Body, Controller, Post, Res } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
+import { type ImportOutcome, OrderImports } from '../../application/order-imports';
+import type { OldOrder } from '../../domain/order/importing/old-order';
+import { type CreateOptions, UnreadableStream } from '../../kernel';
+import { noteFailure } from '../http/problem-filter';
+import { isObject } from '../input/fields';
+import { Validated } from '../input/validation.pipe';
+import { Problem } from '../problem';
+import { Options } from './command-parameters';
+import { ImportBody, OldOrderBody } from './import-bodies';
+import { type ImportResultsView, toImportResultView } from './import-view';
+import { ImportsOrders } from './order-docs';
+
+@ApiTags('Orders')
+@Controller('orders')
+export class OrderImportsController {
+  constructor(private readonly imports: OrderImports) {}
+
+  @Post('import')
+  @ImportsOrders()
+  async importOrders(
+    @Options() options: CreateOptions,
+    @Body(Validated) body: ImportBody,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<ImportResultsView> {
+    const parsed = body.orders.map(parse);
+    const valid = parsed.filter((one): one is OldOrder => !(one instanceof Problem));
+    const stored = await this.imports.import(valid, options);
+
+    const created = stored.flatMap((one) => (one.result === 'created' ? one : []));
+    if (created[0] && created.every(({ replayed }) => replayed))
+      reply.header('idempotent-replayed', 'true');
+    for (const one of stored) {
+      if (one.result === 'refused' && one.reason instanceof UnreadableStream)
+        noteFailure(one.reason, reply.request);
+    }
+    const outcomes = parsed.map((one): ImportOutcome =>
+      one instanceof Problem ? { result: 'refused', reason: one } : stored.shift()!,
+    );
+    return { data: outcomes.map(toImportResultView) };
+  }
+}
+
+function parse(input: unknown): OldOrder | Problem {
+  if (!isObject(input)) return Problem.invalid({ field: 'order', message: 'must be an object' });
+  try {
+    return new Validated().transform(input, { type: 'body', metatype: OldOrderBody }) as OldOrder;
+  } catch (error) {
+    if (error instanceof Problem) return error;
+    throw error;
+  }
+}
