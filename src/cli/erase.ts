@@ -1,15 +1,13 @@
 import { validate as isUuid } from 'uuid';
 import { inOrders, type UnfinishedOrderErasure } from '../application/store-queries';
 import type { Order } from '../domain/order/order';
-import { parseEmail } from '../domain/values/email';
-import { parseTimeBound } from '../domain/values/instant';
 import { parseText } from '../domain/values/text';
 import { type OrderSelection, whereOf } from '../infrastructure/orders/order-selection';
 import { orderType } from '../infrastructure/orders/order-type';
-import { InvalidValue } from '../kernel';
 import type { ErasureOutcome } from '../persistence';
 import { adminFor } from './admin';
 import { type Command, type Invocation, Misuse, reporting } from './command';
+import { readOption, selectionOf, whyNoneMatches } from './selection';
 
 interface Erasing {
   readonly selection: OrderSelection | undefined;
@@ -63,12 +61,7 @@ export const erase: Command = (invocation) => {
 
 function whyNone({ selection }: Erasing): string {
   if (!selection) return '\nNo order was selected: --customer, --email or --before does that.';
-  if (!selection.email && !selection.customerId) return '';
-  const [option, what] = selection.email ? ['email', 'address'] : ['customer', 'customer id'];
-  return (
-    `\nNo order matches. --${option} goes by an order's present ${what}, not by one that it had ` +
-    'before, and an erased order has none.'
-  );
+  return selection.email || selection.customerId ? `\n${whyNoneMatches(selection)}` : '';
 }
 
 export function describeUnfinished(places: readonly UnfinishedOrderErasure[]): string {
@@ -81,25 +74,11 @@ export function describeUnfinished(places: readonly UnfinishedOrderErasure[]): s
 }
 
 function parse(options: Invocation['options']): Erasing {
-  const read = <Value>(name: string, parser: (text: unknown) => Value): Value | undefined => {
-    try {
-      return options[name] === undefined ? undefined : parser(options[name]);
-    } catch (error) {
-      throw error instanceof InvalidValue ? new Misuse(`--${name} ${error.message}.`) : error;
-    }
-  };
-  const selection = {
-    customerId: read('customer', parseText),
-    email: read('email', parseEmail),
-    before: read('before', (text) => parseTimeBound(text, 'from')),
-  };
-  // Or `--customer --dry-run` would take the one for the other's value.
-  if (selection.customerId?.startsWith('--')) throw new Misuse('--customer needs an id.');
-  const selects = Object.values(selection).some(Boolean);
-  const lostStore = read('lost', parseText)?.toLowerCase();
+  const selection = selectionOf(options);
+  const lostStore = readOption(options, 'lost', parseText)?.toLowerCase();
   if (lostStore && !isUuid(lostStore)) throw new Misuse("--lost takes an event store's id.");
   return {
-    selection: selects ? selection : undefined,
+    selection,
     isDryRun: options['dry-run'] === true,
     lostStore,
   };

@@ -1,18 +1,29 @@
 import { once } from 'node:events';
 import { adminFor } from './admin';
 import type { Command } from './command';
+import { selectionOf } from './selection';
 
 export const exportAll: Command = async (invocation) => {
+  const selection = selectionOf(invocation.options);
+  const admin = adminFor(invocation);
   let incomplete = 0;
-  const lines = adminFor(invocation).export((reason) => {
+  const onIncomplete = (reason: string): void => {
     incomplete++;
     invocation.log.error(`Exported from its rows alone, if it has any: ${reason}`);
-  });
-  for await (const line of lines) {
-    if (process.stdout.write(`${line}\n`)) continue;
+  };
+  // Loaded only then, as the API's views bring the web framework with them.
+  const texts = selection
+    ? (await import('./export-person')).personsOrders(admin, selection, onIncomplete)
+    : withLineEnds(admin.export(onIncomplete));
+  for await (const text of texts) {
+    if (process.stdout.write(text)) continue;
     // Output that cannot be written is reported as the process ends.
     if (process.stdout.errored || !(await once(process.stdout, 'drain').catch(() => undefined)))
       return 2;
   }
   return incomplete === 0 ? 0 : 1;
 };
+
+async function* withLineEnds(lines: AsyncIterable<string>): AsyncGenerator<string> {
+  for await (const line of lines) yield `${line}\n`;
+}

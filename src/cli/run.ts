@@ -33,6 +33,7 @@ Commands:
             With no option it only finishes earlier erasures, and vacuums SQLite
             Exits with 1 while an erasure is unfinished
   export    Write every order, with its history and keys, to standard output
+            With --customer or --email: that person's orders as the API shows them, one a line
   import FILE
             Load an export into empty stores
   webhooks [test NAME | resend NAME]
@@ -43,7 +44,7 @@ Options:
   --keep SIDE    With resolve: go on from the rows, or from the stream
   --since TIME   With webhooks resend: send again everything since a date or time
   --customer ID, --email ADDRESS, --before DATE
-                 With erase: the orders that match all of those given
+                 With erase: the orders that match all of those given. export takes the first two
   --dry-run      With erase: only name the orders
   --lost ID      With erase: stop waiting for an event store that is gone for good
   --json         With any command but serve and export: report as JSON
@@ -68,7 +69,7 @@ const COMMANDS = new Map<string, { options: string[]; operands?: number; run: Co
   ['rebuild', { options: ['json'], run: rebuild }],
   ['switch', { options: ['json'], operands: 1, run: switchMode }],
   ['erase', { options: ['json', 'customer', 'email', 'before', 'dry-run', 'lost'], run: erase }],
-  ['export', { options: [], run: exportAll }],
+  ['export', { options: ['customer', 'email'], run: exportAll }],
   ['import', { options: ['json'], operands: 1, run: importFile }],
   ['resolve', { options: ['json', 'keep'], operands: Infinity, run: resolve }],
   ['webhooks', { options: ['json', 'since'], operands: 2, run: webhooks }],

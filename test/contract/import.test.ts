@@ -26,12 +26,17 @@ describeEach(ARRANGEMENTS)('importing: $mode on $layout', ({ mode, layout }) => 
     expect(order).toMatchObject({ trackingNumber: 'OLD1', payment: { status: 'paid' } });
     expect(order.timeline.map(({ at }) => at)).toEqual([1, 2, 3, 5].map(march));
     expect((await api.get('/tracking/OLD1')).body.status).toBe('delivered');
-    expect((await api.must('GET', '/reports/sales?from=2024-03-01&to=2024-03-02')).data).toMatchObject([
+    expect(
+      (await api.must('GET', '/reports/sales?from=2024-03-01&to=2024-03-02')).data,
+    ).toMatchObject([
       { currency: 'CHF', captured: '27.00', days: [{ date: '2024-03-02', orders: 1 }] },
     ]);
 
     await api.must('PATCH', `/orders/${id}`, { note: 'Rang' });
-    expect(told((await follow(api, start)).changes)).toEqual(['order.imported 5', 'order.updated 6']);
+    expect(told((await follow(api, start)).changes)).toEqual([
+      'order.imported 5',
+      'order.updated 6',
+    ]);
     if (mode === 'state') return;
     const events = await api.all(`/orders/${id}/events`);
     expect(outline(events)).toEqual([
@@ -54,7 +59,9 @@ describeEach(ARRANGEMENTS)('importing: $mode on $layout', ({ mode, layout }) => 
       oldOrder('B'),
       oldOrder('b', { note: 'Another' }),
     );
-    expect(data.map(({ result, problem }) => [problem?.code ?? result, problem?.errors[0].field])).toEqual([
+    expect(
+      data.map(({ result, problem }) => [problem?.code ?? result, problem?.errors[0].field]),
+    ).toEqual([
       ['invalid_request', 'shipments[0].carrier'],
       ['invalid_status', 'cancelledAt'],
       ['invalid_request', 'order'],
@@ -64,7 +71,8 @@ describeEach(ARRANGEMENTS)('importing: $mode on $layout', ({ mode, layout }) => 
       ['exists', undefined],
     ]);
     expect(await api.must('GET', `/orders/${data[6].id}`)).toMatchObject({ note: null });
-    for (const number of ['A', 'C']) expect((await api.get(`/tracking/${number}`)).status).toBe(404);
+    for (const number of ['A', 'C'])
+      expect((await api.get(`/tracking/${number}`)).status).toBe(404);
     const tooMany = await api.post('/orders/import', { orders: Array(101).fill(oldOrder('D')) });
     expect(tooMany.body.errors).toMatchObject([{ field: 'orders' }]);
   });
@@ -92,7 +100,10 @@ describeEach(ARRANGEMENTS)('importing: $mode on $layout', ({ mode, layout }) => 
     const [first, again] = [await send(...orders), await send(...orders)];
     expect(resultsOf(first.body.data)).toEqual(['refused', 'created', 'exists', 'created']);
     expect(again.body).toEqual(first.body);
-    expect([first, again].map(({ headers }) => headers['idempotent-replayed'])).toEqual([undefined, 'true']);
+    expect([first, again].map(({ headers }) => headers['idempotent-replayed'])).toEqual([
+      undefined,
+      'true',
+    ]);
     expect((await send(oldOrder('K4'), oldOrder('K5'))).body.code).toBe('idempotency_key_reused');
     expect((await api.get('/tracking/K5')).status).toBe(404);
   });
@@ -116,7 +127,11 @@ describeEach(ARRANGEMENTS)('importing: $mode on $layout', ({ mode, layout }) => 
 
 describeEach(LAYOUTS.filter((layout) => !layout.includes('+')))('webhooks on %s', (layout) => {
   slowTest('hear of an import only if they list its type', async () => {
-    const [{ env }, mailer, books] = await Promise.all([fresh(layout), startReceiver(), startReceiver()]);
+    const [{ env }, mailer, books] = await Promise.all([
+      fresh(layout),
+      startReceiver(),
+      startReceiver(),
+    ]);
     const hooks = {
       ...{ WEBHOOK_MAILER_URL: mailer.url, WEBHOOK_MAILER_SECRET: newSecret() },
       ...{ WEBHOOK_BOOKS_URL: books.url, WEBHOOK_BOOKS_SECRET: newSecret() },
@@ -136,31 +151,37 @@ describeEach(LAYOUTS.filter((layout) => !layout.includes('+')))('webhooks on %s'
   });
 });
 
-describeEach(LAYOUTS.filter((layout) => layout.startsWith('sqlite+')))('recovery on %s', (layout) => {
-  slowTest.each(['events', 'state'])(
-    'tells of what was imported under %s as an import, and of no delivery',
-    async (mode) => {
-      const stores = await fresh(layout);
-      const env = { ...stores.env, PERSISTENCE: 'events' };
-      const start = await serving(env, now);
-      const restore = await backUp(stores.database);
-      const lost = await serving({ ...env, PERSISTENCE: mode }, async (api) => {
-        const [, { id }] = await importing(api, oldOrder('ONE'), oldOrder('TWO'));
-        await api.must('PATCH', `/orders/${id}`, { note: 'Rang' });
-        return (await follow(api, start)).changes;
-      });
-      await serving(env, () => {});
-      expect(await runRebuild(env)).toMatchObject({ failed: 0 });
-      await serving(env, async (api) => expect((await follow(api, start)).changes).toEqual(lost));
+describeEach(LAYOUTS.filter((layout) => layout.startsWith('sqlite+')))(
+  'recovery on %s',
+  (layout) => {
+    slowTest.each(['events', 'state'])(
+      'tells of what was imported under %s as an import, and of no delivery',
+      async (mode) => {
+        const stores = await fresh(layout);
+        const env = { ...stores.env, PERSISTENCE: 'events' };
+        const start = await serving(env, now);
+        const restore = await backUp(stores.database);
+        const lost = await serving({ ...env, PERSISTENCE: mode }, async (api) => {
+          const [, { id }] = await importing(api, oldOrder('ONE'), oldOrder('TWO'));
+          await api.must('PATCH', `/orders/${id}`, { note: 'Rang' });
+          return (await follow(api, start)).changes;
+        });
+        await serving(env, () => {});
+        expect(await runRebuild(env)).toMatchObject({ failed: 0 });
+        await serving(env, async (api) => expect((await follow(api, start)).changes).toEqual(lost));
 
-      await restore();
-      await serving(env, async (api) => {
-        const { changes } = await follow(api, start);
-        const second = mode === 'state' ? ['order.imported 6'] : ['order.imported 5', 'order.updated 6'];
-        expect(told(changes).sort()).toEqual(['order.imported 5', ...second]);
-        expect(changes).toContainEqual(lost.find(({ trackingNumber }) => trackingNumber === 'ONE'));
-      });
-      expect(await runVerify(env)).toMatchObject(CLEAN);
-    },
-  );
-});
+        await restore();
+        await serving(env, async (api) => {
+          const { changes } = await follow(api, start);
+          const second =
+            mode === 'state' ? ['order.imported 6'] : ['order.imported 5', 'order.updated 6'];
+          expect(told(changes).sort()).toEqual(['order.imported 5', ...second]);
+          expect(changes).toContainEqual(
+            lost.find(({ trackingNumber }) => trackingNumber === 'ONE'),
+          );
+        });
+        expect(await runVerify(env)).toMatchObject(CLEAN);
+      },
+    );
+  },
+);

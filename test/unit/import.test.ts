@@ -1,13 +1,13 @@
 import 'reflect-metadata';
-import { Validated } from '../../src/api/input/validation.pipe';
 import { OldOrderBody } from '../../src/api/orders/import-bodies';
 import { Order } from '../../src/domain/order/order';
 import { paymentOf } from '../../src/domain/order/payments/payment';
+import { parsed as parsedAs } from '../support/bodies';
 import { ADDRESS, MUG } from '../support/client';
 import { march, oldOrder } from '../support/old-orders';
 import { randomFrom } from '../support/random';
 
-const parsed = (body) => new Validated().transform(body, { type: 'body', metatype: OldOrderBody });
+const parsed = (body) => parsedAs(OldOrderBody, body);
 const imported = (fields) => Order.import(parsed(oldOrder('OLD-1', fields)));
 const dayOf = (time) => new Date(time).getUTCDate();
 const timelineOf = ({ state }) => state.timeline.map(({ status, at }) => `${status} ${dayOf(at)}`);
@@ -114,7 +114,12 @@ test('no time is taken from the clock while the order has one of its own', () =>
 test.each([
   [
     'parcels that are listed latest first',
-    { shipments: [parcel(4, { items: [{ index: 0, quantity: 1 }] }), parcel(3, { items: [{ index: 0, quantity: 5 }] })] },
+    {
+      shipments: [
+        parcel(4, { items: [{ index: 0, quantity: 1 }] }),
+        parcel(3, { items: [{ index: 0, quantity: 5 }] }),
+      ],
+    },
     'shipped 3, delivered 5',
   ],
   [
@@ -145,9 +150,17 @@ test.each([undefined, march(3), march(4), march(9)])(
       { kind: 'capture', amount: 27 },
       { kind: 'refund', amount: 27, occurredAt },
     ];
-    const { state } = imported({ ...BARE, createdAt: march(1), cancelledAt: march(4), transactions });
+    const { state } = imported({
+      ...BARE,
+      createdAt: march(1),
+      cancelledAt: march(4),
+      transactions,
+    });
     expect(paymentOf(state)).toMatchObject({ status: 'refunded', credited: 0n });
-    expect(state.transactions.map((one) => one.occurredAt)).toEqual([march(1), occurredAt ?? march(4)]);
+    expect(state.transactions.map((one) => one.occurredAt)).toEqual([
+      march(1),
+      occurredAt ?? march(4),
+    ]);
   },
 );
 
@@ -162,7 +175,11 @@ test.each([
     'shipments[0].items[0]',
     /^Item 0 has 6 of 6 unshipped/,
   ],
-  [{ shipments: [parcel(3, { items: [{ index: 0 }, { index: 0 }] })] }, 'shipments[0].items', /once/],
+  [
+    { shipments: [parcel(3, { items: [{ index: 0 }, { index: 0 }] })] },
+    'shipments[0].items',
+    /once/,
+  ],
   [
     { shipments: [parcel(3, { checkpoints: [scan('in_transit'), {}] })] },
     'shipments[0].checkpoints[1].description',

@@ -15,7 +15,7 @@ import { schemaWith } from '../schema';
 import { createStores } from '../stores';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import { type Finding, Verifier, type VerifyTally } from '../sync/verifier';
-import { Exporter } from '../transfer/exporter';
+import { Exporter, type Matching, type Recorded } from '../transfer/exporter';
 import { Importer } from '../transfer/importer';
 import { attach, attachBothSides } from './attach';
 import { EraseCommand, type Erasing } from './erase';
@@ -134,16 +134,16 @@ export class PersistenceAdmin {
   }
 
   /** Gives the lines of a file for `import`. `onIncomplete` hears of history that is left out. */
-  async *export(onIncomplete?: (reason: string) => void): AsyncGenerator<string> {
-    const runtime = await this.#create({});
-    try {
-      await runtime.open();
-      await attach(runtime, { amidSwitch: true });
-      const { stores, active } = runtime;
-      yield* new Exporter(stores, active).lines(onIncomplete ?? stores.log.warn);
-    } finally {
-      await runtime.close();
-    }
+  export(onIncomplete?: (reason: string) => void): AsyncGenerator<string> {
+    return this.#exporting((exporter, warn) => exporter.lines(onIncomplete ?? warn));
+  }
+
+  /** Gives the aggregates that `erase` would select, deleted ones too, each with its history. */
+  read<A extends Aggregate>(
+    selection: Matching<A>,
+    onIncomplete?: (reason: string) => void,
+  ): AsyncGenerator<Recorded<A>> {
+    return this.#exporting((exporter, warn) => exporter.matching(selection, onIncomplete ?? warn));
   }
 
   import(path: string): Promise<{ imported: number; mode: string }> {
@@ -177,6 +177,20 @@ export class PersistenceAdmin {
     try {
       await runtime.open();
       return await work(runtime);
+    } finally {
+      await runtime.close();
+    }
+  }
+
+  async *#exporting<Part>(
+    parts: (exporter: Exporter, warn: (message: string) => void) => AsyncIterable<Part>,
+  ): AsyncGenerator<Part> {
+    const runtime = await this.#create({});
+    try {
+      await runtime.open();
+      await attach(runtime, { amidSwitch: true });
+      const { stores, active } = runtime;
+      yield* parts(new Exporter(stores, active), stores.log.warn);
     } finally {
       await runtime.close();
     }

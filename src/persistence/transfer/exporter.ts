@@ -1,4 +1,13 @@
-import { type Memento, OperatorError, UnreadableStream } from '../../kernel';
+import type { FindOptionsWhere, ObjectLiteral } from 'typeorm';
+import {
+  type Aggregate,
+  type EventOf,
+  type Memento,
+  type MementoOf,
+  OperatorError,
+  type PastEvent,
+  UnreadableStream,
+} from '../../kernel';
 import {
   ERASED_FINGERPRINT,
   type Pieces,
@@ -6,7 +15,7 @@ import {
   type StoredEvent,
 } from '../event-store/event-store';
 import { otherStore } from '../event-store/locations';
-import { erasedAtOf } from '../mapping/aggregate-type';
+import { type AggregateType, erasedAtOf } from '../mapping/aggregate-type';
 import type { Stores } from '../stores';
 import { ActiveSetup } from '../switching/active-setup';
 import type { AggregateSync } from '../sync/aggregate-sync';
@@ -19,6 +28,18 @@ type Warn = (message: string) => void;
 interface Found {
   readonly memento: Memento<object>;
   readonly events?: Pieces<StoredEvent>;
+}
+
+export interface Matching<A extends Aggregate> {
+  readonly aggregate: AggregateType<A>;
+  /** On the columns of its main entity. */
+  readonly where: FindOptionsWhere<ObjectLiteral>;
+}
+
+export interface Recorded<A extends Aggregate> {
+  readonly memento: MementoOf<A>;
+  /** The events that are kept, oldest first. Read them before asking for the next aggregate. */
+  readonly history: AsyncIterable<PastEvent<EventOf<A>>>;
 }
 
 /** Reads only, so it can run beside traffic. */
@@ -56,6 +77,20 @@ export class Exporter {
       }
     }
     yield checks.seal({ count });
+  }
+
+  async *matching<A extends Aggregate>(
+    { aggregate, where }: Matching<A>,
+    onIncomplete: Warn,
+  ): AsyncGenerator<Recorded<A>> {
+    const hasStreams = await this.#hasStreams();
+    const sync = this.active.syncOf(aggregate);
+    for await (const ids of sync.rows.idsWhere(where)) {
+      for (const id of ids) {
+        const found = await (hasStreams ? bothSides(sync, id, onIncomplete) : rowsAlone(sync, id));
+        if (found) yield { memento: found.memento, history: historyOf(sync, found, onIncomplete) };
+      }
+    }
   }
 
   /** Tells whether there is history to read. Under `state` too, there may be some from before. */
@@ -116,6 +151,26 @@ async function* linesOf(
     .sort((a, b) => (a.at + a.key < b.at + b.key ? -1 : 1));
   const { schemaVersion } = streams.codec.encodeImport(memento);
   yield { kind, id, version, updatedAt, schemaVersion, state, events, keys };
+}
+
+async function* historyOf<A extends Aggregate>(
+  { streams }: AggregateSync<A>,
+  { memento: { id, version, state }, events }: Found,
+  onIncomplete: Warn,
+): AsyncGenerator<PastEvent<EventOf<A>>> {
+  for await (const piece of events ?? []) {
+    for (const event of streams.blank(id, piece, erasedAtOf(state))) {
+      const { caller, requestId } = event.metadata;
+      try {
+        if (event.version <= version)
+          yield { ...streams.codec.decode(id, event), caller, requestId };
+      } catch (error) {
+        // Damage that a later import has made good.
+        if (!(error instanceof UnreadableStream)) throw error;
+        onIncomplete(error.message);
+      }
+    }
+  }
 }
 
 async function rowsAlone({ rows, streams }: AggregateSync, id: string): Promise<Found | undefined> {
