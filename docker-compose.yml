@@ -15,12 +15,16 @@ services:
     volumes:
       - mssql:/var/opt/mssql
     healthcheck:
-      # The image creates no database, so the check does: healthy means that it can be queried.
+      # The image creates no database, so the check does, and turns read-committed snapshot on in it.
+      # Healthy means that it can be queried.
       test:
         - CMD-SHELL
         - >-
           /opt/mssql-tools18/bin/sqlcmd -C -b -S localhost -U sa
           -Q "IF DB_ID('ordertrail') IS NULL CREATE DATABASE ordertrail" &&
+          /opt/mssql-tools18/bin/sqlcmd -C -b -S localhost -U sa
+          -Q "IF EXISTS (SELECT 1 FROM sys.databases WHERE name = 'ordertrail' AND is_read_committed_snapshot_on = 0)
+          ALTER DATABASE ordertrail SET READ_COMMITTED_SNAPSHOT ON WITH ROLLBACK IMMEDIATE" &&
           /opt/mssql-tools18/bin/sqlcmd -C -b -S localhost -U sa -d ordertrail -Q "SELECT 1"
       interval: 5s
       timeout: 20s

@@ -1,3 +1,4 @@
+import { unlessConflict } from '../database/conflicts';
 import type { Database } from '../database/database';
 import { deleter, inserter, updater, type Write } from '../database/operation';
 import { InstanceEntity } from './instance.entity';
@@ -9,6 +10,7 @@ const insert = inserter(InstanceEntity);
 const touch = updater(InstanceEntity, { set: ['seenAt'], required: true });
 const remove = deleter(InstanceEntity, ['id']);
 const removeUnlessSeen = deleter(InstanceEntity, ['id', 'seenAt'], { required: true });
+const pass = updater(LeaseEntity, { set: ['holder'], expect: 'holder' });
 
 const LEASE = 'background';
 
@@ -52,10 +54,9 @@ export class InstanceRegistry {
   }
 
   /** Tells whether `to` has it now. */
-  async passLease(from: string, to: string): Promise<boolean> {
-    const { affected } = await this.database.transaction((manager) =>
-      manager.update(LeaseEntity, { name: LEASE, holder: from }, { holder: to }),
+  passLease(from: string, to: string): Promise<boolean> {
+    return unlessConflict(
+      this.database.commitAlone([pass([{ name: LEASE, expected: from, holder: to }])]),
     );
-    return affected === 1;
   }
 }

@@ -1,6 +1,10 @@
 import { unlessConflict } from '../database/conflicts';
 import type { Database } from '../database/database';
+import { deleter, inserter } from '../database/operation';
 import { FeedPositionEntity } from './feed-position.entity';
+
+const insert = inserter(FeedPositionEntity);
+const remove = deleter(FeedPositionEntity, ['feed']);
 
 /** How far the rows have followed each feed. It is kept beside them, and so restored with them. */
 export class FeedPositions {
@@ -14,11 +18,7 @@ export class FeedPositions {
   }
 
   async set(feed: string, position: string | undefined): Promise<void> {
-    const write = this.database.transaction(async (manager) => {
-      await manager.delete(FeedPositionEntity, { feed });
-      if (position !== undefined)
-        await manager.insert(FeedPositionEntity, { feed, reached: position });
-    });
-    await unlessConflict(write);
+    const rows = position === undefined ? [] : [{ feed, reached: position }];
+    await unlessConflict(this.database.commitAlone([remove([{ feed }]), insert(rows)]));
   }
 }

@@ -1,4 +1,4 @@
-import { LessThan, LessThanOrEqual } from 'typeorm';
+import { LessThan } from 'typeorm';
 import type { IdempotencyKey } from '../../kernel';
 import type { Lookup } from '../database/batching/batched-lookup';
 import type { Database } from '../database/database';
@@ -80,17 +80,13 @@ export class IdempotencyKeys {
     const where = { createdAt: LessThan(olderThan.toISOString()) };
     const page = await this.database.read((manager) =>
       manager.find(IdempotencyKeyEntity, {
-        select: { keyDigest: true, createdAt: true },
+        select: { keyDigest: true, firstEventId: true, createdAt: true },
         where,
         order: { createdAt: 'ASC' },
         take: SWEEP_PAGE,
       }),
     );
-    const last = page.at(-1);
-    if (!last) return false;
-    await this.database.transaction((manager) =>
-      manager.delete(IdempotencyKeyEntity, { createdAt: LessThanOrEqual(last.createdAt) }),
-    );
+    if (page.length > 0) await this.database.commitAlone([remove(page)]);
     return page.length === SWEEP_PAGE;
   }
 }

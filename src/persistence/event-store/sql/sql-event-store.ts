@@ -33,6 +33,7 @@ const updateEvents = updater(EventEntity, {
 const insertSnapshot = inserter(SnapshotEntity);
 const deleteSnapshot = deleter(SnapshotEntity, ['stream']);
 const deleteSnapshotAt = deleter(SnapshotEntity, ['stream', 'revision']);
+const insertIdentity = inserter(IdentityEntity);
 const insertTenancy = inserter(TenancyEntity);
 const updateTenancy = updater(TenancyEntity, { expect: 'revision' });
 
@@ -202,9 +203,7 @@ export class SqlEventStore implements EventStore {
     for (;;) {
       const identity = await this.identity();
       if (identity) return identity;
-      await unlessConflict(
-        this.database.transaction((manager) => manager.insert(IdentityEntity, claim)),
-      );
+      await unlessConflict(this.database.commitAlone([insertIdentity([claim])]));
     }
   }
 
