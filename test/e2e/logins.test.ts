@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import { unopenedDatabase } from '../support/databases';
 import { hasOpenssl, TestCertificate } from '../support/grpc-event-store/certificate';
 import { cli } from '../support/processes';
-import { postgresWith, sqlServerRefusing } from '../support/refusing-servers';
+import { postgresWith, sqlServerRefusing, strictSqlServerWith } from '../support/refusing-servers';
 
 const servers = [];
 afterEach(() => Promise.all(servers.splice(0).map((server) => server.stop())));
@@ -80,6 +80,16 @@ describe('a login that SQL Server refuses', () => {
   test('HostNameInCertificate is the name that is checked', async () => {
     expect(await connect(forName, 'HostNameInCertificate=db.example')).toMatch(/Login failed/);
     expect(await connect(forAddress, 'HostNameInCertificate=db.example')).toMatch(/does not match/);
+  });
+
+  test('with encrypt=strict, the remedy for an unknown authority is one that works', async () => {
+    const { port } = await started(strictSqlServerWith(forAddress));
+    const DATABASE_URL = `mssql://u:p@127.0.0.1:${port}/shop?encrypt=strict&trustServerCertificate=true`;
+    const { message } = await failureOf(DATABASE_URL);
+    expect(message).toMatch(/always checked.*NODE_EXTRA_CA_CERTS/);
+    expect(message).not.toContain('trustServerCertificate');
+    const env = { NODE_EXTRA_CA_CERTS: forAddress.authorityFile, STARTUP_TIMEOUT_SECONDS: '0' };
+    expect((await cli('migrate', { DATABASE_URL, ...env })).stderr).toMatch(/Connection lost/);
   });
 
   test('one that PostgreSQL shows, of an unknown authority, is refused with the remedies', async () => {

@@ -62,6 +62,13 @@ function errorToken([number, message]) {
   return token;
 }
 
+/** Speaks TLS from the first byte, as for `encrypt=strict`, and then says nothing but goodbye. */
+export const strictSqlServerWith = (certificate) =>
+  listening((socket) => {
+    const tls = secured(socket, certificate);
+    tls.once('data', () => tls.end());
+  });
+
 /** Answers each login with these errors, each a number and its words. It notes TLS's server names. */
 export async function sqlServerRefusing(errors, certificate = undefined) {
   const done = Buffer.from([0xfd, 2, ...Array(11).fill(0)]);

@@ -23,14 +23,17 @@ export function asParameter(fields: readonly Field[], rows: readonly object[]): 
   );
 }
 
-/** The parameter's rows, as a table `k`. */
-export function openJson(fields: readonly Field[], parameter: number): string {
+/** The place of a row in the parameter. */
+export const ROW_NUMBER = 'CAST(r.[key] AS int)';
+
+/** The parameter's rows, as a table `k`. Only numbered ones have `ROW_NUMBER`. */
+export function openJson(fields: readonly Field[], parameter: number, isNumbered = false): string {
   const columns = list(
     fields.filter((field) => !isLong(field)),
     ({ name, column }) =>
       `[${name}] ${WIDE_TYPES[String(column.type)] ?? String(column.type)} '$.${name}'`,
   );
-  return fields.some(isLong)
+  return isNumbered || fields.some(isLong)
     ? `OPENJSON(@${parameter}) r CROSS APPLY OPENJSON(r.value) WITH (${columns}) k`
     : `OPENJSON(@${parameter}) WITH (${columns}) k`;
 }

@@ -3,9 +3,12 @@ import { columnName, isIndexed, list, tableName } from '../../batching/fields';
 import type { Statement } from '../../batching/steps';
 import { converting, jsonAsText } from '../../orm/column-types';
 import type { Dialect } from '../engine';
-import { asParameter, openJson, valueOf } from './open-json';
+import { asParameter, openJson, ROW_NUMBER, valueOf } from './open-json';
 
 const BINARY = 'Latin1_General_100_BIN2';
+
+/** A foreign key's check takes no table hint, and as a merge or hash join would lock every row. */
+const BY_INDEX = 'OPTION (LOOP JOIN)';
 
 /** The number of the error that a batch throws, with the failed statement's index as its message. */
 export const STEP_FELL_SHORT = 50409;
@@ -89,7 +92,9 @@ export function sqlServerTransaction(statements: readonly Statement[]): string {
 
 function sqlFor(statement: Statement, parameter: number): string {
   const { operation, entity, table, assigned, matched, fields } = statement;
-  const rows = openJson(fields, parameter);
+  // Only ORDER BY has an identity column follow the rows' order, which is that of a feed.
+  const isOrdered = operation.verb === 'insert' && entity.generatedColumns.length > 0;
+  const rows = openJson(fields, parameter, isOrdered);
   const hint = isIndexed(
     entity,
     matched.map(({ column }) => column),
@@ -101,11 +106,12 @@ function sqlFor(statement: Statement, parameter: number): string {
   switch (operation.verb) {
     case 'insert':
       return `INSERT INTO ${table} (${list(assigned, (f) => columnName(f.column))})
-              SELECT ${list(assigned, valueOf)} FROM ${rows}`;
+              SELECT ${list(assigned, valueOf)} FROM ${rows}
+              ${isOrdered ? `ORDER BY ${ROW_NUMBER}` : ''} ${BY_INDEX}`;
     case 'update':
       return `UPDATE t SET ${list(assigned, (f) => `${columnName(f.column)} = ${valueOf(f)}`)}
-              FROM ${from}`;
+              FROM ${from} ${hint && BY_INDEX}`;
     case 'delete':
-      return `DELETE t FROM ${from}`;
+      return `DELETE t FROM ${from} ${hint && BY_INDEX}`;
   }
 }

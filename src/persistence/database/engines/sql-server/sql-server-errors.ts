@@ -42,13 +42,7 @@ export function translate(error: unknown, statements: readonly Statement[] = [])
   if (error instanceof StoreUnavailable || error instanceof OperatorError) return error;
   const { number, code, message: text } = firstCause(error);
   const message = `SQL Server: ${text || code}`;
-  if (typeof number !== 'number') {
-    if (!/certificate/i.test((error as Error).message)) return new StoreUnavailable(message);
-    return new OperatorError(
-      `${message}. For a self-signed one, set trustServerCertificate=true; for one that was ` +
-        'issued to another name, hostNameInCertificate.',
-    );
-  }
+  if (typeof number !== 'number') return new StoreUnavailable(message);
   const statement = number === STEP_FELL_SHORT && statements[Number(text)];
   if (statement) return new RowChanged(statement.operation);
   if (DUPLICATE_KEY.includes(number)) return new WriteConflict('SQL Server: duplicate key');

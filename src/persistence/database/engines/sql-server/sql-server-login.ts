@@ -56,6 +56,8 @@ function keepLoginErrors(connection: Connection): void {
 
 export async function explainFailedConnect(error: unknown, config: config): Promise<Error> {
   const cause = firstCause(error);
+  if (cause.number === undefined && /certificate/i.test((error as Error).message))
+    return untrustedCertificate(cause, config);
   if ((error as ServerError).code !== 'ELOGIN' || isOutage(cause)) return translate(error);
   if (/upgrade mode|single user|starting|shutting/i.test(cause.message)) {
     return new StoreUnavailable(`SQL Server: ${cause.message}`);
@@ -75,6 +77,16 @@ export async function explainFailedConnect(error: unknown, config: config): Prom
   const isPassword = cause.number === LOGIN_FAILED || /password/i.test(cause.message);
   const refused = isPassword ? `the user "${user}" or its password` : 'the connection';
   return new OperatorError(`SQL Server refused ${refused}: ${cause.message}`);
+}
+
+function untrustedCertificate({ message }: ServerError, { options }: config): OperatorError {
+  const selfSigned =
+    options?.encrypt === 'strict'
+      ? 'With encrypt=strict it is always checked. For a self-signed one, name its file in NODE_EXTRA_CA_CERTS'
+      : 'For a self-signed one, set trustServerCertificate=true';
+  return new OperatorError(
+    `SQL Server: ${message}. ${selfSigned}; for one that was issued to another name, set hostNameInCertificate.`,
+  );
 }
 
 /** Undefined if the server will not say. */
