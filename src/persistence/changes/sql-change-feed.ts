@@ -7,6 +7,7 @@ import {
   StoreUnavailable,
 } from '../../kernel';
 import { Database } from '../database/database';
+import { outsideSpans } from '../spans';
 import { type Bounds, ChangeTables, isSameCursor } from './change-tables';
 import { Sequencer } from './sequencer';
 
@@ -54,7 +55,7 @@ export class SqlChangeFeed extends ChangeFeed {
   /** All who wait share one poll. */
   async waitForNews(cursor: ChangeCursor, keepWaiting: () => boolean): Promise<boolean> {
     while (keepWaiting()) {
-      this.#poll ??= this.#nextHead().finally(() => (this.#poll = undefined));
+      this.#poll ??= outsideSpans(() => this.#nextHead()).finally(() => (this.#poll = undefined));
       if (!isSameCursor(cursor, await this.#poll)) return true;
     }
     return false;

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 export interface Job {
@@ -13,7 +14,10 @@ export class Background {
   readonly #stopping = new AbortController();
   readonly #loops: Promise<void>[] = [];
 
-  constructor(private readonly onError: (error: unknown) => void) {}
+  constructor(private readonly onError: (error: unknown) => void) {
+    // Every job sleeps on this one signal.
+    setMaxListeners(0, this.#stopping.signal);
+  }
 
   start(job: Job): void {
     this.#loops.push(this.#repeat(job, this.#stopping.signal));
