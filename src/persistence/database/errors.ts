@@ -16,12 +16,17 @@ export class LockContention extends Error {
 /** The database answers, but takes no writes: its disk is full or failing, or it is read-only. */
 export class CannotWrite extends StoreUnavailable {}
 
+export const SERVER_CHANGED = 'The database server has been restarted, or has failed over.';
+
 /** A column that should hold JSON does not. */
 export class DamagedJson extends Error {
   override readonly name = 'DamagedJson';
 }
 
-export class NewerSchema extends OperatorError {
+/** An open database's schema is no longer this program's. */
+export class OtherSchema extends OperatorError {}
+
+export class NewerSchema extends OtherSchema {
   constructor(migration: string) {
     super(
       `A newer release has migrated this database (${migration}), or a program with another aggregate has. Run that one, or a later release of it.`,

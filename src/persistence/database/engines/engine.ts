@@ -85,10 +85,14 @@ export interface Engine {
   driverFor(dataSource: DataSource): Driver;
   /** Runs the data source's `initialize`, and explains its failure. */
   connect(initialize: () => Promise<unknown>): Promise<void>;
+  /** Gives the driver its connections back, before the data source is destroyed. */
+  disconnect?(): void;
+  /** Called once the address leads to a server that has been restarted, restored or replaced. */
+  onServerChange?: () => void;
   /** One statement, outside any transaction. */
   query(sql: string, parameters: readonly unknown[], options?: QueryOptions): Promise<Result>;
-  /** Applies the steps in order, in one transaction and one round trip. */
-  commit(steps: readonly Step[]): Promise<void>;
+  /** Applies the steps in order, in one transaction and one round trip, unless `beforeSending` throws. */
+  commit(steps: readonly Step[], beforeSending?: () => void): Promise<void>;
   /** One for a migration has no time-out, and overlaps no other process's. */
   begin(purpose: 'write' | 'migration'): Promise<Transaction>;
   /** Takes deleted data out of the engine's files, where that is not a server's own business. */

@@ -71,6 +71,7 @@ export class PortableDataSource extends DataSource {
 
   /** Whoever asks while it is closing waits for the same end. */
   override destroy(): Promise<void> {
+    if (this.isInitialized) this.engine.disconnect?.();
     return (this.#closing ??= withTimeout(this.timeoutMs, super.destroy()).finally(() => {
       this.#closing = undefined;
     }));

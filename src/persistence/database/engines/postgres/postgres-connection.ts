@@ -2,8 +2,10 @@ import { createHash } from 'node:crypto';
 import type { Client, Pool, PoolClient, QueryArrayConfig, QueryArrayResult } from 'pg';
 import { StoreUnavailable } from '../../../../kernel';
 import type { Step } from '../../batching/steps';
+import { SERVER_CHANGED } from '../../errors';
 import { withTimeout } from '../../timing';
 import type { Result } from '../engine';
+import type { Pooled } from '../pool';
 import { translate } from './postgres-errors';
 
 // Every statement finds rows by index. Left alone, the planner would choose scans from statistics
@@ -29,7 +31,11 @@ export const DEFAULT_SETTINGS = SETTINGS.map(
   (s) => `SET LOCAL ${s.split(' ')[0]} TO DEFAULT;`,
 ).join(' ');
 
-const isDirect = new WeakMap<PoolClient, boolean>();
+const STARTED_AT = 'extract(epoch FROM pg_postmaster_start_time())::text';
+const GREETING = `SELECT pg_backend_pid() AS pid, ${STARTED_AT} AS "startedAt", oid AS database
+  FROM pg_database WHERE datname = current_database()`;
+const DIVISION_BY_ZERO = '22012';
+
 const statementNames = new Map<string, string>();
 
 export interface Call {
@@ -42,20 +48,30 @@ export interface Call {
 }
 
 /**
- * A connection that is out of the pool. A direct one is a session of our own, which keeps its
- * settings and prepared statements. Behind a pooler such as PgBouncer the session changes hands with
- * each transaction, so nothing is left in it.
+ * A direct connection is a session of our own, which keeps its settings and prepared statements.
+ * Behind a pooler such as PgBouncer the session changes hands with each transaction, so nothing is
+ * left in it, and any transaction may be the first on another server.
  */
-export class PostgresConnection {
-  #isInDoubt = false;
+export class PostgresConnection implements Pooled {
+  server = '';
+  isSound = true;
+  #isDirect = false;
+  /** Behind a pooler, a statement that fails on any server but the one that was greeted. */
+  #sameServer = '';
 
-  private constructor(private readonly client: PoolClient) {}
+  private constructor(private readonly client: PoolClient) {
+    client.on('error', () => (this.isSound = false));
+  }
 
-  static async from(pool: Pool | undefined): Promise<PostgresConnection> {
+  static async open(pool: Pool | undefined, timeoutMs: number): Promise<PostgresConnection> {
     if (!pool) throw new StoreUnavailable('The connection pool is closed.');
+    let connection: PostgresConnection | undefined;
     try {
-      return new PostgresConnection(await pool.connect());
+      connection = new PostgresConnection(await pool.connect());
+      await withTimeout(timeoutMs, connection.#greet());
+      return connection;
     } catch (error) {
+      connection?.close(true);
       throw translate(error);
     }
   }
@@ -63,12 +79,11 @@ export class PostgresConnection {
   /** Runs a statement as a transaction of its own, in one round trip. */
   alone(call: Call): Promise<Result> {
     return this.#guard(call, async () => {
-      if (isDirect.get(this.client) ?? (await this.#meet())) {
+      if (this.#isDirect)
         return this.client.query(configOf(call, call.isBatch ? nameOf(call.text) : undefined));
-      }
       // They leave as one packet, so a process that is paused cannot be holding a lock.
       this.#socket.cork();
-      const begin = this.client.query(BEGIN);
+      const begin = this.#begin(BEGIN);
       const statement = this.client.query(configOf(call));
       const commit = this.client.query('COMMIT');
       this.#socket.uncork();
@@ -82,43 +97,53 @@ export class PostgresConnection {
 
   /** Sends a statement as it is, for a caller that begins and ends the transaction. */
   send(call: Call): Promise<Result> {
-    return this.#guard(call, async () => {
-      if (!isDirect.has(this.client)) await this.#meet();
-      return this.client.query(configOf(call));
-    });
+    return this.#guard(call, () =>
+      call.text.startsWith(BEGIN) ? this.#begin(call.text) : this.client.query(configOf(call)),
+    );
   }
 
-  /** One that went silent, or may be within a transaction, must not serve another caller. */
-  release(isInDoubt = this.#isInDoubt): void {
-    if (isInDoubt) this.#socket.destroy();
-    this.client.release(isInDoubt);
+  /** One that has gone silent would never finish its goodbye. */
+  close(isAbrupt = !this.isSound): void {
+    if (isAbrupt) this.#socket.destroy();
+    this.client.release(true);
   }
 
   get #socket(): Client['connection']['stream'] {
     return (this.client as unknown as Client).connection.stream;
   }
 
+  #begin(text: string): Promise<QueryArrayResult> {
+    return this.client
+      .query({ text: `${text}; ${this.#sameServer}`, rowMode: 'array' })
+      .catch((error: { code?: string }) => {
+        if (error.code !== DIVISION_BY_ZERO) throw error as Error;
+        throw new StoreUnavailable(SERVER_CHANGED);
+      });
+  }
+
   async #guard({ timeoutMs, steps }: Call, work: () => Promise<QueryArrayResult>): Promise<Result> {
-    if (this.#isInDoubt) throw new StoreUnavailable('PostgreSQL: the connection was lost');
+    if (!this.isSound) throw new StoreUnavailable('PostgreSQL: the connection was lost');
     try {
       const { fields = [], rows = [], rowCount } = await withTimeout(timeoutMs, work());
       return { columns: fields.map(({ name }) => name), rows, affected: rowCount ?? 0 };
     } catch (error) {
       const fault = translate(error, steps);
-      this.#isInDoubt = fault instanceof StoreUnavailable;
+      if (fault instanceof StoreUnavailable) this.isSound = false;
       throw fault;
     }
   }
 
   /** A pooler greets its clients with a process id of its own making. */
-  async #meet(): Promise<boolean> {
-    // The query in flight reports a broken connection; unheard, the event would end the process.
-    this.client.on('error', () => undefined);
-    const { rows } = await this.client.query<{ pid: number }>('SELECT pg_backend_pid() AS pid');
-    const direct = rows[0]?.pid === (this.client as { processID?: number }).processID;
-    if (direct) await this.client.query(SESSION_SETTINGS);
-    isDirect.set(this.client, direct);
-    return direct;
+  async #greet(): Promise<void> {
+    const { rows } = await this.client.query<Record<string, number | string>>(GREETING);
+    const { pid, startedAt, database } = rows[0]!;
+    this.server = `${startedAt}/${database}`;
+    this.#isDirect = pid === (this.client as { processID?: number }).processID;
+    if (this.#isDirect) await this.client.query(SESSION_SETTINGS);
+    else {
+      const greeted = this.client.escapeLiteral(String(startedAt));
+      this.#sameServer = `SELECT 1 / (${STARTED_AT} = ${greeted})::int`;
+    }
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Pool } from 'pg';
+import type { Pool as DriverPool } from 'pg';
 import type { DataSource, DataSourceOptions, Driver } from 'typeorm';
 import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver';
 import { OperatorError } from '../../../../kernel';
@@ -13,6 +13,7 @@ import {
   SCAN_TIMEOUT_MS,
   type Transaction,
 } from '../engine';
+import { Pool } from '../pool';
 import { transactionOn } from '../transaction';
 import { BEGIN, type Call, DEFAULT_SETTINGS, PostgresConnection } from './postgres-connection';
 import { postgresDialect, postgresTransaction, upToBytes } from './postgres-dialect';
@@ -26,11 +27,19 @@ export class PostgresEngine implements Engine {
   readonly dataSourceOptions: DataSourceOptions;
   readonly #transactions = new Map<string, string>();
   #driver!: PostgresDriver;
+  readonly #pool: Pool<PostgresConnection>;
+  onServerChange?: () => void;
 
   constructor(
     private readonly address: { readonly url: string; readonly schema?: string },
     private readonly options: EngineOptions,
   ) {
+    this.#pool = new Pool(
+      () =>
+        PostgresConnection.open(this.#driver.master as DriverPool | undefined, options.timeoutMs),
+      options,
+      () => this.onServerChange?.(),
+    );
     this.dataSourceOptions = {
       type: 'postgres',
       schema: address.schema,
@@ -54,6 +63,7 @@ export class PostgresEngine implements Engine {
   }
 
   async connect(initialize: () => Promise<unknown>): Promise<void> {
+    this.#pool.open();
     try {
       await withTimeout(2 * this.options.timeoutMs, initialize());
     } catch (error) {
@@ -65,13 +75,17 @@ export class PostgresEngine implements Engine {
     }
   }
 
+  disconnect(): void {
+    this.#pool.close();
+  }
+
   query(sql: string, values: readonly unknown[], options: QueryOptions = {}): Promise<Result> {
     const text = options.maxBytes ? upToBytes(sql, options.maxBytes) : sql;
     const timeoutMs = options.isScan ? SCAN_TIMEOUT_MS : this.options.timeoutMs;
     return this.#alone({ text, values, timeoutMs, isBatch: options.isBatch });
   }
 
-  async commit(steps: readonly Step[]): Promise<void> {
+  async commit(steps: readonly Step[], beforeSending?: () => void): Promise<void> {
     const statements = steps.map(({ statement }) => statement);
     const shape = statements.map(({ operation }) => operation.id).join();
     let text = this.#transactions.get(shape);
@@ -82,29 +96,28 @@ export class PostgresEngine implements Engine {
       asJson(statement.fields, rows),
       statement.operation.required ? rows.length : 0,
     ]);
-    await this.#alone({ text, values, steps, timeoutMs: this.options.timeoutMs, isBatch: true });
+    const { timeoutMs } = this.options;
+    await this.#alone({ text, values, steps, timeoutMs, isBatch: true }, beforeSending);
   }
 
   async begin(purpose: 'write' | 'migration'): Promise<Transaction> {
-    const connection = await this.#connection();
+    const connection = await this.#pool.acquire();
     const timeoutMs = purpose === 'migration' ? NO_TIMEOUT : this.options.timeoutMs;
     // The server frees the locks of a process that is paused within a transaction.
     const beginWrite = `${BEGIN} SET LOCAL idle_in_transaction_session_timeout = ${timeoutMs}`;
     return transactionOn(
       {
         send: (text, values) => connection.send({ text, values, timeoutMs }),
-        release: (isInDoubt) => connection.release(isInDoubt),
+        release: (isInDoubt) => this.#pool.release(connection, !isInDoubt),
       },
       purpose === 'migration' ? BEGIN_MIGRATION : beginWrite,
     );
   }
 
-  async #alone(call: Call): Promise<Result> {
-    const connection = await this.#connection();
-    return connection.alone(call).finally(() => connection.release());
-  }
-
-  #connection(): Promise<PostgresConnection> {
-    return PostgresConnection.from(this.#driver.master as Pool | undefined);
+  #alone(call: Call, beforeSending?: () => void): Promise<Result> {
+    return this.#pool.use((connection) => {
+      beforeSending?.();
+      return connection.alone(call);
+    });
   }
 }

@@ -6,6 +6,7 @@ import { StoreUnavailable } from '../../../../kernel';
 import type { Statement } from '../../batching/steps';
 import { withTimeout } from '../../timing';
 import type { Result } from '../engine';
+import type { Pooled } from '../pool';
 import { firstCause, translate } from './sql-server-errors';
 
 /** The pool has these, and its typings leave them out. */
@@ -25,47 +26,83 @@ export interface Call {
   readonly statements?: readonly Statement[];
 }
 
-/** Each connection's prepared statements, by their text. */
-const handles = new WeakMap<Connection, Map<string, number>>();
+/** The server's name, its last start, and what a restore changes. Azure SQL Database has only the first. */
+const SERVER = `CONCAT(@@SERVERNAME, '/',
+  (SELECT CONVERT(varchar(30), create_date, 126) FROM sys.databases WHERE name = 'tempdb'))`;
+const GREETING = `IF OBJECT_ID('sys.database_recovery_status') IS NULL SELECT ${SERVER}
+  ELSE EXEC('SELECT ${SERVER.replaceAll("'", "''")},
+    (SELECT recovery_fork_guid FROM sys.database_recovery_status WHERE database_id = DB_ID())')`;
 
-/** A connection that is out of the pool. It goes back only if it is known to be idle. */
-export class SqlServerConnection {
-  #isInDoubt = false;
+export class SqlServerConnection implements Pooled {
+  server = '';
+  #isLost = false;
+  /** Its prepared statements, by their text. */
+  readonly #handles = new Map<string, number>();
 
   private constructor(
     private readonly pool: Lender,
     private readonly connection: Connection,
-  ) {}
+  ) {
+    const lose = (): boolean => (this.#isLost = true);
+    connection.on('error', lose).on('end', lose);
+  }
 
-  static async from(pool: ConnectionPool | undefined): Promise<SqlServerConnection> {
+  static async open(
+    pool: ConnectionPool | undefined,
+    timeoutMs: number,
+  ): Promise<SqlServerConnection> {
     if (!pool) throw new StoreUnavailable('The connection pool is closed.');
     const lender = pool as unknown as Lender;
+    let opened: SqlServerConnection | undefined;
     try {
-      return new SqlServerConnection(lender, await lender.acquire(pool));
+      opened = new SqlServerConnection(lender, await lender.acquire(pool));
+      const { rows } = await withTimeout(
+        timeoutMs,
+        opened.#request({ sql: GREETING, isBare: true }),
+      );
+      opened.server = rows.join();
+      return opened;
     } catch (error) {
+      opened?.close();
       // The login worked at the start, so whatever refuses it now may pass.
       throw new StoreUnavailable(`SQL Server: ${firstCause(error).message}`);
     }
   }
 
+  get isSound(): boolean {
+    return !this.#isLost && !this.connection.inTransaction;
+  }
+
   async send(call: Call): Promise<Result> {
-    if (this.#isInDoubt) throw new StoreUnavailable('SQL Server: the connection was lost');
+    if (this.#isLost) throw new StoreUnavailable('SQL Server: the connection was lost');
     try {
       return await withTimeout(call.timeoutMs, this.#request(call));
     } catch (error) {
       const fault = translate(error, call.statements);
-      this.#isInDoubt = fault instanceof StoreUnavailable;
+      this.#isLost ||= fault instanceof StoreUnavailable;
       throw fault;
     }
   }
 
-  /** Closing it has the server roll back, which a cancelled request does not. The pool drops it. */
-  release(isInDoubt = this.#isInDoubt): void {
-    if (isInDoubt || this.connection.inTransaction) this.connection.close();
+  /** Readies a batch's text for `send`. */
+  async prepare({ sql, parameters = [], timeoutMs }: Call): Promise<void> {
+    await withTimeout(timeoutMs, this.#handleFor(sql, parameters)).catch((error: unknown) => {
+      throw translate(error);
+    });
+  }
+
+  /** That has the server roll back, which a cancelled request does not. */
+  close(): void {
+    this.connection.close();
     this.pool.release(this.connection);
   }
 
-  async #request({ sql, parameters = [], isBatch, isBare }: Call): Promise<Result> {
+  async #request({
+    sql,
+    parameters = [],
+    isBatch,
+    isBare,
+  }: Omit<Call, 'timeoutMs'>): Promise<Result> {
     const handle = isBatch ? await this.#handleFor(sql, parameters) : undefined;
     return new Promise((resolve, reject) => {
       let columns: string[] = [];
@@ -90,17 +127,15 @@ export class SqlServerConnection {
 
   /** A batch's text is long, so it is sent and parsed once for each connection. */
   async #handleFor(sql: string, parameters: readonly unknown[]): Promise<number> {
-    const known = handles.get(this.connection) ?? new Map<string, number>();
-    handles.set(this.connection, known);
-    if (!known.has(sql)) {
+    if (!this.#handles.has(sql)) {
       const request = new Request(sql, () => undefined);
       parameters.forEach((parameter, n) => bind(request, String(n), parameter, true));
       const prepared = once(request, 'prepared');
       this.connection.prepare(request);
       await prepared;
-      known.set(sql, request.handle!);
+      this.#handles.set(sql, request.handle!);
     }
-    return known.get(sql)!;
+    return this.#handles.get(sql)!;
   }
 }
 

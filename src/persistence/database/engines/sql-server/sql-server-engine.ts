@@ -1,6 +1,7 @@
 import type { config, ConnectionPool } from 'mssql';
 import type { DataSource, DataSourceOptions, Driver } from 'typeorm';
 import type { SqlServerDriver } from 'typeorm/driver/sqlserver/SqlServerDriver';
+import { OperatorError, StoreUnavailable } from '../../../../kernel';
 import type { SqlServerAddress } from '../../../config/store-address';
 import { inOrder, type Statement, type Step } from '../../batching/steps';
 import { NO_TIMEOUT, withTimeout } from '../../timing';
@@ -12,6 +13,7 @@ import {
   SCAN_TIMEOUT_MS,
   type Transaction,
 } from '../engine';
+import { Pool } from '../pool';
 import { transactionOn } from '../transaction';
 import { type Call, SqlServerConnection } from './sql-server-connection';
 import { sqlServerDialect, sqlServerTransaction } from './sql-server-dialect';
@@ -23,6 +25,7 @@ const BEGIN_MIGRATION = `${BEGIN}
   EXEC @result = sp_getapplock @Resource = 'ordertrail_migrations', @LockMode = 'Exclusive',
     @LockOwner = 'Transaction', @LockTimeout = -1;
   IF @result < 0 THROW 50000, 'The migration lock was not granted.', 1;`;
+const COMPATIBILITY_LEVEL = 'SELECT compatibility_level FROM sys.databases WHERE name = DB_NAME()';
 const ROLLBACK = 'IF @@TRANCOUNT > 0 ROLLBACK TRANSACTION';
 
 interface TransactionText {
@@ -35,12 +38,19 @@ export class SqlServerEngine implements Engine {
   readonly dataSourceOptions: DataSourceOptions;
   readonly #config: config;
   #driver!: SqlServerDriver;
+  readonly #pool: Pool<SqlServerConnection>;
+  onServerChange?: () => void;
   readonly #texts: TransactionText[] = [];
 
   constructor(
     address: SqlServerAddress,
     private readonly options: EngineOptions,
   ) {
+    this.#pool = new Pool(
+      (hasOthers) => this.#logIn(hasOthers),
+      options,
+      () => this.onServerChange?.(),
+    );
     this.#config = poolConfig(address, options);
     this.dataSourceOptions = { type: 'mssql', schema: address.schema, extra: this.#config };
   }
@@ -50,11 +60,20 @@ export class SqlServerEngine implements Engine {
   }
 
   async connect(initialize: () => Promise<unknown>): Promise<void> {
+    this.#pool.open();
     try {
       await withTimeout(2 * this.options.timeoutMs, initialize());
     } catch (error) {
       throw await explainFailedConnect(error, this.#config);
     }
+    await this.#requireOpenJson().catch(async (error: unknown) => {
+      await this.#driver.dataSource.destroy();
+      throw error;
+    });
+  }
+
+  disconnect(): void {
+    this.#pool.close();
   }
 
   query(sql: string, parameters: readonly unknown[], options: QueryOptions = {}): Promise<Result> {
@@ -62,7 +81,7 @@ export class SqlServerEngine implements Engine {
     return this.#alone({ sql, parameters, timeoutMs, isBatch: options.isBatch });
   }
 
-  async commit(steps: readonly Step[]): Promise<void> {
+  async commit(steps: readonly Step[], beforeSending?: () => void): Promise<void> {
     const rowsOf = new Map(steps.map(({ statement, rows }) => [statement, rows]));
     const { statements, sql } = this.#textFor([...rowsOf.keys()]);
     const parameters = statements.flatMap((statement) => {
@@ -70,21 +89,53 @@ export class SqlServerEngine implements Engine {
       return [sqlServerDialect.parameter(statement.fields, rows), rows.length];
     });
     const { timeoutMs } = this.options;
-    await this.#alone({ sql, parameters, statements, timeoutMs, isBatch: true });
+    await this.#alone({ sql, parameters, statements, timeoutMs, isBatch: true }, beforeSending);
   }
 
   async begin(purpose: 'write' | 'migration'): Promise<Transaction> {
-    const connection = await this.#connection();
+    const connection = await this.#pool.acquire();
     const timeoutMs = purpose === 'migration' ? NO_TIMEOUT : this.options.timeoutMs;
     return transactionOn(
       {
         send: (sql, parameters) =>
           connection.send({ sql, parameters, timeoutMs, isBare: !parameters }),
-        release: (isInDoubt) => connection.release(isInDoubt),
+        release: (isInDoubt) => this.#pool.release(connection, !isInDoubt && connection.isSound),
       },
       purpose === 'migration' ? BEGIN_MIGRATION : BEGIN,
       ROLLBACK,
     );
+  }
+
+  /** A session can take longer over its first long text than over its login. No caller waits for that. */
+  async #logIn(warmsUp: boolean): Promise<SqlServerConnection> {
+    const { timeoutMs } = this.options;
+    const pool = this.#driver.master as ConnectionPool | undefined;
+    const connection = await SqlServerConnection.open(pool, timeoutMs);
+    const text = this.#texts.at(-1);
+    if (!warmsUp || !text) return connection;
+    const parameters = text.statements.flatMap(() => ['[]', 0]);
+    await connection.prepare({ sql: text.sql, parameters, timeoutMs }).catch((error: unknown) => {
+      connection.close();
+      throw error;
+    });
+    return connection;
+  }
+
+  /** It is tried first, as Babelfish has it at a level at which SQL Server does not. */
+  async #requireOpenJson(): Promise<void> {
+    try {
+      await this.query("SELECT COUNT(*) FROM OPENJSON('[]')", []);
+    } catch (error) {
+      if (error instanceof StoreUnavailable) throw error;
+      const { rows } = await this.query(COMPATIBILITY_LEVEL, []);
+      const level = Number(rows[0]?.[0]);
+      if (!(level < 130)) throw error;
+      throw new OperatorError(
+        `The SQL Server database "${this.#config.database}" has compatibility level ${level}, and ` +
+          'Ordertrail needs 130 (SQL Server 2016) or later. Nothing was changed. Run ALTER DATABASE ' +
+          'CURRENT SET COMPATIBILITY_LEVEL = 130 in it.',
+      );
+    }
   }
 
   /** The shortest that will do. Each new one includes the last, so that soon none is added. */
@@ -98,12 +149,10 @@ export class SqlServerEngine implements Engine {
     return text;
   }
 
-  async #alone(call: Call): Promise<Result> {
-    const connection = await this.#connection();
-    return connection.send(call).finally(() => connection.release());
-  }
-
-  #connection(): Promise<SqlServerConnection> {
-    return SqlServerConnection.from(this.#driver.master as ConnectionPool | undefined);
+  #alone(call: Call, beforeSending?: () => void): Promise<Result> {
+    return this.#pool.use((connection) => {
+      beforeSending?.();
+      return connection.send(call);
+    });
   }
 }
