@@ -1,40 +1,49 @@
 // A throwaway PostgreSQL on loopback, from the binaries on this machine, with its default durability.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { connect, createServer } from 'node:net';
+import {
+  chownSync,
+  existsSync,
+  mkdtempSync,
+  readdirSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { delimiter, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { freePort } from './free-port.mjs';
 
 // Every run thus proves that a password with special characters works.
 const PASSWORD = 'p@ss/w:rd#1';
 const DEBIAN_HOME = '/usr/lib/postgresql';
 
-function binaryFolder() {
+function folderOf(program) {
   const versions = existsSync(DEBIAN_HOME) ? readdirSync(DEBIAN_HOME).sort((a, b) => b - a) : [];
   const folders = [
     ...process.env.PATH.split(delimiter),
     ...versions.map((version) => join(DEBIAN_HOME, version, 'bin')),
+    '/usr/sbin',
   ];
-  const folder = folders.find((candidate) => existsSync(join(candidate, 'initdb')));
-  if (!folder) throw new Error('PostgreSQL is not installed: initdb is not on the PATH.');
-  return folder;
+  return folders.find((candidate) => existsSync(join(candidate, program)));
+}
+
+export const hasPostgres = () => folderOf('initdb') !== undefined;
+export const hasPgBouncer = () => folderOf('pgbouncer') !== undefined;
+
+export function binaryFolder() {
+  if (!hasPostgres()) throw new Error('PostgreSQL is not installed: initdb is not on the PATH.');
+  // Only some of them may be linked from the PATH.
+  return dirname(realpathSync(join(folderOf('initdb'), 'initdb')));
 }
 
 /** PostgreSQL and PgBouncer refuse to run as root. */
-function owner() {
+export function owner() {
   if (process.getuid?.() !== 0) return {};
   const id = (flag) => Number(execFileSync('id', [flag, 'nobody']));
   return { uid: id('-u'), gid: id('-g') };
-}
-
-async function freePort() {
-  const server = createServer();
-  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
 }
 
 /** The server stops, and its files are removed, when this process exits. */
@@ -70,8 +79,8 @@ export async function startPostgres() {
   return `postgres://postgres:${encodeURIComponent(PASSWORD)}@127.0.0.1:${port}/postgres`;
 }
 
-/** PgBouncer in transaction mode, in front of the server at `url`, until this process exits. */
-export async function startPgBouncer(url) {
+/** PgBouncer in transaction mode, in front of the server at `url`, until `signal` or this process's exit. */
+export async function startPgBouncer(url, signal = undefined) {
   const server = new URL(url);
   const folder = mkdtempSync(join(tmpdir(), 'ordertrail-pgbouncer-'));
   const user = owner();
@@ -92,6 +101,8 @@ export async function startPgBouncer(url) {
     // Few, so that its clients keep getting each other's sessions.
     'default_pool_size = 4',
     'max_client_conn = 500',
+    // The default of 15 seconds would be the length of every failover.
+    'server_login_retry = 1',
     'logfile = log',
   ];
   writeFileSync(join(folder, 'pgbouncer.ini'), `${settings.join('\n')}\n`);
@@ -99,10 +110,12 @@ export async function startPgBouncer(url) {
   const env = { PATH: [process.env.PATH, '/usr/sbin'].join(delimiter) };
   const options = { ...user, cwd: folder, env, stdio: 'ignore' };
   const pooler = spawn('pgbouncer', ['pgbouncer.ini'], options);
-  process.on('exit', () => {
+  const stop = () => {
     pooler.kill('SIGKILL');
-    rmSync(folder, { recursive: true });
-  });
+    rmSync(folder, { recursive: true, force: true });
+  };
+  process.on('exit', stop);
+  signal?.addEventListener('abort', stop);
   await once(pooler, 'spawn').catch(() => {
     throw new Error('PgBouncer is not installed: pgbouncer is not on the PATH.');
   });

@@ -18,9 +18,9 @@ export class UnreadableStream extends Error {
   override readonly name = 'UnreadableStream';
 }
 
-/** The transaction was rolled back, because a switch has evicted this process. */
+/** The transaction was rolled back, because a switch has evicted this process, or the server has changed. */
 export class FencedOut extends StoreUnavailable {
-  constructor() {
-    super('This instance may no longer write.');
+  constructor(message = 'This instance may no longer write.') {
+    super(message);
   }
 }

@@ -15,7 +15,11 @@ import { Database } from './database/database';
 import { Instance } from './instances/instance';
 import type { AggregateType } from './mapping/aggregate-type';
 import { RepositoryStore } from './repositories/repository-store';
-import { repositoryProvider, repositoryToken } from './repositories/repository.provider';
+import {
+  repositoryProvider,
+  repositoryToken,
+  throughFailovers,
+} from './repositories/repository.provider';
 import { Runtime } from './runtime';
 import { ServingInstance } from './serving-instance';
 import { createStores } from './stores';
@@ -86,8 +90,12 @@ export class PersistenceModule {
       {
         provide: type.token,
         inject: [repositoryToken(type), Runtime, Instance],
-        useFactory: (...parts: [Repository<Aggregate>, Runtime, ServingInstance]) =>
-          new RepositoryStore(type, ...parts),
+        useFactory: (
+          repository: Repository<Aggregate>,
+          runtime: Runtime,
+          instance: ServingInstance,
+        ) =>
+          new RepositoryStore(type, throughFailovers(type, repository, runtime), runtime, instance),
       },
     ]);
     return { module: PersistenceModule, providers, exports: providers };

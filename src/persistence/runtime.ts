@@ -28,7 +28,7 @@ export class Runtime {
     this.follower = new Follower(stores, this.active);
     this.startup = new Startup(stores, this.active, this.follower);
     this.scrubber = new Scrubber(stores, this.active);
-    this.health = new PersistenceHealth(stores, this.active, this.scrubber);
+    this.health = new PersistenceHealth(stores, this.active, this.follower, this.scrubber);
     this.feed = new SqlChangeFeed(database);
     this.keys = new IdempotencyKeys(database, async (firstEventId) => {
       for (const { intents } of this.active.syncs)

@@ -1,12 +1,17 @@
+import { randomUUID } from 'node:crypto';
 import { Connection } from 'tedious';
 import { OrderRows } from '../../src/infrastructure/orders/order-rows';
 import { orderType } from '../../src/infrastructure/orders/order-type';
+import { enqueueEntry } from '../../src/persistence/changes/change-tables';
 import { updater } from '../../src/persistence/database/operation';
 import { LeaseEntity } from '../../src/persistence/instances/lease.entity';
+import { InstanceRegistry } from '../../src/persistence/instances/instance-registry';
+import { FeedPositions } from '../../src/persistence/sync/feed-positions';
 import { MUG } from '../support/client';
 import { useDatabases } from '../support/databases';
 import { useFreshStores } from '../support/in-process';
-import { newOrder } from '../support/storage';
+import { isMicrosoftSqlServer } from '../support/sql-servers';
+import { newOrder, NOBODY, openStorage } from '../support/storage';
 import { SERVERS } from '../support/stores';
 
 const open = useDatabases();
@@ -41,8 +46,57 @@ const fresh = useFreshStores();
     for (const text of texts)
       expect(text).not.toMatch(/(JOIN|FROM) "\w+" \w (?!WITH \(FORCESEEK\))/);
     for (const text of texts)
+      expect(text).not.toMatch(/INSERT INTO [^;]*(?<!OPTION \(LOOP JOIN\));/);
+    for (const text of texts)
       expect(text).not.toMatch(/^(?!SET XACT_ABORT ON).*BEGIN TRANSACTION/s);
   });
+
+  test('entries that are committed together are numbered in their order', async () => {
+    const { url, sql } = (await fresh('mssql')).database;
+    const ids = Array.from({ length: 300 }, () => randomUUID());
+    await (await open(url)).commitAlone(ids.flatMap((id) => enqueueEntry({ id })));
+    const rows = await sql('SELECT id FROM pending_changes ORDER BY seq');
+    expect(rows.map(({ id }) => id.toLowerCase())).toEqual(ids);
+  });
+
+  test('no background job keeps a transaction open between two requests', async () => {
+    const { env, database: store } = await fresh('mssql');
+    const { database, keys, repository, runtime, close } = await openStorage(env);
+    try {
+      const idempotencyKey = { key: 'k', fingerprint: 'f' };
+      await repository.save(newOrder(), { ...NOBODY, idempotencyKey });
+      const begin = jest.spyOn(database.engine, 'begin');
+      const [registry, positions] = [new InstanceRegistry(database), new FeedPositions(database)];
+      const holder = await registry.leaseHolder();
+      expect(await registry.passLease(holder, 'first')).toBe(true);
+      expect(await registry.passLease(holder, 'second')).toBe(false);
+      for (const position of ['1', '2', undefined]) {
+        await positions.set('feed', position);
+        expect(await positions.get('feed')).toBe(position);
+      }
+      await keys.sweep(new Date(Date.now() + 60_000));
+      expect(await store.sql('SELECT key_digest FROM idempotency_keys')).toEqual([]);
+      expect(await runtime.active.rejoin(await runtime.active.read())).toBe(true);
+      expect(begin).not.toHaveBeenCalled();
+    } finally {
+      await close();
+    }
+  });
+
+  // It says that its level is 120. The real server's own refusal is tested with its locks.
+  (isMicrosoftSqlServer(SERVERS.mssql) ? test.skip : test)(
+    'Babelfish, if OPENJSON is taken from it, is refused for its compatibility level',
+    async () => {
+      const { url, sql } = (await fresh('mssql')).database;
+      const { execSql } = Connection.prototype;
+      jest.spyOn(Connection.prototype, 'execSql').mockImplementation(function (request) {
+        request.sqlTextOrProcedure = request.sqlTextOrProcedure.replace('OPENJSON', 'unheard_of');
+        return execSql.call(this, request);
+      });
+      await expect(open(url)).rejects.toThrow(/compatibility level 120.*= 130/);
+      expect(await sql('SELECT name FROM sys.tables')).toEqual([]);
+    },
+  );
 
   const take = updater(LeaseEntity, { set: ['holder'] });
   const lease = { name: 'background' };

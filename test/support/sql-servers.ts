@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import pg from 'pg';
 import { parseSqlAddress } from '../../src/persistence/config/store-address';
@@ -15,21 +16,28 @@ export async function onPostgres(url, sql, values = undefined) {
   }
 }
 
-export async function onSqlServer(url, sql) {
+function mssqlConfig(url) {
   const { host, port, user, password, database, encrypt, trustServerCertificate } =
     parseSqlAddress(url);
   const options = { encrypt, trustServerCertificate };
+  return { server: host, port, user, password, database, options, requestTimeout: 60_000 };
+}
+
+/** It asks from another process, as tests are declared, or skipped, before anything can be awaited. */
+export function isMicrosoftSqlServer(url) {
+  if (!url) return false;
+  const script = `require('mssql').connect(JSON.parse(fs.readFileSync(0))).then(async (pool) => {
+    console.log((await pool.query('SELECT @@VERSION AS version')).recordset[0].version);
+    await pool.close();
+  })`;
+  const options = { input: JSON.stringify(mssqlConfig(url)), cwd: __dirname, encoding: 'utf8' };
+  return execFileSync(process.execPath, ['-e', script], options).startsWith('Microsoft');
+}
+
+export async function onSqlServer(url, sql) {
   // Here, as it is slow to load and most suites never come to it.
   const { default: mssql } = await import('mssql');
-  const pool = await new mssql.ConnectionPool({
-    server: host,
-    port,
-    user,
-    password,
-    database,
-    options,
-    requestTimeout: 60_000,
-  }).connect();
+  const pool = await new mssql.ConnectionPool(mssqlConfig(url)).connect();
   try {
     return (await pool.request().query(sql)).recordset;
   } finally {

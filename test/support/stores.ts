@@ -6,8 +6,9 @@ import { adminFor } from './event-store-admin';
 import { eventually } from './eventually';
 import { GrpcEventStoreServer } from './grpc-event-store';
 import { startEventStore } from './own-event-store';
+import { startPostgresPair } from './postgres-pair';
 import { IS_QUICK } from './quick';
-import { createServerDatabase, uniqueName } from './sql-servers';
+import { createServerDatabase, onPostgres, uniqueName } from './sql-servers';
 
 export const MODES = ['state', 'events', 'dual'];
 
@@ -56,9 +57,15 @@ async function ownEventStore(size) {
   return { url: own.url, own, remove: own.remove };
 }
 
+async function postgresPair() {
+  const pair = await startPostgresPair();
+  return { url: pair.url, pair, sql: (text) => onPostgres(pair.url, text), remove: pair.remove };
+}
+
 const MAKERS = {
   sqlite: sqliteDatabase,
   postgres: () => createServerDatabase(SERVERS.postgres),
+  pair: postgresPair,
   mssql: () => createServerDatabase(SERVERS.mssql),
   eventstore: () => {
     const [url, prefix] = [SERVERS.eventstore, `${uniqueName()}.`];

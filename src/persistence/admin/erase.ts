@@ -72,7 +72,10 @@ export class EraseCommand {
       throw new OperatorError(otherStore(last.location, configured.location));
     }
     if (mode !== 'state') await active.tenancyOf(active.eventStore)?.require();
-    for (const sync of active.syncs) await catchUp(sync, stores.log);
+    for (const sync of active.syncs) {
+      const diverged = await catchUp(sync, stores.log);
+      if (diverged) throw diverged;
+    }
   }
 
   async #eraseAll<A extends Aggregate>(selection: Selection<A>, dryRun: boolean): Promise<void> {

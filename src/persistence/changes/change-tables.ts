@@ -58,9 +58,19 @@ export class ChangeTables {
 
   /** Fails with `CursorExpired` unless the cursor names a kept entry, or the last one swept. */
   async after(cursor: ChangeCursor, limit: number): Promise<ChangeEntity[]> {
+    const rows = await this.#after(cursor, limit);
+    if (rows) return rows;
+    // A standby may only have yet to get that far. It is no longer one once it takes a write.
+    if (cursor.position > (await this.bounds()).head.position) await this.database.commitAlone([]);
+    const again = await this.#after(cursor, limit);
+    if (!again) throw new CursorExpired();
+    return again;
+  }
+
+  async #after(cursor: ChangeCursor, limit: number): Promise<ChangeEntity[] | undefined> {
     const rows = await this.from(cursor.position, limit + 1);
     if (isSameCursor(cursor, rows[0])) rows.shift();
-    else if (!isSameCursor(cursor, (await this.bounds()).swept)) throw new CursorExpired();
+    else if (!isSameCursor(cursor, (await this.bounds()).swept)) return undefined;
     // On SQL Server a read can overlap a commit and miss part of it, so it ends at a gap.
     return rows.filter(({ position }, n) => n < limit && position === cursor.position + 1 + n);
   }

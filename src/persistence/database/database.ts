@@ -1,5 +1,6 @@
 import type { DataSource, EntityManager, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import { FencedOut } from '../../kernel';
+import { inQuerySpan } from '../spans';
 import { batchedLookup, type Lookup } from './batching/batched-lookup';
 import { GroupCommit } from './batching/group-commit';
 import {
@@ -10,7 +11,7 @@ import {
 import { type Selection, selection } from './batching/selection';
 import { Steps } from './batching/steps';
 import type { Dialect, Engine, Purge } from './engines/engine';
-import { RowChanged } from './errors';
+import { RowChanged, SERVER_CHANGED } from './errors';
 import { migrate, type Opening } from './migrate';
 import type { EntityClass, Property, Write } from './operation';
 import { PortableDataSource, type Schema } from './orm/portable-data-source';
@@ -18,10 +19,14 @@ import { updateRows } from './orm/update-rows';
 import { retryOnContention } from './timing';
 import { Writability } from './writability';
 
-/** A required update that ends every transaction. Once it fails, this process can write no more. */
+/**
+ * A required update that ends every transaction. Once it fails, this process can write no more. It
+ * holds for one server only, as the next may lack what this process has read.
+ */
 export interface Fence {
   write(): Write;
   onLost(): void;
+  onServerChange(): void;
 }
 
 export interface DatabaseOptions extends Schema, Opening {
@@ -40,6 +45,8 @@ type Work<Result> = (manager: EntityManager) => Promise<Result>;
 export class Database {
   readonly dialect: Dialect;
   readonly dataSource: PortableDataSource;
+  /** How often its address has come to lead to a restarted, restored or other server. */
+  serverChanges = 0;
   readonly #steps: Steps;
   readonly #groups = new GroupCommit((writes) => this.#commitFenced(writes));
   readonly #writability = new Writability((writes) => this.engine.commit(this.#steps.of(writes)));
@@ -47,6 +54,7 @@ export class Database {
   #opening: Promise<void> | undefined;
   #isOpen = false;
   #fence: Fence | undefined;
+  #changesAtFencing = 0;
 
   constructor(
     private readonly engine: Engine,
@@ -55,6 +63,10 @@ export class Database {
     this.dialect = engine.dialect;
     this.dataSource = new PortableDataSource(engine, options, options.timeoutMs, options.whole);
     this.#steps = new Steps(this.dataSource);
+    engine.onServerChange = () => {
+      this.serverChanges++;
+      this.#fence?.onServerChange();
+    };
   }
 
   open(): Promise<void> {
@@ -76,6 +88,7 @@ export class Database {
 
   fenceWith(fence: Fence | undefined): void {
     this.#fence = fence;
+    this.#changesAtFencing = this.serverChanges;
   }
 
   /** Fails, with the cause, while the disk is full or the database is read-only. */
@@ -90,28 +103,30 @@ export class Database {
 
   async read<Result>(work: Work<Result>): Promise<Result> {
     await this.open();
-    return work(this.dataSource.manager);
+    return this.#traced(() => work(this.dataSource.manager));
   }
 
   /** For reads that go through a whole table. They are given longer, and hold up no other. */
   async scan<Result>(work: Work<Result>): Promise<Result> {
     await this.open();
     const runner = this.dataSource.createRunnerFor('scan');
-    return work(runner.manager).finally(() => runner.release());
+    return this.#traced(() => work(runner.manager)).finally(() => runner.release());
   }
 
   /**
    * Writes through TypeORM, behind the fence. After a deadlock `work` runs again. It must use only
-   * the manager that it is given, and be brief: on SQLite, every other write waits for it.
+   * the manager that it is given, and be brief: on SQLite every other write waits for it, and on SQL
+   * Server its locks outlast a pause of this process. A commit has neither flaw.
    */
   transaction<Result>(work: Work<Result>): Promise<Result> {
-    const fenced = (fence?: Write): Promise<Result> =>
+    const fenced = (fence: Write | undefined, checkServer: () => void): Promise<Result> =>
       this.dataSource.transaction(async (manager) => {
         const result = await work(manager);
+        checkServer();
         if (fence) await updateRows(manager, fence);
         return result;
       });
-    return this.#whenOpen(() => this.#behindFence(fenced));
+    return this.#traced(() => this.#whenOpen(() => this.#behindFence(fenced)));
   }
 
   /** Applies the writes durably, all or none. `subject` names what they belong to. */
@@ -122,6 +137,11 @@ export class Database {
   /** As `commit`, for background work that is too large to keep a group of requests waiting. */
   commitAlone(writes: Write[]): Promise<void> {
     return this.#whenOpen(() => this.#commitFenced(writes));
+  }
+
+  /** Only for a process that the fence has stopped, to join again. */
+  commitPastFence(writes: Write[]): Promise<void> {
+    return this.#whenOpen(() => this.engine.commit(this.#steps.of(writes)));
   }
 
   /** The entities whose indexed property `by` has a given value: whole, or `only` some of each. */
@@ -169,10 +189,8 @@ export class Database {
       // The builder searches its whole text for property names, and the long selection has none.
       const query = this.dataSource.createQueryBuilder(entity, 't').select('*');
       const [sql, parameters] = choose(query).getQueryAndParameters();
-      const { rows } = await this.engine.query(
-        sql.replace('*', whole.values.join(', ')),
-        parameters,
-        { maxBytes },
+      const { rows } = await this.#traced(() =>
+        this.engine.query(sql.replace('*', whole.values.join(', ')), parameters, { maxBytes }),
       );
       const isCut = maxBytes !== undefined && rows.at(-1)?.[0] === null;
       const found = (isCut ? rows.slice(0, -1) : rows).map((row) => whole.hydrate(row) as Entity);
@@ -186,23 +204,32 @@ export class Database {
     return whole;
   }
 
+  #traced<Result>(work: () => Promise<Result>): Promise<Result> {
+    return inQuerySpan(this.dataSource.options.type, work);
+  }
+
   async #whenOpen<Result>(work: () => Promise<Result>): Promise<Result> {
     if (!this.#isOpen) await this.open();
     return retryOnContention(this.options.timeoutMs, work);
   }
 
   #commitFenced(writes: Write[]): Promise<void> {
-    return this.#behindFence(async (fence) => {
+    return this.#behindFence(async (fence, checkServer) => {
       const steps = this.#steps.of(writes, fence);
-      if (steps.length > 0) await this.engine.commit(steps);
+      if (steps.length > 0) await this.engine.commit(steps, checkServer);
     });
   }
 
-  async #behindFence<Result>(write: (fence?: Write) => Promise<Result>): Promise<Result> {
-    const fence = this.#fence;
+  async #behindFence<Result>(
+    write: (fence: Write | undefined, checkServer: () => void) => Promise<Result>,
+  ): Promise<Result> {
+    const [fence, changes] = [this.#fence, this.#changesAtFencing];
+    const checkServer = (): void => {
+      if (fence && changes !== this.serverChanges) throw new FencedOut(SERVER_CHANGED);
+    };
     const fenceWrite = fence?.write();
     try {
-      return await this.#writability.watch(write(fenceWrite));
+      return await this.#writability.watch(write(fenceWrite, checkServer));
     } catch (error) {
       if (!(error instanceof RowChanged) || error.operation !== fenceWrite?.operation) throw error;
       fence?.onLost();

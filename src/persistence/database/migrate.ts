@@ -5,7 +5,7 @@ import {
   type QueryRunner,
 } from 'typeorm';
 import { OperatorError } from '../../kernel';
-import { NameClash, NewerSchema } from './errors';
+import { NameClash, NewerSchema, OtherSchema } from './errors';
 import { CreateCoordination1797700000002 } from './migrations/1797700000002-create-coordination';
 import { schemaOf, SqlMigration } from './migrations/ddl';
 import type { PortableDataSource } from './orm/portable-data-source';
@@ -41,10 +41,12 @@ export async function migrate(
   }
 }
 
-/** For a database that is open. Fails if a newer release has migrated it since. */
+/** For a database that is open. Fails if a newer release has migrated it since, or it has gone back. */
 export async function refuseNewerSchema(dataSource: PortableDataSource): Promise<void> {
   const runner = dataSource.createQueryRunner();
-  pending(runner, await recordedMigrations(runner).finally(() => runner.release()));
+  const applied = await recordedMigrations(runner).finally(() => runner.release());
+  if (pending(runner, applied).length > 0)
+    throw new OtherSchema('The database has gone back to before a migration. Start again.');
 }
 
 /**

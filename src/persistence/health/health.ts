@@ -11,6 +11,7 @@ import { otherStore } from '../event-store/locations';
 import { SqlEventStore } from '../event-store/sql/sql-event-store';
 import type { Stores } from '../stores';
 import { ActiveSetup } from '../switching/active-setup';
+import type { Follower } from '../switching/follower';
 import { readSetup } from '../switching/setup';
 import { readBacklog } from './backlog';
 
@@ -22,6 +23,7 @@ export class PersistenceHealth implements StoreHealth {
   constructor(
     private readonly stores: Stores,
     private readonly active: ActiveSetup,
+    private readonly follower: Follower,
     private readonly scrubber: Scrubber,
   ) {}
 
@@ -73,7 +75,9 @@ export class PersistenceHealth implements StoreHealth {
 
   #probeDatabase(): Promise<Probe> {
     const { database } = this.stores;
-    return this.#probe(readSetup(database), () => database.checkWritable());
+    return this.#probe(readSetup(database), () =>
+      database.checkWritable().then(() => this.follower.checkCaughtUp()),
+    );
   }
 
   #probeEventStore(): Promise<Probe> {

@@ -4,6 +4,7 @@ import { OperatorError } from '../../kernel';
 import type { Log } from '../config/log';
 import { unlessConflict } from '../database/conflicts';
 import { Database } from '../database/database';
+import { SERVER_CHANGED } from '../database/errors';
 import { Background } from './background';
 import { InstanceRegistry, type InstanceRow } from './instance-registry';
 import { Liveness } from './liveness';
@@ -32,6 +33,8 @@ export class Membership {
   isLeaving = false;
   #followsWith: string | null = null;
   #onEvicted = (): void => this.shutOut(evicted());
+  #onServerChange = (): void =>
+    this.shutOut(new OperatorError(`${SERVER_CHANGED} Run this again.`));
 
   constructor(
     private readonly database: Database,
@@ -55,6 +58,11 @@ export class Membership {
     this.#onEvicted = onEvicted;
   }
 
+  /** It will not exit when the server changes, as it finds out for itself whether it may go on. */
+  surviveFailovers(onServerChange: () => void): void {
+    this.#onServerChange = onServerChange;
+  }
+
   instance(): InstanceRow {
     const { id, description } = this;
     return { id, description, seenAt: new Date().toISOString(), followsWith: this.#followsWith };
@@ -70,6 +78,10 @@ export class Membership {
         if (joins !== this.joins || this.isEvicted || this.isLeaving) return;
         this.isEvicted = true;
         this.#onEvicted();
+      },
+      onServerChange: () => {
+        this.isEvicted = true;
+        if (!this.isLeaving) this.#onServerChange();
       },
     });
     if (joins === 1) this.#heartbeat.start({ everyMs: HEARTBEAT_MS, run: () => this.beat() });

@@ -9,7 +9,7 @@ import type { AggregateStreams } from '../mapping/aggregate-streams';
 import type { Follower } from '../switching/follower';
 import { EventSourcedRepository } from './event-sourced-repository';
 
-/** For `auto`: whichever repository the database's mode calls for at the moment. */
+/** Whichever repository the database's mode calls for at the moment, through switches and failovers. */
 export class FollowingRepository<A extends Aggregate> implements Repository<A> {
   constructor(
     private readonly current: () => Repository<A>,
@@ -21,7 +21,7 @@ export class FollowingRepository<A extends Aggregate> implements Repository<A> {
     return this.follower.read(() => this.current().load(id, options));
   }
 
-  /** A save that a switch has overtaken is a lost race like any other, and is decided again. */
+  /** A save that either has overtaken is a lost race like any other, and is decided again. */
   async save(aggregate: A, origin: Origin): Promise<void> {
     let used: Repository<A> | undefined;
     try {
@@ -31,7 +31,7 @@ export class FollowingRepository<A extends Aggregate> implements Repository<A> {
       await this.follower.hasJoined();
       // Unless it had recorded its intent to append, which has been carried out by now.
       const hasLanded = used instanceof EventSourcedRepository && (await this.#holds(aggregate));
-      if (!hasLanded) throw new WriteConflict('The mode has changed.');
+      if (!hasLanded) throw new WriteConflict('The mode or the server has changed.');
       aggregate.markCommitted();
     }
   }

@@ -30,3 +30,13 @@ export function repositoryFor<A extends Aggregate>(
   if (mode !== 'auto') return byMode[mode];
   return new FollowingRepository(() => byMode[setup.writesAs], follower, sync.streams);
 }
+
+/** A pinned mode never changes its repository, but has to follow a failover too. */
+export function throughFailovers<A extends Aggregate>(
+  type: AggregateType<A>,
+  repository: Repository<A>,
+  { active, follower }: Runtime,
+): Repository<A> {
+  if (repository instanceof FollowingRepository) return repository;
+  return new FollowingRepository(() => repository, follower, active.syncOf(type).streams);
+}

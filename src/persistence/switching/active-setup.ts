@@ -44,21 +44,23 @@ export class ActiveSetup {
   async join(from: Setup, record: SetupRecord, alongside: readonly Write[] = []): Promise<void> {
     const { membership } = this;
     if (membership.hasJoined) return this.write(from, record, alongside);
-    const me = membership.instance();
-    // An earlier attempt may have been committed unheard.
-    const again = [membership.registry.forcedEviction([me]), membership.registry.registration(me)];
-    await this.write(from, record, [...alongside, ...again]);
+    await this.write(from, record, [...alongside, ...this.#registration()]);
     membership.begin();
   }
 
   /** After an eviction. False if the setup has changed since it was read. */
   async rejoin(setup: Setup): Promise<boolean> {
-    const { membership } = this;
-    if (!(await registerPastFence(this.stores.database, setup, membership.instance())))
-      return false;
+    if (!(await registerPastFence(this.stores.database, setup, this.#registration()))) return false;
     this.#record = setup.record;
-    membership.begin();
+    this.membership.begin();
     return true;
+  }
+
+  /** An earlier attempt may have been committed unheard. */
+  #registration(): Write[] {
+    const { registry } = this.membership;
+    const me = this.membership.instance();
+    return [registry.forcedEviction([me]), registry.registration(me)];
   }
 
   get mode(): Mode {

@@ -2,6 +2,7 @@ import { EventStoreBehind, OperatorError, UnreadableStream } from '../../kernel'
 import type { Log } from '../config/log';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import { wasReadStale, whyBehind } from '../sync/store-behind';
+import type { ActiveSetup } from './active-setup';
 import { divergence, IdSample } from './id-sample';
 
 type Report = (error: unknown) => void;
@@ -10,23 +11,39 @@ const SAMPLE = 20;
 /** Of a stream with more events than this, the sample looks at the last, if that is the rows' own. */
 const REPLAYED_EVENTS = 200;
 
-/** Brings the rows whatever an outside event store has gained since they last followed it. */
-export async function catchUp(sync: AggregateSync, { progress, fault }: Log): Promise<number> {
+/**
+ * Brings the rows whatever an outside event store has gained since they last followed it. If any have
+ * diverged, it gives the error that names them.
+ */
+export async function catchUp(sync: AggregateSync, log: Log): Promise<OperatorError | undefined> {
+  const plural = `${sync.type.category}s`;
   const diverged = new IdSample();
-  const task = progress('Catching up with the event store');
+  const task = log.progress('Catching up with the event store');
   let caughtUp = 0;
   try {
     await sync.projector.catchUp({
       onPage: (count) => task.advance(count),
       onCaughtUp: () => caughtUp++,
       onDiverged: (id) => diverged.add(id),
-      onUnreadable: fault,
+      onUnreadable: log.fault,
     });
   } finally {
     task.finish();
   }
-  if (!diverged.isEmpty) throw divergence(diverged, `${sync.type.category}s`);
-  return caughtUp;
+  if (caughtUp > 0)
+    log.warn(`${caughtUp} ${plural} were behind the event store, and have caught up`);
+  return diverged.isEmpty ? undefined : divergence(diverged, plural);
+}
+
+/** Unlike a start it refuses nothing, as one aggregate that has diverged must not stop the others. */
+export async function catchUpAfterFailover(active: ActiveSetup, log: Log): Promise<void> {
+  const { store, id } = active.eventStore;
+  // One that was emptied or replaced has nothing to give, and its tenancy reports it.
+  if ((await store.identity()) !== id) return;
+  for (const sync of active.syncs) {
+    const diverged = await catchUp(sync, log);
+    if (diverged) log.warn(diverged.message);
+  }
 }
 
 /**

@@ -1,9 +1,8 @@
 import type { Mode } from '../config/options';
+import { unlessConflict } from '../database/conflicts';
 import type { Database } from '../database/database';
 import { refuseNewerSchema } from '../database/migrate';
 import { updater, type Write } from '../database/operation';
-import type { InstanceRow } from '../instances/instance-registry';
-import { InstanceEntity } from '../instances/instance.entity';
 import { SetupEntity } from './setup.entity';
 
 export interface SwitchCursor {
@@ -67,19 +66,9 @@ export async function writeSetup(
 /** For an evicted instance, whose fence stays up meanwhile. False if the setup has changed. */
 export function registerPastFence(
   database: Database,
-  { revision }: Setup,
-  instance: InstanceRow,
+  { revision, record }: Setup,
+  registration: readonly Write[],
 ): Promise<boolean> {
-  return database.dataSource.transaction(async (manager) => {
-    const { affected } = await manager.update(
-      SetupEntity,
-      { id: 1, revision },
-      { revision: revision + 1 },
-    );
-    if (affected !== 1) return false;
-    // An earlier attempt may have been committed unheard.
-    await manager.delete(InstanceEntity, { id: instance.id });
-    await manager.insert(InstanceEntity, instance);
-    return true;
-  });
+  const write = update([{ id: 1, revision: revision + 1, record, expected: revision }]);
+  return unlessConflict(database.commitPastFence([write, ...registration]));
 }

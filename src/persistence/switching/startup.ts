@@ -33,6 +33,7 @@ export class Startup {
       eventStore: this.stores.eventStores.configured,
     };
     const { configured } = await this.untilReachable(() => this.join(wanted));
+    this.follower.surviveFailovers();
     if (this.active.mode !== 'events')
       await this.untilReachable(() => this.active.settleLeftovers());
     if (configured.isDown)
@@ -121,11 +122,8 @@ export class Startup {
       if (!isEmbedded) {
         // First, as withdrawing an intent frees its key, which a later change may have used.
         if (mode === 'events') await sync.intents.settleAll().catch(log.fault);
-        const caughtUp = await catchUp(sync, log);
-        if (caughtUp > 0)
-          this.stores.log.warn(
-            `${caughtUp} ${sync.type.category}s were behind the event store, and have caught up`,
-          );
+        const diverged = await catchUp(sync, log);
+        if (diverged) throw diverged;
       }
       if (mode !== 'state')
         await checkNotBehind(sync, { isEmbedded, isTruth: mode === 'events' }, log.fault);

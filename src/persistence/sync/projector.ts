@@ -1,4 +1,5 @@
-import { type Aggregate, type MementoOf, UnreadableStream } from '../../kernel';
+import { type Aggregate, type MementoOf, StoreUnavailable, UnreadableStream } from '../../kernel';
+import { SERVER_CHANGED } from '../database/errors';
 import type { FeedEntry } from '../event-store/event-store';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
@@ -45,6 +46,8 @@ export class Projector<A extends Aggregate> {
 
   /** Reads to the feed's end. The position stays before a divergence, so that a start finds it. */
   async catchUp(following: Following): Promise<void> {
+    const { database } = this.rows;
+    const { serverChanges } = database;
     let stored = await this.#positions.get(this.#feed);
     let isHeldBack = false;
     for await (const { latest, position } of feedPages(this.streams, stored)) {
@@ -64,6 +67,8 @@ export class Projector<A extends Aggregate> {
         }
       };
       await inBatches([...latest], this.streams.store.concurrency, follow, this.streams);
+      // The rows that it has compared so far may be gone with their server.
+      if (database.serverChanges !== serverChanges) throw new StoreUnavailable(SERVER_CHANGED);
       if (!isHeldBack && position !== stored)
         await this.#positions.set(this.#feed, (stored = position));
       following.onPage?.(latest.size);
