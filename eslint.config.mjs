@@ -4,7 +4,7 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 const layer = (...names) => ({
-  regex: `(^|/)(${names.join('|')})(/|$)`,
+  regex: `^\\.(.*/)(${names.join('|')})(/|$)`,
   message: 'Imports point inwards: api and infrastructure, then application, then domain.',
 });
 const packagesOtherThan = (...allowed) => ({
@@ -87,7 +87,7 @@ export default defineConfig(
     'application/',
     layer('persistence', 'infrastructure', 'api'),
     wiring,
-    packagesOtherThan('@nestjs/common'),
+    packagesOtherThan('@nestjs/common', 'any-ascii'),
   ),
   inService('api/', layer('persistence', 'infrastructure'), wiring, drivers),
   inService('infrastructure/', layer('api'), wiring),

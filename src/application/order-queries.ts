@@ -2,11 +2,12 @@ import { Injectable } from '@nestjs/common';
 import { Order } from '../domain/order/order';
 import { OrderNotFound } from '../domain/order/order-errors';
 import type { OrderEvent } from '../domain/order/order-events';
-import { asGenerated, orderIdFor, type TrackingNumber } from '../domain/order/tracking-number';
+import { orderIdFor, type TrackingNumber } from '../domain/order/tracking-number';
 import { type Deadline, HistoryUnavailable, NEW_VERSION, type PastEvent } from '../kernel';
 import { existing, noSuchOrder } from './existing-order';
 import { historyPages } from './history-pages';
-import { OrderCatalog, type OrderFilter, type OrderPage, OrderStore } from './ports/order-ports';
+import { OrderCatalog, OrderStore } from './ports/order-ports';
+import { soughtByNumber } from './search/typed-text';
 import { Semaphore } from './semaphore';
 
 export interface EventPage {
@@ -20,7 +21,6 @@ export class OrderQueries {
   // An order can take a megabyte and a page several, which shows only once they are read. Each
   // kind of read has its own limit, so that a slow kind holds up no other.
   readonly #reads = new Semaphore(32);
-  readonly #lists = new Semaphore(6);
   readonly #histories = new Semaphore(8);
 
   constructor(
@@ -32,24 +32,23 @@ export class OrderQueries {
     return this.#reads.withDeadline(async () => existing(await this.orders.load(id)));
   }
 
-  /** The number as it is given comes first, since a shop's own may look like a generated one. */
-  track(typed: TrackingNumber): Promise<Order> {
+  /**
+   * A number as it is given comes first, since one order's may be another's but for its hyphens.
+   * Failing that, it must fit one order alone.
+   */
+  track(readings: readonly TrackingNumber[]): Promise<Order> {
     return this.#reads.withDeadline(async () => {
-      const order = await this.orders.load(orderIdFor(typed));
-      const generated = order ? undefined : asGenerated(typed);
-      return existing(generated ? await this.orders.load(orderIdFor(generated)) : order);
-    });
-  }
-
-  list(filter: OrderFilter, limit: number): Promise<OrderPage> {
-    return this.#lists.withDeadline(async () => {
-      const typed = filter.trackingNumber;
-      const generated = typed && asGenerated(typed);
-      const isMistyped = generated && !(await this.orders.load(orderIdFor(typed)));
-      return this.catalog.list(
-        isMistyped ? { ...filter, trackingNumber: generated } : filter,
-        limit,
-      );
+      for (const number of readings) {
+        const order = await this.orders.load(orderIdFor(number));
+        if (order) return existing(order);
+        const { orders, next } = await this.catalog.list(
+          { deleted: 'too' },
+          1,
+          soughtByNumber(number),
+        );
+        if (orders[0] && !next) return existing(await this.orders.load(orders[0].id));
+      }
+      throw noSuchOrder();
     });
   }
 

@@ -11,6 +11,7 @@ import { type Settings, SETTINGS } from './config/settings';
 import { LOG } from './logging/logger';
 import { OrderRows } from './orders/order-rows';
 import { orderType } from './orders/order-type';
+import { SearchBackfill } from './orders/search-backfill';
 import { SqlOrderCatalog } from './orders/sql-order-catalog';
 import { SqlSalesRecords } from './orders/sql-sales-records';
 import { persistenceOptions } from './persistence-options';
@@ -29,10 +30,12 @@ export class InfrastructureModule {
     const ports = [
       { provide: OrderStore, useExisting: orderType.token },
       { provide: WebhookHealth, useClass: SqlWebhookHealth },
-      fromDatabase(
-        OrderCatalog,
-        (database) => new SqlOrderCatalog(new OrderRows(database, orderType)),
-      ),
+      {
+        provide: OrderCatalog,
+        inject: [Database, SearchBackfill],
+        useFactory: (database: Database, backfill: SearchBackfill) =>
+          new SqlOrderCatalog(new OrderRows(database, orderType), backfill),
+      },
       fromDatabase(SalesRecords, (database) => new SqlSalesRecords(database)),
       // As `TypeOrmModule` provides them, but on the engine's connections.
       fromDatabase(DataSource, ({ dataSource }) => dataSource),
@@ -54,6 +57,7 @@ export class InfrastructureModule {
         ...ports,
         { provide: SETTINGS, useValue: settings },
         { provide: LOG, useValue: log },
+        SearchBackfill,
         WebhookService,
       ],
       exports: [...ports, PersistenceModule],

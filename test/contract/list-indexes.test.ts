@@ -1,6 +1,6 @@
-import { cluesIn } from '../../src/application/clues';
+import { narrow, runsOf, sorted } from '../../src/infrastructure/orders/list-queries';
 import { OrderEntity } from '../../src/infrastructure/orders/order.entity';
-import { SqlOrderCatalog } from '../../src/infrastructure/orders/sql-order-catalog';
+import { SearchTermEntity } from '../../src/infrastructure/orders/search-term.entity';
 import { useDatabases } from '../support/databases';
 import { useFreshStores } from '../support/in-process';
 import { databaseLayouts } from '../support/stores';
@@ -8,69 +8,80 @@ import { databaseLayouts } from '../support/stores';
 const open = useDatabases();
 const fresh = useFreshStores();
 
-const INDEXES = {
+const after = { createdAt: '2026-01-01T00:00:00.000Z', trackingNumber: 'A' };
+const statuses = ['shipped'];
+const BESIDE = [{}, { statuses }, { currency: 'EUR', unshipped: true, paymentStatuses: ['paid'] }];
+const NARROW = {
   reference: 'orders_by_reference',
   email: 'orders_by_email',
   carrierTrackingNumber: 'order_shipments_by_number',
 };
+const BROAD = [
+  [{}, 'orders_by_time'],
+  [{ statuses: ['confirmed', 'pending'] }, 'orders_by_status'],
+  [{ statuses: ['pending'], paymentStatuses: ['paid'], currency: 'EUR' }, 'orders_by_status'],
+  [{ statuses: ['delivered'], paymentStatuses: ['refund_due'] }, 'orders_by_payment'],
+  [{ statuses: ['delivered'], currency: 'CHF' }, 'orders_by_currency'],
+  [{ statuses, unshipped: true }, 'orders_unshipped'],
+  [{ customerId: 'x', currency: 'EUR' }, 'orders_by_customer'],
+];
 
 // PostgreSQL rightly scans a small table.
 const FILL_POSTGRES = `
   INSERT INTO orders (id, tracking_number, reference, email_key, status, currency, currency_decimals,
     total_minor, created_at, updated_at, version, is_deleted)
-  SELECT gen_random_uuid(), n, n, n, 'shipped', 'EUR', 2, 0, now(), now(), 0, false
+  SELECT gen_random_uuid(), n, n, n, 'shipped', 'EUR', 2, 0, '2026-01-01'::date + n - 1500, now(), 0, false
   FROM generate_series(1, 3000) n;
   INSERT INTO order_shipments (order_id, id, position, carrier, carrier_tracking_number, status, shipped_at)
   SELECT id, id, 0, 'UPS', reference, 'in_transit', now() FROM orders;
+  INSERT INTO order_terms SELECT tracking_number, 'n:smith', false, created_at FROM orders;
+  INSERT INTO order_terms SELECT tracking_number, 'c:' || reference, false, created_at FROM orders;
   ANALYZE`;
-
-async function planOf(query, engine) {
-  const [text, parameters] = query.getQueryAndParameters();
-  const explain = engine === 'sqlite' ? 'EXPLAIN QUERY PLAN' : 'EXPLAIN';
-  return JSON.stringify(await query.dataSource.query(`${explain} ${text}`, parameters));
-}
 
 // The plans of SQL Server's stand-in say nothing of SQL Server's.
 for (const engine of databaseLayouts(['sqlite', 'postgres'])) {
-  test(`a search goes by its own index, with a status too: ${engine}`, async () => {
+  test(`each list goes by its own index: ${engine}`, async () => {
     const { url, sql } = (await fresh(engine)).database;
-    const database = await open(url);
+    const { dataSource, dialect } = await open(url);
     if (engine === 'postgres') await sql(FILL_POSTGRES);
-
-    let plan;
-    database.findPage = async (_entity, choose) => {
-      plan = await planOf(choose(database.dataSource.createQueryBuilder(OrderEntity, 't')), engine);
-      return { found: [] };
+    const planOf = async (run) => {
+      const query = dataSource.createQueryBuilder(run.term ? SearchTermEntity : OrderEntity, 't');
+      sorted(narrow(query, run, dialect.falseLiteral), run.filter).limit(51);
+      const [text, parameters] = query.getQueryAndParameters();
+      const explain = engine === 'sqlite' ? 'EXPLAIN QUERY PLAN' : 'EXPLAIN';
+      return JSON.stringify(await dataSource.query(`${explain} ${text}`, parameters));
     };
-    for (const [name, index] of Object.entries(INDEXES)) {
-      for (const more of [{}, { status: 'shipped' }, { createdFrom: '2020-01-01T00:00:00.000Z' }]) {
-        await new SqlOrderCatalog({ database }).list({ [name]: 'x', ...more }, 50);
+    const SORTING = /TEMP B-TREE|Sort/;
+
+    for (const more of BESIDE) {
+      for (const [name, index] of Object.entries(NARROW)) {
+        const plan = await planOf(runsOf({ [name]: 'x', ...more }, false)[0]);
         expect(plan).toContain(index);
-        expect(plan).not.toMatch(/SCAN|Seq Scan|orders_by_time|orders_by_status/);
+        expect(plan).not.toMatch(
+          /SCAN|Seq Scan|orders_(by_(time|status|payment|currency)|unshipped)/,
+        );
       }
+      const ids = [1, 2].map(() => crypto.randomUUID());
+      expect(await planOf({ filter: more, isDeleted: false, ids })).toMatch(
+        /autoindex_orders|orders_pkey/,
+      );
+      expect(await planOf(runsOf(more, true)[0])).toContain('orders_deleted_by_time');
     }
-  });
 
-  test(`a search among the deleted orders reads no others: ${engine}`, async () => {
-    const { url, sql } = (await fresh(engine)).database;
-    const database = await open(url);
-    if (engine === 'postgres') await sql(FILL_POSTGRES);
-
-    let plan;
-    const scan = (work) =>
-      work({
-        createQueryBuilder(...of) {
-          const query = database.dataSource.createQueryBuilder(...of);
-          query.getMany = async () => ((plan = await planOf(query, engine)), []);
-          return query;
-        },
-      });
-    const catalog = new SqlOrderCatalog({ database: { dialect: database.dialect, scan } });
-    for (const clues of [[], cluesIn('ab12'), cluesIn('ann@example.com')]) {
-      for (const filter of [{}, { status: 'shipped' }]) {
-        plan = undefined;
-        await catalog.listDeleted(filter, clues, 50);
-        expect(plan).toContain('orders_deleted_by_time');
+    for (const paging of [{}, { after }, { sort: 'oldest', after }]) {
+      for (const [filter, index] of BROAD) {
+        for (const run of runsOf({ ...filter, ...paging }, false)) {
+          const plan = await planOf(run);
+          expect(plan).toContain(index);
+          if (!filter.customerId) expect(plan).not.toMatch(SORTING);
+        }
+      }
+      for (const more of BESIDE) {
+        const filter = { ...more, ...paging };
+        const plan = await planOf({ filter, isDeleted: false, term: 'n:smith' });
+        expect(plan).toMatch(/order_terms_by_term.*(orders_by_time|orders_by_tracking_number)/);
+        expect(plan).not.toMatch(SORTING);
+        expect(plan).not.toMatch(/SCAN|Seq Scan/);
       }
     }
   });

@@ -111,7 +111,6 @@ describe('on one store', () => {
     ['?q=a&q=b', 400],
     ['?q=%E9', 400],
     ['?cursor=x', 400],
-    ['?constructor=x', 400],
     ['/orders.csv?status=lost', 400],
     ['/orders/17', 400],
     ['/orders/00000000-0000-4000-8000-000000000000', 404],

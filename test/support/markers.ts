@@ -3,8 +3,8 @@ import { readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { MUG } from './client';
 
-/** In any letter case, as an e-mail address is also stored as a key. */
-export const MARKER = /zqmark-[a-z]+/gi;
+/** In any letter case, and without its hyphen, as keys and search terms are stored too. */
+export const MARKER = /zqmark-[a-z]+|zqmark[a-z]*|7700900\d{3}/gi;
 
 const mark = (field) => `ZQMARK-${field}`;
 const address = (kind) => ({
@@ -20,7 +20,7 @@ const address = (kind) => ({
 export const MARKED = {
   customerId: mark('customer'),
   email: `${mark('email')}@example.com`,
-  phone: mark('phone'),
+  phone: `${mark('phone')} +44 7700900123`,
   note: mark('note'),
   metadata: { [mark('key')]: mark('value') },
   shippingAddress: address('shipping'),
@@ -87,7 +87,14 @@ function searchFiles(load, marker, paths) {
   }
 }
 
-const TABLES = ['orders', 'order_shipments', 'shipment_checkpoints', 'outbox', 'append_intents'];
+const TABLES = [
+  'orders',
+  'order_shipments',
+  'shipment_checkpoints',
+  'order_terms',
+  'outbox',
+  'append_intents',
+];
 
 /** What a search of each kind of store finds: in its files where they are ours, else in its content. */
 export async function markersInStore(store, ids = []) {

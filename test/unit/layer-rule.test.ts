@@ -4,7 +4,7 @@ import { join } from 'node:path';
 const IMPORTS = [
   ['kernel/x.ts', '@nestjs/common', false],
   ['kernel/x.ts', '../domain/order/order', false],
-  ['domain/order/x.ts', '../../application/clues', false],
+  ['domain/order/x.ts', '../../application/order-search', false],
   ['domain/x.ts', '@nestjs/common', false],
   ['domain/x.ts', 'typeorm', false],
   ['domain/order/x.ts', '../../kernel', true],
@@ -13,7 +13,7 @@ const IMPORTS = [
   ['application/x.ts', 'fastify', false],
   ['application/x.ts', '../domain/order/order', true],
   ['api/x.ts', '../infrastructure/config/settings', false],
-  ['api/x.ts', '../application/clues', true],
+  ['api/x.ts', '../application/order-search', true],
   ['infrastructure/x.ts', '../api/problem', false],
   ['persistence/sync/x.ts', '@eventstore/db-client', false],
   ['persistence/sync/x.ts', '../mapping/aggregate-type', true],

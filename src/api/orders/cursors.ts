@@ -1,18 +1,24 @@
-import type { ListPosition } from '../../application/ports/order-ports';
+import { type ListPosition, type Sort, SORTS } from '../../application/ports/order-ports';
 import { InvalidValue } from '../../kernel';
 import { parseTrackingNumber } from '../../domain/order/tracking-number';
+import { oneOf } from '../../domain/values/fields';
 import { parseInstant } from '../../domain/values/instant';
 import { requireString } from '../../domain/values/text';
 import { MAX_INTEGER, wholeNumber } from '../input/parameters';
 
-export function listCursor({ createdAt, trackingNumber }: ListPosition): string {
-  return encode('orders', createdAt, trackingNumber);
+export interface ListCursor extends ListPosition {
+  readonly sort: Sort;
 }
 
-export function parseListCursor(input: unknown): ListPosition {
-  return decode(input, 'orders', ([createdAt, trackingNumber]) => ({
+export function listCursor({ createdAt, trackingNumber }: ListPosition, sort?: Sort): string {
+  return encode('orders', createdAt, trackingNumber, ...(sort === 'oldest' ? [sort] : []));
+}
+
+export function parseListCursor(input: unknown): ListCursor {
+  return decode(input, 'orders', ([createdAt, trackingNumber, sort = 'newest']) => ({
     createdAt: parseInstant(createdAt),
     trackingNumber: parseTrackingNumber(trackingNumber),
+    sort: oneOf(SORTS)(sort),
   }));
 }
 

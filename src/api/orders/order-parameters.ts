@@ -1,13 +1,19 @@
-import type { ListPosition, OrderFilter } from '../../application/ports/order-ports';
+import type { Search } from '../../application/order-search';
+import { type Sort, SORTS } from '../../application/ports/order-ports';
+import { MAX_SEARCH_LENGTH, parseSearchText } from '../../application/search/typed-text';
 import { ORDER_STATUSES, type OrderStatus } from '../../domain/order/order-state';
+import { PAYMENT_STATUSES, type PaymentStatus } from '../../domain/order/payments/payment';
 import { parseTypedNumber, type TrackingNumber } from '../../domain/order/tracking-number';
+import { type Currency, parseCurrency } from '../../domain/values/currency';
 import { parseEmail } from '../../domain/values/email';
 import { oneOf } from '../../domain/values/fields';
 import { parseInstant, parseTimeBound } from '../../domain/values/instant';
 import { parseText, requireString } from '../../domain/values/text';
+import { InvalidValue } from '../../kernel';
 import { Parameter } from '../input/fields';
 import { MAX_INTEGER, wholeNumber } from '../input/parameters';
-import { parseEventCursor, parseListCursor } from './cursors';
+import { Problem } from '../problem';
+import { type ListCursor, parseEventCursor, parseListCursor } from './cursors';
 
 export const DEFAULT_LIMIT = 50;
 export const MAX_LIMIT = 200;
@@ -34,9 +40,53 @@ function LimitParameter(): PropertyDecorator {
   return Parameter(wholeNumber(1, MAX_LIMIT), 'The size of a page.', schema);
 }
 
+/** To OpenAPI it is a word or a list, so that a client which was made for one word still compiles. */
+function WordsParameter(words: readonly string[], description: string): PropertyDecorator {
+  const parse = (input: unknown): string[] => [
+    ...new Set(
+      requireString(input)
+        .split(/(?<=[^,\s])\s*,(?=\s*[^,\s])/)
+        .map(oneOf(words)),
+    ),
+  ];
+  const word = { type: 'string', enum: words };
+  return Parameter(parse, `${description} Put commas between several.`, {
+    type: undefined,
+    explode: false,
+    oneOf: [word, { type: 'array', items: word }],
+  });
+}
+
+function parseTrue(input: unknown): true {
+  if (requireString(input).toLowerCase() !== 'true')
+    throw new InvalidValue('must be true, or be left out');
+  return true;
+}
+
 export class ListQuery {
-  @Parameter(oneOf(ORDER_STATUSES), 'Only orders with this status.', { enum: ORDER_STATUSES })
-  status?: OrderStatus;
+  @Parameter(
+    parseSearchText,
+    "A tracking number or link, a reference, a customer id, a carrier's number, a payment's " +
+      'reference, an e-mail address, a phone number, a postcode, or words of a name. Letter case, ' +
+      'accents, spaces, hyphens and the punctuation around it do not matter.',
+    { maxLength: MAX_SEARCH_LENGTH },
+  )
+  q?: string;
+
+  @WordsParameter(ORDER_STATUSES, 'Only orders with this status.')
+  status?: OrderStatus[];
+
+  @WordsParameter(PAYMENT_STATUSES, 'Only orders whose payment has this status.')
+  paymentStatus?: PaymentStatus[];
+
+  @Parameter(parseCurrency, 'Only orders in the currency of this ISO 4217 code.')
+  currency?: Currency;
+
+  @Parameter(parseTrue, 'Only confirmed or shipped orders with something left to ship.', {
+    type: 'boolean',
+    enum: [true],
+  })
+  unshipped?: true;
 
   @Parameter(parseText, "Only this customer's orders. Letter case counts.")
   customerId?: string;
@@ -65,15 +115,32 @@ export class ListQuery {
   )
   createdTo?: TimeBound;
 
+  @Parameter(oneOf(SORTS), 'Which orders come first, by createdAt.', {
+    enum: SORTS,
+    default: 'newest',
+  })
+  sort?: Sort;
+
   @LimitParameter()
   limit?: number;
 
   @Parameter(parseListCursor, 'The nextCursor of the page before. Keep the filters the same.')
-  cursor?: ListPosition;
+  cursor?: ListCursor;
 
-  toFilter(): OrderFilter {
+  toSearch(): Search {
+    const { cursor, sort = 'newest' } = this;
+    if (cursor && cursor.sort !== sort) {
+      throw Problem.invalid({
+        field: 'cursor',
+        message: `belongs to a list with sort=${cursor.sort}`,
+      });
+    }
     return {
-      status: this.status,
+      text: this.q,
+      statuses: this.status,
+      paymentStatuses: this.paymentStatus,
+      currency: this.currency?.code,
+      unshipped: this.unshipped,
       customerId: this.customerId,
       trackingNumber: this.trackingNumber,
       reference: this.reference,
@@ -81,7 +148,8 @@ export class ListQuery {
       carrierTrackingNumber: this.carrierTrackingNumber,
       createdFrom: this.createdFrom?.instant,
       createdTo: this.createdTo?.instant,
-      after: this.cursor,
+      sort,
+      after: cursor,
     };
   }
 }

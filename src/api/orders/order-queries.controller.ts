@@ -2,7 +2,8 @@ import { Controller, Get, Param, Query, Res } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { OrderQueries } from '../../application/order-queries';
-import type { OrderPage } from '../../application/ports/order-ports';
+import { OrderSearch } from '../../application/order-search';
+import { type OrderPage, StillIndexing } from '../../application/ports/order-ports';
 import { PreconditionFailed } from '../../kernel';
 import type { Order } from '../../domain/order/order';
 import { ParseId, parseId } from '../input/parameters';
@@ -21,18 +22,26 @@ const MAX_LINES = 60_000;
 @ApiTags('Orders')
 @Controller('orders')
 export class OrderQueriesController {
-  constructor(private readonly queries: OrderQueries) {}
+  constructor(
+    private readonly queries: OrderQueries,
+    private readonly search: OrderSearch,
+  ) {}
 
   @Get()
-  @ApiOperation({ summary: 'List orders' })
+  @ApiOperation({ summary: 'List and search orders' })
   @ApiOkResponse({ description: 'A page of orders.', type: OrderPageView })
   @Problems(...STORE_PROBLEMS)
   async listOrders(@Query(Validated) query: ListQuery): Promise<OrderPageView> {
     const limit = query.limit ?? DEFAULT_LIMIT;
-    const { orders, next } = withFewerLines(await this.queries.list(query.toFilter(), limit));
+    const page = await this.search.find(query.toSearch(), limit).catch((error: unknown) => {
+      throw error instanceof StillIndexing
+        ? new Problem('store_unavailable', error.message)
+        : error;
+    });
+    const { orders, next } = withFewerLines(page);
     return {
       data: orders.map(toOrderView),
-      nextCursor: next ? listCursor(next) : null,
+      nextCursor: next ? listCursor(next, query.sort) : null,
     };
   }
 

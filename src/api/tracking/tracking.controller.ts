@@ -11,8 +11,8 @@ import {
 } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { OrderQueries } from '../../application/order-queries';
+import { parseTrackingText } from '../../application/search/typed-text';
 import { inField, InvalidValue, NotFound } from '../../kernel';
-import { parseTypedNumber } from '../../domain/order/tracking-number';
 import { isAbsent } from '../../domain/values/text';
 import { Route } from '../http/route';
 import { Problems } from '../openapi/problems';
@@ -47,7 +47,9 @@ export class TrackingController {
   search(@Query('number') typed: unknown, @Res() reply: FastifyReply): void {
     if (isAbsent(typed)) return sendPage(reply, searchPage);
     try {
-      const path = `/tracking/${parseTypedNumber(typed)}`;
+      // Nothing is looked up here, as only the route below counts guesses.
+      const [number, another] = parseTrackingText(typed);
+      const path = `/tracking/${another ? encodeURIComponent(String(typed).trim()) : number}`;
       void reply.redirect(linkFor(visitorOf(reply.request), path), 303);
     } catch (error) {
       if (!(error instanceof InvalidValue)) throw error;
@@ -65,8 +67,7 @@ export class TrackingController {
   })
   @ApiParam({
     name: 'trackingNumber',
-    description:
-      'Spaces, letter case and a leading # do not matter, nor do the hyphens of a generated one.',
+    description: 'Letter case, spaces, hyphens and the punctuation around it do not matter.',
     example: EXAMPLE_TRACKING_NUMBER,
   })
   @ApiQuery({
@@ -91,8 +92,8 @@ export class TrackingController {
   ): Promise<void> {
     const asPage = wantsPage(reply);
     try {
-      const number = inField('trackingNumber', () => parseTypedNumber(typed));
-      const order = await this.queries.track(number);
+      const readings = inField('trackingNumber', () => parseTrackingText(typed));
+      const order = await this.queries.track(readings);
       if (asPage) sendPage(reply, (visitor) => orderPage(visitor, order));
       else void reply.send(toTrackingView(order));
     } catch (error) {

@@ -1,21 +1,36 @@
 import type { Order } from '../../domain/order/order';
 import type { OrderStatus } from '../../domain/order/order-state';
+import type { PaymentStatus } from '../../domain/order/payments/payment';
 import type { TrackingNumber } from '../../domain/order/tracking-number';
-import { AggregateStore } from '../../kernel';
+import { AggregateStore, StoreUnavailable } from '../../kernel';
 
 // Abstract classes, because Nest's injection needs a token that exists at run time.
 
 export abstract class OrderStore extends AggregateStore<Order> {}
 
-/** An order's place in lists: newest first, and by tracking number within one millisecond. */
+/** An order's place in lists: by time, and by tracking number within one millisecond. */
 export interface ListPosition {
   readonly createdAt: string;
   readonly trackingNumber: string;
 }
 
+export const SORTS = ['newest', 'oldest'] as const;
+export type Sort = (typeof SORTS)[number];
+
+/** What a search looks for: the orders that have one of these ids or terms, and that fit. */
+export interface Sought {
+  readonly ids: readonly string[];
+  readonly terms: readonly string[];
+  fits(order: ListedOrder): boolean;
+}
+
 export interface OrderFilter {
-  readonly id?: string;
-  readonly status?: OrderStatus;
+  /** Any of these. */
+  readonly statuses?: readonly OrderStatus[];
+  readonly paymentStatuses?: readonly PaymentStatus[];
+  readonly currency?: string;
+  /** Confirmed or shipped, with something left to ship. */
+  readonly unshipped?: true;
   readonly customerId?: string;
   readonly trackingNumber?: TrackingNumber;
   readonly reference?: string;
@@ -25,6 +40,9 @@ export interface OrderFilter {
   readonly carrierTrackingNumber?: string;
   readonly createdFrom?: string;
   readonly createdTo?: string;
+  /** Without it, deleted orders are left out. */
+  readonly deleted?: 'too' | 'only';
+  readonly sort?: Sort;
   readonly after?: ListPosition;
 }
 
@@ -36,19 +54,20 @@ export interface OrderPage {
   readonly next: ListPosition | undefined;
 }
 
-/** One thing that a searcher may have meant. */
-export interface Clue {
-  readonly field: 'id' | 'reference' | 'email' | 'customerId' | 'carrierTrackingNumber';
-  readonly value: string;
+export class StillIndexing extends StoreUnavailable {
+  override readonly name = 'StillIndexing';
+
+  constructor() {
+    super(
+      'The orders from before an upgrade are still being indexed. Until that is done, a search ' +
+        'and the filters for payment and for unshipped orders would miss some. Try again shortly.',
+    );
+  }
 }
 
 export abstract class OrderCatalog {
-  abstract list(filter: OrderFilter, limit: number): Promise<OrderPage>;
+  abstract list(filter: OrderFilter, limit: number, sought?: Sought): Promise<OrderPage>;
 
-  /** Deleted orders that fit the filter and, if there are clues, one of them. It can be slow. */
-  abstract listDeleted(
-    filter: OrderFilter,
-    clues: readonly Clue[],
-    limit: number,
-  ): Promise<OrderPage>;
+  /** Waits a little for the orders from before an upgrade, and then fails with `StillIndexing`. */
+  abstract whenIndexed(): Promise<void>;
 }

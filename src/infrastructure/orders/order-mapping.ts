@@ -6,6 +6,7 @@ import { emailKey } from '../../domain/values/email';
 import type { AddressColumns } from './address-columns';
 import type { OrderItemEntity } from './order-item.entity';
 import type { OrderEntity } from './order.entity';
+import { toFilterColumns } from './search-mapping';
 import { byPosition, toShipments } from './shipment-mapping';
 
 export type OrderMemento = Memento<OrderState>;
@@ -30,6 +31,7 @@ export function toOrderRow({ id, version, updatedAt, state }: OrderMemento): Ord
     requiresShipping: state.requiresShipping,
     status: state.status,
     isDeliveredByScans: state.isDeliveredByScans,
+    ...toFilterColumns(state),
     currency: state.currency.code,
     currencyDecimals: state.currency.decimals,
     charges: state.charges.length > 0 ? state.charges : null,

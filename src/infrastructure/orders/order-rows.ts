@@ -18,8 +18,11 @@ import { OrderItemEntity } from './order-item.entity';
 import { type OrderMemento, toItemRow, toMemento, toOrderRow } from './order-mapping';
 import { OrderShipmentEntity } from './order-shipment.entity';
 import { OrderEntity } from './order.entity';
+import { hasSameTerms, toFilterColumns, toTermRows } from './search-mapping';
+import { SearchTermEntity } from './search-term.entity';
 import { ShipmentCheckpointEntity } from './shipment-checkpoint.entity';
 import { toCheckpointRows, toShipmentRow } from './shipment-mapping';
+import { UnindexedOrderEntity } from './unindexed-order.entity';
 
 export type OrderQuery = SelectQueryBuilder<OrderEntity>;
 
@@ -33,15 +36,29 @@ const insertCheckpoints = inserter(ShipmentCheckpointEntity);
 const removeCheckpoints = deleter(ShipmentCheckpointEntity, ['orderId', 'shipmentId']);
 const insertLedger = inserter(LedgerEntryEntity);
 const removeLedger = deleter(LedgerEntryEntity, ['orderId']);
+const insertTerms = inserter(SearchTermEntity);
+const removeTerms = deleter(SearchTermEntity, ['trackingNumber']);
+const updateFilterColumns = updater(OrderEntity, {
+  set: ['paymentStatus', 'isUnshipped'],
+  expect: 'version',
+});
+export const markIndexed = deleter(UnindexedOrderEntity, ['id']);
+
+/** What an order lacks while it is among the unindexed. */
+const INDEXED = ['orders.payment_status', 'orders.is_unshipped', 'order_terms'];
 
 export class OrderRows extends AggregateRows<OrderMemento> {
   readonly #byId: Lookup<{ id: string }, OrderEntity>;
   readonly #ledger: Lookup<{ orderId: string }, LedgerEntryEntity>;
+  readonly #terms: Lookup<{ trackingNumber: string }, SearchTermEntity>;
+  readonly #unindexed: Lookup<{ id: string }, UnindexedOrderEntity>;
 
   constructor(database: Database, type: AggregateType) {
     super(database, type, OrderEntity);
     this.#byId = database.lookupBy(OrderEntity, 'id');
     this.#ledger = database.lookupBy(LedgerEntryEntity, 'orderId');
+    this.#terms = database.lookupBy(SearchTermEntity, 'trackingNumber');
+    this.#unindexed = database.lookupBy(UnindexedOrderEntity, 'id');
   }
 
   protected rowWrites(before: OrderMemento | undefined, after: OrderMemento): Write[] {
@@ -51,32 +68,63 @@ export class OrderRows extends AggregateRows<OrderMemento> {
       ...itemWrites(after.id, before?.state.items ?? [], after.state.items),
       ...shipmentWrites(after.id, before?.state.shipments ?? [], after.state.shipments),
       ...(movesMoney(before, after) ? ledgerWrites(after) : []),
+      ...termWrites(before, after),
     ];
   }
 
-  // The engine rewrites and checks the order's relations, and the ledger is not among them.
+  /** For an order that was stored without its terms and the columns of its filters. */
+  indexWrites({ id, version, state }: OrderMemento): Write[] {
+    return [
+      updateFilterColumns([{ id, expected: version, ...toFilterColumns(state) }]),
+      removeTerms([state]),
+      insertTerms(toTermRows(state)),
+    ];
+  }
+
+  // The engine rewrites and checks the order's relations. The ledger and the terms are none.
 
   override rewrite(before: OrderMemento | undefined, after: OrderMemento): Write[] {
-    const writes = super.rewrite(before, after);
-    return movesMoney(before, after) ? writes : [...writes, ...ledgerWrites(after)];
+    return [
+      ...super
+        .rewrite(before, after)
+        .filter((write) => write.operation.entity !== SearchTermEntity),
+      ...(movesMoney(before, after) ? [] : ledgerWrites(after)),
+      removeTerms([(before ?? after).state, after.state]),
+      insertTerms(toTermRows(after.state)),
+      markIndexed([after]),
+    ];
   }
 
   override async staleColumns(loaded: OrderMemento): Promise<string[]> {
-    const { id, version } = loaded;
-    const [columns, ledger] = await Promise.all([
+    const { id, version, state } = loaded;
+    const isUnindexed = (await this.#unindexed({ id })).length > 0;
+    const [columns, ledger, terms] = await Promise.all([
       super.staleColumns(loaded),
       this.#ledger({ orderId: id }),
+      this.#terms({ trackingNumber: state.trackingNumber }),
     ]);
-    const isRight = isDeepStrictEqual(new Set(ledger), new Set(toLedgerRows(loaded)));
-    return isRight || (await this.versionOf(id)) !== version
-      ? columns
-      : [...columns, 'order_ledger'];
+    const stale = [
+      ...columns,
+      ...(areSame(ledger, toLedgerRows(loaded)) ? [] : ['order_ledger']),
+      ...(areSame(terms, toTermRows(state)) ? [] : ['order_terms']),
+    ].filter((name) => !isUnindexed || !INDEXED.includes(name));
+    return stale.length > 0 && (await this.versionOf(id)) === version ? stale : [];
   }
 
   protected async read(id: string): Promise<OrderMemento | undefined> {
     const [row] = await this.#byId({ id });
     return row && toMemento(row);
   }
+}
+
+function areSame(stored: readonly object[], wanted: readonly object[]): boolean {
+  return isDeepStrictEqual(new Set(stored), new Set(wanted));
+}
+
+/** They go by the order, and not one by one: so none is left that an edit by hand has orphaned. */
+function termWrites(before: OrderMemento | undefined, { state }: OrderMemento): Write[] {
+  if (before && hasSameTerms(before.state, state)) return [];
+  return [removeTerms(before ? [before.state] : []), insertTerms(toTermRows(state))];
 }
 
 function movesMoney(before: OrderMemento | undefined, { state }: OrderMemento): boolean {

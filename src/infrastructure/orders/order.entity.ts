@@ -2,6 +2,7 @@ import { Column, Entity, Index, OneToMany, PrimaryColumn, type Relation } from '
 import type { Charge } from '../../domain/order/items/pricing';
 import type { OrderStatus, StatusChange } from '../../domain/order/order-state';
 import type { Credit } from '../../domain/order/payments/credit';
+import type { PaymentStatus } from '../../domain/order/payments/payment';
 import type { Transaction } from '../../domain/order/payments/transaction';
 import type { Return } from '../../domain/order/returns/return';
 import type { Address } from '../../domain/values/address';
@@ -27,6 +28,11 @@ const listedWith = (column: string): { where: string } => ({
 @Index('orders_by_customer_status', ['customerId', 'status', ...NEWEST], listedWith('customer_id'))
 @Index('orders_by_reference', ['reference', ...NEWEST], listedWith('reference'))
 @Index('orders_by_email', ['emailKey', ...NEWEST], listedWith('email_key'))
+@Index('orders_by_payment', ['paymentStatus', ...NEWEST], LISTED)
+@Index('orders_by_currency', ['currency', ...NEWEST], LISTED)
+@Index('orders_unshipped', ['isUnshipped', ...NEWEST], {
+  where: 'is_deleted = false AND is_unshipped <> false',
+})
 @Index('orders_deleted_by_time', [...NEWEST], { where: 'is_deleted <> false' })
 @Index('orders_by_confirmation', ['firstConfirmedAt', 'trackingNumber'], {
   where: 'first_confirmed_at IS NOT NULL',
@@ -70,6 +76,13 @@ export class OrderEntity {
 
   @Column('boolean', { default: false })
   isDeliveredByScans!: boolean;
+
+  /** These two follow from the rest, and are here for the list's filters. */
+  @Column('varchar', { length: 32, default: 'none' })
+  paymentStatus!: PaymentStatus;
+
+  @Column('boolean', { default: false })
+  isUnshipped!: boolean;
 
   @Column('varchar', { length: 3 })
   currency!: string;

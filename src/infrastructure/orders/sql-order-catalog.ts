@@ -1,51 +1,125 @@
+import type { EntityManager } from 'typeorm';
 import type {
-  Clue,
   ListedOrder,
+  ListPosition,
   OrderCatalog,
   OrderFilter,
   OrderPage,
+  Sought,
 } from '../../application/ports/order-ports';
-import { orderIdFor } from '../../domain/order/tracking-number';
-import { emailKey } from '../../domain/values/email';
+import { orderIdFor, type TrackingNumber } from '../../domain/order/tracking-number';
+import type { Lookup } from '../../persistence';
+import { narrow, type Run, runsOf, sorted } from './list-queries';
 import { toMemento } from './order-mapping';
-import { OrderShipmentEntity } from './order-shipment.entity';
 import type { OrderQuery, OrderRows } from './order-rows';
 import { OrderEntity } from './order.entity';
+import type { SearchBackfill } from './search-backfill';
+import { toFilterColumns } from './search-mapping';
+import { SearchTermEntity } from './search-term.entity';
 
 /** A page takes no further order once it holds this many bytes of them, as stored. */
 const PAGE_BYTES = 4_000_000;
 
 /** Lists come from the rows in every mode: they are the truth, or the read model. */
 export class SqlOrderCatalog implements OrderCatalog {
-  constructor(private readonly rows: OrderRows) {}
+  /** Gives a row if any order has the term. */
+  readonly #inUse: Lookup<{ term: string }, object>;
+  readonly #versions: Lookup<{ id: string }, object>;
 
-  async list(filter: OrderFilter, limit: number): Promise<OrderPage> {
-    const { orders, next } = await this.#page((query) => this.#narrow(query, filter), limit);
+  constructor(
+    private readonly rows: OrderRows,
+    private readonly backfill: SearchBackfill,
+  ) {
+    const { database } = rows;
+    this.#versions = database.lookupBy(OrderEntity, 'id', ['version']);
+    this.#inUse = database.lookup({
+      entity: SearchTermEntity,
+      keys: { term: 'term' },
+      only: ['term'],
+      instead: { term: 'k.term' },
+      joins: ({ table, key }) =>
+        `WHERE (SELECT MIN(t.term) FROM ${table(SearchTermEntity, 't')}
+                WHERE t.term >= ${key('term')}) = ${key('term')}`,
+    });
+  }
+
+  whenIndexed(): Promise<void> {
+    return this.backfill.whenDone();
+  }
+
+  async list(filter: OrderFilter, limit: number, sought?: Sought): Promise<OrderPage> {
+    const kinds = filter.deleted === 'too' ? [false, true] : [filter.deleted === 'only'];
+    const leads = sought && (await this.#leadsTo(sought));
+    const runs = kinds.flatMap(
+      (isDeleted) =>
+        leads?.map((lead) => ({ ...lead, filter, isDeleted })) ?? runsOf(filter, isDeleted),
+    );
+    const [run, another] = runs;
+    const isOneQuery = run && !another && !run.term && !run.isDeleted;
+    const { orders, next } = await (isOneQuery
+      ? this.#page(
+          (query) => narrow(query, run, this.rows.database.dialect.falseLiteral),
+          filter,
+          limit,
+        )
+      : this.#merged(runs, filter, limit));
     // An order can change while it is being found.
-    const stillFits = ({ state }: ListedOrder): boolean =>
-      !state.isDeleted && state.status === (filter.status ?? state.status);
+    const stillFits = (order: ListedOrder): boolean =>
+      kinds.includes(order.state.isDeleted) && fits(order, filter) && (sought?.fits(order) ?? true);
     return { orders: orders.filter(stillFits), next };
   }
 
-  /** Deleted orders are few, and indexed by time alone: this goes through them once, for all clues. */
-  async listDeleted(
-    filter: OrderFilter,
-    clues: readonly Clue[],
-    limit: number,
-  ): Promise<OrderPage> {
-    const found = await this.rows.database.scan((manager) => {
-      const query = this.#narrow(manager.createQueryBuilder(OrderEntity, 't'), filter, true);
-      const anyClue = clues.map((clue, index) => fits(query, clue, `clue${index}`)).join(' OR ');
-      if (anyClue) query.andWhere(`(${anyClue})`);
-      return newest(query.select('t.id'), limit + 1).getMany();
-    });
-    if (found.length === 0) return { orders: [], next: undefined };
-    const ids = found.map(({ id }) => id);
-    return this.#page((query) => query.where('t.id IN (:...ids)', { ids }), limit);
+  /** A text has dozens of readings, and few of them lead to any order. */
+  async #leadsTo(sought: Sought): Promise<Pick<Run, 'ids' | 'term'>[]> {
+    const [ids, terms] = await Promise.all([
+      thoseFound(sought.ids, (id) => this.#versions({ id })),
+      thoseFound(sought.terms, (term) => this.#inUse({ term })),
+    ]);
+    return [...(ids.length > 0 ? [{ ids }] : []), ...terms.map((term) => ({ term }))];
   }
 
-  async #page(narrow: (query: OrderQuery) => OrderQuery, limit: number): Promise<OrderPage> {
-    const { found, isCut } = await this.#find((query) => newest(narrow(query), limit + 1));
+  /** Reads only the places of each run's orders, and then the orders of the page. */
+  async #merged(runs: readonly Run[], filter: OrderFilter, limit: number): Promise<OrderPage> {
+    const found = await Promise.all(runs.map((run) => this.#places(run, limit + 1)));
+    const places = [...new Map(found.flat().map((one) => [one.trackingNumber, one])).values()];
+    places.sort(oldestFirst);
+    if (filter.sort !== 'oldest') places.reverse();
+    const ids = places
+      .slice(0, limit)
+      .map((one) => orderIdFor(one.trackingNumber as TrackingNumber));
+    if (ids.length === 0) return { orders: [], next: undefined };
+    const page = await this.#page(
+      (query) => query.where('t.id IN (:...ids)', { ids }),
+      filter,
+      limit,
+    );
+    return { ...page, next: page.next ?? (places.length > limit ? places[limit - 1] : undefined) };
+  }
+
+  #places(run: Run, count: number): Promise<ListPosition[]> {
+    const { database } = this.rows;
+    const read = (manager: EntityManager): Promise<ListPosition[]> => {
+      const entity = run.term ? SearchTermEntity : OrderEntity;
+      const key = run.term ? 't.term' : 't.id';
+      const query = manager
+        .createQueryBuilder<ListPosition>(entity, 't')
+        .select([key, 't.createdAt', 't.trackingNumber']);
+      return sorted(narrow(query, run, this.rows.database.dialect.falseLiteral), run.filter)
+        .limit(count)
+        .getMany();
+    };
+    // Deleted orders are indexed by time and by term alone, so any other filter goes through them.
+    return run.isDeleted && !run.term && !run.ids ? database.scan(read) : database.read(read);
+  }
+
+  async #page(
+    choose: (query: OrderQuery) => OrderQuery,
+    filter: OrderFilter,
+    limit: number,
+  ): Promise<OrderPage> {
+    const { found, isCut } = await this.#find((query) =>
+      sorted(choose(query), filter).limit(limit + 1),
+    );
     const orders = found.slice(0, limit);
     const last = isCut || found.length > limit ? orders.at(-1)?.state : undefined;
     return {
@@ -79,57 +153,27 @@ export class SqlOrderCatalog implements OrderCatalog {
       isCut: fitting.length < sizes.length,
     };
   }
-
-  #narrow(query: OrderQuery, filter: OrderFilter, isDeleted = false): OrderQuery {
-    const { status, customerId, trackingNumber, createdFrom, createdTo, after } = filter;
-    const { reference, email, carrierTrackingNumber } = filter;
-    // With one upper bound, the index scan starts at the cursor however deep the page is.
-    const [latest] = [createdTo, after?.createdAt].filter((time) => time !== undefined).sort();
-    query.where(`t.isDeleted ${isDeleted ? '<>' : '='} ${this.rows.database.dialect.falseLiteral}`);
-    if (filter.id) query.andWhere('t.id = :orderId', { orderId: filter.id });
-    if (trackingNumber) query.andWhere('t.id = :id', { id: orderIdFor(trackingNumber) });
-    if (status) {
-      // These match a few orders each. NULLIF keeps a planner from the status's index instead.
-      const isNarrow = reference ?? email ?? carrierTrackingNumber;
-      query.andWhere(`${isNarrow ? "NULLIF(t.status, '')" : 't.status'} = :status`, { status });
-    }
-    if (customerId) query.andWhere(equals('t', 'customerId'), { customerId });
-    if (reference) query.andWhere(equals('t', 'reference'), { reference });
-    if (email) query.andWhere(equals('t', 'emailKey'), { emailKey: emailKey(email) });
-    if (carrierTrackingNumber) {
-      const parcels = query
-        .subQuery()
-        .select('s.orderId')
-        .from(OrderShipmentEntity, 's')
-        .where(equals('s', 'carrierTrackingNumber'));
-      query.andWhere(`t.id IN ${parcels.getQuery()}`, { carrierTrackingNumber });
-    }
-    if (createdFrom) query.andWhere('t.createdAt >= :createdFrom', { createdFrom });
-    if (latest) query.andWhere('t.createdAt <= :latest', { latest });
-    if (after) {
-      query.andWhere('(t.createdAt < :createdAt OR t.trackingNumber < :trackingNumber)', after);
-    }
-    return query;
-  }
 }
 
-function newest(query: OrderQuery, count: number): OrderQuery {
-  return query.orderBy('t.createdAt', 'DESC').addOrderBy('t.trackingNumber', 'DESC').limit(count);
+function fits(
+  { state }: ListedOrder,
+  { statuses, paymentStatuses, unshipped }: OrderFilter,
+): boolean {
+  if (statuses && !statuses.includes(state.status)) return false;
+  if (!paymentStatuses && !unshipped) return true;
+  const { paymentStatus, isUnshipped } = toFilterColumns(state);
+  return (paymentStatuses?.includes(paymentStatus) ?? true) && (isUnshipped || !unshipped);
 }
 
-/** The second half lets SQL Server see that its filtered index applies. */
-function equals(alias: string, property: string): string {
-  return `${alias}.${property} = :${property} AND ${alias}.${property} IS NOT NULL`;
+function oldestFirst(a: ListPosition, b: ListPosition): number {
+  const [first, second] = [a.createdAt + a.trackingNumber, b.createdAt + b.trackingNumber];
+  return Number(first > second) - Number(first < second);
 }
 
-function fits(query: OrderQuery, { field, value }: Clue, parameter: string): string {
-  query.setParameter(parameter, field === 'email' ? emailKey(value) : value);
-  if (field === 'email') return `t.emailKey = :${parameter}`;
-  if (field !== 'carrierTrackingNumber') return `t.${field} = :${parameter}`;
-  const parcels = query
-    .subQuery()
-    .select('s.orderId')
-    .from(OrderShipmentEntity, 's')
-    .where(`s.carrierTrackingNumber = :${parameter}`);
-  return `t.id IN ${parcels.getQuery()}`;
+async function thoseFound(
+  keys: readonly string[],
+  find: (key: string) => Promise<readonly object[]>,
+): Promise<string[]> {
+  const found = await Promise.all(keys.map(find));
+  return keys.filter((_, n) => found[n]!.length > 0);
 }

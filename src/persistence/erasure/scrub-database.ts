@@ -52,4 +52,6 @@ export async function scrubDatabase(
     if (state && !isDeepStrictEqual(state, row.state))
       await database.commit(id, rows.writes(row, { ...row, state }));
   });
+  // So can what a mapping derives from them, such as a search key.
+  await rows.refresh(id);
 }

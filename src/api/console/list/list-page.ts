@@ -1,37 +1,50 @@
 import type { ListedOrder, OrderPage } from '../../../application/ports/order-ports';
+import { paymentOf } from '../../../domain/order/payments/payment';
 import { listCursor } from '../../orders/cursors';
 import type { Page } from '../../pages/document';
 import { type Html, html } from '../../pages/html';
 import type { Times } from '../../pages/times';
 import type { FieldError } from '../../problem';
 import { CONSOLE, CSV, link, ORDERS } from '../paths';
-import { badges, counted, money, text } from '../words';
-import { isNarrowed, searchForm, type Typed } from './search-form';
+import { badges, counted, money, PAYMENT_STATUS_WORDS, text } from '../words';
+import { filtersIn, READY_LISTS, type Typed } from './filters';
+import { searchForm } from './search-form';
 
-export function listPage(typed: Typed, page: OrderPage, times: Times): Page {
-  const found = page.orders.length > 0 || page.next ? results(typed, page, times) : nothing(typed);
+/** `outcome` is the orders, or why there are none. */
+export function listPage(typed: Typed, outcome?: Html, errors?: readonly FieldError[]): Page {
   return {
     title: 'Orders',
-    content: html`<h1>Orders</h1>
-      ${searchForm(typed)} ${found}`,
+    content: html`<div class="heading">
+        <h1>Orders</h1>
+        <nav class="links" aria-label="Lists">
+          ${Object.entries(READY_LISTS).map(([name, filters]) => html`<a href="${link(CONSOLE, filters)}">${name}</a>`)}
+        </nav>
+      </div>
+      ${searchForm(typed, errors)} ${outcome}`,
   };
 }
 
-export function refusedListPage(typed: Typed, errors: readonly FieldError[]): Page {
-  return {
-    title: 'Orders',
-    content: html`<h1>Orders</h1>
-      ${searchForm(typed, errors)}`,
-  };
+export function stillIndexing(explanation: string): Html {
+  return html`<section class="card empty">
+    <h2>This list is not ready yet</h2>
+    <p class="soft">${explanation} The filters by one field work meanwhile.</p>
+  </section>`;
 }
 
-function results({ cursor, ...typed }: Typed, { orders, next }: OrderPage, times: Times): Html {
+export function results(
+  { cursor, ...typed }: Typed,
+  { orders, next }: OrderPage,
+  times: Times,
+): Html {
   const isPaged = Boolean(cursor) || next !== undefined;
+  const isNarrowed = Boolean(typed.q) || filtersIn(typed).length > 0;
+  const sort = typed.sort?.toLowerCase() === 'oldest' ? 'oldest' : 'newest';
+  const [first, further] = sort === 'oldest' ? ['Oldest', 'Newer'] : ['Newest', 'Older'];
   return html`<section class="card">
     <div class="heading">
       <h2>${counted(orders.length, 'order')}${isPaged && ' on this page'}</h2>
       <p class="links">
-        ${isNarrowed(typed) && html`<a href="${CONSOLE}">Clear the search</a>`}
+        ${isNarrowed && html`<a href="${CONSOLE}">Clear the search</a>`}
         <a href="${link(CSV, typed)}">Download ${isPaged && 'all pages '}as CSV</a>
       </p>
     </div>
@@ -52,8 +65,8 @@ function results({ cursor, ...typed }: Typed, { orders, next }: OrderPage, times
     ${
       isPaged &&
       html`<nav class="links" aria-label="Pages">
-        ${cursor && html`<a href="${link(CONSOLE, typed)}">Newest orders</a>`}
-        ${next && html`<a rel="next" href="${link(CONSOLE, { ...typed, cursor: listCursor(next) })}">Older orders</a>`}
+        ${cursor && html`<a href="${link(CONSOLE, typed)}">${first} orders</a>`}
+        ${next && html`<a rel="next" href="${link(CONSOLE, { ...typed, cursor: listCursor(next, sort) })}">${further} orders</a>`}
       </nav>`
     }
   </section>`;
@@ -64,32 +77,18 @@ function row({ id, state }: ListedOrder, times: Times): Html {
   const [who, also] = [shippingAddress?.name ?? billingAddress?.name, email, customerId].filter(
     Boolean,
   );
+  const payment = paymentOf(state).status;
   return html`<tr>
     <th scope="row">
       <a class="number" href="${ORDERS}/${id}">${trackingNumber}</a>
       ${reference && html`<p class="soft small">${text(reference)}</p>`}
     </th>
     <td>${who && text(who)} ${also && html`<p class="soft small">${text(also)}</p>`}</td>
-    <td>${badges(state)}</td>
+    <td>
+      ${badges(state)}
+      ${payment !== 'none' && html`<p class="soft small">${PAYMENT_STATUS_WORDS[payment]}</p>`}
+    </td>
     <td>${times.at(state.createdAt)}</td>
     <td class="amount">${money(state.total, state.currency)}</td>
   </tr>`;
-}
-
-function nothing(typed: Typed): Html {
-  if (!isNarrowed(typed) && !typed.cursor) {
-    return html`<section class="card empty">
-      <h2>There are no orders yet</h2>
-      <p class="soft">
-        They appear here as soon as they are created through <a href="/docs">the API</a>.
-      </p>
-    </section>`;
-  }
-  return html`<section class="card empty">
-    <h2>No order matches</h2>
-    <p class="soft">
-      A part of a number finds nothing, and capitals count in a reference or a customer id.
-    </p>
-    <p><a href="${CONSOLE}">Clear the search</a></p>
-  </section>`;
 }

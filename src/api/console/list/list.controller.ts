@@ -2,15 +2,19 @@ import { Controller, Get, Query, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { OrderSearch } from '../../../application/order-search';
+import { StillIndexing } from '../../../application/ports/order-ports';
 import { Route } from '../../http/route';
-import { Validated } from '../../input/validation.pipe';
 import { DEFAULT_LIMIT, MAX_LIMIT } from '../../orders/order-parameters';
+import type { Html } from '../../pages/html';
 import { Times } from '../../pages/times';
 import { Problem } from '../../problem';
 import { Shop } from '../../tracking/page';
 import { sendConsolePage } from '../layout';
+import { LinkQuery } from '../link-query';
 import { CONSOLE, CSV, ORDERS } from '../paths';
-import { listPage, refusedListPage } from './list-page';
+import type { Typed } from './filters';
+import { listPage, results, stillIndexing } from './list-page';
+import { noMatch, reversedDates } from './no-match';
 import { SearchQuery } from './search-query';
 import { sendCsv } from './send-csv';
 
@@ -30,28 +34,37 @@ export class ListController {
   @Get([CONSOLE, ORDERS])
   @Route({ access: 'read', isConsole: true })
   async list(@Query() parameters: object, @Res() reply: FastifyReply): Promise<void> {
-    const typed = Object.fromEntries(
-      Object.entries(parameters).map(([name, value]) => [name, String(value)]),
-    );
+    const typed = SearchQuery.asTyped(parameters);
     try {
-      const query = SearchQuery.from(parameters);
-      const page = await this.search.find(
-        query.toSearch(this.times.zone),
-        query.limit ?? DEFAULT_LIMIT,
-      );
-      sendConsolePage(reply, listPage(typed, page, this.times));
+      const outcome = await this.#outcomeOf(SearchQuery.from(parameters), typed);
+      sendConsolePage(reply, listPage(typed, outcome));
     } catch (error) {
+      if (error instanceof StillIndexing) {
+        reply.status(503).header('retry-after', 1);
+        return sendConsolePage(reply, listPage(typed, stillIndexing(error.message)));
+      }
       if (!(error instanceof Problem && error.extra.errors)) throw error;
-      sendConsolePage(reply.status(error.status), refusedListPage(typed, error.extra.errors));
+      sendConsolePage(reply.status(error.status), listPage(typed, undefined, error.extra.errors));
     }
   }
 
   @Get(CSV)
   @Route({ access: 'read', isConsole: true, isStreamed: true })
-  download(@Query(Validated) query: SearchQuery, @Res() reply: FastifyReply): Promise<void> {
-    const search = query.toSearch(this.times.zone);
-    return sendCsv(reply, (after) =>
-      this.search.find({ ...search, filter: { ...search.filter, after } }, MAX_LIMIT),
-    );
+  download(@Query(LinkQuery) query: SearchQuery, @Res() reply: FastifyReply): Promise<void> {
+    const search = query.inZone(this.times.zone);
+    return sendCsv(reply, (after) => this.search.find({ ...search, after }, MAX_LIMIT));
+  }
+
+  async #outcomeOf(query: SearchQuery, typed: Typed): Promise<Html> {
+    const { zone } = this.times;
+    const search = query.inZone(zone);
+    const { createdFrom, createdTo } = search;
+    if (createdFrom && createdTo && createdFrom > createdTo) return reversedDates(typed);
+    const page = await this.search.find(search, query.limit ?? DEFAULT_LIMIT);
+    if (page.orders.length > 0) return results(typed, page, this.times);
+    return noMatch(typed, async (other) => {
+      const { orders } = await this.search.find(SearchQuery.from(other).inZone(zone), 1);
+      return orders.length > 0;
+    });
   }
 }

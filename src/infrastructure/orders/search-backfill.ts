@@ -1,0 +1,86 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Inject, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import type { Logger } from 'pino';
+import { MoreThan } from 'typeorm';
+import { StillIndexing } from '../../application/ports/order-ports';
+import { StoreUnavailable } from '../../kernel';
+import { Database, Instance, unlessConflict } from '../../persistence';
+import { LOG } from '../logging/logger';
+import { markIndexed, OrderRows } from './order-rows';
+import { orderType } from './order-type';
+import { UnindexedOrderEntity } from './unindexed-order.entity';
+
+/** An order can take a megabyte. */
+const AT_ONCE = 64;
+const WAIT_MS = 5000;
+const LOOK_MS = 50;
+
+/** Indexes the orders that a migration left in `unindexed_orders`. Instances share the work. */
+@Injectable()
+export class SearchBackfill implements OnApplicationBootstrap {
+  readonly #rows: OrderRows;
+  #hasBegun = false;
+  /** For good: only a migration adds to that table, and it shuts this instance out. */
+  #isDone = false;
+
+  constructor(
+    private readonly database: Database,
+    private readonly instance: Instance,
+    @Inject(LOG) private readonly log: Logger,
+  ) {
+    this.#rows = new OrderRows(database, orderType);
+  }
+
+  onApplicationBootstrap(): void {
+    this.instance.repeat({ everyMs: 1000, run: async () => !this.#isDone && this.#indexSome() });
+  }
+
+  async whenDone(): Promise<void> {
+    const giveUpAt = performance.now() + WAIT_MS;
+    while (!this.#isDone && (await this.#waiting(1)).length > 0) {
+      if (performance.now() > giveUpAt) throw new StillIndexing();
+      await sleep(LOOK_MS);
+    }
+  }
+
+  async #indexSome(): Promise<boolean> {
+    // From a place of its own, so that it seldom meets another instance.
+    let ids = await this.#waiting(AT_ONCE, randomUUID());
+    if (ids.length === 0) ids = await this.#waiting(AT_ONCE);
+    if (ids.length === 0) {
+      this.#isDone = true;
+      if (this.#hasBegun) this.log.info('Every order is indexed for the search.');
+      return false;
+    }
+    if (!this.#hasBegun)
+      this.log.info('Indexing the orders from before the upgrade for the search.');
+    this.#hasBegun = true;
+    const outcomes = await Promise.allSettled(ids.map((id) => this.#index(id)));
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+    return true;
+  }
+
+  /** One that changes meanwhile stays in the table. One that is damaged must not hold up the rest. */
+  async #index(id: string): Promise<void> {
+    const writes = await this.#rows
+      .load(id)
+      .then((order) => (order ? this.#rows.indexWrites(order) : []))
+      .catch((error: unknown) => {
+        if (error instanceof StoreUnavailable) throw error;
+        this.log.error(
+          `Order ${id} has damaged rows, so no search finds it until they are mended.`,
+        );
+        return [];
+      });
+    await unlessConflict(this.database.commit(id, [...writes, markIndexed([{ id }])]));
+  }
+
+  async #waiting(take: number, after?: string): Promise<string[]> {
+    const where = after ? { id: MoreThan(after) } : {};
+    const rows = await this.database.read((manager) =>
+      manager.find(UnindexedOrderEntity, { where, order: { id: 'ASC' }, take }),
+    );
+    return rows.map(({ id }) => id);
+  }
+}

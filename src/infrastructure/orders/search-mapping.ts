@@ -1,0 +1,31 @@
+import { isDeepStrictEqual } from 'node:util';
+import { searchedFields, termsOf } from '../../application/search/terms';
+import { unshipped } from '../../domain/order/fulfilment/packing';
+import type { OrderState } from '../../domain/order/order-state';
+import { paymentOf } from '../../domain/order/payments/payment';
+import type { OrderEntity } from './order.entity';
+import type { SearchTermEntity } from './search-term.entity';
+
+export function toFilterColumns(
+  state: OrderState,
+): Pick<OrderEntity, 'paymentStatus' | 'isUnshipped'> {
+  const isOpen = state.status === 'confirmed' || state.status === 'shipped';
+  return {
+    paymentStatus: paymentOf(state).status,
+    isUnshipped: isOpen && unshipped(state).size > 0,
+  };
+}
+
+export function toTermRows(state: OrderState): SearchTermEntity[] {
+  const { trackingNumber, isDeleted, createdAt } = state;
+  const terms = termsOf(searchedFields(state));
+  return Array.from(terms, (term) => ({ trackingNumber, term, isDeleted, createdAt }));
+}
+
+export function hasSameTerms(before: OrderState, after: OrderState): boolean {
+  return (
+    before.isDeleted === after.isDeleted &&
+    before.createdAt === after.createdAt &&
+    isDeepStrictEqual(searchedFields(before), searchedFields(after))
+  );
+}
