@@ -1,6 +1,10 @@
 import { browsing } from '../support/console-forms';
-import { useService } from '../support/in-process';
-import { ARRANGEMENTS, describeEach } from '../support/stores';
+import { eventually } from '../support/eventually';
+import { makeFaulty } from '../support/faulty-stores';
+import { serving, useFreshStores, useService } from '../support/in-process';
+import { ARRANGEMENTS, databaseLayouts, describeEach } from '../support/stores';
+
+const fresh = useFreshStores();
 
 describeEach(ARRANGEMENTS)("the console's forms: $mode on $layout", ({ layout, mode }) => {
   const service = useService(layout, { PERSISTENCE: mode });
@@ -67,3 +71,20 @@ describeEach(ARRANGEMENTS)("the console's forms: $mode on $layout", ({ layout, m
     expect(again.words).not.toContain('ada@');
   });
 });
+
+for (const layout of databaseLayouts(['postgres', 'mssql'])) {
+  test(`while the database is down, a form is kept to be sent again: ${layout}`, async () => {
+    const { env, outages, stop } = await makeFaulty(await fresh(layout));
+    await serving(env, async (api, { url }) => {
+      const order = await api.order();
+      const page = await browsing(url).form(order, 'payment');
+      const end = await outages['database refuse']();
+      const kept = await page.send({ amount: '12,50' });
+      expect([kept.status, kept.words]).toEqual([503, expect.stringContaining('Send it again')]);
+      await end();
+      await eventually(async () => expect((await kept.send()).status).toBe(200));
+      await kept.send();
+      expect((await api.must('GET', `/orders/${order.id}`)).payment.captured).toBe('12.50');
+    }).finally(stop);
+  });
+}

@@ -216,6 +216,15 @@ test.each([
   },
 );
 
+test('an item that a colleague has cancelled is not replaced by another', async () => {
+  const order = await api.order('confirmed', { items: [MUG, JUG] });
+  const page = await wes.form(order, 'cancel-item');
+  const itemId = order.items[1].id;
+  await api.must('POST', `/orders/${order.id}/items/${itemId}/cancel`);
+  const conflict = await page.send({ itemId, quantity: '1' });
+  expect((await conflict.send()).mistakes).toEqual({ itemId: 'Item is required.' });
+});
+
 test('no other site can post a form, nor can too low a role', async () => {
   const order = await api.order('delivered');
   const page = await wes.form(order, 'contact');

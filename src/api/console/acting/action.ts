@@ -15,6 +15,8 @@ export interface Action<Body extends object = object> {
   readonly title: string;
   readonly button: string;
   readonly advice?: string;
+  /** It takes something away, and so is shown in red. */
+  readonly isGrave?: boolean;
   /** `write`, if absent. */
   readonly role?: Role;
   /** The part of the order that is shown beside the form. */

@@ -34,7 +34,9 @@ export function offersOn(order: Order, role: Role | null): Offer {
       .filter((name) => mayAct(role, ACTIONS[name]) && !hindranceTo(ACTIONS[name], order, entryId))
       .map((name) => {
         const entry = ACTIONS[name].entry?.(order.state, entryId);
-        return html`<a href="${formPath(order.id, name, entryId)}"
+        return html`<a
+          class="${ACTIONS[name].isGrave && 'grave'}"
+          href="${formPath(order.id, name, entryId)}"
           >${ACTIONS[name].title}${entry && html`<span class="spoken">: ${entry}</span>`}</a
         >`;
       });

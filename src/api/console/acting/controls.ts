@@ -86,7 +86,8 @@ function field(field: Field, filling: Filling, isMember = false): Html {
 function control({ type, choices, isRequired }: Field, value: string, attributes: Html): Html {
   if (choices) {
     const isChosen = choices.some(([one]) => one === value);
-    const needsBlank = !isRequired || (!isChosen && choices.length > 1);
+    // The only choice is made already, unless it would replace one that is no longer on offer.
+    const needsBlank = !isRequired || (!isChosen && (choices.length > 1 || value !== ''));
     return html`<select ${attributes}>
       ${needsBlank && html`<option value="">${isRequired ? 'Choose…' : 'None'}</option>`}
       ${choices.map(([one, words]) => html`<option value="${one}" ${one === value && 'selected'}>${words}</option>`)}

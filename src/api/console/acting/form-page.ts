@@ -104,7 +104,8 @@ function askFirst(task: Task, warning: Html, entries: ReadonlyMap<string, string
     <h2>This cannot be undone</h2>
     ${warning} ${allHidden(entries)} ${hidden(CARRIED.confirmed, 'yes')}
     <p class="buttons">
-      <button class="grave">${task.action.button}</button> ${back(task, 'No, back to the order')}
+      <button class="${task.action.isGrave && 'grave'}">${task.action.button}</button>
+      ${back(task, 'No, back to the order')}
     </p>
   </form>`;
 }
@@ -135,11 +136,11 @@ function changes(task: Task, meanwhile: Meanwhile, cards: CardName[] | undefined
         ${changes}
       </ul>`
     }
-    ${cards?.[0] && html`<p>What changed is shown on this page, in the ${AND.format(cards)}.</p>`}
+    ${cards?.[0] && html`<p>This page shows the change, in the ${AND.format(cards)}.</p>`}
     <p>
       ${
         cards
-          ? 'What you typed is kept. Check that it is still needed before you send it again.'
+          ? 'Anything that you typed is kept. Check whether it is still needed.'
           : html`If you have sent the form already, there is no need to do so again. For a further
               change, <a href="${task.path}">open a new form</a>.`
       }

@@ -14,7 +14,10 @@ const FIELD_OF_RULE: Partial<Record<ProblemCode, string>> = {
 
 /** A refusal in the form's own terms: each message a sentence, and `field` blank where none fits. */
 export function mistakesIn(problem: Problem, parts: readonly Part[], order: OrderState): Mistake[] {
-  const labels = new Map([...parts, ...fieldsIn(parts)].map(({ name, label }) => [name, label]));
+  const labels = new Map(parts.map(({ name, label }) => [name, label]));
+  for (const { name, label, most } of fieldsIn(parts)) {
+    labels.set(name, most === undefined ? label : `The quantity of ${label}`);
+  }
   const at = (field = ''): string => (labels.has(field) ? field : '');
   if (problem.extra.errors) {
     return problem.extra.errors.map(({ field, message, ...more }) => ({

@@ -111,6 +111,7 @@ export const ORDER_ACTIONS = {
   'cancel-item': action({
     title: 'Cancel an item',
     button: 'Yes, cancel the item',
+    isGrave: true,
     card: 'items',
     fields(order) {
       const left = unshipped(order, order.items);
@@ -149,6 +150,7 @@ export const ORDER_ACTIONS = {
   cancel: action({
     title: 'Cancel the order',
     button: 'Yes, cancel the order',
+    isGrave: true,
     card: 'items',
     fields: reason,
     body: CancellationBody,
@@ -162,6 +164,7 @@ export const ORDER_ACTIONS = {
   erase: action({
     title: 'Erase the personal data',
     button: 'Yes, erase it for good',
+    isGrave: true,
     role: 'admin',
     card: 'details',
     sample: ({ erasedAt }) => (erasedAt ? 'The order is erased already.' : {}),

@@ -83,6 +83,7 @@ export const PARCEL_ACTIONS = {
   'cancel-parcel': action({
     title: 'Cancel the parcel',
     button: 'Yes, cancel the parcel',
+    isGrave: true,
     card: 'parcels',
     entry: parcelName,
     run: (order, _body, parcelId) => order.cancelShipment(parcelId),

@@ -28,7 +28,7 @@ const PARTICULARS: Field[] = [
     label: 'Reference',
     hint: "The provider's or the bank's. One that the order has already is not recorded twice. Keep names out of the method and the reference, as they are never erased.",
   },
-  when('Time when the money moved'),
+  when('Time of the transaction'),
 ];
 
 const smallestAmount = ({ currency }: OrderState): string => formatAmount(1, currency);
@@ -108,7 +108,8 @@ export const PAYMENT_ACTIONS = {
   'correct-transaction': action({
     title: 'Correct the status',
     button: 'Save the status',
-    advice: 'If the amount is wrong, mark it as failed and record it again.',
+    advice:
+      'If the amount is wrong, mark it as failed and record it again. A credit that came with a refund stays until it is taken back.',
     card: 'payment',
     entry({ transactions, currency }, transactionId) {
       const found = transactions.find(({ id }) => id === transactionId);
@@ -151,6 +152,7 @@ export const PAYMENT_ACTIONS = {
   'remove-credit': action({
     title: 'Take the credit back',
     button: 'Yes, take it back',
+    isGrave: true,
     card: 'payment',
     entry({ credits, currency }, creditId) {
       const found = credits.find(({ id }) => id === creditId);

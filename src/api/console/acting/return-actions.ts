@@ -58,6 +58,7 @@ export const RETURN_ACTIONS = {
   'cancel-return': action({
     title: 'Cancel the return',
     button: 'Yes, cancel the return',
+    isGrave: true,
     card: 'returns',
     entry: returnName,
     run: (order, _body, returnId) => order.cancelReturn(returnId),

@@ -2,13 +2,14 @@ export const FORM_STYLE = `
 .offers { display: flex; flex-wrap: wrap; gap: .4rem; }
 .offers a { position: relative; padding: .2rem .65rem; border: 1px solid var(--line); border-radius: .5rem;
   background: var(--card); font-size: .8125rem; font-weight: 500; text-decoration: none; }
-.offers a:hover { border-color: var(--accent); }
+.offers a:hover { border-color: currentColor; }
+.offers .grave { color: var(--stop); }
 .card > .heading:has(.offers) { justify-content: space-between; }
 .card > .heading:first-child { margin-bottom: .5rem; }
 .whole .offers, .more, .halves .offers { margin-top: .75rem; }
 .whole .offers a { padding: .4rem .9rem; font-size: 1em; }
-.scans .offers { display: inline-flex; margin-left: .5rem; }
-.scans .offers a { padding-block: .1rem; }
+.scans .offers { display: inline-flex; gap: 0 .75rem; }
+.scans .offers a { padding: .15rem 0; border: 0; font-weight: 400; text-decoration: underline; }
 
 .trail { margin-bottom: .25rem; }
 h1 .soft { font-weight: 400; }
@@ -41,14 +42,16 @@ legend { padding: 0; font-weight: 600; }
 .field .readings label { display: flex; align-items: center; gap: .5rem; font-weight: 400; }
 .readings input[type=radio] { flex: none; width: 1.1rem; min-height: 2rem; margin: 0; accent-color: var(--accent); }
 .buttons { display: flex; flex-wrap: wrap; align-items: center; gap: .75rem 1.25rem; padding-top: .25rem; }
-.grave { background: var(--stop); }
+button.grave { background: var(--stop); }
 .asking p + p { margin-top: .5rem; }
 .asking .buttons { margin-top: 1rem; }
 .report { margin: .25rem 0 1rem; padding: .75rem 1rem; }
 .report h2 { margin: 0; font-size: 1em; }
 .report ul { margin: .25rem 0; padding-left: 1.25rem; }
 .report :is(a, time, .soft, .zone) { color: inherit; }
-.report li a { display: inline-block; padding: .1rem 0; }
+.report:focus-visible { outline-color: currentColor; }
+.task .notice:first-child { margin-top: .25rem; }
+.report li a { display: block; padding: .1rem 0; }
 @media (max-width: 64rem) {
   .task { grid-template-columns: minmax(0, 1fr); }
 }

@@ -4,7 +4,7 @@ export const SALES_STYLE = `
 .period label { font-size: .8125rem; font-weight: 400; }
 .period .notice { width: 100%; margin: 0; }
 .period [aria-current=true] { color: inherit; font-weight: 600; text-decoration: none; }
-.figures { grid-template-columns: repeat(auto-fit, minmax(min(9rem, 100%), 1fr)); }
+.figures { grid-template-columns: repeat(auto-fit, minmax(min(7.5rem, 100%), 1fr)); }
 .figures dd { font-size: 1.4rem; font-variant-numeric: tabular-nums; font-weight: 600; line-height: 1.3; }
 .figures .soft { font-weight: 400; white-space: nowrap; }
 .chart { padding: .25rem .75rem 0 2.75rem; }
@@ -26,6 +26,7 @@ export const SALES_STYLE = `
 details .sums { max-width: 26rem; }
 .footnote { margin-top: 1rem; }
 @media (max-width: 48rem) {
+  .figures dd { font-size: 1.15rem; }
   .chart .minor { display: none; }
   .sums thead { clip-path: none; }
 }
