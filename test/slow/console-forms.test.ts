@@ -225,6 +225,14 @@ test('an item that a colleague has cancelled is not replaced by another', async 
   expect((await conflict.send()).mistakes).toEqual({ itemId: 'Item is required.' });
 });
 
+test('the form of an order with the most items works, and one with more fields is refused', async () => {
+  const order = await api.order('confirmed', { items: Array(2000).fill(MUG) });
+  const page = await wes.form(order, 'parcel');
+  const more = Object.fromEntries(Array.from({ length: 300 }, (_, n) => [n, '']));
+  expect((await page.send({ carrier: 'DHL', ...more })).words).toContain('too many fields');
+  expect((await page.send({ carrier: 'DHL' })).words).toContain('Your change is saved');
+});
+
 test('no other site can post a form, nor can too low a role', async () => {
   const order = await api.order('delivered');
   const page = await wes.form(order, 'contact');

@@ -3,7 +3,7 @@ import { unshipped } from '../../../domain/order/fulfilment/packing';
 import type { OrderState } from '../../../domain/order/order-state';
 import { paymentOf } from '../../../domain/order/payments/payment';
 import type { Address } from '../../../domain/values/address';
-import { parseUuid } from '../../../domain/values/uuid';
+import { requireString } from '../../../domain/values/text';
 import { Field as BodyField } from '../../input/fields';
 import {
   AddressBody,
@@ -44,7 +44,7 @@ function addressFields(address: Address | null): Field[] {
 
 /** The API has the item in its path. */
 class ChosenItemBody extends ItemCancellationBody {
-  @BodyField(parseUuid, { type: String })
+  @BodyField(requireString, { type: String })
   itemId!: string;
 }
 

@@ -1,4 +1,5 @@
 import type { TimeZone } from '../../../application/time-zone';
+import { MAX_ITEMS } from '../../../domain/order/items/item';
 import type { OrderState } from '../../../domain/order/order-state';
 import type { Currency } from '../../../domain/values/currency';
 import { MAX_QUANTITY } from '../../../domain/values/quantity';
@@ -21,6 +22,9 @@ export const CARRIED = {
   meant: (name: string) => `meant.${name}`,
 };
 
+/** A page may have to carry every one of them on. */
+const MAX_ENTRIES = MAX_ITEMS + 200;
+
 export interface Mistake extends FieldError {
   readonly readings?: readonly Reading[];
 }
@@ -37,6 +41,7 @@ export class SentForm {
   readonly version: number;
 
   constructor(body: URLSearchParams) {
+    if (body.size > MAX_ENTRIES) throw new InvalidValue('has too many fields', 'The form');
     this.entries = new Map(Array.from(body, ([name, value]) => [name, withPlainLineEnds(value)]));
     const version = this.entries.get(CARRIED.version);
     this.version = inField(CARRIED.version, () => wholeNumber(0, MAX_INTEGER)(version));
