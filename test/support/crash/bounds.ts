@@ -17,8 +17,9 @@ const TABLES = {
   erasures: 'unfinished_erasures',
 };
 
-// One statement, so that the counts are of one moment. Here each change is one version.
-const COUNTS = `SELECT (SELECT COALESCE(SUM(version + 1), 0) FROM orders) AS committed, ${Object.entries(
+// One statement, so that the counts are of one moment. Here each change is one version, or an import.
+const CHANGES = 'CASE WHEN imported_at IS NULL THEN version + 1 ELSE 1 END';
+const COUNTS = `SELECT (SELECT COALESCE(SUM(${CHANGES}), 0) FROM orders) AS committed, ${Object.entries(
   TABLES,
 ).map(([name, table]) => `(SELECT COUNT(*) FROM ${table}) AS "${name}"`)}`;
 

@@ -7,6 +7,7 @@ import { RETURN_LIFE } from './writers';
 
 const upTo = (last) => [...Array(last + 1).keys()];
 const idsOf = (changes) => new Set(changes.map(({ id }) => id));
+const isLive = ({ trackingNumber }) => !trackingNumber.startsWith('OLD-');
 
 /** What must hold once the faults have ended and the writers have stopped. */
 export async function checkOutcome(run) {
@@ -17,11 +18,15 @@ export async function checkOutcome(run) {
   expect(log.unexpected).toEqual([]);
   await untilDrained(api);
 
-  const orders = await eventually(() => api.all('/orders?limit=200'));
+  const all = await eventually(() => api.all('/orders?limit=200'));
+  const orders = all.filter(isLive);
   expectEachWriteOnce(orders, log);
   await expectMoneyAddsUp(api, orders);
-  const heard = await listeners.finish(api);
-  expectWholeFeed(orders, heard, times('database restored'));
+  const { readings, ...rest } = await listeners.finish(api);
+  expectEachImportOnce(all, readings.at(-1), log);
+  // The receiver lists no types, and so must not have heard of an import.
+  const heard = { ...rest, readings: readings.map((reading) => reading.filter(isLive)) };
+  expectWholeFeed(orders, heard, times('database restored') + times('standby lags'));
   expectDeliveriesInOrder(heard);
   await bounds.checkAtRest();
   if (!stores.events?.own)
@@ -29,7 +34,7 @@ export async function checkOutcome(run) {
   if (mode === 'state') return;
 
   const { report } = await cli('verify --json', { ...fleet.env, ...PATIENT });
-  expect(report).toMatchObject({ findings: [], agree: true, lagging: 0, checked: orders.length });
+  expect(report).toMatchObject({ findings: [], agree: true, lagging: 0, checked: all.length });
   // An import stands for what was done under `state`, or was lost with the event store.
   const mayImport = Boolean(switcher) || times('events restored') > 0;
   for (const order of orders) {
@@ -76,6 +81,22 @@ function expectEachWriteOnce(orders, log) {
   expect(log.acknowledged).not.toEqual([]);
   expect(idsOf(orders.filter(({ erasedAt }) => erasedAt))).toEqual(new Set(log.erased));
   expect(log.erased).not.toEqual([]);
+}
+
+function expectEachImportOnce(orders, changes, { imported }) {
+  const old = (list, describe) =>
+    list
+      .filter((one) => !isLive(one))
+      .map(describe)
+      .sort();
+  const each = (words) => imported.map((id) => `${id} ${words}`).sort();
+  expect(imported).not.toEqual([]);
+  expect(old(orders, (order) => `${order.id} ${order.status} ${order.payment.status}`)).toEqual(
+    each('delivered paid'),
+  );
+  expect(old(changes, ({ orderId, type, version }) => `${orderId} ${type} ${version}`)).toEqual(
+    each('order.imported 5'),
+  );
 }
 
 /** Here each change is one version, so the orders say exactly what was committed. */

@@ -1,4 +1,5 @@
 import { MUG } from '../client';
+import { oldOrder, resultsOf } from '../old-orders';
 
 /** No transaction has a reference, by which the order itself would know a repeat. */
 const ADDITIONS = [
@@ -32,9 +33,17 @@ export const RETURN_LIFE = [
   ['ReturnCancelled', ({ returns }) => [`returns/${returns[0].id}/cancel`]],
 ];
 
-/** Eight writers that share their orders, a returner and an eraser. Each write has a name, by which it is counted. */
+/** Eight writers that share their orders, a returner, an eraser and an importer. Each write has a name, by which it is counted. */
 export function startWriters(traffic, random) {
-  const log = { acknowledged: [], unsure: [], keyed: [], erased: [], unexpected: [], replays: 0 };
+  const log = {
+    acknowledged: [],
+    unsure: [],
+    keyed: [],
+    erased: [],
+    imported: [],
+    unexpected: [],
+    replays: 0,
+  };
   const orderIds = [];
 
   async function insist(path, body, key) {
@@ -86,6 +95,16 @@ export function startWriters(traffic, random) {
     await traffic.rest(random.below(200));
   }
 
+  // With no key: its number alone keeps an order from being stored twice.
+  async function importOne(n) {
+    const orders = [n, Math.max(0, n - 1)].map((number) => oldOrder(`OLD-${number}`));
+    const { body } = await traffic.insist('/orders/import', { orders });
+    if (!/^(created|exists),exists$/.test(resultsOf(body.data ?? [])))
+      throw new Error(JSON.stringify(body));
+    log.imported.push(body.data[0].id);
+    await traffic.rest(random.below(200));
+  }
+
   async function repeat(work) {
     try {
       for (let n = 0; traffic.isOpen; n++, await traffic.rest()) await work(n);
@@ -97,5 +116,6 @@ export function startWriters(traffic, random) {
   const writers = Array.from({ length: 8 }, (_, writer) =>
     repeat((n) => write(`w${writer}-${n}`, writer < 6)),
   );
-  return { log, done: Promise.all([...writers, repeat(sellAndTakeBack), repeat(createAndErase)]) };
+  const others = [sellAndTakeBack, createAndErase, importOne].map(repeat);
+  return { log, done: Promise.all([...writers, ...others]) };
 }
