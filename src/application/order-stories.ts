@@ -14,6 +14,8 @@ export interface Revision {
   /** Absent for the first. */
   readonly before: Order | undefined;
   readonly after: Order;
+  /** Whether it was saved together with the order's creation. */
+  readonly isOfCreation: boolean;
 }
 
 export interface ChosenRevision extends Revision {
@@ -94,17 +96,19 @@ export class OrderStories {
 
     const entries: Entry[] = [];
     let after = Order.fromEvents(current.id, []);
-    let [index, foundIndex] = [0, -1];
+    let [index, foundIndex, creationSavedAt] = [0, -1, ''];
     let revision: Revision | undefined, earlier: number | undefined, later: number | undefined;
     for await (const events of historyPages(this.orders, current, deadline)) {
       // It ends at this copy's version, whatever has happened since.
       for (const event of events.filter((one) => one.version <= current.version)) {
         const before = index > 0 ? after : undefined;
         after = Order.fromMemento(after.memento, [event]);
+        if (event.type === 'OrderCreated') creationSavedAt = event.occurredAt;
+        const one = { event, before, after, isOfCreation: event.occurredAt === creationSavedAt };
         if (index >= end - PAGE_SIZE && index < end) {
-          entries.unshift(toEntry({ event, before, after }, index === chosenIndex));
+          entries.unshift(toEntry(one, index === chosenIndex));
         }
-        if (event.version === version) [revision, foundIndex] = [{ event, before, after }, index];
+        if (event.version === version) [revision, foundIndex] = [one, index];
         else if (event.version < version) earlier = event.version;
         else later ??= event.version;
         index++;

@@ -40,28 +40,34 @@ describeEach(ARRANGEMENTS.filter(({ mode }) => mode !== 'state'))(
         'PATCH',
         '',
         { email: null, metadata: { gift: 'yes' } },
-        'Changed the e-mail address and metadata',
+        'Cleared the e-mail address and set the metadata “gift” to yes',
         ['was ada@example.com', 'now yes'],
       );
       await step(
         'PUT',
         '/charges',
         { charges: [{ kind: 'discount', amount: '2' }] },
-        'Set the charges, for a total of 16.00 USD',
+        'Added a discount of 2.00 USD, for a total of 16.00 USD',
         ['now −2.00'],
       );
       await step(
         'PUT',
         '/shipping-address',
         { ...ADDRESS, city: 'Cork' },
-        'Changed the shipping address',
+        'In the shipping address, changed the city to Cork',
         ['was Galway', 'now Cork'],
       );
-      await step('PUT', '/billing-address', ADDRESS, 'Set the billing address', ['now Ireland']);
+      await step(
+        'PUT',
+        '/billing-address',
+        ADDRESS,
+        'Set the billing address to 1 Quay Street, Galway',
+        ['now Ireland'],
+      );
       await step('POST', '/confirm', {}, 'Confirmed the order', ['was Pending', 'now Confirmed']);
       await step('POST', `${mug}/cancel`, { quantity: 1 }, 'Cancelled 1 × Mug', ['was 4', 'now 3']);
       const one = { carrier: 'UPS', items: [{ itemId: items[0].id, quantity: 1 }] };
-      await step('POST', '/shipments', one, 'Shipped parcel 1 with UPS', [
+      await step('POST', '/shipments', one, 'Shipped parcel 1 with UPS: 1 × Mug', [
         'now 1 × Mug',
         'now 2 × Mug',
       ]);
@@ -69,7 +75,7 @@ describeEach(ARRANGEMENTS.filter(({ mode }) => mode !== 'state'))(
         'POST',
         '/shipments',
         { carrier: 'DHL' },
-        'Shipped parcel 2 with DHL',
+        'Shipped parcel 2 with DHL: 2 × Mug',
         ['now DHL'],
       );
       const [first, second] = shipments.map((shipment) => `/shipments/${shipment.id}`);
@@ -78,7 +84,7 @@ describeEach(ARRANGEMENTS.filter(({ mode }) => mode !== 'state'))(
         'PATCH',
         first,
         { carrierTrackingNumber: '1Z' },
-        "Changed the carrier's number of parcel 1",
+        "For parcel 1, set the carrier's number to 1Z",
         ['now 1Z'],
       );
       await step(
@@ -92,7 +98,7 @@ describeEach(ARRANGEMENTS.filter(({ mode }) => mode !== 'state'))(
         'PUT',
         `${first}/checkpoints`,
         { checkpoints: [{ description: 'Held' }] },
-        'Updated parcel 1: 1 scan added and 1 scan withdrawn',
+        'Scans of parcel 1: added “Held”; withdrew “Sorted”',
         ['was Sorted', 'now Held'],
       );
       await step('POST', '/deliver', {}, 'Marked the order as delivered', ['now Delivered']);
@@ -117,7 +123,7 @@ describeEach(ARRANGEMENTS.filter(({ mode }) => mode !== 'state'))(
       for (let at = 0; at <= version; at++) {
         const { words } = await visit(url, `/console/orders/${id}?version=${at}`);
         expect(words).toContain('has been erased');
-        expect(words).not.toMatch(/ada@|Galway|Cork|Sorted|Held|\b1Z\b|gift/);
+        expect(words).not.toMatch(/ada@|Galway|Cork|Sorted|Held|\b1Z\b|gift|leared/);
       }
     });
 

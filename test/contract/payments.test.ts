@@ -79,7 +79,7 @@ for (const engine of databaseLayouts()) {
         'Status Partly refunded',
         'Capture of 27.00 EUR · <b>card · pay_1',
         '4.50 EUR · 1 × Mug · 0.84 EUR tax at 23% · Chipped',
-        'Received a return of 1 unit: Chipped',
+        'Received a return of 1 × Mug: Chipped',
         'Recorded a refund of 5.00 EUR, and credited 0.50 EUR',
       ]) {
         expect(page.words).toContain(words);

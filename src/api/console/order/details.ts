@@ -6,6 +6,7 @@ import { type Html, html } from '../../pages/html';
 import type { Times } from '../../pages/times';
 import type { Offer } from '../acting/actions';
 import { capitalized, countryName, fieldWords, STATUS_WORDS, text } from '../words';
+import { momentOf, onItsClock } from './clocks';
 import { entries, fact, type Pair, part, type Reader, shown } from './marks';
 
 /** The note and the metadata have headings of their own. */
@@ -14,7 +15,12 @@ const SHORT_DETAILS = Details.keyof().exclude(['note', 'metadata']).options;
 const facts = (times: Times): Record<string, Reader<OrderState>> => ({
   Status: ({ status }) => STATUS_WORDS[status],
   Placed: ({ createdAt }) => times.at(createdAt),
-  'Status since': ({ timeline }) => timeline.length > 1 && times.at(timeline.at(-1)!.at),
+  'Status since': ({ timeline, status, shipments }) => {
+    const cause = status === 'delivered' ? status : 'returned';
+    return (
+      timeline.length > 1 && onItsClock(momentOf(timeline.at(-1)!.at, cause, shipments), times)
+    );
+  },
   'Reason for cancelling': ({ cancellationReason }) => cancellationReason,
   Deleted: ({ isDeleted }) => isDeleted && 'Yes',
   Erased: ({ erasedAt }) => erasedAt && times.at(erasedAt),

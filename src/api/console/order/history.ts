@@ -1,11 +1,15 @@
+import { describeCaller } from '../../../application/access';
 import type { Revision, Story } from '../../../application/order-stories';
 import { NEW_VERSION } from '../../../kernel';
 import { type Html, html } from '../../pages/html';
 import type { Times } from '../../pages/times';
 import type { Problem, ProblemCode } from '../../problem';
 import { link, ORDERS } from '../paths';
-import { counted, STATUS_WORDS } from '../words';
+import { counted, STATUS_WORDS, text } from '../words';
 import { changeWords } from './change-words';
+import { type Moment, onItsClock } from './clocks';
+
+const MINUTE_MS = 60_000;
 
 const WHY_NONE: Partial<Record<ProblemCode, string>> = {
   history_unavailable:
@@ -48,10 +52,36 @@ export function noHistory({ code, message }: Problem): Html {
   );
 }
 
-/** When it was recorded, and by whom. */
-export function stamp({ event: { occurredAt, caller } }: Revision, times: Times): Html {
-  return html`${times.at(occurredAt, 'second')} ·
-  ${caller ? html`key&nbsp;<strong>${caller}</strong>` : 'no key'}`;
+/** When it happened, when it was recorded if that differs, and by whom. */
+export function stamp(revision: Revision, times: Times): Html {
+  const { event } = revision;
+  const recorded = times.at(event.occurredAt, 'second');
+  const moment = whenItHappened(revision);
+  const differs =
+    moment && Math.abs(Date.parse(moment.occurredAt) - Date.parse(event.occurredAt)) >= MINUTE_MS;
+  const when = differs ? html`${onItsClock(moment, times)} · recorded ${recorded}` : recorded;
+  return html`${when} · ${author(event.caller)}`;
+}
+
+/** Nothing, where the caller gave no time. A carrier's history has that of its last new scan. */
+function whenItHappened({ event, after, isOfCreation }: Revision): Moment | undefined {
+  const { type, data } = event;
+  const dated: Partial<Record<keyof Moment, string | null>> | undefined =
+    type === 'CheckpointsChanged'
+      ? data.added.findLast(({ checkpointId }) => !data.removed.includes(checkpointId))
+      : 'occurredAt' in data
+        ? data
+        : undefined;
+  if (dated?.occurredAt) return { occurredAt: dated.occurredAt, localTime: dated.localTime };
+  // What an order came with is as old as the order, but a payment has a time of its own.
+  const wasPlacedWith = isOfCreation && type !== 'TransactionRecorded';
+  return wasPlacedWith ? { occurredAt: after.state.createdAt } : undefined;
+}
+
+function author(caller: string | null): Html {
+  if (!caller) return html`no key`;
+  const { kind, name } = describeCaller(caller);
+  return html`${kind === 'user' ? 'by' : kind}&nbsp;<strong>${text(name)}</strong>`;
 }
 
 function card(content: Html): Html {

@@ -1,4 +1,4 @@
-import { type Html, html } from '../../pages/html';
+import { Html, html } from '../../pages/html';
 import { text } from '../words';
 
 /** Something after a change and before it. Where nothing is compared, the two are the same. */
@@ -17,6 +17,22 @@ export function shown<Value>(pair: Pair<Value>, read: Reader<Value>): Html | und
   });
   if (now?.markup === was?.markup) return now;
   return html`${was && html`<del><span class="spoken">was </span>${was}</del> `}${now && html`<ins><span class="spoken">now </span>${now}</ins>`}`;
+}
+
+/** Anyone's text is escaped, so only `shown` can have put this into a page. */
+const MARK = /<(ins|del)>/;
+
+export function isAltered({ markup }: Html): boolean {
+  return MARK.test(markup);
+}
+
+export function alteredFirst(parts: readonly Html[]): Html[] {
+  return parts.toSorted((a, b) => Number(isAltered(b)) - Number(isAltered(a)));
+}
+
+/** Makes the first mark the target of a link. */
+export function anchored({ markup }: Html, id: string): Html {
+  return new Html(markup.replace(MARK, `<$1 id="${id}">`));
 }
 
 export function part<Whole, Part>(

@@ -7,11 +7,11 @@ import type { Times } from '../../pages/times';
 import { Problem } from '../../problem';
 import type { Offer } from '../acting/actions';
 import { link, ORDERS } from '../paths';
-import { badges } from '../words';
-import { CARD_NAMES, cardsOf } from './cards';
+import { badges, capitalized } from '../words';
+import { CARD_NAMES, type CardName, cardsOf } from './cards';
 import { changeWords } from './change-words';
 import { history, noHistory, stamp } from './history';
-import type { Pair } from './marks';
+import { anchored, isAltered, type Pair } from './marks';
 import type { FormResult, OrderQuery } from './order-query';
 
 export interface OrderCase {
@@ -66,7 +66,7 @@ export function orderPage(orderCase: OrderCase, times: Times): Page {
       ${missingVersion !== undefined && missing(missingVersion, order, hasStory)}
       <div class="beside">
         <div>
-          ${revision && asItWas(revision, path, times)} ${CARD_NAMES.map((name) => cards[name])}
+          ${revision ? asItWas(revision, cards, path, times) : CARD_NAMES.map((name) => cards[name])}
         </div>
         ${hasStory ? history(story, path) : noHistory(story)}
       </div>`,
@@ -81,7 +81,27 @@ function compared({ event, before, after }: Revision): Pair<OrderState> {
   };
 }
 
-function asItWas(revision: ChosenRevision, path: string, times: Times): Html {
+/** The change, then the cards that it altered, then the rest. */
+function asItWas(
+  revision: ChosenRevision,
+  cards: Record<CardName, Html>,
+  path: string,
+  times: Times,
+): Html {
+  const altered = CARD_NAMES.filter((name) => isAltered(cards[name]));
+  const rest = CARD_NAMES.filter((name) => !altered.includes(name));
+  return html`${changeCard(revision, altered, path, times)}
+  ${altered.map((name) => anchored(cards[name], `altered-${name}`))}
+  ${altered[0] && rest[0] && html`<p class="notice soft small">This change altered nothing below.</p>`}
+  ${rest.map((name) => cards[name])}`;
+}
+
+function changeCard(
+  revision: ChosenRevision,
+  altered: readonly CardName[],
+  path: string,
+  times: Times,
+): Html {
   const { version } = revision.event;
   const { earlier, later } = revision;
   return html`<section class="card past">
@@ -96,10 +116,17 @@ function asItWas(revision: ChosenRevision, path: string, times: Times): Html {
       ${earlier !== undefined && html`<a rel="prev" href="${link(path, { version: earlier })}">Previous change</a>`}
       ${later !== undefined && html`<a rel="next" href="${link(path, { version: later })}">Next change</a>`}
       <a href="${path}">The order as it is now</a>
-      <span class="legend small"
-        ><span class="was">Taken away</span> <span class="now">Put in</span></span
-      >
     </nav>
+    ${
+      altered[0] &&
+      html`<nav class="links" aria-label="What it altered">
+        <strong>It altered</strong>
+        ${altered.map((name) => html`<a href="#altered-${name}">${capitalized(name)}</a> `)}
+        <span class="legend small"
+          ><span class="was">Taken away</span> <span class="now">Put in</span></span
+        >
+      </nav>`
+    }
   </section>`;
 }
 

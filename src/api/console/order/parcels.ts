@@ -7,7 +7,8 @@ import { type Html, html } from '../../pages/html';
 import type { Times } from '../../pages/times';
 import type { Offer } from '../acting/actions';
 import { PARCEL_STATUS_WORDS, text } from '../words';
-import { entries, fact, type Pair, part, type Reader, shown } from './marks';
+import { momentOf, onItsClock } from './clocks';
+import { alteredFirst, entries, fact, type Pair, part, type Reader, shown } from './marks';
 
 type Parcel = Shipment & { readonly contents: string };
 
@@ -17,7 +18,8 @@ const facts = (times: Times): Record<string, Reader<Parcel>> => ({
   "Carrier's number": ({ carrierTrackingNumber }) => carrierTrackingNumber,
   Shipped: ({ shippedAt }) => times.at(shippedAt),
   Expected: ({ estimatedDelivery: date }) => date && times.day(date),
-  Delivered: ({ deliveredAt }) => deliveredAt && times.at(deliveredAt),
+  Delivered: (parcel) =>
+    parcel.deliveredAt && onItsClock(momentOf(parcel.deliveredAt, 'delivered', [parcel]), times),
   Holds: ({ contents }) => contents,
   "Carrier's page": ({ trackingUrl: url }) =>
     url && isWebAddress(url) && html`<a href="${url}" rel="noreferrer">${new URL(url).host}</a>`,
@@ -32,7 +34,7 @@ export function parcels(order: Pair<OrderState>, times: Times, offer: Offer): Ht
   // Where all parcels are cancelled or have come back, no other card offers a new one.
   const more = offer(all.length > 0 && !waiting ? ['parcel', 'box'] : ['box']);
   return html`<div id="parcels">
-    ${all.map((pair, index) => parcel(pair, index, times, offer))}
+    ${alteredFirst(all.map((pair, index) => parcel(pair, index, times, offer)))}
     ${
       all.length === 0 &&
       html`<section class="card">
@@ -104,7 +106,7 @@ function scan(pair: Pair<Checkpoint>, times: Times): Html {
     html`${text(description || 'Scanned')}${location && html`, ${text(location)}`}
     ${status && html`<span class="soft small">${PARCEL_STATUS_WORDS[status]}</span>`}`;
   return html`<li>
-    <p>${shown(pair, ({ occurredAt, localTime }) => times.ofScan(occurredAt, localTime))}</p>
+    <p>${shown(pair, (scan) => onItsClock(scan, times))}</p>
     <p>${shown(pair, words)}</p>
   </li>`;
 }

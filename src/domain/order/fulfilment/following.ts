@@ -9,7 +9,11 @@ import { holdsItsItems, isBox, type Shipment } from './shipment';
 
 // How a parcel follows its scans, and the order its parcels. For commands, never for handlers.
 
-const MOVEMENT: readonly (ScanStatus | null)[] = ['pre_transit', 'in_transit', 'out_for_delivery'];
+export const MOVEMENT: readonly (ScanStatus | null)[] = [
+  'pre_transit',
+  'in_transit',
+  'out_for_delivery',
+];
 
 /** What follows from a parcel's new `checkpoints`, of which one without a time has `now`. */
 export function followScans(
