@@ -1,5 +1,6 @@
 import { inOrders } from '../application/store-queries';
-import type { StoreReport } from '../kernel';
+import { progressInWords } from '../application/switch-words';
+import type { StoreReport, SwitchProgress } from '../kernel';
 import { adminFor } from './admin';
 import { type Command, print } from './command';
 import { describeUnfinished } from './erase';
@@ -20,9 +21,8 @@ export const status: Command = async (invocation) => {
         : ` (the next start switches to ${configuredMode})`;
     const lines = {
       Mode: `${mode ?? 'none yet'}${next}`,
-      Switching:
-        report.switchingTo &&
-        `to ${report.switchingTo}, not finished: ${progress?.done}${progress?.total ? ` of ${progress.total} orders` : ' streams'} done`,
+      Switching: progress && `to ${report.switchingTo}, ${standing(progress, report.switchingTo)}`,
+      Progress: progress && progressInWords(progress),
       Database: describe(report.database),
       'Event store': report.eventStore && describe(report.eventStore),
       Orders: `${report.orders}, deleted ones included`,
@@ -40,4 +40,10 @@ export const status: Command = async (invocation) => {
 
 function describe({ location, available }: StoreReport): string {
   return available ? location : `${location} (not available)`;
+}
+
+function standing({ running, live }: SwitchProgress, to: string | null): string {
+  if (running !== false) return running ? 'running' : 'not finished';
+  const remedy = live ? `Run \`ordertrail switch ${to}\`` : 'Start again with the same settings';
+  return `interrupted. ${remedy} to finish it`;
 }

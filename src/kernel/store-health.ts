@@ -13,9 +13,30 @@ export interface StoreReport {
   readonly available: boolean;
 }
 
-/** Of a switch's present step. The total is null where it cannot be known beforehand. */
+export interface SwitchStep {
+  readonly name:
+    | 'fill_streams'
+    | 'compare'
+    | 'reconcile'
+    | 'copy_history'
+    | 'find_streams'
+    | 'copy_streams'
+    | 'catch_up';
+  /** From 1. */
+  readonly number: number;
+  readonly of: number;
+}
+
 export interface SwitchProgress {
+  /** Whether a process is at work on it. Null while the database cannot be read. */
+  readonly running: boolean | null;
+  /** Whether it was begun by the command, beside instances that serve, and not by a start. */
+  readonly live: boolean;
+  /** Null before the first. */
+  readonly step: SwitchStep | null;
+  /** The aggregates that this step has been through. */
   readonly done: number;
+  /** Null where it cannot be known beforehand. */
   readonly total: number | null;
 }
 

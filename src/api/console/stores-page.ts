@@ -1,5 +1,6 @@
 import type { WebhookReport } from '../../application/ports/webhook-health';
 import type { StoresReport, UnfinishedOrderErasure } from '../../application/store-queries';
+import { progressInWords } from '../../application/switch-words';
 import type { StoreReport } from '../../kernel';
 import type { Page } from '../pages/document';
 import { html, type Html } from '../pages/html';
@@ -38,7 +39,7 @@ export function storesPage(report: StoresReport, times: Times): Page {
       </section>
       <section class="card">
         <h2>Webhooks</h2>
-        ${webhooks ? endpoints(webhooks) : UNKNOWN}
+        ${webhooks ? endpoints(webhooks, times) : UNKNOWN}
       </section>
       ${
         lastError &&
@@ -52,7 +53,8 @@ export function storesPage(report: StoresReport, times: Times): Page {
 }
 
 /** The truth comes first, and an arrow leads to the store that follows it. */
-function picture({ truth, database, eventStore, backlog }: StoresReport): Html {
+function picture(report: StoresReport): Html {
+  const { mode, truth, database, eventStore, backlog, switchProgress } = report;
   const rows = store(
     'Rows',
     database,
@@ -64,15 +66,15 @@ function picture({ truth, database, eventStore, backlog }: StoresReport): Html {
       <p class="flow none">Nothing flows</p>
       <div class="store absent">
         <h3>Events</h3>
-        <p class="soft">None are kept, so changes leave no history.</p>
+        <p class="soft">
+          ${switchProgress?.running ? 'The switch is beginning to keep them.' : 'None are kept, so changes leave no history.'}
+        </p>
       </div>
     </div>`;
   }
-  const events = store(
-    'Events',
-    eventStore,
-    truth === 'eventStore' ? 'The truth' : 'A copy, for history',
-  );
+  const copy =
+    mode === 'state' ? 'A copy, incomplete until the switch ends' : 'A copy, for history';
+  const events = store('Events', eventStore, truth === 'eventStore' ? 'The truth' : copy);
   const [first, what, second] =
     truth === 'database'
       ? [rows, 'Each change is copied as events', events]
@@ -99,22 +101,25 @@ function store(name: string, { kind, location, available }: StoreReport, role: s
   </div>`;
 }
 
-function switching({ mode, switchingTo, switchProgress }: StoresReport): Html | false {
-  if (!switchProgress) return false;
-  const { done, total } = switchProgress;
+function switching({ mode, switchingTo, switchProgress: progress }: StoresReport): Html | false {
+  if (!progress) return false;
+  const { running, live, done, total } = progress;
+  const remedy = live
+    ? html`Run <code>ordertrail switch ${switchingTo}</code> to finish it, or
+        <code>ordertrail switch ${mode}</code> to call it off.`
+    : html`Start the service again with that switch's settings to finish it.`;
+  // A bar with no value moves, as if something were happening.
+  const bar = total
+    ? html`<progress id="switch" value="${String(done)}" max="${String(total)}"></progress>`
+    : running && html`<progress id="switch"></progress>`;
   return html`<section class="card past">
-    <h2>Switching from ${mode} to ${switchingTo}</h2>
-    <label for="switch"
-      >${total ? `${done.toLocaleString('en-GB')} of ${counted(total, 'order')}` : counted(done, 'order')}
-      done in the present step</label
-    >
-    <progress
-      id="switch"
-      ${total !== null && total > 0 && html`value="${String(done)}" max="${String(total)}"`}
-    ></progress>
-    <p class="soft small">
-      If this stands still, the switch was interrupted, and running it again finishes it.
-    </p>
+    <h2>
+      ${running !== null && (running ? badge('good', 'Running') : badge('bad', 'Interrupted'))}
+      Switching from ${mode} to ${switchingTo}
+    </h2>
+    ${bar ? html`<label for="switch">${progressInWords(progress)}</label> ${bar}` : html`<p>${progressInWords(progress)}</p>`}
+    ${running === false && html`<p class="notice">No process is at work on it, and the mode is still ${mode}. ${remedy}</p>`}
+    ${running === null && html`<p class="notice">That is the last that this instance heard before the database went down.</p>`}
   </section>`;
 }
 
@@ -146,7 +151,7 @@ function waiting({ backlog, unfinishedErasures }: StoresReport): Html {
   </dl>`;
 }
 
-function endpoints(webhooks: readonly WebhookReport[]): Html {
+function endpoints(webhooks: readonly WebhookReport[], times: Times): Html {
   if (webhooks.length === 0) return html`<p class="soft">None is set.</p>`;
   return html`${webhooks.map(
     (webhook) =>
@@ -170,11 +175,40 @@ function endpoints(webhooks: readonly WebhookReport[]): Html {
             <dt>Missed</dt>
             <dd>${String(webhook.missed)}</dd>
           </div>
-        </dl>`,
+        </dl>
+        ${trouble(webhook, times)}
+        ${webhook.missed > 0 && notice(html`Missed changes left the feed before their turn came, and cannot be sent.`)}`,
   )}`;
 }
 
-function standing({ lag, retrying, failed, missed }: WebhookReport): Html {
+function trouble(webhook: WebhookReport, times: Times): Html | null {
+  const { name, stoppedAt, pausedUntil, lastError } = webhook;
+  const resend = html`<code>ordertrail webhooks resend ${name}</code>`;
+  if (stoppedAt) {
+    return notice(
+      html`It answered 410 Gone on ${times.at(stoppedAt, 'second')}. Nothing is sent until you run
+      ${resend}.`,
+    );
+  }
+  if (pausedUntil) {
+    return notice(
+      html`It answered 429, so nothing is sent before ${times.at(pausedUntil, 'second')}.`,
+    );
+  }
+  if (!lastError) return null;
+  return notice(
+    html`The latest failure: <strong>${text(lastError)}</strong>. To send what has failed now, run
+      ${resend}.`,
+  );
+}
+
+function notice(words: Html): Html {
+  return html`<p class="notice">${words}</p>`;
+}
+
+function standing({ lag, retrying, failed, missed, stoppedAt, pausedUntil }: WebhookReport): Html {
+  if (stoppedAt) return badge('bad', 'Stopped');
+  if (pausedUntil) return badge('warn', 'Paused');
   if (retrying > 0) return badge('bad', 'Failing');
   if (failed + missed > 0) return badge('warn', 'Has gaps');
   return lag > 0 ? badge('warn', 'Behind') : badge('good', 'Up to date');

@@ -1,7 +1,8 @@
 import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import type { WebhookReport } from '../../application/ports/webhook-health';
 import type { StoresReport, UnfinishedOrderErasure } from '../../application/store-queries';
-import type { Backlog, StoreReport, SwitchProgress } from '../../kernel';
+import { STEPS } from '../../application/switch-words';
+import type { Backlog, StoreReport, SwitchProgress, SwitchStep } from '../../kernel';
 import { Is, Many, MaybeText, One, OneOf, Time } from '../openapi/properties';
 
 @ApiSchema({ name: 'Health' })
@@ -26,8 +27,25 @@ class BacklogView implements Backlog {
   @Is('integer', 'Streams that wait for `ordertrail verify --repair`.', 0) blockedStreams!: number;
 }
 
+@ApiSchema({ name: 'SwitchStep' })
+class SwitchStepView implements SwitchStep {
+  @OneOf(Object.keys(STEPS), 'What it does.') name!: SwitchStep['name'];
+  @Is('integer', 'Its place among the steps, from 1.', 1) number!: number;
+  @Is('integer', 'How many steps this switch has.', 2) of!: number;
+}
+
 @ApiSchema({ name: 'SwitchProgress' })
 class SwitchProgressView implements SwitchProgress {
+  @ApiProperty({
+    type: 'boolean',
+    nullable: true,
+    description: 'False if it was interrupted, and null while the database is down.',
+  })
+  running!: boolean | null;
+
+  @Is('boolean', 'Whether `ordertrail switch` began it, beside instances that serve.')
+  live!: boolean;
+  @One(SwitchStepView, 'Null before the first.', true) step!: SwitchStepView | null;
   @Is('integer', 'Orders that the present step has been through.', 2000) done!: number;
 
   @ApiProperty({ type: 'integer', nullable: true, description: 'Null if it is not known.' })

@@ -14,18 +14,22 @@ import { ActiveSetup } from '../switching/active-setup';
 import type { Follower } from '../switching/follower';
 import { readSetup } from '../switching/setup';
 import { readBacklog } from './backlog';
+import { describeSwitch, SwitchWatch } from './switch-watch';
 
 type Probe = 'up' | 'read-only' | 'down';
 
 export class PersistenceHealth implements StoreHealth {
   #readiness: Promise<boolean> | undefined;
+  readonly #switch: SwitchWatch;
 
   constructor(
     private readonly stores: Stores,
     private readonly active: ActiveSetup,
     private readonly follower: Follower,
     private readonly scrubber: Scrubber,
-  ) {}
+  ) {
+    this.#switch = new SwitchWatch(stores.database, active.membership);
+  }
 
   /** Anyone may ask, so callers at the same time share one probe. */
   isReady(): Promise<boolean> {
@@ -44,10 +48,11 @@ export class PersistenceHealth implements StoreHealth {
   }
 
   async report(): Promise<PersistenceReport> {
-    const { mode } = this.active;
+    const { mode, writesAs } = this.active;
+    const keepsEvents = writesAs !== 'state';
     const [database, eventStore] = await Promise.all([
       this.#probeDatabase(),
-      mode !== 'state' && this.#probeEventStore(),
+      keepsEvents && this.#probeEventStore(),
     ]);
     const [hasDatabase, hasEventStore] = [database === 'up', eventStore === 'up'];
     const describe = (
@@ -55,19 +60,19 @@ export class PersistenceHealth implements StoreHealth {
       available: boolean,
     ): StoreReport => ({ kind, location, available });
     const isReadable = database !== 'down';
-    const { switching } = isReadable
-      ? (await readSetup(this.stores.database)).record
-      : this.active.record;
-    const { done = 0, total = null } = switching?.cursor ?? {};
+    const switching = isReadable
+      ? await this.#switch.report()
+      : describeSwitch(this.active.record.switching, null);
+    // Watching a switch takes time, in which this instance may have followed it.
+    if (mode !== this.active.mode || writesAs !== this.active.writesAs) return this.report();
     return {
       mode,
       truth: mode === 'events' ? 'eventStore' : 'database',
       ready: hasDatabase && (mode !== 'events' || hasEventStore),
       database: describe(this.stores.settings.database, hasDatabase),
-      eventStore: mode === 'state' ? null : describe(this.active.eventStore, hasEventStore),
+      eventStore: keepsEvents ? describe(this.active.eventStore, hasEventStore) : null,
       backlog: isReadable ? await this.backlog() : null,
-      switchingTo: switching?.mode ?? null,
-      switchProgress: switching ? { done, total } : null,
+      ...switching,
       unfinishedErasures: isReadable ? await this.scrubber.unfinished() : null,
       lastError: this.stores.log.lastFault,
     };

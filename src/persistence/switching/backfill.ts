@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { StoreUnavailable, UnreadableStream } from '../../kernel';
+import { StoreUnavailable, type SwitchStep, UnreadableStream } from '../../kernel';
 import type { Log } from '../config/log';
 import type { Mode } from '../config/options';
 import { erasedAtOf } from '../mapping/aggregate-type';
@@ -30,10 +30,12 @@ export interface BackfillOptions {
 }
 
 /** `resumed` is set if the switch was cut short before, and is empty if that was in an earlier step. */
-type Step = (
+type Work = (
   resumed: WalkCursor | undefined,
   save: (cursor: WalkCursor) => Promise<void>,
 ) => Promise<void>;
+
+type Step = readonly [SwitchStep['name'], Work];
 
 /**
  * Brings rows and streams into agreement. The work on each aggregate can be repeated, so a switch
@@ -56,11 +58,13 @@ export class Backfill {
   ): Promise<void> {
     if (!this.options.isLive)
       for (const route of this.routes) await this.#finishWorkInTransit(route);
-    for (const [step, work] of this.routes.flatMap((route) => this.#steps(route)).entries()) {
+    const all = this.routes.flatMap((route) => this.#steps(route));
+    for (const [step, [name, work]] of all.entries()) {
       if (resumed && step < resumed.step) continue;
       await work(resumed && (resumed.step === step ? resumed : {}), async (cursor) => {
         // The next attempt has to find them again.
-        if (this.diverged.isEmpty && this.differing.isEmpty) await save({ step, ...cursor });
+        if (this.diverged.isEmpty && this.differing.isEmpty)
+          await save({ ...cursor, step, name, steps: all.length });
       });
     }
   }
@@ -91,8 +95,13 @@ export class Backfill {
     };
     const label = `Switching ${sync.type.category}s`;
     const walking =
-      (withoutRows?: AggregateSync['streams']): Step =>
-      (resumed, save) => {
+      (withoutRows?: AggregateSync['streams']): Work =>
+      async (resumed, save) => {
+        if (!resumed?.position) {
+          // Or the step before would be reported until this one's first page is done.
+          const total = withoutRows ? undefined : await rows.count();
+          if (total !== 0) await save({ done: 0, total });
+        }
         let began = performance.now();
         const onPage = async (cursor: WalkCursor): Promise<void> => {
           await save(cursor);
@@ -104,12 +113,16 @@ export class Backfill {
           walk(sync, { progress, label, withoutRows, concurrency, resumed, onPage }, visit),
         );
       };
+    const first = from === 'state' ? 'fill_streams' : isLive ? 'compare' : 'reconcile';
     // Beside traffic, the projector and its position are the serving instances' own.
-    if (isLive) return [walking(), walking(sync.streams)];
-    return [walking(), ...(moved ? [walking(moved.streams)] : []), this.#project(sync)];
+    const last: Step = isLive
+      ? ['find_streams', walking(sync.streams)]
+      : ['catch_up', this.#project(sync)];
+    if (isLive || !moved) return [[first, walking()], last];
+    return [['copy_history', walking()], ['copy_streams', walking(moved.streams)], last];
   }
 
-  #project({ projector }: AggregateSync): Step {
+  #project({ projector }: AggregateSync): Work {
     return async (resumed, save) => {
       // The projector must not pass a divergence, or a start under the old mode would miss it.
       if (!this.diverged.isEmpty) return;

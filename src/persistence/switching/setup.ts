@@ -1,3 +1,4 @@
+import type { SwitchStep } from '../../kernel';
 import type { Mode } from '../config/options';
 import { unlessConflict } from '../database/conflicts';
 import type { Database } from '../database/database';
@@ -7,6 +8,9 @@ import { SetupEntity } from './setup.entity';
 
 export interface SwitchCursor {
   readonly step: number;
+  /** What the step does, and how many there are. Release 0.2 recorded neither. */
+  readonly name?: SwitchStep['name'];
+  readonly steps?: number;
   readonly position?: string;
   /** How many aggregates the step has been through, and of how many. */
   readonly done?: number;

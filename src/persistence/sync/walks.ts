@@ -12,6 +12,8 @@ const PAGE = 1000;
 interface IdPage {
   readonly ids: readonly string[];
   readonly position: string | undefined;
+  /** How many of them no earlier page had, if not all. */
+  readonly newCount?: number;
 }
 
 async function* rowPages<A extends Aggregate>(
@@ -40,7 +42,10 @@ export async function* feedPages<A extends Aggregate>(
     const entries = page.entries.map((entry) => [streams.idOf(entry.stream), entry] as const);
     // Other applications' streams can be named like ours.
     const latest = new Map(entries.filter(([id, entry]) => isUuid(id) && !isForeign(entry)));
-    yield { ids: [...latest.keys()], latest, position };
+    const newCount = entries.filter(
+      ([id, { revision }]) => revision === 0 && latest.has(id),
+    ).length;
+    yield { ids: [...latest.keys()], latest, position, newCount };
   }
 }
 
@@ -101,11 +106,11 @@ export async function* walk<A extends Aggregate, Result>(
   const pages = withoutRows
     ? feedPages(withoutRows, resumed?.position)
     : rowPages(rows, resumed?.position);
-  for await (const { ids, position } of pages) {
+  for await (const { ids, position, newCount = ids.length } of pages) {
     yield* batchesOf(ids, concurrency, withoutRows ? visitIfWithout : visit, streams);
-    done += ids.length;
+    done += newCount;
     await onPage?.({ position, total, done });
-    task.advance(ids.length);
+    task.advance(newCount);
   }
   task.finish();
 }
