@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { stopWithNpmShell } from './cli/npm-shell';
 import 'reflect-metadata';
 import { setFlagsFromString } from 'node:v8';
 import { run } from './cli/run';
@@ -15,6 +16,7 @@ setFlagsFromString('--no-allocation-site-pretenuring');
 
 async function main(): Promise<never> {
   guardStandardStreams();
+  stopWithNpmShell();
   let exitCode = await run(process.argv.slice(2));
   await reportWritten().catch((error: Error) => {
     process.stderr.write(`ordertrail: The report could not be written: ${error.message}\n`);
