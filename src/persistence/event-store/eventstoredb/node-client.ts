@@ -1,15 +1,20 @@
 import { type BaseOptions, EventStoreDBClient } from '@eventstore/db-client';
-import { GossipClient } from '@eventstore/db-client/generated/gossip_grpc_pb';
+import { type GossipClient, GossipService } from '@eventstore/db-client/generated/gossip_grpc_pb';
 import { type ClusterInfo, MemberInfo } from '@eventstore/db-client/generated/gossip_pb';
 import { Empty } from '@eventstore/db-client/generated/shared_pb';
-import { StreamsClient, StreamsService } from '@eventstore/db-client/generated/streams_grpc_pb';
+import {
+  type StreamsClient,
+  StreamsService,
+} from '@eventstore/db-client/generated/streams_grpc_pb';
 import type { ReadReq } from '@eventstore/db-client/generated/streams_pb';
 import {
   type CallOptions,
   Channel,
   type ChannelOptions,
   type ClientReadableStream,
+  makeClientConstructor,
   Metadata,
+  type ServiceDefinition,
 } from '@grpc/grpc-js';
 import { type OperatorError, StoreUnavailable } from '../../../kernel';
 import { AppendChannel, type Expected } from './append-channel';
@@ -23,6 +28,18 @@ import type { TlsOptions } from './tls';
 
 /** `$all` can hold other applications' events of up to 16 MiB. */
 const MAX_MESSAGE_BYTES = 17 * 1024 * 1024;
+
+/**
+ * The package's own stubs are of whichever grpc-js it finds. In a host that has another version,
+ * that is not ours, and would take our headers for options.
+ */
+function stubOf<Stub>(
+  service: object,
+): new (...args: ConstructorParameters<typeof StreamsClient>) => Stub {
+  return makeClientConstructor(service as ServiceDefinition, '') as never;
+}
+const StreamsStub = stubOf<StreamsClient>(StreamsService);
+const GossipStub = stubOf<GossipClient>(GossipService);
 
 export function addressOf(host: string, port: number): string {
   return host.includes(':') && !host.startsWith('[') ? `[${host}]:${port}` : `${host}:${port}`;
@@ -52,7 +69,7 @@ export class NodeClient extends EventStoreDBClient {
     super({ endpoint: address }, { insecure: true });
     this.sockets = new SocketOwner(address, tls);
     this.channel = new Channel(`dns:${address}`, this.sockets, channelOptions(settings));
-    this.streams = new StreamsClient('', this.sockets, { channelOverride: this.channel });
+    this.streams = new StreamsStub('', this.sockets, { channelOverride: this.channel });
   }
 
   get handshakeFault(): OperatorError | undefined {
@@ -89,7 +106,7 @@ export class NodeClient extends EventStoreDBClient {
   }
 
   async gossip(deadline: number, headers = this.headers({})): Promise<Gossip> {
-    const gossip = new GossipClient('', this.sockets, { channelOverride: this.channel });
+    const gossip = new GossipStub('', this.sockets, { channelOverride: this.channel });
     const options = { deadline: this.createDeadline(deadline) };
     const cluster = await new Promise<ClusterInfo>((resolve, reject) => {
       gossip.read(new Empty(), headers, options, (error, info) =>
@@ -133,6 +150,13 @@ export class NodeClient extends EventStoreDBClient {
 
   /** Reconnecting is left to `Connection`, which replaces the whole client. */
   protected override handleError = (): Promise<void> => Promise.resolve();
+
+  /** Gives `tombstoneStream` our stub too. */
+  protected override execute = <Stub, Result>(
+    _kind: unknown,
+    _name: string,
+    action: (stub: Stub) => Promise<Result>,
+  ): Promise<Result> => action(this.streams as Stub);
 
   /** Unlike the original, this gives reads their deadline too. */
   protected override callArguments = (options: BaseOptions): [Metadata, CallOptions] => [
