@@ -134,7 +134,7 @@ export class SqliteEngine implements Engine {
     } catch (error) {
       await this.#close();
       const { message } = error as Error;
-      if (message === LOCKED) throw error;
+      if (message === LOCKED || error instanceof OperatorError) throw error;
       throw new OperatorError(`Cannot open the SQLite file ${this.path} for writing: ${message}`);
     }
   }
@@ -195,6 +195,7 @@ function queryJob(sql: string, values: readonly unknown[] = [], maxBytes?: numbe
 
 function translate({ code = '', message = '', step }: WorkerFault, steps: readonly Step[]): Error {
   if (step !== undefined) return new RowChanged(steps[step]!.statement.operation);
+  if (code === 'NO_DRIVER') return new OperatorError(message);
   if (/^SQLITE_CONSTRAINT_(PRIMARYKEY|UNIQUE)/.test(code)) return new WriteConflict(message);
   if (/^SQLITE_(FULL|IOERR|READONLY)/.test(code)) return new CannotWrite(`SQLite: ${message}`);
   if (/^SQLITE_(CANTOPEN|NOMEM)/.test(code)) return new StoreUnavailable(`SQLite: ${message}`);

@@ -1,9 +1,11 @@
 import { Worker } from 'node:worker_threads';
+import { findLibraries, loadLibrary } from './sqlite-library';
 import { type Job, type Reply, serveJobs, type WorkerSetup } from './sqlite-worker';
 
 const SOURCE = `
   const { parentPort, workerData } = require('node:worker_threads');
-  (${serveJobs.toString()})(parentPort, require(workerData.driver));`;
+  const load = () => (${loadLibrary.toString()})(workerData, require, Number(process.versions.napi));
+  (${serveJobs.toString()})(parentPort, load);`;
 
 /** Starting a thread costs far more than opening a file, so one that is done waits for another. */
 const SPARE_MS = 2000;
@@ -18,7 +20,7 @@ function takeWorker(): Worker {
       .removeAllListeners('error')
       .removeAllListeners('exit');
   }
-  const workerData = { driver: require.resolve('better-sqlite3') };
+  const workerData = findLibraries();
   const resourceLimits = { maxYoungGenerationSizeMb: 4 };
   return new Worker(SOURCE, { eval: true, execArgv: [], workerData, resourceLimits });
 }

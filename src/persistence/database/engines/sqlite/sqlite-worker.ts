@@ -41,14 +41,16 @@ export type Reply = { readonly result: Result } | { readonly fault: WorkerFault 
  * from this function's source, which needs no file of its own however the service is built, so it
  * can use nothing but its arguments.
  */
-export function serveJobs(port: MessagePort, Connection: typeof Sqlite): void {
+export function serveJobs(port: MessagePort, load: () => typeof Sqlite): void {
   const nothing = { columns: [], rows: [], affected: 0 };
   const statements = new Map<string, Sqlite.Statement>();
+  let Connection: typeof Sqlite | undefined;
   let setup: WorkerSetup;
   let opened: Sqlite.Database | undefined;
 
   function connection(): Sqlite.Database {
     if (opened) return opened;
+    Connection ??= load();
     const fresh = new Connection(setup.path, setup.options);
     try {
       for (const pragma of setup.pragmas) fresh.pragma(pragma);
