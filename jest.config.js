@@ -1,3 +1,5 @@
+const { existsSync } = require('node:fs');
+
 const swc = {
   jsc: {
     target: 'es2022',
@@ -10,12 +12,17 @@ const swc = {
 /** Node can `require` these, and Jest cannot. */
 const ESM_ONLY = ['content-disposition', 'any-ascii', 'jose', 'oauth4webapi', 'openid-client'];
 
+/** As the engine chooses. Two copies of SQLite in one process would undo each other's locks. */
+const HAS_SQLITE_13 =
+  process.versions.napi >= 10 && existsSync(`${__dirname}/node_modules/better-sqlite3-13`);
+
 const project = (displayName, ...folders) => ({
   displayName,
   roots: folders.map((folder) => `<rootDir>/test/${folder}`),
   testMatch: ['**/*.test.ts'],
   testEnvironmentOptions: { globalsCleanup: 'off' },
   transform: { '\\.[jt]s$': ['@swc/jest', swc] },
+  moduleNameMapper: HAS_SQLITE_13 ? { '^better-sqlite3$': 'better-sqlite3-13' } : {},
   transformIgnorePatterns: [`/node_modules/(?!(.*/)?(${ESM_ONLY.join('|')})/)`, '<rootDir>/dist/'],
 });
 

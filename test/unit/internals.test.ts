@@ -126,12 +126,14 @@ describe('mssql and tedious, for sql-server-connection.ts', () => {
     await pool.close();
   });
 
-  test("validateConnection: 'socket' sends no statement", async () => {
+  test("validateConnection: 'socket' sends no statement, and drops a closed connection", async () => {
     const connection = new Connection(config);
     connection.state = connection.STATE.LOGGED_IN;
     connection.socket = { destroyed: false, writable: true };
     connection.execSql = jest.fn();
     expect(await new ConnectionPool(config)._poolValidate(connection)).toBe(true);
+    connection.closed = true;
+    expect(await new ConnectionPool(config)._poolValidate(connection)).toBe(false);
     expect(connection.execSql).not.toHaveBeenCalled();
   });
 
