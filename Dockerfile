@@ -1,11 +1,11 @@
-# The full image has the compiler that better-sqlite3 needs where it has no prebuilt binary.
-FROM node:22.22.0-bookworm AS build
+FROM node:24.16.0-bookworm-slim AS build
 WORKDIR /app
 COPY package.json package-lock.json nest-cli.json tsconfig.json ./
 COPY src src
-RUN npm ci && npm prune --omit=dev --ignore-scripts
+# On this Node, SQLite's driver brings its binary, and nothing needs an install script.
+RUN npm ci --ignore-scripts && npm run build && npm prune --omit=dev --ignore-scripts
 
-FROM node:22.22.0-bookworm-slim
+FROM node:24.16.0-bookworm-slim
 ENV NODE_ENV=production HOST=0.0.0.0
 WORKDIR /app
 COPY --from=build /app/package.json ./

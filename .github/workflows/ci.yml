@@ -13,8 +13,9 @@ jobs:
     runs-on: ubuntu-24.04
     timeout-minutes: 60
     strategy:
+      fail-fast: false
       matrix:
-        node: ['20.19', '22']
+        node: ['24', '26', '22', '20.19']
     steps:
       - uses: actions/checkout@v4
         with:
@@ -24,6 +25,9 @@ jobs:
         with:
           node-version: ${{ matrix.node }}
           cache: npm
+      - name: Take npm 12, which refuses git URLs and install scripts by default
+        if: matrix.node == '24' || matrix.node == '26'
+        run: npm install --global npm@12
       - run: .ci/run
 
   real-stores:
@@ -33,7 +37,7 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with:
-          node-version: '22'
+          node-version: '24'
           cache: npm
       - run: npm run test:integration
       - name: Create an order through the image

@@ -1,6 +1,7 @@
-import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { satisfies } from 'semver';
 import { folder, prebuilt, tarball } from '../support/installing';
 import { cli, serve } from '../support/processes';
 import { ROOT, run } from '../support/shell';
@@ -19,15 +20,30 @@ async function gitUrl() {
   return `git+${pathToFileURL(repository)}`;
 }
 
+const readJson = (...path) => JSON.parse(readFileSync(join(...path), 'utf8'));
+
+/** Runs the commands under that heading of the docs, as they are printed. */
+function follow(heading, project, env = {}) {
+  const page = readFileSync(join(ROOT, 'docs/installing.md'), 'utf8');
+  const [, steps] = /```sh\n(.*?)```/s.exec(page.slice(page.indexOf(`## ${heading}\n`)));
+  return run(project, 'bash', ['-ec', steps], { ...prebuilt, npm_config_audit: 'false', ...env });
+}
+
+async function versionsOf(name, project) {
+  const copies = JSON.parse(await run(project, 'npm', ['query', `[name="${name}"]`]));
+  return copies.map(({ version }) => version);
+}
+
+const projects = {};
+
 test.each([
-  ['npm pack', tarball],
-  ['a git URL', gitUrl],
+  ['a tarball', tarball],
+  ['git', gitUrl],
 ])(
-  'installed from %s, it serves orders and pages from any folder',
+  'installed from %s as the docs say, it serves orders and pages from any folder',
   async (name, source) => {
-    const project = folder(`from ${name}`);
-    writeFileSync(join(project, 'package.json'), '{}');
-    await run(project, 'npm', ['install', '--no-audit', '--no-fund', await source()], prebuilt);
+    const project = (projects[name] = folder(`from-${name.replace(' ', '-')}`));
+    await follow(`From ${name}`, project, { ORDERTRAIL: await source() });
     const options = {
       main: join(project, 'node_modules/.bin/ordertrail'),
       cwd: folder(`work with ${name}`),
@@ -47,11 +63,38 @@ test.each([
     expect(existsSync(join(options.cwd, 'data/orders.db'))).toBe(true);
     expect((await cli('verify', {}, options)).code).toBe(0);
 
-    const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+    const { version, dependencies } = readJson(ROOT, 'package.json');
     expect(await run(options.cwd, options.main, ['--version'])).toBe(`${version}\n`);
-    // Version 20 fails at connect on Node 20, and the lock file does not reach those who install.
-    const drivers = JSON.parse(await run(project, 'npm', ['query', '#tedious']));
-    expect(drivers.map((driver) => driver.version)).toEqual([expect.stringMatching(/^19\./)]);
+    // The lock file does not reach those who install, and a second copy would be the one in use.
+    for (const pinned of ['@grpc/grpc-js', 'mssql', 'pg', 'tedious', 'typeorm'])
+      expect([pinned, await versionsOf(pinned, project)]).toEqual([pinned, [dependencies[pinned]]]);
   },
   900_000,
 );
+
+test("it serves on a mended Fastify, and the docs' override leaves no other", async () => {
+  const project = projects['a tarball'];
+  const isMended = (version) => satisfies(version, '>=5.12.10');
+  const spy = `require('node:diagnostics_channel').subscribe('fastify.initialization',
+    ({ fastify }) => console.error(fastify.version))`;
+  writeFileSync(join(project, 'spy.cjs'), spy);
+  const options = { main: join(project, 'node_modules/.bin/ordertrail'), cwd: project };
+  const { stderr } = await (await serve({ NODE_OPTIONS: '-r ./spy.cjs' }, options)).stop();
+  expect(stderr.trim().split('\n').map(isMended)).toEqual([true]);
+
+  await follow('Dependencies', project);
+  expect(new Set((await versionsOf('fastify', project)).map(isMended))).toEqual(new Set([true]));
+}, 900_000);
+
+test("where SQLite's driver needs a script that was blocked, the error's remedy mends it", async () => {
+  const project = projects['a tarball'];
+  for (const path of ['better-sqlite3-13', 'better-sqlite3/build'])
+    rmSync(join(project, 'node_modules', path), { recursive: true, force: true });
+  const options = { main: join(project, 'node_modules/.bin/ordertrail'), cwd: project };
+  const { code, stderr } = await cli('migrate', {}, options);
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/^ordertrail: SQLite's driver.*\n$/)]);
+
+  const [, remedy] = /run: (.*)/.exec(stderr);
+  await run(project, 'bash', ['-ec', remedy], { ...prebuilt, npm_config_ignore_scripts: 'true' });
+  expect((await cli('migrate', {}, options)).code).toBe(0);
+}, 900_000);
