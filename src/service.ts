@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import { createHttpServer } from './api/http/http-server';
 import { AppModule } from './app.module';
 import type { Settings } from './infrastructure/config/settings';
+import { startTracing } from './infrastructure/tracing/start-tracing';
 import { OperatorError } from './kernel';
 import { Instance } from './persistence';
 
@@ -20,11 +21,13 @@ const DRAIN_MS = 12_000;
 
 /** Nest's lifecycle hooks migrate, switch and catch up; only then does it listen. */
 export async function startService(settings: Settings, log: Logger): Promise<Service> {
+  const tracing = await startTracing(settings.openTelemetry, log);
   const app = await createHttpServer(AppModule.forRoot(settings, log), settings, log);
   try {
     await app.init();
     const { isShutOut } = app.get(Instance);
-    return { url: await listen(app, settings), app, isShutOut, stop: () => drain(app) };
+    const stop = (): Promise<void> => drain(app).finally(() => tracing?.stop());
+    return { url: await listen(app, settings), app, isShutOut, stop };
   } catch (error) {
     await app.close();
     throw error;

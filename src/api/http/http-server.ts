@@ -1,7 +1,13 @@
 import { NestFactory } from '@nestjs/core';
 import type { DynamicModule, LoggerService } from '@nestjs/common';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { context } from '@opentelemetry/api';
+import {
+  fastify as createFastify,
+  type FastifyInstance,
+  type FastifyReply,
+  type FastifyRequest,
+} from 'fastify';
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { Logger } from 'pino';
@@ -17,6 +23,7 @@ import { ProblemFilter, sendProblem } from './problem-filter';
 import { limitRates } from './rate-limits';
 import { readBodies } from './read-bodies';
 import { API_HEADERS } from './security-headers';
+import { traceRequests } from './trace-requests';
 import { answerClientErrors, ARRIVAL_MS, refuseBadHeaders } from './unreadable-requests';
 
 export interface HttpSettings extends GuardSettings {
@@ -31,7 +38,8 @@ export async function createHttpServer(
   log: Logger,
 ): Promise<NestFastifyApplication> {
   const connections = new Connections(log);
-  const adapter = new FastifyAdapter({
+  // Left to itself, the adapter would start the older Fastify that it pins, which has advisories.
+  const fastify: FastifyInstance = createFastify({
     requestTimeout: ARRIVAL_MS,
     // Node goes by the longer of the two time-outs, and by default looks only twice a minute.
     http: {
@@ -44,18 +52,17 @@ export async function createHttpServer(
     routerOptions: { maxParamLength: 16_384, ignoreTrailingSlash: true },
     // A request that has reached a stopping server is served like those in flight.
     return503OnClosing: false,
-    skipMiddie: true,
     genReqId: requestId,
     frameworkErrors: (error: Error, request: FastifyRequest, reply: FastifyReply) => {
       if (connections.track(reply)) sendProblem(error, request, reply.headers(API_HEADERS));
     },
   });
+  const adapter = new FastifyAdapter(Object.assign(fastify, { skipMiddie: true }));
   const app = await NestFactory.create<NestFastifyApplication>(root, adapter, {
     logger: nestLogger(log),
     bodyParser: false,
     abortOnError: false,
   });
-  const fastify: FastifyInstance = adapter.getInstance();
 
   // Error pages bear the shop's name too, and are sent from outside of any controller.
   fastify.decorate('shop', app.get<Shop, Shop>(Shop));
@@ -63,6 +70,7 @@ export async function createHttpServer(
     if (connections.track(reply)) done();
   });
   fastify.addHook('onClose', () => connections.stop());
+  traceRequests(fastify);
   refuseBadHeaders(fastify, log);
   readBodies(fastify);
   limitLargeAnswers(fastify, connections);
@@ -87,7 +95,10 @@ function observe(fastify: FastifyInstance, metrics: Metrics, log: Logger): void 
   const record = (request: FastifyRequest, reply: FastifyReply): void => {
     const route = request.routeOptions.url ?? 'unknown';
     metrics.countRequest(request.method, route, reply.statusCode, reply.elapsedTime / 1000);
-    logRequest(log, request, reply, route);
+    const write = (): void => logRequest(log, request, reply, route);
+    // The connection calls this, in the context of whichever request wrote to it last.
+    if (request.traceContext) context.with(request.traceContext, write);
+    else write();
   };
   fastify.addHook('onResponse', (request, reply, done) => {
     record(request, reply);

@@ -1,3 +1,4 @@
+import { trace } from '@opentelemetry/api';
 import type { Writable } from 'node:stream';
 import { type Logger, pino, stdTimeFunctions } from 'pino';
 import { type StreamName, useAsLog } from './standard-streams';
@@ -18,11 +19,18 @@ export async function createLogger(level: string, to: StreamName): Promise<Logge
     {
       level,
       base: undefined,
+      mixin: traceFields,
       timestamp: stdTimeFunctions.isoTime,
       formatters: { level: (label) => ({ level: label }) },
     },
     { write: await writerFor(to) },
   );
+}
+
+/** Under the names by which collectors tie a line to its trace. */
+function traceFields(): object {
+  const span = trace.getActiveSpan()?.spanContext();
+  return span ? { trace_id: span.traceId, span_id: span.spanId } : {};
 }
 
 async function writerFor(to: StreamName): Promise<Write> {

@@ -28,8 +28,10 @@ import { type AggregateType, erasedAtOf } from '../mapping/aggregate-type';
 import { checkStorable } from '../mapping/check-storable';
 import type { Runtime } from '../runtime';
 import type { ServingInstance } from '../serving-instance';
+import { callTo, inSpan } from '../spans';
 import { originOf } from './origin';
 import { StreamHistory } from './stream-history';
+import { TracedRepository } from './traced-repository';
 
 const MAX_PAUSE_MS = 50;
 
@@ -38,16 +40,31 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
   conflicts = 0;
   /** Spares this instance's changes from racing each other. Safety comes from the repository. */
   readonly #mutex = new KeyedMutex();
+  private readonly repository: Repository<A>;
 
   constructor(
     private readonly type: AggregateType<A>,
-    private readonly repository: Repository<A>,
+    repository: Repository<A>,
     private readonly runtime: Runtime,
     /** Absent for a command, which has started already, and scrubs once, at its end. */
     private readonly instance?: ServingInstance,
-  ) {}
+  ) {
+    this.repository = new TracedRepository(type.category, repository, runtime);
+  }
 
-  async create(aggregate: A, options: CreateOptions = {}): Promise<Outcome<A>> {
+  create(aggregate: A, options: CreateOptions = {}): Promise<Outcome<A>> {
+    return inSpan(`${this.type.category}.command`, {}, () => this.#create(aggregate, options));
+  }
+
+  change(
+    id: string,
+    options: ChangeOptions,
+    decide: (aggregate: A) => unknown,
+  ): Promise<Outcome<A>> {
+    return inSpan(`${this.type.category}.command`, {}, () => this.#change(id, options, decide));
+  }
+
+  async #create(aggregate: A, options: CreateOptions): Promise<Outcome<A>> {
     const { id } = aggregate;
     const name = this.type.category;
     if (!isUuid(id) || id !== id.toLowerCase())
@@ -72,7 +89,7 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
     return isUuid(id) ? this.repository.load(id.toLowerCase(), options) : undefined;
   }
 
-  async change(
+  async #change(
     given: string,
     options: ChangeOptions,
     decide: (aggregate: A) => unknown,
@@ -109,11 +126,12 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
     const aggregate = typeof of === 'string' ? await this.load(of) : of;
     if (!aggregate) throw this.#notFound();
     const { active, follower } = this.runtime;
-    return follower.read(() =>
+    const read = (): Promise<HistoryPage<EventOf<A>>> =>
       active.mode === 'state'
         ? Promise.reject(new HistoryUnavailable('This service keeps no events.'))
-        : new StreamHistory(active.syncOf(this.type)).read(aggregate.memento, offset, limit),
-    );
+        : new StreamHistory(active.syncOf(this.type)).read(aggregate.memento, offset, limit);
+    const call = callTo(this.runtime.stores.eventStores.configured.kind);
+    return inSpan(`${this.type.category}.history`, call, () => follower.read(read));
   }
 
   /**

@@ -1,3 +1,4 @@
+import { type Context, context } from '@opentelemetry/api';
 import { StoreUnavailable } from '../../../kernel';
 import type { Write } from '../operation';
 import { EARLY_BATCH } from './early-start';
@@ -5,6 +6,7 @@ import { EARLY_BATCH } from './early-start';
 interface Change {
   readonly subject: string;
   readonly writes: readonly Write[];
+  readonly context: Context;
   readonly resolve: () => void;
   readonly reject: (error: unknown) => void;
 }
@@ -29,7 +31,7 @@ export class GroupCommit {
   /** Changes with the same subject may touch the same rows, so they never share a transaction. */
   commit(subject: string, writes: readonly Write[]): Promise<void> {
     return new Promise((resolve, reject) => {
-      this.#waiting.push({ subject, writes, resolve, reject });
+      this.#waiting.push({ subject, writes, context: context.active(), resolve, reject });
       this.#schedule();
     });
   }
@@ -75,7 +77,9 @@ export class GroupCommit {
 
   async #commitGroup(group: readonly Change[]): Promise<void> {
     try {
-      await this.transact(group.flatMap(({ writes }) => writes));
+      const writes = group.flatMap((change) => change.writes);
+      // A driver's own spans would otherwise go to the trace of some caller in the group before.
+      await context.with(group[0]!.context, () => this.transact(writes));
       for (const { resolve } of group) resolve();
     } catch (error) {
       // After an outage the commit may have landed. After any other error it has been rolled back.
