@@ -94,6 +94,7 @@ tfoot tr:last-child > * { color: inherit; font-weight: 600; }
 .legend { margin-left: auto; }
 ins, del, .now, .was { padding: .1rem .25rem; border-radius: .25rem; color: var(--ink);
   -webkit-box-decoration-break: clone; box-decoration-break: clone; }
+ins, del { scroll-margin-top: 6rem; }
 ins, .now { background: var(--good-wash); box-shadow: inset 0 -2px var(--accent); text-decoration: none; }
 del, .was { background: var(--stop-wash); text-decoration: line-through; }
 @media (forced-colors: active) { ins, .now { text-decoration: underline; } }
