@@ -6,6 +6,9 @@ import { accessibilityFaults, keyboardOf } from '../support/keyboard';
 import { eventually } from '../support/eventually';
 import { useService } from '../support/in-process';
 
+// One test goes through fourteen forms, key by key, and checks each page.
+jest.setTimeout(480_000);
+
 const KEY = 'a-long-enough-secret';
 const markup = (field) => `"'></textarea><img/src=x><b>${field}</b>&amp;`;
 const service = useService('sqlite', { API_KEYS: `nora:admin:${KEY}` });
