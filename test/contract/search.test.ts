@@ -61,9 +61,18 @@ describeEach(ARRANGEMENTS)('the search: $mode on $layout', ({ layout, mode }) =>
 describeEach(databaseLayouts())('lists: %s', (layout) => {
   const service = useService(layout);
 
-  test.each(['%', '#', "' OR 1=1 --", '\0', '"\\~', 'x'.repeat(2000), 'a '.repeat(999), '😀'])(
-    'the odd text %# finds none',
-    async (q) => expect(await numbersAt(service.api, { q })).toEqual([]),
+  test.each([
+    '%',
+    '#',
+    "' OR 1=1 --",
+    '\0',
+    '"\\~',
+    'x'.repeat(2000),
+    'a '.repeat(999),
+    '😀',
+    'ﷺ'.repeat(1000),
+  ])('the odd text %# finds none', async (q) =>
+    expect(await numbersAt(service.api, { q })).toEqual([]),
   );
 
   test('any filters together give what a plain filter gives, in pages of any size, either way round', async () => {
@@ -84,19 +93,16 @@ describeEach(databaseLayouts())('lists: %s', (layout) => {
       ]),
       ...pick([{}, {}, { items: [{ ...MUG, requiresShipping: false }] }]),
     }));
-    await Promise.all(
-      lives.map(async ({ step, ...fields }) => {
-        const status = { half: 'confirmed', deleted: 'pending' }[step] ?? step;
-        const { id, items } = await api.order(
-          /ed$/.test(status) && fields.items ? 'confirmed' : status,
-          fields,
-        );
-        const half = { carrier: 'UPS', items: [{ itemId: items[0].id, quantity: 3 }] };
-        if (step === 'half' && !fields.items)
-          await api.must('POST', `/orders/${id}/shipments`, half);
-        if (step === 'deleted') await api.must('DELETE', `/orders/${id}`);
-      }),
-    );
+    for (const { step, ...fields } of lives) {
+      const status = { half: 'confirmed', deleted: 'pending' }[step] ?? step;
+      const { id, items } = await api.order(
+        /ed$/.test(status) && fields.items ? 'confirmed' : status,
+        fields,
+      );
+      const half = { carrier: 'UPS', items: [{ itemId: items[0].id, quantity: 3 }] };
+      if (step === 'half' && !fields.items) await api.must('POST', `/orders/${id}/shipments`, half);
+      if (step === 'deleted') await api.must('DELETE', `/orders/${id}`);
+    }
     const all = await api.all('/orders');
     const isOwed = ({ status, items }) =>
       /confirmed|shipped/.test(status) && items.some(({ unshipped }) => unshipped > 0);

@@ -38,7 +38,7 @@ export function termsFor(kind: TermKind, keys: readonly string[]): string[] {
 
 /** Dots stay, as they tell one person's address from another's. */
 export function emailTermKey(folded: string): string {
-  return folded.replace(NOT_OF_AN_EMAIL, '').replace(/^[._+]+|[._+]+$/g, '');
+  return folded.replace(NOT_OF_AN_EMAIL, '').replace(/^[._+]+|(?<![._+])[._+]+$/g, '');
 }
 
 export function linkKey(folded: string): string {

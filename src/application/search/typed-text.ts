@@ -39,6 +39,8 @@ const LABEL = new RegExp(
 const LINK = /https?:\/\/[^ <>"]+|(?<![\w.@-])[a-z\d-]+(?:\.[a-z\d-]+)*\.[a-z]{2,}\/[^ <>"]+/;
 const OWN_LINK = /\/tracking(?:\/|\?(?:[^#]*&)?number=)([^/?#&]+)/;
 const EMAIL = /(?<![^ <>()[\],;:"])[^ <>()[\],;:"@]+@[^ <>()[\],;:"@?]+/g;
+/** Hyphens stay, as a tracking number can begin or end with one. */
+const PUNCTUATION_AROUND = /^[ -,./:-@[-`{-~]+|(?<![ -,./:-@[-`{-~])[ -,./:-@[-`{-~]+$/g;
 const UUID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/;
 
 export function parseSearchText(input: unknown): string {
@@ -52,6 +54,8 @@ export function parseSearchText(input: unknown): string {
 /** All that one text could be, as it is read out on the phone or pasted from a message. */
 export function soughtBy(text: string): Sought {
   const folded = fold(text);
+  // One sign can fold into many words.
+  if (folded.length > 2 * MAX_SEARCH_LENGTH) return sought([], [], []);
   const link = linkIn(folded);
   const emails = link ? [] : (folded.match(EMAIL) ?? []).slice(0, MAX_GUESSES);
   // Beside a link or an address, the rest is only what came with it.
@@ -86,10 +90,10 @@ export function soughtByNumber(number: TrackingNumber): Sought {
  * may be a part of it. No text gives more, so that a request is never more than one guess.
  */
 export function parseTrackingText(input: unknown): TrackingNumber[] {
-  const folded = fold(parseSearchText(input));
+  const folded = fold(parseSearchText(input)).slice(0, MAX_SEARCH_LENGTH);
   const text = OWN_LINK.exec(linkIn(folded) ?? '')?.[1]?.replaceAll('+', ' ') ?? folded;
   const [whole = '', bare = ''] = [text, text.replace(LABEL, '')].map((reading) =>
-    reading.replace(/^[ -,./:-@[-`{-~]+|[ -,./:-@[-`{-~]+$/g, ''),
+    reading.replace(PUNCTUATION_AROUND, ''),
   );
   const number = parseTrackingNumber(bare || whole || text);
   const mayBeNumber = /^[a-z\d -]+$/.test(whole) && whole.length <= MAX_TRACKING_NUMBER_LENGTH;
@@ -123,7 +127,7 @@ function codesInSentence(folded: string): string[] {
   const words = folded.split(' ');
   const isSentence = words.filter((word) => /^\W*[a-z]{3,}\W*$/.test(word)).length > 1;
   return [
-    ...(/[a-z].*#/.test(folded) ? (folded.match(/# ?[^ #]+/g) ?? []) : []),
+    ...(/^[^a-z]*[a-z].*#/.test(folded) ? (folded.match(/# ?[^ #]+/g) ?? []) : []),
     ...(isSentence ? words.filter((word) => /\d/.test(word) && compact(word).length >= 8) : []),
   ].slice(0, MAX_GUESSES);
 }
