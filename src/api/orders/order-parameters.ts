@@ -40,7 +40,7 @@ function LimitParameter(): PropertyDecorator {
   return Parameter(wholeNumber(1, MAX_LIMIT), 'The size of a page.', schema);
 }
 
-/** To OpenAPI it is a word or a list, so that a client which was made for one word still compiles. */
+/** To OpenAPI it is a string and no array, so that a client which passes one word still compiles. */
 function WordsParameter(words: readonly string[], description: string): PropertyDecorator {
   const parse = (input: unknown): string[] => [
     ...new Set(
@@ -49,12 +49,10 @@ function WordsParameter(words: readonly string[], description: string): Property
         .map(oneOf(words)),
     ),
   ];
-  const word = { type: 'string', enum: words };
-  return Parameter(parse, `${description} Put commas between several.`, {
-    type: undefined,
-    explode: false,
-    oneOf: [word, { type: 'array', items: word }],
-  });
+  return Parameter(
+    parse,
+    `${description} One of ${words.join(', ')}; or several, with commas between.`,
+  );
 }
 
 function parseTrue(input: unknown): true {
