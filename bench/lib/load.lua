@@ -1,11 +1,14 @@
 -- Arguments: the method, a file with one path a line, and the body. Each request takes a random path.
+-- A path may be followed by a tab and a body of its own.
 local requests = {}
 failures = 0
 
 function init(args)
-  local headers = args[3] and { ["Content-Type"] = "application/json" } or {}
-  for path in io.lines(args[2]) do
-    requests[#requests + 1] = wrk.format(args[1], path, headers, args[3])
+  for line in io.lines(args[2]) do
+    local path, own = line:match("^([^\t]*)\t?(.*)$")
+    local body = own ~= "" and own or args[3]
+    local headers = body and { ["Content-Type"] = "application/json" } or {}
+    requests[#requests + 1] = wrk.format(args[1], path, headers, body)
   end
   math.randomseed(os.time())
 end
