@@ -33,6 +33,9 @@ const GREETING = `IF OBJECT_ID('sys.database_recovery_status') IS NULL SELECT ${
   ELSE EXEC('SELECT ${SERVER.replaceAll("'", "''")},
     (SELECT recovery_fork_guid FROM sys.database_recovery_status WHERE database_id = DB_ID())')`;
 
+/** A session's first long text can take seconds. Giving up on it would only begin that anew in another. */
+const PREPARE_MS = 15_000;
+
 export class SqlServerConnection implements Pooled {
   server = '';
   #isLost = false;
@@ -76,7 +79,8 @@ export class SqlServerConnection implements Pooled {
   async send(call: Call): Promise<Result> {
     if (this.#isLost) throw new StoreUnavailable('SQL Server: the connection was lost');
     try {
-      return await withTimeout(call.timeoutMs, this.#request(call));
+      const handle = call.isBatch ? await this.#handleFor(call) : undefined;
+      return await withTimeout(call.timeoutMs, this.#request(call, handle));
     } catch (error) {
       const fault = translate(error, call.statements);
       this.#isLost ||= fault instanceof StoreUnavailable;
@@ -85,8 +89,8 @@ export class SqlServerConnection implements Pooled {
   }
 
   /** Readies a batch's text for `send`. */
-  async prepare({ sql, parameters = [], timeoutMs }: Call): Promise<void> {
-    await withTimeout(timeoutMs, this.#handleFor(sql, parameters)).catch((error: unknown) => {
+  async prepare(call: Call): Promise<void> {
+    await this.#handleFor(call).catch((error: unknown) => {
       throw translate(error);
     });
   }
@@ -97,13 +101,10 @@ export class SqlServerConnection implements Pooled {
     this.pool.release(this.connection);
   }
 
-  async #request({
-    sql,
-    parameters = [],
-    isBatch,
-    isBare,
-  }: Omit<Call, 'timeoutMs'>): Promise<Result> {
-    const handle = isBatch ? await this.#handleFor(sql, parameters) : undefined;
+  #request(
+    { sql, parameters = [], isBatch, isBare }: Omit<Call, 'timeoutMs'>,
+    handle?: number,
+  ): Promise<Result> {
     return new Promise((resolve, reject) => {
       let columns: string[] = [];
       let rows: unknown[][] = [];
@@ -126,13 +127,13 @@ export class SqlServerConnection implements Pooled {
   }
 
   /** A batch's text is long, so it is sent and parsed once for each connection. */
-  async #handleFor(sql: string, parameters: readonly unknown[]): Promise<number> {
+  async #handleFor({ sql, parameters = [], timeoutMs }: Call): Promise<number> {
     if (!this.#handles.has(sql)) {
       const request = new Request(sql, () => undefined);
       parameters.forEach((parameter, n) => bind(request, String(n), parameter, true));
       const prepared = once(request, 'prepared');
       this.connection.prepare(request);
-      await prepared;
+      await withTimeout(Math.max(timeoutMs, PREPARE_MS), prepared);
       this.#handles.set(sql, request.handle!);
     }
     return this.#handles.get(sql)!;
