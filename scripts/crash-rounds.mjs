@@ -29,6 +29,9 @@ const ARRANGEMENTS = [
   'dual on postgres',
   'auto on postgres+node',
   'events on postgres',
+  'dual on pair+postgres',
+  'state on pair',
+  'events on pair+postgres',
 ];
 /** Three servers cost too much to come round again. */
 const ONCE = ['events on sqlite+cluster', 'dual on postgres+cluster'];

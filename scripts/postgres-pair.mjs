@@ -36,6 +36,7 @@ async function startServer(data) {
   }
   const server = {
     port,
+    url: urlAt(port),
     sql,
     quit: () => child.kill('SIGQUIT') && child.kill('SIGCONT'),
     async set(name, value) {

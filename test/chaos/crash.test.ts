@@ -3,6 +3,7 @@ import { FORMS } from '../support/crash/forms';
 import { runCrashTest } from '../support/crash/run';
 import { useFreshStores } from '../support/in-process';
 import { HAS_EVENTSTORE_BIN } from '../support/own-event-store';
+import { hasPostgres } from '../support/postgres-pair';
 import { SERVERS } from '../support/stores';
 
 const fresh = useFreshStores();
@@ -23,6 +24,8 @@ const SCENARIOS = [
   ['state', 'postgres'],
   ['dual', 'postgres+postgres'],
   ['events', 'postgres+postgres'],
+  ['dual', 'pair+grpc'],
+  ['events', 'pair+postgres'],
   ['dual', 'sqlite+node'],
   ['events', 'sqlite+node'],
   ['dual', 'sqlite+cluster'],
@@ -33,6 +36,7 @@ const SCENARIOS = [
 ];
 
 function canRun(layout) {
+  if (layout.includes('pair') && !hasPostgres()) return false;
   if (/node|cluster/.test(layout)) return HAS_EVENTSTORE_BIN;
   return !layout.includes('postgres') || Boolean(SERVERS.postgres);
 }

@@ -4,12 +4,13 @@ import { eventually } from './eventually';
 import { metric, newSecret, startReceiver } from './receiver';
 
 const WAKING_MS = 10_000;
+const IN_FLIGHT_MS = 2000;
 
 /** For the crash test: a reader of the feed that asks any instance, and a flaky receiver. */
 export async function startListeners(random, { restMs, retryMs }) {
   // Each reading begins at the feed's oldest entry, and ends at a 410.
   const readings = [[]];
-  const [unexpected, delivered, wakings] = [[], [], []];
+  const [unexpected, delivered, wakings, rewinds] = [[], [], [], []];
   let [cursor, isFlaky, reader, restores] = ['', true, undefined, 0];
 
   const receiver = await startReceiver();
@@ -46,11 +47,16 @@ export async function startListeners(random, { restMs, retryMs }) {
   /** What came from each life of the database, less the repeats of an instance that has just woken. */
   function arrivals() {
     const lives = Array.from({ length: restores + 1 }, () => new Map());
+    const firstAt = new Map();
     for (const [index, { url, change, at }] of receiver.calls.entries()) {
       const life = lives[Number(url.slice(1))];
       const isWaking = wakings.some((time) => at >= time && at < time + WAKING_MS);
+      if (!firstAt.has(change.id)) firstAt.set(change.id, at);
+      const isForgotten = rewinds.some(
+        (time) => at >= time && firstAt.get(change.id) < time + IN_FLIGHT_MS,
+      );
       if (!life.has(change.id)) life.set(change.id, change);
-      else if (!isWaking) life.set(index, change);
+      else if (!isWaking && !isForgotten) life.set(index, change);
     }
     return lives.map((life) => [...life.values()]);
   }
@@ -61,6 +67,8 @@ export async function startListeners(random, { restMs, retryMs }) {
     afterRestore: () => ({ WEBHOOK_FLAKY_URL: `${receiver.url}/${++restores}` }),
     /** An instance that has lost the endpoint in a pause still sends what it had begun to. */
     expectLateRepeats: () => void wakings.push(Date.now()),
+    /** The database has gone back under running instances, so any delivery so far may come again. */
+    expectRepeatsOfAll: () => void rewinds.push(Date.now()),
     follow: (instances) => void (reader = readFrom(instances)),
     /** Once the writers have stopped. */
     async finish(api) {

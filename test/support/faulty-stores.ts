@@ -36,7 +36,7 @@ export async function makeFaulty(stores) {
     } else if (store?.own?.nodes.length > 1) {
       outages['leader killed'] = replaceLeader(store.own, kill);
       outages['leader frozen'] = replaceLeader(store.own, (node) => node.freeze());
-    } else if (store) {
+    } else if (store && !store.pair) {
       if (store.own) outages['server killed'] = replaceLeader(store.own, kill);
       const proxy = await startFaultProxy(store.url);
       proxies.push(proxy);

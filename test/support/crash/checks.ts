@@ -29,8 +29,15 @@ export async function checkOutcome(run) {
   expectWholeFeed(orders, heard, times('database restored') + times('standby lags'));
   expectDeliveriesInOrder(heard);
   await bounds.checkAtRest();
+  // A pair's address is served by this process, which the search blocks.
+  const database = {
+    ...stores.database,
+    url: (stores.database.pair?.primary ?? stores.database).url,
+  };
   if (!stores.events?.own)
-    await eventually(async () => expect(await markersInStores(stores)).toEqual([]));
+    await eventually(async () =>
+      expect(await markersInStores({ ...stores, database })).toEqual([]),
+    );
   if (mode === 'state') return;
 
   const { report } = await cli('verify --json', { ...fleet.env, ...PATIENT });

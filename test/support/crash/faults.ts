@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { failoversFor } from './failovers';
 import { inVolleys, planFaults } from './forms';
 
 /** The others take over from an instance that has been silent for three seconds. */
@@ -45,6 +46,7 @@ export async function injectFaults(run, random) {
     ...Object.fromEntries(Object.entries(outages).map(([kind, begin]) => [kind, outage(begin)])),
     ...switcher?.steps,
     ...restores.steps,
+    ...failoversFor(run),
   };
 
   function strike(kind, place) {

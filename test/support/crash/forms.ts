@@ -38,6 +38,10 @@ export const FORMS = {
       'server killed': 8,
       'leader killed': 10,
       'leader frozen': 10,
+      'primary killed': 5,
+      'primary hangs': 5,
+      'primary read-only': 5,
+      'standby lags': 5,
     },
   },
 };

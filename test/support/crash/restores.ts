@@ -86,7 +86,7 @@ export function restoresFor({ mode, stores, fleet, traffic, listeners, switcher,
   const isOutside = stores.events && mode !== 'state';
   return {
     steps: {
-      ...(isOutside && { 'database restored': restoreDatabase }),
+      ...(isOutside && !stores.database.pair && { 'database restored': restoreDatabase }),
       ...(isOutside &&
         mode === 'dual' &&
         !stores.events.own && { 'events restored': restoreEvents }),
