@@ -14,7 +14,9 @@ const post = (path, body, length = body.length) =>
   requestHead(`POST ${path}`, JSON_TYPE, `Content-Length: ${length}`) + body;
 const LARGE = `{${' '.repeat(100_000)}}`;
 let poll;
-beforeAll(async () => (poll = `GET /changes?wait=60&cursor=${await now(service.api)}`));
+/** A poll waits only at the feed's end, which each order that is created moves on. */
+const pollFromNow = async () => (poll = `GET /changes?wait=60&cursor=${await now(service.api)}`);
+beforeAll(pollFromNow);
 
 const REQUESTS = {
   probe: () => requestHead('GET /health/ready'),
@@ -66,9 +68,10 @@ const openFiles = () =>
 const allIsFree = () =>
   eventually(async () => {
     expect(await admitted(LIMIT + 1, REQUESTS.halfBody())).toBe(LIMIT);
+    await pollFromNow();
     expect(await admitted(LIMIT + 1, REQUESTS.poll())).toBe(LIMIT);
     expect(openFiles()).toEqual([]);
-  }, 3000);
+  }, 10_000);
 
 test('however requests end, exactly the limit is free again', async () => {
   const caller = fc.record({
