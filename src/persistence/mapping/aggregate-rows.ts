@@ -4,6 +4,7 @@ import type { Lookup } from '../database/batching/batched-lookup';
 import { untilNoConflict } from '../database/conflicts';
 import type { Database } from '../database/database';
 import type { EntityClass, Write } from '../database/operation';
+import { pagesOf } from '../database/orm/pages';
 import { streamName } from './aggregate-streams';
 import { AggregateTables } from './aggregate-tables';
 import { type AggregateType, erasedAtOf } from './aggregate-type';
@@ -116,19 +117,10 @@ export abstract class AggregateRows<M extends Memento<object>> {
 
   /** In pages. It scans the table. */
   async *idsWhere<Row extends RootRow>(where: FindOptionsWhere<Row>): AsyncGenerator<string[]> {
-    for (let rest: FindOptionsWhere<RootRow> = {}; ;) {
-      const rows = await this.database.scan((manager) =>
-        manager.find(this.root, {
-          select: { id: true },
-          where: { ...where, ...rest },
-          order: { id: 'ASC' },
-          take: SCAN_PAGE,
-        }),
-      );
-      yield rows.map(({ id }) => id);
-      if (rows.length < SCAN_PAGE) return;
-      rest = { id: MoreThan(rows.at(-1)!.id) };
-    }
+    const pages = pagesOf({ where, take: SCAN_PAGE }, (page) =>
+      this.database.scan((manager) => manager.find(this.root, { ...page, select: { id: true } })),
+    );
+    for await (const rows of pages) yield rows.map(({ id }) => id);
   }
 
   erasedIds(): AsyncIterable<string[]> | Iterable<string[]> {

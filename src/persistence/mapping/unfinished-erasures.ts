@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { MoreThan } from 'typeorm';
 import { unlessConflict } from '../database/conflicts';
 import type { Database } from '../database/database';
 import { deleter, inserter, type Write } from '../database/operation';
+import { pagesOf } from '../database/orm/pages';
 import { UnfinishedErasureEntity } from './unfinished-erasure.entity';
 
 /** Every erasure begins here. Once the database is clear, it falls due in each outside store. */
@@ -39,19 +39,10 @@ export class UnfinishedErasures {
     return rows.map(({ place, count }) => ({ place, count: Number(count) }));
   }
 
-  async *pages(where: Partial<Due>): AsyncGenerator<Due[]> {
-    for (let rest = {}; ;) {
-      const page = await this.database.read((manager) =>
-        manager.find(UnfinishedErasureEntity, {
-          where: { ...where, ...rest },
-          order: { id: 'ASC' },
-          take: PAGE,
-        }),
-      );
-      if (page.length > 0) yield page;
-      if (page.length < PAGE) return;
-      rest = { id: MoreThan(page.at(-1)!.id) };
-    }
+  pages(where: Partial<Due>): AsyncIterable<Due[]> {
+    return pagesOf({ where, take: PAGE }, (page) =>
+      this.database.read((manager) => manager.find(UnfinishedErasureEntity, page)),
+    );
   }
 
   /** Marks the work as done, and makes it due in the `next` places, unless someone else has. */

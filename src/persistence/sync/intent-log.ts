@@ -1,7 +1,7 @@
-import { MoreThan } from 'typeorm';
 import type { Lookup } from '../database/batching/batched-lookup';
 import type { Database } from '../database/database';
 import { deleter, inserter, type Write } from '../database/operation';
+import { pagesOf } from '../database/orm/pages';
 import type { StoredEvent } from '../event-store/event-store';
 import { IntentEntity } from './intent.entity';
 import { deleteKey } from './idempotency-keys';
@@ -51,8 +51,7 @@ export class IntentLog {
   }
 
   async find(id: string): Promise<Intent | undefined> {
-    const [row] = await this.#byId({ id });
-    return row && toIntent(row);
+    return (await this.#byId({ id }))[0];
   }
 
   /** Whether there is an intent for this stream or, without one, any at all. */
@@ -62,19 +61,9 @@ export class IntentLog {
     );
   }
 
-  async *pages(): AsyncGenerator<Intent[]> {
-    for (let after: string | undefined; ;) {
-      const where = after ? { id: MoreThan(after) } : {};
-      const page: IntentEntity[] = await this.database.read((manager) =>
-        manager.find(IntentEntity, { where, order: { id: 'ASC' }, take: PAGE }),
-      );
-      yield page.map(toIntent);
-      if (page.length < PAGE) return;
-      after = page.at(-1)?.id;
-    }
+  pages(): AsyncIterable<Intent[]> {
+    return pagesOf({ take: PAGE }, (page) =>
+      this.database.read((manager) => manager.find(IntentEntity, page)),
+    );
   }
-}
-
-function toIntent({ stream, expectedRevision, events }: IntentEntity): Intent {
-  return { stream, expectedRevision, events };
 }
