@@ -22,6 +22,10 @@ export function print(line: string): void {
   process.stdout.write(`${line}\n`);
 }
 
+export function printReport({ json }: Invocation, report: object, text: string): void {
+  print(json ? JSON.stringify(report) : text);
+}
+
 /** Prints entries as they are found, so that a long report takes no memory. As JSON, it is one object. */
 class StreamedReport {
   #entries = 0;

@@ -6,14 +6,8 @@ import { type OrderSelection, whereOf } from '../infrastructure/orders/order-sel
 import { orderType } from '../infrastructure/orders/order-type';
 import type { ErasureOutcome } from '../persistence';
 import { adminFor } from './admin';
-import { type Command, type Invocation, Misuse, reporting } from './command';
+import { type Command, Misuse, reporting } from './command';
 import { readOption, selectionOf, whyNoneMatches } from './selection';
-
-interface Erasing {
-  readonly selection: OrderSelection | undefined;
-  readonly isDryRun: boolean;
-  readonly lostStore: string | undefined;
-}
 
 interface Verdict {
   readonly id: string;
@@ -24,8 +18,10 @@ interface Verdict {
 }
 
 export const erase: Command = (invocation) => {
-  const erasing = parse(invocation.options);
-  const { selection, isDryRun, lostStore } = erasing;
+  const selection = selectionOf(invocation.options);
+  const isDryRun = invocation.options['dry-run'] === true;
+  const lostStore = readOption(invocation.options, 'lost', parseText)?.toLowerCase();
+  if (lostStore && !isUuid(lostStore)) throw new Misuse("--lost takes an event store's id.");
 
   return reporting(invocation, 'orders', async (report) => {
     const tally = { erased: 0, already_erased: 0, open: 0, failed: 0 };
@@ -52,14 +48,14 @@ export const erase: Command = (invocation) => {
       { dryRun: isDryRun, erased, alreadyErased, open, failed, finished, unfinished },
       `${erased} ${isDryRun ? 'would be erased' : 'erased'}, ${alreadyErased} erased before, ` +
         `${open} still open, ${failed} failed.` +
-        (erased + alreadyErased + open + failed === 0 ? whyNone(erasing) : '') +
+        (erased + alreadyErased + open + failed === 0 ? whyNone(selection) : '') +
         (unfinished.length > 0 ? `\nErasure is ${describeUnfinished(unfinished)}.` : ''),
     );
     return finished || isDryRun ? 0 : 1;
   });
 };
 
-function whyNone({ selection }: Erasing): string {
+function whyNone(selection: OrderSelection | undefined): string {
   if (!selection) return '\nNo order was selected: --customer, --email or --before does that.';
   return selection.email || selection.customerId ? `\n${whyNoneMatches(selection)}` : '';
 }
@@ -71,17 +67,6 @@ export function describeUnfinished(places: readonly UnfinishedOrderErasure[]): s
     return `unfinished for ${orders} orders in ${isUuid(place) ? store : 'the database'}`;
   });
   return texts.join('; ');
-}
-
-function parse(options: Invocation['options']): Erasing {
-  const selection = selectionOf(options);
-  const lostStore = readOption(options, 'lost', parseText)?.toLowerCase();
-  if (lostStore && !isUuid(lostStore)) throw new Misuse("--lost takes an event store's id.");
-  return {
-    selection,
-    isDryRun: options['dry-run'] === true,
-    lostStore,
-  };
 }
 
 function describe(

@@ -1,12 +1,8 @@
 import { adminFor } from './admin';
-import { type Command, print } from './command';
+import { type Command, printReport } from './command';
 
 export const migrate: Command = async (invocation) => {
   const migrated = await adminFor(invocation).migrate();
-  print(
-    invocation.json
-      ? JSON.stringify({ migrated })
-      : `The schema is up to date in ${migrated.join(' and ')}.`,
-  );
+  printReport(invocation, { migrated }, `The schema is up to date in ${migrated.join(' and ')}.`);
   return 0;
 };

@@ -1,6 +1,6 @@
 import { MODES } from '../persistence';
 import { adminFor } from './admin';
-import { type Command, Misuse, print } from './command';
+import { type Command, Misuse, printReport } from './command';
 
 export const switchMode: Command = async (invocation) => {
   const mode = MODES.find((name) => name === invocation.operands[0]?.toLowerCase());
@@ -10,6 +10,6 @@ export const switchMode: Command = async (invocation) => {
     switched.from === mode
       ? `The mode is ${mode}.`
       : `Switched${switched.from ? ` from ${switched.from}` : ''} to ${mode}.`;
-  print(invocation.json ? JSON.stringify(switched) : text);
+  printReport(invocation, switched, text);
   return 0;
 };

@@ -1,8 +1,8 @@
 import { parseTimeBound } from '../domain/values/instant';
 import { WebhookAdmin, type WebhookStatus } from '../infrastructure/webhooks/webhook-admin';
-import { InvalidValue } from '../kernel';
 import { adminFor } from './admin';
-import { type Command, type Invocation, Misuse, print } from './command';
+import { type Command, type Invocation, Misuse, printReport } from './command';
+import { readOption } from './selection';
 
 type Action = (admin: WebhookAdmin) => Promise<{ report: object; text: string; code: number }>;
 
@@ -11,13 +11,13 @@ export const webhooks: Command = async (invocation) => {
   const { report, text, code } = await adminFor(invocation).use((database, feed) =>
     action(new WebhookAdmin(invocation.settings, database, feed)),
   );
-  print(invocation.json ? JSON.stringify(report) : text);
+  printReport(invocation, report, text);
   return code;
 };
 
-function actionFor({ operands: [verb, name], options: { since } }: Invocation): Action {
-  if (verb === 'resend' && name)
-    return resend(name, since === undefined ? since : parseSince(since));
+function actionFor({ operands: [verb, name], options }: Invocation): Action {
+  const since = readOption(options, 'since', (text) => parseTimeBound(text, 'from'));
+  if (verb === 'resend' && name) return resend(name, since);
   if (since !== undefined) throw new Misuse('--since goes with webhooks resend NAME.');
   if (verb === 'test' && name) return test(name);
   if (verb === undefined) return show;
@@ -55,14 +55,6 @@ function resend(name: string, since: string | undefined): Action {
       code: 0,
     };
   };
-}
-
-function parseSince(input: unknown): string {
-  try {
-    return parseTimeBound(input, 'from');
-  } catch (error) {
-    throw error instanceof InvalidValue ? new Misuse(`--since ${error.message}.`) : error;
-  }
 }
 
 function describeHalt({ name, stoppedAt, pausedUntil }: WebhookStatus): string[] {
