@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Background, type Job } from './instances/background';
 import type { Instance } from './instances/instance';
-import { Lease } from './instances/lease';
 import { whenIdle } from './instances/when-idle';
 import type { Runtime } from './runtime';
 import { divergence } from './switching/id-sample';
@@ -66,8 +65,8 @@ export class ServingInstance implements Instance {
     await this.runtime.open();
     await startup.prepareToServe();
     await active.holdTenancyAsNeeded();
-    const lease = new Lease(membership);
-    for (const job of this.#leasedJobs()) this.repeat(lease.guard(job));
+    for (const job of this.#leasedJobs())
+      this.repeat({ ...job, run: async (signal) => (await membership.leads()) && job.run(signal) });
     for (const job of this.#ownJobs()) this.repeat(job);
   }
 

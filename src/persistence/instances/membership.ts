@@ -31,6 +31,7 @@ export class Membership {
   joins = 0;
   isEvicted = false;
   isLeaving = false;
+  #leading: Promise<boolean> | undefined;
   #followsWith: string | null = null;
   #onEvicted = (): void => this.shutOut(evicted());
   #onServerChange = (): void =>
@@ -96,6 +97,14 @@ export class Membership {
     if (holder === this.id) return true;
     const statuses = await this.liveness.look();
     return !statuses.some(({ id, state }) => id === holder && state !== 'silent') && takeOver();
+  }
+
+  /** Whether it has the lease on the engine's own jobs, each of which is safe if two run it. */
+  leads(): Promise<boolean> {
+    return (this.#leading ??= this.registry
+      .leaseHolder()
+      .then((holder) => this.holdsLease(holder, () => this.registry.passLease(holder, this.id)))
+      .finally(() => (this.#leading = undefined)));
   }
 
   /** Removes the rows of instances that were killed long ago. A later one may only be paused. */
