@@ -1,3 +1,4 @@
+import type { Type } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
 import { ORDER_STATUSES } from '../../domain/order/order-state';
 
@@ -19,26 +20,15 @@ export function Uuid(description: string): PropertyDecorator {
   return ApiProperty({ type: 'string', format: 'uuid', description });
 }
 
-export function Time(description: string, nullable = false): PropertyDecorator {
+export function Time(description: string, nullable?: boolean): PropertyDecorator {
   const example = '2026-01-05T09:30:00.123Z';
-  return ApiProperty({
-    type: 'string',
-    format: 'date-time',
-    description,
-    example,
-    ...(nullable && { nullable }),
-  });
+  return ApiProperty({ type: 'string', format: 'date-time', description, example, nullable });
 }
 
 /** A null among the words makes it nullable. */
 export function OneOf(words: readonly (string | null)[], description: string): PropertyDecorator {
-  const nullable = words.includes(null);
-  return ApiProperty({
-    type: 'string',
-    enum: [...words],
-    description,
-    ...(nullable && { nullable }),
-  });
+  const nullable = words.includes(null) || undefined;
+  return ApiProperty({ type: 'string', enum: [...words], description, nullable });
 }
 
 export function Amount(description: string, example: string): PropertyDecorator {
@@ -49,20 +39,12 @@ export function Status(description: string): PropertyDecorator {
   return OneOf(ORDER_STATUSES, description);
 }
 
-export function One(
-  type: new () => object,
-  description: string,
-  nullable = false,
-): PropertyDecorator {
-  return ApiProperty({ type, description, ...(nullable && { nullable }) });
+export function One(type: Type, description: string, nullable?: boolean): PropertyDecorator {
+  return ApiProperty({ type, description, nullable });
 }
 
-export function Many(
-  type: new () => object,
-  description: string,
-  nullable = false,
-): PropertyDecorator {
-  return ApiProperty({ type: [type], description, ...(nullable && { nullable }) });
+export function Many(type: Type, description: string, nullable?: boolean): PropertyDecorator {
+  return ApiProperty({ type: [type], description, nullable });
 }
 
 export function NextCursor(): PropertyDecorator {
