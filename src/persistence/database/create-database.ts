@@ -16,18 +16,14 @@ export async function createDatabase(address: SqlAddress, given: CreateOptions):
 
 /** Loads only the driver in use: SQL Server's alone takes a good part of a second. */
 async function engineFor(address: SqlAddress, options: EngineOptions): Promise<Engine> {
-  switch (address.kind) {
-    case 'sqlite': {
-      const { SqliteEngine } = await import('./engines/sqlite/sqlite-engine');
-      return new SqliteEngine(address.path, options);
-    }
-    case 'postgres': {
-      const { PostgresEngine } = await import('./engines/postgres/postgres-engine');
-      return new PostgresEngine(address, options);
-    }
-    case 'mssql': {
-      const { SqlServerEngine } = await import('./engines/sql-server/sql-server-engine');
-      return new SqlServerEngine(address, options);
-    }
+  if (address.kind === 'sqlite') {
+    const { SqliteEngine } = await import('./engines/sqlite/sqlite-engine');
+    return new SqliteEngine(address.path, options);
   }
+  if (address.kind === 'postgres') {
+    const { PostgresEngine } = await import('./engines/postgres/postgres-engine');
+    return new PostgresEngine(address, options);
+  }
+  const { SqlServerEngine } = await import('./engines/sql-server/sql-server-engine');
+  return new SqlServerEngine(address, options);
 }

@@ -42,16 +42,7 @@ const ENTRY_IDS = parse('7d0c8f0e-5b0b-4c56-9d53-0e6a3f1b2c47');
 export function defineAggregate<A extends Aggregate>(
   definition: AggregateDefinition<A>,
 ): AggregateType<A> {
-  const {
-    name,
-    aggregate: Class,
-    events,
-    importEvent,
-    initialState,
-    erasure,
-    changeOf,
-    rows,
-  } = definition;
+  const { name, aggregate: Class, events, importEvent, erasure, changeOf, rows } = definition;
   if (!NAME.test(name)) {
     throw new Error(
       `"${name}" cannot name an aggregate: use up to 40 lower-case letters, digits and underscores, ` +
@@ -66,7 +57,7 @@ export function defineAggregate<A extends Aggregate>(
     rows: rows ?? jsonRows(name),
     erasure: erasure && erasureOf<A>(erasure, importEvent),
     changeOf: changeOf && ((save) => entryOf(save, changeOf(save))),
-    fromEvents: (id, history) => new Class(blankMemento(id, initialState), history),
+    fromEvents: (id, history) => new Class(blankMemento(id, definition.initialState), history),
     fromMemento: (memento, since = []) => new Class(memento, since),
   };
 }

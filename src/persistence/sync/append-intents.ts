@@ -43,13 +43,8 @@ export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>
     return this.#append(change).finally(() => this.#underWay--);
   }
 
-  async #append({
-    expectedRevision,
-    events,
-    before,
-    after,
-    alongside,
-  }: StreamChange<MementoOf<A>>): Promise<void> {
+  async #append(change: StreamChange<MementoOf<A>>): Promise<void> {
+    const { expectedRevision, events, before, after, alongside } = change;
     const { database } = this.rows;
     const { id } = after;
     const [first] = events;

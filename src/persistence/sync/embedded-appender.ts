@@ -36,13 +36,8 @@ export class EmbeddedAppender<A extends Aggregate> implements Appender<MementoOf
     }
   }
 
-  #commit({
-    expectedRevision,
-    events,
-    before,
-    after,
-    alongside,
-  }: StreamChange<MementoOf<A>>): Promise<void> {
+  #commit(change: StreamChange<MementoOf<A>>): Promise<void> {
+    const { expectedRevision, events, before, after, alongside } = change;
     return this.rows.database.commit(after.id, [
       ...this.rows.writes(before, after),
       this.store.appendWrite(this.streams.nameOf(after.id), expectedRevision, events),

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { RecordedEvent as ServerEvent } from '@eventstore/db-client';
-import { StoreUnavailable, UnreadableStream, WriteConflict } from '../../../kernel';
+import { StoreUnavailable, UnreadableStream } from '../../../kernel';
+import { unlessConflict } from '../../database/conflicts';
 import { NO_STREAM, type Register } from '../event-store';
 import type { Appends } from './appends';
 import type { Page } from './bounded-read';
@@ -40,14 +41,8 @@ export class Registers {
     const existing = await this.identity();
     if (existing !== undefined) return existing;
     const id = randomUUID();
-    try {
-      await this.appends.append(this.identityStream, NO_STREAM, [
-        newEvent('IdentityClaimed', { id }),
-      ]);
-      return id;
-    } catch (error) {
-      if (!(error instanceof WriteConflict)) throw error;
-    }
+    const claim = [newEvent('IdentityClaimed', { id })];
+    if (await unlessConflict(this.appends.append(this.identityStream, NO_STREAM, claim))) return id;
     const winner = await this.identity();
     if (winner !== undefined) return winner;
     throw new StoreUnavailable('EventStoreDB has not yet committed its identity.');
