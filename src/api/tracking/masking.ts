@@ -30,7 +30,7 @@ interface Word {
 
 /** A name or a street, and how to know it in a text. */
 interface Secret {
-  readonly isOwn: (word: Word) => boolean;
+  readonly isOwn: (word: Pick<Word, 'key'>) => boolean;
   /** An initial or an abbreviation, which counts only beside an own word. */
   readonly isAkin: (word: Word) => boolean;
   /** Whether these adjacent words are it, and not words that happen to be in it. */
@@ -47,8 +47,13 @@ export function masking(addresses: readonly Address[]): (text: string) => string
     phrase([keysOf(line1), keysOf(line2)], isEveryday),
   ]);
 
+  // Anyone may ask for this, and an order's scans can hold 200,000 words, most of them repeats.
+  const keyFor = memoized(keyOf);
+  const isSecret = memoized((word) => secrets.some(({ isOwn }) => isOwn({ key: keyFor(word) })));
+
   return (text) => {
-    const words = wordsOf(text);
+    if (!text.match(WORD)?.some(isSecret)) return text;
+    const words = wordsOf(text, keyFor);
     const hidden = new Set(
       secrets.flatMap((secret) =>
         words.some(secret.isOwn)
@@ -101,7 +106,7 @@ function person(parts: readonly string[], isEveryday: (word: Word) => boolean): 
 /** A street or a company: two of its words together, or all that a line has. */
 function phrase(lines: readonly string[][], isEveryday: (word: Word) => boolean): Secret {
   const keys = lines.flat();
-  const isOwn = ({ key }: Word): boolean => keys.includes(key);
+  const isOwn: Secret['isOwn'] = ({ key }) => keys.includes(key);
   const isTelling = (key: string): boolean => !SMALL_KEYS.has(key) && !/^\d/.test(key);
   return {
     isOwn,
@@ -136,10 +141,15 @@ function runsOf(words: readonly Word[], text: string, belongs: (word: Word) => b
   return runs;
 }
 
-function wordsOf(text: string): Word[] {
+function memoized<Result>(work: (word: string) => Result): (word: string) => Result {
+  const known = new Map<string, Result>();
+  return (word) => known.get(word) ?? known.set(word, work(word)).get(word)!;
+}
+
+function wordsOf(text: string, keyFor = keyOf): Word[] {
   return Array.from(text.matchAll(WORD), ({ 0: written, index: start }) => ({
     written,
-    key: keyOf(written),
+    key: keyFor(written),
     start,
     end: start + written.length,
   }));
