@@ -7,7 +7,7 @@ import { OperatorError } from '../../kernel';
 export const HEADER = { format: 'ordertrail', version: 1 } as const;
 
 /** An aggregate's events go on in a further line once they have reached this size. */
-export const LINE_BYTES = 8 * 1024 * 1024;
+export const LINE_BYTES = 4 * 1024 * 1024;
 /** A replacement over more text than this can fill the heap with its matches. */
 const ESCAPED_AT_ONCE = 65_536;
 
