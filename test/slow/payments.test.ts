@@ -1,5 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
+import { TransactionBody } from '../../src/api/orders/payment-bodies';
+import { parsed } from '../support/bodies';
 import { CLEAN, runVerify } from '../support/commands';
 import { serving, useFreshStores } from '../support/in-process';
 import { largestOrder } from '../support/largest-order';
@@ -71,12 +73,14 @@ test('the fullest order, with its money and its keys, still moves to EventStoreD
   const { id } = largest;
   await storage.repository.save(largest, NOBODY);
   const pay = (order) =>
-    order.recordTransaction({
-      kind: 'capture',
-      amount: 1,
-      reference: randomUUID().repeat(5),
-      method: '長'.repeat(80),
-    });
+    order.recordTransaction(
+      parsed(TransactionBody, {
+        kind: 'capture',
+        amount: 1,
+        reference: randomUUID().repeat(5),
+        method: '長'.repeat(80),
+      }),
+    );
   const outcomes = [];
   for (let n = 0; n < 200; n++) {
     outcomes.push(
