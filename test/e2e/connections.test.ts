@@ -67,8 +67,8 @@ const openFiles = () =>
 
 const allIsFree = () =>
   eventually(async () => {
-    expect(await admitted(LIMIT + 1, REQUESTS.halfBody())).toBe(LIMIT);
     await pollFromNow();
+    expect(await admitted(LIMIT + 1, REQUESTS.halfBody())).toBe(LIMIT);
     expect(await admitted(LIMIT + 1, REQUESTS.poll())).toBe(LIMIT);
     expect(openFiles()).toEqual([]);
   }, 10_000);
