@@ -59,8 +59,7 @@ function buildDocument(app: INestApplication): OpenAPIObject {
       addExamples(operation as Operation);
     }
   }
-  for (const schema of Object.values(document.components?.schemas ?? {}))
-    allowNullReferences(schema);
+  for (const schema of Object.values(document.components?.schemas ?? {})) allowNull(schema);
   return document;
 }
 
@@ -83,14 +82,15 @@ function addExamples({ operationId = '', requestBody }: Operation): void {
   if (body && examples) body.examples = examples;
 }
 
-/** In OpenAPI 3.0, `nullable` beside `allOf` admits no null, as the referenced schema forbids it. */
-function allowNullReferences(schema: object): void {
+/** In OpenAPI 3.0, `nullable` beside `allOf` or `oneOf` admits no null, as their schemas forbid it. */
+function allowNull(schema: object): void {
   const { properties = {} } = schema as { properties?: Record<string, Record<string, unknown>> };
-  for (const [name, { nullable, allOf, description }] of Object.entries(properties)) {
-    if (!nullable || !Array.isArray(allOf)) continue;
-    properties[name] = {
-      description,
-      oneOf: [allOf[0], { type: 'object', nullable, enum: [null] }],
-    };
+  for (const [name, { nullable, allOf, oneOf, description, example }] of Object.entries(
+    properties,
+  )) {
+    const choices: unknown = allOf ?? oneOf;
+    if (!nullable || !Array.isArray(choices)) continue;
+    const orNull = { type: 'object', nullable, enum: [null] };
+    properties[name] = { description, example, oneOf: [...(choices as unknown[]), orNull] };
   }
 }
