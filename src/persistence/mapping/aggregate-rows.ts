@@ -117,8 +117,10 @@ export abstract class AggregateRows<M extends Memento<object>> {
 
   /** In pages. It scans the table. */
   async *idsWhere<Row extends RootRow>(where: FindOptionsWhere<Row>): AsyncGenerator<string[]> {
-    const pages = pagesOf({ where, take: SCAN_PAGE }, (page) =>
-      this.database.scan((manager) => manager.find(this.root, { ...page, select: { id: true } })),
+    const pages = pagesOf<RootRow>({ where, take: SCAN_PAGE }, (page) =>
+      this.database.scan((manager) =>
+        manager.find<RootRow>(this.root, { ...page, select: { id: true } }),
+      ),
     );
     for await (const rows of pages) yield rows.map(({ id }) => id);
   }
