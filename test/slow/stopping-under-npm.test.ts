@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually } from '../support/eventually';
@@ -12,6 +12,8 @@ let project, npm;
 beforeEach(() => {
   project = temporaryFolder();
   mkdirSync(join(project.path, 'node_modules/.bin'), { recursive: true });
+  // As npm links a command: a fresh build is not executable.
+  chmodSync(join(ROOT, 'dist/main.js'), 0o755);
   symlinkSync(join(ROOT, 'dist/main.js'), join(project.path, 'node_modules/.bin/ordertrail'));
   const scripts = { detach: 'ordertrail & read line' };
   writeFileSync(join(project.path, 'package.json'), JSON.stringify({ scripts }));
@@ -32,9 +34,10 @@ async function startBy(command, cwd = project.path) {
   const quiet = { npm_config_offline: 'true', npm_config_update_notifier: 'false' };
   npm = spawn(program, args, { cwd, env: { ...env, ...quiet }, detached: true });
   let output = '';
-  npm.stdout.on('data', (text) => (output += text));
-  const url = await eventually(() => /Listening on (http:[^"\s]+)/.exec(output)[1], 120_000);
-  return { url, output: () => output };
+  for (const stream of [npm.stdout, npm.stderr]) stream.on('data', (text) => (output += text));
+  const listening = /Listening on (http:[^"\s]+)/;
+  await eventually(() => expect(output).toMatch(listening), 120_000);
+  return { url: listening.exec(output)[1], output: () => output };
 }
 
 test.each([
