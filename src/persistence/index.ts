@@ -22,7 +22,7 @@ export type { Status } from './admin/status';
 export type { Finding, VerifyTally } from './sync/verifier';
 
 // For an aggregate with tables of its own.
-export { AggregateRows } from './mapping/aggregate-rows';
+export { AggregateRows, type Stored } from './mapping/aggregate-rows';
 export { Database } from './database/database';
 export type { Lookup } from './database/batching/batched-lookup';
 export { unlessConflict } from './database/conflicts';

@@ -70,11 +70,8 @@ const insert = inserter(TallyEntity);
 const update = updater(TallyEntity, { expect: 'version' });
 
 export class TallyRows extends AggregateRows<Memento<TallyState>> {
-  readonly #byId;
-
   constructor(database: Database, type: AggregateType) {
     super(database, type, TallyEntity);
-    this.#byId = database.lookupBy(TallyEntity, 'id');
   }
 
   protected rowWrites(
@@ -86,11 +83,8 @@ export class TallyRows extends AggregateRows<Memento<TallyState>> {
     return [before ? update([{ ...row, expected: before.version }]) : insert([row])];
   }
 
-  protected async read(id: string): Promise<Memento<TallyState> | undefined> {
-    const [row] = await this.#byId({ id });
-    if (!row) return undefined;
-    const state = { total: row.total, isDeleted: false };
-    return { id, version: row.version, updatedAt: row.updatedAt, state };
+  protected toMemento({ id, version, updatedAt, total }: TallyEntity): Memento<TallyState> {
+    return { id, version, updatedAt, state: { total, isDeleted: false } };
   }
 }
 

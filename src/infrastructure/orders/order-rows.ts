@@ -9,6 +9,7 @@ import {
   deleter,
   inserter,
   type Lookup,
+  type Stored,
   updater,
   type Write,
 } from '../../persistence';
@@ -18,7 +19,7 @@ import { OrderItemEntity } from './order-item.entity';
 import { type OrderMemento, toItemRow, toMemento, toOrderRow } from './order-mapping';
 import { OrderShipmentEntity } from './order-shipment.entity';
 import { OrderEntity } from './order.entity';
-import { hasSameTerms, toFilterColumns, toTermRows } from './search-mapping';
+import { areTermsOf, hasSameTerms, toFilterColumns, toTermRows } from './search-mapping';
 import { SearchTermEntity } from './search-term.entity';
 import { ShipmentCheckpointEntity } from './shipment-checkpoint.entity';
 import { toCheckpointRows, toShipmentRow } from './shipment-mapping';
@@ -48,14 +49,12 @@ export const markIndexed = deleter(UnindexedOrderEntity, ['id']);
 const INDEXED = ['orders.payment_status', 'orders.is_unshipped', 'order_terms'];
 
 export class OrderRows extends AggregateRows<OrderMemento> {
-  readonly #byId: Lookup<{ id: string }, OrderEntity>;
   readonly #ledger: Lookup<{ orderId: string }, LedgerEntryEntity>;
   readonly #terms: Lookup<{ trackingNumber: string }, SearchTermEntity>;
   readonly #unindexed: Lookup<{ id: string }, UnindexedOrderEntity>;
 
   constructor(database: Database, type: AggregateType) {
     super(database, type, OrderEntity);
-    this.#byId = database.lookupBy(OrderEntity, 'id');
     this.#ledger = database.lookupBy(LedgerEntryEntity, 'orderId');
     this.#terms = database.lookupBy(SearchTermEntity, 'trackingNumber');
     this.#unindexed = database.lookupBy(UnindexedOrderEntity, 'id');
@@ -70,6 +69,10 @@ export class OrderRows extends AggregateRows<OrderMemento> {
       ...(movesMoney(before, after) ? ledgerWrites(after) : []),
       ...termWrites(before, after),
     ];
+  }
+
+  protected toMemento(row: OrderEntity): OrderMemento {
+    return toMemento(row);
   }
 
   /** For an order that was stored without its terms and the columns of its filters. */
@@ -95,29 +98,33 @@ export class OrderRows extends AggregateRows<OrderMemento> {
     ];
   }
 
-  override async staleColumns(loaded: OrderMemento): Promise<string[]> {
-    const { id, version, state } = loaded;
+  override async staleColumns(stored: Stored<OrderMemento>): Promise<string[]> {
+    if ((await this.#differences(stored)).length === 0) return [];
+    // Each is a read of its own, so a change or the backfill may have come between.
+    const { id, version } = stored.memento;
     const isUnindexed = (await this.#unindexed({ id })).length > 0;
-    const [columns, ledger, terms] = await Promise.all([
-      super.staleColumns(loaded),
+    const again = await this.read(id);
+    const stale = again ? await this.#differences(again) : [];
+    if ((await this.versionOf(id)) !== version) return [];
+    return stale.filter((name) => !isUnindexed || !INDEXED.includes(name));
+  }
+
+  async #differences(stored: Stored<OrderMemento>): Promise<string[]> {
+    const { id, state } = stored.memento;
+    const [ledger, terms] = await Promise.all([
       this.#ledger({ orderId: id }),
       this.#terms({ trackingNumber: state.trackingNumber }),
     ]);
-    const stale = [
-      ...columns,
-      ...(areSame(ledger, toLedgerRows(loaded)) ? [] : ['order_ledger']),
-      ...(areSame(terms, toTermRows(state)) ? [] : ['order_terms']),
-    ].filter((name) => !isUnindexed || !INDEXED.includes(name));
-    return stale.length > 0 && (await this.versionOf(id)) === version ? stale : [];
-  }
-
-  protected async read(id: string): Promise<OrderMemento | undefined> {
-    const [row] = await this.#byId({ id });
-    return row && toMemento(row);
+    return [
+      ...(await super.staleColumns(stored)),
+      ...(areSame(ledger, toLedgerRows(stored.memento)) ? [] : ['order_ledger']),
+      ...(areTermsOf(state, terms) ? [] : ['order_terms']),
+    ];
   }
 }
 
 function areSame(stored: readonly object[], wanted: readonly object[]): boolean {
+  if (stored.length + wanted.length === 0) return true;
   return isDeepStrictEqual(new Set(stored), new Set(wanted));
 }
 

@@ -19,7 +19,7 @@ export function toFilterColumns(
 export function toTermRows(state: OrderState): SearchTermEntity[] {
   const { trackingNumber, isDeleted, createdAt } = state;
   const terms = termsOf(searchedFields(state));
-  return Array.from(terms, (term) => ({ trackingNumber, term, isDeleted, createdAt }));
+  return [...terms].map((term) => ({ trackingNumber, term, isDeleted, createdAt }));
 }
 
 export function hasSameTerms(before: OrderState, after: OrderState): boolean {
@@ -28,4 +28,11 @@ export function hasSameTerms(before: OrderState, after: OrderState): boolean {
     before.createdAt === after.createdAt &&
     isDeepStrictEqual(searchedFields(before), searchedFields(after))
   );
+}
+
+export function areTermsOf(state: OrderState, rows: readonly SearchTermEntity[]): boolean {
+  const terms = termsOf(searchedFields(state));
+  const fits = ({ term, isDeleted, createdAt }: SearchTermEntity): boolean =>
+    terms.has(term) && isDeleted === state.isDeleted && createdAt === state.createdAt;
+  return rows.length === terms.size && rows.every(fits);
 }

@@ -135,7 +135,9 @@ export class SqlOrderCatalog implements OrderCatalog {
     const { database } = this.rows;
     const { sizeOf } = database.dialect;
     if (!sizeOf) {
-      const { found, isCut } = await database.findPage(OrderEntity, choose, PAGE_BYTES);
+      const { found, isCut } = await database.findPage(OrderEntity, choose, {
+        maxBytes: PAGE_BYTES,
+      });
       return { found: found.map(toMemento), isCut };
     }
     // Here one statement could mix two versions, so each order is read again, and may have changed.

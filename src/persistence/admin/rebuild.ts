@@ -6,7 +6,7 @@ import { everyAggregate } from '../sync/walks';
 export interface RebuildTally {
   /** Streams that were replayed. */
   streams: number;
-  /** Aggregates whose rows were written. */
+  /** Aggregates whose rows were written or, under `events`, found to be right already. */
   rebuilt: number;
   /** Streams that cannot be read, or that lack what their rows hold. */
   failed: number;
@@ -24,18 +24,19 @@ export interface Rebuilding {
 }
 
 /**
- * Writes the rows again from their streams. Under `dual`, where the rows are the truth, it writes
- * only those that are missing or behind, or that have a stale column.
+ * Makes the rows what their streams give, and writes only those that are not so already. Under `dual`,
+ * where the rows are the truth, those are the ones that are missing or behind, or have a stale column.
  */
 export function rebuild<A extends Aggregate>(
-  { rows, streams, reconciler }: AggregateSync<A>,
+  sync: AggregateSync<A>,
   { streamsAreTruth, isJustFilled }: Rebuilding,
   progress: Progress,
   tally: RebuildTally,
   onFailure: (failure: RebuildFailure) => void,
 ): Promise<void> {
+  const { rows, streams, reconciler } = sync;
   const whyNot = async (id: string): Promise<string | undefined> => {
-    const { winner, row, stream, replayed } = await reconciler.align(id, ['rows']);
+    const { winner, stored, stream, replayed } = await reconciler.align(id, ['rows']);
     if (replayed) tally.streams++;
     if (winner === 'operator')
       return 'Its rows and its stream have diverged. See `ordertrail resolve`.';
@@ -45,14 +46,13 @@ export function rebuild<A extends Aggregate>(
         ? streams.cut(id).message
         : `Its stream is behind its rows. \`ordertrail resolve --keep rows ${id}\` goes on from them.`;
     }
-    const isWritten =
-      winner === 'stream' ||
-      (row && (isJustFilled || (await rows.refresh(id, { always: streamsAreTruth }))));
-    if (isWritten) tally.rebuilt++;
+    const isStale = winner !== 'stream' && stored && (await rows.staleColumns(stored)).length > 0;
+    const isWritten = winner === 'stream' || (isStale && (await rows.refresh(id)));
+    if (isWritten || (stored && (streamsAreTruth || isJustFilled))) tally.rebuilt++;
     return undefined;
   };
 
-  return everyAggregate({ rows, streams }, progress, 'Rebuilding rows', async (id) => {
+  return everyAggregate(sync, progress, 'Rebuilding rows', async (id) => {
     const reason = await whyNot(id).catch((error: unknown) => {
       if (!(error instanceof UnreadableStream)) throw error;
       return error.message;

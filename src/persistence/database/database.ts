@@ -178,14 +178,25 @@ export class Database {
     return (await this.findPage(entity, choose)).found;
   }
 
+  /** As `findWhole`, for `only` some of their properties. */
+  async findSome<Entity extends ObjectLiteral, Only extends Property<Entity>>(
+    entity: EntityClass<Entity>,
+    only: readonly Only[],
+    choose: (query: SelectQueryBuilder<Entity>) => SelectQueryBuilder<Entity>,
+  ): Promise<Pick<Entity, Only>[]> {
+    return (await this.findPage(entity, choose, { only })).found;
+  }
+
   /** As `findWhole`. With `maxBytes`, for entities with children, it takes none once it has so much. */
   findPage<Entity extends ObjectLiteral>(
     entity: EntityClass<Entity>,
     choose: (query: SelectQueryBuilder<Entity>) => SelectQueryBuilder<Entity>,
-    maxBytes?: number,
+    { maxBytes, only }: { maxBytes?: number; only?: readonly string[] } = {},
   ): Promise<{ found: Entity[]; isCut: boolean }> {
     return this.#whenOpen(async () => {
-      const whole = this.#wholes.get(entity) ?? this.#selectWhole(entity);
+      const whole = only
+        ? selection(this.dialect, this.dataSource.getMetadata(entity), { only })
+        : (this.#wholes.get(entity) ?? this.#selectWhole(entity));
       // The builder searches its whole text for property names, and the long selection has none.
       const query = this.dataSource.createQueryBuilder(entity, 't').select('*');
       const [sql, parameters] = choose(query).getQueryAndParameters();

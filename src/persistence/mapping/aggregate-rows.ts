@@ -21,8 +21,15 @@ export interface RootRow {
   erasedAt?: string | null;
 }
 
+/** An aggregate as it was read: its main entity with the children, and what the mapping makes of it. */
+export interface Stored<M> {
+  readonly entity: RootRow;
+  readonly memento: M;
+}
+
 /** One kind of aggregate as rows. A subclass supplies the mapping, both ways. */
 export abstract class AggregateRows<M extends Memento<object>> {
+  readonly #whole: Lookup<Pick<RootRow, 'id'>, RootRow>;
   readonly #versions: Lookup<Pick<RootRow, 'id'>, Pick<RootRow, 'version' | 'updatedAt'>>;
   readonly #tables: AggregateTables;
 
@@ -31,6 +38,7 @@ export abstract class AggregateRows<M extends Memento<object>> {
     private readonly type: Pick<AggregateType, 'category' | 'erasure'>,
     private readonly root: EntityClass<RootRow>,
   ) {
+    this.#whole = database.lookupBy(root, 'id');
     this.#versions = database.lookupBy(root, 'id', ['version', 'updatedAt']);
     this.#tables = new AggregateTables(database, root);
   }
@@ -40,6 +48,9 @@ export abstract class AggregateRows<M extends Memento<object>> {
    * it on condition of its version: that is what decides between racing writers.
    */
   protected abstract rowWrites(before: M | undefined, after: M): Write[];
+
+  /** From the main entity, whose one-to-many relations have been read with it. */
+  protected abstract toMemento(entity: RootRow): M;
 
   /** Whatever brings the rows an erasure, be it a request, a catch-up or an import, comes by here. */
   writes(before: M | undefined, after: M): Write[] {
@@ -59,37 +70,29 @@ export abstract class AggregateRows<M extends Memento<object>> {
   }
 
   /** The columns, such as a search key, that are not what the mapping makes of what it reads. */
-  async staleColumns(loaded: M): Promise<string[]> {
-    const columns = await this.#tables.differences(loaded.id, this.writes(undefined, loaded));
-    // A change that came between the two reads has written them anew.
-    return columns.length > 0 && (await this.versionOf(loaded.id)) === loaded.version
-      ? columns
-      : [];
+  staleColumns({ entity, memento }: Stored<M>): Promise<string[]> {
+    return Promise.resolve(this.#tables.differences(entity, this.rowWrites(undefined, memento)));
   }
 
   /** Writes the rows again from what they say, if any column is stale. Tells whether it did. */
-  refresh(id: string, { always = false } = {}): Promise<boolean> {
+  refresh(id: string): Promise<boolean> {
     return untilNoConflict(async () => {
-      const row = await this.load(id);
-      if (!row || (!always && (await this.staleColumns(row)).length === 0)) return false;
-      await this.database.commit(id, this.rewrite(row, row));
+      const stored = await this.read(id);
+      if (!stored || (await this.staleColumns(stored)).length === 0) return false;
+      await this.database.commit(id, this.rewrite(stored.memento, stored.memento));
       return true;
     });
   }
 
-  /** Reads the aggregate in one statement. */
-  protected abstract read(id: string): Promise<M | undefined>;
-
   async load(id: string): Promise<M | undefined> {
-    if (this.database.dialect.statementSeesOneSnapshot) return this.read(id);
-    // A writer locks the main row first, so one version before and after means no commit between.
-    for (let before = await this.versionOf(id); before !== undefined;) {
-      const memento = await this.read(id);
-      const after = await this.versionOf(id);
-      if (after === before) return memento;
-      before = after;
-    }
-    return undefined;
+    return (await this.read(id))?.memento;
+  }
+
+  async read(id: string): Promise<Stored<M> | undefined> {
+    const [entity] = await (this.database.dialect.statementSeesOneSnapshot
+      ? this.#whole({ id })
+      : this.#wholeOfOneVersion(id));
+    return entity && { entity, memento: this.toMemento(entity) };
   }
 
   async versionOf(id: string): Promise<number | undefined> {
@@ -109,8 +112,8 @@ export abstract class AggregateRows<M extends Memento<object>> {
   /** A page of all ids, deleted aggregates included, in the engine's own order. */
   async idsAfter(after: string | undefined, limit: number): Promise<string[]> {
     const where = after ? { id: MoreThan(after) } : {};
-    const rows = await this.database.read((manager) =>
-      manager.find(this.root, { select: { id: true }, where, order: { id: 'ASC' }, take: limit }),
+    const rows = await this.database.findSome(this.root, ['id'], (query) =>
+      query.where(where).orderBy('t.id').limit(limit),
     );
     return rows.map(({ id }) => id);
   }
@@ -135,5 +138,16 @@ export abstract class AggregateRows<M extends Memento<object>> {
       manager.find(this.root, { select: { id: true }, order: { updatedAt: 'DESC' }, take: limit }),
     );
     return rows.map(({ id }) => id);
+  }
+
+  /** A writer locks the main row first, so one version before and after means no commit between. */
+  async #wholeOfOneVersion(id: string): Promise<RootRow[]> {
+    for (let before = await this.versionOf(id); before !== undefined;) {
+      const found = await this.#whole({ id });
+      const after = await this.versionOf(id);
+      if (after === before) return found;
+      before = after;
+    }
+    return [];
   }
 }

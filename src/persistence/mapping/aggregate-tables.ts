@@ -1,15 +1,17 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { EntityMetadata } from 'typeorm';
-import type { Lookup } from '../database/batching/batched-lookup';
+import { propertyReader } from '../database/batching/fields';
 import type { Values } from '../database/batching/hydrator';
 import type { Database } from '../database/database';
 import { deleter, type EntityClass, updater, type Write, type Writer } from '../database/operation';
-import type { ColumnMetadata } from '../database/orm/column-types';
+import { isSameData } from './plain-data';
 
 interface Root {
   id: string;
   version: number;
 }
+
+/** Names `table.column`, or the table alone if it has a row too many or too few. */
+type Comparer = (stored: readonly object[], wanted: readonly object[]) => string[];
 
 interface Child {
   readonly entity: EntityMetadata;
@@ -22,7 +24,7 @@ interface Child {
  * `inserts` are the writes that would store the aggregate anew.
  */
 export class AggregateTables {
-  readonly #whole: Lookup<Pick<Root, 'id'>, object>;
+  readonly #comparers = new Map<EntityMetadata, Comparer>();
   readonly #update: Writer<Root & { expected: number }>;
   #known: readonly Child[] | undefined;
 
@@ -30,7 +32,6 @@ export class AggregateTables {
     private readonly database: Database,
     private readonly root: EntityClass<Root>,
   ) {
-    this.#whole = database.lookupBy(root, 'id');
     this.#update = updater(root, { expect: 'version' });
   }
 
@@ -50,24 +51,18 @@ export class AggregateTables {
     ];
   }
 
-  /** Names `table.column`, or the table alone if it has a row too many or too few. */
-  async differences(id: string, inserts: readonly Write[]): Promise<string[]> {
-    const [stored] = (await this.#whole({ id })) as Values[];
-    if (!stored) return [];
+  differences(stored: object, inserts: readonly Write[]): string[] {
     const compare = (entity: EntityMetadata, rows: readonly object[]): string[] => {
-      const own = inserts.filter(
-        ({ operation: o }) => o.verb === 'insert' && o.entity === entity.target,
-      );
-      return differingColumns(
-        entity,
-        rows,
-        own.flatMap((write) => write.rows),
-      );
+      const wanted: object[] = [];
+      for (const { operation, rows } of inserts)
+        if (operation.verb === 'insert' && operation.entity === entity.target) wanted.push(...rows);
+      if (!this.#comparers.has(entity)) this.#comparers.set(entity, comparerOf(entity));
+      return this.#comparers.get(entity)!(rows, wanted);
     };
     return [
       ...compare(this.database.dataSource.getMetadata(this.root), [stored]),
       ...this.#children.flatMap(({ entity, property }) =>
-        compare(entity, stored[property] as object[]),
+        compare(entity, (stored as Values)[property] as object[]),
       ),
     ];
   }
@@ -84,19 +79,23 @@ export class AggregateTables {
   }
 }
 
-function differingColumns(
-  { tableName, columns, primaryColumns }: EntityMetadata,
-  stored: readonly object[],
-  wanted: readonly object[],
-): string[] {
-  const valueIn = (row: object, column: ColumnMetadata): unknown =>
-    column.getEntityValue(row) ?? null;
-  const keyOf = (row: object): string => JSON.stringify(primaryColumns.map((c) => valueIn(row, c)));
-  const byKey = new Map(stored.map((row) => [keyOf(row), row]));
-  const pairs = wanted.map((row) => [row, byKey.get(keyOf(row))] as const);
-  if (stored.length !== wanted.length || pairs.some(([, found]) => !found)) return [tableName];
-  return columns
+function comparerOf({ tableName, columns, primaryColumns }: EntityMetadata): Comparer {
+  const key = primaryColumns.map(({ propertyPath }) => propertyReader(propertyPath));
+  const keyOf = (row: object): string => JSON.stringify(key.map((read) => read(row)));
+  const written = columns
     .filter(({ isInsert, isGenerated }) => isInsert && !isGenerated)
-    .filter((c) => pairs.some(([a, b]) => !isDeepStrictEqual(valueIn(a, c), valueIn(b!, c))))
-    .map(({ databaseName }) => `${tableName}.${databaseName}`);
+    .map((c) => ({ name: `${tableName}.${c.databaseName}`, read: propertyReader(c.propertyPath) }));
+  const differing = (stored: readonly object[], wanted: readonly object[]): string[] =>
+    written
+      .filter(({ read }) => wanted.some((row, n) => !isSameData(read(row), read(stored[n]!))))
+      .map(({ name }) => name);
+
+  return (stored, wanted) => {
+    if (stored.length !== wanted.length) return [tableName];
+    // Most come in the same order, and need not be paired.
+    if (differing(stored, wanted).length === 0) return [];
+    const byKey = new Map(stored.map((row) => [keyOf(row), row]));
+    const paired = wanted.flatMap((row) => byKey.get(keyOf(row)) ?? []);
+    return paired.length < wanted.length ? [tableName] : differing(paired, wanted);
+  };
 }

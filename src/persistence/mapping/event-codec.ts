@@ -37,13 +37,17 @@ export class EventCodec<A extends Aggregate> {
     }));
   }
 
+  /** The schema version of a whole state, which is that of an import's data. */
+  get stateVersion(): number {
+    return this.#schemaVersion(this.type.importEvent);
+  }
+
   /** An event that sets the whole state, and leaves the version and the time as they are. */
   encodeImport({ version, updatedAt, state }: MementoOf<A>): StoredEvent {
-    const type = this.type.importEvent;
     return {
       id: randomUUID(),
-      type,
-      schemaVersion: this.#schemaVersion(type),
+      type: this.type.importEvent,
+      schemaVersion: this.stateVersion,
       version,
       occurredAt: updatedAt,
       data: state,

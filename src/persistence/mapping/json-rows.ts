@@ -3,7 +3,7 @@ import type { Aggregate, MementoOf } from '../../kernel';
 import type { Database } from '../database/database';
 import { type Ddl, SqlMigration } from '../database/migrations/ddl';
 import { inserter, updater, type Write } from '../database/operation';
-import { AggregateRows } from './aggregate-rows';
+import { AggregateRows, type Stored } from './aggregate-rows';
 import { type AggregateType, erasedAtOf, type RowMapping } from './aggregate-type';
 import { EventCodec } from './event-codec';
 
@@ -38,7 +38,6 @@ export function jsonRows<A extends Aggregate>(name: string): RowMapping<A> {
   const [insert, update] = [inserter(Row), updater(Row, { expect: 'version' })];
 
   class Rows extends AggregateRows<MementoOf<A>> {
-    readonly #byId = this.database.lookupBy(Row, 'id');
     readonly #codec: EventCodec<Aggregate>;
 
     constructor(database: Database, type: AggregateType) {
@@ -48,21 +47,19 @@ export function jsonRows<A extends Aggregate>(name: string): RowMapping<A> {
 
     protected rowWrites(before: MementoOf<A> | undefined, after: MementoOf<A>): Write[] {
       const { id, version, updatedAt, state } = after;
-      const { schemaVersion } = this.#codec.encodeImport(after);
+      const schemaVersion = this.#codec.stateVersion;
       const erasedAt = erasedAtOf(state) ?? null;
       const row = { id, version, updatedAt, erasedAt, schemaVersion, state };
       return [before ? update([{ ...row, expected: before.version }]) : insert([row])];
     }
 
     /** A state of an earlier shape is not stale: it is upcast whenever it is read. */
-    override async staleColumns(loaded: MementoOf<A>): Promise<string[]> {
-      return (await super.staleColumns(loaded)).filter((column) => column.endsWith('.erased_at'));
+    override async staleColumns(stored: Stored<MementoOf<A>>): Promise<string[]> {
+      return (await super.staleColumns(stored)).filter((column) => column.endsWith('.erased_at'));
     }
 
-    protected async read(id: string): Promise<MementoOf<A> | undefined> {
-      const [row] = await this.#byId({ id });
-      if (!row) return undefined;
-      const { version, updatedAt } = row;
+    protected toMemento(row: Row): MementoOf<A> {
+      const { id, version, updatedAt } = row;
       return { id, version, updatedAt, state: this.#codec.decodeState(row) };
     }
   }

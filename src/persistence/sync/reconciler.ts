@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import { type Aggregate, type MementoOf, NEW_VERSION, UnreadableStream } from '../../kernel';
 import { unlessConflict, untilNoConflict } from '../database/conflicts';
 import type { Write } from '../database/operation';
@@ -6,12 +5,12 @@ import {
   NO_STREAM,
   type Pieces,
   type RecordedEvent,
-  sizeOf,
   type StoredEvent,
 } from '../event-store/event-store';
-import type { AggregateRows } from '../mapping/aggregate-rows';
+import type { AggregateRows, Stored } from '../mapping/aggregate-rows';
 import { type AggregateStreams, SNAPSHOT_INTERVAL } from '../mapping/aggregate-streams';
 import { erasedAtOf } from '../mapping/aggregate-type';
+import { isSameData, weightOf } from '../mapping/plain-data';
 import { Replay } from '../mapping/replay';
 import { erasureIsDue } from '../mapping/unfinished-erasures';
 import { IdempotencyKeys, insertKey, oldestKeptKey } from './idempotency-keys';
@@ -27,6 +26,8 @@ export type Side = 'rows' | 'stream';
 export interface Comparison<A extends Aggregate> extends Verdict {
   readonly id: string;
   readonly row: MementoOf<A> | undefined;
+  /** The same, with the entity that it was made of. */
+  readonly stored: Stored<MementoOf<A>> | undefined;
   readonly stream: StreamSide<A>;
   /** What the stream's side gives. Absent if it has no events, or their beginning is lost. */
   readonly replayed: A | undefined;
@@ -73,7 +74,8 @@ export class Reconciler<A extends Aggregate> {
 
   async #compare(id: string, forkedAfter: number | undefined): Promise<Comparison<A>> {
     const { streams } = this;
-    const row = await this.rows.load(id);
+    const stored = await this.rows.read(id);
+    const row = stored?.memento;
     const [pending, markedAfter] = await this.#unsent(id);
     const rows = row && { version: row.version, at: row.updatedAt };
     const unrecordedAfter = forkedAfter ?? markedAfter;
@@ -81,7 +83,7 @@ export class Reconciler<A extends Aggregate> {
     const stream = await new StreamSide(streams, this.#outbox, id, landmarks).read();
     if (!row && !stream.head && (await streams.store.wasCut(pending.stream))) throw streams.cut(id);
     const replayed = stream.replay.resultIfBegun();
-    streams.bytesHandled += sizeOf(row ?? replayed?.memento ?? {});
+    streams.bytesHandled += weightOf(row ?? replayed?.memento);
 
     const rowsKnow = erasedAtOf(row?.state) !== undefined;
     const streamKnows = stream.erasedAt !== undefined;
@@ -96,13 +98,13 @@ export class Reconciler<A extends Aggregate> {
       })),
       states: !replayed
         ? 'unknown'
-        : isDeepStrictEqual(row?.state, replayed.memento.state)
+        : isSameData(row?.state, replayed.memento.state)
           ? 'equal'
           : 'different',
       unrecordedAfter: unrecordedAfter ?? (stream.misfit && stream.misfit.version - 1),
     };
     const { relation, winner } = whichSideWins(evidence);
-    return { id, relation, winner, row, stream, replayed, pending, markedAfter };
+    return { id, relation, winner, row, stored, stream, replayed, pending, markedAfter };
   }
 
   /** Lets the winner win, if the other side is one that `mayChange`. Gives what it found. */

@@ -67,9 +67,9 @@ export class Verifier<A extends Aggregate> {
   async #compare(id: string, { withColumns = false } = {}): Promise<'agrees' | 'lags' | Drift> {
     const { reconciler, streams, rows } = this.sync;
     const found = await reconciler.compare(id);
-    const { relation, winner, row, replayed, stream } = found;
+    const { relation, winner, row, stored, replayed, stream } = found;
     if (relation === 'same') {
-      const fields = withColumns && row ? await rows.staleColumns(row) : [];
+      const fields = withColumns && stored ? await rows.staleColumns(stored) : [];
       if (fields.length > 0) return { kind: 'fields_differ', fields, loser: 'rows' };
       return stream.onTheirWay.length > 0 ? 'lags' : 'agrees';
     }

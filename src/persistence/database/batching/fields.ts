@@ -10,16 +10,20 @@ export interface Field {
   valueIn(row: object): unknown;
 }
 
+/** Gives null for a property that is absent. It may be within an embedded entity, as `a.b`. */
+export function propertyReader(path: string): (row: object) => unknown {
+  const [name = '', ...rest] = path.split('.');
+  if (rest.length === 0) return (row) => (row as Values)[name] ?? null;
+  const readInner = propertyReader(rest.join('.'));
+  return (row) => readInner((row as Values)[name] ?? {});
+}
+
 export function field(name: string, column: ColumnMetadata, property = column.propertyPath): Field {
-  const path = property.split('.');
+  const read = propertyReader(property);
   const transformers = [column.transformer ?? []].flat();
-  const valueIn = (row: object): unknown => {
-    let value: unknown = row;
-    for (const part of path) value = (value as Values | null | undefined)?.[part];
-    for (const transformer of transformers) value = transformer.to(value);
-    return value ?? null;
-  };
-  return { name, column, valueIn };
+  const transformed = (row: object): unknown =>
+    transformers.reduce((value, transformer): unknown => transformer.to(value), read(row)) ?? null;
+  return { name, column, valueIn: transformers.length > 0 ? transformed : read };
 }
 
 /** The rows of a batch as one parameter, so that a statement's text does not grow with them. */

@@ -19,14 +19,16 @@ export function hydrator(
   ]);
   return (values) => {
     const entity = blank();
-    setters.forEach(({ propertyName, embeddedIn, transformers }, n) => {
+    for (let n = 0; n < setters.length; n++) {
+      const { propertyName, embeddedIn, transformers } = setters[n]!;
       let value = values[n];
-      for (const transformer of transformers) value = transformer.from(value);
-      if (value === null) return;
+      if (transformers.length > 0)
+        for (const transformer of transformers) value = transformer.from(value);
+      if (value === null) continue;
       let owner = entity;
-      for (const name of embeddedIn) owner = owner[name] as Values;
+      if (embeddedIn.length > 0) for (const name of embeddedIn) owner = owner[name] as Values;
       owner[propertyName] = value;
-    });
+    }
     return entity;
   };
 }
@@ -41,7 +43,7 @@ function blanksOf(paths: readonly Path[]): () => Values {
       : [];
   });
   return () => {
-    const copy = { ...blank };
+    const copy: Values = Object.assign({}, blank);
     for (const { name, blankOf } of embedded) copy[name] = blankOf();
     return copy;
   };

@@ -155,20 +155,14 @@ export class SqlEventStore implements EventStore {
    */
   async feed(category: string, after: string | undefined): Promise<FeedPage> {
     const [seq = '0', eventId] = after?.split('/') ?? [];
-    const rows = await this.database.read((manager) =>
-      manager.find(EventEntity, {
-        select: {
-          seq: true,
-          id: true,
-          stream: true,
-          revision: true,
-          version: true,
-          occurredAt: true,
-        },
-        where: { seq: MoreThanOrEqual(Number(seq)) },
-        order: { seq: 'ASC' },
-        take: FEED_PAGE,
-      }),
+    const rows = await this.database.findSome(
+      EventEntity,
+      ['seq', 'id', 'stream', 'revision', 'version', 'occurredAt'],
+      (query) =>
+        query
+          .where({ seq: MoreThanOrEqual(Number(seq)) })
+          .orderBy('t.seq')
+          .limit(FEED_PAGE),
     );
     const atEnd = rows.length < FEED_PAGE;
     if (after) {
