@@ -15,9 +15,15 @@ interface Batch<Key> {
   readonly keys: (Key & { n: number })[];
   readonly askers: Asker[];
   readonly departure: NodeJS.Immediate;
+  hasLeft: boolean;
 }
 
 const MAX_KEYS = 250;
+/**
+ * So many are bulk work's, and leave once it has asked for all that it can. At the turn's end they
+ * would join its other batch, and this thread and the database would wait for each other.
+ */
+const BULK_KEYS = 48;
 
 /**
  * Answers the look-ups of one turn of the event loop together. It is no cache: the query always
@@ -30,6 +36,8 @@ export function batchedLookup<Key extends object>(
   let underWay = 0;
 
   const send = async (batch: Batch<Key>): Promise<void> => {
+    if (batch.hasLeft) return;
+    batch.hasLeft = true;
     if (open === batch) open = undefined;
     clearImmediate(batch.departure);
     underWay++;
@@ -47,6 +55,7 @@ export function batchedLookup<Key extends object>(
       keys: [],
       askers: [],
       departure: setImmediate(() => void send(batch)),
+      hasLeft: false,
     };
     return batch;
   };
@@ -57,5 +66,6 @@ export function batchedLookup<Key extends object>(
       open.keys.push({ n: open.keys.length, ...key });
       open.askers.push({ rows: [], resolve, reject });
       if (underWay === 0 && open.keys.length >= EARLY_BATCH) void send(open);
+      else if (open.keys.length === BULK_KEYS) process.nextTick(send, open);
     });
 }

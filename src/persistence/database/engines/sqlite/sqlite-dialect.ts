@@ -20,8 +20,9 @@ export const sqliteDialect: Dialect = {
   },
   falseLiteral: '0',
   statementSeesOneSnapshot: true,
+  // The limit, which is none, keeps SQLite from working a key out again wherever it is used.
   keys: (fields) =>
-    `(SELECT ${list(fields, ({ name }) => `value ->> '${name}' AS "${name}"`)} FROM json_each(?)) k`,
+    `(SELECT ${list(fields, ({ name }) => `value ->> '${name}' AS "${name}"`)} FROM json_each(?) LIMIT -1) k`,
   parameter: asJson,
   key: ({ name }) => `k."${name}"`,
   // SQLite never reorders this join.
