@@ -3,6 +3,8 @@ import { adminFor } from './admin';
 import type { Command } from './command';
 import { selectionOf } from './selection';
 
+const WRITE_LENGTH = 64 * 1024;
+
 export const exportAll: Command = async (invocation) => {
   const selection = selectionOf(invocation.options);
   const admin = adminFor(invocation);
@@ -24,6 +26,14 @@ export const exportAll: Command = async (invocation) => {
   return incomplete === 0 ? 0 : 1;
 };
 
+/** Many lines at a time, as each write is a system call. */
 async function* withLineEnds(lines: AsyncIterable<string>): AsyncGenerator<string> {
-  for await (const line of lines) yield `${line}\n`;
+  let text = '';
+  for await (const line of lines) {
+    text += `${line}\n`;
+    if (text.length < WRITE_LENGTH) continue;
+    yield text;
+    text = '';
+  }
+  yield text;
 }

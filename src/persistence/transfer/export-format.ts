@@ -61,7 +61,8 @@ export class Checks {
   /** In ASCII alone, which passes through any shell's code page unharmed. */
   seal(content: object): string {
     const open = JSON.stringify(content);
-    const json = `${open.slice(0, -1)},"check":"${this.#next(open)}"}`;
+    this.last = this.#after(open);
+    const json = `${open.slice(0, -1)},"check":"${this.last}"}`;
     let line = '';
     for (let at = 0; at < json.length; at += ESCAPED_AT_ONCE) {
       line += json
@@ -80,14 +81,18 @@ export class Checks {
     }
     const { check, ...content } = (parsed ?? {}) as Record<string, unknown>;
     if (this.last === '') requireHeader(content, line);
-    if (check !== this.#next(JSON.stringify(content))) {
+    // A line that is as it was written, and has no escapes, need not be written again.
+    const end = `,"check":"${String(check)}"}`;
+    const asWritten = text.endsWith(end) ? this.#after(`${text.slice(0, -end.length)}}`) : null;
+    this.last = asWritten && asWritten === check ? asWritten : this.#after(JSON.stringify(content));
+    if (check !== this.last) {
       throw badLine(line, 'fails its check: it has been changed, or a line before it is missing');
     }
     return content;
   }
 
-  #next(json: string): string {
-    return (this.last = hash('sha256', this.last + json).slice(0, 16));
+  #after(json: string): string {
+    return hash('sha256', this.last + json).slice(0, 16);
   }
 }
 

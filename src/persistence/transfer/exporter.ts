@@ -16,6 +16,7 @@ import {
 } from '../event-store/event-store';
 import { otherStore } from '../event-store/locations';
 import { type AggregateType, erasedAtOf } from '../mapping/aggregate-type';
+import { weightOf } from '../mapping/plain-data';
 import type { Stores } from '../stores';
 import { ActiveSetup } from '../switching/active-setup';
 import type { AggregateSync } from '../sync/aggregate-sync';
@@ -130,10 +131,13 @@ async function* linesOf(
       all.filter((event) => event.version <= version),
       erasedAt,
     );
-    const size = sizeOf(piece);
-    if ((bytes += size) > LINE_BYTES && events.length > 0 && piece.length > 0) {
-      yield { kind, id, earlierEvents: events };
-      [events, bytes] = [[], size];
+    if (events.length > 0 && piece.length > 0) {
+      // Most streams are one piece, and need no measuring.
+      const size = sizeOf(piece);
+      if ((bytes = (bytes || sizeOf(events)) + size) > LINE_BYTES) {
+        yield { kind, id, earlierEvents: events };
+        [events, bytes] = [[], size];
+      }
     }
     for (const { id, type, schemaVersion, version, occurredAt, data, metadata } of piece) {
       events.push({ id, type, schemaVersion, version, occurredAt, data, metadata });
@@ -149,7 +153,7 @@ async function* linesOf(
       erasedAt && kept.at !== erasedAt ? { ...kept, fingerprint: ERASED_FINGERPRINT } : kept,
     )
     .sort((a, b) => (a.at + a.key < b.at + b.key ? -1 : 1));
-  const { schemaVersion } = streams.codec.encodeImport(memento);
+  const schemaVersion = streams.codec.stateVersion;
   yield { kind, id, version, updatedAt, schemaVersion, state, events, keys };
 }
 
@@ -175,7 +179,7 @@ async function* historyOf<A extends Aggregate>(
 
 async function rowsAlone({ rows, streams }: AggregateSync, id: string): Promise<Found | undefined> {
   const memento = await rows.load(id);
-  streams.bytesHandled += sizeOf(memento ?? {});
+  streams.bytesHandled += weightOf(memento);
   return memento && { memento };
 }
 

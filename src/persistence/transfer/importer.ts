@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import {
   type Aggregate,
   type Memento,
@@ -6,8 +5,10 @@ import {
   OperatorError,
   UnreadableStream,
 } from '../../kernel';
+import type { Task } from '../config/log';
 import { NO_STREAM, type StoredEvent } from '../event-store/event-store';
 import { isRunning } from '../instances/liveness';
+import { isSameData } from '../mapping/plain-data';
 import { Replay } from '../mapping/replay';
 import type { Stores } from '../stores';
 import { ActiveSetup } from '../switching/active-setup';
@@ -20,7 +21,8 @@ import { UnrecordedChanges } from '../sync/unrecorded-changes';
 import { badLine, type ExportedAggregate, LINE_BYTES } from './export-format';
 import { type ExportLine, readExport } from './read-export';
 
-const AT_ONCE = 100;
+/** Lines that are read ahead. */
+const MAX_WAITING = 2000;
 
 /** A line that has been read and found sound. */
 interface Entry {
@@ -58,19 +60,7 @@ export class Importer {
     await this.#begin(file, mode !== 'state' || hasEvents);
 
     const task = this.stores.log.progress('Importing', count);
-    const waiting: Entry[] = [];
-    let bytes = 0;
-    const flush = async (): Promise<void> => {
-      task.advance(waiting.filter(({ whole }) => whole).length);
-      bytes = 0;
-      await inBatches(waiting.splice(0), AT_ONCE, (entry) => this.#store(entry, mode !== 'state'));
-    };
-    const read = await this.#read(path, (entry) => {
-      bytes += entry.bytes;
-      const canWait = waiting.push(entry) < AT_ONCE && bytes < LINE_BYTES && entry.whole;
-      return canWait ? undefined : flush();
-    });
-    await flush();
+    const read = await this.#storeAll(path, mode !== 'state', task);
     task.finish();
     if (read !== file) throw new OperatorError(`${path} has changed while it was being imported.`);
 
@@ -127,30 +117,61 @@ export class Importer {
     if (id) await active.tenancyOf(active.eventStore)?.markImporting(true);
   }
 
+  /** The next lines are read while the last are being stored. */
+  async #storeAll(path: string, needsWholeStreams: boolean, task: Task): Promise<string> {
+    // No request needs the stores, and a large commit writes each page of an index but once.
+    const atOnce = 8 * this.stores.eventStores.configured.store.concurrency;
+    const waiting: Entry[] = [];
+    let bytes = 0;
+    let storing = Promise.resolve();
+    const flush = async (): Promise<void> => {
+      await storing;
+      task.advance(waiting.filter(({ whole }) => whole).length);
+      bytes = 0;
+      const store = (entry: Entry): Promise<void> => this.#store(entry, needsWholeStreams);
+      storing = inBatches(waiting.splice(0), atOnce, store);
+      storing.catch(() => undefined);
+    };
+    try {
+      const file = await this.#read(path, (entry) => {
+        bytes += entry.bytes;
+        const canWait = waiting.push(entry) < MAX_WAITING && bytes < LINE_BYTES && entry.whole;
+        return canWait ? undefined : flush();
+      });
+      await flush();
+      return file;
+    } finally {
+      await storing;
+    }
+  }
+
   /** Each step can be repeated, so an import that was cut short is run again from its first line. */
-  async #store(
-    { sync, id, events, offset, whole }: Entry,
-    needsWholeStream: boolean,
-  ): Promise<void> {
-    const { rows, streams, reconciler } = sync;
-    if (events.length > 0) {
-      const head = await streams.head(id);
-      const first = head && (await streams.find(id, () => true, 0, 1));
-      const held = head && first ? head.revision + 1 - first.revision : 0;
-      await streams.extend(id, head?.revision ?? NO_STREAM, events.slice(held - offset));
-    }
-    if (!whole) return;
-    const { memento, keys, isRecorded } = whole;
-    if ((await rows.versionOf(id)) === undefined) {
-      const recordedUpTo = events.at(-1)?.version ?? NEW_VERSION;
-      const isAhead = events.length > 0 && recordedUpTo < memento.version;
-      await this.stores.database.commit(id, [
-        ...rows.writes(undefined, memento),
-        ...keys.flatMap((key) => insertKey(key, id, { id, occurredAt: key.at })),
-        ...(isAhead ? [this.#unrecorded.mark(streams.nameOf(id), recordedUpTo)] : []),
-      ]);
-    }
-    if (needsWholeStream && !isRecorded) await reconciler.align(id, ['stream']);
+  async #store(entry: Entry, needsWholeStream: boolean): Promise<void> {
+    const both = [this.#storeEvents(entry), this.#storeRows(entry)];
+    await Promise.allSettled(both);
+    await Promise.all(both);
+    const { sync, id, whole } = entry;
+    if (whole && needsWholeStream && !whole.isRecorded) await sync.reconciler.align(id, ['stream']);
+  }
+
+  async #storeEvents({ sync: { streams }, id, events, offset }: Entry): Promise<void> {
+    if (events.length === 0) return;
+    const head = await streams.head(id);
+    const first = head && (await streams.find(id, () => true, 0, 1));
+    const held = head && first ? head.revision + 1 - first.revision : 0;
+    await streams.extend(id, head?.revision ?? NO_STREAM, events.slice(held - offset));
+  }
+
+  async #storeRows({ sync: { rows, streams }, id, events, whole }: Entry): Promise<void> {
+    if (!whole || (await rows.versionOf(id)) !== undefined) return;
+    const { memento, keys } = whole;
+    const recordedUpTo = events.at(-1)?.version ?? NEW_VERSION;
+    const isAhead = events.length > 0 && recordedUpTo < memento.version;
+    await this.stores.database.commit(id, [
+      ...rows.writes(undefined, memento),
+      ...keys.flatMap((key) => insertKey(key, id, { id, occurredAt: key.at })),
+      ...(isAhead ? [this.#unrecorded.mark(streams.nameOf(id), recordedUpTo)] : []),
+    ]);
   }
 
   #read(path: string, take: (entry: Entry) => Promise<void> | void): Promise<string> {
@@ -175,8 +196,7 @@ export class Importer {
       };
       try {
         const { memento } = new Replay(sync.streams, id).add([asImport]).result();
-        const isRecorded =
-          events.length > 0 && isDeepStrictEqual(history.result().memento, memento);
+        const isRecorded = events.length > 0 && isSameData(history.result().memento, memento);
         return { ...entry, whole: { memento, keys, isRecorded } };
       } catch (error) {
         throw error instanceof UnreadableStream
