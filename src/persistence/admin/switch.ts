@@ -72,7 +72,7 @@ export class SwitchCommand {
     if (!membership.hasJoined) this.runtime.follower.follow(facts.configured.location);
     await active.join(setup, announced, [membership.registry.forcedEviction(others)]);
     try {
-      if (plan) await switches.run(plan, { pace: others.some(isRunning) });
+      if (plan) await switches.run(plan);
       await active.settleLeftovers();
     } finally {
       await this.#untilBack(others.filter(isRunning));

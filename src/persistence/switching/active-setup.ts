@@ -3,6 +3,7 @@ import type { Mode } from '../config/options';
 import type { Write } from '../database/operation';
 import type { KnownStore, LocatedStore } from '../event-store/event-stores';
 import { EMBEDDED } from '../event-store/locations';
+import { Liveness } from '../instances/liveness';
 import { Membership } from '../instances/membership';
 import { Tenancy } from '../instances/tenancy';
 import type { AggregateType } from '../mapping/aggregate-type';
@@ -100,11 +101,16 @@ export class ActiveSetup {
     store: () => KnownStore,
     registered: Registered<A>,
   ): AggregateSync<A> {
+    const liveness = new Liveness(this.membership.registry);
     return new AggregateSync(registered, store().store, {
       storeId: () => store().id,
       truth: () => (this.mode === 'events' ? 'stream' : 'rows'),
       requireTenancy: () => this.tenancyOf(store())?.require() ?? Promise.resolve(),
       isFilling: () => this.#isFilling,
+      isShared: async () =>
+        (await liveness.look()).some(
+          ({ id, state }) => id !== this.membership.id && state !== 'silent',
+        ),
       idempotencyHours: this.stores.settings.idempotencyHours,
       onError: this.stores.log.fault,
     });

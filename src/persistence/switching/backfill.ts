@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { StoreUnavailable, type SwitchStep, UnreadableStream } from '../../kernel';
 import type { Log } from '../config/log';
 import type { Mode } from '../config/options';
@@ -25,8 +24,6 @@ export interface BackfillOptions {
   readonly from: Mode | undefined;
   /** Beside traffic, a difference between the two sides is not mended: it stops the switch. */
   readonly isLive: boolean;
-  /** Rests after each page for as long as the page took. */
-  readonly pace: boolean;
 }
 
 /** `resumed` is set if the switch was cut short before, and is empty if that was in an earlier step. */
@@ -102,15 +99,9 @@ export class Backfill {
           const total = withoutRows ? undefined : await rows.count();
           if (total !== 0) await save({ done: 0, total });
         }
-        let began = performance.now();
-        const onPage = async (cursor: WalkCursor): Promise<void> => {
-          await save(cursor);
-          if (this.options.pace) await sleep(performance.now() - began);
-          began = performance.now();
-        };
         const { progress } = this.log;
         return drain(
-          walk(sync, { progress, label, withoutRows, concurrency, resumed, onPage }, visit),
+          walk(sync, { progress, label, withoutRows, concurrency, resumed, onPage: save }, visit),
         );
       };
     const first = from === 'state' ? 'fill_streams' : isLive ? 'compare' : 'reconcile';

@@ -69,8 +69,8 @@ export class Switch {
     }
   }
 
-  /** For a switch that this process has announced. With `pace`, it leaves room for traffic. */
-  async run(plan: SwitchPlan, { pace = false } = {}): Promise<void> {
+  /** For a switch that this process has announced. */
+  async run(plan: SwitchPlan): Promise<void> {
     const { to, target } = plan;
     const { switching, ...record } = this.active.record;
     const store = target && { id: target.id, location: target.location };
@@ -78,7 +78,7 @@ export class Switch {
     if (record.mode)
       this.stores.log.info(`${switching?.cursor ? 'Resuming the switch' : 'Switching'} ${what}`);
 
-    const options = { from: modeLeft(record), isLive: switching?.live !== undefined, pace };
+    const options = { from: modeLeft(record), isLive: switching?.live !== undefined };
     const work = new Backfill(options, this.#routes(plan), this.stores.log);
     try {
       if (target) await this.active.tenancyOf(target)?.require();

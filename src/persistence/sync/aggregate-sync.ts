@@ -16,6 +16,8 @@ export interface SyncOptions {
   readonly truth: () => Side;
   /** While streams are being filled beside traffic, one that is behind its rows is no fault. */
   readonly isFilling: () => boolean;
+  /** Whether another process is running on the database. */
+  readonly isShared: () => Promise<boolean>;
   readonly idempotencyHours: number;
   /** Fails unless this database may write to the event store. */
   readonly requireTenancy: () => Promise<void>;
@@ -33,11 +35,13 @@ export class AggregateSync<A extends Aggregate = Aggregate> {
   readonly projector: Projector<A>;
   readonly emptiness: EmptinessCheck<A>;
   readonly intents: AppendIntents<A>;
+  readonly isShared: SyncOptions['isShared'];
 
   constructor({ type, rows }: Registered<A>, store: EventStore, options: SyncOptions) {
     const { storeId, truth, idempotencyHours, requireTenancy, onError } = options;
     this.type = type;
     this.rows = rows;
+    this.isShared = options.isShared;
     this.streams = new AggregateStreams(type, store);
     this.outbox = new Outbox(rows.database);
     const fill = async (id: string): Promise<boolean> =>

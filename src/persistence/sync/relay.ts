@@ -28,6 +28,7 @@ interface RelayHooks {
  */
 export class Relay<A extends Aggregate> {
   readonly #due = new Set<string>();
+  #delivering = new Set<string>();
   #working: Promise<void> | undefined;
 
   constructor(
@@ -46,7 +47,10 @@ export class Relay<A extends Aggregate> {
     await this.#working;
   }
 
-  /** Delivers every stream with a backlog, or as many as it can before `signal` aborts. */
+  /**
+   * Delivers every stream with a backlog, or as many as it can before `signal` aborts. Without
+   * `blockedToo` it also passes over those that are being seen to, or a backlog would double its own work.
+   */
   async sweep({
     blockedToo = true,
     signal,
@@ -55,7 +59,9 @@ export class Relay<A extends Aggregate> {
       const page = await this.outbox.streamsAfter(after, SWEEP_PAGE, blockedToo);
       if (page.length === 0) return;
       const mine = page.filter((stream) => this.streams.owns(stream));
-      await this.#deliverAll(mine.map((stream) => this.streams.idOf(stream)));
+      const ids = mine.map((stream) => this.streams.idOf(stream));
+      const isSeenTo = (id: string): boolean => this.#due.has(id) || this.#delivering.has(id);
+      await this.#deliverAll(blockedToo ? ids : ids.filter((id) => !isSeenTo(id)));
       after = page.at(-1)!;
     }
   }
@@ -95,14 +101,15 @@ export class Relay<A extends Aggregate> {
   async #deliverDue(): Promise<void> {
     try {
       while (this.#due.size > 0) {
-        const ids = [...this.#due];
+        this.#delivering = new Set(this.#due);
         this.#due.clear();
-        await this.#deliverAll(ids);
+        await this.#deliverAll([...this.#delivering]);
       }
     } catch (error) {
       this.#due.clear();
       this.hooks.onError(error);
     }
+    this.#delivering.clear();
     this.#working = undefined;
   }
 

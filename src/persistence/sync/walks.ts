@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { validate as isUuid } from 'uuid';
 import type { Aggregate, MementoOf } from '../../kernel';
 import type { Progress } from '../config/log';
@@ -7,6 +8,7 @@ import type { AggregateStreams } from '../mapping/aggregate-streams';
 import { drain, batchesOf } from './batches';
 
 const PAGE = 1000;
+const LONGEST_REST_MS = 5000;
 
 /** A walk that starts at a page's position goes on after that page. */
 interface IdPage {
@@ -74,11 +76,15 @@ export interface Walk<A extends Aggregate> {
 interface Sides<A extends Aggregate> {
   readonly rows: AggregateRows<MementoOf<A>>;
   readonly streams: AggregateStreams<A>;
+  isShared(this: void): Promise<boolean>;
 }
 
-/** Visits aggregates once each, many at a time, and gives the results in their order. */
+/**
+ * Visits aggregates once each, many at a time, and gives the results in their order. While the stores
+ * are shared with a running instance, it rests after each page for as long as the page took.
+ */
 export async function* walk<A extends Aggregate, Result>(
-  { rows, streams }: Sides<A>,
+  { rows, streams, isShared }: Sides<A>,
   {
     progress,
     label,
@@ -107,10 +113,12 @@ export async function* walk<A extends Aggregate, Result>(
     ? feedPages(withoutRows, resumed?.position)
     : rowPages(rows, resumed?.position);
   for await (const { ids, position, newCount = ids.length } of pages) {
+    const began = performance.now();
     yield* batchesOf(ids, concurrency, withoutRows ? visitIfWithout : visit, streams);
     done += newCount;
     await onPage?.({ position, total, done });
     task.advance(newCount);
+    if (await isShared()) await sleep(Math.min(performance.now() - began, LONGEST_REST_MS));
   }
   task.finish();
 }
