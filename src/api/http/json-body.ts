@@ -3,6 +3,7 @@ import { Problem } from '../problem';
 
 const MAX_NESTING = 16;
 
+const MANY_BRACKETS = new RegExp(`^(?:[^[{]*[[{]){${MAX_NESTING + 1}}`);
 const JSON_TYPE = /^application\/([\w.-]+\+)?json\s*(;|$)/i;
 const UTF8 = new TextDecoder('utf-8', { fatal: true });
 /** A string, or a number outside of one. */
@@ -48,6 +49,8 @@ function decode(bytes: Buffer, charset = 'utf-8'): string {
 }
 
 function isTooDeep(text: string): boolean {
+  // Most bodies have too few brackets in all.
+  if (!MANY_BRACKETS.test(text)) return false;
   let depth = 0;
   let inString = false;
   for (let index = 0; index < text.length; index++) {

@@ -39,10 +39,18 @@ class Parses implements ValidatorConstraintInterface {
 }
 
 const fieldsByDto = new Map<object, Map<string, DtoClass | undefined>>();
+const withRequiredFields = new Set<object>();
 
 /** A DTO's fields, inherited ones first, each with the DTO that it nests, if any. */
 export function fieldsOf(dto: object): ReadonlyMap<string, DtoClass | undefined> {
   return fieldsByDto.get(dto) ?? new Map();
+}
+
+export function hasRequiredFields(dto: object | null): boolean {
+  return (
+    dto !== null &&
+    (withRequiredFields.has(dto) || hasRequiredFields(Object.getPrototypeOf(dto) as object | null))
+  );
 }
 
 /** A part of a query. Give an optional one no example: Swagger UI sends it. */
@@ -64,6 +72,7 @@ export function Field(
     const dto = prototype.constructor;
     const fields = fieldsByDto.get(dto) ?? new Map(fieldsOf(Object.getPrototypeOf(dto) as object));
     fieldsByDto.set(dto, fields.set(String(name), nested));
+    if (!isOptional) withRequiredFields.add(dto);
     ApiProperty(schema)(prototype, name);
     Validate(
       Parses,

@@ -3,7 +3,7 @@ import { validateSync } from 'class-validator';
 import { isAbsent } from '../../domain/values/text';
 import { InvalidValue } from '../../kernel';
 import { type FieldError, Problem } from '../problem';
-import { type DtoClass, fieldsOf, isObject } from './fields';
+import { type DtoClass, fieldsOf, hasRequiredFields, isObject } from './fields';
 
 const MAX_ERRORS = 50;
 
@@ -64,7 +64,7 @@ function build(
   }
 
   const options = { groups: given, strictGroups: true, always: true, forbidUnknownValues: false };
-  const faults = fields.size > 0 ? validateSync(dto, options) : [];
+  const faults = given.length > 0 || hasRequiredFields(Dto) ? validateSync(dto, options) : [];
   for (const { property } of faults) {
     const fault = dto[property];
     const message = fault instanceof InvalidValue ? fault.message : 'is not valid';

@@ -47,26 +47,29 @@ export function linkKey(folded: string): string {
 
 /** What an order's terms are made of. While this stays the same, so do they. */
 export function searchedFields(order: OrderState): SearchedFields {
-  const addresses = given([order.shippingAddress, order.billingAddress]);
+  const codes: (string | null)[] = [order.reference, order.customerId];
+  const phones: (string | null)[] = [order.phone];
+  const names: (string | null)[] = [];
+  for (const { reference } of order.transactions) codes.push(reference);
+  for (const address of [order.shippingAddress, order.billingAddress]) {
+    if (!address) continue;
+    const { postcode, country } = address;
+    codes.push(postcode);
+    // Few Americans know the last four digits of theirs.
+    if (country === 'US') codes.push(postcode?.match(/^\d{5}(?=\D?\d{4}$)/)?.[0] ?? null);
+    phones.push(address.phone);
+    names.push(address.name, address.company);
+  }
   return {
     trackingNumber: order.trackingNumber,
     parcels: order.shipments.map(({ carrierTrackingNumber: number, trackingUrl: link }) => ({
       number,
       link,
     })),
-    codes: given([
-      order.reference,
-      order.customerId,
-      ...order.transactions.map(({ reference }) => reference),
-      ...addresses.flatMap(({ postcode, country }) => [
-        postcode,
-        // Few Americans know the last four digits of theirs.
-        country === 'US' ? postcode?.match(/^\d{5}(?=\D?\d{4}$)/)?.[0] : null,
-      ]),
-    ]),
+    codes: given(codes),
     emails: given([order.email]),
-    phones: given([order.phone, ...addresses.map(({ phone }) => phone)]),
-    names: given(addresses.flatMap(({ name, company }) => [name, company])),
+    phones: given(phones),
+    names: given(names),
   };
 }
 
@@ -81,20 +84,20 @@ interface SearchedFields {
 
 /** All that the order is found by, except for its id. */
 export function termsOf(fields: SearchedFields): Set<string> {
-  const { trackingNumber, parcels, codes, emails, names } = fields;
+  const { trackingNumber } = fields;
+  const terms = new Set<string>();
+  const add = (kind: TermKind, keys: readonly string[]): void => {
+    for (const key of keys) if (key !== '') terms.add(term(kind, key));
+  };
   // The id of any other number follows from its letters and digits.
-  const needsTerm = trackingNumber.includes('-') && !AS_GENERATED.test(trackingNumber);
-  return new Set([
-    ...termsFor('trackingNumber', needsTerm ? [codeKey(trackingNumber)] : []),
-    ...termsFor('parcel', parcels.flatMap(parcelKeys)),
-    ...termsFor('code', codes.map(codeKey)),
-    ...termsFor(
-      'email',
-      emails.map((email) => emailTermKey(fold(email))),
-    ),
-    ...phonesOf(fields).map(({ national }) => term('phone', national)),
-    ...termsFor('name', names.flatMap(keysOfName)),
-  ]);
+  if (trackingNumber.includes('-') && !AS_GENERATED.test(trackingNumber))
+    add('trackingNumber', [codeKey(trackingNumber)]);
+  for (const parcel of fields.parcels) add('parcel', parcelKeys(parcel));
+  for (const code of fields.codes) add('code', [codeKey(code)]);
+  for (const email of fields.emails) add('email', [emailTermKey(fold(email))]);
+  for (const { national } of phonesOf(fields)) add('phone', [national]);
+  for (const name of new Set(fields.names)) add('name', keysOfName(name));
+  return terms;
 }
 
 export function phonesOf({ phones }: SearchedFields): Phone[] {
@@ -121,6 +124,6 @@ function codeKey(text: string): string {
   return compact(fold(text));
 }
 
-function given<Value>(values: readonly (Value | null | undefined)[]): Value[] {
-  return [...new Set(values)].filter((value) => value !== null && value !== undefined);
+function given(values: readonly (string | null)[]): string[] {
+  return values.filter((value) => typeof value === 'string');
 }

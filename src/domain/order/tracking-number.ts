@@ -1,5 +1,5 @@
-import { randomInt } from 'node:crypto';
-import { parse, v5 } from 'uuid';
+import { hash, randomInt } from 'node:crypto';
+import { parse } from 'uuid';
 import { z } from 'zod';
 import { InvalidValue, type TypeOf } from '../../kernel';
 import { requireString } from '../values/text';
@@ -49,7 +49,15 @@ export function generateTrackingNumber(): TrackingNumber {
   return `${group()}-${group()}-${group()}-${group()}` as TrackingNumber;
 }
 
-/** One number has one id, so the id's uniqueness in any store is the number's uniqueness too. */
+/**
+ * One number has one id, so the id's uniqueness in any store is the number's uniqueness too. It is a
+ * UUID of version 5. The library's own takes a hash object each time, and a twentieth of a creation.
+ */
 export function orderIdFor(trackingNumber: TrackingNumber): string {
-  return v5(Buffer.from(trackingNumber), ORDER_ID_NAMESPACE);
+  const digest = hash('sha1', Buffer.concat([ORDER_ID_NAMESPACE, Buffer.from(trackingNumber)]));
+  const variant = (8 | (parseInt(digest.charAt(16), 16) & 3)).toString(16);
+  const part = (from: number, to: number): string => digest.slice(from, to);
+  return [part(0, 8), part(8, 12), `5${part(13, 16)}`, variant + part(17, 20), part(20, 32)].join(
+    '-',
+  );
 }

@@ -78,21 +78,21 @@ export function toMemento(row: OrderEntity): OrderMemento {
     email: row.email,
     phone: row.phone,
     note: row.note,
-    metadata: row.metadata ?? [],
+    metadata: row.metadata ?? NONE,
     requiresShipping: row.requiresShipping,
     status: row.status,
     isDeliveredByScans: row.isDeliveredByScans,
     currency: { code: row.currency, decimals: row.currencyDecimals },
     items: items.map(toItem).sort(byPosition),
-    charges: row.charges ?? [],
+    charges: row.charges ?? NONE,
     total: row.totalMinor,
     shippingAddress: toAddress(row.shipping),
     billingAddress: toAddress(row.billing),
-    formerAddresses: row.formerAddresses ?? [],
+    formerAddresses: row.formerAddresses ?? NONE,
     shipments: toShipments(shipments, checkpoints),
-    transactions: row.transactions ?? [],
-    credits: row.credits ?? [],
-    returns: row.customerReturns ?? [],
+    transactions: row.transactions ?? NONE,
+    credits: row.credits ?? NONE,
+    returns: row.customerReturns ?? NONE,
     timeline: row.timeline ?? toTimeline(row),
     cancellationReason: row.cancellationReason,
     createdAt: row.createdAt,
@@ -102,6 +102,9 @@ export function toMemento(row: OrderEntity): OrderMemento {
   };
   return { id: row.id, version: row.version, updatedAt: row.updatedAt, state };
 }
+
+/** Frozen already, which spares each read six times that work. */
+const NONE = Object.freeze([]);
 
 const NO_ADDRESS: AddressColumns = {
   name: null,

@@ -49,11 +49,16 @@ export function countIn(
   shipments: readonly Shipment[],
   items: readonly Item[],
 ): Map<string, number> {
-  return countOf(shipments.flatMap((shipment) => linesOf(shipment, items)));
+  const counts = new Map<string, number>();
+  for (const shipment of shipments) countOf(linesOf(shipment, items), counts);
+  return counts;
 }
 
-export function countOf(lines: readonly Line[]): Map<string, number> {
-  const counts = new Map<string, number>();
+/** Adds to `counts`, if it is given. */
+export function countOf(
+  lines: readonly Line[],
+  counts = new Map<string, number>(),
+): Map<string, number> {
   for (const { itemId, quantity } of lines)
     counts.set(itemId, (counts.get(itemId) ?? 0) + quantity);
   return counts;
@@ -80,10 +85,10 @@ export function unshipped(order: OrderState, items = goodsOf(order)): Map<string
 
 /** How many of each item came back, from a carrier or the customer. A unit can count twice. */
 export function returned({ shipments, items, returns }: OrderState): Map<string, number> {
-  return countOf([
-    ...shipments.flatMap((one) => (one.status === 'returned' ? linesOf(one, items) : [])),
-    ...returns.flatMap((one) => (one.status === 'received' ? one.items : [])),
-  ]);
+  const counts = new Map<string, number>();
+  for (const one of shipments) if (one.status === 'returned') countOf(linesOf(one, items), counts);
+  for (const one of returns) if (one.status === 'received') countOf(one.items, counts);
+  return counts;
 }
 
 /** Whether all that this parcel names is unshipped. */

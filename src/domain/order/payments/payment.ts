@@ -32,17 +32,16 @@ export interface Payment {
 
 export function paymentOf(order: OrderState): Payment {
   const { transactions } = order;
-  const sums = {
-    authorized: leftOfAuthorizations(transactions),
-    captured: sumOf(ofKind(transactions, 'capture')),
-    refunded: sumOf(ofKind(transactions, 'refund')),
-    chargedBack: sumOf(ofKind(transactions, 'chargeback')),
-    credited: sumOf(order.credits),
-  };
-  const owed = order.status === 'cancelled' ? 0n : atLeastZero(BigInt(order.total) - sums.credited);
-  const held = sums.captured - sums.refunded - sums.chargedBack;
+  const sum = (kind: TransactionKind): bigint =>
+    transactions.length > 0 ? sumOf(ofKind(transactions, kind)) : 0n;
+  const authorized = transactions.length > 0 ? leftOfAuthorizations(transactions) : 0n;
+  const [captured, refunded, chargedBack] = [sum('capture'), sum('refund'), sum('chargeback')];
+  const credited = sumOf(order.credits);
+  const owed = order.status === 'cancelled' ? 0n : atLeastZero(BigInt(order.total) - credited);
+  const held = captured - refunded - chargedBack;
   const balance = owed - held;
-  return { status: statusOf(order, sums, held, balance), balance, ...sums };
+  const status = statusOf(order, { authorized, captured, refunded }, held, balance);
+  return { status, balance, authorized, captured, refunded, chargedBack, credited };
 }
 
 export function ofKind(
@@ -66,7 +65,7 @@ function leftOfAuthorizations(transactions: readonly Transaction[]): bigint {
 
 function statusOf(
   { transactions, status }: OrderState,
-  { authorized, captured, refunded }: Omit<Payment, 'status' | 'balance'>,
+  { authorized, captured, refunded }: Pick<Payment, 'authorized' | 'captured' | 'refunded'>,
   held: bigint,
   balance: bigint,
 ): PaymentStatus {
