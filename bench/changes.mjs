@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
-import { measure, ORDER, send } from './lib/load.mjs';
+import { measure, ORDER, ratioOf, send } from './lib/load.mjs';
 import { PRODUCT, runCommand, startServer } from './lib/processes.mjs';
 import { printFailures, printMachine, printTable, whole } from './lib/report.mjs';
 import { seed } from './lib/seed.mjs';
@@ -48,7 +48,7 @@ async function cost(PERSISTENCE) {
   const pages = await Promise.all(servers.map(({ url }) => send(`${url}/changes?limit=1`, 'GET')));
   if (pages.map(({ data }) => data.length).join() !== '0,1') throw new Error('Not a comparison.');
   await Promise.all(servers.map((server) => server.stop()));
-  const percent = (1 - withFeed.rate / without.rate) * 100;
+  const percent = (1 - ratioOf(withFeed, without)) * 100;
   const loss = `${percent.toFixed(1)}% (15%: ${verdict(percent <= 15)})`;
   return [PERSISTENCE, whole(without.rate), whole(withFeed.rate), loss];
 }

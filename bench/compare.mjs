@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { startEventStore } from '../scripts/local-eventstore.mjs';
-import { ITEM, measure, ORDER, send } from './lib/load.mjs';
+import { ITEM, LIFE, measure, ORDER, ratioOf, send } from './lib/load.mjs';
 import { PRODUCT, startServer } from './lib/processes.mjs';
 import { against, printFailures, printMachine, printTable, whole } from './lib/report.mjs';
 import { postSteadily } from './lib/steady-load.mjs';
@@ -33,17 +33,17 @@ const product = (engine) =>
   }));
 
 const CONTENDERS = [
-  { name: 'Ceiling', args: peer('stock') },
+  { name: 'Ceiling', args: peer('stock'), lacks: ['Life'] },
   { name: 'Stock, sqlite', engine: 'sqlite', args: peer('stock') },
   ...product('sqlite'),
   { name: 'Stock, postgres', engine: 'postgres', args: peer('stock') },
-  { name: 'Emmett, postgres', engine: 'postgres', args: peer('emmett'), lacks: ['List'] },
+  { name: 'Emmett, postgres', engine: 'postgres', args: peer('emmett'), lacks: ['List', 'Life'] },
   ...product('postgres'),
   {
     name: 'Bare, eventstore',
     onEventStore: true,
     args: peer('eventstore'),
-    lacks: ['List', 'Add item'],
+    lacks: ['List', 'Add item', 'Life'],
   },
   ...product('sqlite')
     .filter(({ mode }) => mode !== 'state')
@@ -65,6 +65,10 @@ const WORK = {
     body: ITEM,
   }),
   'One client': () => ({ ...WORK.Create(), connections: 1 }),
+  Life: () => ({
+    method: 'LIFE',
+    paths: LIFE.map(([path, body]) => `${path}\t${JSON.stringify(body)}`),
+  }),
 };
 
 const TARGETS = [
@@ -74,9 +78,12 @@ const TARGETS = [
   ['state, postgres', 'Stock, postgres', { Create: 3, Read: 3 }],
   ['dual, postgres', 'Emmett, postgres', { Create: 1.5, Read: 1.2 }],
   ['events, postgres', 'Emmett, postgres', { Create: 1.5, Read: 1.2 }],
-  ['events, eventstore', 'Bare, eventstore', { Create: 0.5, Read: 0.8 }],
-  ...product('sqlite').map(({ name }) => [name, 'Ceiling', { List: 0.3 }]),
-  ...product('postgres').map(({ name }) => [name, 'Ceiling', { List: 0.2 }]),
+  ['events, eventstore', 'Bare, eventstore', { Create: 0.6, Read: 0.8 }],
+  ...product('sqlite').map(({ name }) => [name, 'Ceiling', { List: 0.4 }]),
+  ...product('postgres').map(({ name }) => [name, 'Ceiling', { List: 0.25 }]),
+  ...['sqlite', 'postgres']
+    .flatMap(product)
+    .map(({ name, engine }) => [name, `Stock, ${engine}`, { Life: 3 }]),
 ];
 
 const backlogOf = async ({ url }) => (await send(`${url}/admin/persistence`, 'GET')).backlog.events;
@@ -101,6 +108,14 @@ async function awaitBackground(server) {
   }
 }
 
+async function checkLife(name, { url }) {
+  let order;
+  for (const [path, body] of LIFE)
+    order = await send(url + path.replace('%s', order?.id), 'POST', body);
+  if (order.status !== 'shipped' || order.checkpoints.length !== 5)
+    throw new Error(`${name} has not kept an order's life.`);
+}
+
 async function prepare(contender) {
   const { name, engine, mode, args, onEventStore } = contender;
   console.error(`Filling ${name}`);
@@ -117,6 +132,7 @@ async function prepare(contender) {
   }
   const { items } = await send(`${server.url}/orders/${ids[0]}`, 'GET');
   if (items.length !== ORDER.items.length) throw new Error(`${name} has not kept the items.`);
+  if (works.includes('Life') && !contender.lacks?.includes('Life')) await checkLife(name, server);
   await settle?.();
   return { ...contender, server, ids, settle, results: {} };
 }
@@ -138,7 +154,7 @@ for (const work of works) {
     settle: WORK[work](ids).method && settle,
     ...WORK[work](ids),
   }));
-  const results = await measure(loads, options);
+  const results = await measure(loads, { ...options, warmUp: 3 });
   able.forEach((contender, index) => (contender.results[work] = results[index]));
 }
 
@@ -157,20 +173,22 @@ printTable(
 );
 
 const named = (name) => running.find((contender) => contender.name === name);
-const ratioOf = (name, rival, work, figure = 'rate') =>
-  named(name)?.results[work]?.[figure] / named(rival)?.results[work]?.[figure];
+function compared(name, rival, work, figure) {
+  const [ours, theirs] = [name, rival].map((one) => named(one)?.results[work]);
+  return ours && theirs && ratioOf(ours, theirs, figure);
+}
 printTable(
   'Ratios (targets)',
   ['', 'Against', 'Work', 'Ratio'],
   [
     ...TARGETS.flatMap(([name, rival, targets]) =>
       Object.entries(targets).map(([work, target]) => {
-        const ratio = ratioOf(name, rival, work);
+        const ratio = compared(name, rival, work);
         return ratio && [name, rival, work, against(ratio, target, ratio >= target)];
       }),
     ),
     ...product('sqlite').map(({ name }) => {
-      const ratio = ratioOf(name, 'Stock, sqlite', 'One client', 'p99');
+      const ratio = compared(name, 'Stock, sqlite', 'One client', 'p99');
       return ratio && [name, 'Stock, sqlite', "One client's p99", against(ratio, 1, ratio <= 1)];
     }),
   ].filter(Boolean),
@@ -183,12 +201,18 @@ const [dual, bareRate] = [
 if (dual && bareRate) {
   const { server } = dual;
   const pace = { rate: bareRate / 2, seconds: 10 };
-  const steady = await postSteadily(`${server.url}/orders`, ORDER, pace, () => backlogOf(server));
-  dual.results.Steady = steady;
+  const rows = [];
+  for (let run = 0; run < 5; run++) {
+    const look = () => backlogOf(server);
+    const steady = await postSteadily(`${server.url}/orders`, ORDER, pace, look);
+    dual.results[`Steady ${run}`] = steady;
+    rows.push([whole(pace.rate), whole(steady.rate), steady.seen.map(whole).join('; ')]);
+    await dual.settle();
+  }
   printTable(
     "dual on EventStoreDB, at half of the bare server's rate",
     ['Creates a second, sent', 'Answered', 'Events in the outbox, second by second'],
-    [[whole(pace.rate), whole(steady.rate), steady.seen.map(whole).join('; ')]],
+    rows,
   );
 }
 if (skipped.length > 0) {

@@ -1,5 +1,5 @@
-// `ordertrail switch` under steady writes to two instances. bench/README.md has the method.
-// node bench/live-switch.mjs [--engine postgres] [--orders 100000] [--modes dual,events,state]
+// `ordertrail switch` and other bulk work, under steady writes to two instances. bench/README.md has the method.
+// node bench/live-switch.mjs [--engine postgres] [--orders 100000] [--steps dual,verify]
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { ITEM } from './lib/load.mjs';
@@ -13,7 +13,7 @@ const { values: options } = parseArgs({
   options: {
     engine: { type: 'string', default: 'sqlite' },
     orders: { type: 'string', default: '100000' },
-    modes: { type: 'string', default: 'dual,events,state' },
+    steps: { type: 'string', default: 'dual,events,verify,rebuild,export,state' },
   },
 });
 const CLIENTS = 8;
@@ -57,33 +57,29 @@ async function writingDuring(work) {
 await writingDuring(sleep(USUAL_MS));
 const [rows, results] = [[], []];
 let [from, before] = ['state', await writingDuring(sleep(USUAL_MS))];
-for (const to of options.modes.split(',')) {
-  const during = await writingDuring(runCommand([PRODUCT, 'switch', to], env));
+for (const step of options.steps.split(',')) {
+  const to = ['state', 'dual', 'events'].includes(step) && step;
+  const command = [PRODUCT, ...(to ? ['switch', to] : [step])];
+  const during = await writingDuring(runCommand(command, env));
   const after = await writingDuring(sleep(USUAL_MS));
   const usual = (before.rate + after.rate) / 2;
   const share = against(during.rate / usual, 0.5, during.rate >= usual / 2);
   rows.push([
-    `${from} → ${to}`,
+    to ? `${from} → ${to}` : step,
     during.seconds.toFixed(1),
     whole(usual),
     share,
-    ...during.longestMs.map(whole),
+    whole(during.longestMs[0]),
+    to ? whole(during.longestMs[1]) : '',
   ]);
   results.push(before, during, after);
-  [from, before] = [to, after];
+  [from, before] = [to || from, after];
 }
 
 printMachine();
 printTable(
-  `Switching ${whole(Number(options.orders))} orders on ${options.engine} while serving`,
-  [
-    '',
-    'Seconds',
-    'Usual writes a second',
-    'During the switch',
-    'Longest write, ms',
-    'At the handover',
-  ],
+  `${whole(Number(options.orders))} orders on ${options.engine} while serving`,
+  ['', 'Seconds', 'Usual writes a second', 'Meanwhile', 'Longest write, ms', 'At the handover'],
   rows,
 );
 printFailures([...new Set(results)]);

@@ -1,12 +1,13 @@
 // A month's sales report in a large store, and what it does to writes. bench/README.md has the method.
+import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
+import { generateTrackingNumber } from '../dist/domain/order/tracking-number.js';
+import { copyOf, fill } from './lib/fill.mjs';
 import { ORDER, send } from './lib/load.mjs';
 import { newOrder } from './lib/new-order.mjs';
 import { PRODUCT, startServer } from './lib/processes.mjs';
 import { printMachine, printTable, whole } from './lib/report.mjs';
-import { seed } from './lib/seed.mjs';
-import { emptyDatabase, onPostgres } from './lib/stores.mjs';
 
 const { values: options } = parseArgs({
   options: {
@@ -22,12 +23,18 @@ const charges = [
   { kind: 'tax', amount: '13.12', label: 'VAT', included: true, rate: '23', base: '57.03' },
 ];
 
+const sold = newOrder({ charges, transactions: [{ kind: 'capture', amount: '70.15' }] });
+sold.confirm();
+
 function sale(n) {
-  const occurredAt = new Date(START + (n * DAY) / A_DAY).toISOString();
-  const transactions = [{ kind: 'capture', amount: '70.15', reference: `pay_${n}`, occurredAt }];
-  const order = newOrder({ charges, transactions, createdAt: occurredAt });
-  order.confirm({ occurredAt });
-  return order;
+  const at = new Date(START + (n * DAY) / A_DAY).toISOString();
+  const { transactions, timeline } = sold.state;
+  return copyOf(sold.memento, {
+    trackingNumber: generateTrackingNumber(),
+    createdAt: at,
+    timeline: timeline.map(({ status }) => ({ status, at })),
+    transactions: [{ ...transactions[0], id: randomUUID(), reference: `pay_${n}`, occurredAt: at }],
+  });
 }
 
 async function timed(work) {
@@ -35,9 +42,7 @@ async function timed(work) {
   return [await work(), performance.now() - began];
 }
 
-const env = { DATABASE_URL: await emptyDatabase(options.engine), PERSISTENCE: 'state' };
-await seed(env, Number(options.orders), sale);
-if (options.engine === 'postgres') await onPostgres(env.DATABASE_URL, 'VACUUM ANALYZE');
+const env = await fill(options.engine, Number(options.orders), sale);
 const server = await startServer([PRODUCT], env);
 const write = () => send(`${server.url}/orders`, 'POST', ORDER);
 await write();

@@ -1,11 +1,11 @@
 // How cost grows with the number of orders and of events. bench/README.md has the method.
 import { parseArgs } from 'node:util';
 import { listCursor } from '../dist/api/orders/cursors.js';
-import { measure, ORDER, send } from './lib/load.mjs';
-import { PRODUCT, runCommand, startServer } from './lib/processes.mjs';
+import { measure, ORDER, ratioOf, send } from './lib/load.mjs';
+import { PRODUCT, startServer } from './lib/processes.mjs';
 import { against, printFailures, printMachine, printTable, whole } from './lib/report.mjs';
 import { seed } from './lib/seed.mjs';
-import { emptyDatabase, onCopyOf, onPostgres } from './lib/stores.mjs';
+import { emptyDatabase, onPostgres } from './lib/stores.mjs';
 
 const { values: options } = parseArgs({
   options: {
@@ -19,8 +19,7 @@ const SMALL = 10_000;
 const ROUNDS = { rounds: 5, seconds: 1 };
 const everyResult = [];
 
-const serve = (DATABASE_URL, PERSISTENCE, env) =>
-  startServer([PRODUCT], { DATABASE_URL, PERSISTENCE, ...env });
+const serve = (DATABASE_URL, PERSISTENCE) => startServer([PRODUCT], { DATABASE_URL, PERSISTENCE });
 
 async function filled(mode, count) {
   console.error(`Filling ${whole(count)} orders under ${mode}`);
@@ -34,7 +33,7 @@ async function filled(mode, count) {
 async function costRatio(loads, target) {
   const [less, more] = await measure(loads, ROUNDS);
   everyResult.push(less, more);
-  const ratio = less.rate / more.rate;
+  const ratio = ratioOf(less, more);
   return `${whole(less.rate)} → ${whole(more.rate)}: ${against(ratio, target, ratio <= target)}`;
 }
 
@@ -92,52 +91,6 @@ async function streams() {
   await server.stop();
 }
 
-const switchToEvents = async (url, env) => {
-  const server = await serve(url, 'events', env);
-  const cost = { seconds: server.seconds, peakMb: server.peakMb() };
-  await server.stop();
-  return cost;
-};
-const STEPS = [
-  ['state → events', 'state', switchToEvents],
-  ['verify', 'dual', (url) => runCommand([PRODUCT, 'verify'], { DATABASE_URL: url })],
-  ['dual → events', 'dual', switchToEvents],
-  [
-    'to another event store',
-    'dual',
-    async (url) => switchToEvents(url, { EVENT_STORE_URL: await emptyDatabase(options.engine) }),
-  ],
-];
-
-async function switching() {
-  const sizes = [LARGE / 10, LARGE];
-  const databases = { state: [], dual: [] };
-  for (const [mode, urls] of Object.entries(databases)) {
-    for (const count of sizes) urls.push((await filled(mode, count)).url);
-  }
-  const rows = [];
-  for (const [name, mode, step] of STEPS) {
-    const runs = [[], []];
-    // A machine's speed drifts, so the short runs surround the long one.
-    for (const size of [0, 0, 0, 1, 0, 0, 0]) {
-      runs[size].push(await onCopyOf(options.engine, databases[mode][size], step));
-    }
-    const seconds = runs.map((all) => all.reduce((sum, run) => sum + run.seconds, 0) / all.length);
-    const cells = runs.map((all, size) => {
-      const peakMb = Math.max(...all.map((run) => run.peakMb));
-      return `${seconds[size].toFixed(1)} s, ${whole(peakMb)} MB`;
-    });
-    const ratio = seconds[1] / seconds[0];
-    rows.push([name, ...cells, against(ratio, 12, ratio <= 12)]);
-    console.error(`${name}: ${runs.flat().map((run) => `${run.seconds.toFixed(1)} s`)}`);
-  }
-  printTable(
-    'Seconds, and peak memory',
-    ['', ...sizes.map((count) => `${whole(count)} orders`), 'Ratio (limit)'],
-    rows,
-  );
-}
-
 printMachine();
-for (const part of [growth, streams, switching]) if (part.name.includes(options.part)) await part();
+for (const part of [growth, streams]) if (part.name.includes(options.part)) await part();
 printFailures(everyResult);

@@ -1,19 +1,12 @@
 // What a search and the filters cost as the orders grow, and what the search costs creates.
 import 'reflect-metadata';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { pino } from 'pino';
 import { Validated } from '../dist/api/input/validation.pipe.js';
 import { TransactionBody } from '../dist/api/orders/payment-bodies.js';
-import { AppModule } from '../dist/app.module.js';
-import { orderIdFor } from '../dist/domain/order/tracking-number.js';
-import { readSettings } from '../dist/infrastructure/config/settings.js';
-import { OrderRows } from '../dist/infrastructure/orders/order-rows.js';
-import { orderType } from '../dist/infrastructure/orders/order-type.js';
-import { Database } from '../dist/persistence/index.js';
 import { customer } from './lib/customers.mjs';
-import { ITEM, measure, ORDER, send } from './lib/load.mjs';
+import { copyOf, fill, withDatabase } from './lib/fill.mjs';
+import { ITEM, measure, ORDER, ratioOf, send } from './lib/load.mjs';
 import { newOrder } from './lib/new-order.mjs';
 import { PRODUCT, startServer } from './lib/processes.mjs';
 import { against, printFailures, printMachine, printTable, whole } from './lib/report.mjs';
@@ -30,21 +23,9 @@ const { values: options } = parseArgs({
 });
 const SIZES = [10_000, Number(options.orders)];
 const ROUNDS = Number(options.rounds);
-const BATCH = 2000;
 /** So short that the small database fills a page too. */
 const LIMIT = 10;
 const everyResult = [];
-
-// The product's own Nest, not the copy that the peers install beside this file.
-const { NestFactory } = createRequire(PRODUCT)('@nestjs/core');
-
-async function withDatabase(env, work) {
-  const root = AppModule.forRoot(readSettings(env), pino({ level: 'silent' }));
-  const app = await NestFactory.createApplicationContext(root, { logger: false });
-  const database = app.get(Database);
-  await work(database, (sql) => database.dataSource.query(sql));
-  await app.close();
-}
 
 /** Of 100 orders, 2 are to ship, 2 are due a refund and 2 are in francs. The rest are pending. */
 function templates() {
@@ -61,52 +42,18 @@ function templates() {
 }
 
 /** The newer half is deleted, which is the worst for a list that begins with the newest. */
-function nthOrder({ state, ...memento }, n, count) {
-  const { name, postcode, ...details } = customer(n);
-  const trackingNumber = `WEB-${String(n).padStart(7, '0')}`;
-  return {
-    ...memento,
-    id: orderIdFor(trackingNumber),
-    state: {
-      ...state,
+function filled(count) {
+  const kinds = templates();
+  return fill(options.engine, count, (n) => {
+    const [kind, { name, postcode, ...details }] = [kinds[n % 100], customer(n)];
+    return copyOf(kind, {
       ...details,
-      trackingNumber,
-      shippingAddress: { ...state.shippingAddress, name, postcode },
+      trackingNumber: `WEB-${String(n).padStart(7, '0')}`,
+      shippingAddress: { ...kind.state.shippingAddress, name, postcode },
       createdAt: new Date(Date.UTC(2020, 0, 1) + n * 60_000).toISOString(),
       isDeleted: n >= count / 2,
-    },
-  };
-}
-
-const INDEXES = {
-  sqlite: `SELECT name, sql FROM sqlite_schema WHERE type = 'index' AND name LIKE 'order%'`,
-  postgres: `SELECT indexname AS name, indexdef AS sql FROM pg_indexes
-             WHERE indexname LIKE 'order%' AND indexname NOT LIKE '%pkey'`,
-};
-
-/** Through the product's own mapping, but in large commits, and with the indexes made last. */
-async function filled(count) {
-  const startedAt = performance.now();
-  const env = { DATABASE_URL: await emptyDatabase(options.engine), PERSISTENCE: 'state' };
-  await withDatabase({ ...env, STORE_TIMEOUT_MS: '600000' }, async (database, sql) => {
-    const indexes = await sql(INDEXES[options.engine]);
-    for (const { name } of indexes) await sql(`DROP INDEX ${name}`);
-    const [rows, kinds] = [new OrderRows(database, orderType), templates()];
-    let lastCommit;
-    for (let from = 0; from < count; from += BATCH) {
-      const writes = Array.from({ length: BATCH }, (_, n) =>
-        rows.writes(undefined, nthOrder(kinds[n % 100], from + n, count)),
-      );
-      await lastCommit;
-      lastCommit = database.commitAlone(writes.flat());
-      await new Promise(setImmediate);
-    }
-    await lastCommit;
-    for (const index of indexes) await sql(index.sql);
-    if (options.engine === 'postgres') await sql('VACUUM ANALYZE');
+    });
   });
-  console.error(`${whole(count)} orders in ${whole((performance.now() - startedAt) / 1000)} s`);
-  return env;
 }
 
 /** Each gives a request about the nth order. The first page of each is checked to have orders. */
@@ -147,7 +94,7 @@ async function growth() {
       throw new Error(`${name} finds ${found.join(' and ')} orders, which is no comparison.`);
     const [less, more] = await measure(loads, { rounds: ROUNDS, seconds: 1 });
     everyResult.push(less, more);
-    const ratio = less.rate / more.rate;
+    const ratio = ratioOf(less, more);
     rows.push([name, found[0], whole(less.rate), whole(more.rate), against(ratio, 2, ratio <= 2)]);
   }
   await Promise.all(servers.map((server) => server.stop()));
@@ -198,7 +145,7 @@ async function creates() {
     }
     if (found.join() !== '0,1') throw new Error('Not a comparison.');
     await Promise.all(servers.map((server) => server.stop()));
-    const percent = (1 - withSearch.rate / without.rate) * 100;
+    const percent = (1 - ratioOf(withSearch, without)) * 100;
     const cost = `${percent.toFixed(1)}% (10%${percent <= 10 ? '' : ', missed'})`;
     rows.push([name, whole(without.rate), whole(withSearch.rate), cost]);
   }

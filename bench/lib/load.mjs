@@ -17,6 +17,16 @@ export const ORDER = {
   shippingAddress: { line1: '1 Quay Street', city: 'Galway', country: 'IE' },
 };
 
+const scan = (location) => ['/orders/%s/checkpoints', { description: 'Sorted', location }];
+/** Each step's path and body. */
+export const LIFE = [
+  ['/orders', ORDER],
+  ['/orders/%s/transactions', { kind: 'capture', amount: '65.20', reference: 'pay_7Hq2' }],
+  ['/orders/%s/confirm', {}],
+  ['/orders/%s/ship', { carrier: 'An Post', carrierTrackingNumber: 'CE123456789IE' }],
+  ...['Dublin', 'Portlaoise', 'Athlone', 'Loughrea', 'Galway'].map(scan),
+];
+
 export async function send(url, method, body) {
   const headers = { 'content-type': 'application/json' };
   const response = await fetch(url, { method, headers, body: JSON.stringify(body) });
@@ -35,24 +45,31 @@ export async function runWrk(
     ...['-s', join(import.meta.dirname, 'load.lua'), url, '--', method, pathFile],
     ...(body ? [JSON.stringify(body)] : []),
   ]);
+  const result = JSON.parse(stdout.trim().split('\n').at(-1));
   // Lets the requests that were under way finish before the next contender starts.
-  await sleep(200);
+  await sleep(Math.max(150, (1500 * connections) / Math.max(result.rate, 10)));
   await settle?.();
-  return JSON.parse(stdout.trim().split('\n').at(-1));
+  return result;
 }
 
-const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+
+/** The median of each round's ratio, which a machine's drift moves less than a ratio of medians. */
+export const ratioOf = (one, other, figure = 'rate') =>
+  median(one.rounds.map((round, n) => round[figure] / other.rounds[n][figure]));
 
 /** One round to warm up, then rounds in which the loads take turns. Gives each load's medians. */
-export async function measure(loads, { rounds, seconds }) {
+export async function measure(loads, { rounds, seconds, warmUp = seconds }) {
   const samples = loads.map(() => []);
   for (let round = 0; round <= rounds; round++) {
-    for (const [index, load] of loads.entries()) samples[index].push(await runWrk(load, seconds));
+    for (const [index, load] of loads.entries())
+      samples[index].push(await runWrk(load, round === 0 ? warmUp : seconds));
   }
   return samples.map((all) => ({
     ...Object.fromEntries(
       ['rate', 'p50', 'p99'].map((name) => [name, median(all.slice(1).map((s) => s[name]))]),
     ),
+    rounds: all.slice(1),
     failures: all.reduce((sum, { failures }) => sum + failures, 0),
   }));
 }

@@ -18,16 +18,17 @@ function peakOf(pid) {
 }
 
 /** Its log goes to a file, so that the product pays for writing it and nobody for reading it. */
-function launch(args, env) {
+function launch(args, env, stdoutPath) {
   const log = join(scratch, `${count++}.log`);
   const output = openSync(log, 'w');
+  const stdout = stdoutPath ? openSync(stdoutPath, 'w') : output;
   const startedAt = performance.now();
   const child = spawn(process.execPath, args, {
     cwd: scratch,
     env: { PORT: '0', ...env },
-    stdio: ['ignore', output, output],
+    stdio: ['ignore', stdout, output],
   });
-  closeSync(output);
+  for (const file of new Set([stdout, output])) closeSync(file);
   process.setMaxListeners(0).prependListener('exit', () => child.kill('SIGKILL'));
   return {
     child,
@@ -49,10 +50,10 @@ export async function startServer(args, env) {
   throw new Error(output());
 }
 
-export async function runCommand(args, env) {
-  const { child, output, elapsed } = launch(args, env);
+export async function runCommand(args, env, stdoutPath) {
+  const { child, output, elapsed } = launch(args, env, stdoutPath);
   let peakMb;
   for (; !hasEnded(child); await sleep(20)) peakMb = peakOf(child.pid) ?? peakMb;
   if (child.exitCode !== 0) throw new Error(output());
-  return { seconds: elapsed(), peakMb };
+  return { seconds: elapsed(), peakMb, printed: () => readFileSync(stdoutPath, 'utf8') };
 }

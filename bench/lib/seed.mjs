@@ -17,31 +17,35 @@ const SAMPLE = 50_000;
 /** Every customer has this many orders, whatever the size of the database. */
 const ORDERS_PER_CUSTOMER = 200;
 
-function usualOrder(n, count) {
+function nthOrder(n, count) {
   const customers = count / ORDERS_PER_CUSTOMER;
   const order = newOrder({ customerId: `c${Math.floor(n / 2) % customers}` });
   if (n % 2 === 0) order.confirm();
   return order;
 }
 
-/** Gives a sample of the orders, spread evenly over the whole. */
-export async function seed(env, count, nthOrder = usualOrder) {
+export async function withApplication(env, work) {
   const root = AppModule.forRoot(readSettings(env), pino({ level: 'silent' }));
-  const app = await NestFactory.createApplicationContext(root, {
-    logger: false,
-    abortOnError: false,
-  });
-  const orders = app.get(OrderStore);
-  const sample = [];
-  for (let done = 0; done < count; done += BATCH) {
-    const saves = Array.from({ length: BATCH }, (_, index) => {
-      const order = nthOrder(done + index, count);
-      if (Math.random() < SAMPLE / count) sample.push({ id: order.id, ...order.state });
-      return orders.create(order);
-    });
-    await Promise.all(saves);
-  }
+  const options = { logger: false, abortOnError: false };
+  const app = await NestFactory.createApplicationContext(root, options);
+  await work(app);
   await app.close();
+}
+
+/** Gives a sample of the orders, spread evenly over the whole. */
+export async function seed(env, count) {
+  const sample = [];
+  await withApplication(env, async (app) => {
+    const orders = app.get(OrderStore);
+    for (let done = 0; done < count; done += BATCH) {
+      const saves = Array.from({ length: BATCH }, (_, index) => {
+        const order = nthOrder(done + index, count);
+        if (Math.random() < SAMPLE / count) sample.push({ id: order.id, ...order.state });
+        return orders.create(order);
+      });
+      await Promise.all(saves);
+    }
+  });
   return sample.map(({ id, status, customerId, createdAt, trackingNumber }) => ({
     status,
     id,

@@ -3,6 +3,7 @@ import {
   ArrayMaxSize,
   IsArray,
   IsDecimal,
+  IsIn,
   IsInt,
   IsISO31661Alpha2,
   IsISO4217CurrencyCode,
@@ -40,4 +41,20 @@ export class OrderDto {
   @ValidateNested()
   @Type(() => AddressDto)
   shippingAddress!: AddressDto;
+}
+
+export class PaymentDto {
+  @IsIn(['authorization', 'capture', 'refund']) kind!: string;
+  @IsDecimal() amount!: string;
+  @IsString() @MaxLength(200) reference!: string;
+}
+
+export class ParcelDto {
+  @IsString() @MaxLength(200) carrier!: string;
+  @IsString() @MaxLength(200) carrierTrackingNumber!: string;
+}
+
+export class CheckpointDto {
+  @IsString() @MaxLength(200) description!: string;
+  @IsString() @MaxLength(200) location!: string;
 }

@@ -26,6 +26,12 @@ export class Order {
   @Column() currency!: string;
   @Column(() => Address) shippingAddress!: Address;
   @OneToMany(() => Item, (item) => item.order, { cascade: true }) items!: Relation<Item>[];
+  @OneToMany(() => Payment, (payment) => payment.order, { cascade: true })
+  payments!: Relation<Payment>[];
+  @OneToMany(() => Checkpoint, (checkpoint) => checkpoint.order, { cascade: true })
+  checkpoints!: Relation<Checkpoint>[];
+  @Column({ nullable: true }) carrier?: string;
+  @Column({ nullable: true }) carrierTrackingNumber?: string;
   @VersionColumn() version!: number;
   @Index() @CreateDateColumn() createdAt!: Date;
   @UpdateDateColumn() updatedAt!: Date;
@@ -39,4 +45,23 @@ export class Item {
   @Column() productName!: string;
   @Column('decimal', { precision: 18, scale: 2 }) unitPrice!: string;
   @Column() quantity!: number;
+}
+
+@Entity('payments')
+export class Payment {
+  @PrimaryGeneratedColumn('uuid') id!: string;
+  @Index() @ManyToOne(() => Order, (order) => order.payments) order!: Relation<Order>;
+  @Column() kind!: string;
+  @Column('decimal', { precision: 18, scale: 2 }) amount!: string;
+  @Column() reference!: string;
+  @CreateDateColumn() occurredAt!: Date;
+}
+
+@Entity('checkpoints')
+export class Checkpoint {
+  @PrimaryGeneratedColumn('uuid') id!: string;
+  @Index() @ManyToOne(() => Order, (order) => order.checkpoints) order!: Relation<Order>;
+  @Column() description!: string;
+  @Column() location!: string;
+  @CreateDateColumn() occurredAt!: Date;
 }

@@ -14,8 +14,8 @@ import {
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
 import { TypeOrmModule, type TypeOrmModuleOptions } from '@nestjs/typeorm';
-import { ItemDto, OrderDto } from './dtos';
-import { Item, Order } from './entities';
+import { CheckpointDto, ItemDto, OrderDto, ParcelDto, PaymentDto } from './dtos';
+import { Checkpoint, Item, Order, Payment } from './entities';
 import { NoOrders, Orders } from './orders';
 
 @Controller('orders')
@@ -41,10 +41,30 @@ class OrdersController {
   addItem(@Param('id', ParseUUIDPipe) id: string, @Body() dto: ItemDto): Promise<object> {
     return this.orders.addItem(id, dto);
   }
+
+  @Post(':id/transactions')
+  pay(@Param('id', ParseUUIDPipe) id: string, @Body() dto: PaymentDto): Promise<object> {
+    return this.orders.pay(id, dto);
+  }
+
+  @Post(':id/confirm')
+  confirm(@Param('id', ParseUUIDPipe) id: string): Promise<object> {
+    return this.orders.move(id, 'pending', 'confirmed');
+  }
+
+  @Post(':id/ship')
+  ship(@Param('id', ParseUUIDPipe) id: string, @Body() dto: ParcelDto): Promise<object> {
+    return this.orders.move(id, 'confirmed', 'shipped', dto);
+  }
+
+  @Post(':id/checkpoints')
+  scan(@Param('id', ParseUUIDPipe) id: string, @Body() dto: CheckpointDto): Promise<object> {
+    return this.orders.scan(id, dto);
+  }
 }
 
 function connection(url: string): TypeOrmModuleOptions {
-  const schema = { entities: [Order, Item], synchronize: true };
+  const schema = { entities: [Order, Item, Payment, Checkpoint], synchronize: true };
   if (!url.startsWith('sqlite:')) return { type: 'postgres', url, ...schema };
   return {
     type: 'better-sqlite3',

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { Injectable, NotFoundException } from '@nestjs/common';
+import { ConflictException, Injectable, NotFoundException } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { Repository } from 'typeorm';
-import type { ItemDto, OrderDto } from './dtos';
-import { Item, Order } from './entities';
+import { type FindOptionsRelations, Repository } from 'typeorm';
+import type { CheckpointDto, ItemDto, OrderDto, ParcelDto, PaymentDto } from './dtos';
+import { Checkpoint, Item, Order, Payment } from './entities';
 
 const PAGE = 50;
 
@@ -20,9 +20,9 @@ export class Orders {
     );
   }
 
-  async get(id: string): Promise<Order> {
+  async get(id: string, more: FindOptionsRelations<Order> = {}): Promise<Order> {
     // `findOne` would add a limit, and with it a second query.
-    const [order] = await this.orders.find({ where: { id }, relations: { items: true } });
+    const [order] = await this.orders.find({ where: { id }, relations: { items: true, ...more } });
     if (!order) throw new NotFoundException();
     return order;
   }
@@ -30,6 +30,25 @@ export class Orders {
   async addItem(id: string, dto: ItemDto): Promise<object> {
     const order = await this.get(id);
     order.items.push(this.items.create(dto));
+    return this.orders.save(order);
+  }
+
+  async pay(id: string, dto: PaymentDto): Promise<object> {
+    const order = await this.get(id, { payments: true });
+    order.payments.push(this.orders.manager.create(Payment, dto));
+    return this.orders.save(order);
+  }
+
+  async move(id: string, from: string, to: string, parcel?: ParcelDto): Promise<object> {
+    const order = await this.get(id);
+    if (order.status !== from) throw new ConflictException();
+    return this.orders.save(Object.assign(order, parcel, { status: to }));
+  }
+
+  async scan(id: string, dto: CheckpointDto): Promise<object> {
+    const order = await this.get(id, { checkpoints: true });
+    if (order.status !== 'shipped') throw new ConflictException();
+    order.checkpoints.push(this.orders.manager.create(Checkpoint, dto));
     return this.orders.save(order);
   }
 
