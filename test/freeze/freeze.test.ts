@@ -1,4 +1,4 @@
-// Writes a new folder of fixtures: FREEZE=2 npx jest --selectProjects=freeze
+// Writes a new folder of fixtures: FREEZE=4 npx jest --selectProjects=freeze
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { orderType } from '../../src/infrastructure/orders/order-type';

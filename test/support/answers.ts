@@ -1,6 +1,7 @@
 import { ADDRESS, MUG } from './client';
+import { importing, oldOrder } from './old-orders';
 
-/** Orders in every status, one of them deleted, one erased and one with a long history. It raises every event. */
+/** Orders in every status, one of them deleted, one erased, one imported and one with a long history. It raises every event. */
 export async function populate(api) {
   const orders = [];
   for (const status of ['pending', 'confirmed', 'shipped', 'delivered', 'cancelled', 'pending']) {
@@ -16,7 +17,8 @@ export async function populate(api) {
   await api.must('POST', `${shipped}/checkpoints`, { description: 'Left', location: 'Athlone' });
   await api.must('POST', `${cancelled}/erase`);
   await api.must('DELETE', doomed);
-  return [...orders, await boxedOrder(api)];
+  const [{ id }] = await importing(api, oldOrder('OLD-1', { email: 'åsa@example.com' }));
+  return [...orders, await boxedOrder(api), await api.must('GET', `/orders/${id}`)];
 }
 
 /** A delivered order that has every field, and whose first parcel did not get far. */
