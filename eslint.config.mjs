@@ -81,7 +81,7 @@ export default defineConfig(
     'domain/',
     layer('application', 'persistence', 'infrastructure', 'api'),
     wiring,
-    packagesOtherThan('currency-codes', 'uuid', 'validator', 'zod'),
+    packagesOtherThan('currency-codes', 'validator', 'zod'),
   ),
   inService(
     'application/',
@@ -103,7 +103,7 @@ export default defineConfig(
     files: ['src/{kernel,persistence}/**/*.ts'],
     rules: {
       'no-console': 'error',
-      'no-restricted-properties': ['error', { object: 'process', allowProperties: ['pid'] }],
+      'no-restricted-properties': ['error', { object: 'process', allowProperties: ['pid', 'nextTick'] }],
     },
   },
 );

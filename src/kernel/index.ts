@@ -4,6 +4,7 @@ export * from './change-feed';
 export * from './deadline';
 export * from './errors';
 export * from './event';
+export * from './name-based-id';
 export * from './operator-error';
 export * from './personal';
 export * from './repository';

@@ -26,3 +26,15 @@ test('a weight counts every text, however deep', () => {
   const text = 'я'.repeat(1000);
   expect(weightOf({ a: [{ text }, [text]], text })).toBeGreaterThan(3 * Buffer.byteLength(text));
 });
+
+test('JSON takes less than four times the weight', () => {
+  fc.assert(
+    fc.property(
+      fc.jsonValue({ stringUnit: fc.constantFrom('\u0001', '\ud800', '語', 'a') }),
+      (json) => {
+        expect(Buffer.byteLength(JSON.stringify(json))).toBeLessThan(4 * weightOf(json));
+      },
+    ),
+    { seed: 1, numRuns: 500 },
+  );
+});

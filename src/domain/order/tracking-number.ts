@@ -1,7 +1,6 @@
-import { hash, randomInt } from 'node:crypto';
-import { parse } from 'uuid';
+import { randomInt } from 'node:crypto';
 import { z } from 'zod';
-import { InvalidValue, type TypeOf } from '../../kernel';
+import { InvalidValue, nameBasedIds, type TypeOf } from '../../kernel';
 import { requireString } from '../values/text';
 
 export const TrackingNumber = z.string().brand<'TrackingNumber'>();
@@ -10,7 +9,7 @@ export type TrackingNumber = TypeOf<typeof TrackingNumber>;
 export const MAX_TRACKING_NUMBER_LENGTH = 64;
 
 /** Part of the stored format: every order's id is derived from it. */
-const ORDER_ID_NAMESPACE = parse('6f1d3c0e-8a57-4b92-b3a4-52c7e09d41f6');
+const idFor = nameBasedIds('6f1d3c0e-8a57-4b92-b3a4-52c7e09d41f6');
 
 /** Crockford's base 32, which leaves out I, L, O and U as too easily taken for others. */
 const ALPHABET = '0123456789ABCDEFGHJKMNPQRSTVWXYZ';
@@ -49,15 +48,7 @@ export function generateTrackingNumber(): TrackingNumber {
   return `${group()}-${group()}-${group()}-${group()}` as TrackingNumber;
 }
 
-/**
- * One number has one id, so the id's uniqueness in any store is the number's uniqueness too. It is a
- * UUID of version 5. The library's own takes a hash object each time, and a twentieth of a creation.
- */
+/** One number has one id, so the id's uniqueness in any store is the number's uniqueness too. */
 export function orderIdFor(trackingNumber: TrackingNumber): string {
-  const digest = hash('sha1', Buffer.concat([ORDER_ID_NAMESPACE, Buffer.from(trackingNumber)]));
-  const variant = (8 | (parseInt(digest.charAt(16), 16) & 3)).toString(16);
-  const part = (from: number, to: number): string => digest.slice(from, to);
-  return [part(0, 8), part(8, 12), `5${part(13, 16)}`, variant + part(17, 20), part(20, 32)].join(
-    '-',
-  );
+  return idFor(trackingNumber);
 }

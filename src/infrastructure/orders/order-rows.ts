@@ -135,7 +135,8 @@ function termWrites(before: OrderMemento | undefined, { state }: OrderMemento): 
 }
 
 function movesMoney(before: OrderMemento | undefined, { state }: OrderMemento): boolean {
-  const { transactions = [], credits = [] } = before?.state ?? {};
+  if (!before) return state.transactions.length + state.credits.length > 0;
+  const { transactions, credits } = before.state;
   return (
     !isDeepStrictEqual(transactions, state.transactions) ||
     !isDeepStrictEqual(credits, state.credits)

@@ -8,6 +8,7 @@ import {
   RuleViolation,
 } from '../../kernel';
 import { type AggregateType, erasedAtOf } from './aggregate-type';
+import { weightOf } from './plain-data';
 
 // EventStoreDB takes 1 MiB in one append. A save's events go in one, and so does a whole state when
 // it is imported. The limits hold in every mode, since any aggregate may have to move there one day.
@@ -50,8 +51,9 @@ export function checkStorable<A extends Aggregate>(
   const saved = bytesOf(json) + events.length * (ENVELOPE_BYTES + bytesOf(envelope));
   if (saved > SAVE_BYTES) throw tooLarge(name, 'change', saved, SAVE_BYTES);
 
-  const size = bytesOf(JSON.stringify(memento.state));
   const limit = type.maxBytes?.(aggregate, STATE_BYTES) ?? STATE_BYTES;
+  if (4 * weightOf(memento.state) < limit) return;
+  const size = bytesOf(JSON.stringify(memento.state));
   // One that has outgrown its limit may still shrink.
   if (size > limit && (!before || size > bytesOf(JSON.stringify(before.state))))
     throw tooLarge(name, name, size, limit);

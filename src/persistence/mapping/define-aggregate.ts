@@ -1,7 +1,7 @@
-import { parse, v5 as uuidV5 } from 'uuid';
 import {
   type Aggregate,
   blankMemento,
+  nameBasedIds,
   type ChangeEntry,
   type EventOf,
   impersonalData,
@@ -37,7 +37,7 @@ export interface AggregateDefinition<A extends Aggregate> extends Pick<Aggregate
 
 /** A hyphen would end a stream's category, and the other two are the engine's own streams. */
 const NAME = /^(?!ordertrail|.*_snapshot$)[a-z][a-z\d_]{0,39}$/;
-const ENTRY_IDS = parse('7d0c8f0e-5b0b-4c56-9d53-0e6a3f1b2c47');
+const entryIdFor = nameBasedIds('7d0c8f0e-5b0b-4c56-9d53-0e6a3f1b2c47');
 
 export function defineAggregate<A extends Aggregate>(
   definition: AggregateDefinition<A>,
@@ -81,6 +81,6 @@ function entryOf(
   fields: object,
 ): ChangeEntry {
   // The version alone would not do: a restored database uses it again, for another change.
-  const entryId = uuidV5(Buffer.from(`${id} ${version} ${updatedAt}`), ENTRY_IDS);
+  const entryId = entryIdFor(`${id} ${version} ${updatedAt}`);
   return Object.assign({ id: entryId }, fields, { occurredAt: updatedAt });
 }

@@ -17,13 +17,13 @@ export function isSameData(a: unknown, b: unknown): boolean {
   );
 }
 
-/** About how many bytes a value takes in memory. */
+/** About how many bytes a value takes in memory. Its JSON takes less than four times as many. */
 export function weightOf(value: unknown): number {
   if (typeof value === 'string') return 16 + 2 * value.length;
   if (typeof value !== 'object' || !value) return 8;
   let bytes = 16;
   if (Array.isArray(value)) for (const entry of value) bytes += weightOf(entry);
-  else for (const name in value) bytes += weightOf((value as Fields)[name]);
+  else for (const name in value) bytes += 2 * name.length + weightOf((value as Fields)[name]);
   return bytes;
 }
 
