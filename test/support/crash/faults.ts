@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { failoversFor } from './failovers';
 import { inVolleys, planFaults } from './forms';
+import { rudeCallers } from './rude-callers';
 
 /** The others take over from an instance that has been silent for three seconds. */
 const PAST_THE_LEASE_MS = 4500;
@@ -35,6 +36,7 @@ export async function injectFaults(run, random) {
       await fleet.restart(victim);
     },
     pause: outage(pause),
+    'rude callers': rudeCallers(fleet, random),
     ...(form.shares && {
       async 'pause, past the lease'(aim) {
         const resume = await pause(aim);

@@ -7,11 +7,17 @@ export function fleetOf(env) {
   const started = [];
   const ended = new Set();
 
-  async function start(settings = {}) {
-    const launched = launch([], { ...env, ...settings });
-    started.push(launched);
+  function launchOne(settings = {}, build = undefined) {
+    started.push(launch([], { ...env, ...settings }, build));
+    // An older release may exit once the database has been migrated.
+    if (build) ended.add(started.at(-1));
+    return started.at(-1);
+  }
+
+  async function start(settings = {}, build = undefined) {
+    const launched = launchOne(settings, build);
     const [, url] = await launched.prints(/Listening on (http:[^"\s]+)/);
-    return Object.assign(launched, { api: clientFor(url) });
+    return Object.assign(launched, { url, api: clientFor(url) });
   }
 
   const crashed = () =>
@@ -37,14 +43,26 @@ export function fleetOf(env) {
     started,
     crashed,
     expectAlive,
+    launch: launchOne,
+    end,
     /** Clients learn of neither until both listen. */
-    async startBoth(settingsOfFirst = {}) {
-      instances.splice(0, 2, ...(await Promise.all([start(settingsOfFirst), start()])));
+    async startBoth(settingsOfFirst = {}, build = undefined) {
+      instances.splice(
+        0,
+        2,
+        ...(await Promise.all([start(settingsOfFirst, build), start({}, build)])),
+      );
     },
     killBoth: () => Promise.all(instances.map((instance) => end(instance, 'kill'))),
     stopBoth: () => Promise.all(instances.map((instance) => end(instance, 'stop'))),
     kill: (index) => end(instances[index], 'kill'),
     restart: async (index) => void (instances[index] = await start()),
+    /** The old one is stopped only once the new one listens. */
+    async replace(index) {
+      const old = instances[index];
+      instances[index] = await start();
+      await end(old, 'stop');
+    },
     /** Gives the function that lets it go on. */
     pause(index) {
       const { child } = instances[index];

@@ -13,10 +13,11 @@ const BUSY = {
 /** How hard and how long the crash test goes on in each arrangement, by the value of CHAOS. */
 export const FORMS = {
   short: { ...BUSY, faults: 7, restMs: 150, retryMs: 100, killsOneOutageIn: 6 },
-  long: { ...BUSY, faults: 28 },
+  long: { ...BUSY, faults: 28, upgrades: true },
   /** For thousands of faults: few writes but those that a fault meets, and few of the dear faults. */
   round: {
     faults: 400,
+    upgrades: true,
     restMs: 5000,
     burst: 3,
     retryMs: 400,
@@ -29,6 +30,7 @@ export const FORMS = {
     /** Of every thousand faults. The other kinds share the rest. */
     shares: {
       kill: 30,
+      'rude callers': 80,
       'pause, past the lease': 3,
       'database restored': 5,
       'events restored': 20,

@@ -9,6 +9,7 @@ import { fleetOf } from './fleet';
 import { describeFailure, summarize } from './report';
 import { restoresFor } from './restores';
 import { trafficTo } from './traffic';
+import { upgradeFor } from './upgrade';
 import { startWriters } from './writers';
 
 /** One run of the crash test, on empty stores. It reports what it did, whether or not it fails. */
@@ -28,13 +29,16 @@ export async function runCrashTest({ mode, stores, form, seed, limitMs }, report
   const switcher = mode === 'auto' ? switcherFor(env, forSwitches) : undefined;
   const run = { mode, stores, form, outages, listeners, fleet, traffic, switcher, history: [] };
 
+  const upgrade = upgradeFor(run, forFaults);
+
   async function strikeAndCheck() {
-    await fleet.startBoth();
+    await fleet.startBoth({}, upgrade.firstBuild);
     listeners.follow(fleet.instances);
-    const writers = startWriters(traffic, forWriters);
+    const writers = startWriters(traffic, forWriters, upgrade.isDone);
     run.log = writers.log;
     run.restores = restoresFor(run);
     run.bounds = boundsFor(run);
+    await upgrade.run();
     await injectFaults(run, forFaults);
     await switcher?.finish();
     traffic.close(60_000);
@@ -56,6 +60,7 @@ export async function runCrashTest({ mode, stores, form, seed, limitMs }, report
     report(summarize(run));
     traffic.close(0);
     await fleet.remove();
+    upgrade.remove();
     await Promise.all([stopProxies(), listeners.stop()]);
   }
 }

@@ -34,7 +34,7 @@ export const RETURN_LIFE = [
 ];
 
 /** Eight writers that share their orders, a returner, an eraser and an importer. Each write has a name, by which it is counted. */
-export function startWriters(traffic, random) {
+export function startWriters(traffic, random, isUpgraded) {
   const log = {
     acknowledged: [],
     unsure: [],
@@ -45,6 +45,9 @@ export function startWriters(traffic, random) {
     replays: 0,
   };
   const orderIds = [];
+  // The last release has no payments, returns or imports.
+  let additions = ADDITIONS.slice(0, 1);
+  void isUpgraded.then(() => (additions = ADDITIONS));
 
   async function insist(path, body, key) {
     const answer = await traffic.insist(path, body, key);
@@ -55,7 +58,7 @@ export function startWriters(traffic, random) {
 
   async function write(name, isKeyed) {
     const isNew = orderIds.length === 0 || random.below(8) === 0;
-    const [list, entry] = random.pick(ADDITIONS)(name);
+    const [list, entry] = random.pick(additions)(name);
     const [path, body] = isNew
       ? ['/orders', { customerId: name }]
       : [`/orders/${random.pick(orderIds.slice(-4))}/${list}`, entry];
@@ -116,6 +119,6 @@ export function startWriters(traffic, random) {
   const writers = Array.from({ length: 8 }, (_, writer) =>
     repeat((n) => write(`w${writer}-${n}`, writer < 6)),
   );
-  const others = [sellAndTakeBack, createAndErase, importOne].map(repeat);
-  return { log, done: Promise.all([...writers, ...others]) };
+  const newer = [sellAndTakeBack, importOne].map((work) => isUpgraded.then(() => repeat(work)));
+  return { log, done: Promise.all([...writers, repeat(createAndErase), ...newer]) };
 }
