@@ -103,7 +103,10 @@ export default defineConfig(
     files: ['src/{kernel,persistence}/**/*.ts'],
     rules: {
       'no-console': 'error',
-      'no-restricted-properties': ['error', { object: 'process', allowProperties: ['pid', 'nextTick'] }],
+      'no-restricted-properties': [
+        'error',
+        { object: 'process', allowProperties: ['pid', 'nextTick'] },
+      ],
     },
   },
 );
