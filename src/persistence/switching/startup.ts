@@ -58,7 +58,7 @@ export class Startup {
       `A store failed during the start (${cause}). If it is up, it is slow or overloaded: ` +
       'raise STORE_TIMEOUT_MS, and start again.';
     return waitFor(
-      'A store',
+      'a store',
       step,
       { seconds, warn: (message) => this.stores.log.warn(message) },
       explain,
