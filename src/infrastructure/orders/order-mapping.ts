@@ -103,7 +103,7 @@ export function toMemento(row: OrderEntity): OrderMemento {
   return { id: row.id, version: row.version, updatedAt: row.updatedAt, state };
 }
 
-/** Frozen already, which spares each read six times that work. */
+/** Frozen already, so that no read has to freeze its empty lists. */
 const NONE = Object.freeze([]);
 
 const NO_ADDRESS: AddressColumns = {
