@@ -31,6 +31,19 @@ beforeAll(async () => {
 });
 afterAll(() => Promise.all([source.remove(), folder.remove()]));
 
+async function indexesOf(database) {
+  const indexes = await database.sql(
+    "SELECT sql FROM sqlite_schema WHERE type = 'index' AND sql IS NOT NULL ORDER BY name",
+  );
+  return indexes.map(({ sql }) => sql.replace(/["\s]/g, ''));
+}
+
+test('an import leaves every index as the migrations made it', async () => {
+  const { env, database } = await fresh('sqlite');
+  await importBytes(exported, env);
+  expect(await indexesOf(database)).toEqual(await indexesOf(source.database));
+});
+
 const utf16 = (text) => Buffer.from(text, 'utf16le');
 
 test.each([
@@ -99,12 +112,14 @@ slowTest(
       expect(await database.sql('SELECT id FROM orders LIMIT 1')).toHaveLength(1),
     );
     await killed.kill();
+    expect(await indexesOf(database)).not.toEqual(await indexesOf(source.database));
 
     await expect(start(env)).rejects.toThrow(/import .* was cut short/);
     const elsewhere = { ...env, DATABASE_URL: (await fresh('sqlite')).database.url };
     await expect(start(elsewhere)).rejects.toThrow(/holds an import that is not finished/);
     expect(await cli(`import ${path}`, env)).toMatchObject({ code: 0 });
     expect(await runVerify(env)).toMatchObject({ ...CLEAN, checked: 2000 });
+    expect(await indexesOf(database)).toEqual(await indexesOf(source.database));
   },
   180_000,
 );

@@ -18,6 +18,7 @@ import type { AggregateSync } from '../sync/aggregate-sync';
 import { inBatches } from '../sync/batches';
 import { insertKey } from '../sync/idempotency-keys';
 import { UnrecordedChanges } from '../sync/unrecorded-changes';
+import { DeferredIndexes } from './deferred-indexes';
 import { badLine, type ExportedAggregate, LINE_BYTES } from './export-format';
 import { type ExportLine, readExport } from './read-export';
 
@@ -59,10 +60,14 @@ export class Importer {
       this.stores.settings.mode === 'auto' ? (record.mode ?? 'dual') : this.stores.settings.mode;
     await this.#begin(file, mode !== 'state' || hasEvents);
 
+    const entities = this.stores.aggregates.all.flatMap(({ type }) => type.rows.entities);
+    const indexes = new DeferredIndexes(this.stores.database, entities);
+    await indexes.drop();
     const task = this.stores.log.progress('Importing', count);
     const read = await this.#storeAll(path, mode !== 'state', task);
     task.finish();
     if (read !== file) throw new OperatorError(`${path} has changed while it was being imported.`);
+    await indexes.create();
 
     const { eventStore, knownStores } = this.active.record;
     if (eventStore) await this.#finishStreams();
