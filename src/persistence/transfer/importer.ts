@@ -15,15 +15,16 @@ import { ActiveSetup } from '../switching/active-setup';
 import { hasRows, hasStreams } from '../switching/start-facts';
 import { readSetup, type SetupRecord } from '../switching/setup';
 import type { AggregateSync } from '../sync/aggregate-sync';
-import { inBatches } from '../sync/batches';
 import { insertKey } from '../sync/idempotency-keys';
 import { UnrecordedChanges } from '../sync/unrecorded-changes';
 import { DeferredIndexes } from './deferred-indexes';
-import { badLine, type ExportedAggregate, LINE_BYTES } from './export-format';
+import { badLine, type ExportedAggregate } from './export-format';
 import { type ExportLine, readExport } from './read-export';
 
-/** Lines that are read ahead. */
-const MAX_WAITING = 2000;
+/** Small batches are stored before V8 has moved their objects to the old generation. */
+const BATCH_LINES = 64;
+const BATCH_BYTES = 1024 * 1024;
+const BATCHES_UNDER_WAY = 4;
 
 /** A line that has been read and found sound. */
 interface Entry {
@@ -124,37 +125,37 @@ export class Importer {
 
   /** The next lines are read while the last are being stored. */
   async #storeAll(path: string, needsWholeStreams: boolean, task: Task): Promise<string> {
-    // No request needs the stores, and a large commit writes each page of an index but once.
-    const atOnce = 8 * this.stores.eventStores.configured.store.concurrency;
+    const underWay: Promise<void>[] = [];
     const waiting: Entry[] = [];
     let bytes = 0;
-    let storing = Promise.resolve();
-    const flush = async (): Promise<void> => {
-      await storing;
-      task.advance(waiting.filter(({ whole }) => whole).length);
+    const flush = async (leftUnderWay: number): Promise<void> => {
+      const batch = waiting.splice(0);
       bytes = 0;
-      const store = (entry: Entry): Promise<void> => this.#store(entry, needsWholeStreams);
-      storing = inBatches(waiting.splice(0), atOnce, store);
-      storing.catch(() => undefined);
+      const stored = all(batch.map((entry) => this.#store(entry, needsWholeStreams))).then(() =>
+        task.advance(batch.filter(({ whole }) => whole).length),
+      );
+      stored.catch(() => undefined);
+      underWay.push(stored);
+      while (underWay.length > leftUnderWay) await underWay.shift();
     };
     try {
       const file = await this.#read(path, (entry) => {
+        waiting.push(entry);
         bytes += entry.bytes;
-        const canWait = waiting.push(entry) < MAX_WAITING && bytes < LINE_BYTES && entry.whole;
-        return canWait ? undefined : flush();
+        // A history's next line goes on from this one, and large lines have the memory to themselves.
+        if (!entry.whole || bytes >= BATCH_BYTES) return flush(0);
+        return waiting.length < BATCH_LINES ? undefined : flush(BATCHES_UNDER_WAY);
       });
-      await flush();
+      await flush(0);
       return file;
     } finally {
-      await storing;
+      await Promise.allSettled(underWay);
     }
   }
 
   /** Each step can be repeated, so an import that was cut short is run again from its first line. */
   async #store(entry: Entry, needsWholeStream: boolean): Promise<void> {
-    const both = [this.#storeEvents(entry), this.#storeRows(entry)];
-    await Promise.allSettled(both);
-    await Promise.all(both);
+    await all([this.#storeEvents(entry), this.#storeRows(entry)]);
     const { sync, id, whole } = entry;
     if (whole && needsWholeStream && !whole.isRecorded) await sync.reconciler.align(id, ['stream']);
   }
@@ -222,6 +223,12 @@ export class Importer {
     }
     await tenancy.markImporting(false);
   }
+}
+
+/** As `Promise.all`, but a failure leaves nothing running. */
+async function all(calls: readonly Promise<void>[]): Promise<void> {
+  await Promise.allSettled(calls);
+  await Promise.all(calls);
 }
 
 function notEmpty(store: string, plural: string, { importing }: SetupRecord): OperatorError {
