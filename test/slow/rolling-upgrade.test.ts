@@ -68,6 +68,7 @@ for (const [name, layout, mode, how] of [
   ['0.1', 'sqlite', 'state', 'a start'],
   ['0.1', 'postgres+postgres', 'events', 'migrate'],
   ['0.2', 'sqlite+grpc', 'events', 'a start'],
+  ['0.2', 'postgres+postgres', 'events', 'a start'],
   ['0.2', 'postgres', 'auto', 'a start'],
   ['0.2', 'sqlite+sqlite', 'auto', 'migrate'],
   ['0.2', 'sqlite+eventstore', 'events', 'a start'],
