@@ -56,7 +56,7 @@ export function switcherFor(env, random) {
       if (!isSettled || mode === 'state') await finish(mode === 'state' ? 'dual' : mode);
       return mode;
     },
-    /** Ends under `events`, so that the streams are what is checked. */
-    finish: () => finish('events'),
+    /** Ends with a handover, whatever the mode was, and under `events`, so that the streams are checked. */
+    finish: () => finish('dual').then(() => finish('events')),
   };
 }
