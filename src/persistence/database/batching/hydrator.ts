@@ -3,6 +3,8 @@ import type { ColumnMetadata } from '../orm/column-types';
 export type Values = Record<string, unknown>;
 type Path = readonly string[];
 
+const WIDE = 20;
+
 /** Makes an entity of the columns' values, which are given by number, with room for `others`. */
 export function hydrator(
   columns: readonly ColumnMetadata[],
@@ -42,8 +44,10 @@ function blanksOf(paths: readonly Path[]): () => Values {
       ? [{ name, blankOf: blanksOf(inner.map((path) => path.slice(1))) }]
       : [];
   });
+  const isWide = Object.keys(blank).length > WIDE;
   return () => {
-    const copy: Values = Object.assign({}, blank);
+    // A spread is fast while it meets four shapes at most, so it is kept for those that gain most.
+    const copy: Values = isWide ? { ...blank } : Object.assign({}, blank);
     for (const { name, blankOf } of embedded) copy[name] = blankOf();
     return copy;
   };
