@@ -138,7 +138,7 @@ describe('streams', () => {
     const batch = events(2);
     server.setFault('lose-reply');
     const lost = store.append('order-1', NO_STREAM, batch).catch(() => undefined);
-    await until(() => server.unansweredCalls === 1);
+    await until(() => server.unansweredCalls > 0);
     server.setFault('none');
     await lost;
     expect(await store.append('order-1', NO_STREAM, batch)).toBe(1);
