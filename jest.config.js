@@ -10,7 +10,7 @@ const swc = {
 };
 
 /** Node can `require` these, and Jest cannot. */
-const ESM_ONLY = ['content-disposition', 'any-ascii', 'jose', 'oauth4webapi', 'openid-client'];
+const ESM_ONLY = ['@exodus/bytes', 'p-limit', 'yocto-queue', 'temporal-polyfill', 'temporal-spec', 'temporal-utils', 'content-disposition', 'any-ascii', 'jose', 'oauth4webapi', 'openid-client'];
 
 /** As the engine chooses. Two copies of SQLite in one process would undo each other's locks. */
 const HAS_SQLITE_13 =
