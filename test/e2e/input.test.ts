@@ -9,6 +9,7 @@ const NAME = 'Café “Zoë” 東京 😀';
 const JSON_TEXT = JSON.stringify({ customerId: NAME }, null, 2);
 const utf16be = (text) => Buffer.from(text, 'utf16le').swap16();
 const create = (body, headers = {}) => service.api.post('/orders', body, headers);
+const declaring = (charset) => ({ 'content-type': `application/json; charset=${charset}` });
 const refusal = (field, message) => ({
   status: 400,
   body: { code: 'invalid_request', errors: [{ field, message: expect.stringMatching(message) }] },
@@ -18,9 +19,7 @@ describe('bodies', () => {
   test.each([
     ['UTF-8 with a mark', Buffer.from(`\ufeff${JSON_TEXT}`)],
     ['UTF-16LE with a mark', Buffer.from(`\ufeff${JSON_TEXT}`, 'utf16le')],
-    ['UTF-16LE', Buffer.from(JSON_TEXT, 'utf16le')],
     ['UTF-16BE with a mark', utf16be(`\ufeff${JSON_TEXT}`)],
-    ['UTF-16BE', utf16be(JSON_TEXT)],
     ['CRLF line ends', JSON_TEXT.replaceAll('\n', '\r\n')],
     ['stray spaces', ` ${JSON.stringify({ customerId: `\u00a0 ${NAME}\t` })}\n\n`],
   ])('%s gives the clean text', async (_name, body) => {
@@ -33,6 +32,46 @@ describe('bodies', () => {
       expect((await create(JSON_TEXT, { 'content-type': type })).body.customerId).toBe(NAME);
     },
   );
+
+  test.each([
+    ['utf-16le', Buffer.from(JSON_TEXT, 'utf16le')],
+    ['utf-16', Buffer.from(JSON_TEXT, 'utf16le')],
+    ['UTF-16BE', utf16be(JSON_TEXT)],
+    ['utf8', JSON_TEXT],
+  ])('a body with no mark is read in its declared charset, %s', async (charset, body) => {
+    expect((await create(body, declaring(charset))).body.customerId).toBe(NAME);
+  });
+
+  test.each([
+    ['utf-8', utf16be(`\ufeff${JSON_TEXT}`)],
+    ['utf-16', utf16be(`\ufeff${JSON_TEXT}`)],
+    ['iso-8859-1', Buffer.from(`\ufeff${JSON_TEXT}`)],
+  ])('a mark wins over the charset %s', async (charset, body) => {
+    expect((await create(body, declaring(charset))).body.customerId).toBe(NAME);
+  });
+
+  test.each([
+    ['UTF-16LE', Buffer.from(JSON_TEXT, 'utf16le')],
+    ['UTF-16BE', utf16be(JSON_TEXT)],
+    ['ASCII in UTF-16', utf16be('{}')],
+  ])('%s with neither mark nor charset is refused with that cause', async (_name, body) => {
+    expect(await create(body)).toMatchObject(refusal('body', /UTF-16 with no byte-order mark/));
+  });
+
+  test('U+FFFD is taken where it was sent, and never put in for a bad byte', async () => {
+    expect((await create('{"customerId":"a\ufffd"}')).body.customerId).toBe('a\ufffd');
+    const halfAPair = Buffer.from('\ufeff{"customerId":"a\ud83d"}', 'utf16le');
+    expect(await create(halfAPair)).toMatchObject(refusal('body', /not valid UTF-16LE/));
+  });
+
+  test.each([
+    ['iso-8859-1', 'ASCII', 201, '{}'],
+    ['shift_jis', 'ASCII', 201, '{}'],
+    ['iso-8859-1', 'UTF-8', 415, JSON_TEXT],
+    ['utf-9', 'ASCII', 415, '{}'],
+  ])('the charset %s on %s is a %d', async (charset, _name, status, body) => {
+    expect((await create(body, declaring(charset))).status).toBe(status);
+  });
 
   test('a JSON type with no body is no body', async () => {
     const { id } = await service.api.order();

@@ -1,3 +1,5 @@
+import { getBOMEncoding, TextDecoder } from '@exodus/bytes/encoding.js';
+import { isAscii } from 'node:buffer';
 import type { IncomingHttpHeaders } from 'node:http';
 import { Problem } from '../problem';
 
@@ -6,6 +8,8 @@ const MAX_NESTING = 16;
 const MANY_BRACKETS = new RegExp(`^(?:[^[{]*[[{]){${MAX_NESTING + 1}}`);
 const JSON_TYPE = /^application\/([\w.-]+\+)?json\s*(;|$)/i;
 const UTF8 = new TextDecoder('utf-8', { fatal: true });
+const UNMARKED_UTF16 =
+  'has zero bytes; it may be UTF-16 with no byte-order mark or charset to say so';
 /** A string, or a number outside of one. */
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?/g;
 
@@ -25,6 +29,7 @@ export function parseJsonBody(bytes: Buffer, headers: IncomingHttpHeaders): unkn
   try {
     body = text.trim() ? JSON.parse(text) : undefined;
   } catch (error) {
+    if (text.includes('\0')) throw invalidBody(UNMARKED_UTF16);
     throw invalidBody(`is not valid JSON: ${(error as Error).message}`);
   }
   return /[\d.]{16}|\d[eE]-\d{3}/.test(text)
@@ -33,19 +38,30 @@ export function parseJsonBody(bytes: Buffer, headers: IncomingHttpHeaders): unkn
 }
 
 function decode(bytes: Buffer, charset = 'utf-8'): string {
-  // JSON starts with ASCII, so UTF-16 shows by a mark or by a zero byte.
-  const [first, second] = bytes;
-  const utf16 = first === 0xff || second === 0 ? 'le' : first === 0xfe || first === 0 ? 'be' : '';
-  if (!utf16 && !/^utf-?8$/i.test(charset) && bytes.some((byte) => byte > 0x7f)) {
-    throw new Problem('unsupported_media_type', 'The charset is not supported: send UTF-8.');
-  }
+  const decoder = decoderFor(getBOMEncoding(bytes) ?? charset);
+  const { encoding } = decoder;
+  // Many clients declare a legacy charset and send UTF-8. Only ASCII reads the same either way.
+  if (!encoding.startsWith('utf-') && !isAscii(bytes)) throw unsupportedCharset();
   try {
-    const text = (utf16 ? new TextDecoder(`utf-16${utf16}`, { fatal: true }) : UTF8).decode(bytes);
-    if (!utf16 || !text.includes('\0')) return text;
+    return decoder.decode(bytes);
   } catch {
-    // Refused below.
+    if (encoding !== 'utf-8') throw invalidBody(`is not valid ${encoding.toUpperCase()}`);
+    if (bytes.includes(0)) throw invalidBody(UNMARKED_UTF16);
+    throw invalidBody('is not valid UTF-8; it may be in a legacy code page, such as Windows-1252');
   }
-  throw invalidBody('is not valid UTF-8; it may be in a legacy code page, such as Windows-1252');
+}
+
+function decoderFor(charset: string): typeof UTF8 {
+  try {
+    // Making a decoder takes longer than decoding a small body.
+    return /^utf-8$/i.test(charset) ? UTF8 : new TextDecoder(charset, { fatal: true });
+  } catch {
+    throw unsupportedCharset();
+  }
+}
+
+function unsupportedCharset(): Problem {
+  return new Problem('unsupported_media_type', 'The charset is not supported: send UTF-8.');
 }
 
 function isTooDeep(text: string): boolean {
