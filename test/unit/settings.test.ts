@@ -29,7 +29,11 @@ describe('.env', () => {
   test.each([
     ['a byte-order mark', `\ufeff${TEXT}`],
     ['UTF-16LE', Buffer.from(`\ufeff${TEXT}`, 'utf16le')],
-    ['UTF-16BE with no mark', Buffer.from(TEXT, 'utf16le').swap16()],
+    ['UTF-16BE', Buffer.from(`\ufeff${TEXT}`, 'utf16le').swap16()],
+    [
+      'a comment in a legacy code page',
+      Buffer.concat([Buffer.from('# é\n', 'latin1'), Buffer.from(TEXT)]),
+    ],
     ['CRLF', TEXT.replaceAll('\n', '\r\n')],
     ['CR', TEXT.replaceAll('\n', '\r')],
     ['quotes', TEXT.replace(/=(.*)/g, '="$1" # why')],
@@ -45,6 +49,8 @@ describe('.env', () => {
 
   test.each([
     [Buffer.from(TEXT, 'latin1'), /line 2 is neither UTF-8 nor UTF-16/],
+    [Buffer.from(TEXT, 'utf16le'), /UTF-16 with no byte-order mark/],
+    [Buffer.from(TEXT, 'utf16le').swap16(), /UTF-16 with no byte-order mark/],
     ['PERSISTENCE: events', /line 1 is not of the form/],
     ['PERSISTENCE=“events”', /typographic quotes/],
     ['PERSISTENCE="events', /not closed/],

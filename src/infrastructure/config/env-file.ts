@@ -1,3 +1,4 @@
+import { legacyHookDecode } from '@exodus/bytes/encoding.js';
 import { parse } from 'dotenv';
 import { readFileSync } from 'node:fs';
 import { OperatorError } from '../../kernel';
@@ -14,7 +15,13 @@ export function readEnvFile(path: string): Environment {
     if (code === 'ENOENT') return {};
     throw new OperatorError(`Cannot read ${path}: ${message}`);
   }
-  const lines = new TextDecoder(encodingOf(bytes)).decode(bytes).split(/\r\n|\r|\n/);
+  const text = legacyHookDecode(bytes);
+  if (text.includes('\0')) {
+    throw new OperatorError(
+      `${path} has zero bytes; it may be UTF-16 with no byte-order mark: save the file as UTF-8.`,
+    );
+  }
+  const lines = text.split(/\r\n|\r|\n/);
   const faults = lines.flatMap((line, index) => {
     const fault = faultOf(line.trim());
     return fault ? [`line ${index + 1} ${fault}`] : [];
@@ -24,16 +31,10 @@ export function readEnvFile(path: string): Environment {
   return Object.fromEntries(entries.map(([name, value]) => [name.toUpperCase(), value]));
 }
 
-/** Windows saves UTF-16. For text that starts with ASCII, a zero byte shows it even with no mark. */
-function encodingOf([first, second]: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' {
-  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
-  return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : 'utf-8';
-}
-
 /** The parser would pass over these lines, or cut them short, without a word. */
 function faultOf(line: string): string | undefined {
   if (!line || line.startsWith('#')) return undefined;
-  if (/[\0\uFFFD]/.test(line)) return 'is neither UTF-8 nor UTF-16: save the file as UTF-8';
+  if (line.includes('\uFFFD')) return 'is neither UTF-8 nor UTF-16: save the file as UTF-8';
   const value = /^(?:export\s+)?[\w.-]+\s*=\s*(.*)$/.exec(line)?.[1];
   if (value === undefined) return 'is not of the form NAME=value';
   if (/^[“”‘’]/.test(value)) return 'has typographic quotes: use straight ones';
