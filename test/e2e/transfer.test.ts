@@ -24,7 +24,8 @@ function importBytes(bytes, env) {
 beforeAll(async () => {
   source = await createStores('sqlite');
   await serving(source.env, async (api) => {
-    for (const customerId of ['Åsa 😀', 'b', 'c']) await api.order('pending', { customerId });
+    for (const customerId of ['Åsa 😀', 'bé', 'c\uFFFD'])
+      await api.order('pending', { customerId });
   });
   exported = (await cli('export', source.env)).stdout;
   lines = exported.trimEnd().split('\n');
@@ -49,7 +50,8 @@ const utf16 = (text) => Buffer.from(text, 'utf16le');
 test.each([
   ['a byte-order mark and CRLF', (text) => `\uFEFF${text.replaceAll('\n', '\r\n')}\r\n`],
   ['UTF-16', (text) => utf16(`\uFEFF${text.replaceAll('\n', '\r\n')}`)],
-  ['big-endian UTF-16 with no mark', (text) => utf16(text).swap16()],
+  ['big-endian UTF-16', (text) => utf16(`\uFEFF${text}`).swap16()],
+  ['U+FFFD in place of its escape', (text) => text.replaceAll('\\ufffd', '\uFFFD')],
 ])('a file with %s imports the same', async (_name, save) => {
   const { env } = await fresh('sqlite');
   expect(await importBytes(save(exported), env)).toMatchObject({ code: 0, imported: 3 });
@@ -82,6 +84,9 @@ test('a file that is cut short or damaged is refused by line number, and leaves 
     [lines.toSpliced(1, 1).join('\n'), /^Line 2 fails its check/],
     [exported + exported, /^Line 6 comes after the end/],
     [exported.replace('"version":1', '"version":2'), /^Line 1 .* newer release/],
+    [utf16(exported), /^Line 1 .* UTF-16 with no byte-order mark/],
+    [utf16(exported).swap16(), /^Line 1 .* UTF-16 with no byte-order mark/],
+    [Buffer.from(exported.replaceAll('\\u00e9', 'é'), 'latin1'), /^Line \d .* legacy code page/],
     ['[]', /^Line 1 is not the beginning/],
   ]) {
     await expect(importBytes(text, env)).rejects.toThrow(fault);

@@ -73,6 +73,9 @@ export class Checks {
   }
 
   open(text: string, line: number): Record<string, unknown> {
+    if (this.last === '' && text.includes('\0')) {
+      throw badLine(line, 'has zero bytes; the file may be UTF-16 with no byte-order mark');
+    }
     let parsed: unknown;
     try {
       parsed = JSON.parse(text);
@@ -86,7 +89,10 @@ export class Checks {
     const asWritten = text.endsWith(end) ? this.#after(`${text.slice(0, -end.length)}}`) : null;
     this.last = asWritten && asWritten === check ? asWritten : this.#after(JSON.stringify(content));
     if (check !== this.last) {
-      throw badLine(line, 'fails its check: it has been changed, or a line before it is missing');
+      const cause = text.includes('\uFFFD')
+        ? 'it may be in a legacy code page, such as Windows-1252'
+        : 'it has been changed, or a line before it is missing';
+      throw badLine(line, `fails its check: ${cause}`);
     }
     return content;
   }

@@ -49,6 +49,8 @@ export async function readExport(
 }
 
 async function* textOf(path: string): AsyncGenerator<string> {
+  // Loaded only here: it is an ES module, which a host's Jest cannot load with the rest of the engine.
+  const { getBOMEncoding, TextDecoder } = await import('@exodus/bytes/encoding.js');
   const file = await open(path).catch(({ code }: NodeJS.ErrnoException) => {
     throw new OperatorError(`Cannot read ${path} (${code}).`);
   });
@@ -59,16 +61,11 @@ async function* textOf(path: string): AsyncGenerator<string> {
     for await (const bytes of file.createReadStream({
       autoClose: false,
     }) as AsyncIterable<Buffer>) {
-      decoder ??= new TextDecoder(encodingOf(bytes));
+      // A byte that is not valid becomes U+FFFD and fails its line's check, which names the line.
+      decoder ??= new TextDecoder(getBOMEncoding(bytes) ?? 'utf-8');
       yield decoder.decode(bytes, { stream: true });
     }
   } finally {
     await file.close();
   }
-}
-
-/** A shell on Windows redirects into UTF-16. The file starts with `{`, after any byte-order mark. */
-function encodingOf([first, second]: Buffer): string {
-  if (first === 0xff || second === 0) return 'utf-16le';
-  return first === 0xfe || first === 0 ? 'utf-16be' : 'utf-8';
 }
