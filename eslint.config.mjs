@@ -87,7 +87,7 @@ export default defineConfig(
     'application/',
     layer('persistence', 'infrastructure', 'api'),
     wiring,
-    packagesOtherThan('@nestjs/common', 'any-ascii'),
+    packagesOtherThan('@nestjs/common', 'any-ascii', 'p-limit'),
   ),
   inService('api/', layer('persistence', 'infrastructure'), wiring, drivers),
   inService('infrastructure/', layer('api'), wiring),

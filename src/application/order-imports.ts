@@ -13,7 +13,7 @@ import {
 } from '../kernel';
 import { DEFAULT_CURRENCY } from './order-commands';
 import { OrderStore } from './ports/order-ports';
-import { Semaphore } from './semaphore';
+import { Turns } from './turns';
 
 export type ImportOutcome =
   | { readonly result: 'created' | 'exists'; readonly id: string; readonly replayed?: boolean }
@@ -24,7 +24,7 @@ const ORDERS_AT_ONCE = 64;
 
 @Injectable()
 export class OrderImports {
-  readonly #turns = new Semaphore(ORDERS_AT_ONCE);
+  readonly #turns = new Turns(ORDERS_AT_ONCE);
 
   constructor(
     private readonly orders: OrderStore,

@@ -8,7 +8,7 @@ import { existing, noSuchOrder } from './existing-order';
 import { historyPages } from './history-pages';
 import { OrderCatalog, OrderStore } from './ports/order-ports';
 import { soughtByNumber } from './search/typed-text';
-import { Semaphore } from './semaphore';
+import { Turns } from './turns';
 
 export interface EventPage {
   readonly order: Order;
@@ -20,8 +20,8 @@ export interface EventPage {
 export class OrderQueries {
   // An order can take a megabyte and a page several, which shows only once they are read. Each
   // kind of read has its own limit, so that a slow kind holds up no other.
-  readonly #reads = new Semaphore(32);
-  readonly #histories = new Semaphore(8);
+  readonly #reads = new Turns(32);
+  readonly #histories = new Turns(8);
 
   constructor(
     private readonly orders: OrderStore,

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { asGenerated, orderIdFor } from '../domain/order/tracking-number';
 import { OrderCatalog, type OrderFilter, type OrderPage, OrderStore } from './ports/order-ports';
 import { soughtBy } from './search/typed-text';
-import { Semaphore } from './semaphore';
+import { Turns } from './turns';
 
 export interface Search extends OrderFilter {
   /** Anything that an order is known by, as a customer says it. */
@@ -12,7 +12,7 @@ export interface Search extends OrderFilter {
 @Injectable()
 export class OrderSearch {
   /** A page can take several megabytes, which shows only once it is read. */
-  readonly #lists = new Semaphore(6);
+  readonly #lists = new Turns(6);
 
   constructor(
     private readonly orders: OrderStore,

@@ -6,7 +6,7 @@ import type { Deadline, PastEvent } from '../kernel';
 import { noSuchOrder } from './existing-order';
 import { historyPages } from './history-pages';
 import { OrderStore } from './ports/order-ports';
-import { Semaphore } from './semaphore';
+import { Turns } from './turns';
 
 /** One recorded change, with the order on both sides of it. */
 export interface Revision {
@@ -52,7 +52,7 @@ const PAGE_SIZE = 50;
 /** For those who look into an order's past, to whom a deleted order is still there. */
 @Injectable()
 export class OrderStories {
-  readonly #replays = new Semaphore(6);
+  readonly #replays = new Turns(6);
 
   constructor(private readonly orders: OrderStore) {}
 

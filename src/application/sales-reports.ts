@@ -3,9 +3,9 @@ import type { Currency } from '../domain/values/currency';
 import { DAY_MS } from '../domain/values/instant';
 import { InvalidValue } from '../kernel';
 import { SalesRecords } from './ports/sales-records';
-import { Semaphore } from './semaphore';
 import { Takings } from './takings';
 import { TimeZone } from './time-zone';
+import { Turns } from './turns';
 
 export const MAX_REPORT_DAYS = 366;
 const MAX_REPORT_SECONDS = 60;
@@ -13,7 +13,7 @@ const MAX_REPORT_SECONDS = 60;
 @Injectable()
 export class SalesReports {
   /** However many reports are asked for, they take no more connections and pages than this. */
-  readonly #pages = new Semaphore(2);
+  readonly #pages = new Turns(2);
 
   constructor(
     private readonly records: SalesRecords,

@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { IncomingMessage } from 'node:http';
-import { Semaphore } from '../../application/semaphore';
+import pLimit from 'p-limit';
 import { Problem } from '../problem';
 import { parseJsonBody } from './json-body';
 
@@ -20,24 +20,26 @@ type Done = (error?: Error) => void;
  * costs a sixth of a write's time.
  */
 export function readBodies(fastify: FastifyInstance): void {
-  const largeBodies = new Semaphore(LARGE_BODIES_AT_ONCE);
-  const holders = new WeakSet<FastifyRequest>();
+  const inTurn = pLimit(LARGE_BODIES_AT_ONCE);
+  const turnEnders = new WeakMap<FastifyRequest, () => void>();
 
   const parseInTurn = (reply: FastifyReply, bytes: Buffer | undefined, done: Done): void => {
     const giveUpAt = performance.now() + MAX_WAIT_MS;
     reply.raw.once('close', () => (bytes = undefined));
-    void largeBodies.acquire().then(() => {
-      if (!bytes) return largeBodies.release();
-      holders.add(reply.request);
+    const takeTurn = (endTurn: () => void): void => {
+      if (!bytes) return endTurn();
+      turnEnders.set(reply.request, endTurn);
       if (performance.now() < giveUpAt) return parse(reply.request, bytes, done);
       done(new Problem('overloaded', 'Too many large bodies are waiting. Try again shortly.'));
-    });
+    };
+    void inTurn(() => new Promise<void>(takeTurn));
   };
   // Not at `close`: the work goes on when its caller leaves, and an answer can be slow to be read.
   fastify.addHook('onSend', (request, _reply, _payload, done) => {
-    if (holders.delete(request)) {
+    const endTurn = turnEnders.get(request);
+    if (endTurn) {
       request.body = undefined;
-      largeBodies.release();
+      endTurn();
     }
     done();
   });
