@@ -87,7 +87,7 @@ export default defineConfig(
     'application/',
     layer('persistence', 'infrastructure', 'api'),
     wiring,
-    packagesOtherThan('@nestjs/common', 'any-ascii', 'p-limit'),
+    packagesOtherThan('@nestjs/common', 'any-ascii', 'p-limit', 'temporal-polyfill'),
   ),
   inService('api/', layer('persistence', 'infrastructure'), wiring, drivers),
   inService('infrastructure/', layer('api'), wiring),

@@ -1,44 +1,37 @@
-const DAY_MS = 24 * 60 * 60 * 1000;
+import { Temporal } from 'temporal-polyfill';
+
 const [FIRST, LAST] = [Date.parse('0001-01-01T00:00:00Z'), Date.parse('9999-12-31T23:59:59.999Z')];
 
 /** Converts between instants and the clocks and days of one place. */
 export class TimeZone {
-  readonly #offsets: Intl.DateTimeFormat;
-
   /** Takes an IANA name. */
-  constructor(readonly name: string) {
-    this.#offsets = new Intl.DateTimeFormat('en', { timeZone: name, timeZoneName: 'longOffset' });
-  }
+  constructor(readonly name: string) {}
 
   /** What a clock there shows, as in 2026-01-05T09:30. */
   wallClock(instant: string): string {
     const time = Date.parse(instant);
-    return toInstant(time + this.#offsetAt(time)).slice(0, 16);
+    const there = new Temporal.ZonedDateTime(BigInt(time) * 1_000_000n, this.name);
+    return toInstant(time + there.offsetNanoseconds / 1e6).slice(0, 16);
   }
 
   /** When a clock there first shows this. Nothing, if it never does, as when it is put forward. */
   instantOf(wallClock: string): string | undefined {
-    const shown = Date.parse(`${wallClock}Z`);
-    if (Number.isNaN(shown)) return undefined;
-    return [shown - DAY_MS, shown + DAY_MS]
-      .map((near) => toInstant(shown - this.#offsetAt(near)))
-      .find((instant) => this.wallClock(instant) === wallClock);
+    try {
+      const there = Temporal.PlainDateTime.from(wallClock).toZonedDateTime(this.name);
+      const instant = toInstant(there.epochMilliseconds);
+      return this.wallClock(instant) === wallClock ? instant : undefined;
+    } catch {
+      // The calendar has no such day, or the day no such time.
+      return undefined;
+    }
   }
 
   /** The first or the last instant of a day there. */
   boundOf(date: string, end: 'from' | 'to'): string {
-    const midnight = Date.parse(date) + (end === 'to' ? DAY_MS : 0);
-    // Where the clocks change at midnight, it comes twice or not at all.
-    const starts = [midnight - DAY_MS, midnight + DAY_MS]
-      .map((near) => midnight - this.#offsetAt(near))
-      .filter((time) => time + this.#offsetAt(time) >= midnight);
-    return toInstant(Math.min(...starts) - (end === 'to' ? 1 : 0));
-  }
-
-  #offsetAt(time: number): number {
-    const [, sign, hours = 0, minutes = 0, seconds = 0] =
-      /GMT([-+])(\d+):(\d+)(?::(\d+))?/.exec(this.#offsets.format(time)) ?? [];
-    return (sign === '-' ? -1000 : 1000) * (+hours * 3600 + +minutes * 60 + +seconds);
+    const start = (day: Temporal.PlainDate): number =>
+      day.toZonedDateTime(this.name).epochMilliseconds;
+    const day = Temporal.PlainDate.from(date);
+    return toInstant(end === 'from' ? start(day) : start(day.add({ days: 1 })) - 1);
   }
 }
 

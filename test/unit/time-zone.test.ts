@@ -32,3 +32,15 @@ test.each([
 ])('a clock in Berlin first shows %s at %s', (wallClock, instant) =>
   expect(new TimeZone('Europe/Berlin').instantOf(wallClock)).toBe(instant),
 );
+
+test.each([
+  ['America/New_York', '0001-01-01', '0001-01-01T04:56:02.000Z', '0001-01-02T04:56:01.999Z'],
+  ['Asia/Tokyo', '0001-01-01', '0001-01-01T00:00:00.000Z', '0001-01-01T14:41:00.999Z'],
+  ['Europe/Berlin', '9999-07-01', '9999-06-30T22:00:00.000Z', '9999-07-01T21:59:59.999Z'],
+  ['America/New_York', '9999-12-31', '9999-12-31T05:00:00.000Z', '9999-12-31T23:59:59.999Z'],
+  // The clocks went from 23:30 to 00:30.
+  ['America/Toronto', '1919-03-31', '1919-03-31T04:30:00.000Z', '1919-04-01T03:59:59.999Z'],
+])('in %s, %s lasts from %s to %s', (timeZone, date, from, to) => {
+  const zone = new TimeZone(timeZone);
+  expect([zone.boundOf(date, 'from'), zone.boundOf(date, 'to')]).toEqual([from, to]);
+});
