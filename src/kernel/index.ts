@@ -6,6 +6,7 @@ export * from './errors';
 export * from './event';
 export * from './name-based-id';
 export * from './operator-error';
+export * from './parsers';
 export * from './personal';
 export * from './repository';
 export * from './request-errors';

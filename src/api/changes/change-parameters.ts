@@ -1,6 +1,6 @@
-import type { ChangeCursor } from '../../kernel';
+import { type ChangeCursor, wholeNumber } from '../../kernel';
 import { Parameter } from '../input/fields';
-import { parseId, wholeNumber } from '../input/parameters';
+import { parseId } from '../input/parameters';
 import { decode, encode } from '../orders/cursors';
 
 export const DEFAULT_LIMIT = 100;

@@ -1,10 +1,8 @@
 import { type ListPosition, type Sort, SORTS } from '../../application/ports/order-ports';
-import { InvalidValue } from '../../kernel';
+import { InvalidValue, oneOf, requireString, wholeNumber } from '../../kernel';
 import { parseTrackingNumber } from '../../domain/order/tracking-number';
-import { oneOf } from '../../domain/values/fields';
 import { parseInstant } from '../../domain/values/instant';
-import { requireString } from '../../domain/values/text';
-import { MAX_INTEGER, wholeNumber } from '../input/parameters';
+import { MAX_INTEGER } from '../input/parameters';
 
 export interface ListCursor extends ListPosition {
   readonly sort: Sort;

@@ -8,7 +8,7 @@ import { parseTrackingNumber, type TrackingNumber } from '../../domain/order/tra
 import { type Address, type Country, parseCountry } from '../../domain/values/address';
 import { type Currency, parseCurrency } from '../../domain/values/currency';
 import { MAX_EMAIL_LENGTH, parseEmail } from '../../domain/values/email';
-import { oneOf } from '../../domain/values/fields';
+import { oneOf } from '../../kernel';
 import { MAX_METADATA_PAIRS, type Metadata, parseMetadata } from '../../domain/values/metadata';
 import { MAX_LONG_TEXT_LENGTH, type Text } from '../../domain/values/text';
 import type { Instant } from '../../domain/values/instant';

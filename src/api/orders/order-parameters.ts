@@ -6,12 +6,11 @@ import { PAYMENT_STATUSES, type PaymentStatus } from '../../domain/order/payment
 import { parseTypedNumber, type TrackingNumber } from '../../domain/order/tracking-number';
 import { type Currency, parseCurrency } from '../../domain/values/currency';
 import { parseEmail } from '../../domain/values/email';
-import { oneOf } from '../../domain/values/fields';
 import { parseInstant, parseTimeBound } from '../../domain/values/instant';
-import { parseText, requireString } from '../../domain/values/text';
-import { InvalidValue } from '../../kernel';
+import { parseText } from '../../domain/values/text';
+import { InvalidValue, oneOf, requireString, wholeNumber } from '../../kernel';
 import { Parameter } from '../input/fields';
-import { MAX_INTEGER, wholeNumber } from '../input/parameters';
+import { MAX_INTEGER } from '../input/parameters';
 import { Problem } from '../problem';
 import { type ListCursor, parseEventCursor, parseListCursor } from './cursors';
 

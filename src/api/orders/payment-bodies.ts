@@ -10,7 +10,7 @@ import {
 } from '../../domain/order/payments/transaction';
 import { NEW_RETURN_STATUSES } from '../../domain/order/returns/return';
 import type { ReturnInput } from '../../domain/order/returns/rules';
-import { oneOf } from '../../domain/values/fields';
+import { oneOf } from '../../kernel';
 import { parseUuid } from '../../domain/values/uuid';
 import type { Instant } from '../../domain/values/instant';
 import type { Decimal } from '../../domain/values/money';

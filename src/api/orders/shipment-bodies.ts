@@ -8,7 +8,7 @@ import {
 } from '../../domain/order/fulfilment/checkpoint';
 import { MAX_ITEMS } from '../../domain/order/items/item';
 import type { Carriage } from '../../domain/order/fulfilment/shipment';
-import { oneOf } from '../../domain/values/fields';
+import { oneOf } from '../../kernel';
 import { type Instant, parseDate } from '../../domain/values/instant';
 import { parseLocalTime } from '../../domain/values/local-time';
 import { parseUuid } from '../../domain/values/uuid';

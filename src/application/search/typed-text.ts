@@ -6,8 +6,7 @@ import {
   parseTrackingNumber,
   type TrackingNumber,
 } from '../../domain/order/tracking-number';
-import { requireString } from '../../domain/values/text';
-import { InvalidValue } from '../../kernel';
+import { InvalidValue, requireString } from '../../kernel';
 import type { ListedOrder, Sought } from '../ports/order-ports';
 import { compact, fold } from './folding';
 import { keysOfTypedName } from './names';

@@ -1,7 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { z } from 'zod';
-import { InvalidValue, nameBasedIds, type TypeOf } from '../../kernel';
-import { requireString } from '../values/text';
+import { InvalidValue, nameBasedIds, requireString, type TypeOf } from '../../kernel';
 
 export const TrackingNumber = z.string().brand<'TrackingNumber'>();
 export type TrackingNumber = TypeOf<typeof TrackingNumber>;

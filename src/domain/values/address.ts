@@ -1,8 +1,8 @@
 import isCountryCode from 'validator/lib/isISO31661Alpha2';
 import { z } from 'zod';
-import { InvalidValue, type TypeOf } from '../../kernel';
+import { InvalidValue, requireString, type TypeOf } from '../../kernel';
 import type { Input } from './fields';
-import { requireString, Text } from './text';
+import { Text } from './text';
 
 export const Country = z.string().brand<'Country'>();
 export type Country = TypeOf<typeof Country>;

@@ -1,6 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
 import { inField, InvalidValue } from '../../kernel';
-import { requireString } from './text';
 
 export type Parser<Value> = (input: unknown) => Value;
 
@@ -21,16 +20,6 @@ export function inEach<Entry, Value>(
 export function parseBoolean(input: unknown): boolean {
   if (typeof input !== 'boolean') throw new InvalidValue('must be true or false');
   return input;
-}
-
-/** One of a few words, in any letter case. */
-export function oneOf<Word extends string>(words: readonly Word[]): Parser<Word> {
-  return (input) => {
-    const text = requireString(input).toLowerCase();
-    const word = words.find((candidate) => candidate === text);
-    if (!word) throw new InvalidValue(`must be one of ${words.join(', ')}`);
-    return word;
-  };
 }
 
 /** Those of the `wanted` fields that are not so already; nothing if none is left. */

@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import { InvalidValue, type TypeOf } from '../../kernel';
-import { requireString } from './text';
+import { InvalidValue, requireString, type TypeOf } from '../../kernel';
 
 /** UTC with milliseconds and a four-digit year, so that text order is time order. */
 export const Instant = z.string().brand<'Instant'>();

@@ -1,6 +1,5 @@
-import { InvalidValue } from '../../kernel';
+import { InvalidValue, requireString } from '../../kernel';
 import { type Instant, normalOffset, OFFSET, parsePastInstant } from './instant';
-import { requireString } from './text';
 
 const LOCAL_TIME = new RegExp(
   String.raw`^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)?(?:${OFFSET})?)?$`,

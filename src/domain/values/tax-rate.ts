@@ -1,5 +1,4 @@
-import { InvalidValue } from '../../kernel';
-import { requireString } from './text';
+import { InvalidValue, requireString } from '../../kernel';
 
 const PERCENTAGE = /^0*(\d{1,3})(?:\.(\d{0,5}?)0*)?$/;
 

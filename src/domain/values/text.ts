@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { InvalidValue, type TypeOf } from '../../kernel';
+import { InvalidValue, requireString, type TypeOf } from '../../kernel';
 
 /** Branded, so that a plain string cannot be passed off as one that has been parsed. */
 export const Text = z.string().brand<'Text'>();
@@ -15,13 +15,6 @@ const CONTROL_CHARACTER = /[\u0000-\u0008\u000b\u000c\u000e-\u001f]/;
 
 export function isAbsent(input: unknown): boolean {
   return input === undefined || input === null || (typeof input === 'string' && !input.trim());
-}
-
-/** The trimmed content of a required string. */
-export function requireString(input: unknown): string {
-  if (isAbsent(input)) throw new InvalidValue('is required');
-  if (typeof input !== 'string') throw new InvalidValue('must be a string');
-  return input.trim();
 }
 
 export function parseText(input: unknown, maxLength = MAX_TEXT_LENGTH): Text {

@@ -4,23 +4,6 @@ import { InvalidValue } from '../../kernel';
 
 export type Parser<Value> = (text: string) => Value;
 
-export function oneOf<const Choice extends string>(choices: readonly Choice[]): Parser<Choice> {
-  return (text) => {
-    const choice = choices.find((candidate) => candidate === text.toLowerCase());
-    if (!choice) throw new InvalidValue(`must be one of ${choices.join(', ')}`);
-    return choice;
-  };
-}
-
-export function wholeNumber(min: number, max: number): Parser<number> {
-  return (text) => {
-    if (!/^\d+$/.test(text) || Number(text) < min || Number(text) > max) {
-      throw new InvalidValue(`must be a whole number from ${min} to ${max}`);
-    }
-    return Number(text);
-  };
-}
-
 export function matching(form: RegExp, description: string): Parser<string> {
   return (text) => {
     if (!form.test(text)) throw new InvalidValue(`must be ${description}`);

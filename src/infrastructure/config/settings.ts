@@ -3,7 +3,7 @@ import type { ProviderSettings } from '../../application/ports/identity-provider
 import { type Currency, parseCurrency } from '../../domain/values/currency';
 import { parseText } from '../../domain/values/text';
 import { parseWebAddress } from '../../domain/values/web-address';
-import { InvalidValue, OperatorError } from '../../kernel';
+import { InvalidValue, oneOf, OperatorError, wholeNumber } from '../../kernel';
 import { type CheckedOptions, checkOptions } from '../../persistence';
 import type { Environment } from './env-file';
 import { readProvider } from './provider-settings';
@@ -11,11 +11,9 @@ import {
   addressRanges,
   apiKeys,
   matching,
-  oneOf,
   origins,
   type Parser,
   timeZone,
-  wholeNumber,
 } from './setting-parsers';
 import { readWebhooks, type Webhook } from './webhook-settings';
 

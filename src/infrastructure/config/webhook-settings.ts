@@ -1,8 +1,7 @@
 import { CHANGE_TYPES, type ChangeType } from '../../application/ports/change-feed';
-import { InvalidValue } from '../../kernel';
+import { InvalidValue, oneOf } from '../../kernel';
 import { httpUrl, type Read } from './http-url';
 import { readProxy } from './proxy-settings';
-import { oneOf } from './setting-parsers';
 
 export interface Webhook {
   /** In lower case. */

@@ -1,5 +1,5 @@
 import type { LoggerService } from '@nestjs/common';
-import { InvalidValue, OperatorError } from '../../kernel';
+import { InvalidValue, oneOf, OperatorError, wholeNumber } from '../../kernel';
 import type { Progress } from './log';
 import {
   inSchema,
@@ -59,12 +59,8 @@ export function checkOptions(
     }
     return value;
   };
-  const number = (option: Option, fallback: number, min: number, max: number): number => {
-    const fits = (value: string): boolean => /^\d+$/.test(value) && +value >= min && +value <= max;
-    return Number(text(option, must(fits, `a whole number from ${min} to ${max}`), `${fallback}`));
-  };
-  const modes: readonly string[] = [...MODES, 'auto'];
-  const mode = must((value) => modes.includes(value.toLowerCase()), `one of ${modes.join(', ')}`);
+  const number = (option: Option, fallback: number, min: number, max: number): number =>
+    Number(text(option, wholeNumber(min, max), `${fallback}`));
   const schema = must(
     (value) => /^[a-z_][a-z\d_]{0,62}$/.test(value),
     'a name of lower-case letters, digits and underscores',
@@ -74,7 +70,9 @@ export function checkOptions(
     'up to 40 letters, digits, dots and underscores',
   );
   return {
-    mode: text('mode', mode, 'dual').toLowerCase() as Mode,
+    mode: text('mode', oneOf([...MODES, 'auto']), 'dual')
+      .trim()
+      .toLowerCase() as Mode,
     databaseUrl: text('databaseUrl', parseSqlAddress),
     databaseSchema: text('databaseSchema', schema),
     eventStoreUrl: text('eventStoreUrl', parseStoreAddress),

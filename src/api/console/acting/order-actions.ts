@@ -3,7 +3,7 @@ import { unshipped } from '../../../domain/order/fulfilment/packing';
 import type { OrderState } from '../../../domain/order/order-state';
 import { paymentOf } from '../../../domain/order/payments/payment';
 import type { Address } from '../../../domain/values/address';
-import { requireString } from '../../../domain/values/text';
+import { requireString } from '../../../kernel';
 import { Field as BodyField } from '../../input/fields';
 import {
   AddressBody,

@@ -1,6 +1,6 @@
-import { oneOf } from '../../../domain/values/fields';
+import { oneOf, wholeNumber } from '../../../kernel';
 import { Parameter } from '../../input/fields';
-import { MAX_INTEGER, wholeNumber } from '../../input/parameters';
+import { MAX_INTEGER } from '../../input/parameters';
 
 const FORM_RESULTS = ['saved', 'repeated', 'unchanged'] as const;
 export type FormResult = (typeof FORM_RESULTS)[number];

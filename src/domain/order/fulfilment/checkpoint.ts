@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { InvalidValue, type TypeOf } from '../../../kernel';
+import { InvalidValue, requireString, type TypeOf } from '../../../kernel';
 import { Instant, parsePastInstant } from '../../values/instant';
 import { instantOf, parseLocalTime, partsOf } from '../../values/local-time';
-import { requireString, Text } from '../../values/text';
+import { Text } from '../../values/text';
 
 /** In all of an order's parcels together. */
 export const MAX_CHECKPOINTS = 1000;
