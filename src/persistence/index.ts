@@ -28,5 +28,6 @@ export type { Lookup } from './database/batching/batched-lookup';
 export { unlessConflict } from './database/conflicts';
 export { type Ddl, SqlMigration } from './database/migrations/ddl';
 export { deleter, inserter, updater, type Write } from './database/operation';
+export { parsedJson } from './database/orm/column-types';
 export type { Schema } from './database/orm/portable-data-source';
 export { ServerIndex } from './database/orm/server-index';

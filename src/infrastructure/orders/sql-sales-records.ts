@@ -1,7 +1,7 @@
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import { type LedgerEntry, type Sale, SalesRecords } from '../../application/ports/sales-records';
 import { type Charge, sumOfKind } from '../../domain/order/items/pricing';
-import type { Database } from '../../persistence';
+import { type Database, parsedJson } from '../../persistence';
 import { LedgerEntryEntity } from './ledger-entry.entity';
 import { OrderItemEntity } from './order-item.entity';
 import { OrderEntity } from './order.entity';
@@ -72,7 +72,7 @@ export class SqlSalesRecords extends SalesRecords {
         kind,
         currency: { code, decimals },
         amount: Number(amount),
-        taxes: parsed(taxes ?? []),
+        taxes: parsedJson(taxes ?? []),
       }));
     }
   }
@@ -135,7 +135,7 @@ function selectSales(query: Query, charges: string): Query {
 }
 
 function toSale(row: SaleRow): Sale {
-  const [total, charges] = [Number(row.amount), parsed<Charge[]>(row.charges)];
+  const [total, charges] = [Number(row.amount), parsedJson<Charge[]>(row.charges)];
   const sum = (kind: Charge['kind']): number => sumOfKind(charges, kind);
   const added = sum('shipping') + sum('fee') + sum('tax') - sum('discount');
   return {
@@ -149,8 +149,4 @@ function toSale(row: SaleRow): Sale {
 
 function timeOf({ at }: Row): string {
   return typeof at === 'string' ? at : at.toISOString();
-}
-
-function parsed<Value>(json: unknown): Value {
-  return (typeof json === 'string' ? JSON.parse(json) : json) as Value;
 }

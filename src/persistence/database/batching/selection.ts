@@ -1,5 +1,6 @@
 import type { EntityMetadata } from 'typeorm';
 import type { Dialect } from '../engines/engine';
+import { parsedJson } from '../orm/column-types';
 import type { FoundRow } from './batched-lookup';
 import { columnName, columnsOf, isIndexed, tableName } from './fields';
 import { hydrator, type Values } from './hydrator';
@@ -54,7 +55,7 @@ export function selection(
   return {
     values: packed ? [packed] : values,
     hydrate(selected) {
-      const row = packed ? parsed<FoundRow>(selected[0]) : selected;
+      const row = packed ? parsedJson<FoundRow>(selected[0]) : selected;
       const found = hydrate(row);
       others.forEach(({ property, read }, n) => {
         found[property] = read(row[columns.length + n], found);
@@ -82,7 +83,8 @@ function childrenOf(dialect: Dialect, relation: Relation): Other {
   };
   return {
     property: relation.propertyName,
-    read: (json, parent) => (json ? parsed<FoundRow[]>(json).map((r) => childOf(parent, r)) : []),
+    read: (json, parent) =>
+      json ? parsedJson<FoundRow[]>(json).map((r) => childOf(parent, r)) : [],
     sql: dialect.jsonRows(
       own.map((column) => dialect.read('c', column)),
       `${tableName(child)} c ${hint} WHERE ${on.join(' AND ')}`,
@@ -91,8 +93,3 @@ function childrenOf(dialect: Dialect, relation: Relation): Other {
 }
 
 const asItIs = (value: unknown): unknown => value;
-
-/** Some drivers parse JSON, and some hand it on as text. */
-function parsed<Value>(json: unknown): Value {
-  return (typeof json === 'string' ? JSON.parse(json) : json) as Value;
-}

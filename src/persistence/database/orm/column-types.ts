@@ -49,3 +49,8 @@ export const jsonAsText = converting<unknown, string>((text) => {
     throw new DamagedJson('A stored value is not JSON.');
   }
 }, JSON.stringify);
+
+/** The value of JSON in a raw row. Some drivers parse it, and some hand it on as text. */
+export function parsedJson<Value>(json: unknown): Value {
+  return (typeof json === 'string' ? JSON.parse(json) : json) as Value;
+}
