@@ -163,11 +163,11 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
   }
 
   addCheckpoint(input: fulfilment.CheckpointInput): void {
-    this.raise(fulfilment.addScan(this.state, input, this.#nextTime()));
+    this.raise(fulfilment.addScan(this.state, input, this.nextEventTime()));
   }
 
   setCheckpoints(shipmentId: string, scans: readonly ScanInput[]): void {
-    this.raise(fulfilment.setScans(this.state, shipmentId, scans, this.#nextTime()));
+    this.raise(fulfilment.setScans(this.state, shipmentId, scans, this.nextEventTime()));
   }
 
   deliver(input: Occurrence = {}): void {
@@ -234,13 +234,6 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
       );
     }
     super.raise(event);
-  }
-
-  /** When the next event will be recorded, nearly enough to place a scan that has no time. */
-  #nextTime(): string {
-    const { updatedAt } = this.memento;
-    if (this.uncommittedEvents.length > 0) return updatedAt;
-    return new Date(Math.max(Date.now(), Date.parse(updatedAt) + 1)).toISOString();
   }
 
   /** The only code that changes an order. Leave an event out and this does not compile. */
