@@ -82,15 +82,9 @@ export abstract class AggregateRoot<State extends AggregateState, Event extends 
     this.#uncommitted.set(event, stamped);
   }
 
-  /**
-   * Events that are saved together share one time, and each save is later than the one before,
-   * whatever the clock says. "As it was at a time" thus names one version that was really stored.
-   */
+  /** For a command that has to know when its event will be stamped. */
   protected nextEventTime(): string {
-    const previous = this.#now.updatedAt;
-    if (this.#uncommitted.size > 0) return previous;
-    const now = new Date().toISOString();
-    return now > previous ? now : new Date(Date.parse(previous) + 1).toISOString();
+    return this.#nextTime();
   }
 
   #isUncommitted(event: Event): boolean {
@@ -106,8 +100,19 @@ export abstract class AggregateRoot<State extends AggregateState, Event extends 
       id: randomUUID(),
       aggregateId: this.id,
       version: this.version + 1,
-      occurredAt: this.nextEventTime(),
+      occurredAt: this.#nextTime(),
     } as Stamped<Event>;
+  }
+
+  /**
+   * Events that are saved together share one time, and each save is later than the one before,
+   * whatever the clock says. "As it was at a time" thus names one version that was really stored.
+   */
+  #nextTime(): string {
+    const previous = this.#now.updatedAt;
+    if (this.#uncommitted.size > 0) return previous;
+    const now = new Date().toISOString();
+    return now > previous ? now : new Date(Date.parse(previous) + 1).toISOString();
   }
 
   #apply(before: Memento<State>, event: Stamped<Event>): Memento<State> {

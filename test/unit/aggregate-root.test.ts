@@ -117,3 +117,15 @@ test('no property leads to a handler at run time', () => {
   expect(names).toContain('addItem');
   expect(names.filter((name) => /handler|ItemAdded/i.test(name))).toEqual([]);
 });
+
+test("an aggregate's own nextEventTime does not change how its events are stamped", () => {
+  class Calendar extends Notebook {
+    nextEventTime() {
+      return 'on Friday';
+    }
+  }
+  jest.useFakeTimers();
+  const calendar = new Calendar();
+  jest.advanceTimersByTime(1000);
+  expect(calendar.do(noted('a')).memento.updatedAt).toBe(new Date().toISOString());
+});
