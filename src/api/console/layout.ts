@@ -1,7 +1,7 @@
 import type { FastifyReply } from 'fastify';
 import { documentsStyled, type Page } from '../pages/document';
 import { type Html, html } from '../pages/html';
-import { account, seesStores } from './access/account';
+import { account } from './access/account';
 import { CONSOLE, SALES, STORES } from './paths';
 import { STYLE } from './style';
 
@@ -22,7 +22,7 @@ export function sendConsolePage(reply: FastifyReply, { title, content }: Page): 
     content: html`<header>
         <a class="skip" href="#main">Skip to the content</a>
         <span class="brand"><bdi>${name}</bdi> <span class="soft">console</span></span>
-        ${role && html`<nav aria-label="Console">${tab(CONSOLE, 'Orders')} ${tab(SALES, 'Sales')} ${seesStores(request) && tab(STORES, 'Stores')}</nav>`}
+        ${role && html`<nav aria-label="Console">${tab(CONSOLE, 'Orders')} ${tab(SALES, 'Sales')} ${role === 'admin' && tab(STORES, 'Stores')}</nav>`}
         ${account(request)}
       </header>
       <main id="main">${content}</main>`,

@@ -2,7 +2,6 @@ import type { FastifyRequest } from 'fastify';
 import type { Page } from '../pages/document';
 import { html } from '../pages/html';
 import type { Problem, ProblemCode } from '../problem';
-import { seesStores } from './access/account';
 import { signInPage } from './access/sign-in-page';
 import { CONSOLE, CSV, STORES, withinConsole } from './paths';
 
@@ -54,7 +53,7 @@ export function consoleTroublePage(problem: Problem, request: FastifyRequest): P
       <p class="links">
         ${isOutage && !isForm && html`<a href="${here}">Try again</a>`}
         <a href="${CONSOLE}">Go to the orders</a>
-        ${isOutage && seesStores(request) && html`<a href="${STORES}">See the stores</a>`}
+        ${isOutage && request.role === 'admin' && html`<a href="${STORES}">See the stores</a>`}
       </p>
       ${status >= 500 && html`<p class="soft small">In the log, this is request <span class="number">${id}</span>.</p>`}
     </section>`,

@@ -89,16 +89,12 @@ function authorizeSession(
   access: Role | 'public',
 ): Error | undefined {
   request.caller = session.name;
-  request.role = session.isReadOnly ? 'read' : session.role;
+  request.role = session.role;
   if (access === 'public') return undefined;
   const refusal = refuseLowRole(session, access);
   // It changes nothing, and is where an admin learns that the database is down.
   if (refusal || request.routeOptions.url === STORES) return refusal;
-  if (!session.isReadOnly || access === 'read') return session.doubt;
-  return new Problem(
-    'forbidden',
-    'You signed in when the console could only read. Sign in again to change an order.',
-  );
+  return session.doubt;
 }
 
 function refuseLowRole({ name, role }: Identity, access: Role): Problem | undefined {

@@ -14,14 +14,11 @@ const COOKIE = { name: 'ordertrail_console', path: CONSOLE, maxAge: 8 * 60 * 60 
 /**
  * The session's id, its signature, and whose it is: a key's name, or a role, a colon and a person's
  * name. The id is the time when it expires, in milliseconds, and 12 random digits.
- * Release 0.2 wrote that time alone, in seconds.
  */
-const TOKEN = /^(\d{25}|\d{1,12})\.([\w-]{43})\.(.+)$/;
+const TOKEN = /^(\d{25})\.([\w-]{43})\.(.+)$/;
 const SIGN_OUTS_REMEMBERED = 10_000;
 
 export interface Session extends Caller {
-  /** It was opened when the console could only read, so whoever holds it was trusted with no more. */
-  readonly isReadOnly: boolean;
   /** Why it is not known whether it was signed out. */
   readonly doubt?: StoreUnavailable;
 }
@@ -103,12 +100,11 @@ export class Sessions {
   async #read(request: FastifyRequest): Promise<{ session: Session; ref: SessionRef } | undefined> {
     const [, id, signature, holder] = TOKEN.exec(cookiesOf(request)[COOKIE.name] ?? '') ?? [];
     if (!id || !signature || !holder) return undefined;
-    const isReadOnly = id.length <= 12;
-    const expiry = isReadOnly ? Number(id) * 1000 : Number(id.slice(0, 13));
+    const expiry = Number(id.slice(0, 13));
     const caller = expiry > Date.now() && (await this.#callerOf(id, signature, holder));
     if (!caller) return undefined;
     return {
-      session: { name: caller.name, role: caller.role, isReadOnly },
+      session: { name: caller.name, role: caller.role },
       ref: { caller: caller.name, id, expiresAt: new Date(expiry).toISOString() },
     };
   }

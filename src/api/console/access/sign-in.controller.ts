@@ -23,7 +23,7 @@ export class SignInController {
   ): void {
     const { request } = reply;
     const next = withinConsole(wanted);
-    if (request.role && !request.session?.isReadOnly) void reply.redirect(next, 303);
+    if (request.role) void reply.redirect(next, 303);
     else sendConsolePage(reply, signInPage(request, { next, afresh: afresh !== undefined }));
   }
 
