@@ -50,21 +50,17 @@ test("the docs' receiver accepts a delivery, and rejects one that was altered", 
   }
 });
 
-test('a secret of under 24 bytes works, and gets a warning', async () => {
+test('a secret needs 24 bytes, also as the second of two', () => {
   const ofBytes = (length) => `whsec_${Buffer.alloc(length, 7).toString('base64')}`;
-  const env = {
-    ...{ ...(await fresh('sqlite')).env, ...hook(receiver.url), ...hook(receiver.url, 'B') },
-    WEBHOOK_A_SECRET: ofBytes(24),
-    WEBHOOK_B_SECRET: `${SECRET},${ofBytes(23)}`,
-  };
-  const logs = await serving(env, async (api, { logs }) => {
-    await api.order();
-    await eventually(() => expect(receiver.calls).toHaveLength(2));
-    return logs;
-  });
-  expect(logs.filter(({ msg }) => msg.includes('_SECRET'))).toMatchObject([
-    { level: 40, msg: expect.stringContaining('WEBHOOK_B_SECRET has a secret of fewer than 24') },
-  ]);
+  const read = (secret) => readSettings({ ...hook(receiver.url), WEBHOOK_A_SECRET: secret });
+  expect(read(ofBytes(24)).webhooks[0].keys).toEqual([Buffer.alloc(24, 7)]);
+  for (const secret of [ofBytes(23), `${SECRET},${ofBytes(23)}`])
+    expect(() => read(secret)).toThrow('WEBHOOK_A_SECRET must be whsec_ and at least 24 bytes');
+});
+
+test('a list may end with a comma', () => {
+  const { webhooks } = readSettings({ ...hook(receiver.url), WEBHOOK_A_TYPES: 'order.shipped,' });
+  expect(webhooks[0].types).toEqual(['order.shipped']);
 });
 
 describe('a delivery', () => {
@@ -107,6 +103,8 @@ test.each([
   ['WEBHOOK_A_SECRET', ''],
   ['WEBHOOK_A_SECRET', 'hunter2'],
   ['WEBHOOK_A_TYPES', 'order.sent'],
+  ['WEBHOOK_A_TYPES', ','],
+  ['WEBHOOK_A_SECRET', ','],
 ])('%s=%s is refused by name, and not quoted', (name, value) => {
   const read = () => readSettings({ ...hook(receiver.url), [name]: value });
   expect(read).toThrow(`${name} must`);

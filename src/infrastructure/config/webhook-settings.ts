@@ -13,7 +13,8 @@ export interface Webhook {
   readonly types: readonly ChangeType[];
 }
 
-const MIN_KEY_BYTES = 16;
+/** The least that Standard Webhooks allows. */
+const MIN_KEY_BYTES = 24;
 /** Old orders come in by the thousand, and are no news to a mailer. */
 const DEFAULT_TYPES = CHANGE_TYPES.filter((type) => type !== 'order.imported');
 
@@ -36,7 +37,9 @@ export function readWebhooks(given: readonly string[], read: Read, faults: strin
 }
 
 function words(text: string): string[] {
-  return text ? text.split(/[\s,]+/) : [];
+  const found = text.match(/[^\s,]+/g) ?? [];
+  if (text && found.length === 0) throw new InvalidValue('must hold more than commas');
+  return found;
 }
 
 function changeTypes(text: string): ChangeType[] {

@@ -32,7 +32,6 @@ export class WebhookService implements OnApplicationBootstrap {
         async () => (await queue.state()) ?? queue.create(await feed.now()),
       );
       const log = new WebhookLog(this.log, webhook.name);
-      log.checkSecrets(webhook.keys);
       if (state?.stoppedAt) log.stopped();
       instance.repeat(new Dispatcher(webhook, queue, feed, instance, log));
       const sweep = (): Promise<boolean> =>
