@@ -11,7 +11,9 @@ const fresh = useFreshStores();
 const folder = temporaryFolder();
 afterAll(folder.remove);
 
-for (const [name, commit] of Object.entries(RELEASES)) {
+// Later releases refuse to start when the prefix is forgotten.
+for (const name of ['0.1', '0.2']) {
+  const commit = RELEASES[name];
   (hasCommit(commit) ? test : test.skip)(
     `the streams that ${name} filled when its prefix was forgotten can be erased`,
     async () => {

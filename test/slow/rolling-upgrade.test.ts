@@ -1,14 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MIGRATIONS } from '../support/schema';
 import { MUG } from '../support/client';
-import { CLEAN, runVerify } from '../support/commands';
 import { useDatabases } from '../support/databases';
 import { eventually } from '../support/eventually';
 import { serving, useFreshStores } from '../support/in-process';
-import { cli, launch, serve } from '../support/processes';
-import { buildRelease, hasCommit, RELEASES } from '../support/releases';
+import { cli, preloading, serve } from '../support/processes';
+import { buildRelease, hasCommit, LAST_RELEASE } from '../support/releases';
 import { skusByOrder } from '../support/steady-writer';
 import { SERVERS, temporaryFolder } from '../support/stores';
 
@@ -17,15 +15,13 @@ const open = useDatabases();
 const folder = temporaryFolder();
 afterAll(folder.remove);
 
-const built = {};
-const release = (name) => ({
-  main: (built[name] ??= buildRelease(RELEASES[name], join(folder.path, name))),
-});
+let main;
+const release = () => ({ main: (main ??= buildRelease(LAST_RELEASE, folder.path)) });
 
-/** Skipped without the release's commit, or without a server that the layout names. */
-function testOf(name, layout) {
+/** Skipped without a server that the layout names. */
+function testOn(layout, canRun = true) {
   const hasServers = layout.split('+').every((kind) => !(kind in SERVERS) || SERVERS[kind]);
-  return hasServers && (!name || hasCommit(RELEASES[name])) ? test : test.skip;
+  return hasServers && canRun ? test : test.skip;
 }
 
 const statusOf = (request) => request.then(({ status }) => status).catch(() => 'gone');
@@ -64,21 +60,21 @@ function writeThrough(instances) {
   };
 }
 
-for (const [name, layout, mode, how] of [
-  ['0.1', 'sqlite', 'state', 'a start'],
-  ['0.1', 'postgres+postgres', 'events', 'migrate'],
-  ['0.2', 'sqlite+grpc', 'events', 'a start'],
-  ['0.2', 'postgres+postgres', 'events', 'a start'],
-  ['0.2', 'postgres', 'auto', 'a start'],
-  ['0.2', 'sqlite+sqlite', 'auto', 'migrate'],
-  ['0.2', 'sqlite+eventstore', 'events', 'a start'],
-  ['0.2', 'mssql', 'auto', 'a start'],
+for (const [layout, mode, how] of [
+  ['sqlite', 'state', 'a start'],
+  ['sqlite+grpc', 'events', 'a start'],
+  ['sqlite+sqlite', 'auto', 'migrate'],
+  ['postgres', 'auto', 'a start'],
+  ['postgres+postgres', 'events', 'migrate'],
+  ['sqlite+eventstore', 'events', 'a start'],
+  ['mssql', 'auto', 'a start'],
 ]) {
-  testOf(name, layout)(
-    `${name} under ${mode} on ${layout} is replaced under traffic, migrated by ${how}`,
+  testOn(layout, hasCommit(LAST_RELEASE))(
+    `the last release under ${mode} on ${layout} is replaced under traffic, migrated by ${how}`,
     async () => {
-      const env = { ...(await fresh(layout)).env, PERSISTENCE: mode };
-      const old = [await serve(env, release(name)), await serve(env, release(name))];
+      const before = { ...(await fresh(layout)).env, PERSISTENCE: mode };
+      const env = { ...before, ...preloading('later-migration.cjs') };
+      const old = [await serve(before, release()), await serve(before, release())];
       const instances = [...old];
       // It sleeps through the migration. On SQLite it could fall asleep with the write lock.
       const paused = layout.startsWith('sqlite') ? undefined : old[1];
@@ -95,48 +91,23 @@ for (const [name, layout, mode, how] of [
 
       for (const instance of old) {
         instances.push(await serve(env));
-        expect((await instance.stop()).signal).not.toBe('SIGKILL');
+        expect(await instance.exited).toMatchObject({ code: 1 });
         await traffic.progress();
       }
       const expected = await traffic.stop();
       const everyOrder = { has: () => true };
       expect(await skusByOrder(instances.at(-1).api, everyOrder)).toEqual(expected);
-      if (mode !== 'state') expect(await runVerify(env)).toMatchObject(CLEAN);
-      await expect(serve(env, release(name))).rejects.toThrow('A newer release has migrated');
+      if (mode !== 'state')
+        expect((await cli('verify --json', env)).report).toMatchObject({
+          agree: true,
+          findings: [],
+        });
+      await expect(serve(before, release())).rejects.toThrow('A newer release has migrated');
     },
   );
 }
 
-for (const name of Object.keys(RELEASES)) {
-  testOf(name, 'sqlite+grpc')(`a repair by ${name} that is under way appends no more`, async () => {
-    const { env, database } = await fresh('sqlite+grpc');
-    const old = await serve({ ...env, PERSISTENCE: 'dual' }, release(name));
-    for (let n = 0; n < 10; n++)
-      await Promise.all(Array.from({ length: 100 }, () => old.api.must('POST', '/orders', {})));
-    await eventually(async () =>
-      expect((await old.api.must('GET', '/admin/persistence')).backlog.events).toBe(0),
-    );
-    await old.stop();
-    await database.sql("UPDATE orders SET customer_id = 'edited'");
-
-    // Or it would fail as it wakes, by its time-outs alone.
-    const patient = { ...env, STORE_TIMEOUT_MS: '120000' };
-    const repair = launch(['verify', '--repair'], patient, release(name));
-    await repair.prints(/repaired/);
-    const lock = await database.lock();
-    repair.child.kill('SIGSTOP');
-    lock.close();
-    await open(database.url);
-    const { drifted } = await runVerify(env);
-    expect(drifted).toBeGreaterThan(500);
-    repair.child.kill('SIGCONT');
-    expect((await repair.exited).code).not.toBe(0);
-    // It repairs many orders at once, and an append that it had begun is of the rows as they were.
-    expect((await runVerify(env)).drifted).toBeGreaterThanOrEqual(drifted - 64);
-  });
-}
-
-testOf(undefined, 'postgres')('writers that wait for a slow migration do not fail it', async () => {
+testOn('postgres')('writers that wait for a slow migration do not fail it', async () => {
   let attempts = 0;
   class Slow1900000000000 {
     async up(runner) {

@@ -66,8 +66,13 @@ export async function cli(command, env, options = {}) {
   return { ...result, report: hasReport ? JSON.parse(result.stdout) : undefined };
 }
 
+/** Settings for a process that first loads a script from this folder. */
+export const preloading = (script) => ({
+  NODE_OPTIONS: `--require ${JSON.stringify(join(__dirname, script))}`,
+});
+
 /** Settings for a process whose clock is wrong. */
 export const skewedBy = (minutes) => ({
-  NODE_OPTIONS: `--require ${JSON.stringify(join(__dirname, 'skewed-clock.cjs'))}`,
+  ...preloading('skewed-clock.cjs'),
   CLOCK_SKEW_MS: String(minutes * 60_000),
 });

@@ -5,7 +5,8 @@ import { dirname, join } from 'node:path';
 
 const ROOT = join(__dirname, '../..');
 
-export const RELEASES = { '0.1': '5c02cdf', '0.2': 'd4aa732' };
+export const RELEASES = { '0.1': '5c02cdf', '0.2': 'd4aa732', '0.3': '7840357' };
+export const LAST_RELEASE = Object.values(RELEASES).at(-1);
 
 /** False in a shallow clone, or a copy without its history. */
 export const hasCommit = (commit) =>

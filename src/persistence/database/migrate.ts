@@ -59,9 +59,9 @@ export async function evictInstances(runner: QueryRunner): Promise<void> {
       .split('.')
       .map((name) => runner.dataSource.driver.escape(name))
       .join('.');
-  const isEarly = await runner.hasColumn(pathOf(runner, 'setup'), 'revision');
-  const revision = isEarly ? 'revision' : 'setup_revision';
-  await runner.query(`UPDATE ${quoted('setup')} SET ${revision} = ${revision} + 1`);
+  // In a schema that has yet to get this column, the migration that brings it fails the join.
+  if (await runner.hasColumn(pathOf(runner, 'setup'), 'setup_revision'))
+    await runner.query(`UPDATE ${quoted('setup')} SET setup_revision = setup_revision + 1`);
   // Writers that queue for a row outlast their lock time-out, and would win the deadlock.
   if (runner.dataSource.options.type === 'postgres')
     await runner.query(`LOCK TABLE ${quoted('instances')} IN EXCLUSIVE MODE`);

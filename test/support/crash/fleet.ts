@@ -17,7 +17,7 @@ export function fleetOf(env) {
   async function start(settings = {}, build = undefined) {
     const launched = launchOne(settings, build);
     const [, url] = await launched.prints(/Listening on (http:[^"\s]+)/);
-    return Object.assign(launched, { url, api: clientFor(url), isOlderRelease: Boolean(build) });
+    return Object.assign(launched, { url, api: clientFor(url) });
   }
 
   const crashed = () =>

@@ -34,7 +34,7 @@ export async function runCrashTest({ mode, stores, form, seed, limitMs }, report
   async function strikeAndCheck() {
     await fleet.startBoth({}, upgrade.firstBuild);
     listeners.follow(fleet.instances);
-    const writers = startWriters(traffic, forWriters, upgrade.isDone);
+    const writers = startWriters(traffic, forWriters);
     run.log = writers.log;
     run.restores = restoresFor(run);
     run.bounds = boundsFor(run);

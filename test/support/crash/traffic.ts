@@ -23,14 +23,12 @@ export function trafficTo(fleet, random, { restMs, retryMs }) {
       await held;
       traffic.inFlight++;
       sentAt.push(Date.now());
-      const { api, isOlderRelease } = random.pick(fleet.instances);
+      const { api } = random.pick(fleet.instances);
       const answer = await api
         .post(path, body, key ? { 'idempotency-key': key } : {})
         .catch(() => undefined);
       traffic.inFlight--;
-      // A request that waited for the migration finds a column gone, which is how 0.2 is shut out.
-      const isShutOut = isOlderRelease && answer?.status === 500;
-      const isKnown = answer && answer.body.code !== 'store_unavailable' && !isShutOut;
+      const isKnown = answer && answer.body.code !== 'store_unavailable';
       traffic[isKnown ? 'answered' : 'failed']++;
       return isKnown ? answer : undefined;
     },

@@ -1,20 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { buildRelease, hasCommit, RELEASES } from '../releases';
+import { buildRelease, hasCommit, LAST_RELEASE } from '../releases';
 import { temporaryFolder } from '../stores';
 
-const LAST_RELEASE = Object.values(RELEASES).at(-1);
-
-/**
- * Where the form asks for it, the run begins on the last release, and its first fault is the upgrade.
- * `isDone` settles once every instance is of this build.
- */
+/** Where the form asks for it, the run begins on the last release, and its first fault is the upgrade. */
 export function upgradeFor({ form, fleet, traffic, listeners, history }, random) {
-  let resolve;
-  const isDone = new Promise((settle) => (resolve = settle));
   const folder = form.upgrades && hasCommit(LAST_RELEASE) ? temporaryFolder() : undefined;
-  if (!folder) resolve();
   return {
-    isDone,
     firstBuild: folder && { main: buildRelease(LAST_RELEASE, folder.path) },
     async run() {
       if (!folder) return;
@@ -38,7 +29,6 @@ export function upgradeFor({ form, fleet, traffic, listeners, history }, random)
         listeners.expectLateRepeats();
       };
       await Promise.all([hurry(), replace().finally(() => (isReplaced = true))]);
-      resolve();
     },
     remove: () => folder?.remove(),
   };

@@ -34,7 +34,7 @@ export const RETURN_LIFE = [
 ];
 
 /** Eight writers that share their orders, a returner, an eraser and an importer. Each write has a name, by which it is counted. */
-export function startWriters(traffic, random, isUpgraded) {
+export function startWriters(traffic, random) {
   const log = {
     acknowledged: [],
     unsure: [],
@@ -45,9 +45,6 @@ export function startWriters(traffic, random, isUpgraded) {
     replays: 0,
   };
   const orderIds = [];
-  // The last release has no payments, returns or imports.
-  let additions = ADDITIONS.slice(0, 1);
-  void isUpgraded.then(() => (additions = ADDITIONS));
 
   async function insist(path, body, key) {
     const answer = await traffic.insist(path, body, key);
@@ -58,7 +55,7 @@ export function startWriters(traffic, random, isUpgraded) {
 
   async function write(name, isKeyed) {
     const isNew = orderIds.length === 0 || random.below(8) === 0;
-    const [list, entry] = random.pick(additions)(name);
+    const [list, entry] = random.pick(ADDITIONS)(name);
     const [path, body] = isNew
       ? ['/orders', { customerId: name }]
       : [`/orders/${random.pick(orderIds.slice(-4))}/${list}`, entry];
@@ -119,6 +116,6 @@ export function startWriters(traffic, random, isUpgraded) {
   const writers = Array.from({ length: 8 }, (_, writer) =>
     repeat((n) => write(`w${writer}-${n}`, writer < 6)),
   );
-  const newer = [sellAndTakeBack, importOne].map((work) => isUpgraded.then(() => repeat(work)));
-  return { log, done: Promise.all([...writers, repeat(createAndErase), ...newer]) };
+  const others = [createAndErase, sellAndTakeBack, importOne].map(repeat);
+  return { log, done: Promise.all([...writers, ...others]) };
 }
