@@ -6,7 +6,7 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { wordsOf } from './console';
 
-export const AUDIENCE = 'https://orders.example/api';
+const AUDIENCE = 'https://orders.example/api';
 /** With characters that Basic authentication has to encode. */
 export const CLIENT_SECRET = 'the client:secret+100%/for-tests';
 

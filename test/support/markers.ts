@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { MUG } from './client';
 
 /** In any letter case, and without its hyphen, as keys and search terms are stored too. */
-export const MARKER = /zqmark-[a-z]+|zqmark[a-z]*|7700900\d{3}/gi;
+const MARKER = /zqmark-[a-z]+|zqmark[a-z]*|7700900\d{3}/gi;
 
 const mark = (field) => `ZQMARK-${field}`;
 const address = (kind) => ({

@@ -7,7 +7,7 @@ import { GrpcEventStoreServer, TestCertificate } from './grpc-event-store';
 import { prepareEventStore } from './own-event-store';
 import { ON_SERVERS } from './stores';
 
-export const RIGHTS = ['$r', '$w', '$d', '$mr', '$mw'];
+const RIGHTS = ['$r', '$w', '$d', '$mr', '$mw'];
 const USER = { username: 'ordertrail', password: 'only-for-this-test' };
 
 /**

@@ -26,7 +26,7 @@ export function temporaryFolder() {
   return { path, remove: () => rmSync(path, { recursive: true, force: true }) };
 }
 
-export function sqliteDatabase() {
+function sqliteDatabase() {
   const folder = temporaryFolder();
   const path = join(folder.path, 'orders.db');
   /** Waits for the write lock without blocking, as its holder may be a service in this process. */

@@ -44,7 +44,7 @@ export class Tally extends AggregateRoot<TallyState, TallyEvent> {
 }
 
 @Entity('tallies')
-export class TallyEntity {
+class TallyEntity {
   @PrimaryColumn('uuid')
   id!: string;
 
@@ -58,7 +58,7 @@ export class TallyEntity {
   total!: number;
 }
 
-export class CreateTallies1900000000000 extends SqlMigration {
+class CreateTallies1900000000000 extends SqlMigration {
   statements(d: Ddl): string[] {
     const columns = `id ${d.uuid} NOT NULL, version ${d.int} NOT NULL,
       updated_at ${d.time} NOT NULL, total ${d.int} NOT NULL`;
@@ -69,7 +69,7 @@ export class CreateTallies1900000000000 extends SqlMigration {
 const insert = inserter(TallyEntity);
 const update = updater(TallyEntity, { expect: 'version' });
 
-export class TallyRows extends AggregateRows<Memento<TallyState>> {
+class TallyRows extends AggregateRows<Memento<TallyState>> {
   constructor(database: Database, type: AggregateType) {
     super(database, type, TallyEntity);
   }

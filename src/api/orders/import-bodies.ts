@@ -13,7 +13,7 @@ import { QuantityField } from './number-fields';
 import { OrderFields, TRACKING_NUMBER_FORM } from './order-bodies';
 import { ScanBody, ShipmentBody } from './shipment-bodies';
 
-export const MAX_IMPORTED_ORDERS = 100;
+const MAX_IMPORTED_ORDERS = 100;
 
 function parseIndex(input: unknown): number {
   if (isAbsent(input)) throw new InvalidValue('is required');

@@ -4,7 +4,7 @@ export interface Change {
   readonly at: string;
 }
 
-export interface RecordedChange extends Change {
+interface RecordedChange extends Change {
   readonly isImport: boolean;
 }
 

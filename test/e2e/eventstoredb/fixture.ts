@@ -81,7 +81,7 @@ export const envelope = {
   caller: null,
   requestId: null,
 };
-export const everyOperation = (target: EventStoreDb) => [
+const everyOperation = (target: EventStoreDb) => [
   target.append('order-1', NO_STREAM, [event()]),
   whole(target.read('order-1')),
   target.last('order-1'),

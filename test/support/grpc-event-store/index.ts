@@ -1,4 +1,4 @@
 export { hasOpenssl, TestCertificate } from './certificate';
 export { MAX_APPEND_BYTES } from './event-log';
 export * as refusals from './refusals';
-export { type Backup, type Fault, GrpcEventStoreServer, type ServerOptions } from './server';
+export { GrpcEventStoreServer, type ServerOptions } from './server';

@@ -4,7 +4,7 @@ import { type Html, html } from '../../pages/html';
 import { CONSOLE, link, SIGN_IN } from '../paths';
 import { PROVIDER_SIGN_IN } from './attempts';
 
-export interface SignInWays {
+interface SignInWays {
   readonly hasKeys: boolean;
   /** The host of the provider at which staff sign in. */
   readonly provider: string | undefined;

@@ -30,7 +30,7 @@ export interface Mistake extends FieldError {
 }
 
 /** Browsers send every line end as CRLF. */
-export function withPlainLineEnds(text: string): string {
+function withPlainLineEnds(text: string): string {
   return text.replace(/\r\n?/g, '\n');
 }
 

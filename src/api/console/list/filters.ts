@@ -5,7 +5,7 @@ import { PAYMENT_STATUS_WORDS, STATUS_WORDS, text } from '../words';
 export type Typed = Readonly<Record<string, string | undefined>>;
 
 export const DATES = { createdFrom: 'Placed from', createdTo: 'Placed until' };
-export const TICKS = { unshipped: 'Left to ship', deleted: 'Deleted only' };
+const TICKS = { unshipped: 'Left to ship', deleted: 'Deleted only' };
 export const EXACT = {
   trackingNumber: 'Tracking number',
   reference: 'Reference',

@@ -14,7 +14,7 @@ export interface Window {
   readonly cap: number;
 }
 
-export const PIECE_BYTES = 2 * 1024 * 1024;
+const PIECE_BYTES = 2 * 1024 * 1024;
 /** It is small, as hundreds of streams share its statement, and holds the whole of most. */
 export const FIRST_WINDOW = { span: 63, cap: 4096 };
 

@@ -21,7 +21,7 @@ export type Job =
   | { readonly kind: 'commit'; readonly steps: readonly WorkerStep[] }
   | { readonly kind: 'close' };
 
-export interface WorkerStep {
+interface WorkerStep {
   readonly sql: string;
   readonly rows: readonly (readonly unknown[])[];
   readonly required?: boolean;
