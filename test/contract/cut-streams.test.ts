@@ -1,6 +1,11 @@
 import { jsonEvent } from '@eventstore/db-client';
 import { NO_STREAM } from '../../src/persistence/event-store/event-store';
-import { describeOnServer, useEventStoreDb } from '../support/event-store-db';
+import {
+  describeOnOwnServer,
+  describeOnServer,
+  OWN_KIND,
+  useEventStoreDb,
+} from '../support/event-store-db';
 import { eventually } from '../support/eventually';
 import {
   event,
@@ -87,8 +92,14 @@ describeOnServer('streams that an operator has cut', () => {
       });
     }
   });
+});
+
+describeOnOwnServer('streams that an operator has cut and scavenged', () => {
+  const context = useEventStoreDb(OWN_KIND);
 
   test('the feed lists what a scavenge has left, a damaged event and a tombstone', async () => {
+    const { server, store } = context;
+    await store.append(STREAM, NO_STREAM, events(5));
     await store.append('order-2', NO_STREAM, events(2));
     await server.truncate(STREAM, 4);
     await server.deleteStream('order-2');

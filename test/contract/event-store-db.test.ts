@@ -1,16 +1,26 @@
 import { NO_STREAM } from '../../src/persistence/event-store/event-store';
 import { FEED_PAGE_EVENTS, NEAR_BYTES } from '../../src/persistence/event-store/eventstoredb/feed';
 import { drain } from '../support/event-store-admin';
-import { describeOnServer, useEventStoreDb } from '../support/event-store-db';
+import {
+  describeOnOwnServer,
+  describeOnServer,
+  OWN_KIND,
+  useEventStoreDb,
+} from '../support/event-store-db';
 import { event, events, range, readFeed, revisions, whole } from '../support/stored-events';
 
-describeOnServer('the EventStoreDB adapter', () => {
-  const context = useEventStoreDb();
-  let server, store;
-  beforeEach(() => void ({ server, store } = context));
+let context, server, store;
 
-  const stored = (name) =>
-    server.using((client) => drain(client.readStream(context.physical(name))));
+function useServer(kind = undefined) {
+  const own = useEventStoreDb(kind);
+  beforeEach(() => void ({ server, store } = context = own));
+}
+
+const stored = (name) => server.using((client) => drain(client.readStream(context.physical(name))));
+const writeTenancy = async (value) => store.writeTenancy(await store.readTenancy(), value);
+
+describeOnServer('the EventStoreDB adapter', () => {
+  useServer();
 
   test('instances that send the same append at once all succeed', async () => {
     const stores = [store, context.open(), context.open()];
@@ -68,29 +78,6 @@ describeOnServer('the EventStoreDB adapter', () => {
       expect(rest.position).toMatch(/^[ -~]{1,200}$/);
     });
 
-    describe.each([
-      ['of today', (position) => position],
-      ['of 0.1.0', (position) => position.split('/').slice(0, 3).join('/')],
-    ])('a position %s', (_, asStored) => {
-      test('goes on, also after its event has been scavenged', async () => {
-        await store.append('order-1', NO_STREAM, events(1));
-        await store.append('order-2', NO_STREAM, events(2));
-        const [, gone] = await stored('order-2');
-        const { commit, prepare } = gone.position;
-        const position = asStored(`${commit}/${prepare}/${gone.id}/${gone.created.getTime()}`);
-        await store.append('order-2', 1, events(1, 2));
-        const goesOn = async () =>
-          expect((await readFeed(store, 'order', position)).entries).toMatchObject([
-            { stream: 'order-2', revision: 2 },
-          ]);
-        await goesOn();
-        await server.truncate('order-2', 2);
-        await server.scavenge();
-        expect((await readFeed(store, 'order')).entries).toHaveLength(2);
-        await goesOn();
-      });
-    });
-
     test.each([
       ['on another event', 0n],
       ['inside an event', 7n],
@@ -105,8 +92,6 @@ describeOnServer('the EventStoreDB adapter', () => {
   });
 
   describe('identity and tenancy', () => {
-    const writeTenancy = async (value) => store.writeTenancy(await store.readTenancy(), value);
-
     test('racing claims agree', async () => {
       expect(await store.identity()).toBeUndefined();
       const claims = await Promise.all(range(8).map(() => context.open().claimIdentity()));
@@ -125,11 +110,41 @@ describeOnServer('the EventStoreDB adapter', () => {
       for (const n of range(16)) await writeTenancy({ n });
       expect(await stored('ordertrail_tenancy')).toHaveLength(1);
     });
+  });
+});
 
-    test.each([
-      ['deleted', (name) => server.deleteStream(name)],
-      ['truncated', (name) => server.truncate(name, 99)],
-    ])('both are still there after they were %s and scavenged', async (_, cut) => {
+describeOnOwnServer('the EventStoreDB adapter and scavenges', () => {
+  useServer(OWN_KIND);
+
+  describe.each([
+    ['of today', (position) => position],
+    ['of 0.1.0', (position) => position.split('/').slice(0, 3).join('/')],
+  ])('a position %s', (_, asStored) => {
+    test('goes on, also after its event has been scavenged', async () => {
+      await store.append('order-1', NO_STREAM, events(1));
+      await store.append('order-2', NO_STREAM, events(2));
+      const [, gone] = await stored('order-2');
+      const { commit, prepare } = gone.position;
+      const position = asStored(`${commit}/${prepare}/${gone.id}/${gone.created.getTime()}`);
+      await store.append('order-2', 1, events(1, 2));
+      const goesOn = async () =>
+        expect((await readFeed(store, 'order', position)).entries).toMatchObject([
+          { stream: 'order-2', revision: 2 },
+        ]);
+      await goesOn();
+      await server.truncate('order-2', 2);
+      await server.scavenge();
+      expect((await readFeed(store, 'order')).entries).toHaveLength(2);
+      await goesOn();
+    });
+  });
+
+  test.each([
+    ['deleted', (name) => server.deleteStream(name)],
+    ['truncated', (name) => server.truncate(name, 99)],
+  ])(
+    'the identity and the tenancy are still there after they were %s and scavenged',
+    async (_, cut) => {
       const id = await store.claimIdentity();
       for (const n of range(3)) await writeTenancy({ n });
       await cut('ordertrail_identity');
@@ -141,6 +156,6 @@ describeOnServer('the EventStoreDB adapter', () => {
       );
       await writeTenancy({ n: 3 });
       expect(await store.readTenancy()).toEqual({ revision: 3, value: { n: 3 } });
-    });
-  });
+    },
+  );
 });

@@ -10,7 +10,12 @@ import {
   nearestInLog,
 } from '../../src/persistence/event-store/eventstoredb/read-requests';
 import { loadTls } from '../../src/persistence/event-store/eventstoredb/tls';
-import { describeOnServer, useEventStoreDb } from '../support/event-store-db';
+import {
+  describeOnOwnServer,
+  describeOnServer,
+  OWN_KIND,
+  useEventStoreDb,
+} from '../support/event-store-db';
 import { eventually } from '../support/eventually';
 import { range } from '../support/stored-events';
 
@@ -18,11 +23,12 @@ const BOUNDS = { deadline: 30_000 };
 const some = (count, data = {}) => range(count).map(() => newEvent('Noted', data));
 const numbers = (events) => events.map(({ revision }) => Number(revision));
 
-describeOnServer('the server', () => {
-  const context = useEventStoreDb();
-  let server, client, stream;
+let context, server, client, stream;
+
+function useServer(kind = undefined) {
+  const own = useEventStoreDb(kind);
   beforeEach(async () => {
-    server = context.server;
+    ({ server } = context = own);
     stream = context.physical('note');
     const settings = parseConnectionString(server.url);
     const connect = (address) =>
@@ -34,25 +40,29 @@ describeOnServer('the server', () => {
     }
   });
   afterEach(() => client.close());
+}
 
-  /** The last revision, or the kind of refusal, with the stream's revision for a conflict. */
-  const append = (expected, events, name = stream) =>
-    client
-      .append(name, expected, events)
-      .catch((error) => `${error.type} ${error.actualVersion ?? ''}`.trim());
-  const read = (options = {}, name = stream) =>
-    readPage(client, BOUNDS, inStream(name, { maxCount: 10_000, ...options }));
-  const shown = async (options?) => numbers((await read(options)).items);
-  const settings = async () => (await read({}, `$$${stream}`)).items.at(-1).data;
-  const nearest = async (direction, fromPosition) =>
-    (await readPage(client, BOUNDS, nearestInLog(direction, fromPosition))).items[0];
-  const scan = (request = {}) =>
-    scanLog(
-      client,
-      BOUNDS,
-      { streamPrefix: stream, limit: 100, isFar: false, ...request },
-      (event) => event,
-    );
+/** The last revision, or the kind of refusal, with the stream's revision for a conflict. */
+const append = (expected, events, name = stream) =>
+  client
+    .append(name, expected, events)
+    .catch((error) => `${error.type} ${error.actualVersion ?? ''}`.trim());
+const read = (options = {}, name = stream) =>
+  readPage(client, BOUNDS, inStream(name, { maxCount: 10_000, ...options }));
+const shown = async (options?) => numbers((await read(options)).items);
+const settings = async () => (await read({}, `$$${stream}`)).items.at(-1).data;
+const nearest = async (direction, fromPosition) =>
+  (await readPage(client, BOUNDS, nearestInLog(direction, fromPosition))).items[0];
+const scan = (request = {}) =>
+  scanLog(
+    client,
+    BOUNDS,
+    { streamPrefix: stream, limit: 100, isFar: false, ...request },
+    (event) => event,
+  );
+
+describeOnServer('the server', () => {
+  useServer();
 
   test('gossip names the leader, and every node names the same', async () => {
     const { leader, others } = await client.gossip(BOUNDS.deadline);
@@ -185,16 +195,6 @@ describeOnServer('the server', () => {
       expect(await append(0, [newEvent('$metadata', {})], `$$${stream}`)).toBe(1);
       await expect(settings()).rejects.toMatchObject({ type: 'stream-deleted' });
     });
-
-    test('a scavenge takes hidden events from $all, except the last, and their positions stay valid', async () => {
-      const [first, , last] = (await read()).items;
-      await server.deleteStream('note');
-      expect(numbers((await scan()).items)).toEqual([0, 1, 2]);
-      await server.scavenge();
-      expect(numbers((await scan()).items)).toEqual([2]);
-      expect(await nearest('forwards', first.position)).toMatchObject({ id: last.id });
-      expect((await nearest('backwards', first.position))?.streamId).not.toBe(stream);
-    });
   });
 
   describe('$all', () => {
@@ -210,7 +210,7 @@ describeOnServer('the server', () => {
 
     test('a position inside an event is invalid, and one past the end is empty', async () => {
       const at = (offset) => ({ commit: offset, prepare: offset });
-      // Another test's scavenge can make the position valid, by closing its chunk.
+      // An operator's scavenge can make the position valid, by closing its chunk.
       await eventually(async () => {
         await append('any', some(2));
         const { position } = (await read()).items.at(-2);
@@ -230,5 +230,20 @@ describeOnServer('the server', () => {
       expect([items.map(({ id }) => id), reachedEnd]).toEqual([[second.id], true]);
       expect(checkpoint.commit).toBeGreaterThan(first.position.commit);
     });
+  });
+});
+
+describeOnOwnServer('the server', () => {
+  useServer(OWN_KIND);
+
+  test('a scavenge takes hidden events from $all, except the last, and their positions stay valid', async () => {
+    await append(-1, some(3));
+    const [first, , last] = (await read()).items;
+    await server.deleteStream('note');
+    expect(numbers((await scan()).items)).toEqual([0, 1, 2]);
+    await server.scavenge();
+    expect(numbers((await scan()).items)).toEqual([2]);
+    expect(await nearest('forwards', first.position)).toMatchObject({ id: last.id });
+    expect((await nearest('backwards', first.position))?.streamId).not.toBe(stream);
   });
 });

@@ -3,20 +3,17 @@ import { exportAll } from '../../src/cli/export';
 import { status } from '../../src/cli/status';
 import { switchMode } from '../../src/cli/switch';
 import { CLEAN, invoke, runRebuild, runRepair, runResolve, runVerify } from '../support/commands';
-import { describeOnServer, LAYOUT } from '../support/event-store-db';
+import { describeOnOwnServer, OWN_LAYOUT } from '../support/event-store-db';
 import { serving, start, useFreshStores } from '../support/in-process';
 import { MARKED, markersInStore } from '../support/markers';
-import { uniqueName } from '../support/sql-servers';
 import { MODES } from '../support/stores';
 
 const fresh = useFreshStores();
 const runErase = (env) => invoke(erase, env, { options: { customer: MARKED.customerId } });
 
-describeOnServer('EVENT_STREAM_PREFIX', () => {
-  const [one, other] = [`${uniqueName()}.`, `${uniqueName()}.`];
-
+describeOnOwnServer('EVENT_STREAM_PREFIX', () => {
   async function served(prefix, mode) {
-    const stores = await fresh(LAYOUT);
+    const stores = await fresh(OWN_LAYOUT);
     const env = { ...stores.env, EVENT_STREAM_PREFIX: prefix, PERSISTENCE: mode };
     const { id } = await serving(env, (api) => api.order('cancelled', MARKED));
     const history = (settings) => serving(settings, (api) => api.all(`/orders/${id}/events`));
@@ -25,9 +22,9 @@ describeOnServer('EVENT_STREAM_PREFIX', () => {
   }
 
   describe.each([
-    ['forgotten', `a${one}`, '', 'dual'],
-    ['changed', `b${one}`, `b${other}`, 'events'],
-    ['added', '', `c${other}`, 'dual'],
+    ['forgotten', 'eu.', '', 'dual'],
+    ['changed', 'eu.', 'us.', 'events'],
+    ['added', '', 'us.', 'dual'],
   ])('that is %s', (_name, before, after, mode) => {
     test('is refused by every start and command, and both remedies work', async () => {
       const { env, history, markers } = await served(before, mode);
@@ -62,13 +59,13 @@ describeOnServer('EVENT_STREAM_PREFIX', () => {
   });
 
   test('is kept through a stretch under state, and a move out of the server needs it', async () => {
-    const { env, history } = await served(`d${one}`, 'dual');
+    const { env, history } = await served('eu.', 'dual');
     const recorded = await history(env);
     await serving({ ...env, PERSISTENCE: 'state', EVENT_STORE_URL: '' }, () => {});
     const slip = { ...env, EVENT_STREAM_PREFIX: '' };
     const move = { ...slip, EVENT_STORE_URL: '', PREVIOUS_EVENT_STORE_URL: env.EVENT_STORE_URL };
     for (const settings of [slip, move])
       await expect(start(settings)).rejects.toThrow('another prefix');
-    expect(await history({ ...move, PREVIOUS_EVENT_STREAM_PREFIX: `d${one}` })).toEqual(recorded);
+    expect(await history({ ...move, PREVIOUS_EVENT_STREAM_PREFIX: 'eu.' })).toEqual(recorded);
   });
 });

@@ -28,8 +28,13 @@ export function adminFor(url, prefix = '') {
     deleteStream: (name) => using((client) => client.deleteStream(prefix + name)),
     tombstone: (name) => using((client) => client.tombstoneStream(prefix + name)),
     truncate: (name, beforeRevision) => setMetadata(name, { truncateBefore: beforeRevision }),
-    scavenge: () => using(scavenge),
   };
+}
+
+/** Only for a server that a test has started: a scavenge removes what anyone has deleted or truncated. */
+export function ownerOf(url) {
+  const admin = adminFor(url);
+  return { ...admin, scavenge: () => admin.using(scavenge) };
 }
 
 /** The server closes its current chunk first, so a scavenge reaches all that was written before. */
@@ -43,8 +48,7 @@ async function scavenge(client) {
         error ? reject(error) : resolve(response.getScavengeId()),
       ),
     );
-  // It is refused while another test's scavenge runs.
-  const id = await eventually(() => client.execute(OperationsClient, 'startScavenge', start));
+  const id = await client.execute(OperationsClient, 'startScavenge', start);
   const { result } = await eventually(async () => {
     const events = await drain(client.readStream(`$scavenges-${id}`));
     return events.find(({ type }) => type === '$scavengeCompleted').data;

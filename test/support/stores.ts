@@ -2,7 +2,7 @@ import Sqlite from 'better-sqlite3';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { adminFor } from './event-store-admin';
+import { adminFor, ownerOf } from './event-store-admin';
 import { eventually } from './eventually';
 import { GrpcEventStoreServer } from './grpc-event-store';
 import { startEventStore } from './own-event-store';
@@ -51,10 +51,10 @@ function sqliteDatabase() {
   return { url: `sqlite:${path}`, path, sql, lock, remove: folder.remove };
 }
 
-/** The real server, from TEST_EVENTSTORE_BIN, for a test that kills it. */
+/** The real server, from TEST_EVENTSTORE_BIN, for a test that needs a whole one to itself. */
 async function ownEventStore(size) {
   const own = await startEventStore({ size });
-  return { url: own.url, own, remove: own.remove };
+  return { url: own.url, own, ...ownerOf(own.url), remove: own.remove };
 }
 
 async function postgresPair() {
@@ -75,7 +75,7 @@ const MAKERS = {
   cluster: () => ownEventStore(3),
   grpc: async () => {
     const server = await GrpcEventStoreServer.start();
-    return { url: server.url, server, ...adminFor(server.url), remove: () => server.stop() };
+    return { url: server.url, server, ...ownerOf(server.url), remove: () => server.stop() };
   },
 };
 
