@@ -1,5 +1,5 @@
 import Sqlite from 'better-sqlite3';
-import { adminFor } from '../support/event-store-admin';
+import { ownerOf } from '../support/event-store-admin';
 import { readFrozen } from '../support/frozen';
 import { useFreshStores } from '../support/in-process';
 import {
@@ -53,7 +53,7 @@ for (const [layout, canRun] of [
         stores.env,
       );
       expect({ code, ...report }).toMatchObject({ code: 0, erased: 1, finished: true });
-      if (own) await adminFor(url).scavenge();
+      if (own) await ownerOf(url).scavenge();
       expect(await search()).toEqual([]);
       await service.stop();
       expect((await cli('verify --json', stores.env)).report).toMatchObject({ agree: true });

@@ -1,6 +1,6 @@
 import { NO_STREAM } from '../../../src/persistence/event-store/event-store';
 import { NEAR_BYTES } from '../../../src/persistence/event-store/eventstoredb/feed';
-import { adminFor } from '../../support/event-store-admin';
+import { ownerOf } from '../../support/event-store-admin';
 import { event, events, range, readFeed, revisions } from '../../support/stored-events';
 import { envelope, open, seed, server, slowDownReads, store, until } from './fixture';
 
@@ -114,7 +114,7 @@ describe('feed', () => {
       NO_STREAM,
       range(4).map((i) => event(i, { data: { longer: 'x'.repeat(30) } })),
     );
-    await adminFor(server.url).scavenge();
+    await ownerOf(server.url).scavenge();
     expect(revisions((await store.feed('order', position)).entries)).toEqual(range(4));
   });
 });
