@@ -1,7 +1,5 @@
 import { StoreUnavailable } from './store-errors';
-
-/** Each store call has a time-out of its own; this bounds a use case that makes several. */
-const USE_CASE_TIMEOUT_MS = 9000;
+import { timings } from './timings';
 
 export interface Deadline {
   readonly passed: boolean;
@@ -15,7 +13,7 @@ export function withDeadline<Result>(
     const timer = setTimeout(() => {
       deadline.passed = true;
       reject(new StoreUnavailable('The stores are too slow or too busy.'));
-    }, USE_CASE_TIMEOUT_MS);
+    }, timings.useCaseMs);
     work(deadline)
       .finally(() => clearTimeout(timer))
       .then(resolve, reject);

@@ -12,7 +12,9 @@ import {
   markersInStores,
 } from '../support/markers';
 import { ARRANGEMENTS, describeEach } from '../support/stores';
+import { useShortTimings } from '../support/timings';
 
+useShortTimings();
 const fresh = useFreshStores();
 const runErase = (env, options) => invoke(erase, env, { options });
 const stamps = (events) => events.map(({ id, version, occurredAt }) => [id, version, occurredAt]);

@@ -12,7 +12,9 @@ import { defineAggregate, PersistenceAdmin, PersistenceModule } from '../../src/
 import { useFreshStores } from '../support/in-process';
 import { markersIn } from '../support/markers';
 import { describeEach, LAYOUTS, temporaryFolder } from '../support/stores';
+import { useShortTimings } from '../support/timings';
 
+useShortTimings();
 const fresh = useFreshStores();
 const PAYER = 'ZQMARK-payer';
 const DEFINITION = {

@@ -4,18 +4,15 @@ import { MUG } from '../support/client';
 import { eventually } from '../support/eventually';
 import { serving, useFreshStores } from '../support/in-process';
 import { serve } from '../support/processes';
-import { ARRANGEMENTS, ON_SERVERS } from '../support/stores';
+import { ARRANGEMENTS } from '../support/stores';
+import { useShortTimings } from '../support/timings';
 
+useShortTimings();
 const fresh = useFreshStores();
 const times = (count, work) => Promise.all(Array.from({ length: count }, (_, n) => work(n)));
 const statusesOf = (responses) => responses.map(({ status }) => status).sort();
 
-// Processes are slow to start, so `npm test` takes one arrangement a mode.
-const chosen = ARRANGEMENTS.filter(
-  ({ layout, mode }) => ON_SERVERS || layout === (mode === 'events' ? 'sqlite+grpc' : 'sqlite'),
-);
-
-test.each(chosen)(
+test.each(ARRANGEMENTS)(
   'two processes start together on empty stores, and race: $mode on $layout',
   async ({ layout, mode }) => {
     const { env, database } = await fresh(layout);
@@ -54,7 +51,7 @@ test.each(chosen)(
   },
 );
 
-test.each(chosen.filter(({ mode }) => mode === 'dual'))(
+test.each(ARRANGEMENTS.filter(({ mode }) => mode === 'dual'))(
   'the rows that a crash loop leaves are cut down to the latest: $layout',
   async ({ layout }) => {
     const { env, database } = await fresh(layout);

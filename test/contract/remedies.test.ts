@@ -22,7 +22,9 @@ import { backUp } from '../support/backups';
 import { withOneOrder } from '../support/recovery';
 import { seed } from '../support/storage';
 import { ON_SERVERS } from '../support/stores';
+import { useShortTimings } from '../support/timings';
 
+useShortTimings();
 const fresh = useFreshStores();
 const runSwitch = (env, mode) => invoke(switchMode, env, { operands: [mode] });
 const customer = MARKED.customerId;

@@ -4,7 +4,9 @@ import { CLEAN, runRepair, runVerify } from '../support/commands';
 import { useFreshStores } from '../support/in-process';
 import { withOneOrder } from '../support/recovery';
 import { describeEach, LAYOUTS } from '../support/stores';
+import { useShortTimings } from '../support/timings';
 
+useShortTimings();
 const fresh = useFreshStores();
 const IN_USE = /is in use with another database, by process \d+.*Correct DATABASE_URL/;
 

@@ -4,7 +4,9 @@ import { follow } from '../support/changes';
 import { eventually } from '../support/eventually';
 import { serving, useFreshStores } from '../support/in-process';
 import { databaseLayouts } from '../support/stores';
+import { useShortTimings } from '../support/timings';
 
+useShortTimings();
 const fresh = useFreshStores();
 afterEach(() => jest.restoreAllMocks());
 

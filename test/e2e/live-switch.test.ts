@@ -5,7 +5,9 @@ import { eventually } from '../support/eventually';
 import { useFreshStores } from '../support/in-process';
 import { cli, launch, serve } from '../support/processes';
 import { seed } from '../support/storage';
+import { useShortTimings } from '../support/timings';
 
+useShortTimings();
 const fresh = useFreshStores();
 const modeOf = async ({ api }) => (await api.must('GET', '/admin/persistence')).mode;
 

@@ -49,7 +49,7 @@ test.each([
 const canMount = spawnSync('unshare', ['-Urm', 'mount', '-t', 'tmpfs', 'x', '/mnt']).status === 0;
 
 (canMount ? describe : describe.skip)('on a disk that fills up', () => {
-  const MAIN = join(process.env.TEST_DIST ?? join(__dirname, '../../dist'), 'main.js');
+  const MAIN = join(__dirname, '../../dist/main.js');
   let folder, service;
   beforeEach(() => (folder = temporaryFolder()));
   afterEach(async () => {

@@ -4,7 +4,9 @@ import { MUG } from '../support/client';
 import { CLEAN, runRebuild, runRepair, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
 import { serving, start, useFreshStores } from '../support/in-process';
+import { useShortTimings } from '../support/timings';
 
+useShortTimings();
 const fresh = useFreshStores();
 
 async function withOrders(mode, layout = 'sqlite+grpc') {

@@ -15,8 +15,10 @@ import {
   readFrozen as read,
 } from '../support/frozen';
 import { serving, useFreshStores } from '../support/in-process';
+import { useShortTimings } from '../support/timings';
 
 const open = useDatabases();
+useShortTimings();
 const fresh = useFreshStores();
 
 async function restore(format, { name, layout }) {

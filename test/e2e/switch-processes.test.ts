@@ -4,7 +4,9 @@ import { CLEAN, runVerify } from '../support/commands';
 import { serving, useFreshStores } from '../support/in-process';
 import { cli, launch, serve } from '../support/processes';
 import { seed } from '../support/storage';
+import { useShortTimings } from '../support/timings';
 
+useShortTimings();
 const fresh = useFreshStores();
 
 test('a switch is refused beside a running instance, and goes ahead once that is killed', async () => {

@@ -7,7 +7,9 @@ import { useFreshStores } from '../support/in-process';
 import { serve, skewedBy } from '../support/processes';
 import { withOneOrder } from '../support/recovery';
 import { openStorage } from '../support/storage';
+import { useShortTimings } from '../support/timings';
 
+useShortTimings();
 const fresh = useFreshStores();
 const backlogOf = async (api) => (await api.must('GET', '/admin/persistence')).backlog;
 

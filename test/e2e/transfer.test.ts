@@ -6,11 +6,12 @@ import { CLEAN, invoke, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
 import { serving, start, useFreshStores } from '../support/in-process';
 import { cli, launch } from '../support/processes';
-import { slowTest } from '../support/quick';
 import { writeSteadily } from '../support/steady-writer';
 import { seed } from '../support/storage';
 import { createStores, temporaryFolder } from '../support/stores';
+import { useShortTimings } from '../support/timings';
 
+useShortTimings();
 const fresh = useFreshStores();
 const folder = temporaryFolder();
 const path = join(folder.path, 'orders.jsonl');
@@ -105,29 +106,25 @@ test('stores that are not empty are refused', async () => {
   ).rejects.toThrow(/event store .* already holds orders/);
 });
 
-slowTest(
-  'an import that is killed leaves nothing to serve, and is finished by running it again',
-  async () => {
-    const large = { ...(await fresh('sqlite')).env, PERSISTENCE: 'state' };
-    await seed(large, 2000);
-    writeFileSync(path, (await cli('export', large)).stdout);
-    const { env, database } = await fresh('sqlite+sqlite');
-    const killed = launch(['import', path], env);
-    await eventually(async () =>
-      expect(await database.sql('SELECT id FROM orders LIMIT 1')).toHaveLength(1),
-    );
-    await killed.kill();
-    expect(await indexesOf(database)).not.toEqual(await indexesOf(source.database));
+test('an import that is killed leaves nothing to serve, and is finished by running it again', async () => {
+  const large = { ...(await fresh('sqlite')).env, PERSISTENCE: 'state' };
+  await seed(large, 2000);
+  writeFileSync(path, (await cli('export', large)).stdout);
+  const { env, database } = await fresh('sqlite+sqlite');
+  const killed = launch(['import', path], env);
+  await eventually(async () =>
+    expect(await database.sql('SELECT id FROM orders LIMIT 1')).toHaveLength(1),
+  );
+  await killed.kill();
+  expect(await indexesOf(database)).not.toEqual(await indexesOf(source.database));
 
-    await expect(start(env)).rejects.toThrow(/import .* was cut short/);
-    const elsewhere = { ...env, DATABASE_URL: (await fresh('sqlite')).database.url };
-    await expect(start(elsewhere)).rejects.toThrow(/holds an import that is not finished/);
-    expect(await cli(`import ${path}`, env)).toMatchObject({ code: 0 });
-    expect(await runVerify(env)).toMatchObject({ ...CLEAN, checked: 2000 });
-    expect(await indexesOf(database)).toEqual(await indexesOf(source.database));
-  },
-  180_000,
-);
+  await expect(start(env)).rejects.toThrow(/import .* was cut short/);
+  const elsewhere = { ...env, DATABASE_URL: (await fresh('sqlite')).database.url };
+  await expect(start(elsewhere)).rejects.toThrow(/holds an import that is not finished/);
+  expect(await cli(`import ${path}`, env)).toMatchObject({ code: 0 });
+  expect(await runVerify(env)).toMatchObject({ ...CLEAN, checked: 2000 });
+  expect(await indexesOf(database)).toEqual(await indexesOf(source.database));
+}, 180_000);
 
 test.each(['dual', 'events'])(
   'an export beside traffic under %s holds each order at one version',

@@ -7,11 +7,13 @@ import { untilDrained } from '../support/crash/restores';
 import { eventually } from '../support/eventually';
 import { start, useFreshStores } from '../support/in-process';
 import { hasPgBouncer, hasPostgres, startPgBouncer } from '../support/postgres-pair';
+import { useShortTimings } from '../support/timings';
 
 // The crash test fails over under load. These are the cases that it would meet only by luck.
 
 const services = [];
 afterEach(() => Promise.all(services.splice(0).map((service) => service.stop())));
+useShortTimings();
 const fresh = useFreshStores();
 
 async function serve(env) {

@@ -7,11 +7,13 @@ import { oldOrder } from '../support/old-orders';
 import { cli, launch, serve } from '../support/processes';
 import { ROOT } from '../support/shell';
 import { temporaryFolder } from '../support/stores';
+import { useShortTimings } from '../support/timings';
 
 const PAGE = readFileSync(join(ROOT, 'docs/importing.md'), 'utf8');
 const block = (language) => new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 's').exec(PAGE)[1];
 const SECRET = 'a-secret-that-is-long-enough';
 
+useShortTimings();
 const fresh = useFreshStores();
 const folder = temporaryFolder();
 afterAll(folder.remove);

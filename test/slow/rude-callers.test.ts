@@ -11,10 +11,12 @@ import {
   scannedOrder,
   shippedOrder,
 } from '../support/large-orders';
+import { IS_FULL } from '../support/matrix';
 import { serve } from '../support/processes';
 import { rawConnection, requestHead } from '../support/raw-http';
 import { newOrder } from '../support/storage';
 import { describeEach, SERVERS } from '../support/stores';
+import { useShortTimings } from '../support/timings';
 
 const fresh = useFreshStores();
 const SMALL_HEAP = { NODE_OPTIONS: '--max-old-space-size=256' };
@@ -51,9 +53,12 @@ async function largeOrders(layout, count) {
   return { env, orders };
 }
 
-describeEach(['sqlite', ...(SERVERS.postgres ? ['postgres'] : [])])(
+describeEach(['sqlite', ...(IS_FULL && SERVERS.postgres ? ['postgres'] : [])])(
   'in a heap of 256 MB: %s',
   (layout) => {
+    // Most of the readers wait in line until their deadline.
+    useShortTimings({ useCaseMs: 4500 });
+
     test('large orders are read by hundreds at once, who take no answer', async () => {
       const { env, orders } = await largeOrders(layout, 60);
       const { url, api } = await serve({ ...env, ...SMALL_HEAP });

@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import { PersistenceAdmin } from '../../src/persistence';
 import { AGGREGATES } from '../../src/infrastructure/aggregates';
 import { readSettings } from '../../src/infrastructure/config/settings';
@@ -8,16 +7,16 @@ import { ActiveSetup } from '../../src/persistence/switching/active-setup';
 import { visit } from '../support/console';
 import { eventually } from '../support/eventually';
 import { recordingLogger, serving, useFreshStores } from '../support/in-process';
-import { cli, launch, serve } from '../support/processes';
+import { cli, launch, preloading, serve } from '../support/processes';
 import { newSecret, startReceiver } from '../support/receiver';
 import { seed } from '../support/storage';
+import { useShortTimings } from '../support/timings';
 
+useShortTimings();
 const fresh = useFreshStores();
 afterEach(() => jest.restoreAllMocks());
 
-const STALLED = {
-  NODE_OPTIONS: `--require ${JSON.stringify(join(__dirname, '../support/stalled-switch.cjs'))}`,
-};
+const STALLED = preloading('stalled-switch.cjs');
 
 const storesAt = async ({ url }) => (await visit(url, '/console/stores')).words;
 const switchTo = (mode, env) =>

@@ -6,7 +6,7 @@ import { startCollector } from '../support/collector';
 import { eventually } from '../support/eventually';
 import { useFreshStores } from '../support/in-process';
 import { markedOrder, markersIn } from '../support/markers';
-import { serve } from '../support/processes';
+import { preloading, serve } from '../support/processes';
 import { temporaryFolder } from '../support/stores';
 
 const fresh = useFreshStores();
@@ -189,7 +189,7 @@ test('under a preloaded SDK it starts none, and adds its spans to that trace', a
   const collector = await collect();
   const { api, output } = await serve({
     ...{ ...(await fresh('sqlite')).env, ...collector.env },
-    NODE_OPTIONS: `--require ${JSON.stringify(join(__dirname, '../support/preloaded-sdk.cjs'))}`,
+    ...preloading('preloaded-sdk.cjs'),
   });
   const parent = newParent();
   await api.post('/orders', {}, parent.headers);

@@ -8,7 +8,7 @@ import { eventually } from '../support/eventually';
 import { serving, useFreshStores } from '../support/in-process';
 import { launch, serve } from '../support/processes';
 
-const DIST = process.env.TEST_DIST ?? join(__dirname, '../../dist');
+const DIST = join(__dirname, '../../dist');
 const fresh = useFreshStores();
 const onLinux = existsSync('/dev/full') ? describe : describe.skip;
 

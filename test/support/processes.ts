@@ -1,9 +1,11 @@
 import { spawn } from 'node:child_process';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { timings } from '../../src/kernel/timings';
 import { clientFor } from './client';
 
-const MAIN = join(process.env.TEST_DIST ?? join(__dirname, '../../dist'), 'main.js');
+const MAIN = join(__dirname, '../../dist/main.js');
+const SAME_TIMINGS = ['--require', join(__dirname, 'same-timings.cjs')];
 const running = new Set();
 
 // Declared on import, so that no test can leave a process behind.
@@ -11,9 +13,15 @@ afterEach(() => Promise.all([...running].map((launched) => launched.kill())));
 
 /** The built `ordertrail` as a process of its own. It sees no settings but those given. */
 export function launch(args, env, { cwd = tmpdir(), main = MAIN } = {}) {
-  const child = spawn(process.execPath, [main, ...args], {
+  const child = spawn(process.execPath, [...(main === MAIN ? SAME_TIMINGS : []), main, ...args], {
     cwd,
-    env: { PATH: process.env.PATH, PORT: '0', TRACKING_RATE_LIMIT: '0', ...env },
+    env: {
+      PATH: process.env.PATH,
+      PORT: '0',
+      TRACKING_RATE_LIMIT: '0',
+      TEST_TIMINGS: JSON.stringify(timings),
+      ...env,
+    },
   });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {

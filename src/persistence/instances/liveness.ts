@@ -1,11 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { timings } from '../../kernel/timings';
 import type { InstanceRow, InstanceRegistry } from './instance-registry';
-
-/** An instance that shows no life for this long has been killed or paused. */
-const SILENCE_MS = 3000;
-
-/** Time in which the watcher itself could not look says nothing about the others. */
-const LONGEST_LOOK_MS = 1000;
 
 export interface InstanceStatus extends InstanceRow {
   readonly state: 'running' | 'silent' | 'unknown';
@@ -24,7 +19,8 @@ export class Liveness {
 
   async look(): Promise<InstanceStatus[]> {
     const instances = await this.registry.all();
-    const elapsed = Math.min(performance.now() - this.#lookedAt, LONGEST_LOOK_MS);
+    // Time in which the watcher itself could not look says nothing about the others.
+    const elapsed = Math.min(performance.now() - this.#lookedAt, timings.silenceMs / 3);
     const earlier = this.#statuses;
     const statuses = instances.map((instance): InstanceStatus => {
       const last = earlier?.get(instance.id);
@@ -32,7 +28,7 @@ export class Liveness {
         return { ...instance, state: earlier ? 'running' : 'unknown', silentMs: 0 };
       }
       const silentMs = last.silentMs + elapsed;
-      return { ...instance, state: silentMs < SILENCE_MS ? last.state : 'silent', silentMs };
+      return { ...instance, state: silentMs < timings.silenceMs ? last.state : 'silent', silentMs };
     });
     this.#statuses = new Map(statuses.map((status) => [status.id, status]));
     this.#lookedAt = performance.now();

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { OperatorError } from '../../kernel';
+import { timings } from '../../kernel/timings';
 import type { Log } from '../config/log';
 import { unlessConflict } from '../database/conflicts';
 import { Database } from '../database/database';
@@ -9,7 +10,6 @@ import { Background } from './background';
 import { InstanceRegistry, type InstanceRow } from './instance-registry';
 import { Liveness } from './liveness';
 
-const HEARTBEAT_MS = 1000;
 const FORGET_AFTER_MS = 3_600_000;
 /** In a crash loop no process watches for that long. */
 const SILENT_KEPT = 20;
@@ -85,7 +85,8 @@ export class Membership {
         if (!this.isLeaving) this.#onServerChange();
       },
     });
-    if (joins === 1) this.#heartbeat.start({ everyMs: HEARTBEAT_MS, run: () => this.beat() });
+    if (joins === 1)
+      this.#heartbeat.start({ everyMs: timings.heartbeatMs, run: () => this.beat() });
   }
 
   beat(): Promise<void> {
