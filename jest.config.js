@@ -10,7 +10,19 @@ const swc = {
 };
 
 /** Node can `require` these, and Jest cannot. */
-const ESM_ONLY = ['@exodus/bytes', 'p-limit', 'yocto-queue', 'temporal-polyfill', 'temporal-spec', 'temporal-utils', 'content-disposition', 'any-ascii', 'jose', 'oauth4webapi', 'openid-client'];
+const ESM_ONLY = [
+  '@exodus/bytes',
+  'p-limit',
+  'yocto-queue',
+  'temporal-polyfill',
+  'temporal-spec',
+  'temporal-utils',
+  'content-disposition',
+  'any-ascii',
+  'jose',
+  'oauth4webapi',
+  'openid-client',
+];
 
 /** As the engine chooses. Two copies of SQLite in one process would undo each other's locks. */
 const HAS_SQLITE_13 =
@@ -67,11 +79,24 @@ const SLOW_SUITES = [
   'e2e/transfer',
 ];
 
-/** `npm test`. All that it leaves out is in the project `slow`. */
+const pathOf = (suite) => `<rootDir>/test/${suite}.test.ts`;
+
+// No suite is in both of these.
 const local = {
   ...project('local', 'unit', 'contract', 'e2e'),
-  testPathIgnorePatterns: SLOW_SUITES.map((suite) => `<rootDir>/test/${suite}.test.ts`),
-  globals: { IS_QUICK: true },
+  testPathIgnorePatterns: SLOW_SUITES.map(pathOf),
+};
+const slow = {
+  ...project('slow', 'slow', 'contract', 'e2e'),
+  testMatch: ['slow/*', ...SLOW_SUITES].map(pathOf),
+};
+
+const HAS_SERVERS = ['POSTGRES', 'MSSQL', 'EVENTSTORE'].some(
+  (name) => process.env[`TEST_${name}_URL`],
+);
+const integration = {
+  ...project('integration', 'contract', 'integration'),
+  globals: { ON_SERVERS: true },
 };
 
 module.exports = {
@@ -81,11 +106,11 @@ module.exports = {
   maxWorkers: 3,
   // Each suite leaves its modules behind in the worker that ran it.
   workerIdleMemoryLimit: '1GB',
+  testSequencer: './test/support/longest-first.cjs',
   projects: [
-    process.env.TEST_STORES === 'servers'
-      ? project('integration', 'contract', 'integration')
-      : local,
-    project('slow', 'slow', 'contract', 'e2e'),
+    local,
+    slow,
+    ...(HAS_SERVERS ? [integration] : []),
     project('chaos', 'chaos'),
     project('browser', 'browser'),
     project('package', 'package'),

@@ -33,7 +33,7 @@ const report = names.map((name) => {
 const server = process.env.TEST_EVENTSTORE_BIN;
 report.push(`  TEST_EVENTSTORE_BIN: ${server ? `ran ${server}` : 'not set, skipped'}`);
 
-process.env.TEST_STORES = 'servers';
+process.env.TEST_MATRIX ??= 'full';
 const jest = ['node_modules/jest/bin/jest.js', ...process.argv.slice(2)];
 const status = run(process.execPath, [...jest, '--selectProjects', 'integration']);
 console.log(['Stores:', ...report].join('\n'));

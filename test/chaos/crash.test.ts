@@ -15,6 +15,14 @@ const form = {
 };
 const LIMIT_MS = 600_000 + form.faults * 2000;
 
+/** Each mode, each store and a failover, once. */
+const SHORT_SCENARIOS = [
+  ['state', 'sqlite'],
+  ['events', 'sqlite+grpc'],
+  ['dual', 'pair+grpc'],
+  ['auto', 'postgres+postgres'],
+];
+
 const SCENARIOS = [
   ['state', 'sqlite'],
   ['dual', 'sqlite'],
@@ -47,7 +55,9 @@ function report(title, summary) {
   process.stdout.write(`${title}: ${counts.join(', ')}, ${summary.peaks.memory} MiB at most\n`);
 }
 
-for (const [mode, layout] of CHAOS_ONLY ? [CHAOS_ONLY.split(' on ')] : SCENARIOS) {
+const scenarios = CHAOS === 'short' ? SHORT_SCENARIOS : SCENARIOS;
+
+for (const [mode, layout] of CHAOS_ONLY ? [CHAOS_ONLY.split(' on ')] : scenarios) {
   const title = `${mode} on ${layout}`;
   // By its name, an arrangement has faults of its own, and the same ones when it is run alone.
   const seed = SEED * 10_000 + Buffer.from(title).reduce((sum, byte) => sum + byte);

@@ -2,7 +2,6 @@ import { exportAll } from '../../src/cli/export';
 import { printed, runErase } from '../support/commands';
 import { serving, useFreshStores } from '../support/in-process';
 import { cli } from '../support/processes';
-import { slowTest } from '../support/quick';
 import { ARRANGEMENTS, describeEach, LAYOUTS } from '../support/stores';
 
 const fresh = useFreshStores();
@@ -60,7 +59,7 @@ describeEach(ARRANGEMENTS)("a person's export: $mode on $layout", ({ mode, layou
 });
 
 describeEach(LAYOUTS.slice(0, 1))("a person's export on %s", (layout) => {
-  slowTest('has the history of earlier modes, and never falls back to all orders', async () => {
+  test('has the history of earlier modes, and never falls back to all orders', async () => {
     const { env } = await fresh(layout);
     const { id } = await serving(env, (api) =>
       api.order('pending', { customerId: 'c-1', note: 'Old' }),

@@ -7,7 +7,6 @@ import { eventually } from '../support/eventually';
 import { serving, useFreshStores, useService } from '../support/in-process';
 import { MARKED, markersIn, markersInStores } from '../support/markers';
 import { importing, march, oldOrder, resultsOf } from '../support/old-orders';
-import { slowTest } from '../support/quick';
 import { newSecret, startReceiver } from '../support/receiver';
 import { ARRANGEMENTS, describeEach, LAYOUTS } from '../support/stores';
 
@@ -108,7 +107,7 @@ describeEach(ARRANGEMENTS)('importing: $mode on $layout', ({ mode, layout }) => 
     expect((await api.get('/tracking/K5')).status).toBe(404);
   });
 
-  slowTest('leaves nothing personal after an erasure, and brings none of it back', async () => {
+  test('leaves nothing personal after an erasure, and brings none of it back', async () => {
     const stores = await fresh(layout);
     const env = { ...stores.env, PERSISTENCE: mode };
     const checkpoints = [{ description: 'ZQMARK-scan', location: 'ZQMARK-place' }];
@@ -126,7 +125,7 @@ describeEach(ARRANGEMENTS)('importing: $mode on $layout', ({ mode, layout }) => 
 });
 
 describeEach(LAYOUTS.filter((layout) => !layout.includes('+')))('webhooks on %s', (layout) => {
-  slowTest('hear of an import only if they list its type', async () => {
+  test('hear of an import only if they list its type', async () => {
     const [{ env }, mailer, books] = await Promise.all([
       fresh(layout),
       startReceiver(),
@@ -154,7 +153,7 @@ describeEach(LAYOUTS.filter((layout) => !layout.includes('+')))('webhooks on %s'
 describeEach(LAYOUTS.filter((layout) => layout.startsWith('sqlite+')))(
   'recovery on %s',
   (layout) => {
-    slowTest.each(['events', 'state'])(
+    test.each(['events', 'state'])(
       'tells of what was imported under %s as an import, and of no delivery',
       async (mode) => {
         const stores = await fresh(layout);

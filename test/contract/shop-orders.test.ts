@@ -1,6 +1,5 @@
 import { ADDRESS, MUG } from '../support/client';
 import { serving, useFreshStores, useService } from '../support/in-process';
-import { slowTest } from '../support/quick';
 import { ARRANGEMENTS, LAYOUTS } from '../support/stores';
 
 const fresh = useFreshStores();
@@ -208,58 +207,54 @@ describe.each(ARRANGEMENTS)("shops' orders: $mode on $layout", ({ layout, mode }
 });
 
 for (const layout of LAYOUTS.filter((layout) => /grpc|eventstore/.test(layout))) {
-  slowTest(
-    `2,000 items, 100 parcels and 1,000 scans fit together, as events and as an import: ${layout}`,
-    async () => {
-      const env = {
-        ...(await fresh(layout)).env,
-        STORE_TIMEOUT_MS: '20000',
-        PERSISTENCE: 'events',
-      };
-      const items = Array.from({ length: 2000 }, (_, n) => ({
-        productName: `Stoneware mug with a handle, glazed, 350 ml, no. ${n}`,
-        sku: `MUG-STONE-350-${n}`,
-        unitPrice: '14.50',
-        quantity: 12,
-      }));
-      const checkpoints = Array.from({ length: 1000 }, (_, n) => ({
-        description: `Arrived at the regional distribution centre ${n}`,
-        location: 'SAN FRANCISCO, CA 94124',
-        status: 'in_transit',
-        occurredAt: '2026-03-02T17:30:00-08:00',
-      }));
-      const order = await serving(env, (api) =>
-        api.must('POST', '/orders', { items, shippingAddress: ADDRESS }),
-      );
-      const path = `/orders/${order.id}`;
+  test(`2,000 items, 100 parcels and 1,000 scans fit together, as events and as an import: ${layout}`, async () => {
+    const env = {
+      ...(await fresh(layout)).env,
+      STORE_TIMEOUT_MS: '20000',
+      PERSISTENCE: 'events',
+    };
+    const items = Array.from({ length: 2000 }, (_, n) => ({
+      productName: `Stoneware mug with a handle, glazed, 350 ml, no. ${n}`,
+      sku: `MUG-STONE-350-${n}`,
+      unitPrice: '14.50',
+      quantity: 12,
+    }));
+    const checkpoints = Array.from({ length: 1000 }, (_, n) => ({
+      description: `Arrived at the regional distribution centre ${n}`,
+      location: 'SAN FRANCISCO, CA 94124',
+      status: 'in_transit',
+      occurredAt: '2026-03-02T17:30:00-08:00',
+    }));
+    const order = await serving(env, (api) =>
+      api.must('POST', '/orders', { items, shippingAddress: ADDRESS }),
+    );
+    const path = `/orders/${order.id}`;
 
-      const full = await serving({ ...env, PERSISTENCE: 'state' }, async (api) => {
-        const refusal = async (what, body) => (await api.post(`${path}/${what}`, body)).body.code;
-        expect(await refusal('items', MUG)).toBe('too_many_items');
-        let last = await api.must('POST', `${path}/confirm`);
-        for (let n = 0; n < 100; n++) {
-          last = await api.must('POST', `${path}/shipments`, {
-            carrier: 'USPS',
-            carrierTrackingNumber: `94001108988250225794${n}`,
-            trackingUrl: `https://carrier.example/track?number=94001108988250225794${n}`,
-            items: order.items.slice(n * 20, n * 20 + 20).map(({ id }) => ({ itemId: id })),
-          });
-        }
-        const shipmentId = last.shipment.id;
-        last = await api.must('PUT', `${path}/shipments/${shipmentId}/checkpoints`, {
-          checkpoints,
+    const full = await serving({ ...env, PERSISTENCE: 'state' }, async (api) => {
+      const refusal = async (what, body) => (await api.post(`${path}/${what}`, body)).body.code;
+      expect(await refusal('items', MUG)).toBe('too_many_items');
+      let last = await api.must('POST', `${path}/confirm`);
+      for (let n = 0; n < 100; n++) {
+        last = await api.must('POST', `${path}/shipments`, {
+          carrier: 'USPS',
+          carrierTrackingNumber: `94001108988250225794${n}`,
+          trackingUrl: `https://carrier.example/track?number=94001108988250225794${n}`,
+          items: order.items.slice(n * 20, n * 20 + 20).map(({ id }) => ({ itemId: id })),
         });
-        expect(await refusal('shipments', { carrier: 'USPS' })).toBe('too_many_shipments');
-        expect(await refusal('checkpoints', { description: 'One more', shipmentId })).toBe(
-          'too_many_checkpoints',
-        );
-        return last;
+      }
+      const shipmentId = last.shipment.id;
+      last = await api.must('PUT', `${path}/shipments/${shipmentId}/checkpoints`, {
+        checkpoints,
       });
-      expect([full.items, full.shipments, full.checkpoints].map(({ length }) => length)).toEqual([
-        2000, 100, 1000,
-      ]);
-      expect(await serving(env, (api) => api.must('GET', path))).toEqual(full);
-    },
-    180_000,
-  );
+      expect(await refusal('shipments', { carrier: 'USPS' })).toBe('too_many_shipments');
+      expect(await refusal('checkpoints', { description: 'One more', shipmentId })).toBe(
+        'too_many_checkpoints',
+      );
+      return last;
+    });
+    expect([full.items, full.shipments, full.checkpoints].map(({ length }) => length)).toEqual([
+      2000, 100, 1000,
+    ]);
+    expect(await serving(env, (api) => api.must('GET', path))).toEqual(full);
+  }, 180_000);
 }

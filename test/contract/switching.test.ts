@@ -3,7 +3,6 @@ import { MUG } from '../support/client';
 import { CLEAN, runRebuild, runVerify } from '../support/commands';
 import { serving, useFreshStores } from '../support/in-process';
 import { largestOrder } from '../support/largest-order';
-import { slowTest } from '../support/quick';
 import { NOBODY, openStorage } from '../support/storage';
 import { LAYOUTS } from '../support/stores';
 
@@ -96,7 +95,7 @@ describe.each(LAYOUTS)('switching: %s', (layout) => {
     },
   );
 
-  slowTest('a history larger than one append is copied too', async () => {
+  test('a history larger than one append is copied too', async () => {
     const { env } = await fresh(layout);
     const order = largestOrder();
     const storage = await openStorage({ ...env, EVENT_STORE_URL: '', STORE_TIMEOUT_MS: '20000' });

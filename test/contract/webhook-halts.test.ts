@@ -4,7 +4,6 @@ import { follow, versionsByOrder } from '../support/changes';
 import { invoke } from '../support/commands';
 import { eventually } from '../support/eventually';
 import { start } from '../support/in-process';
-import { slowTest } from '../support/quick';
 import { metric, newSecret, startReceiver } from '../support/receiver';
 import { createStores, describeEach, LAYOUTS } from '../support/stores';
 
@@ -82,7 +81,7 @@ describeEach(LAYOUTS.filter((layout) => !layout.includes('+')))('a webhook on %s
     expect(versionsByOrder(accepted)).toEqual({ [order.id]: [2] });
   });
 
-  slowTest('is sent no order at all for the Retry-After of a 429', async () => {
+  test('is sent no order at all for the Retry-After of a 429', async () => {
     refuseOnce(429, { 'retry-after': '3' });
     await service.api.order();
     await reports({ lastError: 'HTTP 429' });

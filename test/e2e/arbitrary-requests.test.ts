@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { MUG } from '../support/client';
 import { useService } from '../support/in-process';
 import { conformanceTo, operationsOf } from '../support/openapi';
-import { IS_QUICK } from '../support/quick';
+import { IS_FULL } from '../support/matrix';
 import { rawRequest } from '../support/raw-http';
 import { MODES } from '../support/stores';
 
@@ -133,7 +133,7 @@ async function orderFor(api, { path }, status) {
   return order;
 }
 
-describe.each(IS_QUICK ? ['dual'] : MODES)('under %s', (mode) => {
+describe.each(IS_FULL ? MODES : ['dual'])('under %s', (mode) => {
   const service = useService('sqlite', { PERSISTENCE: mode });
 
   test('no request is a 500, and every answer is one that the OpenAPI document describes', async () => {

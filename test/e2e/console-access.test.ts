@@ -2,14 +2,13 @@ import { clientFor } from '../support/client';
 import { signIn, visit } from '../support/console';
 import { useFreshStores, useService } from '../support/in-process';
 import { serve, skewedBy } from '../support/processes';
-import { slowTest } from '../support/quick';
 import { rawRequest } from '../support/raw-http';
 
 const fresh = useFreshStores();
 const [READER, ADMIN] = ['reader+secret&0001', 'admin-secret-0002'];
 const API_KEYS = `help@desk:read:${READER},ops:admin:${ADMIN}`;
 
-slowTest('a cookie works on every instance, until it expires or its key changes', async () => {
+test('a cookie works on every instance, until it expires or its key changes', async () => {
   const { env } = await fresh('sqlite');
   const first = await serve({ ...env, API_KEYS });
   const [reader, admin] = [

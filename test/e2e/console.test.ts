@@ -5,7 +5,6 @@ import { allOf, visit } from '../support/console';
 import { eventually } from '../support/eventually';
 import { serving, useFreshStores, useService } from '../support/in-process';
 import { launch, serve } from '../support/processes';
-import { slowTest } from '../support/quick';
 import { newSecret, startReceiver } from '../support/receiver';
 import { temporaryFolder } from '../support/stores';
 
@@ -144,31 +143,28 @@ describe('on one store', () => {
     ]);
   });
 
-  slowTest(
-    'a history of two thousand changes comes in pages, and opens at the chosen one',
-    async () => {
-      const items = Array.from({ length: 2000 }, (_, n) => ({
-        ...MUG,
-        productName: `Mug ${n + 1}`,
-      }));
-      const { id } = await service.api.must('POST', '/orders', { items });
-      const changes = ({ body }) => allOf('a', /<ol class="changes".*<\/ol>/s.exec(body)[0]);
+  test('a history of two thousand changes comes in pages, and opens at the chosen one', async () => {
+    const items = Array.from({ length: 2000 }, (_, n) => ({
+      ...MUG,
+      productName: `Mug ${n + 1}`,
+    }));
+    const { id } = await service.api.must('POST', '/orders', { items });
+    const changes = ({ body }) => allOf('a', /<ol class="changes".*<\/ol>/s.exec(body)[0]);
 
-      const latest = await at(`/console/orders/${id}`);
-      expect(latest.words).toMatch(/2,001 changes.* Page 1 of 41/);
-      expect([changes(latest).length, changes(latest)[0]]).toEqual([50, 'Added 6 × Mug 2000']);
-      expect(changes(await at(linkTo('Earlier', latest)))[0]).toBe('Added 6 × Mug 1950');
-      expect(changes(await at(linkTo('Earliest', latest)))).toEqual(['Created the order']);
+    const latest = await at(`/console/orders/${id}`);
+    expect(latest.words).toMatch(/2,001 changes.* Page 1 of 41/);
+    expect([changes(latest).length, changes(latest)[0]]).toEqual([50, 'Added 6 × Mug 2000']);
+    expect(changes(await at(linkTo('Earlier', latest)))[0]).toBe('Added 6 × Mug 1950');
+    expect(changes(await at(linkTo('Earliest', latest)))).toEqual(['Created the order']);
 
-      const chosen = await at(`/console/orders/${id}?version=1001`);
-      expect(changes(chosen).at(-1)).toBe('Added 6 × Mug 1001');
-      expect(allOf('ins', chosen.body)).toContain('now Mug 1001');
-      expect(allOf('ins', (await at(linkTo('Earliest', chosen))).body)).toContain('now Mug 1001');
-    },
-  );
+    const chosen = await at(`/console/orders/${id}?version=1001`);
+    expect(changes(chosen).at(-1)).toBe('Added 6 × Mug 1001');
+    expect(allOf('ins', chosen.body)).toContain('now Mug 1001');
+    expect(allOf('ins', (await at(linkTo('Earliest', chosen))).body)).toContain('now Mug 1001');
+  });
 });
 
-slowTest('the demo serves a few dozen orders, and leaves nothing behind', async () => {
+test('the demo serves a few dozen orders, and leaves nothing behind', async () => {
   const folder = temporaryFolder();
   const main = join(__dirname, '../../scripts/demo/serve.mjs');
   const demo = launch([], { TMPDIR: folder.path, TEMP: folder.path }, { main });

@@ -6,11 +6,11 @@ import {
   newModel,
   pickCommand,
 } from '../support/order-model';
-import { IS_QUICK } from '../support/quick';
+import { IS_FULL } from '../support/matrix';
 import { randomFrom } from '../support/random';
 import { MODES } from '../support/stores';
 
-describe.each(IS_QUICK ? ['events'] : MODES)('under %s', (mode) => {
+describe.each(IS_FULL ? MODES : ['events'])('under %s', (mode) => {
   const service = useService('sqlite', { PERSISTENCE: mode });
 
   test('random commands agree with a plain model, in the answer and when read back', async () => {

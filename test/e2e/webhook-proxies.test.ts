@@ -7,7 +7,6 @@ import { eventually } from '../support/eventually';
 import { hasOpenssl, TestCertificate } from '../support/grpc-event-store/certificate';
 import { useFreshStores } from '../support/in-process';
 import { serve } from '../support/processes';
-import { slowTest } from '../support/quick';
 import { newSecret, startReceiver } from '../support/receiver';
 import { startWebProxy } from '../support/web-proxy';
 
@@ -97,7 +96,7 @@ describe('a delivery', () => {
     await Promise.all(ends);
   });
 
-  (hasOpenssl() ? slowTest : test.skip)(
+  (hasOpenssl() ? test : test.skip)(
     'over HTTPS goes through one tunnel, to a certificate that is checked',
     async () => {
       const certificate = new TestCertificate('IP:127.0.0.1');

@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { adminFor, ownerOf } from './event-store-admin';
 import { eventually } from './eventually';
 import { GrpcEventStoreServer } from './grpc-event-store';
+import { IS_FULL } from './matrix';
 import { startEventStore } from './own-event-store';
 import { startPostgresPair } from './postgres-pair';
-import { IS_QUICK } from './quick';
 import { createServerDatabase, onPostgres, uniqueName } from './sql-servers';
 
 export const MODES = ['state', 'events', 'dual'];
@@ -18,8 +18,8 @@ export const SERVERS = {
   eventstore: process.env.TEST_EVENTSTORE_URL,
 };
 
-/** `npm run test:integration` runs the shared suites on servers, and `npm test` on none. */
-export const ON_SERVERS = process.env.TEST_STORES === 'servers';
+/** Jest's project `integration` runs the contract suites on servers, and the others on none. */
+export const ON_SERVERS = globalThis.ON_SERVERS === true;
 
 export function temporaryFolder() {
   const path = mkdtempSync(join(tmpdir(), 'ordertrail-test-'));
@@ -113,15 +113,21 @@ export const LAYOUTS = ON_SERVERS
     ]
       .flat()
       .filter(Boolean)
-  : ['sqlite', ...(IS_QUICK ? [] : ['sqlite+sqlite']), 'sqlite+grpc'];
+  : ['sqlite', ...(IS_FULL ? ['sqlite+sqlite'] : []), 'sqlite+grpc'];
 
-/** `state` has no use for an event store. A quick run takes each mode once, and a full one all. */
+/**
+ * There are five ways to store an order: `state`, and `dual` and `events` each with the events in
+ * the database or outside it. The short matrix deals them out over SQLite and PostgreSQL, once each.
+ */
+function modesOn(layout) {
+  const isOutside = layout.includes('+');
+  if (IS_FULL) return isOutside ? ['events', 'dual'] : MODES;
+  if (ON_SERVERS) return isOutside ? ['dual'] : ['events'];
+  return isOutside ? ['events'] : ['state', 'dual'];
+}
+
 export const ARRANGEMENTS = LAYOUTS.flatMap((layout) =>
-  MODES.map((mode) => ({ layout, mode })),
-).filter(({ layout, mode }) =>
-  IS_QUICK
-    ? layout.includes('+') === (mode === 'events')
-    : mode !== 'state' || !layout.includes('+'),
+  modesOn(layout).map((mode) => ({ layout, mode })),
 );
 
 /** As `describe.each`, for a list that the servers at hand may leave empty. */

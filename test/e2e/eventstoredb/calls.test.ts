@@ -1,6 +1,5 @@
 import { FEED_PAGE_EVENTS } from '../../../src/persistence/event-store/eventstoredb/feed';
 import { useFreshStores } from '../../support/in-process';
-import { slowTest } from '../../support/quick';
 import { newOrder, NOBODY, openStorage, seed } from '../../support/storage';
 import { whole } from '../../support/stored-events';
 
@@ -66,20 +65,16 @@ test('dual: a backlog that begins an order but has a gap is compared with its st
   expect([await outbox.isEmpty(), await whole(streams.pieces(order.id))]).toEqual([true, events]);
 });
 
-slowTest(
-  'the projector breaks off when its time is up, unless the rows lack something',
-  async () => {
-    const { orders, stores, ids } = await open('events', FEED_PAGE_EVENTS / 2);
-    const pagesRead = async () => {
-      const onPage = jest.fn();
-      await orders.projector.startOver();
-      await orders.projector.catchUp({ isTimeUp: () => true, onPage });
-      return onPage.mock.calls.length;
-    };
-    expect(await pagesRead()).toBe(1);
-    for (const table of ['order_items', 'orders'])
-      await stores.database.sql(`DELETE FROM ${table}`);
-    expect(await pagesRead()).toBe(2);
-    expect(await orders.rows.count()).toBe(ids.length);
-  },
-);
+test('the projector breaks off when its time is up, unless the rows lack something', async () => {
+  const { orders, stores, ids } = await open('events', FEED_PAGE_EVENTS / 2);
+  const pagesRead = async () => {
+    const onPage = jest.fn();
+    await orders.projector.startOver();
+    await orders.projector.catchUp({ isTimeUp: () => true, onPage });
+    return onPage.mock.calls.length;
+  };
+  expect(await pagesRead()).toBe(1);
+  for (const table of ['order_items', 'orders']) await stores.database.sql(`DELETE FROM ${table}`);
+  expect(await pagesRead()).toBe(2);
+  expect(await orders.rows.count()).toBe(ids.length);
+});
