@@ -31,6 +31,9 @@ let packed;
 export const tarball = () => (packed ??= pack());
 
 async function pack() {
-  const output = await run(ROOT, 'npm', ['pack', '--pack-destination', scratch.path]);
+  // `prepare` would build afresh, and take `dist` away from the suites that run meanwhile. npm 10
+  // runs it despite --ignore-scripts, so it gets a shell that does nothing.
+  const env = { npm_config_script_shell: 'true' };
+  const output = await run(ROOT, 'npm', ['pack', '--pack-destination', scratch.path], env);
   return join(scratch.path, output.trim().split('\n').at(-1));
 }
