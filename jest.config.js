@@ -102,8 +102,8 @@ const integration = {
 module.exports = {
   // There to end a hang. Many tests start several processes, on a machine that may be busy.
   testTimeout: 180_000,
-  // One more than a small machine has cores, as a suite spends part of its time waiting.
-  maxWorkers: 3,
+  // More than a small machine has cores, as a suite spends part of its time waiting.
+  maxWorkers: 4,
   // Each suite leaves its modules behind in the worker that ran it.
   workerIdleMemoryLimit: '1GB',
   testSequencer: './test/support/longest-first.cjs',

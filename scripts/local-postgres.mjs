@@ -1,4 +1,4 @@
-// A throwaway PostgreSQL on loopback, from the binaries on this machine, with its default durability.
+// A throwaway PostgreSQL on loopback, from the binaries on this machine.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import {
@@ -47,7 +47,7 @@ export function owner() {
 }
 
 /** The server stops, and its files are removed, when this process exits. */
-export async function startPostgres() {
+export async function startPostgres({ fsync = true } = {}) {
   const binaries = binaryFolder();
   const user = owner();
   const folder = mkdtempSync(join(tmpdir(), 'ordertrail-postgres-'));
@@ -68,7 +68,7 @@ export async function startPostgres() {
     '--no-locale',
   );
   const port = await freePort();
-  const options = `-p ${port} -k '' -c listen_addresses=127.0.0.1 -c max_connections=200`;
+  const options = `-p ${port} -k '' -c listen_addresses=127.0.0.1 -c max_connections=200 -c fsync=${fsync}`;
   run('pg_ctl', '-l', 'log', '-o', options, '-w', 'start');
 
   process.on('exit', () => {

@@ -6,7 +6,9 @@ import { startPgBouncer, startPostgres } from './local-postgres.mjs';
 const isPooled = process.argv[2] === '--pooled';
 const [command, ...args] = process.argv.slice(isPooled ? 3 : 2);
 try {
-  process.env.TEST_POSTGRES_URL ||= await startPostgres();
+  // With fsync, each test that drops its database waits for a checkpoint.
+  const fsync = process.env.TEST_MATRIX !== 'short';
+  process.env.TEST_POSTGRES_URL ||= await startPostgres({ fsync });
 } catch (error) {
   console.error(`${error.message} Install it, or set TEST_POSTGRES_URL.`);
   process.exit(1);

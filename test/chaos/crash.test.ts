@@ -15,12 +15,11 @@ const form = {
 };
 const LIMIT_MS = 600_000 + form.faults * 2000;
 
-/** Each mode, each store and a failover, once. */
+/** Each mode once, and each store. */
 const SHORT_SCENARIOS = [
   ['state', 'sqlite'],
   ['events', 'sqlite+grpc'],
-  ['dual', 'pair+grpc'],
-  ['auto', 'postgres+postgres'],
+  ['dual', 'postgres+postgres'],
 ];
 
 const SCENARIOS = [

@@ -4,11 +4,11 @@ import { eventually } from '../support/eventually';
 import { useFreshStores } from '../support/in-process';
 import { cli, serve } from '../support/processes';
 import { newSecret, startReceiver } from '../support/receiver';
-import { LAYOUTS } from '../support/stores';
+import { SWITCHING_LAYOUTS } from '../support/stores';
 
 const fresh = useFreshStores();
 
-test.each(LAYOUTS)(
+test.each(SWITCHING_LAYOUTS)(
   'a reader and a webhook miss nothing across live switches: %s',
   async (layout) => {
     const receiver = await startReceiver();

@@ -3,14 +3,14 @@ import { useFreshStores } from '../support/in-process';
 import { cli, serve } from '../support/processes';
 import { skusByOrder, writeSteadily } from '../support/steady-writer';
 import { seed } from '../support/storage';
-import { LAYOUTS } from '../support/stores';
+import { SWITCHING_LAYOUTS } from '../support/stores';
 
 const fresh = useFreshStores();
 
 /** From `state`, this passes through each of the six changes once. */
 const TOUR = ['dual', 'events', 'state', 'events', 'dual', 'state'];
 
-test.each(LAYOUTS)(
+test.each(SWITCHING_LAYOUTS)(
   'under two instances and steady writes, every switch loses no request: %s',
   async (layout) => {
     const { env: stores } = await fresh(layout);

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { satisfies } from 'semver';
 import { folder, prebuilt, tarball } from '../support/installing';
+import { inFullMatrix } from '../support/matrix';
 import { cli, serve } from '../support/processes';
 import { ROOT, run } from '../support/shell';
 
@@ -36,41 +37,46 @@ async function versionsOf(name, project) {
 
 const projects = {};
 
-test.each([
-  ['a tarball', tarball],
-  ['git', gitUrl],
-])(
-  'installed from %s as the docs say, it serves orders and pages from any folder',
-  async (name, source) => {
-    const project = (projects[name] = folder(`from-${name.replace(' ', '-')}`));
-    await follow(`From ${name}`, project, { ORDERTRAIL: await source() });
-    const options = {
-      main: join(project, 'node_modules/.bin/ordertrail'),
-      cwd: folder(`work with ${name}`),
-    };
-    writeFileSync(join(options.cwd, '.env'), 'DEFAULT_CURRENCY=JPY');
+for (const [name, source, declare] of [
+  ['a tarball', tarball, test],
+  ['git', gitUrl, inFullMatrix],
+]) {
+  declare(
+    `installed from ${name} as the docs say, it serves orders and pages from any folder`,
+    async () => {
+      const project = (projects[name] = folder(`from-${name.replace(' ', '-')}`));
+      await follow(`From ${name}`, project, { ORDERTRAIL: await source() });
+      const options = {
+        main: join(project, 'node_modules/.bin/ordertrail'),
+        cwd: folder(`work with ${name}`),
+      };
+      writeFileSync(join(options.cwd, '.env'), 'DEFAULT_CURRENCY=JPY');
 
-    const { api, stop } = await serve({}, options);
-    const order = await api.must('POST', '/orders');
-    expect(order.currency).toBe('JPY');
-    expect(
-      (await api.get(`/tracking/${order.trackingNumber}`, { accept: 'text/html' })).body,
-    ).toContain('We have your order');
-    for (const path of ['/', '/docs', '/docs/swagger-ui-bundle.js', '/openapi.json']) {
-      expect([path, (await api.get(path)).status]).toEqual([path, 200]);
-    }
-    await stop();
-    expect(existsSync(join(options.cwd, 'data/orders.db'))).toBe(true);
-    expect((await cli('verify', {}, options)).code).toBe(0);
+      const { api, stop } = await serve({}, options);
+      const order = await api.must('POST', '/orders');
+      expect(order.currency).toBe('JPY');
+      expect(
+        (await api.get(`/tracking/${order.trackingNumber}`, { accept: 'text/html' })).body,
+      ).toContain('We have your order');
+      for (const path of ['/', '/docs', '/docs/swagger-ui-bundle.js', '/openapi.json']) {
+        expect([path, (await api.get(path)).status]).toEqual([path, 200]);
+      }
+      await stop();
+      expect(existsSync(join(options.cwd, 'data/orders.db'))).toBe(true);
+      expect((await cli('verify', {}, options)).code).toBe(0);
 
-    const { version, dependencies } = readJson(ROOT, 'package.json');
-    expect(await run(options.cwd, options.main, ['--version'])).toBe(`${version}\n`);
-    // The lock file does not reach those who install, and a second copy would be the one in use.
-    for (const pinned of ['@grpc/grpc-js', 'mssql', 'pg', 'tedious', 'typeorm'])
-      expect([pinned, await versionsOf(pinned, project)]).toEqual([pinned, [dependencies[pinned]]]);
-  },
-  900_000,
-);
+      const { version, dependencies } = readJson(ROOT, 'package.json');
+      expect(await run(options.cwd, options.main, ['--version'])).toBe(`${version}\n`);
+      // The lock file does not reach those who install, and a second copy would be the one in use.
+      for (const pinned of ['@grpc/grpc-js', 'mssql', 'pg', 'tedious', 'typeorm'])
+        expect([pinned, await versionsOf(pinned, project)]).toEqual([
+          pinned,
+          [dependencies[pinned]],
+        ]);
+    },
+    900_000,
+  );
+}
 
 test("it serves on a mended Fastify, and the docs' override leaves no other", async () => {
   const project = projects['a tarball'];

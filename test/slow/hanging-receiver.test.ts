@@ -2,6 +2,7 @@ import { orderType } from '../../src/infrastructure/orders/order-type';
 import { repositoryToken } from '../../src/persistence/repositories/repository.provider';
 import { eventually } from '../support/eventually';
 import { serving, useFreshStores } from '../support/in-process';
+import { inFullMatrix } from '../support/matrix';
 import { newSecret, startReceiver } from '../support/receiver';
 import { newOrder, NOBODY } from '../support/storage';
 
@@ -38,22 +39,25 @@ async function withReceiver(answer, work) {
   });
 }
 
-test('a healthy order passes 1,000 that hang before any times out, and passes their retries', () =>
-  withReceiver(
-    () => {},
-    async ({ seen, queue, deliverHealthy }) => {
-      await queue(1000);
-      await deliverHealthy();
-      await eventually(() => expect(seen.most).toBe(1000));
-      expect(seen.ended).toBe(0);
+inFullMatrix(
+  'a healthy order passes 1,000 that hang before any times out, and passes their retries',
+  () =>
+    withReceiver(
+      () => {},
+      async ({ seen, queue, deliverHealthy }) => {
+        await queue(1000);
+        await deliverHealthy();
+        await eventually(() => expect(seen.most).toBe(1000));
+        expect(seen.ended).toBe(0);
 
-      await eventually(() => expect(receiver.calls.length).toBeGreaterThan(1400), 60_000);
-      await deliverHealthy();
-      expect(seen.ended).toBeLessThanOrEqual(1000);
-    },
-  ));
+        await eventually(() => expect(receiver.calls.length).toBeGreaterThan(1400), 60_000);
+        await deliverHealthy();
+        expect(seen.ended).toBeLessThanOrEqual(1000);
+      },
+    ),
+);
 
-test('no more than 1,024 requests are ever open', () =>
+inFullMatrix('no more than 1,024 requests are ever open', () =>
   withReceiver(
     () => {},
     async ({ seen, queue }) => {
@@ -61,7 +65,8 @@ test('no more than 1,024 requests are ever open', () =>
       await eventually(() => expect(seen.ended).toBeGreaterThan(0));
       expect(seen.most).toBe(1024);
     },
-  ));
+  ),
+);
 
 test('a receiver that is busy, and answers in turn, gets no more than 32 at once', () => {
   let turn = Promise.resolve();

@@ -5,6 +5,7 @@ import { MUG } from '../support/client';
 import { useDatabases } from '../support/databases';
 import { eventually } from '../support/eventually';
 import { serving, useFreshStores } from '../support/in-process';
+import { IS_FULL } from '../support/matrix';
 import { cli, preloading, serve } from '../support/processes';
 import { buildRelease, hasCommit, LAST_RELEASE } from '../support/releases';
 import { skusByOrder } from '../support/steady-writer';
@@ -60,16 +61,16 @@ function writeThrough(instances) {
   };
 }
 
-for (const [layout, mode, how] of [
-  ['sqlite', 'state', 'a start'],
+for (const [layout, mode, how, isRun = true] of [
+  ['sqlite', 'state', 'a start', IS_FULL],
   ['sqlite+grpc', 'events', 'a start'],
   ['sqlite+sqlite', 'auto', 'migrate'],
   ['postgres', 'auto', 'a start'],
-  ['postgres+postgres', 'events', 'migrate'],
+  ['postgres+postgres', 'events', 'migrate', IS_FULL],
   ['sqlite+eventstore', 'events', 'a start'],
   ['mssql', 'auto', 'a start'],
 ]) {
-  testOn(layout, hasCommit(LAST_RELEASE))(
+  testOn(layout, isRun && hasCommit(LAST_RELEASE))(
     `the last release under ${mode} on ${layout} is replaced under traffic, migrated by ${how}`,
     async () => {
       const before = { ...(await fresh(layout)).env, PERSISTENCE: mode };

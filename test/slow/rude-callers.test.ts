@@ -11,11 +11,11 @@ import {
   scannedOrder,
   shippedOrder,
 } from '../support/large-orders';
-import { IS_FULL } from '../support/matrix';
+import { inFullMatrix } from '../support/matrix';
 import { serve } from '../support/processes';
 import { rawConnection, requestHead } from '../support/raw-http';
 import { newOrder } from '../support/storage';
-import { describeEach, SERVERS } from '../support/stores';
+import { SERVERS } from '../support/stores';
 import { useShortTimings } from '../support/timings';
 
 const fresh = useFreshStores();
@@ -53,36 +53,36 @@ async function largeOrders(layout, count) {
   return { env, orders };
 }
 
-describeEach(['sqlite', ...(IS_FULL && SERVERS.postgres ? ['postgres'] : [])])(
-  'in a heap of 256 MB: %s',
-  (layout) => {
-    // Most of the readers wait in line until their deadline.
-    useShortTimings({ useCaseMs: 4500 });
+describe('in a heap of 256 MB, large orders are read by hundreds at once, who take no answer', () => {
+  // Most of the readers wait in line until their deadline.
+  useShortTimings({ useCaseMs: 4500 });
 
-    test('large orders are read by hundreds at once, who take no answer', async () => {
-      const { env, orders } = await largeOrders(layout, 60);
-      const { url, api } = await serve({ ...env, ...SMALL_HEAP });
-      const page = await api.must('GET', '/orders?limit=200');
-      expect(page.data.length).toBeLessThan(10);
-      expect(page.nextCursor).not.toBeNull();
+  async function crowd(layout) {
+    const { env, orders } = await largeOrders(layout, 60);
+    const { url, api } = await serve({ ...env, ...SMALL_HEAP });
+    const page = await api.must('GET', '/orders?limit=200');
+    expect(page.data.length).toBeLessThan(10);
+    expect(page.nextCursor).not.toBeNull();
 
-      const lists = ['/orders?limit=200', '/console?q=same&limit=200', '/console/orders.csv'];
-      const singles = ({ id, number }) => [
-        `/orders/${id}`,
-        `/tracking/${number}`,
-        `/console/orders/${id}`,
-      ];
-      const statuses = await times(480, (n) =>
-        statusOf(url, n < 120 ? lists[n % 3] : singles(orders[n % 60])[n % 3]),
-      );
-      expect(statuses).toContain(200);
-      expect(statuses.filter((status) => status !== 200 && status !== 503)).toEqual([]);
+    const lists = ['/orders?limit=200', '/console?q=same&limit=200', '/console/orders.csv'];
+    const singles = ({ id, number }) => [
+      `/orders/${id}`,
+      `/tracking/${number}`,
+      `/console/orders/${id}`,
+    ];
+    const statuses = await times(480, (n) =>
+      statusOf(url, n < 120 ? lists[n % 3] : singles(orders[n % 60])[n % 3]),
+    );
+    expect(statuses).toContain(200);
+    expect(statuses.filter((status) => status !== 200 && status !== 503)).toEqual([]);
 
-      sockets.splice(0).forEach((socket) => socket.destroy());
-      await eventually(() => api.must('GET', '/orders?limit=200'));
-    });
-  },
-);
+    sockets.splice(0).forEach((socket) => socket.destroy());
+    await eventually(() => api.must('GET', '/orders?limit=200'));
+  }
+
+  test('on SQLite', () => crowd('sqlite'));
+  (SERVERS.postgres ? inFullMatrix : test.skip)('on PostgreSQL', () => crowd('postgres'));
+});
 
 test('answers that no one reads are held up to a limit, and small ones are still given', async () => {
   const { env } = await largeOrders('sqlite', 8);
@@ -105,7 +105,7 @@ describe('in a heap of 256 MB', () => {
   const CHUNKED = ['Content-Type: application/json', 'Transfer-Encoding: chunked'];
   const byTheByte = (count) => '1\r\n \r\n'.repeat(count);
 
-  test('bodies come a byte at a time', async () => {
+  inFullMatrix('bodies come a byte at a time', async () => {
     const { url, api } = await serveSmall();
     const poll = requestHead(`GET /changes?wait=20&cursor=${await now(api)}`, ...CHUNKED);
     await times(150, () => sending(url, poll + byTheByte(17_000)));
@@ -122,7 +122,7 @@ describe('in a heap of 256 MB', () => {
     }
   });
 
-  test('150 large orders are sent at once', async () => {
+  inFullMatrix('150 large orders are sent at once', async () => {
     const { api } = await serveSmall();
     const body = JSON.stringify(largeFields());
     const statuses = await times(150, async () => (await api.post('/orders', body)).status);
@@ -142,15 +142,7 @@ describe('in a heap of 256 MB', () => {
     await eventually(() => api.order());
   });
 
-  test.each([
-    ['50,000 changes', 50_000, 500, (order, n) => order.changeDetails({ note: `Note ${n}` })],
-    [
-      '330 changes of 700 KB',
-      330,
-      1,
-      (order, n) => order.setCheckpoints(order.state.shipments[0].id, longScans(n)),
-    ],
-  ])('a history of %s is shown', async (_name, count, perSave, change) => {
+  async function showHistory(count, perSave, change) {
     const { env } = await fresh('sqlite');
     const order = shippedOrder();
     await filling(env, async (save) => {
@@ -172,40 +164,53 @@ describe('in a heap of 256 MB', () => {
     const statuses = await times(150, (n) => statusOf(url, n % 2 ? path : events));
     expect(statuses.filter((status) => status !== 200 && status !== 503)).toEqual([]);
     await api.order();
-  });
-});
-
-test('readers who stop or trickle are cut off within a minute, and one who keeps up is not', async () => {
-  const env = { ...(await fresh('sqlite')).env, PERSISTENCE: 'state' };
-  // Some 30 KB a row: the CSV is far more than the system's buffers take.
-  const items = largeFields().items.slice(0, 30);
-  await filling(env, async (save) => {
-    for (let n = 0; n < 900; n++) await save(newOrder({ items }));
-  });
-  const { url, api, output } = await serve(env);
-  const get = (path, count = 1) => requestHead(`GET ${path}`).repeat(count);
-  const poll = get(`/changes?wait=60&cursor=${await now(api)}`);
-  const slow = [
-    get('/orders?limit=200', 3),
-    get('/orders?limit=200', 3) + poll,
-    get('/console/orders.csv'),
-    get('/docs/swagger-ui-bundle.js', 8),
-    get('/openapi.json', 100),
-  ];
-  await times(slow.length, (n) => sending(url, slow[n]));
-  const trickling = await times(slow.length, (n) => sending(url, slow[n]));
-  const steady = await sending(url, requestHead('GET /console/orders.csv', 'Connection: close'));
-
-  const cutOff = () => output.stdout.match(/Cut off a caller/g)?.length ?? 0;
-  for (const end = Date.now() + 60_000; cutOff() < 2 * slow.length && Date.now() < end;) {
-    for (const socket of trickling) socket.read(1000);
-    steady.read(30_000);
-    await sleep(100);
   }
-  expect(cutOff()).toBe(2 * slow.length);
-  await sleep(2000);
-  expect(String(Buffer.concat(await steady.toArray()).subarray(-7))).toBe('\r\n0\r\n\r\n');
-  await eventually(() =>
-    expect(sockets.filter((socket) => !socket.resume().destroyed)).toEqual([]),
+
+  inFullMatrix('a history of 50,000 changes is shown', () =>
+    showHistory(50_000, 500, (order, n) => order.changeDetails({ note: `Note ${n}` })),
+  );
+
+  inFullMatrix('a history of 330 changes of 700 KB is shown', () =>
+    showHistory(330, 1, (order, n) =>
+      order.setCheckpoints(order.state.shipments[0].id, longScans(n)),
+    ),
   );
 });
+
+inFullMatrix(
+  'readers who stop or trickle are cut off within a minute, and one who keeps up is not',
+  async () => {
+    const env = { ...(await fresh('sqlite')).env, PERSISTENCE: 'state' };
+    // Some 30 KB a row: the CSV is far more than the system's buffers take.
+    const items = largeFields().items.slice(0, 30);
+    await filling(env, async (save) => {
+      for (let n = 0; n < 900; n++) await save(newOrder({ items }));
+    });
+    const { url, api, output } = await serve(env);
+    const get = (path, count = 1) => requestHead(`GET ${path}`).repeat(count);
+    const poll = get(`/changes?wait=60&cursor=${await now(api)}`);
+    const slow = [
+      get('/orders?limit=200', 3),
+      get('/orders?limit=200', 3) + poll,
+      get('/console/orders.csv'),
+      get('/docs/swagger-ui-bundle.js', 8),
+      get('/openapi.json', 100),
+    ];
+    await times(slow.length, (n) => sending(url, slow[n]));
+    const trickling = await times(slow.length, (n) => sending(url, slow[n]));
+    const steady = await sending(url, requestHead('GET /console/orders.csv', 'Connection: close'));
+
+    const cutOff = () => output.stdout.match(/Cut off a caller/g)?.length ?? 0;
+    for (const end = Date.now() + 60_000; cutOff() < 2 * slow.length && Date.now() < end;) {
+      for (const socket of trickling) socket.read(1000);
+      steady.read(30_000);
+      await sleep(100);
+    }
+    expect(cutOff()).toBe(2 * slow.length);
+    await sleep(2000);
+    expect(String(Buffer.concat(await steady.toArray()).subarray(-7))).toBe('\r\n0\r\n\r\n');
+    await eventually(() =>
+      expect(sockets.filter((socket) => !socket.resume().destroyed)).toEqual([]),
+    );
+  },
+);

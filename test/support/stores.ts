@@ -130,6 +130,9 @@ export const ARRANGEMENTS = LAYOUTS.flatMap((layout) =>
   modesOn(layout).map((mode) => ({ layout, mode })),
 );
 
+/** For live switches through every mode. The short matrix has one with an outside store, one without. */
+export const SWITCHING_LAYOUTS = LAYOUTS.filter((layout) => modesOn(layout).includes('events'));
+
 /** As `describe.each`, for a list that the servers at hand may leave empty. */
 export const describeEach = (cases) =>
   cases.length > 0
