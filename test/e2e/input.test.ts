@@ -73,6 +73,19 @@ describe('bodies', () => {
     expect((await create(body, declaring(charset))).status).toBe(status);
   });
 
+  test.each([
+    ['utf-16', '{"note":"Mug"}', /when it is read as UTF-16LE/],
+    ['utf-16', '{"note":"Mugs"}', /not valid UTF-16LE/],
+    ['utf-16be', Buffer.from('{}', 'utf16le'), /when it is read as UTF-16BE/],
+    ['utf8mb4', '{}', /charset is unknown.* declare utf-8/],
+    ['iso-8859-1', JSON_TEXT, /legacy one, and the body is not plain ASCII/],
+  ])(
+    'a body that is wrongly called %s is refused with that cause',
+    async (charset, body, cause) => {
+      expect((await create(body, declaring(charset))).body.detail).toMatch(cause);
+    },
+  );
+
   test('a JSON type with no body is no body', async () => {
     const { id } = await service.api.order();
     const { status } = await service.api.post(`/orders/${id}/confirm`, '');

@@ -7,6 +7,7 @@ const MAX_NESTING = 16;
 
 const MANY_BRACKETS = new RegExp(`^(?:[^[{]*[[{]){${MAX_NESTING + 1}}`);
 const JSON_TYPE = /^application\/([\w.-]+\+)?json\s*(;|$)/i;
+const CHARSET = /charset\s*=\s*"?([^";\s]+)/i;
 const UTF8 = new TextDecoder('utf-8', { fatal: true });
 const UNMARKED_UTF16 =
   'has zero bytes; it may be UTF-16 with no byte-order mark or charset to say so';
@@ -23,25 +24,29 @@ export function parseJsonBody(bytes: Buffer, headers: IncomingHttpHeaders): unkn
   if (encoding.toLowerCase() !== 'identity') {
     throw new Problem('unsupported_media_type', 'Send the body without a Content-Encoding.');
   }
-  const text = decode(bytes, /charset\s*=\s*"?([^";\s]+)/i.exec(type)?.[1]);
+  const decoder = decoderFor(getBOMEncoding(bytes) ?? CHARSET.exec(type)?.[1] ?? 'utf-8');
+  const text = decode(bytes, decoder);
   if (isTooDeep(text)) throw invalidBody(`is nested more than ${MAX_NESTING} levels deep`);
   let body: unknown;
   try {
     body = text.trim() ? JSON.parse(text) : undefined;
   } catch (error) {
     if (text.includes('\0')) throw invalidBody(UNMARKED_UTF16);
-    throw invalidBody(`is not valid JSON: ${(error as Error).message}`);
+    const readAs =
+      decoder.encoding === 'utf-8' ? '' : ` when it is read as ${decoder.encoding.toUpperCase()}`;
+    throw invalidBody(`is not valid JSON${readAs}: ${(error as Error).message}`);
   }
   return /[\d.]{16}|\d[eE]-\d{3}/.test(text)
     ? JSON.parse(text.replace(TOKEN, exactOrInfinite))
     : body;
 }
 
-function decode(bytes: Buffer, charset = 'utf-8'): string {
-  const decoder = decoderFor(getBOMEncoding(bytes) ?? charset);
+function decode(bytes: Buffer, decoder: typeof UTF8): string {
   const { encoding } = decoder;
   // Many clients declare a legacy charset and send UTF-8. Only ASCII reads the same either way.
-  if (!encoding.startsWith('utf-') && !isAscii(bytes)) throw unsupportedCharset();
+  if (!encoding.startsWith('utf-') && !isAscii(bytes)) {
+    throw unsupportedCharset('is a legacy one, and the body is not plain ASCII');
+  }
   try {
     return decoder.decode(bytes);
   } catch {
@@ -56,12 +61,15 @@ function decoderFor(charset: string): typeof UTF8 {
     // Making a decoder takes longer than decoding a small body.
     return /^utf-8$/i.test(charset) ? UTF8 : new TextDecoder(charset, { fatal: true });
   } catch {
-    throw unsupportedCharset();
+    throw unsupportedCharset('is unknown');
   }
 }
 
-function unsupportedCharset(): Problem {
-  return new Problem('unsupported_media_type', 'The charset is not supported: send UTF-8.');
+function unsupportedCharset(cause: string): Problem {
+  return new Problem(
+    'unsupported_media_type',
+    `The charset ${cause}. Send UTF-8, and declare utf-8 or no charset.`,
+  );
 }
 
 function isTooDeep(text: string): boolean {
