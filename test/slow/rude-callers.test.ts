@@ -132,11 +132,16 @@ describe('in a heap of 256 MB', () => {
   });
 
   test('requests are pipelined by the thousand behind an answer that waits', async () => {
-    const { url, api } = await serveSmall();
+    const { url, api, child } = await serveSmall();
+    await times(100, () => sending(url, ''));
     const poll = requestHead(`GET /changes?wait=20&cursor=${await now(api)}`);
-    await times(60, () => sending(url, poll + requestHead('GET /health/live').repeat(1400)));
+    const flood = poll + requestHead('GET /health/live').repeat(1400);
+    // The worst case, as on a busy machine: it reads them all in one turn of its event loop.
+    child.kill('SIGSTOP');
+    for (const socket of sockets) socket.write(flood);
+    child.kill('SIGCONT');
     await eventually(() =>
-      expect(sockets.filter((s) => s.resume().destroyed).length).toBeGreaterThan(55),
+      expect(sockets.filter((s) => s.resume().destroyed).length).toBeGreaterThan(95),
     );
     // The client's own connection may have been idle for too long meanwhile.
     await eventually(() => api.order());

@@ -29,8 +29,7 @@ export class Connections {
     const { socket } = request.raw;
     const isPipelined = !response.socket;
     // A connection that has been reset has no address, before Node has noticed.
-    if (!socket.remoteAddress || (isPipelined && this.#pipelined >= MAX_PIPELINED))
-      socket.destroy();
+    if (!socket.remoteAddress || (isPipelined && this.#pipelined >= MAX_PIPELINED)) hangUp(socket);
     if (socket.destroyed) return false;
 
     const answers = this.#answers.get(socket) ?? this.#open(socket);
@@ -90,4 +89,14 @@ export class Connections {
       }
     }
   }
+}
+
+/**
+ * Node goes on parsing what it has read from a destroyed socket, and keeps each request until the
+ * socket's `close`. That is megabytes for each connection that it reads in the same turn, and only
+ * its undocumented `parser` lets us drop them.
+ */
+function hangUp(socket: Socket & { parser?: { onIncoming(): number } | null }): void {
+  if (socket.parser) socket.parser.onIncoming = () => 0;
+  socket.destroy();
 }
