@@ -15,13 +15,6 @@ const form = {
 };
 const LIMIT_MS = 600_000 + form.faults * 2000;
 
-/** Each mode once, and each store. */
-const SHORT_SCENARIOS = [
-  ['state', 'sqlite'],
-  ['events', 'sqlite+grpc'],
-  ['dual', 'postgres+postgres'],
-];
-
 const SCENARIOS = [
   ['state', 'sqlite'],
   ['dual', 'sqlite'],
@@ -42,6 +35,10 @@ const SCENARIOS = [
   ['auto', 'sqlite+node'],
 ];
 
+/** Each mode once, and each store. The other arrangements are reported as skipped. */
+const IN_SHORT_FORM = ['state on sqlite', 'events on sqlite+grpc', 'dual on postgres+postgres'];
+const isChosen = (title) => CHAOS !== 'short' || CHAOS_ONLY || IN_SHORT_FORM.includes(title);
+
 function canRun(layout) {
   if (layout.includes('pair') && !hasPostgres()) return false;
   if (/node|cluster/.test(layout)) return HAS_EVENTSTORE_BIN;
@@ -54,13 +51,11 @@ function report(title, summary) {
   process.stdout.write(`${title}: ${counts.join(', ')}, ${summary.peaks.memory} MiB at most\n`);
 }
 
-const scenarios = CHAOS === 'short' ? SHORT_SCENARIOS : SCENARIOS;
-
-for (const [mode, layout] of CHAOS_ONLY ? [CHAOS_ONLY.split(' on ')] : scenarios) {
+for (const [mode, layout] of CHAOS_ONLY ? [CHAOS_ONLY.split(' on ')] : SCENARIOS) {
   const title = `${mode} on ${layout}`;
   // By its name, an arrangement has faults of its own, and the same ones when it is run alone.
   const seed = SEED * 10_000 + Buffer.from(title).reduce((sum, byte) => sum + byte);
-  (canRun(layout) ? test : test.skip)(
+  (isChosen(title) && canRun(layout) ? test : test.skip)(
     `${title} loses and repeats nothing, and stays within its bounds (seed ${SEED})`,
     async () => {
       const stores = await fresh(layout);
