@@ -1,6 +1,6 @@
 /**
- * The engine's longest waits. They are no settings, because all instances must agree on them. They
- * are mutable so that our own tests can shorten them, and the package does not export them.
+ * The waits that our own tests shorten, which is why this object is mutable. Users cannot change
+ * them, because instances with different values would take each other for dead.
  */
 export const timings = {
   /** Each store call has a time-out of its own; this bounds a use case that makes several. */

@@ -117,7 +117,7 @@ export const LAYOUTS = ON_SERVERS
 
 /**
  * There are five ways to store an order: `state`, and `dual` and `events` each with the events in
- * the database or outside it. The short matrix deals them out over SQLite and PostgreSQL, once each.
+ * the database or outside it. The short matrix runs three on SQLite and two on PostgreSQL.
  */
 function modesOn(layout) {
   const isOutside = layout.includes('+');
