@@ -40,6 +40,7 @@ const project = (displayName, ...folders) => ({
 
 /** Suites that start the service many times, or wait for an instance to fall silent. */
 const SLOW_SUITES = [
+  'contract/books',
   'contract/changes-across-switches',
   'contract/console-forms',
   'contract/erasure',

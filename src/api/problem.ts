@@ -23,6 +23,7 @@ export const PROBLEMS = {
   order_erased: { status: 409, title: 'An erased order takes no personal data' },
   order_incomplete: { status: 409, title: 'The order lacks an item or a shipping address' },
   order_too_large: { status: 409, title: 'The order would be too large to store' },
+  order_unsettled: { status: 409, title: 'Money or goods have yet to move on the order' },
   not_enough_unshipped: { status: 409, title: 'Fewer items than that are unshipped' },
   not_enough_shipped: { status: 409, title: 'Fewer items than that can be returned' },
   transaction_mismatch: { status: 409, title: 'The transaction is recorded with another amount' },

@@ -34,6 +34,7 @@ export class ApplicationModule {
         { provide: DEFAULT_CURRENCY, useValue: defaultCurrency },
         { provide: TimeZone, useValue: new TimeZone(shop.timeZone) },
       ],
+      exports: [TimeZone],
     };
   }
 }

@@ -44,8 +44,16 @@ export class OrderCommands {
     return this.orders.change(id, options, decide);
   }
 
-  /** The one command that a deleted order takes. */
-  erase(id: string, options: ChangeOptions): Promise<Outcome<Order>> {
-    return this.orders.change(id, { toErase: true, ...options }, (order) => order.erase());
+  /** Money moves whatever has become of an order, so this reaches a deleted one too. */
+  changeTransactions(
+    id: string,
+    options: ChangeOptions,
+    decide: (order: Order) => void,
+  ): Promise<Outcome<Order>> {
+    return this.orders.change(id, { includeDeleted: true, ...options }, decide);
+  }
+
+  erase(id: string, options: ChangeOptions, how?: { force?: boolean }): Promise<Outcome<Order>> {
+    return this.orders.change(id, { toErase: true, ...options }, (order) => order.erase(how));
   }
 }

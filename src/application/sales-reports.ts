@@ -1,73 +1,97 @@
 import { Injectable } from '@nestjs/common';
-import type { Currency } from '../domain/values/currency';
 import { DAY_MS } from '../domain/values/instant';
-import { InvalidValue } from '../kernel';
-import { SalesRecords } from './ports/sales-records';
+import { InvalidValue, StoreUnavailable } from '../kernel';
+import {
+  Journal,
+  type JournalEntry,
+  type JournalPosition,
+  type JournalRange,
+  type OrderNumbers,
+} from './ports/journal';
 import { Takings } from './takings';
 import { TimeZone } from './time-zone';
 import { Turns } from './turns';
 
 export const MAX_REPORT_DAYS = 366;
 const MAX_REPORT_SECONDS = 60;
+const ENTRIES_AT_ONCE = 1000;
+
+/** Two of the shop's days, both included. */
+export type Period = Readonly<Record<'from' | 'to', string>>;
+
+export interface JournalPage {
+  readonly entries: readonly (JournalEntry & OrderNumbers)[];
+  readonly next: JournalPosition | undefined;
+}
 
 @Injectable()
 export class SalesReports {
-  /** However many reports are asked for, they take no more connections and pages than this. */
-  readonly #pages = new Turns(2);
+  /** However many are asked for, they take no more memory and connections than these few. */
+  readonly #reports = new Turns(3);
+  readonly #journalPages = new Turns(3);
 
   constructor(
-    private readonly records: SalesRecords,
+    private readonly journal: Journal,
     private readonly zone: TimeZone,
   ) {}
 
-  /** The takings of each currency between two of the shop's days, both included. */
-  async between(from: string, to: string): Promise<Takings[]> {
-    const days = datesBetween(from, to).map((date) => ({
-      date,
-      end: this.zone.boundOf(date, 'to'),
-    }));
-    const range = [this.zone.boundOf(from, 'from'), days.at(-1)!.end] as const;
-    const giveUpAt = performance.now() + MAX_REPORT_SECONDS * 1000;
-    const byCode = new Map<string, Takings>();
-    const takingsIn = (currency: Currency): Takings => {
-      if (!byCode.has(currency.code)) byCode.set(currency.code, new Takings(currency));
-      return byCode.get(currency.code)!;
-    };
+  /** The takings of each currency. It stops when nobody wants it any longer. */
+  async takings(period: Period, isWanted: () => boolean): Promise<Takings[]> {
+    const dates = datesOf(period);
+    return this.#reports.withDeadlineToBegin(async () => {
+      const giveUpAt = performance.now() + MAX_REPORT_SECONDS * 1000;
+      const checkWorthwhile = (): void => {
+        if (!isWanted())
+          throw new StoreUnavailable('A report was stopped, as its caller has left.');
+        if (performance.now() < giveUpAt) return;
+        const fault = `must end a range that adds up within ${MAX_REPORT_SECONDS} seconds`;
+        throw new InvalidValue(fault, 'to');
+      };
 
-    let day = 0;
-    const sales = this.#forEach(this.records.sales(...range), giveUpAt, (sale) => {
-      // Sales come nearly in the order of time, so the last one's day is close.
-      while (sale.at > days[day]!.end) day++;
-      while (day > 0 && sale.at <= days[day - 1]!.end) day--;
-      takingsIn(sale.currency).addSale(sale, days[day]!.date);
+      checkWorthwhile();
+      const byCode = new Map<string, Takings>();
+      let [day, endOfDay] = [-1, ''];
+      for await (const page of this.journal.read(this.#rangeOf(period), ENTRIES_AT_ONCE)) {
+        checkWorthwhile();
+        for (const entry of page) {
+          while (entry.occurredAt > endOfDay) endOfDay = this.zone.boundOf(dates[++day]!, 'to');
+          const { currency } = entry;
+          if (!byCode.has(currency.code)) byCode.set(currency.code, new Takings(currency));
+          byCode.get(currency.code)!.add(entry, dates[day]!);
+        }
+      }
+      return [...byCode.keys()].sort().map((code) => byCode.get(code)!);
     });
-    const ledger = this.#forEach(this.records.ledger(...range), giveUpAt, (entry) =>
-      takingsIn(entry.currency).addEntry(entry),
-    );
-    await Promise.all([sales, ledger]);
-    return [...byCode.keys()].sort().map((code) => byCode.get(code)!);
   }
 
-  async #forEach<Row>(
-    pages: AsyncIterator<readonly Row[], void>,
-    giveUpAt: number,
-    add: (row: Row) => void,
-  ): Promise<void> {
-    while (performance.now() < giveUpAt) {
-      const page = await this.#pages.withDeadline(() => pages.next());
-      if (page.done) return;
-      page.value.forEach(add);
-    }
-    throw new InvalidValue(
-      `must end a range that adds up within ${MAX_REPORT_SECONDS} seconds`,
-      'to',
-    );
+  /** Up to `limit` entries, oldest first; fewer if they are large. */
+  async journalPage(period: Period, limit: number, after?: JournalPosition): Promise<JournalPage> {
+    countDays(period);
+    return this.#journalPages.withDeadline(async () => {
+      const pages = this.journal.read({ ...this.#rangeOf(period), after }, limit + 1);
+      const found: JournalEntry[] = [];
+      let hasMore = false;
+      for await (const page of pages) {
+        if (!found[0]) found.push(...page.slice(0, limit));
+        else hasMore = true;
+        if ((hasMore ||= page.length > limit)) break;
+      }
+      const numbered = found.map(async (entry) => ({
+        ...{ trackingNumber: '', reference: null },
+        ...(await this.journal.numbersOf(entry.orderId)),
+        ...entry,
+      }));
+      return { entries: await Promise.all(numbered), next: hasMore ? found.at(-1) : undefined };
+    });
+  }
+
+  #rangeOf({ from, to }: Period): JournalRange {
+    return { from: this.zone.boundOf(from, 'from'), to: this.zone.boundOf(to, 'to') };
   }
 }
 
-export function datesBetween(from: string, to: string): string[] {
-  const length = (Date.parse(to) - Date.parse(from)) / DAY_MS + 1;
-  if (length < 1) throw new InvalidValue('must not be earlier than from', 'to');
+export function datesOf(period: Period): string[] {
+  const length = countDays(period);
   if (length > MAX_REPORT_DAYS) {
     throw new InvalidValue(
       `must end a range of at most ${MAX_REPORT_DAYS} days, not ${length}`,
@@ -75,6 +99,11 @@ export function datesBetween(from: string, to: string): string[] {
     );
   }
   return Array.from({ length }, (_, n) =>
-    new Date(Date.parse(from) + n * DAY_MS).toISOString().slice(0, 10),
+    new Date(Date.parse(period.from) + n * DAY_MS).toISOString().slice(0, 10),
   );
+}
+
+function countDays({ from, to }: Period): number {
+  if (to < from) throw new InvalidValue('must not be earlier than from', 'to');
+  return (Date.parse(to) - Date.parse(from)) / DAY_MS + 1;
 }

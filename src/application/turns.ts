@@ -18,4 +18,20 @@ export class Turns {
       }),
     );
   }
+
+  /** For a task that may take long: only its wait has the deadline. */
+  async withDeadlineToBegin<Result>(task: () => Promise<Result>): Promise<Result> {
+    const { result } = await withDeadline(
+      (deadline) =>
+        new Promise<{ result: Promise<Result> }>((begin) => {
+          void this.#inTurn(async () => {
+            if (deadline.passed) return;
+            const result = task();
+            begin({ result });
+            await Promise.allSettled([result]);
+          });
+        }),
+    );
+    return result;
+  }
 }

@@ -20,13 +20,17 @@ interface Verdict {
 export const erase: Command = (invocation) => {
   const selection = selectionOf(invocation.options);
   const isDryRun = invocation.options['dry-run'] === true;
+  const force = invocation.options.force === true;
   const lostStore = readOption(invocation.options, 'lost', parseText)?.toLowerCase();
   if (lostStore && !isUuid(lostStore)) throw new Misuse("--lost takes an event store's id.");
 
   return reporting(invocation, 'orders', async (report) => {
     const tally = { erased: 0, already_erased: 0, open: 0, failed: 0 };
-    const onOutcome = ({ id, state }: Order, found: ErasureOutcome, reason?: string): void => {
+    const onOutcome = (order: Order, found: ErasureOutcome, why?: string): void => {
+      const { id, state } = order;
       const outcome = found === 'refused' ? 'open' : found;
+      // An order that its status allows to be erased is refused only for being unsettled.
+      const reason = outcome === 'open' && !order.isErasable ? undefined : why;
       const { trackingNumber, status } = state;
       const verdict: Verdict = { id, trackingNumber, status, outcome, reason };
       tally[outcome]++;
@@ -37,7 +41,7 @@ export const erase: Command = (invocation) => {
       selection: selection && {
         aggregate: orderType,
         where: whereOf(selection),
-        erase: (order) => order.erase(),
+        erase: (order) => order.erase({ force }),
         onOutcome,
       },
     });
@@ -74,6 +78,8 @@ function describe(
   isDryRun: boolean,
 ): string {
   const order = `Order ${id} (${trackingNumber})`;
+  if (outcome === 'open' && reason)
+    return `${order}: passed over. ${reason} Add --force to erase it all the same.`;
   if (outcome === 'open') return `${order}: passed over, as it is still open (${status}).`;
   if (outcome === 'failed') return `${order}: not erased. ${reason}`;
   return `${order}: ${isDryRun ? 'would be erased' : 'erased'}.`;

@@ -46,6 +46,7 @@ Options:
   --customer ID, --email ADDRESS, --before DATE
                  With erase: the orders that match all of those given. export takes the first two
   --dry-run      With erase: only name the orders
+  --force        With erase: also those with a debt, a pending transaction or a requested return
   --lost ID      With erase: stop waiting for an event store that is gone for good
   --json         With any command but serve and export: report as JSON
   -h, --help     Show this help
@@ -68,7 +69,10 @@ const COMMANDS = new Map<string, { options: string[]; operands?: number; run: Co
   ['verify', { options: ['json', 'repair'], run: verify }],
   ['rebuild', { options: ['json'], run: rebuild }],
   ['switch', { options: ['json'], operands: 1, run: switchMode }],
-  ['erase', { options: ['json', 'customer', 'email', 'before', 'dry-run', 'lost'], run: erase }],
+  [
+    'erase',
+    { options: ['json', 'customer', 'email', 'before', 'dry-run', 'force', 'lost'], run: erase },
+  ],
   ['export', { options: ['customer', 'email'], run: exportAll }],
   ['import', { options: ['json'], operands: 1, run: importFile }],
   ['resolve', { options: ['json', 'keep'], operands: Infinity, run: resolve }],
@@ -83,6 +87,7 @@ const OPTIONS = {
   email: { type: 'string' },
   before: { type: 'string' },
   'dry-run': { type: 'boolean' },
+  force: { type: 'boolean' },
   lost: { type: 'string' },
   since: { type: 'string' },
   help: { type: 'boolean', short: 'h' },

@@ -2,18 +2,18 @@ import { type DynamicModule, type InjectionToken, Module, type Provider } from '
 import { getRepositoryToken } from '@nestjs/typeorm';
 import type { Logger } from 'pino';
 import { DataSource, EntityManager } from 'typeorm';
+import { Journal } from '../application/ports/journal';
 import { OrderCatalog, OrderStore } from '../application/ports/order-ports';
-import { SalesRecords } from '../application/ports/sales-records';
 import { WebhookHealth } from '../application/ports/webhook-health';
 import { Database, PersistenceModule } from '../persistence';
 import { AGGREGATES } from './aggregates';
 import { type Settings, SETTINGS } from './config/settings';
 import { LOG } from './logging/logger';
+import { Backfill } from './orders/backfill';
 import { OrderRows } from './orders/order-rows';
 import { orderType } from './orders/order-type';
-import { SearchBackfill } from './orders/search-backfill';
+import { SqlJournal } from './orders/sql-journal';
 import { SqlOrderCatalog } from './orders/sql-order-catalog';
-import { SqlSalesRecords } from './orders/sql-sales-records';
 import { persistenceOptions } from './persistence-options';
 import { SCHEMA } from './schema';
 import { SqlWebhookHealth } from './webhooks/sql-webhook-health';
@@ -32,11 +32,15 @@ export class InfrastructureModule {
       { provide: WebhookHealth, useClass: SqlWebhookHealth },
       {
         provide: OrderCatalog,
-        inject: [Database, SearchBackfill],
-        useFactory: (database: Database, backfill: SearchBackfill) =>
+        inject: [Database, Backfill],
+        useFactory: (database: Database, backfill: Backfill) =>
           new SqlOrderCatalog(new OrderRows(database, orderType), backfill),
       },
-      fromDatabase(SalesRecords, (database) => new SqlSalesRecords(database)),
+      {
+        provide: Journal,
+        inject: [Database, Backfill],
+        useFactory: (database: Database, backfill: Backfill) => new SqlJournal(database, backfill),
+      },
       // As `TypeOrmModule` provides them, but on the engine's connections.
       fromDatabase(DataSource, ({ dataSource }) => dataSource),
       fromDatabase(EntityManager, ({ dataSource }) => dataSource.manager),
@@ -57,7 +61,7 @@ export class InfrastructureModule {
         ...ports,
         { provide: SETTINGS, useValue: settings },
         { provide: LOG, useValue: log },
-        SearchBackfill,
+        Backfill,
         WebhookService,
       ],
       exports: [...ports, PersistenceModule],

@@ -27,6 +27,8 @@ export interface CreateOptions {
 export interface ChangeOptions extends CreateOptions {
   /** The version that the aggregate must be at, or a test of it. */
   readonly expectedVersion?: number | ((version: number) => boolean);
+  /** Lets the change reach a deleted aggregate, which is otherwise not found. */
+  readonly includeDeleted?: boolean;
   /** Set it for an erasure, which a deleted aggregate takes too, and one whose stream is unreadable. */
   readonly toErase?: boolean;
 }

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { OrderRows } from '../../src/infrastructure/orders/order-rows';
 import { orderType } from '../../src/infrastructure/orders/order-type';
-import { SqlSalesRecords } from '../../src/infrastructure/orders/sql-sales-records';
+import { SqlJournal } from '../../src/infrastructure/orders/sql-journal';
 import { MUG } from '../support/client';
 import { CLEAN, runRepair, runVerify } from '../support/commands';
 import { visit } from '../support/console';
@@ -102,7 +102,7 @@ for (const engine of databaseLayouts()) {
       });
     });
 
-    test('a report has each order on the day of its first confirmation, and money on its own', async () => {
+    test('a report has each order on the day of its first confirmation, and each change on its own', async () => {
       const [at, later] = ['2024-05-02T10:00:00Z', '2024-06-01T10:00:00Z'];
       const first = await sale(at, {
         charges: [
@@ -133,23 +133,32 @@ for (const engine of databaseLayouts()) {
       await free.change('POST', '/deliver');
       await free.change('POST', '/erase');
       await free.change('DELETE', '');
-      await (await sale(at)).change('POST', '/cancel');
+      await (await sale(at)).change('POST', '/cancel', { occurredAt: '2024-05-03T10:00:00Z' });
       await service.api.order('pending', { createdAt: at });
-      const label = '長'.repeat(200);
-      const fees = Array(20).fill({ kind: 'fee', amount: 1, label });
+      const fees = Array(20).fill({ kind: 'fee', amount: 1 });
       await sale(at, { currency: 'JPY', items: [{ ...MUG, unitPrice: 100 }], charges: fees });
 
       expect(await report('2024-05-01', '2024-05-31')).toEqual([
         {
-          ...{ currency: 'EUR', orders: 2, subtotal: '54.00', shipping: '5.00', fees: '1.00' },
+          ...{
+            currency: 'EUR',
+            orders: 2,
+            cancelled: 1,
+            subtotal: '54.00',
+            shipping: '5.00',
+            fees: '1.00',
+          },
           ...{ discounts: '30.00', tax: '4.75', total: '30.75', credited: '1.00' },
           ...{ captured: '0.00', refunded: '0.00', chargedBack: '2.00' },
           taxes: [
-            { rate: '5.5', base: '9.00', amount: '0.50', credited: '0.00' },
-            { rate: '19', base: '21.00', amount: '4.00', credited: '0.16' },
-            { rate: null, base: '0.00', amount: '0.25', credited: '0.00' },
+            { rate: '5.5', base: '9.00', amount: '0.50', creditedBase: '0.00', credited: '0.00' },
+            { rate: '19', base: '21.00', amount: '4.00', creditedBase: '0.84', credited: '0.16' },
+            { rate: null, base: '0.00', amount: '0.25', creditedBase: '0.00', credited: '0.00' },
+          ].map((tax) => ({ ...tax, jurisdiction: null })),
+          days: [
+            { date: '2024-05-02', orders: 3, total: '57.75' },
+            { date: '2024-05-03', orders: -1, total: '-27.00' },
           ],
-          days: [{ date: '2024-05-02', orders: 2, total: '30.75' }],
         },
         expect.objectContaining({ currency: 'JPY', subtotal: '600', fees: '20', total: '620' }),
       ]);
@@ -198,12 +207,40 @@ for (const engine of databaseLayouts()) {
       });
     });
 
-    test('verify finds a ledger that was changed by hand, and repairs it', async () => {
+    test('the journal has entries of any size, in pages, with the numbers of their orders', async () => {
+      const { api } = service;
+      const at = '2020-06-01T10:00:00.000Z';
+      const charges = Array.from({ length: 40 }, (_, n) =>
+        tax(7, 1, { jurisdiction: `${'長'.repeat(99)}${n}` }),
+      );
+      const large = await Promise.all(Array.from({ length: 10 }, () => sale(at, { charges })));
+      const small = await sale(at, {
+        reference: '#7',
+        transactions: [capture(27, { occurredAt: at })],
+      });
+      for (const limit of [1, 5, 200]) {
+        const journal = await api.all(
+          `/reports/journal?from=2020-06-01&to=2020-06-01&limit=${limit}`,
+        );
+        const of = ({ id }) => journal.filter(({ orderId }) => orderId === id);
+        expect(large.map((order) => of(order).map(({ taxes }) => taxes.length))).toEqual(
+          large.map(() => [40]),
+        );
+        const numbers = { trackingNumber: small.trackingNumber, reference: '#7', occurredAt: at };
+        expect(of(small)).toMatchObject([
+          { ...numbers, kind: 'sale', orders: 1, total: '27.00', captured: '0.00' },
+          { ...numbers, kind: 'capture', orders: 0, total: '0.00', captured: '27.00' },
+        ]);
+      }
+      expect(await report('2020-06-01')).toMatchObject([{ orders: 11, tax: '400.00' }]);
+    });
+
+    test('verify finds entries that were changed by hand, and repairs them', async () => {
       const occurredAt = '2021-01-05T10:00:00Z';
       const { id } = await sale(occurredAt, { transactions: [capture(27, { occurredAt })] });
       const { env, database } = service.stores;
-      await database.sql(`UPDATE order_ledger SET amount_minor = 1 WHERE order_id = '${id}'`);
-      expect((await runVerify(env)).findings).toMatchObject([{ id, fields: ['order_ledger'] }]);
+      await database.sql(`UPDATE order_entries SET figures = '{}' WHERE order_id = '${id}'`);
+      expect((await runVerify(env)).findings).toMatchObject([{ id, fields: ['order_entries'] }]);
       await runRepair(env);
       expect(await runVerify(env)).toMatchObject(CLEAN);
       expect(await report('2021-01-05')).toMatchObject([{ captured: '27.00' }]);
@@ -211,7 +248,10 @@ for (const engine of databaseLayouts()) {
   });
 
   test(`orders of an earlier release count by their first confirmation, in pages, by index: ${engine}`, async () => {
-    const { url } = (await fresh(engine)).database;
+    const {
+      env,
+      database: { url },
+    } = await fresh(engine);
     const old = await open(url, {
       migrations: MIGRATIONS.filter(({ name }) => +name.slice(-13) < 1798600000000),
     });
@@ -241,38 +281,32 @@ for (const engine of databaseLayouts()) {
     const copy = (n) => ({
       ...memento,
       id: randomUUID(),
-      state: {
-        ...memento.state,
-        trackingNumber: `B${n}`,
-        transactions: [{ ...memento.state.transactions[0], id: randomUUID(), amount: n }],
-      },
+      state: { ...memento.state, trackingNumber: `B${n}` },
     });
     await database.commitAlone(
-      Array.from({ length: 1005 }, (_, n) => rows.writes(undefined, copy(n))).flat(),
+      Array.from({ length: 105 }, (_, n) => rows.writes(undefined, copy(n))).flat(),
     );
+    const days = await serving({ ...env, PERSISTENCE: 'state' }, async (api) => {
+      const { data } = await api.must('GET', '/reports/sales?from=2026-01-01&to=2026-02-28');
+      return data[0].days;
+    });
+    expect(days).toEqual([{ date: '2026-01-05', orders: 107, total: '472.53' }]);
 
     const statements = jest.spyOn(database.dataSource.logger, 'logQuery');
-    const records = new SqlSalesRecords(database);
-    const [sales, ledger] = [
-      await rowsOf(records.sales(first, first)),
-      await rowsOf(records.ledger(first, first)),
-    ];
-    expect([sales, ledger].map((pages) => pages.map(({ length }) => length))).toEqual([
-      [1000, 7],
-      [1000, 5],
-    ]);
-    expect(sales[0].slice(0, 2)).toMatchObject([{ total: 1, at: first }, { total: 2 }]);
-    expect(new Set(ledger.flat().map(({ amount }) => amount)).size).toBe(1005);
-    const queries = statements.mock.calls.map(([sql]) => sql);
-    expect(await rowsOf(records.sales(again, again))).toEqual([[]]);
+    const journal = new SqlJournal(database, { whenDone: async () => {} });
+    const pages = await rowsOf(journal.read({ from: first, to: again }, 99));
+    expect(pages.map(({ length }) => length)).toEqual([99, 99, 14]);
+    expect(new Set(pages.flat().map(({ orderId, kind }) => orderId + kind)).size).toBe(212);
 
     // The servers rightly scan tables as small as these.
+    const queries = statements.mock.calls.map(([sql]) => sql);
     for (const sql of engine === 'sqlite' ? queries : []) {
       const parameters = sql.match(/\?/g).map(() => first);
       const plan = JSON.stringify(
         await database.dataSource.query(`EXPLAIN QUERY PLAN ${sql}`, parameters),
       );
-      expect(plan).toMatch(/orders_by_confirmation|order_ledger_by_time/);
+      // A page within an instant begins at its order, and not at the instant's first.
+      expect(plan).toMatch(/PRIMARY KEY \(occurred_at(=\? AND order_id>|>)/);
       expect(plan).not.toMatch(/SCAN|TEMP B-TREE/);
     }
     expect(queries).toHaveLength(4);

@@ -1,13 +1,13 @@
 import Fastify from 'fastify';
 import { get } from 'node:http';
 import { connect } from 'node:net';
-import { csvText } from '../../src/api/console/list/csv-text';
-import { sendCsv } from '../../src/api/console/list/send-csv';
+import { csvText } from '../../src/api/console/csv-text';
+import { sendCsv } from '../../src/api/console/send-csv';
 import { ADDRESS } from '../support/client';
 import { eventually } from '../support/eventually';
 import { useFreshStores } from '../support/in-process';
 import { serve } from '../support/processes';
-import { newOrder, seed } from '../support/storage';
+import { seed } from '../support/storage';
 
 const fresh = useFreshStores();
 
@@ -109,12 +109,12 @@ test('the download has every order once, and one that fails half-way does not lo
 });
 
 test('a page is read only when the one before has been taken, and none once the caller has left', async () => {
-  const page = { orders: Array(200).fill(newOrder().memento) };
+  const page = { records: Array(200).fill(['Mug'.repeat(100)]) };
   const unsent = [];
   let sending;
   const server = Fastify({ forceCloseConnections: true }).get('/', (_request, reply) => {
     const readPage = async () => ({ ...page, next: unsent.push(reply.raw.writableLength) < 5000 });
-    return (sending = sendCsv(reply, readPage));
+    return (sending = sendCsv(reply, { name: 'slow', header: [], readPage }));
   });
   try {
     let received = 0;

@@ -207,7 +207,7 @@ test("times and the days of the filters are the shop's", async () => {
     ]);
     const found = async (path) => JSON.stringify((await api.get(path)).body).match(/EDGE-\d/g);
     expect(await found(`/console/orders.csv${day}`)).toEqual(['EDGE-2', 'EDGE-1']);
-    expect(await found(`/orders${day}`)).toEqual(['EDGE-3', 'EDGE-2']);
+    expect(await found(`/orders${day}`)).toEqual(['EDGE-2', 'EDGE-1']);
     expect(await found('/console?createdFrom=2026-03-29T22:00:00Z')).toEqual(['EDGE-3']);
     expect(await found('/console?createdFrom=0001-01-01&createdTo=9999-12-31')).toHaveLength(4);
 

@@ -74,14 +74,14 @@ test('an order goes from pending to a refund by forms alone, and the history nam
 });
 
 test.each([
-  ['pending', 'confirm cancel contact payment credit shipping-address billing-address'],
+  ['pending', 'confirm cancel contact charges payment credit shipping-address billing-address'],
   [
     'confirmed',
-    'cancel contact cancel-item payment credit parcel shipping-address billing-address',
+    'cancel contact charges cancel-item payment credit parcel shipping-address billing-address',
   ],
-  ['shipped', 'contact payment credit correct-parcel cancel-parcel box return'],
-  ['delivered', 'erase contact payment credit correct-parcel return'],
-  ['cancelled', 'erase contact payment credit'],
+  ['shipped', 'deliver contact charges payment credit correct-parcel cancel-parcel box return'],
+  ['delivered', 'erase contact charges payment credit correct-parcel return'],
+  ['cancelled', 'erase contact payment'],
 ])('an order that is %s offers an admin: %s', async (status, offers) => {
   const order = await api.order(status);
   const to = async (name, query = '') =>
@@ -106,6 +106,7 @@ test('whatever is offered can be done, in any sequence', async () => {
       const [line] = Object.keys(form.values).filter((name) => name.startsWith('items.'));
       const [itemId] = /(?<=<option value=")[\da-f-]{36}/.exec(form.body) ?? [];
       const typed = { ...ADDRESS, amount: '1', carrier: 'DHL', quantity: '1', itemId };
+      if (path.endsWith('/charges')) Object.assign(typed, { kind: 'fee' });
       page = await form.send({ ...typed, ...(line && { [line]: '1' }) });
       if (page.values.confirmed) page = await page.send();
       expect([path, page.mistakes, page.path]).toEqual([
@@ -134,9 +135,18 @@ test.each([
     { amount: 'such as 12.50', occurredAt: "the shop's clocks" },
   ],
   ['payment', { amount: '1', occurredAt: '2999-01-01T00:00' }, { occurredAt: 'a day ahead' }],
-  ['payment', { amount: '1', reference: 'pay_1' }, { reference: 'is recorded as 10.00' }],
+  ['payment', { amount: '1', reference: 'pay_1' }, { reference: 'has succeeded with 10.00' }],
   ['refund', { amount: '10,01' }, { amount: '10.00 is not refunded' }],
-  ['credit', {}, { amount: 'Amount is required unless there are items.' }],
+  ['refund', {}, { amount: 'Amount is required, as the shop owes nothing.' }],
+  ['refund', { isGesture: 'yes' }, { amount: 'required for a gesture' }],
+  ['charges', { amount: '1' }, { kind: 'is required' }],
+  ['charges', { kind: 'tax', amount: '1', rate: '19%' }, { rate: 'must be a percentage' }],
+  [
+    'charges',
+    { kind: 'discount', amount: '1', on: 'shipping' },
+    { on: 'needs a charge of the kind' },
+  ],
+  ['credit', {}, { amount: 'Amount is required unless there are items or shipping.' }],
   ['credit', { amount: '28' }, { amount: 'Only 27.00' }],
   ['cancel-item', { quantity: '7' }, { quantity: 'Mug has 6 of 6 unshipped.' }],
   ['cancel-item', {}, { quantity: 'No item would be left' }],
@@ -160,6 +170,72 @@ test.each([
   expect(page.mistakes).toEqual(named(mistakes, expect.stringContaining));
   expect(page.values).toMatchObject(named(typed, String));
   expect((await now(order)).version).toBe(order.version);
+});
+
+describe('the forms do the sums', () => {
+  const sell = () =>
+    api.order('confirmed', {
+      items: [MUG, JUG],
+      charges: [
+        { kind: 'shipping', amount: '4' },
+        { kind: 'tax', amount: '4', rate: '10', base: '40' },
+      ],
+      transactions: [{ kind: 'capture', amount: '44' }],
+    });
+
+  test.each(['credit', 'refund'])('of a %s, for units and the shipping', async (name) => {
+    const order = await sell();
+    const page = await wes.form(order, name);
+    expect(page.words).toContain('Jug Each is worth 4.95 USD, of which 0.45 USD is tax. of 2');
+    expect(page.words).toContain('The shipping It is worth 4.40 USD, of which 0.40 USD is tax.');
+    await page.send({ [`items.${order.items[1].id}`]: '1', shipping: 'yes' });
+    expect(await now(order)).toMatchObject({
+      credits: [{ amount: '9.35', shipping: true, taxes: [{ amount: '0.85', base: '8.50' }] }],
+      payment: { balance: name === 'refund' ? '0.00' : '-9.35' },
+    });
+    expect((await wes.form(order, name)).words).not.toContain('The shipping It');
+  });
+
+  test.each([
+    ['a cancellation that follows', {}, '0.00'],
+    ['a gesture', { isGesture: 'yes' }, '-4.95'],
+  ])('of a refund that is for %s', async (_for, typed, balance) => {
+    const order = await sell();
+    await send(order, 'refund', { amount: '4,95', ...typed });
+    await (await send(order, 'cancel-item', { itemId: order.items[1].id, quantity: '1' })).send();
+    expect((await now(order)).payment.balance).toBe(balance);
+    await send(order, 'refund');
+    expect((await now(order)).payment).toMatchObject({ balance: '0.00' });
+  });
+
+  test('of charges that are corrected, removed and added', async () => {
+    const order = await sell();
+    const itemId = order.items[1].id;
+    expect((await send(order, 'charges')).words).toContain('Nothing was changed');
+    const typed = {
+      'amounts.0': '',
+      'amounts.1': '3,50',
+      'bases.1': '35',
+      kind: 'discount',
+      on: itemId,
+    };
+    const tooMuch = await send(order, 'charges', { ...typed, amount: '10' });
+    expect(tooMuch.mistakes).toEqual({ amount: expect.stringContaining('at most 9.00') });
+    expect((await tooMuch.send({ amount: '1' })).words).toContain('Discount, for Jug −1.00');
+    expect((await now(order)).charges).toMatchObject([
+      { kind: 'tax', amount: '3.50', base: '35.00', rate: '10' },
+      { kind: 'discount', amount: '1.00', itemId },
+    ]);
+  });
+});
+
+test('an order is marked as delivered, at a time, after a question', async () => {
+  const order = await api.order('shipped');
+  await (await send(order, 'deliver', { occurredAt: '2026-07-01T12:00' })).send();
+  expect((await now(order)).timeline.at(-1)).toEqual({
+    status: 'delivered',
+    at: '2026-07-01T10:00:00.000Z',
+  });
 });
 
 test('an ambiguous amount is asked about, and the answer outlasts another mistake', async () => {

@@ -71,7 +71,9 @@ for (const engine of ['sqlite', 'postgres', 'mssql']) {
             ...open
               .slice(25)
               .map(({ id }) => api.must('PUT', `/orders/${id}/shipping-address`, moved)),
-            ...closed.slice(40).map(({ id }) => api.must('POST', `/orders/${id}/erase`)),
+            ...closed
+              .slice(40)
+              .map(({ id }) => api.must('POST', `/orders/${id}/erase`, { force: true })),
           ]);
           const queries = ['q=old', 'q=new', 'unshipped=true', 'paymentStatus=refund_due'];
           await eventually(() => count(api, 'q=old'));

@@ -75,6 +75,8 @@ async function payAndReturn(api, id) {
   await change('POST', '/transactions', { ...payment, kind: 'authorization', status: 'pending' });
   await change('POST', '/transactions', { ...payment, kind: 'authorization' });
   await change('POST', '/transactions', { ...payment, kind: 'capture', authorizationId: 'pay_1' });
+  const overtaken = { kind: 'capture', status: 'failed', occurredAt: '2026-01-02T09:00:00Z' };
+  await change('POST', '/transactions', { ...payment, ...overtaken });
   await change('POST', '/returns', one);
   const { returns } = await change('POST', '/returns', { ...one, status: 'requested' });
   await change('POST', `/returns/${returns[0].id}/cancel`);

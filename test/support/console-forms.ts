@@ -9,7 +9,7 @@ function valuesIn(markup) {
   const values = {};
   const controls = /<input\b[^>]*>|<(select|textarea)\b[^>]*>(.*?)<\/\1\s*>/gs;
   for (const [tag, kind, inner] of markup.matchAll(controls)) {
-    if (attribute('type', tag) === 'radio') continue;
+    if (/type="(radio|checkbox)"/.test(tag) && !/\schecked\b/.test(tag)) continue;
     const option = /<option[^>]*\sselected\s*>/.exec(inner) ?? /<option[^>]*>/.exec(inner);
     const value = kind === 'textarea' ? inner : attribute('value', option?.[0] ?? tag);
     values[attribute('name', tag)] = unescaped(value).replace(/\r?\n/g, '\r\n');

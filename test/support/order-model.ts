@@ -1,4 +1,11 @@
-import { expectedPayment, goodwillOf, leftToCredit, leftToRefund } from './payment-model';
+import {
+  expectedPayment,
+  goodwillOf,
+  isUnsettled,
+  leftToRefund,
+  roomForCredit,
+  settledCredits,
+} from './payment-model';
 
 const ANY_STATUS = ['pending', 'confirmed', 'shipped', 'delivered', 'cancelled'];
 const SCAN_STATUSES = [null, 'in_transit', 'delivered', 'exception', 'returned', 'delivered'];
@@ -90,13 +97,13 @@ export const COMMANDS = {
       '/charges',
       {
         charges: [
-          { kind: 'shipping', amount: order.version },
-          { kind: 'discount', amount: n },
+          { kind: 'shipping', amount: order.version + n },
+          { kind: 'discount', amount: n, appliesTo: 'shipping' },
           { kind: 'tax', amount: 7, included: true },
         ],
       },
     ],
-    apply: (order, n) => (order.chargedCents = (order.version - n) * 100),
+    apply: (order) => (order.chargedCents = order.version * 100),
   },
   ship: {
     during: ['confirmed'],
@@ -208,6 +215,7 @@ export const COMMANDS = {
   },
   pay: {
     isMoney: true,
+    takesDeleted: true,
     during: ANY_STATUS,
     request: (order, n) => ['POST', '/transactions', { ...paymentFor(order, n), amount: n }],
     apply: (order, n, answer) =>
@@ -219,18 +227,21 @@ export const COMMANDS = {
   },
   refund: {
     isMoney: true,
+    takesDeleted: true,
     during: ANY_STATUS,
     needs: (order) => leftToRefund(books(order)) >= 200,
     request: () => ['POST', '/transactions', { kind: 'refund', amount: 2 }],
     apply: (order, _n, answer) => {
       const cents = goodwillOf(books(order), 200);
-      if (cents > 0) order.credits.push({ id: answer.credits.at(-1).id, cents, reason: null });
+      if (cents > 0)
+        order.credits.push({ id: answer.credits.at(-1).id, cents, reason: null, isOfRefund: true });
       const { id } = answer.transactions.at(-1);
       order.transactions.push({ id, kind: 'refund', status: 'succeeded', cents: 200 });
     },
   },
   failTransaction: {
     isMoney: true,
+    takesDeleted: true,
     during: ANY_STATUS,
     applies: (order) => lastStanding(order) !== undefined,
     request: (order) => ['PATCH', `/transactions/${lastStanding(order).id}`, { status: 'failed' }],
@@ -239,8 +250,8 @@ export const COMMANDS = {
   credit: {
     isMoney: true,
     isPersonal: true,
-    during: ANY_STATUS,
-    needs: (order) => leftToCredit(books(order)) >= 300,
+    during: ['pending', 'confirmed', 'shipped', 'delivered'],
+    needs: (order) => roomForCredit(books(order)) >= 300,
     request: () => ['POST', '/credits', { amount: 3, reason: 'Ring twice' }],
     apply: (order, _n, answer) =>
       order.credits.push({ id: answer.credits.at(-1).id, cents: 300, reason: 'Ring twice' }),
@@ -286,6 +297,7 @@ export const COMMANDS = {
   remove: {
     during: ['pending', 'cancelled', 'delivered'],
     isRare: true,
+    needs: (order) => isDone(order),
     request: () => ['DELETE', ''],
     apply: (order) => (order.isDeleted = true),
   },
@@ -293,7 +305,8 @@ export const COMMANDS = {
     during: ['cancelled', 'delivered'],
     takesDeleted: true,
     applies: (order) => !order.isErased,
-    request: () => ['POST', '/erase'],
+    needs: (order) => isForced(order) || isDone(order),
+    request: (order) => ['POST', '/erase', { force: isForced(order) }],
     apply: (order) => {
       Object.assign(order, { isErased: true, city: null, note: null });
       for (const parcel of order.parcels) parcel.number = null;
@@ -302,6 +315,17 @@ export const COMMANDS = {
     },
   },
 };
+
+for (const command of Object.values(COMMANDS)) {
+  const { apply } = command;
+  command.apply = (order, n, answer) => {
+    const before = structuredClone(books(order));
+    const isRefundFailing =
+      command === COMMANDS.failTransaction && lastStanding(order).kind === 'refund';
+    apply(order, n, answer);
+    order.credits = settledCredits(before, books(order), isRefundFailing);
+  };
+}
 
 /** Mostly a command that the order allows, so that random orders get to the end of their lives. */
 export function pickCommand(random, order) {
@@ -320,6 +344,9 @@ const otherQuantity = (order, n) => (nth(order.items, n).quantity === n ? n + 1 
 const nextItem = (order) => nth(order.items, order.version);
 const lastStanding = (order) => order.transactions.findLast(({ status }) => status !== 'failed');
 const standingReturns = (order) => order.returns.filter(({ status }) => status !== 'cancelled');
+const isForced = ({ version }) => version % 2 === 0;
+const isDone = (order) =>
+  !isUnsettled(books(order)) && order.returns.every(({ status }) => status !== 'requested');
 const subtotalOf = ({ items }) => items.reduce((sum, item) => sum + item.cents * item.quantity, 0);
 const paymentFor = (order, n) => ({
   kind: nth(['capture', 'authorization', 'capture', 'chargeback', 'capture'], n),
@@ -424,17 +451,20 @@ export function newModel({ id, trackingNumber }) {
 }
 
 export function expectedRefusal(command, order) {
-  if (order.isDeleted) return command.takesDeleted ? undefined : 404;
+  if (order.isDeleted && !command.takesDeleted) return 404;
   if (order.isErased && command.isPersonal) return 409;
-  return command.during.includes(order.statuses.at(-1)) && (command.needs?.(order) ?? true)
-    ? undefined
-    : 409;
+  const isInTime = order.isDeleted || command.during.includes(order.statuses.at(-1));
+  return isInTime && (command.needs?.(order) ?? true) ? undefined : 409;
 }
 
 /** What the API must show of a model order. */
 export function expectedView(order) {
   const { id, trackingNumber, version, reference, note, statuses, items, city } = order;
-  const withAmount = ({ cents, ...entry }) => ({ ...entry, amount: (cents / 100).toFixed(2) });
+  const withAmount = ({ cents, isOfRefund, ...entry }) => ({
+    ...entry,
+    ...(isOfRefund && { transactionId: expect.any(String) }),
+    amount: (cents / 100).toFixed(2),
+  });
   return {
     ...{ id, trackingNumber, version, reference, note },
     status: statuses.at(-1),

@@ -9,15 +9,48 @@ const held = (books) =>
   sum(all(books, 'capture')) - sum(all(books, 'refund')) - sum(all(books, 'chargeback'));
 const balanceOf = (books) => (books.isCancelled ? 0 : leftToCredit(books)) - held(books);
 
-export const leftToCredit = ({ total, credits }) => Math.max(0, total - sum(credits));
+const leftToCredit = ({ total, credits }) => Math.max(0, total - sum(credits));
+
+/** The credits of refunds make way for another. */
+export const roomForCredit = ({ total, credits }) =>
+  total - sum(credits.filter((one) => !one.isOfRefund));
+
+export const isUnsettled = (books) =>
+  balanceOf(books) < 0 || books.transactions.some(({ status }) => status === 'pending');
 
 export const leftToRefund = (books) =>
   sum(all(books, 'capture')) - sum(all(books, 'refund')) - sum(all(books, 'refund', 'pending'));
 
 /** The credit that a further refund brings. */
 export function goodwillOf(books, cents) {
+  if (books.isCancelled) return 0;
   const due = Math.max(0, -balanceOf(books) - sum(all(books, 'refund', 'pending')));
   return Math.min(Math.max(0, cents - due), leftToCredit(books));
+}
+
+/** The credits after a change, of which none names anything. */
+export function settledCredits(before, after, hasRefundFailed) {
+  if (after.isCancelled) return [];
+  let { credits } = after;
+  const shrink = (by, ofRefunds) => {
+    for (const credit of credits
+      .toReversed()
+      .filter((one) => Boolean(one.isOfRefund) === ofRefunds)) {
+      const less = Math.max(0, Math.min(by, credit.cents));
+      credit.cents -= less;
+      by -= less;
+    }
+    credits = credits.filter(({ cents }) => cents > 0);
+  };
+  const owing = (books) =>
+    Math.max(
+      0,
+      held(books) - sum(all(books, 'refund', 'pending')) - books.total + sum(books.credits),
+    );
+  shrink(roomForCredit(before) - roomForCredit(after), true);
+  if (!hasRefundFailed) shrink(owing({ ...after, credits }) - owing(before), true);
+  for (const ofRefunds of [true, false]) shrink(sum(credits) - after.total, ofRefunds);
+  return credits;
 }
 
 export function expectedPayment(books) {

@@ -50,7 +50,7 @@ const BROKEN = [
   ],
   [
     'a concern without one of its handlers',
-    sourceOf('src/domain/order/items/events.ts').replace(/ItemRemoved: \(order.*/, ''),
+    sourceOf('src/domain/order/items/events.ts').replace(/ItemRemoved: \(order.*?\n {2}},/s, ''),
     /Property 'ItemRemoved' is missing/,
   ],
   [

@@ -66,7 +66,7 @@ describe.each(SAMPLE_EVENTS)('a stored $type', (event) => {
 test('an empty object is no event of a type that has something to say', () => {
   const silent = SAMPLE_EVENTS.filter((event) => refusal(event, {}) === 'accepted');
   const fieldsOf = ({ type }) => Object.keys(ORDER_EVENTS[type].shape);
-  expect(new Set(silent.flatMap(fieldsOf))).toEqual(new Set(['occurredAt']));
+  expect(new Set(silent.flatMap(fieldsOf))).toEqual(new Set(['occurredAt', 'settlement']));
 });
 
 describe('an import from before orders had several parcels', () => {

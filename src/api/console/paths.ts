@@ -2,6 +2,7 @@ export const CONSOLE = '/console';
 export const ORDERS = `${CONSOLE}/orders`;
 export const CSV = `${CONSOLE}/orders.csv`;
 export const SALES = `${CONSOLE}/sales`;
+export const JOURNAL_CSV = `${CONSOLE}/journal.csv`;
 export const STORES = `${CONSOLE}/stores`;
 export const SIGN_IN = `${CONSOLE}/sign-in`;
 export const SIGN_OUT = `${CONSOLE}/sign-out`;

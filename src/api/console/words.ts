@@ -1,8 +1,11 @@
 import type { OrderState, OrderStatus } from '../../domain/order/order-state';
 import type { ShipmentStatus } from '../../domain/order/fulfilment/shipment';
-import type { PaymentStatus } from '../../domain/order/payments/payment';
+import type { Item } from '../../domain/order/items/item';
+import type { Charge } from '../../domain/order/items/pricing';
+import { paymentOf, type PaymentStatus } from '../../domain/order/payments/payment';
 import type { Currency } from '../../domain/values/currency';
 import { formatAmount } from '../../domain/values/money';
+import type { Tax } from '../../domain/values/tax';
 import { type Html, html } from '../pages/html';
 
 export const STATUS_WORDS: Record<OrderStatus, string> = {
@@ -73,6 +76,42 @@ export function counted(count: number, noun: string): string {
 
 export function money(minorUnits: number | bigint, currency: Currency): string {
   return `${formatAmount(minorUnits, currency)}\u00a0${currency.code}`;
+}
+
+export function balanceWords(order: OrderState): string {
+  const { balance } = paymentOf(order);
+  if (balance === 0n) return 'Nothing is owed either way.';
+  return balance > 0n
+    ? `The customer owes ${money(balance, order.currency)}.`
+    : `The shop owes ${money(-balance, order.currency)}.`;
+}
+
+/** What follows the word "tax": as much as is known of its rate and its jurisdiction. */
+export function taxWords({ rate, jurisdiction }: Omit<Tax, 'amount'>): string {
+  return (rate ? ` at ${rate}%` : '') + (jurisdiction ? ` in ${jurisdiction}` : '');
+}
+
+export const CHARGE_WORDS: Record<Charge['kind'], string> = {
+  shipping: 'Shipping',
+  tax: 'Tax',
+  fee: 'Fee',
+  discount: 'Discount',
+};
+
+export function chargeName(
+  charge: Charge,
+  items: ReadonlyMap<string, Item>,
+  currency: Currency,
+): string {
+  const { kind, label, included, base, itemId, appliesTo } = charge;
+  const target = itemId ? items.get(itemId)?.productName : appliesTo && 'the shipping';
+  return (
+    CHARGE_WORDS[kind] +
+    taxWords(charge) +
+    (base === undefined ? '' : ` on ${formatAmount(base, currency)}`) +
+    (target ? `, for ${target}` : '') +
+    `${included ? ', in the prices' : ''}${label ? `: ${label}` : ''}`
+  );
 }
 
 export function badges({ status, isDeleted, erasedAt }: OrderState): Html {

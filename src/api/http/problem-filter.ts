@@ -6,6 +6,7 @@ import {
   NotFoundException,
 } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { StillIndexing } from '../../application/ports/order-ports';
 import {
   CursorExpired,
   EventStoreBehind,
@@ -80,6 +81,7 @@ export function toProblem(error: unknown): Problem {
   if (error instanceof EventStoreBehind) {
     return new Problem('event_store_behind', 'It has to be restored, or filled from the rows.');
   }
+  if (error instanceof StillIndexing) return new Problem('store_unavailable', error.message);
   if (error instanceof StoreUnavailable || error instanceof OperatorError) {
     return new Problem(
       'store_unavailable',

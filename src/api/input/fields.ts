@@ -5,7 +5,7 @@ import {
   ValidatorConstraint,
   type ValidatorConstraintInterface,
 } from 'class-validator';
-import { InvalidValue } from '../../kernel';
+import { InvalidValue, oneOf } from '../../kernel';
 import { parseBoolean } from '../../domain/values/fields';
 import { parsePastInstant } from '../../domain/values/instant';
 import { isAbsent, MAX_TEXT_LENGTH, parseText } from '../../domain/values/text';
@@ -89,6 +89,15 @@ export function TextField(description: string, example: string, schema = {}): Pr
   const { maxLength = MAX_TEXT_LENGTH } = schema as { maxLength?: number };
   const parse = (input: unknown): unknown => parseText(input, maxLength);
   return Field(parse, { type: String, maxLength, description, example, ...schema });
+}
+
+export function WordField(
+  words: readonly string[],
+  description: string,
+  example: string,
+  presence = {},
+): PropertyDecorator {
+  return Field(oneOf(words), { type: String, enum: [...words], description, example, ...presence });
 }
 
 export function BooleanField(description: string, example: boolean): PropertyDecorator {

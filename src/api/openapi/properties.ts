@@ -35,6 +35,10 @@ export function Amount(description: string, example: string): PropertyDecorator 
   return ApiProperty({ type: 'string', pattern: '^\\d+(\\.\\d+)?$', description, example });
 }
 
+export function SignedAmount(description: string, example: string): PropertyDecorator {
+  return ApiProperty({ type: 'string', pattern: '^-?\\d+(\\.\\d+)?$', description, example });
+}
+
 export function Status(description: string): PropertyDecorator {
   return OneOf(ORDER_STATUSES, description);
 }

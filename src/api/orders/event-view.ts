@@ -2,18 +2,26 @@ import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import type { PastEvent } from '../../kernel';
 import { ORDER_EVENTS, type OrderEvent } from '../../domain/order/order-events';
 import type { Details } from '../../domain/order/details';
+import type { Settlement } from '../../domain/order/books/settlement';
+import type { Charge } from '../../domain/order/items/pricing';
+import type { ChargeChange } from '../../domain/order/items/events';
 import type { Goodwill } from '../../domain/order/payments/events';
 import type { Currency } from '../../domain/values/currency';
 import { formatAmount } from '../../domain/values/money';
 import { Is, Many, MaybeText, NextCursor, Time, Uuid } from '../openapi/properties';
 import { toChargeViews, toOrderView } from './order-view';
-import { toCreditView, withAmountView } from './payment-view';
+import { withAmountView, withBaseView, withFiguresView } from './payment-view';
+
+/** The order shows what these come to: each item's `discount` and `tax`. */
+const NOT_SHOWN = ['shares', 'units'];
 
 const FIELDS_BY_TYPE = Object.entries(ORDER_EVENTS).map(([type, { shape }]) => {
   const fields =
     type === 'OrderImported'
       ? 'the whole order, cancellationReason, isDeleted'
-      : Object.keys(shape).join(', ');
+      : Object.keys(shape)
+          .filter((name) => !NOT_SHOWN.includes(name))
+          .join(', ');
   return `- \`${type}\`: ${fields || 'nothing'}`;
 });
 
@@ -21,6 +29,10 @@ const OUTCOME =
   'An `outcome` is what the event did to the statuses: `parcel` (its `status` and `deliveredAt`), ' +
   "`withdrawnSteps` (how many left the timeline's end) and `newStep` (`status` and `at`). " +
   "It has only what changed, and a time that is absent is the event's own.";
+
+const SETTLEMENT =
+  'A `settlement` is what the event did to the credits: `changedCredits`, each as it is afterwards, ' +
+  'and the ids of `removedCredits`. `changedCharges` has the new `amount` and `base` of the charge at each `index`.';
 
 @ApiSchema({ name: 'OrderEvent' })
 class EventView {
@@ -35,7 +47,7 @@ class EventView {
   @ApiProperty({
     type: 'object',
     additionalProperties: true,
-    description: `${FIELDS_BY_TYPE.join('\n')}\n\n${OUTCOME}`,
+    description: `${FIELDS_BY_TYPE.join('\n')}\n\n${OUTCOME}\n\n${SETTLEMENT}`,
   })
   data!: object;
 
@@ -66,32 +78,60 @@ function dataOf(event: PastEvent<OrderEvent>, currency: Currency): object {
       return { ...detailsOf(event.data), currency: event.data.currency.code };
     case 'DetailsChanged':
       return detailsOf(event.data);
-    case 'ChargesSet':
-      return { charges: toChargeViews(event.data.charges, currency) };
     case 'ItemAdded':
-      return { ...event.data, unitPrice: formatAmount(event.data.unitPrice, currency) };
+      return {
+        ...withMoneyView(event.data, currency),
+        unitPrice: formatAmount(event.data.unitPrice, currency),
+      };
     case 'CheckpointAdded':
       return { shipmentId: id, ...event.data, occurredAt: event.data.occurredAt ?? occurredAt };
     case 'OrderShipped':
       return { shipmentId: id, ...event.data };
-    case 'TransactionRecorded':
-      return withCreditView(withAmountView(event.data, currency), currency);
-    case 'TransactionStatusChanged':
-      return withCreditView(event.data, currency);
     case 'CreditAdded':
-      return toCreditView(event.data, currency);
+      return {
+        ...withFiguresView(event.data, currency),
+        settlement: undefined,
+        ...toSettlementView(event.data.settlement, currency),
+      };
     case 'OrderImported': {
       const { cancellationReason, isDeleted } = event.data;
       const order = toOrderView({ id, version, updatedAt: occurredAt, state: event.data });
       return { ...order, cancellationReason, isDeleted };
     }
     default:
-      return event.data;
+      return withMoneyView(event.data, currency);
   }
 }
 
-function withCreditView(data: { credit?: Goodwill }, currency: Currency): object {
-  return data.credit ? { ...data, credit: withAmountView(data.credit, currency) } : data;
+interface MoneyFields {
+  readonly amount?: number;
+  readonly charges?: readonly Charge[];
+  readonly changedCharges?: readonly ChargeChange[];
+  readonly credit?: Goodwill;
+  readonly settlement?: Settlement;
+}
+
+/** Any event's data, with the amounts in those of these fields that it has. */
+function withMoneyView(data: object, currency: Currency): object {
+  const { amount, charges, changedCharges, credit, settlement, ...rest }: MoneyFields = data;
+  return {
+    ...Object.fromEntries(Object.entries(rest).filter(([name]) => !NOT_SHOWN.includes(name))),
+    ...(amount !== undefined && { amount: formatAmount(amount, currency) }),
+    ...(charges && { charges: toChargeViews(charges, currency) }),
+    ...(changedCharges && {
+      changedCharges: changedCharges.map((one) => withBaseView(one, currency)),
+    }),
+    ...(credit && { credit: withAmountView(credit, currency) }),
+    ...toSettlementView(settlement, currency),
+  };
+}
+
+/** Its entries are in the journal. */
+function toSettlementView(settlement: Settlement | undefined, currency: Currency): object {
+  const { changedCredits = [], removedCredits = [] } = settlement ?? {};
+  if (changedCredits.length + removedCredits.length === 0) return {};
+  const changed = changedCredits.map((credit) => withFiguresView(credit, currency));
+  return { settlement: { changedCredits: changed, removedCredits } };
 }
 
 function detailsOf(data: Partial<Details>): object {

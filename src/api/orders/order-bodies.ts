@@ -1,14 +1,13 @@
 import { ApiSchema } from '@nestjs/swagger';
 import type { Details } from '../../domain/order/details';
-import { MAX_ITEMS, type NewItem } from '../../domain/order/items/item';
+import { MAX_CHARGES, MAX_ITEM_CHARGES } from '../../domain/order/items/charges';
+import { type ItemInput, MAX_ITEMS } from '../../domain/order/items/item';
 import type { OrderInput } from '../../domain/order/order-input';
-import { type Charge, CHARGE_KINDS, MAX_CHARGES } from '../../domain/order/items/pricing';
 import { MAX_TRANSACTIONS } from '../../domain/order/payments/transaction';
 import { parseTrackingNumber, type TrackingNumber } from '../../domain/order/tracking-number';
 import { type Address, type Country, parseCountry } from '../../domain/values/address';
 import { type Currency, parseCurrency } from '../../domain/values/currency';
 import { MAX_EMAIL_LENGTH, parseEmail } from '../../domain/values/email';
-import { oneOf } from '../../kernel';
 import { MAX_METADATA_PAIRS, type Metadata, parseMetadata } from '../../domain/values/metadata';
 import { MAX_LONG_TEXT_LENGTH, type Text } from '../../domain/values/text';
 import type { Instant } from '../../domain/values/instant';
@@ -24,7 +23,8 @@ import {
   PastTimeField,
   TextField,
 } from '../input/fields';
-import { AmountField, QuantityField, RateField } from './number-fields';
+import { ChargeBody, ItemChargeBody } from './charge-bodies';
+import { AmountField, QuantityField } from './number-fields';
 import { TransactionBody } from './payment-bodies';
 
 export const LONG = { maxLength: MAX_LONG_TEXT_LENGTH };
@@ -60,7 +60,7 @@ export class AddressBody implements Exactly<Address, AddressBody> {
 }
 
 @ApiSchema({ name: 'NewItem' })
-export class ItemBody implements Exactly<NewItem, ItemBody> {
+export class ItemBody implements Exactly<ItemInput, ItemBody> {
   @TextField('What is ordered.', 'Mug', LONG)
   productName!: Text;
 
@@ -75,32 +75,14 @@ export class ItemBody implements Exactly<NewItem, ItemBody> {
 
   @BooleanField("False for a download, which is in no parcel. The order's own, if absent.", true)
   requiresShipping!: boolean | undefined;
-}
 
-@ApiSchema({ name: 'NewCharge' })
-export class ChargeBody implements Exactly<Charge, ChargeBody> {
-  @Field(oneOf(CHARGE_KINDS), {
-    type: String,
-    enum: CHARGE_KINDS,
-    description: 'A discount is taken off the total, and the others are added.',
-    example: 'shipping',
-  })
-  kind!: Charge['kind'];
-
-  @AmountField('10.00')
-  amount!: Decimal;
-
-  @TextField('What it is for.', 'Standard post', OPTIONAL)
-  label!: Text | undefined;
-
-  @BooleanField('True if it is in the prices already, and so is only shown.', false)
-  included!: boolean | undefined;
-
-  @RateField({ description: 'Of a tax: its percentage, such as "5.5".', example: '', ...OPTIONAL })
-  rate!: string | undefined;
-
-  @AmountField('', { description: 'Of a tax: the amount that it was charged on.', ...OPTIONAL })
-  base!: Decimal | undefined;
+  @List(
+    ItemChargeBody,
+    MAX_ITEM_CHARGES,
+    "Its own taxes and discounts. They join the order's `charges`, with its `itemId`.",
+    OPTIONAL,
+  )
+  charges!: ItemChargeBody[] | undefined;
 }
 
 @ApiSchema({ name: 'Details' })
@@ -190,22 +172,22 @@ export class QuantityBody {
   quantity!: Quantity;
 }
 
-@ApiSchema({ name: 'ItemCancellation' })
-export class ItemCancellationBody {
-  @QuantityField('How many to drop. All that are unshipped, if absent.', OPTIONAL)
-  quantity!: Quantity | undefined;
-}
-
-@ApiSchema({ name: 'NewCharges' })
-export class ChargesBody {
-  @List(ChargeBody, MAX_CHARGES, 'The whole list.')
-  charges!: ChargeBody[];
-}
-
 @ApiSchema({ name: 'Occurrence' })
 export class OccurrenceBody {
   @PastTimeField('When it really happened.')
   occurredAt!: Instant | undefined;
+}
+
+@ApiSchema({ name: 'ItemCancellation' })
+export class ItemCancellationBody extends OccurrenceBody {
+  @QuantityField('How many to drop. All that are unshipped, if absent.', OPTIONAL)
+  quantity!: Quantity | undefined;
+}
+
+@ApiSchema({ name: 'Erasure' })
+export class ErasureBody {
+  @BooleanField('True to erase an order that is unsettled.', false)
+  force!: boolean | undefined;
 }
 
 @ApiSchema({ name: 'Cancellation' })

@@ -5,12 +5,13 @@ import type { CreateOptions } from '../../kernel';
 import { Route } from '../http/route';
 import { ParseId } from '../input/parameters';
 import { Validated, ValidatedPatch } from '../input/validation.pipe';
+import { ChargesBody } from './charge-bodies';
 import { NoBody, Options, type OrderTarget, Target } from './command-parameters';
 import {
   AddressBody,
   CancellationBody,
-  ChargesBody,
   DetailsBody,
+  ErasureBody,
   ItemBody,
   ItemCancellationBody,
   OccurrenceBody,
@@ -88,7 +89,9 @@ export class OrderCommandsController {
     @Param('itemId', ParseId) itemId: string,
     @Body(Validated) body: ItemCancellationBody,
   ): Promise<OrderOutcome> {
-    return this.commands.change(id, options, (order) => order.cancelItem(itemId, body.quantity));
+    return this.commands.change(id, options, (order) =>
+      order.cancelItem(itemId, body.quantity, body),
+    );
   }
 
   @Put(':id/charges')
@@ -97,7 +100,7 @@ export class OrderCommandsController {
     @Target() { id, options }: OrderTarget,
     @Body(Validated) body: ChargesBody,
   ): Promise<OrderOutcome> {
-    return this.commands.change(id, options, (order) => order.setCharges(body.charges));
+    return this.commands.change(id, options, (order) => order.setCharges(body.charges, body));
   }
 
   @Put(':id/shipping-address')
@@ -158,6 +161,7 @@ export class OrderCommandsController {
   @Delete(':id')
   @ChangesOrder('Delete an order, and keep its history', 'pending, cancelled or delivered', {
     status: 204,
+    problems: ['order_unsettled'],
   })
   deleteOrder(@Target(NoBody) { id, options }: OrderTarget): Promise<OrderOutcome> {
     return this.commands.change(id, options, (order) => order.delete());
@@ -165,14 +169,16 @@ export class OrderCommandsController {
 
   @Post(':id/erase')
   @Route({ access: 'admin' })
+  @OptionalBody(ErasureBody)
   @ChangesOrder(
     "Erase an order's personal data for good, from its history too",
     'delivered, cancelled or deleted',
+    { problems: ['order_unsettled'] },
   )
   eraseOrder(
-    @Target(NoBody) { options }: OrderTarget,
-    @Param('id', ParseId) id: string,
+    @Target() { id, options }: OrderTarget,
+    @Body(Validated) body: ErasureBody,
   ): Promise<OrderOutcome> {
-    return this.commands.erase(id, options);
+    return this.commands.erase(id, options, body);
   }
 }

@@ -1,12 +1,13 @@
 import type { Search } from '../../application/order-search';
 import { type Sort, SORTS } from '../../application/ports/order-ports';
 import { MAX_SEARCH_LENGTH, parseSearchText } from '../../application/search/typed-text';
+import type { TimeZone } from '../../application/time-zone';
 import { ORDER_STATUSES, type OrderStatus } from '../../domain/order/order-state';
 import { PAYMENT_STATUSES, type PaymentStatus } from '../../domain/order/payments/payment';
 import { parseTypedNumber, type TrackingNumber } from '../../domain/order/tracking-number';
 import { type Currency, parseCurrency } from '../../domain/values/currency';
 import { parseEmail } from '../../domain/values/email';
-import { parseInstant, parseTimeBound } from '../../domain/values/instant';
+import { parseDate, parseInstant } from '../../domain/values/instant';
 import { parseText } from '../../domain/values/text';
 import { InvalidValue, oneOf, requireString, wholeNumber } from '../../kernel';
 import { Parameter } from '../input/fields';
@@ -21,20 +22,16 @@ export const MAX_LIMIT = 200;
 const parseEmailFilter = (input: unknown): string =>
   parseEmail(requireString(input).replaceAll(' ', '+'));
 
-/** One end of a range, with the text that it was read from. */
-export interface TimeBound {
-  readonly instant: string;
-  readonly text: string;
+/** An instant, or a date, which stands for the whole of that day in the shop's time zone. */
+function parseDateOrInstant(input: unknown): string {
+  return isDate(requireString(input)) ? parseDate(input) : parseInstant(input);
 }
 
-const timeBound =
-  (end: 'from' | 'to') =>
-  (input: unknown): TimeBound => ({
-    instant: parseTimeBound(input, end),
-    text: requireString(input),
-  });
+function isDate(text: string): boolean {
+  return /^\d{4}-\d\d-\d\d$/.test(text);
+}
 
-function LimitParameter(): PropertyDecorator {
+export function LimitParameter(): PropertyDecorator {
   const schema = { type: 'integer', minimum: 1, maximum: MAX_LIMIT, default: DEFAULT_LIMIT };
   return Parameter(wholeNumber(1, MAX_LIMIT), 'The size of a page.', schema);
 }
@@ -79,10 +76,14 @@ export class ListQuery {
   @Parameter(parseCurrency, 'Only orders in the currency of this ISO 4217 code.')
   currency?: Currency;
 
-  @Parameter(parseTrue, 'Only confirmed or shipped orders with something left to ship.', {
-    type: 'boolean',
-    enum: [true],
-  })
+  @Parameter(
+    parseTrue,
+    'Only confirmed or shipped orders with something left to ship, unless they are refunded.',
+    {
+      type: 'boolean',
+      enum: [true],
+    },
+  )
   unshipped?: true;
 
   @Parameter(parseText, "Only this customer's orders. Letter case counts.")
@@ -101,16 +102,16 @@ export class ListQuery {
   carrierTrackingNumber?: string;
 
   @Parameter(
-    timeBound('from'),
-    'Created at or after this RFC 3339 time, or on or after this UTC date.',
+    parseDateOrInstant,
+    "Created at or after this RFC 3339 time, or on or after this date in the shop's time zone.",
   )
-  createdFrom?: TimeBound;
+  createdFrom?: string;
 
   @Parameter(
-    timeBound('to'),
-    'Created at or before this RFC 3339 time, or on or before this UTC date.',
+    parseDateOrInstant,
+    "Created at or before this RFC 3339 time, or on or before this date in the shop's time zone.",
   )
-  createdTo?: TimeBound;
+  createdTo?: string;
 
   @Parameter(oneOf(SORTS), 'Which orders come first, by createdAt.', {
     enum: SORTS,
@@ -124,7 +125,7 @@ export class ListQuery {
   @Parameter(parseListCursor, 'The nextCursor of the page before. Keep the filters the same.')
   cursor?: ListCursor;
 
-  toSearch(): Search {
+  toSearch(zone: TimeZone): Search {
     const { cursor, sort = 'newest' } = this;
     if (cursor && cursor.sort !== sort) {
       throw Problem.invalid({
@@ -132,6 +133,8 @@ export class ListQuery {
         message: `belongs to a list with sort=${cursor.sort}`,
       });
     }
+    const bound = (given: string | undefined, end: 'from' | 'to'): string | undefined =>
+      given && isDate(given) ? zone.boundOf(given, end) : given;
     return {
       text: this.q,
       statuses: this.status,
@@ -143,8 +146,8 @@ export class ListQuery {
       reference: this.reference,
       email: this.email,
       carrierTrackingNumber: this.carrierTrackingNumber,
-      createdFrom: this.createdFrom?.instant,
-      createdTo: this.createdTo?.instant,
+      createdFrom: bound(this.createdFrom, 'from'),
+      createdTo: bound(this.createdTo, 'to'),
       sort,
       after: cursor,
     };

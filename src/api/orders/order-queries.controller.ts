@@ -3,7 +3,8 @@ import { ApiOkResponse, ApiOperation, ApiResponse, ApiTags } from '@nestjs/swagg
 import type { FastifyReply } from 'fastify';
 import { OrderQueries } from '../../application/order-queries';
 import { OrderSearch } from '../../application/order-search';
-import { type OrderPage, StillIndexing } from '../../application/ports/order-ports';
+import type { OrderPage } from '../../application/ports/order-ports';
+import { TimeZone } from '../../application/time-zone';
 import { PreconditionFailed } from '../../kernel';
 import type { Order } from '../../domain/order/order';
 import { ParseId, parseId } from '../input/parameters';
@@ -25,6 +26,7 @@ export class OrderQueriesController {
   constructor(
     private readonly queries: OrderQueries,
     private readonly search: OrderSearch,
+    private readonly zone: TimeZone,
   ) {}
 
   @Get()
@@ -33,11 +35,7 @@ export class OrderQueriesController {
   @Problems(...STORE_PROBLEMS)
   async listOrders(@Query(Validated) query: ListQuery): Promise<OrderPageView> {
     const limit = query.limit ?? DEFAULT_LIMIT;
-    const page = await this.search.find(query.toSearch(), limit).catch((error: unknown) => {
-      throw error instanceof StillIndexing
-        ? new Problem('store_unavailable', error.message)
-        : error;
-    });
+    const page = await this.search.find(query.toSearch(this.zone), limit);
     const { orders, next } = withFewerLines(page);
     return {
       data: orders.map(toOrderView),

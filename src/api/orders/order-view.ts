@@ -4,6 +4,7 @@ import type { Item } from '../../domain/order/items/item';
 import type { OrderState, OrderStatus } from '../../domain/order/order-state';
 import { type Charge, CHARGE_KINDS, priceOf, subtotalOf } from '../../domain/order/items/pricing';
 import {
+  countOf,
   linesOf,
   requiresShipping,
   returned,
@@ -15,6 +16,8 @@ import {
   type Line,
   type Shipment,
 } from '../../domain/order/fulfilment/shipment';
+import { isShared } from '../../domain/order/shares/shares';
+import { Valuation } from '../../domain/order/shares/valuation';
 import type { Address } from '../../domain/values/address';
 import type { Currency } from '../../domain/values/currency';
 import { formatAmount } from '../../domain/values/money';
@@ -35,16 +38,24 @@ import {
   CreditView,
   PaymentView,
   ReturnView,
-  toCreditView,
+  TaxView,
   toPaymentView,
+  toTransactionView,
   TransactionView,
-  withAmountView,
+  withBaseView,
+  withFiguresView,
 } from './payment-view';
 import { CheckpointView, ShipmentView, toShipmentView } from './shipment-view';
 
 /** The compiler asks for every other field of the state in the view. */
 type NotShown =
-  'importedAt' | 'cancellationReason' | 'formerAddresses' | 'isDeleted' | 'isDeliveredByScans';
+  | 'shares'
+  | 'entries'
+  | 'importedAt'
+  | 'cancellationReason'
+  | 'formerAddresses'
+  | 'isDeleted'
+  | 'isDeliveredByScans';
 
 @ApiSchema({ name: 'Address' })
 class AddressView implements AllOf<Address> {
@@ -67,6 +78,9 @@ class ItemView implements AllOf<Omit<Item, 'position'>> {
   @Amount("With the currency's number of decimals.", '4.50') unitPrice!: string;
   @Is('integer', 'How many.', 6) quantity!: number;
   @Amount('Unit price times quantity.', '27.00') total!: string;
+  @Amount("Its own discounts, and its share of the order's.", '0.00') discount!: string;
+  @Amount("Its own tax, and its share of the order's: in the price or on top.", '5.05')
+  tax!: string;
   @Is('boolean', 'False for a download or a service.') requiresShipping!: boolean;
   @Is('integer', 'How many need a parcel, and are in none that is on its way or delivered.', 6)
   unshipped!: number;
@@ -76,26 +90,19 @@ class ItemView implements AllOf<Omit<Item, 'position'>> {
     0,
   )
   returned!: number;
+  @Is('integer', 'How many are named by credits.', 0) credited!: number;
 }
 
 @ApiSchema({ name: 'Charge' })
-class ChargeView implements AllOf<Omit<Charge, 'rate' | 'base'>> {
+class ChargeView extends TaxView implements Partial<AllOf<Charge>> {
   @OneOf(CHARGE_KINDS, 'A discount is taken off the total, and the others are added.')
   kind!: string;
-  @Amount('Never negative.', '10.00') amount!: string;
   @MaybeText('What it is for.', 'Standard post') label!: string | null;
   @Is('boolean', 'Whether it is in the prices already, and so is only shown.') included!: boolean;
-
-  @ApiPropertyOptional({
-    description: 'Of a tax that was given one: its percentage.',
-    example: '23',
-  })
-  rate?: string;
-  @ApiPropertyOptional({
-    description: 'Likewise: the amount that it was charged on.',
-    example: '21.95',
-  })
-  base?: string;
+  @ApiPropertyOptional({ description: "Of an item's own tax or discount.", format: 'uuid' })
+  itemId?: string;
+  @ApiPropertyOptional({ description: 'Of one on the shipping alone.', enum: ['shipping'] })
+  appliesTo?: string;
 }
 
 @ApiSchema({ name: 'StatusChange' })
@@ -162,7 +169,6 @@ export class OrderPageView {
 
 export function toOrderView({ id, version, updatedAt, state }: Memento<OrderState>): OrderView {
   const { currency, items } = state;
-  const [toShip, cameBack] = [unshipped(state), returned(state)];
   const first = firstShipment(state.shipments);
   // A hundred parcels can each hold the whole order, so they share its lines.
   let whole: readonly Line[] | undefined;
@@ -179,23 +185,16 @@ export function toOrderView({ id, version, updatedAt, state }: Memento<OrderStat
     metadata: Object.fromEntries(state.metadata),
     status: state.status,
     currency: currency.code,
-    items: items.map((item) => ({
-      id: item.id,
-      sku: item.sku,
-      productName: item.productName,
-      unitPrice: formatAmount(item.unitPrice, currency),
-      quantity: item.quantity,
-      total: formatAmount(priceOf(item), currency),
-      requiresShipping: requiresShipping(item, state),
-      unshipped: toShip.get(item.id) ?? 0,
-      returned: cameBack.get(item.id) ?? 0,
-    })),
+    items: toItemViews(state),
     subtotal: formatAmount(subtotalOf(items), currency),
     charges: toChargeViews(state.charges, currency),
     total: formatAmount(state.total, currency),
     payment: toPaymentView(state),
-    transactions: state.transactions.map((transaction) => withAmountView(transaction, currency)),
-    credits: state.credits.map((credit) => toCreditView(credit, currency)),
+    transactions: state.transactions.map((transaction) => toTransactionView(transaction, currency)),
+    credits: state.credits.map((credit) => ({
+      ...withFiguresView(credit, currency),
+      shipping: credit.shipping ?? false,
+    })),
     returns: state.returns,
     requiresShipping: state.requiresShipping,
     shippingAddress: state.shippingAddress,
@@ -215,8 +214,29 @@ export function toOrderView({ id, version, updatedAt, state }: Memento<OrderStat
 }
 
 export function toChargeViews(charges: readonly Charge[], currency: Currency): ChargeView[] {
-  return charges.map(({ base, ...charge }) => ({
-    ...withAmountView(charge, currency),
-    ...(base !== undefined && { base: formatAmount(base, currency) }),
-  }));
+  return charges.map((charge) => withBaseView(charge, currency));
+}
+
+function toItemViews(order: OrderState): ItemView[] {
+  const { currency } = order;
+  const [toShip, cameBack] = [unshipped(order), returned(order)];
+  const credited = countOf(order.credits.flatMap(({ items }) => items));
+  const valuation = order.charges.some(isShared) ? new Valuation(order) : undefined;
+  return order.items.map((item) => {
+    const { discount = 0, tax = 0 } = valuation?.sumsOf(valuation.partsOf(item)) ?? {};
+    return {
+      id: item.id,
+      sku: item.sku,
+      productName: item.productName,
+      unitPrice: formatAmount(item.unitPrice, currency),
+      quantity: item.quantity,
+      total: formatAmount(priceOf(item), currency),
+      discount: formatAmount(discount, currency),
+      tax: formatAmount(tax, currency),
+      requiresShipping: requiresShipping(item, order),
+      unshipped: toShip.get(item.id) ?? 0,
+      returned: cameBack.get(item.id) ?? 0,
+      credited: credited.get(item.id) ?? 0,
+    };
+  });
 }

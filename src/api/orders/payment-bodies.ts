@@ -1,6 +1,10 @@
 import { ApiSchema } from '@nestjs/swagger';
 import { MAX_ITEMS } from '../../domain/order/items/item';
-import { type CreditInput, MAX_CREDITED_TAXES } from '../../domain/order/payments/credit';
+import {
+  type CreditedTaxInput,
+  type CreditInput,
+  MAX_CREDITED_TAXES,
+} from '../../domain/order/payments/credit';
 import {
   TRANSACTION_KINDS,
   TRANSACTION_STATUSES,
@@ -10,32 +14,25 @@ import {
 } from '../../domain/order/payments/transaction';
 import { NEW_RETURN_STATUSES } from '../../domain/order/returns/return';
 import type { ReturnInput } from '../../domain/order/returns/rules';
-import { oneOf } from '../../kernel';
 import { parseUuid } from '../../domain/values/uuid';
 import type { Instant } from '../../domain/values/instant';
 import type { Decimal } from '../../domain/values/money';
 import type { Quantity } from '../../domain/values/quantity';
 import type { Text } from '../../domain/values/text';
-import { type Exactly, Field, List, OPTIONAL, PastTimeField, TextField } from '../input/fields';
+import {
+  BooleanField,
+  type Exactly,
+  Field,
+  List,
+  OPTIONAL,
+  PastTimeField,
+  TextField,
+  WordField,
+} from '../input/fields';
 import { AmountField, QuantityField, RateField } from './number-fields';
 
-function WordField(
-  words: readonly string[],
-  description: string,
-  example: string,
-  presence = {},
-): PropertyDecorator {
-  return Field(oneOf(words), { type: String, enum: [...words], description, example, ...presence });
-}
-
-@ApiSchema({ name: 'NewTransaction' })
-export class TransactionBody implements Exactly<TransactionInput, TransactionBody> {
-  @WordField(TRANSACTION_KINDS, 'A sale is a capture with no authorization.', 'capture')
-  kind!: TransactionKind;
-
-  @AmountField('27.00')
-  amount!: Decimal;
-
+/** What is said of any transaction, beside its kind and its amount. */
+export class TransactionFields {
   @WordField(TRANSACTION_STATUSES, '`succeeded`, if absent.', 'succeeded', OPTIONAL)
   status!: TransactionStatus | undefined;
 
@@ -49,21 +46,40 @@ export class TransactionBody implements Exactly<TransactionInput, TransactionBod
   )
   reference!: Text | undefined;
 
-  @TextField('For a capture or a void: the id or the reference of its authorization.', '', OPTIONAL)
-  authorizationId!: Text | undefined;
-
-  @PastTimeField('When the money moved.')
+  @PastTimeField("The provider's time of this notice, by which notices are put in sequence.")
   occurredAt!: Instant | undefined;
+}
+
+@ApiSchema({ name: 'NewTransaction' })
+export class TransactionBody
+  extends TransactionFields
+  implements Exactly<TransactionInput, TransactionBody>
+{
+  @WordField(TRANSACTION_KINDS, 'A sale is a capture with no authorization.', 'capture')
+  kind!: TransactionKind;
+
+  @AmountField('27.00')
+  amount!: Decimal;
+
+  @TextField(
+    'For a capture or a void: the id or the reference of its authorization, which may arrive later.',
+    '',
+    OPTIONAL,
+  )
+  authorizationId!: Text | undefined;
 }
 
 @ApiSchema({ name: 'TransactionChange' })
 export class TransactionStatusBody {
   @WordField(TRANSACTION_STATUSES, 'Any status can be corrected to any other.', 'succeeded')
   status!: TransactionStatus;
+
+  @PastTimeField('When it took this status.')
+  occurredAt!: Instant | undefined;
 }
 
 @ApiSchema({ name: 'NewItemQuantity' })
-class CountedLineBody {
+export class CountedLineBody {
   @Field(parseUuid, { type: String, format: 'uuid', description: "An id from the order's items." })
   itemId!: string;
 
@@ -72,9 +88,12 @@ class CountedLineBody {
 }
 
 @ApiSchema({ name: 'NewCreditedTax' })
-class CreditedTaxBody {
-  @RateField()
-  rate!: string;
+class CreditedTaxBody implements Exactly<CreditedTaxInput, CreditedTaxBody> {
+  @RateField({ description: "A percentage. Without it, any of the order's.", ...OPTIONAL })
+  rate!: string | undefined;
+
+  @TextField("Where it was due. Without it, any of the order's.", '', OPTIONAL)
+  jurisdiction!: Text | undefined;
 
   @AmountField('0.84')
   amount!: Decimal;
@@ -83,9 +102,7 @@ class CreditedTaxBody {
 @ApiSchema({ name: 'NewCredit' })
 export class CreditBody implements Exactly<CreditInput, CreditBody> {
   @AmountField('4.50', {
-    description:
-      'With its taxes. It can be left out if there are `items`, and no tax on top of the prices: ' +
-      'it is then their price, less their share of the discounts.',
+    description: 'With its taxes. If absent, the value of the `items` and the `shipping`.',
     ...OPTIONAL,
   })
   amount!: Decimal | undefined;
@@ -93,7 +110,15 @@ export class CreditBody implements Exactly<CreditInput, CreditBody> {
   @List(CountedLineBody, MAX_ITEMS, 'The units that it is for. Each is credited once.', OPTIONAL)
   items!: CountedLineBody[] | undefined;
 
-  @List(CreditedTaxBody, MAX_CREDITED_TAXES, 'How much of the amount is tax.', OPTIONAL)
+  @BooleanField('True if it is for the shipping, which is credited once.', false)
+  shipping!: boolean | undefined;
+
+  @List(
+    CreditedTaxBody,
+    MAX_CREDITED_TAXES,
+    "How much of the amount is tax. If absent, its share of the order's. Empty for none.",
+    OPTIONAL,
+  )
   taxes!: CreditedTaxBody[] | undefined;
 
   @TextField('Why. It is erased with the personal data.', 'Arrived chipped', OPTIONAL)

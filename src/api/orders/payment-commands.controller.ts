@@ -14,39 +14,50 @@ export class PaymentCommandsController {
   constructor(private readonly commands: OrderCommands) {}
 
   @Post(':id/transactions')
-  @ChangesOrder('Record money that moved, unless it is there already', 'in any status', {
-    status: 201,
+  @ChangesOrder(
+    'Record money that moved, unless it is there already',
+    'in any status, or deleted',
+    {
+      status: 201,
+      problems: [
+        'transaction_mismatch',
+        'refund_exceeds_payment',
+        'too_many_transactions',
+        'too_many_credits',
+      ],
+    },
+  )
+  recordTransaction(
+    @Target() { id, options }: OrderTarget,
+    @Body(Validated) transaction: TransactionBody,
+  ): Promise<OrderOutcome> {
+    return this.commands.changeTransactions(id, options, (order) =>
+      order.recordTransaction(transaction),
+    );
+  }
+
+  @Patch(':id/transactions/:transactionId')
+  @EntryIdParam('transaction')
+  @ChangesOrder("Correct a transaction's status", 'in any status, or deleted', {
     problems: [
-      'transaction_mismatch',
+      'transaction_not_found',
       'refund_exceeds_payment',
       'too_many_transactions',
       'too_many_credits',
     ],
   })
-  recordTransaction(
-    @Target() { id, options }: OrderTarget,
-    @Body(Validated) transaction: TransactionBody,
-  ): Promise<OrderOutcome> {
-    return this.commands.change(id, options, (order) => order.recordTransaction(transaction));
-  }
-
-  @Patch(':id/transactions/:transactionId')
-  @EntryIdParam('transaction')
-  @ChangesOrder("Correct a transaction's status", 'in any status', {
-    problems: ['transaction_not_found', 'refund_exceeds_payment', 'too_many_credits'],
-  })
   correctTransaction(
     @Target() { id, options }: OrderTarget,
     @Param('transactionId', ParseId) transactionId: string,
-    @Body(Validated) { status }: TransactionStatusBody,
+    @Body(Validated) correction: TransactionStatusBody,
   ): Promise<OrderOutcome> {
-    return this.commands.change(id, options, (order) =>
-      order.correctTransaction(transactionId, status),
+    return this.commands.changeTransactions(id, options, (order) =>
+      order.correctTransaction(transactionId, correction),
     );
   }
 
   @Post(':id/credits')
-  @ChangesOrder('Credit what is no longer owed', 'in any status', {
+  @ChangesOrder('Credit what is no longer owed', 'not cancelled', {
     status: 201,
     problems: ['item_not_found', 'credit_exceeds_total', 'too_many_credits', 'order_erased'],
   })

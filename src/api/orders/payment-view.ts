@@ -1,7 +1,7 @@
-import { ApiProperty, ApiSchema } from '@nestjs/swagger';
+import { ApiPropertyOptional, ApiSchema } from '@nestjs/swagger';
 import type { Line } from '../../domain/order/fulfilment/shipment';
 import type { OrderState } from '../../domain/order/order-state';
-import type { Credit } from '../../domain/order/payments/credit';
+import { type Credit, withoutUnitNumbers } from '../../domain/order/payments/credit';
 import { type Payment, PAYMENT_STATUSES, paymentOf } from '../../domain/order/payments/payment';
 import {
   type Transaction,
@@ -11,8 +11,18 @@ import {
 import { type Return, RETURN_STATUSES } from '../../domain/order/returns/return';
 import type { Currency } from '../../domain/values/currency';
 import { formatAmount } from '../../domain/values/money';
+import type { Tax } from '../../domain/values/tax';
 import type { AllOf } from '../input/fields';
-import { Amount, Is, Many, MaybeText, OneOf, Time, Uuid } from '../openapi/properties';
+import {
+  Amount,
+  Is,
+  Many,
+  MaybeText,
+  OneOf,
+  SignedAmount,
+  Time,
+  Uuid,
+} from '../openapi/properties';
 
 @ApiSchema({ name: 'Payment', description: 'Only transactions that succeeded count.' })
 export class PaymentView implements AllOf<Payment> {
@@ -22,26 +32,21 @@ export class PaymentView implements AllOf<Payment> {
   @Amount('The sum of the refunds.', '0.00') refunded!: string;
   @Amount('The sum of the chargebacks.', '0.00') chargedBack!: string;
   @Amount('The sum of the credits.', '0.00') credited!: string;
-
-  @ApiProperty({
-    type: 'string',
-    pattern: '^-?\\d+(\\.\\d+)?$',
-    description: 'What is owed, less what the shop holds. Negative where the shop owes.',
-    example: '0.00',
-  })
+  @SignedAmount('What is owed, less what the shop holds. Negative where the shop owes.', '0.00')
   balance!: string;
 }
 
 @ApiSchema({ name: 'Transaction' })
-export class TransactionView implements AllOf<Transaction> {
+export class TransactionView implements AllOf<Omit<Transaction, 'earlier'>> {
   @Uuid("The transaction's id.") id!: string;
   @OneOf(TRANSACTION_KINDS, 'It gives the direction.') kind!: string;
   @Amount('Never negative.', '27.00') amount!: string;
   @OneOf(TRANSACTION_STATUSES, 'Only one that succeeded counts.') status!: string;
   @MaybeText('Your own word for how it was paid.', 'card') method!: string | null;
   @MaybeText("The provider's id.", 'pay_7Hq2') reference!: string | null;
-  @MaybeText('The id of the authorization that it draws on.') authorizationId!: string | null;
-  @Time('When it happened.') occurredAt!: string;
+  @MaybeText('The id of the authorization that it draws on, or its reference until it arrives.')
+  authorizationId!: string | null;
+  @Time('The time of its latest notice.') occurredAt!: string;
 }
 
 @ApiSchema({ name: 'ItemQuantity' })
@@ -51,9 +56,17 @@ class CountedLineView implements AllOf<Line> {
 }
 
 @ApiSchema({ name: 'CreditedTax' })
-class CreditedTaxView {
-  @Is('string', 'A percentage.', '23') rate!: string;
-  @Amount('The tax at that rate.', '0.84') amount!: string;
+export class TaxView implements Partial<AllOf<Tax>> {
+  @Amount('Never negative.', '0.84') amount!: string;
+  @ApiPropertyOptional({
+    description: 'Of a tax that was given one: its percentage.',
+    example: '23',
+  })
+  rate?: string;
+  @ApiPropertyOptional({ description: 'Likewise: the amount that it is on.', example: '3.66' })
+  base?: string;
+  @ApiPropertyOptional({ description: 'Likewise: where it is due.', example: 'IE' })
+  jurisdiction?: string;
 }
 
 @ApiSchema({ name: 'Credit' })
@@ -61,8 +74,9 @@ export class CreditView implements AllOf<Credit> {
   @Uuid("The credit's id.") id!: string;
   @Amount('What is no longer owed, with its taxes.', '4.50') amount!: string;
   @Many(CountedLineView, 'The units that it is for, if any.') items!: readonly CountedLineView[];
-  @Amount("Those units' share of the order's discounts.", '0.00') discount!: string;
-  @Many(CreditedTaxView, 'How much of the amount is tax.') taxes!: CreditedTaxView[];
+  @Is('boolean', 'Whether it is for the shipping.') shipping!: boolean;
+  @Amount("Their share of the order's discounts.", '0.00') discount!: string;
+  @Many(TaxView, 'How much of the amount is tax.') taxes!: TaxView[];
   @MaybeText('Why.') reason!: string | null;
   @MaybeText('The id of the refund that it came with.') transactionId!: string | null;
   @Time('When it was granted.') occurredAt!: string;
@@ -102,16 +116,36 @@ export function withAmountView<Entry extends { amount: number }>(
   return { ...entry, amount: formatAmount(entry.amount, currency) };
 }
 
-/** Of a credit, or of the event that adds it. */
-export function toCreditView<Entry extends Pick<Credit, 'amount' | 'discount' | 'taxes'>>(
-  { amount, discount, taxes, ...credit }: Entry,
+export function toTransactionView(
+  { earlier: _, ...transaction }: Transaction,
   currency: Currency,
-): Omit<Entry, 'amount' | 'discount' | 'taxes'> &
-  Pick<CreditView, 'amount' | 'discount' | 'taxes'> {
+): TransactionView {
+  return withAmountView(transaction, currency);
+}
+
+/** Of a tax, or of any charge. */
+export function withBaseView<Entry extends { amount: number; base?: number }>(
+  { amount, base, ...entry }: Entry,
+  currency: Currency,
+): Omit<Entry, 'amount' | 'base'> & Pick<TaxView, 'amount' | 'base'> {
   return {
-    ...credit,
+    ...entry,
     amount: formatAmount(amount, currency),
-    discount: formatAmount(discount, currency),
-    taxes: taxes.map((tax) => withAmountView(tax, currency)),
+    ...(base !== undefined && { base: formatAmount(base, currency) }),
+  };
+}
+
+type Figures = 'amount' | 'items' | 'discount' | 'taxes';
+
+/** Of a credit, or of an event that adds or changes one. */
+export function withFiguresView<Entry extends Pick<Credit, Figures>>(
+  credit: Entry,
+  currency: Currency,
+): Omit<Entry, Figures> & Pick<CreditView, Figures> {
+  return {
+    ...withoutUnitNumbers(credit),
+    amount: formatAmount(credit.amount, currency),
+    discount: formatAmount(credit.discount, currency),
+    taxes: credit.taxes.map((tax) => withBaseView(tax, currency)),
   };
 }

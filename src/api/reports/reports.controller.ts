@@ -1,27 +1,13 @@
-import { Controller, Get, Query } from '@nestjs/common';
+import { Controller, Get, Query, Req } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
-import { MAX_REPORT_DAYS, SalesReports } from '../../application/sales-reports';
-import { parseDate } from '../../domain/values/instant';
-import { Parameter } from '../input/fields';
+import type { FastifyRequest } from 'fastify';
+import { SalesReports } from '../../application/sales-reports';
 import { Validated } from '../input/validation.pipe';
 import { Problems } from '../openapi/problems';
+import { DEFAULT_LIMIT } from '../orders/order-parameters';
+import { JournalPageView, toJournalEntryView } from './journal-view';
+import { journalCursor, JournalQuery, PeriodQuery } from './report-parameters';
 import { SalesReportView, toTakingsView } from './sales-view';
-
-const DAY = { format: 'date', required: true };
-
-class SalesQuery {
-  @Parameter(parseDate, "The first day, in the shop's time zone.", {
-    ...DAY,
-    example: '2026-01-01',
-  })
-  from!: string;
-
-  @Parameter(parseDate, `The last day. A range has at most ${MAX_REPORT_DAYS}.`, {
-    ...DAY,
-    example: '2026-01-31',
-  })
-  to!: string;
-}
 
 @ApiTags('Payments')
 @Controller('reports')
@@ -32,12 +18,26 @@ export class ReportsController {
   @ApiOperation({
     summary: 'Add up the sales and the takings of some days',
     description:
-      'An order counts on the day that it was first confirmed, unless it is cancelled. ' +
-      'A credit or a transaction counts on its own day.',
+      "The sum of those days' entries in the journal. Each change counts on its own day, so a " +
+      'later cancellation alters no earlier report, and any figure can be negative.',
   })
   @ApiOkResponse({ description: 'The report.', type: SalesReportView })
   @Problems('store_unavailable', 'overloaded')
-  async reportSales(@Query(Validated) { from, to }: SalesQuery): Promise<SalesReportView> {
-    return { data: (await this.reports.between(from, to)).map(toTakingsView) };
+  async reportSales(
+    @Query(Validated) period: PeriodQuery,
+    @Req() { socket }: FastifyRequest,
+  ): Promise<SalesReportView> {
+    const takings = await this.reports.takings(period, () => !socket.destroyed);
+    return { data: takings.map(toTakingsView) };
+  }
+
+  @Get('journal')
+  @ApiOperation({ summary: 'List the entries that the sales report adds up' })
+  @ApiOkResponse({ description: 'A page of entries.', type: JournalPageView })
+  @Problems('store_unavailable', 'overloaded')
+  async listJournal(@Query(Validated) query: JournalQuery): Promise<JournalPageView> {
+    const { limit = DEFAULT_LIMIT, cursor } = query;
+    const { entries, next } = await this.reports.journalPage(query, limit, cursor);
+    return { data: entries.map(toJournalEntryView), nextCursor: next ? journalCursor(next) : null };
   }
 }

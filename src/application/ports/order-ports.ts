@@ -29,7 +29,7 @@ export interface OrderFilter {
   readonly statuses?: readonly OrderStatus[];
   readonly paymentStatuses?: readonly PaymentStatus[];
   readonly currency?: string;
-  /** Confirmed or shipped, with something left to ship. */
+  /** Confirmed or shipped, with something left to ship, and not refunded. */
   readonly unshipped?: true;
   readonly customerId?: string;
   readonly trackingNumber?: TrackingNumber;
@@ -54,13 +54,19 @@ export interface OrderPage {
   readonly next: ListPosition | undefined;
 }
 
+const WOULD_MISS = {
+  search: 'a search and the filters for payment and for unshipped orders',
+  reports: 'the sales report and the journal',
+};
+export type Need = keyof typeof WOULD_MISS;
+
 export class StillIndexing extends StoreUnavailable {
   override readonly name = 'StillIndexing';
 
-  constructor() {
+  constructor(need: Need) {
     super(
-      'The orders from before an upgrade are still being indexed. Until that is done, a search ' +
-        'and the filters for payment and for unshipped orders would miss some. Try again shortly.',
+      'The orders from before an upgrade are still being indexed. Until that is done, ' +
+        `${WOULD_MISS[need]} would miss some. Try again shortly.`,
     );
   }
 }

@@ -6,6 +6,7 @@ export type OrderRule =
   | 'order_erased'
   | 'order_incomplete'
   | 'order_too_large'
+  | 'order_unsettled'
   | 'not_enough_unshipped'
   | 'not_enough_shipped'
   | 'transaction_mismatch'

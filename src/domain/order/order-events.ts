@@ -3,6 +3,7 @@ import type { EventsOf } from '../../kernel';
 import { Address } from '../values/address';
 import { occurredAt } from '../values/instant';
 import { Text } from '../values/text';
+import { settlement } from './books/settlement';
 import { Details } from './details';
 import { FULFILMENT_EVENTS } from './fulfilment/events';
 import { ITEM_EVENTS } from './items/events';
@@ -20,11 +21,11 @@ export const ORDER_EVENTS = {
   // Null once the order is erased.
   ShippingAddressSet: z.object({ address: Address.nullable(), former: Address.nullish() }),
   BillingAddressSet: z.object({ address: Address.nullable() }),
-  OrderConfirmed: z.object({ occurredAt }),
+  OrderConfirmed: z.object({ occurredAt, settlement }),
   ...FULFILMENT_EVENTS,
   ...PAYMENT_EVENTS,
   ...RETURN_EVENTS,
-  OrderCancelled: z.object({ reason: Text.nullable(), occurredAt }),
+  OrderCancelled: z.object({ reason: Text.nullable(), occurredAt, settlement }),
   OrderDeleted: z.object({}),
   OrderErased: z.object({}),
   /** Stands for changes that were made while no events were kept. */

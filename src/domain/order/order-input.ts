@@ -4,8 +4,8 @@ import type { AddressInput } from '../values/address';
 import { Currency } from '../values/currency';
 import { occurredAt } from '../values/instant';
 import { Details, type DetailsPatch } from './details';
+import type { ChargeInput } from './items/charges';
 import type { ItemInput } from './items/item';
-import type { ChargeInput } from './items/pricing';
 import type { TransactionInput } from './payments/transaction';
 import { TrackingNumber } from './tracking-number';
 

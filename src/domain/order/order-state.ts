@@ -3,6 +3,7 @@ import type { TypeOf } from '../../kernel';
 import { Address } from '../values/address';
 import { Currency } from '../values/currency';
 import { Text } from '../values/text';
+import { Entry } from './books/entry';
 import { DETAILS_IN_STATE } from './details';
 import { Item } from './items/item';
 import { Charge, totalOf } from './items/pricing';
@@ -10,6 +11,7 @@ import { Shipment } from './fulfilment/shipment';
 import { Credit } from './payments/credit';
 import { Transaction } from './payments/transaction';
 import { Return } from './returns/return';
+import { Shares } from './shares/shares';
 import { TrackingNumber } from './tracking-number';
 
 export const ORDER_STATUSES = [
@@ -38,6 +40,8 @@ export const OrderState = z.object({
   charges: z.array(Charge).default([]),
   /** In minor units. */
   total: z.int(),
+  /** Which items bear how much of each tax and discount. Null while that follows from the bill. */
+  shares: Shares.nullable().default(null),
   shippingAddress: Address.nullable(),
   billingAddress: Address.nullable(),
   /** Shipping addresses that were changed after a parcel had left. Its scans may name them. */
@@ -45,6 +49,8 @@ export const OrderState = z.object({
   shipments: z.array(Shipment),
   transactions: z.array(Transaction).default([]),
   credits: z.array(Credit).default([]),
+  /** What the bill and the credits have added to the books. Read them with `entriesOf`. */
+  entries: z.array(Entry).default([]),
   returns: z.array(Return).default([]),
   /** In the order of the changes. A status comes again after a parcel has come back. */
   timeline: z.array(StatusChange),

@@ -13,6 +13,7 @@ import { changesTo, inEach } from '../values/fields';
 import { type Occurrence, occurrenceOf } from '../values/instant';
 import type { Quantity } from '../values/quantity';
 import type { Text } from '../values/text';
+import { settle, withSettlement } from './books/settlement';
 import { type Details, detailsOf, type DetailsPatch } from './details';
 import type { ScanInput } from './fulfilment/checkpoint';
 import { FULFILMENT_HANDLERS } from './fulfilment/events';
@@ -22,30 +23,33 @@ import type { Carriage } from './fulfilment/shipment';
 import { creationOf, type OldOrder, placedAt } from './importing/old-order';
 import { inStep } from './importing/step';
 import { stepsOf } from './importing/steps';
+import { type ChargeInput, ownChargesOf } from './items/charges';
 import { ITEM_HANDLERS } from './items/events';
 import type { ItemInput } from './items/item';
-import type { ChargeInput } from './items/pricing';
 import * as items from './items/rules';
 import { allow, mustExist, OrderRuleViolation } from './order-errors';
-import type { OrderEvent } from './order-events';
+import { ORDER_EVENTS, type OrderEvent } from './order-events';
 import type { OrderInput } from './order-input';
 import { BEFORE_CREATION, type OrderState, withStatus } from './order-state';
 import type { CreditInput } from './payments/credit';
 import * as credits from './payments/credit-rules';
 import { PAYMENT_HANDLERS } from './payments/events';
-import type { TransactionInput, TransactionStatus } from './payments/transaction';
+import type { TransactionInput } from './payments/transaction';
 import * as transactions from './payments/transaction-rules';
 import { erased, PERSONAL } from './personal-data';
 import { RETURN_HANDLERS } from './returns/events';
 import * as returns from './returns/rules';
 import { generateTrackingNumber, orderIdFor } from './tracking-number';
+import { mustBeSettled } from './unsettled';
 
 /**
  *     pending ──▶ confirmed ◀──▶ shipped ◀──▶ delivered
  *        └────────────┴──▶ cancelled
  *
  * Each folder beside this file holds one concern: its `rules`, which turn a command into an event
- * or refuse it, and its `events`, with their handlers and what is personal in them.
+ * or refuse it, and its `events`, with their handlers and what is personal in them. Two have no
+ * events of their own: `shares` tells what each unit is worth, and `books` follows every change
+ * that touches money.
  */
 export class Order extends AggregateRoot<OrderState, OrderEvent> {
   constructor(origin: Memento<OrderState>, history?: readonly Stamped<OrderEvent>[]) {
@@ -62,6 +66,7 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
 
   /** An order from another system, with the events that it would have had here. */
   static import(old: OldOrder, defaultCurrency: Currency): Order {
+    transactions.checkEachSuccessOnce(old.transactions ?? []);
     const createdAt = placedAt(old);
     const order = Order.create(
       { ...creationOf(old), createdAt, isImported: true },
@@ -80,10 +85,14 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     const order = Order.fromEvents(orderIdFor(trackingNumber), []);
     order.raise({ type: 'OrderCreated', data: metadata ? { ...data, metadata } : data });
 
-    inEach('items', bought, (item) => order.addItem(item));
-    if (charges) order.setCharges(charges);
+    const own = inEach('items', bought, ({ charges: ofItem, ...item }) => {
+      order.addItem(item);
+      return ofItem ? ownChargesOf(ofItem, order.state.items.at(-1)!, currency) : [];
+    }).flat();
+    if (charges ?? own[0]) order.raise(items.setCharges(order.state, charges ?? [], {}, own));
     if (shippingAddress) order.shipTo(shippingAddress);
     if (billingAddress) order.billTo(billingAddress);
+    transactions.checkEachSuccessOnce(paid);
     inEach('transactions', paid, (one) => order.recordTransaction(one));
     return order;
   }
@@ -106,12 +115,12 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     this.raise(items.remove(this.state, itemId));
   }
 
-  cancelItem(itemId: string, quantity?: Quantity): void {
-    this.raise(items.cancel(this.state, itemId, quantity));
+  cancelItem(itemId: string, quantity?: Quantity, when: Occurrence = {}): void {
+    this.raise(items.cancel(this.state, { itemId, quantity }, when));
   }
 
-  setCharges(charges: readonly ChargeInput[]): void {
-    this.raise(items.setCharges(this.state, charges));
+  setCharges(charges: readonly ChargeInput[], when: Occurrence = {}): void {
+    this.raise(items.setCharges(this.state, charges, when));
   }
 
   shipTo(input: AddressInput): void {
@@ -178,8 +187,8 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     this.raise(transactions.record(this.state, input));
   }
 
-  correctTransaction(transactionId: string, status: TransactionStatus): void {
-    this.raise(transactions.correct(this.state, transactionId, status));
+  correctTransaction(transactionId: string, to: transactions.Correction): void {
+    this.raise(transactions.correct(this.state, transactionId, to));
   }
 
   addCredit(input: CreditInput): void {
@@ -210,6 +219,7 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
 
   delete(): void {
     allow(this.state, 'delete', 'pending', 'cancelled', 'delivered');
+    mustBeSettled(this.state, 'delete');
     this.raise({ type: 'OrderDeleted', data: {} });
   }
 
@@ -218,9 +228,11 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     return this.isDeleted || ['delivered', 'cancelled'].includes(this.state.status);
   }
 
-  erase(): void {
+  /** `force` is for a person whose right to erasure cannot wait for the order to be settled. */
+  erase({ force = false }: { readonly force?: boolean } = {}): void {
     if (this.state.erasedAt) return;
     if (!this.isErasable) allow(this.state, 'erase', 'delivered', 'cancelled');
+    if (!force) mustBeSettled(this.state, 'erase');
     this.raise({ type: 'OrderErased', data: {} });
   }
 
@@ -233,7 +245,14 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
         'The order is erased, and takes no personal data.',
       );
     }
-    super.raise(event);
+    super.raise('settlement' in ORDER_EVENTS[event.type].shape ? this.#settled(event) : event);
+  }
+
+  /** Tries the event on a copy, and adds what that change does to the credits and the books. */
+  #settled(event: OrderEvent): OrderEvent {
+    const stamp = { id: '', aggregateId: this.id, version: this.version + 1, occurredAt: '' };
+    const settlement = settle(this.state, new Order(this.memento, [{ ...event, ...stamp }]).state);
+    return settlement ? ({ ...event, data: { ...event.data, settlement } } as OrderEvent) : event;
   }
 
   /** The only code that changes an order. Leave an event out and this does not compile. */
@@ -254,11 +273,13 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
       formerAddresses: former ? [...order.formerAddresses, former] : order.formerAddresses,
     }),
     BillingAddressSet: (order, { data }) => ({ ...order, billingAddress: data.address }),
-    OrderConfirmed: (order, { data, occurredAt }) =>
-      withStatus(order, 'confirmed', data.occurredAt ?? occurredAt),
-    OrderCancelled: (order, { data, occurredAt }) => {
-      const at = data.occurredAt ?? occurredAt;
-      return withStatus({ ...order, cancellationReason: data.reason }, 'cancelled', at);
+    OrderConfirmed: (order, event) => {
+      const at = event.data.occurredAt ?? event.occurredAt;
+      return withSettlement(withStatus(order, 'confirmed', at), event);
+    },
+    OrderCancelled: (order, event) => {
+      const { reason: cancellationReason, occurredAt: at = event.occurredAt } = event.data;
+      return withSettlement(withStatus({ ...order, cancellationReason }, 'cancelled', at), event);
     },
     OrderDeleted: (order) => ({ ...order, isDeleted: true }),
     OrderErased: (order, { occurredAt }) => erased(order, occurredAt),

@@ -47,10 +47,39 @@ export function sumOf(entries: readonly { readonly amount: number }[]): bigint {
   return entries.reduce((sum, { amount }) => sum + BigInt(amount), 0n);
 }
 
-export function formatAmount(minorUnits: number | bigint, currency: Currency): string {
+export function formatAmount(
+  minorUnits: number | bigint,
+  currency: Pick<Currency, 'decimals'>,
+): string {
   if (minorUnits < 0) return `-${formatAmount(-minorUnits, currency)}`;
   const { decimals } = currency;
   if (decimals === 0) return String(minorUnits);
   const digits = String(minorUnits).padStart(decimals + 1, '0');
   return `${digits.slice(0, -decimals)}.${digits.slice(-decimals)}`;
+}
+
+/** `part / whole` of an amount, to the nearest minor unit. None of the three is negative. */
+export function proportion(amount: number, part: number, whole: number): number {
+  if (whole === 0) return 0;
+  const doubled = 2 * amount * part + whole;
+  if (Number.isSafeInteger(doubled)) return Math.floor(doubled / (2 * whole));
+  return Number((2n * BigInt(amount) * BigInt(part) + BigInt(whole)) / (2n * BigInt(whole)));
+}
+
+/**
+ * Divides an amount by weights. It rounds the running total and not each share, so the shares add
+ * up exactly, and each is less than one minor unit from its true size.
+ */
+export function shareOut(amount: number, weights: readonly number[]): number[] {
+  const whole = addUp(weights);
+  let [weighed, given] = [0, 0];
+  return weights.map((weight) => {
+    const share = proportion(amount, (weighed += weight), whole) - given;
+    given += share;
+    return share;
+  });
+}
+
+export function addUp(amounts: readonly number[]): number {
+  return amounts.reduce((sum, amount) => sum + amount, 0);
 }

@@ -25,6 +25,7 @@ const TYPE_OF_EVENT: Readonly<Record<OrderEvent['type'], ChangeType>> = {
   DeliveryConfirmed: 'order.updated',
   TransactionRecorded: 'payment.updated',
   TransactionStatusChanged: 'payment.updated',
+  LateNoticeRecorded: 'payment.updated',
   CreditAdded: 'payment.updated',
   CreditRemoved: 'payment.updated',
   ReturnAdded: 'return.updated',

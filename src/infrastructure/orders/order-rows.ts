@@ -13,8 +13,8 @@ import {
   updater,
   type Write,
 } from '../../persistence';
-import { LedgerEntryEntity } from './ledger-entry.entity';
-import { toLedgerRows } from './ledger-mapping';
+import { entriesNotIn, toEntryRows } from './entry-mapping';
+import { OrderEntryEntity } from './order-entry.entity';
 import { OrderItemEntity } from './order-item.entity';
 import { type OrderMemento, toItemRow, toMemento, toOrderRow } from './order-mapping';
 import { OrderShipmentEntity } from './order-shipment.entity';
@@ -35,8 +35,9 @@ const insertShipments = inserter(OrderShipmentEntity);
 const removeShipments = deleter(OrderShipmentEntity, ['orderId', 'id']);
 const insertCheckpoints = inserter(ShipmentCheckpointEntity);
 const removeCheckpoints = deleter(ShipmentCheckpointEntity, ['orderId', 'shipmentId']);
-const insertLedger = inserter(LedgerEntryEntity);
-const removeLedger = deleter(LedgerEntryEntity, ['orderId']);
+const insertEntries = inserter(OrderEntryEntity);
+const removeEntries = deleter(OrderEntryEntity, ['orderId', 'position']);
+const removeAllEntries = deleter(OrderEntryEntity, ['orderId']);
 const insertTerms = inserter(SearchTermEntity);
 const removeTerms = deleter(SearchTermEntity, ['trackingNumber']);
 const updateFilterColumns = updater(OrderEntity, {
@@ -45,17 +46,17 @@ const updateFilterColumns = updater(OrderEntity, {
 });
 export const markIndexed = deleter(UnindexedOrderEntity, ['id']);
 
-/** What an order lacks while it is among the unindexed. */
-const INDEXED = ['orders.payment_status', 'orders.is_unshipped', 'order_terms'];
+/** What the search needs of an order. */
+const SEARCHED = ['orders.payment_status', 'orders.is_unshipped', 'order_terms'];
 
 export class OrderRows extends AggregateRows<OrderMemento> {
-  readonly #ledger: Lookup<{ orderId: string }, LedgerEntryEntity>;
+  readonly #entries: Lookup<{ orderId: string }, OrderEntryEntity>;
   readonly #terms: Lookup<{ trackingNumber: string }, SearchTermEntity>;
   readonly #unindexed: Lookup<{ id: string }, UnindexedOrderEntity>;
 
   constructor(database: Database, type: AggregateType) {
     super(database, type, OrderEntity);
-    this.#ledger = database.lookupBy(LedgerEntryEntity, 'orderId');
+    this.#entries = database.lookupBy(OrderEntryEntity, 'orderId');
     this.#terms = database.lookupBy(SearchTermEntity, 'trackingNumber');
     this.#unindexed = database.lookupBy(UnindexedOrderEntity, 'id');
   }
@@ -66,7 +67,7 @@ export class OrderRows extends AggregateRows<OrderMemento> {
       before ? updateOrder([{ expected: before.version, ...row }]) : insertOrder([row]),
       ...itemWrites(after.id, before?.state.items ?? [], after.state.items),
       ...shipmentWrites(after.id, before?.state.shipments ?? [], after.state.shipments),
-      ...(movesMoney(before, after) ? ledgerWrites(after) : []),
+      ...entryWrites(before, after),
       ...termWrites(before, after),
     ];
   }
@@ -75,23 +76,26 @@ export class OrderRows extends AggregateRows<OrderMemento> {
     return toMemento(row);
   }
 
-  /** For an order that was stored without its terms and the columns of its filters. */
-  indexWrites({ id, version, state }: OrderMemento): Write[] {
+  /** For an order that is among the unindexed. The first write fails if it has changed meanwhile. */
+  indexWrites(order: OrderMemento, hasTerms: boolean): Write[] {
+    const { id, version, state } = order;
     return [
       updateFilterColumns([{ id, expected: version, ...toFilterColumns(state) }]),
-      removeTerms([state]),
-      insertTerms(toTermRows(state)),
+      ...(hasTerms ? [] : [removeTerms([state]), insertTerms(toTermRows(state))]),
+      removeAllEntries([{ orderId: id }]),
+      insertEntries(toEntryRows(order)),
     ];
   }
 
-  // The engine rewrites and checks the order's relations. The ledger and the terms are none.
+  // The engine rewrites and checks the order's relations. The entries and the terms are none.
 
   override rewrite(before: OrderMemento | undefined, after: OrderMemento): Write[] {
+    const isOwn = ({ operation: { entity } }: Write): boolean =>
+      entity === SearchTermEntity || entity === OrderEntryEntity;
     return [
-      ...super
-        .rewrite(before, after)
-        .filter((write) => write.operation.entity !== SearchTermEntity),
-      ...(movesMoney(before, after) ? [] : ledgerWrites(after)),
+      ...super.rewrite(before, after).filter((write) => !isOwn(write)),
+      removeAllEntries([{ orderId: after.id }]),
+      insertEntries(toEntryRows(after)),
       removeTerms([(before ?? after).state, after.state]),
       insertTerms(toTermRows(after.state)),
       markIndexed([after]),
@@ -102,30 +106,28 @@ export class OrderRows extends AggregateRows<OrderMemento> {
     if ((await this.#differences(stored)).length === 0) return [];
     // Each is a read of its own, so a change or the backfill may have come between.
     const { id, version } = stored.memento;
-    const isUnindexed = (await this.#unindexed({ id })).length > 0;
+    const [unindexed] = await this.#unindexed({ id });
     const again = await this.read(id);
     const stale = again ? await this.#differences(again) : [];
     if ((await this.versionOf(id)) !== version) return [];
-    return stale.filter((name) => !isUnindexed || !INDEXED.includes(name));
+    const awaited = unindexed ? ['order_entries', ...(unindexed.hasTerms ? [] : SEARCHED)] : [];
+    return stale.filter((name) => !awaited.includes(name));
   }
 
   async #differences(stored: Stored<OrderMemento>): Promise<string[]> {
     const { id, state } = stored.memento;
-    const [ledger, terms] = await Promise.all([
-      this.#ledger({ orderId: id }),
+    const [entries, terms] = await Promise.all([
+      this.#entries({ orderId: id }),
       this.#terms({ trackingNumber: state.trackingNumber }),
     ]);
+    const wanted = toEntryRows(stored.memento);
+    const isBooked = entries.length === wanted.length && !entriesNotIn(entries, wanted)[0];
     return [
       ...(await super.staleColumns(stored)),
-      ...(areSame(ledger, toLedgerRows(stored.memento)) ? [] : ['order_ledger']),
+      ...(isBooked ? [] : ['order_entries']),
       ...(areTermsOf(state, terms) ? [] : ['order_terms']),
     ];
   }
-}
-
-function areSame(stored: readonly object[], wanted: readonly object[]): boolean {
-  if (stored.length + wanted.length === 0) return true;
-  return isDeepStrictEqual(new Set(stored), new Set(wanted));
 }
 
 /** They go by the order, and not one by one: so none is left that an edit by hand has orphaned. */
@@ -134,20 +136,15 @@ function termWrites(before: OrderMemento | undefined, { state }: OrderMemento): 
   return [removeTerms(before ? [before.state] : []), insertTerms(toTermRows(state))];
 }
 
-function movesMoney(before: OrderMemento | undefined, { state }: OrderMemento): boolean {
-  if (!before) return state.transactions.length + state.credits.length > 0;
-  const { transactions, credits } = before.state;
-  return (
-    !isDeepStrictEqual(transactions, state.transactions) ||
-    !isDeepStrictEqual(credits, state.credits)
-  );
-}
-
-function ledgerWrites(order: OrderMemento): Write[] {
-  return [removeLedger([{ orderId: order.id }]), insertLedger(toLedgerRows(order))];
-}
-
 // Only the children that differ are written. One that has changed is deleted and inserted again.
+
+function entryWrites(before: OrderMemento | undefined, after: OrderMemento): Write[] {
+  const [stored, rows] = [before ? toEntryRows(before) : [], toEntryRows(after)];
+  const [stale, fresh] = [entriesNotIn(rows, stored), entriesNotIn(stored, rows)];
+  if (stale.length + fresh.length === 0) return [];
+  // An edit by hand may have left a row in the place of a new one.
+  return [removeEntries([...stale, ...fresh]), insertEntries(fresh)];
+}
 
 function itemWrites(orderId: string, before: readonly Item[], after: readonly Item[]): Write[] {
   if (before === after) return [];

@@ -10,30 +10,39 @@ const ROOM_TO_SHIP = 100 * 1024;
 const MOST_BYTES = 1_000_000;
 /** Only money takes an order further, and its import then carries fewer keys. */
 const MOST_BYTES_WITH_MONEY = 1_036_000;
+/** A confirmation or a cancellation adds an entry to the books, which lists the order's taxes. */
+const MOST_BYTES_WITH_ENTRY = 1_044_000;
 /** A parcel without its lines, and with texts of ordinary length. */
 const PARCEL_BYTES = 1000;
 
 /** Each adds a few bytes, a few times. However full an order is, it can be brought to its end. */
 const NEVER_REFUSED: readonly OrderEvent['type'][] = [
-  'OrderConfirmed',
   'ShipmentCancelled',
   'OrderDelivered',
   'DeliveryConfirmed',
   'ReturnReceived',
   'ReturnCancelled',
-  'OrderCancelled',
   'OrderDeleted',
   'OrderErased',
+];
+const BOOKED: readonly OrderEvent['type'][] = ['OrderConfirmed', 'OrderCancelled'];
+const MONEY: readonly OrderEvent['type'][] = [
+  'TransactionRecorded',
+  'TransactionStatusChanged',
+  'LateNoticeRecorded',
+  'CreditRemoved',
 ];
 const NEW_PARCEL: readonly OrderEvent['type'][] = ['OrderShipped', 'ShipmentAdded'];
 
 export function maxOrderBytes({ state, uncommittedEvents }: Order, usual: number): number {
   if (uncommittedEvents.every(({ type }) => NEVER_REFUSED.includes(type))) return Infinity;
+  if (uncommittedEvents.every(({ type }) => BOOKED.includes(type))) return MOST_BYTES_WITH_ENTRY;
   if (uncommittedEvents.every(isMoney)) return MOST_BYTES_WITH_MONEY;
   if (isOfGuaranteedSize(state)) return MOST_BYTES;
   // Money and returns use what is to spare, and leave the rest of the order its room.
-  const { transactions, credits, returns } = state;
-  const room = usual + Buffer.byteLength(JSON.stringify([transactions, credits, returns]));
+  const { transactions, credits, returns, shares, entries } = state;
+  const money = [transactions, credits, returns, shares, entries];
+  const room = usual + Buffer.byteLength(JSON.stringify(money));
   if (state.status === 'pending') return Math.min(room, MOST_BYTES) - ROOM_TO_SHIP;
   // Parcels' lines can use what is to spare, but no parcel takes the room of one for the rest.
   const lines = state.shipments.flatMap(({ items }) => items ?? []).map((line) => line.quantity);
@@ -46,7 +55,7 @@ export function maxOrderBytes({ state, uncommittedEvents }: Order, usual: number
 /** A credit that names many items could take the room of a hundred transactions. */
 function isMoney(event: OrderEvent): boolean {
   if (event.type === 'CreditAdded') return event.data.items.length <= 10;
-  return event.type === 'TransactionRecorded' || event.type === 'TransactionStatusChanged';
+  return MONEY.includes(event.type);
 }
 
 /** Each is `{"itemId":"…","quantity":…},` with a UUID. */

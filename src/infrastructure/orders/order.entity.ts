@@ -1,10 +1,12 @@
 import { Column, Entity, Index, OneToMany, PrimaryColumn, type Relation } from 'typeorm';
+import type { Entry } from '../../domain/order/books/entry';
 import type { Charge } from '../../domain/order/items/pricing';
 import type { OrderStatus, StatusChange } from '../../domain/order/order-state';
 import type { Credit } from '../../domain/order/payments/credit';
 import type { PaymentStatus } from '../../domain/order/payments/payment';
 import type { Transaction } from '../../domain/order/payments/transaction';
 import type { Return } from '../../domain/order/returns/return';
+import type { Shares } from '../../domain/order/shares/shares';
 import type { Address } from '../../domain/values/address';
 import type { TrackingNumber } from '../../domain/order/tracking-number';
 import type { Metadata } from '../../domain/values/metadata';
@@ -34,9 +36,6 @@ const listedWith = (column: string): { where: string } => ({
   where: 'is_deleted = false AND is_unshipped <> false',
 })
 @Index('orders_deleted_by_time', [...NEWEST], { where: 'is_deleted <> false' })
-@Index('orders_by_confirmation', ['firstConfirmedAt', 'trackingNumber'], {
-  where: 'first_confirmed_at IS NOT NULL',
-})
 // For people who query the server. The service finds an order by the id that the number gives.
 @ServerIndex('orders_by_tracking_number', ['trackingNumber'], { unique: true })
 export class OrderEntity {
@@ -97,7 +96,13 @@ export class OrderEntity {
   @Column('bigint')
   totalMinor!: number;
 
-  /** These three are no tables either. Reports find the money in `order_ledger`. */
+  @Column('json', { nullable: true })
+  shares!: Shares | null;
+
+  /** These are no tables either. Reports find the money in `order_entries`. */
+  @Column('json', { nullable: true })
+  entries!: readonly Entry[] | null;
+
   @Column('json', { nullable: true })
   transactions!: readonly Transaction[] | null;
 
@@ -125,7 +130,7 @@ export class OrderEntity {
   @Column('timestamptz', { nullable: true })
   confirmedAt!: string | null;
 
-  /** What reports go by. An order is confirmed again when its parcels come back. */
+  /** For people who query the tables. An order is confirmed again when its parcels come back. */
   @Column('timestamptz', { nullable: true })
   firstConfirmedAt!: string | null;
 

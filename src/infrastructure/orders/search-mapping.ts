@@ -10,9 +10,10 @@ export function toFilterColumns(
   state: OrderState,
 ): Pick<OrderEntity, 'paymentStatus' | 'isUnshipped'> {
   const isOpen = state.status === 'confirmed' || state.status === 'shipped';
+  const paymentStatus = paymentOf(state).status;
   return {
-    paymentStatus: paymentOf(state).status,
-    isUnshipped: isOpen && unshipped(state).size > 0,
+    paymentStatus,
+    isUnshipped: isOpen && paymentStatus !== 'refunded' && unshipped(state).size > 0,
   };
 }
 

@@ -9,11 +9,11 @@ import type {
 } from '../../application/ports/order-ports';
 import { orderIdFor, type TrackingNumber } from '../../domain/order/tracking-number';
 import type { Lookup } from '../../persistence';
+import type { Backfill } from './backfill';
 import { narrow, type Run, runsOf, sorted } from './list-queries';
 import { toMemento } from './order-mapping';
 import type { OrderQuery, OrderRows } from './order-rows';
 import { OrderEntity } from './order.entity';
-import type { SearchBackfill } from './search-backfill';
 import { toFilterColumns } from './search-mapping';
 import { SearchTermEntity } from './search-term.entity';
 
@@ -28,7 +28,7 @@ export class SqlOrderCatalog implements OrderCatalog {
 
   constructor(
     private readonly rows: OrderRows,
-    private readonly backfill: SearchBackfill,
+    private readonly backfill: Backfill,
   ) {
     const { database } = rows;
     this.#versions = database.lookupBy(OrderEntity, 'id', ['version']);
@@ -44,7 +44,7 @@ export class SqlOrderCatalog implements OrderCatalog {
   }
 
   whenIndexed(): Promise<void> {
-    return this.backfill.whenDone();
+    return this.backfill.whenDone('search');
   }
 
   async list(filter: OrderFilter, limit: number, sought?: Sought): Promise<OrderPage> {

@@ -91,7 +91,7 @@ export class EraseCommand {
         if (!dryRun) await store.change(listed.id, { toErase: true }, erase);
         return ['erased'];
       } catch (error) {
-        if (error instanceof RuleViolation) return ['refused'];
+        if (error instanceof RuleViolation) return ['refused', error.message];
         if (error instanceof UnreadableStream) return ['failed', error.message];
         throw error;
       }

@@ -95,12 +95,13 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
     decide: (aggregate: A) => unknown,
   ): Promise<Outcome<A>> {
     const id = given.toLowerCase();
-    const { expectedVersion: expected, toErase } = options;
+    const { expectedVersion: expected, toErase, includeDeleted } = options;
     const origin = originOf(options, [this.type.category, id]);
     let wasErased = false;
     const attempt = async (): Promise<Outcome<A>> => {
       const aggregate = await this.load(id, options);
-      if (!aggregate || (aggregate.isDeleted && !toErase)) throw this.#notFound();
+      if (!aggregate || (aggregate.isDeleted && !toErase && !includeDeleted))
+        throw this.#notFound();
       const before = aggregate.memento;
       const { version } = before;
       if (typeof expected === 'function' ? !expected(version) : (expected ?? version) !== version)

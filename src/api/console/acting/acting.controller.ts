@@ -98,6 +98,8 @@ export class ActingController {
       expectedVersion: sent.version,
       idempotencyKey: link(path, { version: sent.version }),
       request: sent.request,
+      // The order itself refuses all but a transaction, once it is deleted.
+      includeDeleted: true,
     };
     if (action === ACTIONS.erase) return this.commands.erase(orderId, options);
     return this.commands.change(orderId, options, (order) =>

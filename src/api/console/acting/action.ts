@@ -24,8 +24,6 @@ export interface Action<Body extends object = object> {
   /** For an action on one parcel, return, credit or transaction: names it, if the order has it. */
   entry?(order: OrderState, entryId: string): string | undefined;
   fields?(order: OrderState, entryId: string): readonly Part[];
-  /** Fields of the body that are not asked for. */
-  readonly given?: object;
   /** The API's own class, which checks the fields. */
   readonly body?: DtoClass<Body>;
   /** A field that is left blank is cleared. */
@@ -42,9 +40,9 @@ export function action<Body extends object>(definition: Action<Body>): Action {
   return definition;
 }
 
-export function parseBody({ body = NoBody, isPatch, given }: Action, input: object): object {
+export function parseBody({ body = NoBody, isPatch }: Action, input: object): object {
   const pipe = isPatch ? new ValidatedPatch() : new Validated();
-  return pipe.transform({ ...input, ...given }, { type: 'body', metatype: body });
+  return pipe.transform({ ...input }, { type: 'body', metatype: body });
 }
 
 /** What the order would be afterwards. It is tried on a copy, which is never saved. */

@@ -3,9 +3,12 @@ import type { Order } from '../../../domain/order/order';
 import { type Html, html } from '../../pages/html';
 import { ORDERS } from '../paths';
 import { type Action, hindranceTo } from './action';
+import { CHARGES_ACTION } from './charges-action';
+import { CREDIT_ACTIONS } from './credit-actions';
 import { ORDER_ACTIONS } from './order-actions';
 import { PARCEL_ACTIONS } from './parcel-actions';
 import { PAYMENT_ACTIONS } from './payment-actions';
+import { REFUND_ACTION } from './refund-action';
 import { RETURN_ACTIONS } from './return-actions';
 
 /** By the name that each has in its path. */
@@ -13,7 +16,10 @@ export const ACTIONS = {
   ...ORDER_ACTIONS,
   ...PARCEL_ACTIONS,
   ...PAYMENT_ACTIONS,
+  ...CREDIT_ACTIONS,
   ...RETURN_ACTIONS,
+  charges: CHARGES_ACTION,
+  refund: REFUND_ACTION,
 };
 export type ActionName = keyof typeof ACTIONS;
 

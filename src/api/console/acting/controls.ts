@@ -75,7 +75,7 @@ function field(field: Field, filling: Filling, isMember = false): Html {
 
   return html`<div class="field ${type && `is-${type}`}">
     <label for="${id}"
-      >${text(label)}${!isRequired && !isMember && html` <span class="soft small">optional</span>`}</label
+      >${text(label)}${!isRequired && !isMember && type !== 'checkbox' && html` <span class="soft small">optional</span>`}</label
     >
     ${note('hint')} ${note('clash')} ${note('mistake')}
     <div class="control">${control(field, value, attributes)} ${note('unit')}</div>
@@ -93,6 +93,8 @@ function control({ type, choices, isRequired }: Field, value: string, attributes
       ${choices.map(([one, words]) => html`<option value="${one}" ${one === value && 'selected'}>${words}</option>`)}
     </select>`;
   }
+  if (type === 'checkbox')
+    return html`<input ${attributes} type="checkbox" value="yes" ${value && 'checked'} />`;
   // An input would drop the line ends of what the API has stored.
   if (type === 'lines' || /[\r\n]/.test(value)) {
     return html`<textarea ${attributes} rows="4" dir="auto">${value}</textarea>`;

@@ -1,4 +1,6 @@
 import type { Item } from '../../../domain/order/items/item';
+import type { OrderState } from '../../../domain/order/order-state';
+import { formatAmount } from '../../../domain/values/money';
 
 export type Choice = readonly [value: string, words: string];
 
@@ -7,7 +9,8 @@ export interface Field {
   readonly name: string;
   readonly label: string;
   /** A line of text, if absent. */
-  readonly type?: 'email' | 'tel' | 'url' | 'lines' | 'date' | 'time' | 'amount' | 'quantity';
+  readonly type?:
+    'email' | 'tel' | 'url' | 'lines' | 'date' | 'time' | 'amount' | 'quantity' | 'checkbox';
   readonly choices?: readonly Choice[];
   readonly hint?: string;
   readonly isRequired?: boolean;
@@ -42,19 +45,30 @@ export function quantities(
   label: string,
   items: readonly Item[],
   available: (item: Item) => number,
-  { hint, takesAll }: { hint?: string; takesAll?: boolean } = {},
+  {
+    hint,
+    hintOf,
+    takesAll,
+  }: { hint?: string; hintOf?: (item: Item) => string; takesAll?: boolean } = {},
 ): Group {
   const members = items
     .map((item) => ({
       name: `items.${item.id}`,
       label: nameOf(item),
       type: 'quantity' as const,
+      hint: hintOf?.(item),
       most: available(item),
       suggested: takesAll ? String(available(item)) : '',
       toEntry: (quantity: unknown) => ({ itemId: item.id, quantity }),
     }))
     .filter(({ most }) => most > 0);
   return { name: 'items', label, hint, members };
+}
+
+export const AMOUNT: Field = { name: 'amount', label: 'Amount', type: 'amount', isRequired: true };
+
+export function smallestAmount({ currency }: OrderState): string {
+  return formatAmount(1, currency);
 }
 
 export function when(label: string): Field {

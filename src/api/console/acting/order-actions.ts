@@ -10,11 +10,12 @@ import {
   CancellationBody,
   DetailsBody,
   ItemCancellationBody,
+  OccurrenceBody,
 } from '../../orders/order-bodies';
 import { type Html, html } from '../../pages/html';
 import { countryName, money, text } from '../words';
 import { action } from './action';
-import { type Choice, type Field, nameOf, reason } from './fields';
+import { type Choice, type Field, nameOf, reason, when } from './fields';
 
 const COUNTRIES = [...CountryCodes, 'XK']
   .map((code): Choice => [code, countryName(code)])
@@ -126,6 +127,7 @@ export const ORDER_ACTIONS = {
           type: 'quantity',
           hint: 'Leave it blank for all that are unshipped.',
         },
+        when('Time of the cancellation'),
       ];
     },
     body: ChosenItemBody,
@@ -133,7 +135,7 @@ export const ORDER_ACTIONS = {
       const [itemId] = unshipped(order, order.items).keys();
       return itemId ? { itemId, quantity: 1 } : 'No item is unshipped.';
     },
-    run: (order, { itemId, quantity }) => order.cancelItem(itemId, quantity),
+    run: (order, body) => order.cancelItem(body.itemId, body.quantity, body),
     warning(after, before) {
       const left = new Map(after.items.map(({ id, quantity }) => [id, quantity]));
       const item = before.items.find(({ id, quantity }) => left.get(id) !== quantity)!;
@@ -141,10 +143,23 @@ export const ORDER_ACTIONS = {
       return html`<p>
           ${String(count)} × ${text(nameOf(item))} will be cancelled. The total goes from
           ${money(before.total, before.currency)} to ${money(after.total, after.currency)}.
-          ${after.charges.length > 0 && 'Shipping, tax, fees and discounts stay as they are.'}
+          ${after.charges.length > 0 && 'Its tax and its discounts go with it. Shipping and fees stay as they are.'}
         </p>
         ${refundDue(after)}`;
     },
+  }),
+
+  deliver: action({
+    title: 'Mark as delivered',
+    button: 'Yes, it is delivered',
+    card: 'parcels',
+    fields: () => [when('Time of delivery')],
+    body: OccurrenceBody,
+    run: (order, body) => order.deliver(body),
+    warning: () =>
+      html`<p>
+        The order and its parcels will count as delivered, whatever a carrier reports later.
+      </p>`,
   }),
 
   cancel: action({
@@ -152,7 +167,7 @@ export const ORDER_ACTIONS = {
     button: 'Yes, cancel the order',
     isGrave: true,
     card: 'items',
-    fields: reason,
+    fields: (order) => [...reason(order), when('Time of the cancellation')],
     body: CancellationBody,
     run: (order, body) => order.cancel(body),
     warning: (after) =>

@@ -109,7 +109,8 @@ export class SentForm {
   /** Turns what people type into what the API takes. Its own checks come after. */
   #read(field: Field, currency: Currency, zone: TimeZone): unknown {
     const text = this.valueOf(field).trim();
-    if (!text) return '';
+    // What the order has is no one's typing, and so cannot be misread.
+    if (!text || (field.type === 'amount' && text === field.stored)) return text;
     if (field.choices?.every(([value]) => value !== text)) {
       throw new InvalidValue('must be one of those on offer');
     }
@@ -118,6 +119,8 @@ export class SentForm {
         return readAmount(text, currency, this.entries.get(CARRIED.meant(field.name)));
       case 'quantity':
         return readQuantity(text, field.most);
+      case 'checkbox':
+        return true;
       case 'time':
         return readTime(text, zone);
       default:

@@ -1,11 +1,11 @@
 import type { ListedOrder } from '../../../application/ports/order-ports';
-import { subtotalOf, sumOfKind, totalOf } from '../../../domain/order/items/pricing';
+import { discountsOf, subtotalOf, sumOfKind } from '../../../domain/order/items/pricing';
 import type { Shipment } from '../../../domain/order/fulfilment/shipment';
 import type { OrderState } from '../../../domain/order/order-state';
 import { paymentOf } from '../../../domain/order/payments/payment';
 import type { Address } from '../../../domain/values/address';
 import { formatAmount, sumOf } from '../../../domain/values/money';
-import { csvText } from './csv-text';
+import { csvText, csvTime } from '../csv-text';
 
 type Cell = (order: ListedOrder) => string;
 
@@ -19,9 +19,6 @@ const parcels =
   ({ state }) =>
     csvText(state.shipments.flatMap((shipment) => read(shipment) ?? []).join(' | '));
 
-/** The form that every spreadsheet reads as a time. */
-const clock = (instant = ''): string => instant.slice(0, 19).replace('T', ' ');
-
 const amount =
   (read: (order: OrderState) => number | bigint): Cell =>
   ({ state }) =>
@@ -30,17 +27,12 @@ const amount =
 const taxes = ({ charges }: OrderState): bigint =>
   sumOf(charges.filter(({ kind }) => kind === 'tax'));
 
-/** As in the sales report, a discount counts as far as it lowered the total. */
-const discounts = (order: OrderState): number =>
-  totalOf({ ...order, charges: order.charges.filter(({ kind }) => kind !== 'discount') }) -
-  order.total;
-
 export const CSV_COLUMNS: Readonly<Record<string, Cell>> = {
   'Tracking number': ({ state }) => csvText(state.trackingNumber),
   Reference: ({ state }) => csvText(state.reference),
   Status: ({ state }) => state.status,
-  'Placed (UTC)': ({ state }) => clock(state.createdAt),
-  'Changed (UTC)': ({ updatedAt }) => clock(updatedAt),
+  'Placed (UTC)': ({ state }) => csvTime(state.createdAt),
+  'Changed (UTC)': ({ updatedAt }) => csvTime(updatedAt),
   'Customer id': ({ state }) => csvText(state.customerId),
   'E-mail': ({ state }) => csvText(state.email),
   Phone: ({ state }) => csvText(state.phone),
@@ -66,7 +58,7 @@ export const CSV_COLUMNS: Readonly<Record<string, Cell>> = {
   Payment: ({ state }) => paymentOf(state).status,
   Balance: amount((order) => paymentOf(order).balance),
   Shipping: amount(({ charges }) => sumOfKind(charges, 'shipping')),
-  Discounts: amount(discounts),
+  Discounts: amount(discountsOf),
   Tax: amount(taxes),
   Authorized: amount((order) => paymentOf(order).authorized),
   Captured: amount((order) => paymentOf(order).captured),
@@ -74,9 +66,9 @@ export const CSV_COLUMNS: Readonly<Record<string, Cell>> = {
   'Charged back': amount((order) => paymentOf(order).chargedBack),
   Credited: amount((order) => paymentOf(order).credited),
   'Confirmed (UTC)': ({ state }) =>
-    clock(state.timeline.find(({ status }) => status === 'confirmed')?.at),
+    csvTime(state.timeline.find(({ status }) => status === 'confirmed')?.at),
   'Delivered (UTC)': ({ state }) =>
-    clock(state.status === 'delivered' ? state.timeline.at(-1)?.at : undefined),
+    csvTime(state.status === 'delivered' ? state.timeline.at(-1)?.at : undefined),
   Fees: amount(({ charges }) => sumOfKind(charges, 'fee')),
   'Tax in the prices': amount((order) => taxes(order) - BigInt(sumOfKind(order.charges, 'tax'))),
 };

@@ -2,7 +2,7 @@ import { Controller, Get, Query, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { OrderSearch } from '../../../application/order-search';
-import { StillIndexing } from '../../../application/ports/order-ports';
+import { type ListPosition, StillIndexing } from '../../../application/ports/order-ports';
 import { Route } from '../../http/route';
 import { DEFAULT_LIMIT, MAX_LIMIT } from '../../orders/order-parameters';
 import type { Html } from '../../pages/html';
@@ -12,11 +12,12 @@ import { Shop } from '../../tracking/page';
 import { sendConsolePage } from '../layout';
 import { LinkQuery } from '../link-query';
 import { CONSOLE, CSV, ORDERS } from '../paths';
+import { sendCsv } from '../send-csv';
+import { CSV_COLUMNS } from './csv-columns';
 import type { Typed } from './filters';
 import { listPage, results, stillIndexing } from './list-page';
 import { noMatch, reversedDates } from './no-match';
 import { SearchQuery } from './search-query';
-import { sendCsv } from './send-csv';
 
 @ApiExcludeController()
 @Controller()
@@ -51,19 +52,27 @@ export class ListController {
   @Get(CSV)
   @Route({ access: 'read', isConsole: true, isStreamed: true })
   download(@Query(LinkQuery) query: SearchQuery, @Res() reply: FastifyReply): Promise<void> {
-    const search = query.inZone(this.times.zone);
-    return sendCsv(reply, (after) => this.search.find({ ...search, after }, MAX_LIMIT));
+    const search = query.toSearch(this.times.zone);
+    const cells = Object.values(CSV_COLUMNS);
+    return sendCsv<ListPosition>(reply, {
+      name: `orders-${new Date().toISOString().slice(0, 10)}`,
+      header: Object.keys(CSV_COLUMNS),
+      readPage: async (after) => {
+        const { orders, next } = await this.search.find({ ...search, after }, MAX_LIMIT);
+        return { records: orders.map((order) => cells.map((cell) => cell(order))), next };
+      },
+    });
   }
 
   async #outcomeOf(query: SearchQuery, typed: Typed): Promise<Html> {
     const { zone } = this.times;
-    const search = query.inZone(zone);
+    const search = query.toSearch(zone);
     const { createdFrom, createdTo } = search;
     if (createdFrom && createdTo && createdFrom > createdTo) return reversedDates(typed);
     const page = await this.search.find(search, query.limit ?? DEFAULT_LIMIT);
     if (page.orders.length > 0) return results(typed, page, this.times);
     return noMatch(typed, async (other) => {
-      const { orders } = await this.search.find(SearchQuery.from(other).inZone(zone), 1);
+      const { orders } = await this.search.find(SearchQuery.from(other).toSearch(zone), 1);
       return orders.length > 0;
     });
   }

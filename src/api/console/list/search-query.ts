@@ -2,7 +2,7 @@ import type { Search } from '../../../application/order-search';
 import type { TimeZone } from '../../../application/time-zone';
 import { oneOf } from '../../../kernel';
 import { fieldsOf, Parameter } from '../../input/fields';
-import { ListQuery, type TimeBound } from '../../orders/order-parameters';
+import { ListQuery } from '../../orders/order-parameters';
 import { LinkQuery } from '../link-query';
 import type { Typed } from './filters';
 
@@ -26,15 +26,9 @@ export class SearchQuery extends ListQuery {
     );
   }
 
-  /** A date is a day in the shop's zone, as the list shows it. A text finds deleted orders too. */
-  inZone(zone: TimeZone): Search {
-    const bound = (given: TimeBound | undefined, end: 'from' | 'to'): string | undefined =>
-      given && /^[\d-]+$/.test(given.text) ? zone.boundOf(given.text, end) : given?.instant;
-    return {
-      ...this.toSearch(),
-      createdFrom: bound(this.createdFrom, 'from'),
-      createdTo: bound(this.createdTo, 'to'),
-      deleted: this.deleted ?? (this.q === undefined ? undefined : 'too'),
-    };
+  /** A text finds deleted orders too. */
+  override toSearch(zone: TimeZone): Search {
+    const deleted = this.deleted ?? (this.q === undefined ? undefined : 'too');
+    return { ...super.toSearch(zone), deleted };
   }
 }

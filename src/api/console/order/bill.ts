@@ -5,15 +5,8 @@ import type { Currency } from '../../../domain/values/currency';
 import { formatAmount } from '../../../domain/values/money';
 import { type Html, html } from '../../pages/html';
 import type { Offer } from '../acting/actions';
-import { money } from '../words';
+import { chargeName, money } from '../words';
 import { entries, type Pair, part, shown } from './marks';
-
-const CHARGE_WORDS: Record<Charge['kind'], string> = {
-  shipping: 'Shipping',
-  tax: 'Tax',
-  fee: 'Fee',
-  discount: 'Discount',
-};
 
 export function bill(order: Pair<OrderState>, currency: Currency, offer: Offer): Html {
   const items = entries(
@@ -22,12 +15,15 @@ export function bill(order: Pair<OrderState>, currency: Currency, offer: Offer):
   );
   const charges = entries(
     part(order, ({ charges }) => charges),
-    ({ kind }) => kind,
+    ({ kind, itemId }) => `${kind} ${itemId}`,
+  );
+  const byId = new Map(
+    items.flatMap(({ now, was }) => now ?? was ?? []).map((one) => [one.id, one]),
   );
   return html`<section class="card" id="items">
     <div class="heading">
       <h2>Items</h2>
-      ${offer(['cancel-item'])}
+      ${offer(['charges', 'cancel-item'])}
     </div>
     <table class="bill">
       <thead>
@@ -55,7 +51,7 @@ export function bill(order: Pair<OrderState>, currency: Currency, offer: Offer):
             shown(order, ({ items }) => formatAmount(subtotalOf(items), currency)),
           )
         }
-        ${charges.map((charge) => chargeRow(charge, currency))}
+        ${charges.map((charge) => chargeRow(charge, byId, currency))}
         ${sum(
           'Total',
           shown(order, ({ total }) => money(total, currency)),
@@ -80,12 +76,12 @@ function itemRow(item: Pair<Item>, currency: Currency): Html {
   </tr>`;
 }
 
-function chargeRow(charge: Pair<Charge>, currency: Currency): Html {
-  const name = ({ kind, label, included, rate, base }: Charge): string =>
-    CHARGE_WORDS[kind] +
-    (rate ? ` at ${rate}%` : '') +
-    (base === undefined ? '' : ` on ${formatAmount(base, currency)}`) +
-    `${included ? ', in the prices' : ''}${label ? `: ${label}` : ''}`;
+function chargeRow(
+  charge: Pair<Charge>,
+  items: ReadonlyMap<string, Item>,
+  currency: Currency,
+): Html {
+  const name = (one: Charge): string => chargeName(one, items, currency);
   const amount = ({ kind, amount, included }: Charge): string => {
     const figure = formatAmount(amount, currency);
     return included ? `(${figure})` : kind === 'discount' ? `−${figure}` : figure;

@@ -3,6 +3,7 @@ import type { Shipment } from '../../../domain/order/fulfilment/shipment';
 import { BEFORE_CREATION } from '../../../domain/order/order-state';
 import type { Credit } from '../../../domain/order/payments/credit';
 import type { Goodwill } from '../../../domain/order/payments/events';
+import { addUp } from '../../../domain/values/money';
 import { type Html, html } from '../../pages/html';
 import { money } from '../words';
 import { chargeWords } from './charge-words';
@@ -10,8 +11,23 @@ import { addressWords, detailWords } from './detail-words';
 import { carriageWords, carrierHistoryWords, scanWords } from './parcel-words';
 import { excerpt, goods, saying } from './phrases';
 
-/** What happened, and to what. Leave an event out and this does not compile. */
-export function changeWords({ event, before, after }: Revision): Html {
+/** What happened, and to what. */
+export function changeWords(revision: Revision): Html {
+  return html`${eventWords(revision)}${settlementWords(revision)}`;
+}
+
+/** How much of the earlier credits the change took the place of. */
+function settlementWords({ event, before, after }: Revision): string {
+  if (!('settlement' in event.data) || !before) return '';
+  const now = new Map(after.state.credits.map(({ id, amount }) => [id, amount]));
+  const own = event.type === 'CreditRemoved' && event.data.creditId;
+  const others = before.state.credits.filter(({ id }) => id !== own);
+  const less = addUp(others.map(({ id, amount }) => amount - (now.get(id) ?? 0)));
+  return less > 0 ? `, in the place of ${money(less, after.state.currency)} of earlier credit` : '';
+}
+
+/** Leave an event out and this does not compile. */
+function eventWords({ event, before, after }: Revision): Html {
   const [was, now] = [before?.state ?? BEFORE_CREATION, after.state];
   const item = (id: string): { name: Html; quantity: string } => {
     const found = was.items.find((candidate) => candidate.id === id);
@@ -34,9 +50,10 @@ export function changeWords({ event, before, after }: Revision): Html {
   };
   const crediting = (credit?: Goodwill): string =>
     credit ? `, and credited ${amount(credit.amount)}` : '';
-  const credited = (credit: Pick<Credit, 'amount' | 'items' | 'reason'>): Html => {
+  const credited = (credit: Pick<Credit, 'amount' | 'items' | 'shipping' | 'reason'>): Html => {
     const what = credit.items[0] && html` for ${goods(credit.items, now)}`;
-    return html`${amount(credit.amount)}${what}${saying(credit.reason)}`;
+    const shipping = credit.shipping && ` ${what ? 'and' : 'for'} the shipping`;
+    return html`${amount(credit.amount)}${what}${shipping}${saying(credit.reason)}`;
   };
   const returned = (id: string): Html =>
     goods(now.returns.find((candidate) => candidate.id === id)?.items ?? [], now);
@@ -99,6 +116,11 @@ export function changeWords({ event, before, after }: Revision): Html {
     case 'TransactionStatusChanged': {
       const { transactionId, status, credit } = event.data;
       return html`Marked the ${transaction(transactionId)} as ${status}${crediting(credit)}`;
+    }
+    case 'LateNoticeRecorded': {
+      const { transactionId, status } = event.data;
+      return html`Noted that the ${transaction(transactionId)} was marked as ${status} at an earlier
+      time`;
     }
     case 'CreditAdded':
       return html`Credited ${credited(event.data)}`;

@@ -9,7 +9,7 @@ import { excerpt, sentence, someOf } from './phrases';
 /** Charges have no ids, so each new one stands for the old one that is most like it. */
 const LIKENESSES: ((charge: Charge) => string)[] = [
   (charge) => JSON.stringify(charge),
-  ({ kind, label, rate }) => JSON.stringify([kind, label, rate]),
+  ({ kind, label, rate, itemId }) => JSON.stringify([kind, label, rate, itemId]),
   ({ kind }) => kind,
 ];
 
@@ -47,11 +47,14 @@ function changed(was: Charge, now: Charge, currency: Currency): Html {
   return html`changed the ${now.kind} from ${figures(was, currency)} to ${figures(now, currency)}`;
 }
 
-function figures({ amount, rate, base, included, label }: Charge, currency: Currency): Html {
+function figures(charge: Charge, currency: Currency): Html {
+  const { amount, rate, jurisdiction, base, itemId, appliesTo, included, label } = charge;
   const words = [
     money(amount, currency),
     rate && `at ${rate}%`,
+    jurisdiction && `in ${jurisdiction}`,
     base !== undefined && `on ${money(base, currency)}`,
+    itemId ? 'for one item' : appliesTo && 'for the shipping',
     included && 'in the prices',
   ];
   return html`${words.filter(Boolean).join(' ')}${label && html` (${excerpt(label)})`}`;

@@ -60,7 +60,7 @@ export function orderPage(orderCase: OrderCase, times: Times): Page {
           ${hasStory && query.saved !== undefined && html`<a href="${link(path, { version: query.saved })}">See what it altered</a>`}
         </p>`
       }
-      <div class="whole">${offer?.(['confirm', 'cancel', 'erase'])}</div>
+      <div class="whole">${offer?.(['confirm', 'deliver', 'cancel', 'erase'])}</div>
       ${isDeleted && html`<p class="notice bad">This order has been deleted. The API and the customer no longer find it.</p>`}
       ${erasedAt && html`<p class="notice warn">The personal data of this order has been erased, from its history too.</p>`}
       ${missingVersion !== undefined && missing(missingVersion, order, hasStory)}

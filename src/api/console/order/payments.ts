@@ -7,7 +7,7 @@ import type { Currency } from '../../../domain/values/currency';
 import { type Html, html } from '../../pages/html';
 import type { Times } from '../../pages/times';
 import type { Offer } from '../acting/actions';
-import { capitalized, fieldWords, money, PAYMENT_STATUS_WORDS, text } from '../words';
+import { capitalized, fieldWords, money, PAYMENT_STATUS_WORDS, taxWords, text } from '../words';
 import { entries, fact, type Pair, part, shown } from './marks';
 import { listed } from './parcels';
 
@@ -106,11 +106,9 @@ function transactionWords(transaction: Transaction, { currency }: OrderState): H
 }
 
 function creditWords(credit: Credit, order: OrderState): Html {
-  const { amount, items, taxes, reason, transactionId } = credit;
-  const tax = taxes.map(({ rate, amount }) =>
-    after(`${money(amount, order.currency)} tax at ${rate}%`),
-  );
-  return html`${money(amount, order.currency)}${transactionId && ', with a refund'}${after(listed(items, order))}${tax}${after(reason)}`;
+  const { amount, items, shipping, taxes, reason, transactionId } = credit;
+  const tax = taxes.map((one) => after(`${money(one.amount, order.currency)} tax${taxWords(one)}`));
+  return html`${money(amount, order.currency)}${transactionId && ', with a refund'}${after(listed(items, order))}${shipping && after('Shipping')}${tax}${after(reason)}`;
 }
 
 function after(words: string | null): Html {

@@ -13,25 +13,34 @@ const [TOP, BOTTOM, HEIGHT] = [10, 190, 216];
 const COMPACT = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
 
 export function barChart(bars: readonly Bar[], description: string): Html {
-  const ticks = ticksUpTo(Math.max(...bars.map(({ value }) => value)));
-  const y = (value: number): number => BOTTOM - ((BOTTOM - TOP) * value) / ticks.at(-1)!;
+  const values = bars.map(({ value }) => value);
+  const ticks = ticksAround(Math.min(0, ...values), Math.max(0, ...values));
+  const [lowest, highest] = [ticks[0]!, ticks.at(-1)!];
+  const y = (value: number): number =>
+    BOTTOM - ((BOTTOM - TOP) * (value - lowest)) / (highest - lowest);
   const x = (place: number): string => `${((100 * place) / bars.length).toFixed(3)}%`;
   // A few days do not get bars as wide as the page.
   const width = Math.min(0.76, bars.length / 10);
 
   const rule = (value: number): Html =>
-    html`<line x2="100%" y1="${y(value).toFixed(0)}" y2="${y(value).toFixed(0)}" />
+    html`<line
+        class="${value === 0 && 'zero'}"
+        x2="100%"
+        y1="${y(value).toFixed(0)}"
+        y2="${y(value).toFixed(0)}"
+      />
       <text x="-8" y="${(y(value) + 4).toFixed(0)}" text-anchor="end"
         >${COMPACT.format(value)}</text
       >`;
   const bar = ({ value, words }: Bar, index: number): Html => {
-    const height = Math.max(BOTTOM - y(value), 1);
+    const height = Math.max(Math.abs(y(0) - y(value)), 1);
     return html`${
-      value > 0 &&
+      value !== 0 &&
       html`<rect
+        class="${value < 0 && 'below'}"
         x="${x(index + (1 - width) / 2)}"
         width="${x(width)}"
-        y="${(BOTTOM - height).toFixed(1)}"
+        y="${(y(0) - (value > 0 ? height : 0)).toFixed(1)}"
         height="${height.toFixed(1)}"
       >
         <title>${words}</title>
@@ -58,10 +67,12 @@ export function barChart(bars: readonly Bar[], description: string): Html {
   </div>`;
 }
 
-/** Round numbers, from zero to the first that is not below `most`. */
-function ticksUpTo(most: number): number[] {
-  if (most <= 0) return [0, 1];
-  const power = 10 ** Math.floor(Math.log10(most / 4));
-  const step = power * ([1, 2, 5].find((factor) => factor * power * 4 >= most) ?? 10);
-  return Array.from({ length: Math.ceil(most / step) + 1 }, (_, index) => index * step);
+/** Round numbers that take in both values, of which one may be zero. */
+function ticksAround(least: number, most: number): number[] {
+  const span = most - least;
+  if (span === 0) return [0, 1];
+  const power = 10 ** Math.floor(Math.log10(span / 4));
+  const step = power * ([1, 2, 5].find((factor) => factor * power * 4 >= span) ?? 10);
+  const first = Math.floor(least / step);
+  return Array.from({ length: Math.ceil(most / step) - first + 1 }, (_, n) => (first + n) * step);
 }

@@ -1,14 +1,14 @@
+import type { Period } from '../../../application/sales-reports';
 import type { TimeZone } from '../../../application/time-zone';
 import { DAY_MS } from '../../../domain/values/instant';
 import { type Html, html } from '../../pages/html';
 import type { FieldError } from '../../problem';
 import { link, SALES } from '../paths';
 
-/** Two of the shop's days, both included. */
-export type Period = Readonly<Record<'from' | 'to', string>>;
-
 export interface Refusal {
   readonly errors: readonly FieldError[];
+  /** Why there is no report, if the days are not at fault. */
+  readonly notice?: string;
 }
 
 const LABELS = { from: 'First day', to: 'Last day' } as const;

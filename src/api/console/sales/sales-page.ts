@@ -1,12 +1,14 @@
-import { datesBetween } from '../../../application/sales-reports';
+import { datesOf, type Period } from '../../../application/sales-reports';
 import type { Page } from '../../pages/document';
 import { type Html, html } from '../../pages/html';
 import type { Times } from '../../pages/times';
 import type { TakingsView } from '../../reports/sales-view';
 import { fact } from '../order/marks';
-import { counted } from '../words';
+import { JOURNAL_CSV, link } from '../paths';
+import { counted, text } from '../words';
 import { barChart } from './chart';
-import { type Period, periodForm, type Refusal } from './period';
+import { difference, negated, taxOnTop } from './differences';
+import { periodForm, type Refusal } from './period';
 
 const SHORT_DAY = new Intl.DateTimeFormat('en-GB', {
   day: 'numeric',
@@ -22,12 +24,17 @@ export function salesPage(
   const isRefused = 'errors' in report;
   return {
     title: 'Sales',
-    content: html`<h1>Sales</h1>
+    content: html`<div class="heading">
+        <h1>Sales</h1>
+        ${!isRefused && report[0] && html`<a href="${link(JOURNAL_CSV, period)}" download>Download the journal (CSV)</a>`}
+      </div>
       ${periodForm(period, isRefused ? report.errors : [], times.zone)}
+      ${isRefused && report.notice && html`<p class="notice warn" role="alert">${report.notice}</p>`}
       ${!isRefused && (report[0] ? report.map((one) => takings(one, period, times)) : nothing())}
       <p class="soft small footnote">
-        An order counts on the day that it was first confirmed, unless it is cancelled. A credit or
-        a transaction counts on its own day. The days are the shop's (${times.zone.name}).
+        Each change counts on its own day: a sale, an edit, a credit, a cancellation or a payment.
+        So a figure can be negative, and the past stays as it is. The days are the shop's
+        (${times.zone.name}).
       </p>`,
   };
 }
@@ -40,16 +47,17 @@ function nothing(): Html {
 }
 
 function takings(view: TakingsView, period: Period, times: Times): Html {
-  const { currency, orders, taxes, days } = view;
+  const { currency, orders, cancelled, taxes, days } = view;
   const figure = (term: string, amount: string): Html =>
     fact(term, html`${grouped(amount)} <span class="soft small">${currency}</span>`);
   return html`<section class="card takings">
     <h2>Sales in ${currency}</h2>
     <dl class="figures">
-      ${fact('Orders', html`${grouped(String(orders))}`)} ${figure('Total', view.total)}
-      ${figure('Captured', view.captured)} ${figure('Refunded', view.refunded)}
+      ${fact('Orders', html`${grouped(String(orders))}${cancelled > 0 && html` <span class="soft small">after ${grouped(String(cancelled))} cancelled</span>`}`)}
+      ${figure('Total', view.total)} ${figure('Captured', view.captured)}
+      ${figure('Refunded', view.refunded)}
     </dl>
-    ${orders > 0 && chart(view, period, times)}
+    ${days[0] && chart(view, period, times)}
     <div class="tables">
       ${table(
         ['Orders', currency],
@@ -57,32 +65,37 @@ function takings(view: TakingsView, period: Period, times: Times): Html {
           ['Items', view.subtotal],
           ['Shipping', view.shipping],
           ['Fees', view.fees],
-          ['Discounts', view.discounts],
-          ['Tax, in the prices or on top', view.tax],
+          ['Discounts', negated(view.discounts)],
+          ['Tax on top', taxOnTop(view)],
           ['Total', view.total],
         ],
       )}
       ${table(
-        ['Payments and credits', currency],
+        ['Of the total', currency],
+        [
+          ['Tax in the prices', difference(view.tax, taxOnTop(view))],
+          ['Credited', view.credited],
+          ['Total less credited', difference(view.total, view.credited)],
+        ],
+      )}
+      ${table(
+        ['Payments', currency],
         [
           ['Captured', view.captured],
           ['Refunded', view.refunded],
           ['Charged back', view.chargedBack],
-          ['Credited', view.credited],
         ],
       )}
       ${table(
-        ['Tax rate', 'Base', 'Tax', 'Credited'],
-        taxes.map(({ rate, base, amount, credited }) => [
-          rate === null ? 'None given' : `${rate}%`,
-          base,
-          amount,
-          credited,
+        ['Tax rate', 'Base', 'Tax', 'Credited', 'Due'],
+        taxes.map(({ rate, jurisdiction, base, amount, credited }) => [
+          html`${jurisdiction && html`${text(jurisdiction)}: `}${rate === null ? 'None given' : `${rate}%`}`,
+          ...([base, amount, credited, difference(amount, credited)] as const),
         ]),
       )}
     </div>
     ${
-      orders > 0 &&
+      days[0] &&
       html`<details>
         <summary>The days in ${currency}, as a table</summary>
         ${table(
@@ -94,9 +107,9 @@ function takings(view: TakingsView, period: Period, times: Times): Html {
   </section>`;
 }
 
-function chart({ currency, days }: TakingsView, { from, to }: Period, times: Times): Html {
+function chart({ currency, days }: TakingsView, period: Period, times: Times): Html {
   const byDate = new Map(days.map((day) => [day.date, day]));
-  const bars = datesBetween(from, to).map((date) => {
+  const bars = datesOf(period).map((date) => {
     const { orders = 0, total = '0' } = byDate.get(date) ?? {};
     const words = `${times.inFull(date)}: ${grouped(total)} ${currency}, ${counted(orders, 'order')}`;
     return { label: SHORT_DAY.format(new Date(date)), value: Number(total), words };
@@ -133,5 +146,6 @@ function table([subject, ...columns]: readonly string[], rows: readonly Row[]): 
 
 /** With thin spaces, which no country reads as a decimal mark. */
 function grouped(amount: string): string {
-  return amount.replace(/^\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, '\u202f'));
+  const spaced = amount.replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, '\u202f'));
+  return spaced.replace('-', '−');
 }

@@ -1,16 +1,23 @@
 import { Controller, Get, Query, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
+import type { JournalPosition } from '../../../application/ports/journal';
+import { StillIndexing } from '../../../application/ports/order-ports';
 import { SalesReports } from '../../../application/sales-reports';
 import { parseDate } from '../../../domain/values/instant';
 import { inField } from '../../../kernel';
 import { noteFailure } from '../../http/problem-filter';
 import { Route } from '../../http/route';
+import { MAX_LIMIT } from '../../orders/order-parameters';
 import { Times } from '../../pages/times';
+import { PeriodQuery } from '../../reports/report-parameters';
 import { toTakingsView } from '../../reports/sales-view';
 import { Shop } from '../../tracking/page';
 import { sendConsolePage } from '../layout';
-import { SALES } from '../paths';
+import { LinkQuery } from '../link-query';
+import { JOURNAL_CSV, SALES } from '../paths';
+import { sendCsv } from '../send-csv';
+import { JOURNAL_HEADER, journalRecords } from './journal-csv';
 import { daysBefore, todayIn } from './period';
 import { salesPage } from './sales-page';
 
@@ -39,13 +46,30 @@ export class SalesController {
       const to = inField('to', () => parseDate(period.to));
       period.from ||= daysBefore(to, 29);
       const from = inField('from', () => parseDate(period.from));
-      const report = (await this.reports.between(from, to)).map(toTakingsView);
-      sendConsolePage(reply, salesPage(period, report, this.times));
+      const report = await this.reports.takings(
+        { from, to },
+        () => !reply.request.socket.destroyed,
+      );
+      sendConsolePage(reply, salesPage(period, report.map(toTakingsView), this.times));
     } catch (error) {
-      const { status, extra } = noteFailure(error, reply.request);
-      if (!extra.errors) throw error;
-      const page = salesPage(period, { errors: extra.errors }, this.times);
-      sendConsolePage(reply.status(status), page);
+      const { status, message, extra } = noteFailure(error, reply.request);
+      if (error instanceof StillIndexing) reply.header('retry-after', 1);
+      else if (!extra.errors) throw error;
+      const refusal = extra.errors ? { errors: extra.errors } : { errors: [], notice: message };
+      sendConsolePage(reply.status(status), salesPage(period, refusal, this.times));
     }
+  }
+
+  @Get(JOURNAL_CSV)
+  @Route({ access: 'read', isConsole: true, isStreamed: true })
+  download(@Query(LinkQuery) period: PeriodQuery, @Res() reply: FastifyReply): Promise<void> {
+    return sendCsv<JournalPosition>(reply, {
+      name: `journal-${period.from}-to-${period.to}`,
+      header: JOURNAL_HEADER,
+      readPage: async (after) => {
+        const page = await this.reports.journalPage(period, MAX_LIMIT, after);
+        return { records: journalRecords(page, this.times.zone), next: page.next };
+      },
+    });
   }
 }

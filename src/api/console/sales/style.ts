@@ -10,12 +10,14 @@ export const SALES_STYLE = `
 .chart { padding: .25rem .75rem 0 2.75rem; }
 .chart svg { display: block; overflow: visible; }
 .chart line { stroke: var(--rule); shape-rendering: crispEdges; }
-.chart line:first-of-type { stroke: var(--soft); }
+.chart .zero { stroke: var(--soft); }
 .chart text { fill: var(--soft); font-size: .75rem; }
 .chart rect { fill: var(--accent); }
+.chart .below { fill: var(--stop); }
 .chart rect:hover { fill: var(--ink); }
 .tables { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(19rem, 100%), 1fr));
   align-items: start; gap: 1rem 2.5rem; margin-top: 1rem; }
+.tables > :nth-child(4) { grid-column: 1 / -1; max-width: 40rem; }
 .sums thead { position: static; }
 .sums tr { display: table-row; }
 .sums :is(th, td) { padding: .3rem 0 .3rem .5rem; }

@@ -46,7 +46,7 @@ export const FULFILMENT_HANDLERS: Handlers<OrderState, FulfilmentEvent> = {
   ShipmentChanged: (order, { data: { shipmentId, ...changes } }) =>
     withShipment(order, shipmentId, changes),
   ShipmentCancelled: (order, { data, occurredAt }) =>
-    settled(withShipment(order, data.shipmentId, { status: 'cancelled' }), data, occurredAt),
+    withStatuses(withShipment(order, data.shipmentId, { status: 'cancelled' }), data, occurredAt),
   CheckpointAdded: (order, { data: { shipmentId, outcome, ...scan }, aggregateId, occurredAt }) =>
     scanned(order, shipmentId ?? aggregateId, outcome, occurredAt, (known) =>
       inserted(known, toCheckpoint(scan, occurredAt)),
@@ -64,14 +64,18 @@ export const FULFILMENT_HANDLERS: Handlers<OrderState, FulfilmentEvent> = {
 };
 
 /** With the statuses that follow a change to the parcels or the items. */
-export function settled(order: OrderState, data: { outcome?: Outcome }, at: string): OrderState {
+export function withStatuses(
+  order: OrderState,
+  data: { outcome?: Outcome },
+  at: string,
+): OrderState {
   return data.outcome ? withOutcome(order, data.outcome, at) : impliedByParcels(order, at);
 }
 
 function shipped(order: OrderState, event: Stamp & { data: NewShipment }): OrderState {
   const { shipmentId = event.aggregateId, occurredAt, outcome, ...contents } = event.data;
   const at = occurredAt ?? event.occurredAt;
-  return settled(withNewShipment(order, shipmentId, contents, at), { outcome }, at);
+  return withStatuses(withNewShipment(order, shipmentId, contents, at), { outcome }, at);
 }
 
 function scanned(

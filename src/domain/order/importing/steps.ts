@@ -7,10 +7,6 @@ import { laterOf, type OldOrder } from './old-order';
 import { parcelSteps } from './parcel-steps';
 import type { Step } from './step';
 
-interface Payment extends Step {
-  readonly waitsForCancellation: boolean;
-}
-
 /**
  * What happened to an old order after it was placed, in sequence. A time that is left out is taken
  * from an earlier step and never from the clock, or an old sale would count today.
@@ -18,7 +14,7 @@ interface Payment extends Step {
 export function stepsOf(old: OldOrder, placedAt: Instant): Step[] {
   const payments = paymentSteps(old, placedAt);
   const steps = lifeSteps(old, placedAt).flatMap((step) => {
-    const later = payments.findIndex((one) => one.at > step.at || one.waitsForCancellation);
+    const later = payments.findIndex((one) => one.at > step.at);
     return [...payments.splice(0, later < 0 ? payments.length : later), step];
   });
   return [...steps, ...payments];
@@ -62,8 +58,8 @@ function cancellation(at: Instant): Step {
   return { at, field: 'cancelledAt', decide };
 }
 
-/** A refund ahead of the cancellation would be credited too, and so come off the sales twice. */
-function paymentSteps({ transactions = [], cancelledAt }: OldOrder, at: Instant): Payment[] {
+/** A refund or a void without a time is taken to follow from the cancellation, if there is one. */
+function paymentSteps({ transactions = [], cancelledAt }: OldOrder, at: Instant): Step[] {
   return transactions.map((transaction, index) => {
     const { kind } = transaction;
     const isUndoing = kind === 'refund' || kind === 'void';
@@ -73,7 +69,6 @@ function paymentSteps({ transactions = [], cancelledAt }: OldOrder, at: Instant)
       at,
       field: `transactions[${index}]`,
       decide: (order) => record(order, { ...transaction, occurredAt }),
-      waitsForCancellation: kind === 'refund' && cancelledAt !== undefined,
     };
   });
 }

@@ -5,6 +5,7 @@ import type { Decimal } from '../../values/money';
 import { Quantity } from '../../values/quantity';
 import { Text } from '../../values/text';
 import { OrderNotFound } from '../order-errors';
+import type { ItemChargeInput } from './charges';
 
 export const MAX_ITEMS = 2000;
 
@@ -27,7 +28,10 @@ export const Item = z.object({
 });
 export type Item = TypeOf<typeof Item>;
 
-export type ItemInput = Input<Omit<NewItem, 'unitPrice'>> & { readonly unitPrice: Decimal };
+export type ItemInput = Input<Omit<NewItem, 'unitPrice'>> & {
+  readonly unitPrice: Decimal;
+  readonly charges?: readonly ItemChargeInput[];
+};
 
 export function findItem(items: readonly Item[], itemId: string): Item {
   const item = items.find(({ id }) => id === itemId);

@@ -1,12 +1,11 @@
 import { z } from 'zod';
 import { InvalidValue, type TypeOf } from '../../../kernel';
-import type { Currency } from '../../values/currency';
-import { type Decimal, MAX_MINOR_UNITS, minorUnitsOf } from '../../values/money';
+import { MAX_MINOR_UNITS } from '../../values/money';
+import { mergeTaxes, type Tax } from '../../values/tax';
 import { Text } from '../../values/text';
 import type { NewItem } from './item';
 
 export const CHARGE_KINDS = ['shipping', 'tax', 'fee', 'discount'] as const;
-export const MAX_CHARGES = 200;
 
 export const Charge = z.object({
   kind: z.enum(CHARGE_KINDS),
@@ -15,9 +14,13 @@ export const Charge = z.object({
   label: Text.nullable(),
   /** In the prices already, as VAT often is. It is shown, and not counted again. */
   included: z.boolean(),
-  /** Of a tax: its percentage, and the minor units that it was charged on. */
+  /** Of a tax: its percentage, the minor units that it was charged on, and where it is due. */
   rate: z.string().optional(),
   base: z.int().optional(),
+  jurisdiction: Text.optional(),
+  /** Of a tax or a discount that is on one item, or on the shipping, and not on the whole order. */
+  itemId: z.string().optional(),
+  appliesTo: z.enum(['shipping']).optional(),
 });
 export type Charge = TypeOf<typeof Charge>;
 
@@ -26,24 +29,6 @@ type Priced = Pick<NewItem, 'unitPrice' | 'quantity'>;
 interface Bill {
   readonly items: readonly Priced[];
   readonly charges: readonly Charge[];
-}
-
-export interface ChargeInput extends Partial<Omit<Charge, 'amount' | 'base'>> {
-  readonly kind: Charge['kind'];
-  readonly amount: Decimal;
-  readonly base?: Decimal;
-}
-
-export function chargeOf(input: ChargeInput, currency: Currency): Charge {
-  const { kind, label = null, included = false, rate, base } = input;
-  const amount = minorUnitsOf(input.amount, currency, 'amount');
-  const ofTax = {
-    ...(rate && { rate }),
-    ...(base && { base: minorUnitsOf(base, currency, 'base') }),
-  };
-  const [field] = Object.keys(ofTax);
-  if (field && kind !== 'tax') throw new InvalidValue('is only for a tax', field);
-  return { kind, amount, label, included, ...ofTax };
 }
 
 export function priceOf({ unitPrice, quantity }: Priced): number {
@@ -59,6 +44,21 @@ export function totalOf(bill: Bill): number {
   return Math.max(0, beforeDiscounts(bill) - sumOfKind(bill.charges, 'discount'));
 }
 
+/** The discounts, as far as they lower the total. */
+export function discountsOf(bill: Bill): number {
+  return beforeDiscounts(bill) - totalOf(bill);
+}
+
+/** A discount that is in the prices already is only shown. */
+export function lowersPrices({ kind, included }: Charge): boolean {
+  return kind === 'discount' && !included;
+}
+
+/** By rate and jurisdiction, be they in the prices or on top. */
+export function taxesOf(charges: readonly Charge[]): Tax[] {
+  return mergeTaxes(charges.filter(({ kind }) => kind === 'tax'));
+}
+
 /** Without those that are in the prices. */
 export function sumOfKind(charges: readonly Charge[], kind: Charge['kind']): number {
   return sumOf(charges.filter((charge) => charge.kind === kind));
@@ -66,7 +66,9 @@ export function sumOfKind(charges: readonly Charge[], kind: Charge['kind']): num
 
 /** Refuses, in the name of `field`, a bill that could no longer be added up exactly. */
 export function checkTotal(field: string, bill: Bill, increase = 0): void {
-  if (beforeDiscounts(bill) + increase > MAX_MINOR_UNITS) {
+  const isTooLarge = ({ amount, base = 0 }: Charge): boolean =>
+    Math.max(amount, base) > MAX_MINOR_UNITS;
+  if (beforeDiscounts(bill) + increase > MAX_MINOR_UNITS || bill.charges.some(isTooLarge)) {
     throw new InvalidValue('would take the total past 10^15 minor units', field);
   }
 }

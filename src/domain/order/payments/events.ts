@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import type { EventsOf, Handlers, Personal, TypeOf } from '../../../kernel';
 import { occurredAt } from '../../values/instant';
+import { settlement, withSettlement } from '../books/settlement';
 import type { OrderState } from '../order-state';
 import { type Credit, NewCredit } from './credit';
-import { NewTransaction, type Transaction } from './transaction';
+import { NewTransaction, Notice, noticesOf, type Transaction } from './transaction';
 
 /** The part of a refund that the shop did not owe. */
 const Goodwill = z.object({ creditId: z.string(), amount: z.int() });
@@ -14,36 +15,68 @@ export const PAYMENT_EVENTS = {
     transactionId: z.string(),
     ...NewTransaction.shape,
     occurredAt,
+    /** Of an authorization: the captures and voids that named it before it arrived. */
+    drawnOnBy: z.array(z.string()).optional(),
     credit: Goodwill.optional(),
+    settlement,
   }),
+  /** A notice that is the transaction's latest. */
   TransactionStatusChanged: z.object({
     transactionId: z.string(),
-    status: NewTransaction.shape.status,
+    status: Notice.shape.status,
+    /** An event of release 0.3 has none, and changes the status alone. */
+    amount: z.int().optional(),
+    occurredAt,
     credit: Goodwill.optional(),
+    settlement,
   }),
-  CreditAdded: z.object({ creditId: z.string(), ...NewCredit.shape, occurredAt }),
-  CreditRemoved: z.object({ creditId: z.string() }),
+  /** A notice that a later one had overtaken. It counts in the books, at this place among the others. */
+  LateNoticeRecorded: z.object({ transactionId: z.string(), ...Notice.shape, place: z.int() }),
+  CreditAdded: z.object({ creditId: z.string(), ...NewCredit.shape, occurredAt, settlement }),
+  CreditRemoved: z.object({ creditId: z.string(), settlement }),
 };
 export type PaymentEvent = EventsOf<typeof PAYMENT_EVENTS>;
 
 export const PAYMENT_HANDLERS: Handlers<OrderState, PaymentEvent> = {
-  TransactionRecorded: (order, { data: { transactionId: id, credit, ...data }, occurredAt }) => {
-    const transaction = { id, ...data, occurredAt: data.occurredAt ?? occurredAt };
-    return withGoodwill(order, [...order.transactions, transaction], id, credit);
+  TransactionRecorded: (order, event) => {
+    const { transactionId: id, drawnOnBy, credit, settlement: _, ...data } = event.data;
+    const others = order.transactions.map((one) =>
+      drawnOnBy?.includes(one.id) ? { ...one, authorizationId: id } : one,
+    );
+    const transaction = { id, ...data, occurredAt: data.occurredAt ?? event.occurredAt };
+    return withSettlement(withGoodwill(order, [...others, transaction], id, credit), event);
   },
-  TransactionStatusChanged: (order, { data: { transactionId: id, status, credit } }) => {
-    const transactions = order.transactions.map((t) => (t.id === id ? { ...t, status } : t));
-    return withGoodwill(order, transactions, id, credit);
+  TransactionStatusChanged: (order, event) => {
+    const { transactionId: id, status, amount, occurredAt = event.occurredAt, credit } = event.data;
+    const transactions = changed(order, id, (known) =>
+      amount === undefined ? { status } : { status, amount, occurredAt, earlier: noticesOf(known) },
+    );
+    return withSettlement(withGoodwill(order, transactions, id, credit), event);
   },
-  CreditAdded: (order, { data: { creditId: id, ...data }, occurredAt }) => {
-    const credit = { id, ...data, transactionId: null, occurredAt: data.occurredAt ?? occurredAt };
-    return { ...order, credits: [...order.credits, credit] };
-  },
-  CreditRemoved: (order, { data }) => ({
+  LateNoticeRecorded: (order, { data: { transactionId, place, ...notice } }) => ({
     ...order,
-    credits: order.credits.filter(({ id }) => id !== data.creditId),
+    transactions: changed(order, transactionId, ({ earlier = [] }) => ({
+      earlier: earlier.toSpliced(place, 0, notice),
+    })),
   }),
+  CreditAdded: (order, event) => {
+    const { creditId: id, settlement: _, occurredAt = event.occurredAt, ...data } = event.data;
+    const credit = { id, ...data, transactionId: null, occurredAt };
+    return withSettlement({ ...order, credits: [...order.credits, credit] }, event);
+  },
+  CreditRemoved: (order, event) => {
+    const credits = order.credits.filter(({ id }) => id !== event.data.creditId);
+    return withSettlement({ ...order, credits }, event);
+  },
 };
+
+function changed(
+  { transactions }: OrderState,
+  id: string,
+  change: (known: Transaction) => Partial<Transaction>,
+): Transaction[] {
+  return transactions.map((one) => (one.id === id ? { ...one, ...change(one) } : one));
+}
 
 function withGoodwill(
   order: OrderState,
@@ -69,6 +102,7 @@ function withGoodwill(
 export const PERSONAL_IN_PAYMENTS = {
   TransactionRecorded: {},
   TransactionStatusChanged: {},
+  LateNoticeRecorded: {},
   CreditAdded: { reason: null },
   CreditRemoved: {},
 } satisfies Personal<PaymentEvent>;

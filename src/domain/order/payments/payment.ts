@@ -44,6 +44,13 @@ export function paymentOf(order: OrderState): Payment {
   return { status, balance, authorized, captured, refunded, chargedBack, credited };
 }
 
+/** What the shop would owe once its pending refunds have gone through. */
+export function overpaid(order: OrderState): bigint {
+  const { captured, refunded, chargedBack, credited } = paymentOf(order);
+  const underWay = sumOf(ofKind(order.transactions, 'refund', 'pending'));
+  return atLeastZero(captured - refunded - chargedBack - underWay + credited - BigInt(order.total));
+}
+
 export function ofKind(
   transactions: readonly Transaction[],
   kind: TransactionKind,

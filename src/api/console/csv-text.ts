@@ -19,3 +19,8 @@ export function csvText(value: string | null | undefined): string {
   const cell = (FORMULA.test(value) || isMisread ? "'" : '') + value.replace(INNER_FORMULA, "'");
   return cell.length > MAX_LENGTH ? `${cell.slice(0, MAX_LENGTH).toWellFormed()}…` : cell;
 }
+
+/** The form that every spreadsheet reads as a time. */
+export function csvTime(instant = ''): string {
+  return instant.slice(0, 19).replace('T', ' ');
+}

@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Inject, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import type { Logger } from 'pino';
-import { MoreThan } from 'typeorm';
-import { StillIndexing } from '../../application/ports/order-ports';
+import { type FindOptionsWhere, MoreThan } from 'typeorm';
+import { type Need, StillIndexing } from '../../application/ports/order-ports';
 import { StoreUnavailable } from '../../kernel';
 import { Database, Instance, unlessConflict } from '../../persistence';
 import { LOG } from '../logging/logger';
@@ -16,9 +16,12 @@ const AT_ONCE = 64;
 const WAIT_MS = 5000;
 const LOOK_MS = 50;
 
-/** Indexes the orders that a migration left in `unindexed_orders`. Instances share the work. */
+/**
+ * Writes what the search and the journal need of the orders that a migration left in
+ * `unindexed_orders`. Instances share the work.
+ */
 @Injectable()
-export class SearchBackfill implements OnApplicationBootstrap {
+export class Backfill implements OnApplicationBootstrap {
   readonly #rows: OrderRows;
   #hasBegun = false;
   /** For good: only a migration adds to that table, and it shuts this instance out. */
@@ -36,51 +39,53 @@ export class SearchBackfill implements OnApplicationBootstrap {
     this.instance.repeat({ everyMs: 1000, run: async () => !this.#isDone && this.#indexSome() });
   }
 
-  async whenDone(): Promise<void> {
+  /** Waits a little for the orders that it needs, and then fails with `StillIndexing`. */
+  async whenDone(need: Need): Promise<void> {
     const giveUpAt = performance.now() + WAIT_MS;
-    while (!this.#isDone && (await this.#waiting(1)).length > 0) {
-      if (performance.now() > giveUpAt) throw new StillIndexing();
+    const where = need === 'search' ? { hasTerms: false } : {};
+    const isWaiting = (): Promise<boolean> =>
+      this.database.read((manager) => manager.exists(UnindexedOrderEntity, { where }));
+    while (!this.#isDone && (await isWaiting())) {
+      if (performance.now() > giveUpAt) throw new StillIndexing(need);
       await sleep(LOOK_MS);
     }
   }
 
   async #indexSome(): Promise<boolean> {
     // From a place of its own, so that it seldom meets another instance.
-    let ids = await this.#waiting(AT_ONCE, randomUUID());
-    if (ids.length === 0) ids = await this.#waiting(AT_ONCE);
-    if (ids.length === 0) {
+    let orders = await this.#waiting({ id: MoreThan(randomUUID()) });
+    if (orders.length === 0) orders = await this.#waiting({});
+    if (orders.length === 0) {
       this.#isDone = true;
-      if (this.#hasBegun) this.log.info('Every order is indexed for the search.');
+      if (this.#hasBegun) this.log.info('Every order is indexed for the search and the reports.');
       return false;
     }
     if (!this.#hasBegun)
-      this.log.info('Indexing the orders from before the upgrade for the search.');
+      this.log.info('Indexing the orders from before the upgrade for the search and the reports.');
     this.#hasBegun = true;
-    const outcomes = await Promise.allSettled(ids.map((id) => this.#index(id)));
+    const outcomes = await Promise.allSettled(orders.map((order) => this.#index(order)));
     for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
     return true;
   }
 
   /** One that changes meanwhile stays in the table. One that is damaged must not hold up the rest. */
-  async #index(id: string): Promise<void> {
+  async #index({ id, hasTerms }: UnindexedOrderEntity): Promise<void> {
     const writes = await this.#rows
       .load(id)
-      .then((order) => (order ? this.#rows.indexWrites(order) : []))
+      .then((order) => (order ? this.#rows.indexWrites(order, hasTerms) : []))
       .catch((error: unknown) => {
         if (error instanceof StoreUnavailable) throw error;
         this.log.error(
-          `Order ${id} has damaged rows, so no search finds it until they are mended.`,
+          `Order ${id} has damaged rows, so no search or report has it until they are mended.`,
         );
         return [];
       });
     await unlessConflict(this.database.commit(id, [...writes, markIndexed([{ id }])]));
   }
 
-  async #waiting(take: number, after?: string): Promise<string[]> {
-    const where = after ? { id: MoreThan(after) } : {};
-    const rows = await this.database.read((manager) =>
-      manager.find(UnindexedOrderEntity, { where, order: { id: 'ASC' }, take }),
+  #waiting(where: FindOptionsWhere<UnindexedOrderEntity>): Promise<UnindexedOrderEntity[]> {
+    return this.database.read((manager) =>
+      manager.find(UnindexedOrderEntity, { where, order: { id: 'ASC' }, take: AT_ONCE }),
     );
-    return rows.map(({ id }) => id);
   }
 }

@@ -2,29 +2,39 @@ import { stringify } from 'csv-stringify/sync';
 import type { FastifyReply } from 'fastify';
 import type { OutgoingHttpHeaders } from 'node:http';
 import { pipeline } from 'node:stream/promises';
-import type { ListPosition, OrderPage } from '../../../application/ports/order-ports';
-import { noteFailure } from '../../http/problem-filter';
-import { CSV_COLUMNS } from './csv-columns';
+import { noteFailure } from '../http/problem-filter';
 
 const FORMAT = { record_delimiter: 'windows', quoted: true } as const;
 const CUT_SHORT = 'INCOMPLETE: the download failed here. Download the list again.';
 
-type ReadPage = (after: ListPosition | undefined) => Promise<OrderPage>;
+interface CsvPage<Position> {
+  readonly records: readonly (readonly string[])[];
+  readonly next: Position | undefined;
+}
+
+export interface Csv<Position> {
+  /** Of the file, without its ending. */
+  readonly name: string;
+  readonly header: readonly string[];
+  readonly readPage: (after: Position | undefined) => Promise<CsvPage<Position>>;
+}
 
 /** Holds the rows of one page at a time, and reads the next when the caller has taken them. */
-export async function sendCsv(reply: FastifyReply, readPage: ReadPage): Promise<void> {
+export async function sendCsv<Position>(
+  reply: FastifyReply,
+  { name, header, readPage }: Csv<Position>,
+): Promise<void> {
   // Until the first page is here, a failure can still be an answer of its own.
   let page = await readPage(undefined).then(toRows);
-  const name = `orders-${new Date().toISOString().slice(0, 10)}.csv`;
   const { raw, request } = reply
     .type('text/csv; charset=utf-8')
-    .header('content-disposition', `attachment; filename="${name}"`)
+    .header('content-disposition', `attachment; filename="${name}.csv"`)
     .hijack();
   raw.writeHead(200, reply.getHeaders() as OutgoingHttpHeaders);
   if (request.method === 'HEAD') return void raw.end();
 
   async function* lines(): AsyncGenerator<string | Buffer> {
-    yield stringify([Object.keys(CSV_COLUMNS)], { ...FORMAT, bom: true });
+    yield stringify([header], { ...FORMAT, bom: true });
     yield page.rows;
     while (page.next) {
       page = await readPage(page.next).then(toRows);
@@ -43,9 +53,7 @@ export async function sendCsv(reply: FastifyReply, readPage: ReadPage): Promise<
   }
 }
 
-/** So that a slow reader keeps no order on the heap. */
-function toRows({ orders, next }: OrderPage): { rows: Buffer; next: ListPosition | undefined } {
-  const cells = Object.values(CSV_COLUMNS);
-  const records = orders.map((order) => cells.map((cell) => cell(order)));
-  return { rows: Buffer.from(stringify(records, FORMAT)), next };
+/** So that a slow reader keeps nothing on the heap. */
+function toRows<Position>({ records, next }: CsvPage<Position>): { rows: Buffer; next?: Position } {
+  return { rows: Buffer.from(stringify([...records], FORMAT)), next };
 }

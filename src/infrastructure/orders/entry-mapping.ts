@@ -1,0 +1,27 @@
+import { isDeepStrictEqual } from 'node:util';
+import { entriesOf, entriesOfTransaction } from '../../domain/order/books/entries';
+import type { OrderEntryEntity } from './order-entry.entity';
+import type { OrderMemento } from './order-mapping';
+
+/** Each list has positions of its own, so that a new entry moves none under a reader's cursor. */
+const POSITIONS_OF_A_LIST = 1_000_000;
+
+export function toEntryRows({ id: orderId, state }: OrderMemento): OrderEntryEntity[] {
+  const { code: currency, decimals: currencyDecimals } = state.currency;
+  const lists = [entriesOf(state), ...state.transactions.map(entriesOfTransaction)];
+  return lists.flatMap((entries, list) =>
+    entries.map(({ kind, occurredAt, figures }, n) => {
+      const position = list * POSITIONS_OF_A_LIST + n;
+      return { occurredAt, orderId, position, kind, currency, currencyDecimals, figures };
+    }),
+  );
+}
+
+/** Those of `rows` that are not among the `others`, just as they are. */
+export function entriesNotIn(
+  others: readonly OrderEntryEntity[],
+  rows: readonly OrderEntryEntity[],
+): OrderEntryEntity[] {
+  const byPosition = new Map(others.map((other) => [other.position, other]));
+  return rows.filter((row) => !isDeepStrictEqual(row, byPosition.get(row.position)));
+}
