@@ -32,6 +32,8 @@ test.each([
   ['5@50', IMPORTED, { unrecordedAfter: 1 }, 'rows_behind', 'stream'],
   ['3@55', IMPORTED, { unrecordedAfter: 1 }, 'diverged', 'operator'],
   ['7@70', IMPORTED, { unrecordedAfter: 1 }, 'diverged', 'operator'],
+  ['3@30', IMPORTED, { isForked: true }, 'diverged', 'operator'],
+  ['6@60', IMPORTED, { isForked: true, states: 'equal' }, 'same', 'neither'],
 ])('rows at %s, a stream of "%s", %j: %s, won by %s', (rows, stream, more, relation, winner) => {
   const evidence = {
     ...{ truth: 'rows', states: 'different', ...more },

@@ -154,8 +154,8 @@ export class Backfill {
     sync: AggregateSync,
     mayChange: readonly Side[],
   ): Promise<void> {
-    const forkedAfter = moved && (await this.#copy(id, moved, sync));
-    const { winner, row, pending } = await sync.reconciler.align(id, mayChange, forkedAfter);
+    const isForked = moved && (await this.#copy(id, moved, sync));
+    const { winner, row, pending } = await sync.reconciler.align(id, mayChange, isForked);
     if (winner === 'operator') this.diverged.add(id);
     if (winner === 'stream') this.counts.projected++;
     if (winner === 'rows' && mayChange.includes('stream')) this.counts.imported++;
@@ -168,12 +168,12 @@ export class Backfill {
     id: string,
     source: AggregateSync,
     target: AggregateSync,
-  ): Promise<number | undefined> {
+  ): Promise<boolean | undefined> {
     const { rows, streams } = target;
     const erasedAt = erasedAtOf((await rows.load(id))?.state);
     // Either store may hold more than this database knows, as after a restore.
     if (erasedAt) await rows.database.commit(id, [erasureIsDue(streams.nameOf(id))]);
-    const { events, leftBehind, forkedAfter } = await copyHistory(
+    const { events, leftBehind, isForked } = await copyHistory(
       id,
       source.streams,
       streams,
@@ -188,7 +188,7 @@ export class Backfill {
           'an empty store or a new EVENT_STREAM_PREFIX, to bring them all.',
       );
     }
-    return forkedAfter;
+    return isForked;
   }
 
   async #unlessUnreadable(work: Promise<void>): Promise<void> {

@@ -9,7 +9,8 @@ export interface Copied {
   readonly events: number;
   /** Events that belong before the target's end, where that store cannot put them. */
   readonly leftBehind: readonly Listed[];
-  readonly forkedAfter?: number;
+  /** The two stores tell different stories, so nothing was copied. */
+  readonly isForked?: boolean;
 }
 
 /** One store's events of a stream: all of them listed, and a way to their data. */
@@ -37,15 +38,15 @@ export function copyHistory<A extends Aggregate>(
     if (theirs.listed.length === limit || ours.listed.length === limit)
       return longStreams.run('', () => attempt());
     const merged = mergeHistories(theirs.listed, ours.listed, target.codec);
-    if ('forkedAfter' in merged) return { events: 0, leftBehind: [], ...merged };
+    if (!merged) return { events: 0, leftBehind: [], isForked: true };
 
-    erasedAt ??= merged.events.find((event) => event.erasedAt)?.erasedAt;
+    erasedAt ??= merged.find((event) => event.erasedAt)?.erasedAt;
     const held = new Set(ours.listed.map((event) => event.id));
     const withData = async function* (wanted: readonly Listed[]): Pieces<StoredEvent> {
       for await (const events of gather(wanted, (id) => (held.has(id) ? ours : theirs)))
         yield target.blank(id, events, erasedAt);
     };
-    const lacking = merged.events.filter((event) => !held.has(event.id));
+    const lacking = merged.filter((event) => !held.has(event.id));
     const head = ours.listed.at(-1);
     const belongsEarlier = (event: Listed): boolean =>
       head !== undefined &&
@@ -53,7 +54,7 @@ export function copyHistory<A extends Aggregate>(
       !target.codec.follows(head.version, event);
     const leftBehind = lacking.filter(belongsEarlier);
     if (leftBehind.length > 0 && target.store.replace) {
-      await target.store.replace(target.nameOf(id), withData(merged.events));
+      await target.store.replace(target.nameOf(id), withData(merged));
       return { events: lacking.length, leftBehind: [] };
     }
     const tail = lacking.filter((event) => !belongsEarlier(event));
@@ -76,9 +77,12 @@ async function list<A extends Aggregate>(
     only = listed.length === 0 ? events : undefined;
     revision = events.at(-1)!.revision;
     for (const event of events) {
-      const [{ unrecordedAfter }, erasedAt] = [event.metadata, streams.codec.erasedAt([event])];
-      const isPlain = unrecordedAfter === undefined && !erasedAt;
-      listed.push(isPlain ? headerOf(event) : { ...headerOf(event), unrecordedAfter, erasedAt });
+      const { unrecordedAfter, receipt, receipts } = event.metadata;
+      const keys = receipt ? [{ key: receipt.key, at: event.occurredAt }] : receipts;
+      const erasedAt = streams.codec.erasedAt([event]);
+      const isPlain = unrecordedAfter === undefined && !erasedAt && !keys;
+      const header = headerOf(event);
+      listed.push(isPlain ? header : { ...header, unrecordedAfter, erasedAt, keys });
     }
   }
   return { listed, revision, pieces: () => (only ? [only] : streams.pieces(id)) };

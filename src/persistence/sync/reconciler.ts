@@ -66,20 +66,19 @@ export class Reconciler<A extends Aggregate> {
    * Traffic cannot make the rows seem ahead, because of the order of these reads: whatever the rows
    * held is in the outbox or, later, in the stream.
    *
-   * @param forkedAfter The version after which the rows are known to have gone another way.
+   * @param isForked Set if the event store that is being left has gone another way than this one.
    */
-  compare(id: string, forkedAfter?: number): Promise<Comparison<A>> {
-    return untilNoConflict(() => this.#compare(id, forkedAfter));
+  compare(id: string, isForked?: boolean): Promise<Comparison<A>> {
+    return untilNoConflict(() => this.#compare(id, isForked));
   }
 
-  async #compare(id: string, forkedAfter: number | undefined): Promise<Comparison<A>> {
+  async #compare(id: string, isForked: boolean | undefined): Promise<Comparison<A>> {
     const { streams } = this;
     const stored = await this.rows.read(id);
     const row = stored?.memento;
     const [pending, markedAfter] = await this.#unsent(id);
     const rows = row && { version: row.version, at: row.updatedAt };
-    const unrecordedAfter = forkedAfter ?? markedAfter;
-    const landmarks = { rows, unrecordedAfter, pending: pending.events };
+    const landmarks = { rows, unrecordedAfter: markedAfter, pending: pending.events };
     const stream = await new StreamSide(streams, this.#outbox, id, landmarks).read();
     if (!row && !stream.head && (await streams.store.wasCut(pending.stream))) throw streams.cut(id);
     const replayed = stream.replay.resultIfBegun();
@@ -101,16 +100,17 @@ export class Reconciler<A extends Aggregate> {
         : isSameData(row?.state, replayed.memento.state)
           ? 'equal'
           : 'different',
-      unrecordedAfter: unrecordedAfter ?? (stream.misfit && stream.misfit.version - 1),
+      unrecordedAfter: markedAfter ?? (stream.misfit && stream.misfit.version - 1),
+      isForked,
     };
     const { relation, winner } = whichSideWins(evidence);
     return { id, relation, winner, row, stored, stream, replayed, pending, markedAfter };
   }
 
   /** Lets the winner win, if the other side is one that `mayChange`. Gives what it found. */
-  align(id: string, mayChange: readonly Side[], forkedAfter?: number): Promise<Comparison<A>> {
+  align(id: string, mayChange: readonly Side[], isForked?: boolean): Promise<Comparison<A>> {
     return untilNoConflict(async () => {
-      const found = await this.compare(id, forkedAfter);
+      const found = await this.compare(id, isForked);
       if (found.winner === 'stream' && mayChange.includes('rows')) await this.#rowsFollow(found);
       if (found.winner === 'rows' && mayChange.includes('stream')) await this.#streamFollows(found);
       if (found.winner === 'neither') await this.#unmark(found);

@@ -20,6 +20,8 @@ export interface Evidence {
   readonly states: 'equal' | 'different' | 'unknown';
   /** Set if the rows are known to have changed after this version, unseen by the stream. */
   readonly unrecordedAfter: number | undefined;
+  /** Set if the event store that is being left holds changes that contradict this stream. */
+  readonly isForked?: boolean;
   /** Set if one side alone knows of an erasure. */
   readonly erasedOnlyIn?: 'rows' | 'stream';
 }
@@ -63,11 +65,12 @@ export function whichSideWins(evidence: Evidence): Verdict {
   return { relation, winner };
 }
 
-function relationOf({ rows, stream, states, unrecordedAfter }: Evidence): Relation {
+function relationOf({ rows, stream, states, unrecordedAfter, isForked }: Evidence): Relation {
   const head = stream.at(-1);
   if (!rows) return head ? 'rows_missing' : 'same';
   if (!head) return 'stream_missing';
   if (isSame(rows, head) && states === 'equal') return 'same';
+  if (isForked) return 'diverged';
 
   if (unrecordedAfter !== undefined) {
     const next = stream.find(({ version }) => version > unrecordedAfter);
