@@ -13,6 +13,7 @@ const { values: options } = parseArgs({
   options: {
     engine: { type: 'string', default: 'sqlite' },
     orders: { type: 'string', default: '1000000' },
+    'one-instant': { type: 'boolean', default: false },
   },
 });
 const START = Date.parse('2020-01-01T00:00:00Z');
@@ -27,12 +28,13 @@ const sold = newOrder({ charges, transactions: [{ kind: 'capture', amount: '70.1
 sold.confirm();
 
 function sale(n) {
-  const at = new Date(START + (n * DAY) / A_DAY).toISOString();
-  const { transactions, timeline } = sold.state;
+  const at = new Date(START + (options['one-instant'] ? 0 : (n * DAY) / A_DAY)).toISOString();
+  const { transactions, timeline, entries } = sold.state;
   return copyOf(sold.memento, {
     trackingNumber: generateTrackingNumber(),
     createdAt: at,
     timeline: timeline.map(({ status }) => ({ status, at })),
+    entries: [{ ...entries[0], occurredAt: at }],
     transactions: [{ ...transactions[0], id: randomUUID(), reference: `pay_${n}`, occurredAt: at }],
   });
 }

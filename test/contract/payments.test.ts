@@ -286,6 +286,11 @@ for (const engine of databaseLayouts()) {
     await database.commitAlone(
       Array.from({ length: 105 }, (_, n) => rows.writes(undefined, copy(n))).flat(),
     );
+    // An import has no index yet by which a delete could find its rows.
+    const verbs = rows
+      .writes(undefined, copy(0))
+      .flatMap(({ operation, rows }) => (rows[0] ? operation.verb : []));
+    expect(new Set(verbs)).toEqual(new Set(['insert']));
     const days = await serving({ ...env, PERSISTENCE: 'state' }, async (api) => {
       const { data } = await api.must('GET', '/reports/sales?from=2026-01-01&to=2026-02-28');
       return data[0].days;

@@ -98,20 +98,12 @@ export const CHARGE_WORDS: Record<Charge['kind'], string> = {
   discount: 'Discount',
 };
 
-export function chargeName(
-  charge: Charge,
-  items: ReadonlyMap<string, Item>,
-  currency: Currency,
-): string {
-  const { kind, label, included, base, itemId, appliesTo } = charge;
+/** The words that stand before a charge's base, and those after it. */
+export function chargeName(charge: Charge, items: ReadonlyMap<string, Item>): [string, string] {
+  const { kind, label, included, itemId, appliesTo } = charge;
   const target = itemId ? items.get(itemId)?.productName : appliesTo && 'the shipping';
-  return (
-    CHARGE_WORDS[kind] +
-    taxWords(charge) +
-    (base === undefined ? '' : ` on ${formatAmount(base, currency)}`) +
-    (target ? `, for ${target}` : '') +
-    `${included ? ', in the prices' : ''}${label ? `: ${label}` : ''}`
-  );
+  const rest = [target && `, for ${target}`, included && ', in the prices', label && `: ${label}`];
+  return [CHARGE_WORDS[kind] + taxWords(charge), rest.filter(Boolean).join('')];
 }
 
 export function badges({ status, isDeleted, erasedAt }: OrderState): Html {

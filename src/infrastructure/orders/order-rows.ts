@@ -139,7 +139,10 @@ function termWrites(before: OrderMemento | undefined, { state }: OrderMemento): 
 // Only the children that differ are written. One that has changed is deleted and inserted again.
 
 function entryWrites(before: OrderMemento | undefined, after: OrderMemento): Write[] {
-  const [stored, rows] = [before ? toEntryRows(before) : [], toEntryRows(after)];
+  const rows = toEntryRows(after);
+  // An import makes the index by order last, and without it each delete would scan the table.
+  if (!before) return [insertEntries(rows)];
+  const stored = toEntryRows(before);
   const [stale, fresh] = [entriesNotIn(rows, stored), entriesNotIn(stored, rows)];
   if (stale.length + fresh.length === 0) return [];
   // An edit by hand may have left a row in the place of a new one.

@@ -39,7 +39,7 @@ function figures(order: OrderState, name: 'amount' | 'base'): Group['members'] {
   const member = (charge: Charge, index: number): Group['members'] => {
     const figure = charge[name];
     if (figure === undefined) return [];
-    const label = chargeName({ ...charge, base: undefined }, items, order.currency);
+    const label = chargeName(charge, items).join('');
     const stored = formatAmount(figure, order.currency);
     const toEntry = (typed: unknown): Figure => [index, typed];
     return [{ name: `${name}s.${index}`, label, type: 'amount', stored, toEntry }];

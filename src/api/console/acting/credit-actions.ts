@@ -58,7 +58,7 @@ export const CREDIT_ACTIONS = {
       {
         ...AMOUNT,
         isRequired: false,
-        hint: 'With its tax. Blank means the worth of what you chose.',
+        hint: 'With its tax. Blank means the value of what you chose.',
       },
       taxFields(order),
       ...reason(order),

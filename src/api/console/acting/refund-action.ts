@@ -82,7 +82,7 @@ export const REFUND_ACTION = action({
     {
       ...AMOUNT,
       isRequired: false,
-      hint: `${balanceWords(order)} Blank means the worth of what you chose, or else what the shop owes.`,
+      hint: `${balanceWords(order)} Blank means the value of what you chose, or else what the shop owes.`,
     },
     ...PARTICULARS,
   ],

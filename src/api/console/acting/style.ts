@@ -35,12 +35,11 @@ legend { padding: 0; font-weight: 600; }
   gap: 0 1rem; margin-top: .25rem; padding-top: .25rem; border-top: 1px solid var(--rule); }
 .group label { font-weight: 400; }
 .group .control { grid-area: 1 / 2; margin: 0; }
-.group .hint { grid-column: 1; }
 .is-checkbox { display: grid; grid-template-columns: auto minmax(0, 1fr); align-items: center; gap: 0 .6rem; }
 .is-checkbox > * { grid-column: 2; }
 .is-checkbox .control { grid-area: 1 / 1; margin: 0; }
 .is-checkbox input { flex: none; width: 1.5rem; min-height: 1.5rem; margin: 0; accent-color: var(--accent); }
-.group .mistake, .group .clash, .group .readings { grid-column: 1 / -1; }
+.group .field :is(.hint, .mistake, .clash, .readings) { grid-column: 1 / -1; }
 .group .unit { min-width: 2.5rem; }
 .group .is-amount input { flex: none; width: 7rem; }
 .readings { margin-top: .5rem; }

@@ -81,12 +81,14 @@ function chargeRow(
   items: ReadonlyMap<string, Item>,
   currency: Currency,
 ): Html {
-  const name = (one: Charge): string => chargeName(one, items, currency);
+  // In parts, so that a change marks only the one that it altered.
+  const [start, end] = [0, 1].map((n) => shown(charge, (one) => chargeName(one, items)[n]));
+  const base = shown(charge, (one) => one.base !== undefined && formatAmount(one.base, currency));
   const amount = ({ kind, amount, included }: Charge): string => {
     const figure = formatAmount(amount, currency);
     return included ? `(${figure})` : kind === 'discount' ? `−${figure}` : figure;
   };
-  return sum(shown(charge, name), shown(charge, amount));
+  return sum(html`${start}${base && html` on ${base}`}${end}`, shown(charge, amount));
 }
 
 function sum(name: Html | string | undefined, amount: Html | undefined): Html {
