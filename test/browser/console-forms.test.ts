@@ -6,7 +6,7 @@ import { accessibilityFaults, keyboardOf } from '../support/keyboard';
 import { eventually } from '../support/eventually';
 import { useService } from '../support/in-process';
 
-// One test goes through fourteen forms, key by key, and checks each page.
+// One test goes through sixteen forms, key by key, and checks each page.
 jest.setTimeout(480_000);
 
 const KEY = 'a-long-enough-secret';
@@ -69,6 +69,8 @@ test('each job is done by keyboard alone, with markup in every field', async () 
   await job('Change the billing address', address, 'Save the address');
   await job('Confirm the order', {}, 'Yes, confirm the order');
   await job('Cancel an item', { Item: 'Mug', Quantity: '1' }, 'Continue', 'Yes, cancel the item');
+  const postage = { 'Add a charge': 'Ship', 'Its amount': '0', ...marked('Its label') };
+  await job('Correct the charges', postage, 'Save the charges');
   const transaction = marked('Method', 'Reference');
   await job('Record a payment', { Amount: '31,50', ...transaction }, 'Record the payment');
   const carriage = {
@@ -77,6 +79,7 @@ test('each job is done by keyboard alone, with markup in every field', async () 
   };
   await job('Record a parcel', carriage, 'Record the parcel');
   await job('Correct the parcel', { 'Expected date': '01012030' }, 'Save the parcel');
+  await job('Mark as delivered', {}, 'Continue', 'Yes, it is delivered');
   await job(
     'Record a return',
     { Mug: '2', Status: 'Req', ...marked('Reason') },

@@ -45,9 +45,9 @@ test("the page has each currency's sums, and a bar in proportion for each of the
     ...['Credited 6.00', 'Total less credited 93.00'],
     ...['Payments EUR', 'Captured 66.00', 'Refunded 6.00', 'Charged back 7.00'],
     ...[
-      'Tax rate Base Tax Credited Due',
-      '7% 28.57 2.00 0.18 1.82',
-      'None given 0.00 3.00 0.27 2.73',
+      'Tax rate Base Tax Credited base Credited Due',
+      '7% 28.57 2.00 2.60 0.18 1.82',
+      'None given 0.00 3.00 0.00 0.27 2.73',
     ],
     ...['Day Orders Total', '2 Mar 2026 2 33.00', '4 Mar 2026 1 66.00'],
   ]);
@@ -108,7 +108,7 @@ describe('a month with a cancellation', () => {
       expect.arrayContaining([
         'Tax on top −260.00',
         'Total −2 260.00',
-        '=DE: 7% −1 000.00 −70.00 0.00 −70.00',
+        '=DE: 7% −1 000.00 −70.00 0.00 0.00 −70.00',
       ]),
     );
     expect(body).toMatch(/<rect\s+class="below"[^>]*y="10.0"/);

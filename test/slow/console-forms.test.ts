@@ -208,6 +208,18 @@ describe('the forms do the sums', () => {
     expect((await now(order)).payment).toMatchObject({ balance: '0.00' });
   });
 
+  test('of a refund for a unit that is credited already, and credit no other', async () => {
+    const order = await sell();
+    const jug = { [`items.${order.items[1].id}`]: '1' };
+    await send(order, 'credit', jug);
+    for (const amount of ['', '4.95']) {
+      const { mistakes } = await send(order, 'refund', { ...jug, amount });
+      expect(mistakes).toEqual({ amount: expect.stringContaining('owes already') });
+    }
+    await send(order, 'refund', { ...jug, amount: '9.90' });
+    expect((await now(order)).payment).toMatchObject({ credited: '9.90', balance: '0.00' });
+  });
+
   test('of charges that are corrected, removed and added', async () => {
     const order = await sell();
     const itemId = order.items[1].id;

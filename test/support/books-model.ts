@@ -91,6 +91,12 @@ export function expectedCredits(before, [method, path, body], after) {
   } else if (list === 'credits') {
     const [{ itemId, quantity } = { itemId: '', quantity: 0 }] = body.items ?? [];
     own += body.amount ? cents(body.amount) : quantity * unitValue(before, itemId);
+  } else if (list === 'charges') {
+    // What credits name is valued again, by shares that the first test checks.
+    const named = ({ credits }) => ({
+      credits: credits.filter((one) => one.items[0] ?? one.shipping),
+    });
+    own += creditsOf(named(after), false) - creditsOf(named(before), false);
   } else if (list === 'items') {
     const { credited, quantity, unshipped } = before.items.find((one) => one.id === id);
     let units = Math.min(body.quantity, credited - (quantity - unshipped));

@@ -220,7 +220,7 @@ describe('tax and discounts follow their goods', () => {
       ],
     ],
     [[], []],
-    [[{ rate: 19, amount: '0.95' }], [['19', 'DE', '0.95', '5.00']]],
+    [[{ rate: 19, jurisdiction: 'de', amount: '0.95' }], [['19', 'DE', '0.95', '5.00']]],
     [
       [{ amount: '1.30' }],
       [
@@ -251,6 +251,42 @@ describe('tax and discounts follow their goods', () => {
     [{ charges: [discount(1, { jurisdiction: 'DE' })] }, 'charges[0].jurisdiction'],
   ])('%j is refused at %s', (fields, field) => {
     expect(() => newOrder(fields)).toThrow(failure({ field }));
+  });
+});
+
+describe('charges that are corrected after a credit', () => {
+  const vat = (rate, more = {}) => tax(2 * rate, { rate, base: 200, ...more });
+
+  test.each([
+    [[vat(19, { jurisdiction: 'DE' })], '0.00', [{ jurisdiction: 'DE', amount: '19.00' }]],
+    [[vat(7)], '-12.00', [{ rate: '7', amount: '7.00', base: '100.00' }]],
+    [[], '-19.00', []],
+  ])(
+    'to %j leave a balance of %s, with the tax of one unit credited',
+    (charges, balance, taxes) => {
+      const { must, credit, notice } = paid([item(100, 2)], [vat(19)]);
+      notice('refund', credit(0).payment.credited);
+      expect(must('PUT', '/charges', { charges })).toMatchObject({
+        payment: { balance },
+        credits: [{ taxes }],
+      });
+    },
+  );
+
+  test('leave a gesture its amount, with the new tax', () => {
+    const { must } = paid([item(100, 2)], [vat(19)]);
+    must('POST', '/credits', { amount: '21.40' });
+    expect(must('PUT', '/charges', { charges: [vat(7)] }).credits).toMatchObject([
+      { amount: '21.40', taxes: [{ rate: '7', amount: '1.40' }] },
+    ]);
+  });
+
+  test.each([[[]], [[shipping(4)]]])('to %j do not give the shipping back again', (charges) => {
+    const { must, notice } = paid([item(100)], [shipping(10)]);
+    must('POST', '/credits', { shipping: true });
+    notice('refund', 10);
+    const { payment, credits } = must('PUT', '/charges', { charges });
+    expect([payment.balance, credits.length]).toEqual(['0.00', charges.length]);
   });
 });
 

@@ -68,7 +68,12 @@ export class ChargeBody extends ChargeFields implements Exactly<ChargeInput, Cha
   })
   itemId!: string | undefined;
 
-  @WordField(['shipping'], 'Of a tax or a discount that is on the shipping alone.', '', OPTIONAL)
+  @WordField(
+    ['shipping'],
+    'Of a tax or a discount that is on the shipping alone.',
+    'shipping',
+    OPTIONAL,
+  )
   appliesTo!: Charge['appliesTo'];
 }
 

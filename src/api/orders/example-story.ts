@@ -50,6 +50,23 @@ export const EXAMPLE_STORY: Partial<Record<string, Record<string, object>>> = {
       },
     },
   },
+  addItem: {
+    taxed: {
+      summary: 'With its own tax',
+      value: {
+        productName: 'Teapot',
+        unitPrice: '24.60',
+        quantity: 1,
+        charges: [{ kind: 'tax', amount: '4.60', included: true, rate: '23', base: '20.00' }],
+      },
+    },
+  },
+  setCharges: {
+    postage: {
+      summary: 'Postage',
+      value: { charges: [{ kind: 'shipping', amount: '10.00', label: 'Standard post' }] },
+    },
+  },
   recordTransaction: {
     sale: {
       summary: 'Paid by card',

@@ -17,7 +17,7 @@ export function goodsFields(order: OrderState, label: string, hint: string): Par
   const valuation = new Valuation(order);
   const credited = new CreditedUnits(order, valuation);
   const words = ({ value, taxes }: Worth): string =>
-    money(Math.max(0, value), order.currency) +
+    money(value, order.currency) +
     (taxes[0] ? `, of which ${money(sumOf(taxes), order.currency)} is tax` : '');
 
   const items = quantities(label, order.items, (item) => countUnits(credited.uncredited(item)), {

@@ -1,13 +1,14 @@
+import { MAX_ITEMS } from '../../../domain/order/items/item';
 import { Order } from '../../../domain/order/order';
-import { namesSomething } from '../../../domain/order/payments/credit';
+import type { OrderState } from '../../../domain/order/order-state';
+import { type CreditInput, namesSomething } from '../../../domain/order/payments/credit';
 import { overpaid } from '../../../domain/order/payments/payment';
 import { type Decimal, formatAmount, minorUnitsOf } from '../../../domain/values/money';
 import { InvalidValue } from '../../../kernel';
 import { BooleanField, List, OPTIONAL } from '../../input/fields';
-import { MAX_ITEMS } from '../../../domain/order/items/item';
 import { AmountField } from '../../orders/number-fields';
 import { CountedLineBody, TransactionFields } from '../../orders/payment-bodies';
-import { balanceWords } from '../words';
+import { balanceWords, money } from '../words';
 import { action } from './action';
 import { goodsFields } from './credit-actions';
 import { AMOUNT, type Field, smallestAmount } from './fields';
@@ -32,35 +33,52 @@ const GESTURE: Field = {
   name: 'isGesture',
   label: 'A gesture of goodwill',
   type: 'checkbox',
-  hint: 'It then comes on top of any later return or cancellation.',
+  hint: 'A later return or cancellation then comes on top of it, up to the total.',
 };
 
 function recordRefund(order: Order, body: RefundBody): void {
   const { items = [], shipping, isGesture, amount: typed, ...refund } = body;
-  const { currency, transactions } = order.state;
-  const named = { items, shipping, occurredAt: refund.occurredAt };
+  const { currency } = order.state;
+  const { occurredAt } = refund;
   const decimal = (amount: number): Decimal => formatAmount(amount, currency) as Decimal;
-  const isKnown = transactions.some((t) => t.kind === 'refund' && t.reference === refund.reference);
-  if (isKnown && (isGesture || namesSomething(named)))
-    throw new InvalidValue('is that of a refund which is recorded already', 'reference');
-  if (isGesture && !typed) throw new InvalidValue('is required for a gesture', 'amount');
+  const paid = typed ? minorUnitsOf(typed, currency, 'amount') : undefined;
+  const goods = { items, shipping, occurredAt };
+  if (isGesture || namesSomething(goods)) checkNotCreditedYet(order.state, body, paid);
+  if (isGesture && paid === undefined)
+    throw new InvalidValue('is required for a gesture', 'amount');
 
-  const paid = typed ? minorUnitsOf(typed, currency, 'amount') : Infinity;
-  let worth = Infinity;
-  if (namesSomething(named)) {
-    const copy = Order.fromMemento(order.memento);
-    copy.addCredit(named);
-    worth = copy.state.credits.at(-1)!.amount;
-    order.addCredit(paid < worth ? { ...named, amount: typed } : named);
-  }
-  const beyond = paid - (worth === Infinity ? 0 : worth);
-  if (isGesture && beyond > 0)
-    order.addCredit({ amount: decimal(beyond), occurredAt: refund.occurredAt });
+  const value = namesSomething(goods) ? valueOf(order, goods) : undefined;
+  if (value !== undefined)
+    order.addCredit((paid ?? value) < value ? { ...goods, amount: typed } : goods);
+  const beyond = (paid ?? 0) - (value ?? 0);
+  if (isGesture && beyond > 0) order.addCredit({ amount: decimal(beyond), occurredAt });
 
-  const owed = Math.min(worth, Number(overpaid(order.state)));
+  const owed = Math.min(value ?? Infinity, Number(overpaid(order.state)));
   if (!typed && owed === 0)
     throw new InvalidValue('is required, as the shop owes nothing', 'amount');
   order.recordTransaction({ ...refund, kind: 'refund', amount: typed ?? decimal(owed) });
+}
+
+function valueOf(order: Order, goods: CreditInput): number {
+  const copy = Order.fromMemento(order.memento);
+  copy.addCredit(goods);
+  return copy.state.credits.at(-1)!.amount;
+}
+
+/** A clerk who refunds a lamp that is credited already would name the lamp, and credit another. */
+function checkNotCreditedYet(order: OrderState, { reference }: RefundBody, paid = 0): void {
+  if (order.transactions.some((one) => one.kind === 'refund' && one.reference === reference)) {
+    const fault =
+      'is that of a refund which is recorded already. To say what it was for, record a credit';
+    throw new InvalidValue(fault, 'reference');
+  }
+  const owed = overpaid(order);
+  if (owed === 0n || paid > owed) return;
+  throw new InvalidValue(
+    `must be more than the ${money(owed, order.currency)} that the shop owes already, if the ` +
+      'refund is also for something else. To pay what is owed, choose nothing above',
+    'amount',
+  );
 }
 
 export const REFUND_ACTION = action({

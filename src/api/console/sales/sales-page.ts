@@ -87,10 +87,10 @@ function takings(view: TakingsView, period: Period, times: Times): Html {
         ],
       )}
       ${table(
-        ['Tax rate', 'Base', 'Tax', 'Credited', 'Due'],
-        taxes.map(({ rate, jurisdiction, base, amount, credited }) => [
+        ['Tax rate', 'Base', 'Tax', 'Credited base', 'Credited', 'Due'],
+        taxes.map(({ rate, jurisdiction, base, amount, creditedBase, credited }) => [
           html`${jurisdiction && html`${text(jurisdiction)}: `}${rate === null ? 'None given' : `${rate}%`}`,
-          ...([base, amount, credited, difference(amount, credited)] as const),
+          ...([base, amount, creditedBase, credited, difference(amount, credited)] as const),
         ]),
       )}
     </div>

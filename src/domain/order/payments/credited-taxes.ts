@@ -39,6 +39,7 @@ export function matchTaxes(
 
 /** A rate or a jurisdiction that either of them lacks fits any. */
 function fit(one: Tax, other: Tax): boolean {
-  const agree = (a?: string, b?: string): boolean => !a || !b || a === b;
+  const agree = (a?: string, b?: string): boolean =>
+    !a || !b || a.toLowerCase() === b.toLowerCase();
   return agree(one.rate, other.rate) && agree(one.jurisdiction, other.jurisdiction);
 }

@@ -3,7 +3,7 @@ import { unshipped } from '../fulfilment/packing';
 import type { Item } from '../items/item';
 import type { OrderState } from '../order-state';
 import { countUnits, firstUnits, lastUnits, type Units } from '../shares/units';
-import type { Portion, Valuation } from '../shares/valuation';
+import type { Valuation, Worth } from '../shares/valuation';
 import type { Credit, CreditedLine } from './credit';
 
 /** Tells which of an order's units each of its credits is for. */
@@ -32,11 +32,13 @@ export class CreditedUnits {
     return this.valuation.unitsOf(item, this.#byItem.get(item.id));
   }
 
-  portionsOf({ items }: Credit): Portion[] {
-    return items.flatMap((line) => {
+  /** Of what the credit names, whatever its own amount is. */
+  worthOf({ items, shipping }: Credit): Worth {
+    const portions = items.flatMap((line) => {
       const units = this.#byLine.get(line);
       return units ? { item: this.#items.get(line.itemId)!, units } : [];
     });
+    return this.valuation.worthOf(portions, shipping);
   }
 
   /**

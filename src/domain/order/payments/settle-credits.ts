@@ -1,15 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
-import { proportion, sumOf } from '../../values/money';
-import type { Quantity } from '../../values/quantity';
-import { hasFigures, scaleTax, subtractTaxes, taxKey, taxLike } from '../../values/tax';
-import type { Item } from '../items/item';
+import { sumOf } from '../../values/money';
+import { hasFigures, type Tax, taxKey, taxLike } from '../../values/tax';
 import { taxesOf } from '../items/pricing';
 import type { OrderState } from '../order-state';
-import { countUnits, firstUnits, type Units } from '../shares/units';
-import { Valuation } from '../shares/valuation';
 import { type Credit, isOfRefund, namesSomething } from './credit';
-import { taxInProportion } from './credited-taxes';
-import { CreditedUnits } from './credited-units';
+import { matchTaxes, taxInProportion } from './credited-taxes';
+import { followWhatIsNamed } from './named-credits';
 import { overpaid } from './payment';
 
 /**
@@ -20,7 +16,7 @@ export function settleCredits(before: OrderState, after: OrderState): readonly C
   if (after.status === 'cancelled') return before.status === 'cancelled' ? after.credits : [];
   if (after.credits.length === 0) return after.credits;
 
-  let credits = withoutCancelledUnits(before, after);
+  let credits = followWhatIsNamed(before, after);
   // What lowers the debt is the reason that a refund's credit has stood in for.
   credits = shrinkRefundCredits(credits, debtOf(before) - debtOf({ ...after, credits }));
   // So is a second payment that arrives after its refund. A refund that fails is still owed.
@@ -62,76 +58,37 @@ function shrinkRefundCredits(credits: readonly Credit[], by: number): readonly C
 function cutToBill(credits: readonly Credit[], bill: OrderState, hasChanged: boolean): Credit[] {
   const rankOf = (credit: Credit): number =>
     namesSomething(credit) ? 0 : isOfRefund(credit) ? 2 : 1;
+  const charged = taxesOf(bill.charges);
+  const taxLeft = new Map(charged.map((tax) => [taxKey(tax), tax]));
   let totalLeft = bill.total;
-  const taxLeft = new Map(taxesOf(bill.charges).map((tax) => [taxKey(tax), tax]));
+
+  const taxesFor = (credit: Credit, amount: number): readonly Tax[] => {
+    const areCharged = credit.taxes.every((tax) => taxLeft.has(taxKey(tax)));
+    // Release 0.3 asked for a rate, even where the order's tax had none.
+    if (namesSomething(credit))
+      return areCharged ? credit.taxes : matchTaxes(credit.taxes, charged, []);
+    const isAsItWas = amount === credit.amount && areCharged;
+    const stays = isOfRefund(credit) ? isAsItWas && !hasChanged : isAsItWas || !credit.taxes[0];
+    return stays ? credit.taxes : taxInProportion([...taxLeft.values()], amount, totalLeft);
+  };
+
   const cut = new Map<Credit, Credit>();
   for (const credit of credits.toSorted((a, b) => rankOf(a) - rankOf(b))) {
     const amount = Math.min(credit.amount, totalLeft);
-    const isCut = amount < credit.amount && !namesSomething(credit);
-    if (isCut && amount === 0) continue;
-    const takesRest = isOfRefund(credit) ? hasChanged || isCut : isCut && credit.taxes.length > 0;
-    const wanted = takesRest
-      ? taxInProportion([...taxLeft.values()], amount, totalLeft)
-      : credit.taxes;
-    const taxes = wanted.flatMap((tax) => {
-      const left = taxLeft.get(taxKey(tax)) ?? taxLike(tax, 0);
-      const [amount, base] = [
-        Math.min(tax.amount, left.amount),
-        Math.min(tax.base ?? 0, left.base ?? 0),
-      ];
-      taxLeft.set(taxKey(tax), taxLike(left, left.amount - amount, (left.base ?? 0) - base));
-      const given = taxLike(tax, amount, base);
-      return hasFigures(given) || isDeepStrictEqual(given, tax) ? [given] : [];
-    });
+    if (amount === 0 && credit.amount > 0 && !namesSomething(credit)) continue;
+    const taxes = taxesFor(credit, amount).flatMap((tax) => take(tax, taxLeft));
     totalLeft -= amount;
     cut.set(credit, { ...credit, amount, taxes });
   }
   return credits.flatMap((credit) => cut.get(credit) ?? []);
 }
 
-/** A unit that leaves the order takes the place of its credit. No change drops units of two items. */
-function withoutCancelledUnits(before: OrderState, after: OrderState): readonly Credit[] {
-  const quantities = new Map(after.items.map(({ id, quantity }) => [id, quantity]));
-  const lostOf = ({ id, quantity }: Item): number => quantity - (quantities.get(id) ?? 0);
-  const item = before.items.find((one) => lostOf(one) > 0);
-  if (!item) return after.credits;
-
-  const valuation = new Valuation(before);
-  const credited = new CreditedUnits(before, valuation);
-  const { byCredit } = credited.toCancel(item, lostOf(item));
-  const without = (credit: Credit, units: Units): Credit[] => {
-    const items = credit.items.flatMap((line) => {
-      if (line.itemId !== item.id) return line;
-      const quantity = (line.quantity - countUnits(units)) as Quantity;
-      const rest = line.units && { units: firstUnits(line.units, quantity) };
-      return quantity > 0 ? { ...line, quantity, ...rest } : [];
-    });
-    if (!namesSomething({ ...credit, items })) return [];
-
-    // The credit may be for less or more than its units are worth. They bear that alike.
-    const named = valuation.worthOf(credited.portionsOf(credit), credit.shipping);
-    const lost = valuation.worthOf([{ item, units }]);
-    const [namedTaxes, lostTaxes] = [named, lost].map(
-      ({ taxes }) => new Map(taxes.map((tax) => [taxKey(tax), tax])),
-    );
-    const lostTax = credit.taxes.map((tax) => {
-      const [whole, part] = [namedTaxes!.get(taxKey(tax)), lostTaxes!.get(taxKey(tax))];
-      if (!whole) return scaleTax(tax, lost.value, named.value);
-      const amount = proportion(tax.amount, part?.amount ?? 0, whole.amount);
-      return taxLike(tax, amount, proportion(tax.base ?? 0, part?.base ?? 0, whole.base ?? 0));
-    });
-    return [
-      {
-        ...credit,
-        amount: credit.amount - proportion(credit.amount, lost.value, named.value),
-        items,
-        discount: Math.max(0, credit.discount - lost.discount),
-        taxes: subtractTaxes(credit.taxes, lostTax),
-      },
-    ];
-  };
-  return before.credits.flatMap((credit) => {
-    const units = byCredit.get(credit);
-    return units ? without(credit, units) : credit;
-  });
+/** As much of a tax as is left, which is then less. Nothing, if that cuts it to zero. */
+function take(tax: Tax, taxLeft: Map<string, Tax>): Tax[] {
+  const left = taxLeft.get(taxKey(tax))!;
+  const amount = Math.min(tax.amount, left.amount);
+  const base = Math.min(tax.base ?? 0, left.base ?? 0);
+  taxLeft.set(taxKey(tax), taxLike(left, left.amount - amount, (left.base ?? 0) - base));
+  const taken = taxLike(tax, amount, base);
+  return hasFigures(taken) || isDeepStrictEqual(taken, tax) ? [taken] : [];
 }
