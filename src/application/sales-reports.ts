@@ -69,12 +69,13 @@ export class SalesReports {
     countDays(period);
     return this.#journalPages.withDeadline(async () => {
       const pages = this.journal.read({ ...this.#rangeOf(period), after }, limit + 1);
-      const found: JournalEntry[] = [];
+      let found: readonly JournalEntry[] = [];
       let hasMore = false;
+      // A short page may be the last, or one of large entries. Only the next one tells.
       for await (const page of pages) {
-        if (!found[0]) found.push(...page.slice(0, limit));
-        else hasMore = true;
-        if ((hasMore ||= page.length > limit)) break;
+        hasMore = found.length > 0 || page.length > limit;
+        if (found.length === 0) found = page.slice(0, limit);
+        if (hasMore) break;
       }
       const numbered = found.map(async (entry) => ({
         ...{ trackingNumber: '', reference: null },

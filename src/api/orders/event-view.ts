@@ -87,12 +87,10 @@ function dataOf(event: PastEvent<OrderEvent>, currency: Currency): object {
       return { shipmentId: id, ...event.data, occurredAt: event.data.occurredAt ?? occurredAt };
     case 'OrderShipped':
       return { shipmentId: id, ...event.data };
-    case 'CreditAdded':
-      return {
-        ...withFiguresView(event.data, currency),
-        settlement: undefined,
-        ...toSettlementView(event.data.settlement, currency),
-      };
+    case 'CreditAdded': {
+      const { settlement, ...credit } = event.data;
+      return { ...withFiguresView(credit, currency), ...toSettlementView(settlement, currency) };
+    }
     case 'OrderImported': {
       const { cancellationReason, isDeleted } = event.data;
       const order = toOrderView({ id, version, updatedAt: occurredAt, state: event.data });

@@ -116,23 +116,19 @@ export function withAmountView<Entry extends { amount: number }>(
   return { ...entry, amount: formatAmount(entry.amount, currency) };
 }
 
-export function toTransactionView(
-  { earlier: _, ...transaction }: Transaction,
-  currency: Currency,
-): TransactionView {
-  return withAmountView(transaction, currency);
+export function toTransactionView(transaction: Transaction, currency: Currency): TransactionView {
+  const { id, kind, status, method, reference, authorizationId, occurredAt } = transaction;
+  const amount = formatAmount(transaction.amount, currency);
+  return { id, kind, amount, status, method, reference, authorizationId, occurredAt };
 }
 
 /** Of a tax, or of any charge. */
 export function withBaseView<Entry extends { amount: number; base?: number }>(
-  { amount, base, ...entry }: Entry,
+  entry: Entry,
   currency: Currency,
-): Omit<Entry, 'amount' | 'base'> & Pick<TaxView, 'amount' | 'base'> {
-  return {
-    ...entry,
-    amount: formatAmount(amount, currency),
-    ...(base !== undefined && { base: formatAmount(base, currency) }),
-  };
+): Omit<Formatted<Entry>, 'base'> & Pick<TaxView, 'base'> {
+  const view: Omit<Formatted<Entry>, 'base'> = withAmountView(entry, currency);
+  return entry.base === undefined ? view : { ...view, base: formatAmount(entry.base, currency) };
 }
 
 type Figures = 'amount' | 'items' | 'discount' | 'taxes';
