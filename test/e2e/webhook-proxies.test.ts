@@ -120,7 +120,8 @@ describe('a delivery', () => {
             { name: 'misnamed', lastError: 'ERR_TLS_CERT_ALTNAME_INVALID' },
           ]),
         );
-        expect([secure.calls.length, exempt.calls.length]).toEqual([2, 2]);
+        // A change adds to the lag only once it has its place in the feed.
+        await eventually(() => expect([secure.calls.length, exempt.calls.length]).toEqual([2, 2]));
         const [{ raw, headers }] = secure.calls;
         expect(new Webhook(SECRET).verify(raw, headers).type).toBe('order.created');
         expect(headers['proxy-authorization']).toBeUndefined();
