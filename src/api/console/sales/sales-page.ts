@@ -86,13 +86,7 @@ function takings(view: TakingsView, period: Period, times: Times): Html {
           ['Charged back', view.chargedBack],
         ],
       )}
-      ${table(
-        ['Tax rate', 'Base', 'Tax', 'Credited base', 'Credited', 'Due'],
-        taxes.map(({ rate, jurisdiction, base, amount, creditedBase, credited }) => [
-          html`${jurisdiction && html`${text(jurisdiction)}: `}${rate === null ? 'None given' : `${rate}%`}`,
-          ...([base, amount, creditedBase, credited, difference(amount, credited)] as const),
-        ]),
-      )}
+      ${taxes[0] && taxTable(view)}
     </div>
     ${
       days[0] &&
@@ -105,6 +99,17 @@ function takings(view: TakingsView, period: Period, times: Times): Html {
       </details>`
     }
   </section>`;
+}
+
+/** It is wider than a phone, and so scrolls by itself. */
+function taxTable({ currency, taxes }: TakingsView): Html {
+  const rows = taxes.map(({ rate, jurisdiction, base, amount, creditedBase, credited }): Row => [
+    html`${jurisdiction && html`${text(jurisdiction)}: `}${rate === null ? 'None given' : `${rate}%`}`,
+    ...[base, amount, creditedBase, credited, difference(amount, credited)],
+  ]);
+  return html`<div class="taxes" role="region" aria-label="Taxes in ${currency}" tabindex="0">
+    ${table(['Tax rate', 'Base', 'Tax', 'Credited base', 'Credited', 'Due'], rows)}
+  </div>`;
 }
 
 function chart({ currency, days }: TakingsView, period: Period, times: Times): Html {

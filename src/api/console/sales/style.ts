@@ -17,7 +17,8 @@ export const SALES_STYLE = `
 .chart rect:hover { fill: var(--ink); }
 .tables { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(19rem, 100%), 1fr));
   align-items: start; gap: 1rem 2.5rem; margin-top: 1rem; }
-.tables > :nth-child(4) { grid-column: 1 / -1; max-width: 40rem; }
+.taxes { grid-column: 1 / -1; max-width: 46rem; overflow-x: auto; }
+.taxes table { min-width: 32rem; }
 .sums thead { position: static; }
 .sums tr { display: table-row; }
 .sums :is(th, td) { padding: .3rem 0 .3rem .5rem; }
