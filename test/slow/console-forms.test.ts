@@ -208,6 +208,21 @@ describe('the forms do the sums', () => {
     expect((await now(order)).payment).toMatchObject({ balance: '0.00' });
   });
 
+  test.each([
+    ['nothing', [], '44.00'],
+    ['a part', [{ amount: '4' }], '40.00'],
+    ['a part that is still pending', [{ amount: '4', status: 'pending' }], '40.00'],
+  ])('of a refund for a cancelled order, with %s refunded', async (_what, refunds, amount) => {
+    const order = await sell();
+    const url = `/orders/${order.id}`;
+    for (const refund of refunds)
+      await api.must('POST', `${url}/transactions`, { kind: 'refund', ...refund });
+    await api.must('POST', `${url}/cancel`);
+    await send(order, 'refund');
+    const { transactions, credits } = await now(order);
+    expect([transactions.at(-1), credits]).toMatchObject([{ kind: 'refund', amount }, []]);
+  });
+
   test('of a refund for a unit that is credited already, and credit no other', async () => {
     const order = await sell();
     const jug = { [`items.${order.items[1].id}`]: '1' };

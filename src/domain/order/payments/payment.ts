@@ -48,7 +48,8 @@ export function paymentOf(order: OrderState): Payment {
 export function overpaid(order: OrderState): bigint {
   const { captured, refunded, chargedBack, credited } = paymentOf(order);
   const underWay = sumOf(ofKind(order.transactions, 'refund', 'pending'));
-  return atLeastZero(captured - refunded - chargedBack - underWay + credited - BigInt(order.total));
+  const owed = order.status === 'cancelled' ? 0n : BigInt(order.total) - credited;
+  return atLeastZero(captured - refunded - chargedBack - underWay - owed);
 }
 
 export function ofKind(
