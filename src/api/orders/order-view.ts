@@ -93,8 +93,10 @@ class ItemView implements AllOf<Omit<Item, 'position'>> {
   @Is('integer', 'How many are named by credits.', 0) credited!: number;
 }
 
+type OptionalInCharge = 'rate' | 'base' | 'jurisdiction' | 'itemId' | 'appliesTo';
+
 @ApiSchema({ name: 'Charge' })
-class ChargeView extends TaxView implements Partial<AllOf<Charge>> {
+class ChargeView extends TaxView implements AllOf<Omit<Charge, OptionalInCharge>> {
   @OneOf(CHARGE_KINDS, 'A discount is taken off the total, and the others are added.')
   kind!: string;
   @MaybeText('What it is for.', 'Standard post') label!: string | null;

@@ -56,7 +56,7 @@ class CountedLineView implements AllOf<Line> {
 }
 
 @ApiSchema({ name: 'CreditedTax' })
-export class TaxView implements Partial<AllOf<Tax>> {
+export class TaxView implements AllOf<Omit<Tax, 'rate' | 'base' | 'jurisdiction'>> {
   @Amount('Never negative.', '0.84') amount!: string;
   @ApiPropertyOptional({
     description: 'Of a tax that was given one: its percentage.',

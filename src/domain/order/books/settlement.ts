@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import type { Stamp, TypeOf } from '../../../kernel';
+import type { TypeOf } from '../../../kernel';
 import type { OrderState } from '../order-state';
 import { type Credit, CreditFigures } from '../payments/credit';
 import { settleCredits } from '../payments/settle-credits';
@@ -31,7 +31,11 @@ export function settle(before: OrderState, after: OrderState): Settlement | unde
       .filter(isChanged)
       .flatMap(({ id }) => settled.get(id) ?? [])
       .map(({ id, amount, items, discount, taxes }) => ({
-        ...{ creditId: id, amount, items, discount, taxes },
+        creditId: id,
+        amount,
+        items,
+        discount,
+        taxes,
       })),
     removedCredits: after.credits.map(({ id }) => id).filter((id) => !settled.has(id)),
     entries: [
@@ -45,7 +49,7 @@ export function settle(before: OrderState, after: OrderState): Settlement | unde
 
 export function withSettlement(
   order: OrderState,
-  event: Stamp & { data: { settlement?: Settlement; occurredAt?: string } },
+  event: { occurredAt: string; data: { settlement?: Settlement; occurredAt?: string } },
 ): OrderState {
   if (!event.data.settlement) return order;
   const { changedCredits = [], removedCredits = [], entries = [] } = event.data.settlement;

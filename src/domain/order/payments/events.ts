@@ -39,12 +39,13 @@ export type PaymentEvent = EventsOf<typeof PAYMENT_EVENTS>;
 
 export const PAYMENT_HANDLERS: Handlers<OrderState, PaymentEvent> = {
   TransactionRecorded: (order, event) => {
-    const { transactionId: id, drawnOnBy, credit, settlement: _, ...data } = event.data;
+    const { transactionId: id, drawnOnBy, credit, settlement, ...data } = event.data;
     const others = order.transactions.map((one) =>
       drawnOnBy?.includes(one.id) ? { ...one, authorizationId: id } : one,
     );
-    const transaction = { id, ...data, occurredAt: data.occurredAt ?? event.occurredAt };
-    return withSettlement(withGoodwill(order, [...others, transaction], id, credit), event);
+    const occurredAt = data.occurredAt ?? event.occurredAt;
+    const recorded = withGoodwill(order, [...others, { id, ...data, occurredAt }], id, credit);
+    return withSettlement(recorded, { occurredAt, data: { settlement } });
   },
   TransactionStatusChanged: (order, event) => {
     const { transactionId: id, status, amount, occurredAt = event.occurredAt, credit } = event.data;
@@ -60,9 +61,10 @@ export const PAYMENT_HANDLERS: Handlers<OrderState, PaymentEvent> = {
     })),
   }),
   CreditAdded: (order, event) => {
-    const { creditId: id, settlement: _, occurredAt = event.occurredAt, ...data } = event.data;
+    const { creditId: id, settlement, occurredAt = event.occurredAt, ...data } = event.data;
     const credit = { id, ...data, transactionId: null, occurredAt };
-    return withSettlement({ ...order, credits: [...order.credits, credit] }, event);
+    const credits = [...order.credits, credit];
+    return withSettlement({ ...order, credits }, { occurredAt, data: { settlement } });
   },
   CreditRemoved: (order, event) => {
     const credits = order.credits.filter(({ id }) => id !== event.data.creditId);
