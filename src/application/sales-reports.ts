@@ -66,7 +66,7 @@ export class SalesReports {
 
   /** Up to `limit` entries, oldest first; fewer if they are large. */
   async journalPage(period: Period, limit: number, after?: JournalPosition): Promise<JournalPage> {
-    countDays(period);
+    checkPeriod(period);
     return this.#journalPages.withDeadline(async () => {
       const pages = this.journal.read({ ...this.#rangeOf(period), after }, limit + 1);
       let found: readonly JournalEntry[] = [];
@@ -92,7 +92,8 @@ export class SalesReports {
 }
 
 export function datesOf(period: Period): string[] {
-  const length = countDays(period);
+  checkPeriod(period);
+  const length = (Date.parse(period.to) - Date.parse(period.from)) / DAY_MS + 1;
   if (length > MAX_REPORT_DAYS) {
     throw new InvalidValue(
       `must end a range of at most ${MAX_REPORT_DAYS} days, not ${length}`,
@@ -104,7 +105,6 @@ export function datesOf(period: Period): string[] {
   );
 }
 
-function countDays({ from, to }: Period): number {
+function checkPeriod({ from, to }: Period): void {
   if (to < from) throw new InvalidValue('must not be earlier than from', 'to');
-  return (Date.parse(to) - Date.parse(from)) / DAY_MS + 1;
 }

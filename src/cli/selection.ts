@@ -11,7 +11,7 @@ export function selectionOf(options: Invocation['options']): OrderSelection | un
   const selection = {
     customerId: readOption(options, 'customer', parseText),
     email: readOption(options, 'email', parseEmail),
-    before: readOption(options, 'before', (text) => parseTimeBound(text, 'from')),
+    before: readOption(options, 'before', parseTimeBound),
   };
   // Or `--customer --dry-run` would take the one for the other's value.
   if (selection.customerId?.startsWith('--')) throw new Misuse('--customer needs an id.');

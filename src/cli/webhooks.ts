@@ -16,7 +16,7 @@ export const webhooks: Command = async (invocation) => {
 };
 
 function actionFor({ operands: [verb, name], options }: Invocation): Action {
-  const since = readOption(options, 'since', (text) => parseTimeBound(text, 'from'));
+  const since = readOption(options, 'since', parseTimeBound);
   if (verb === 'resend' && name) return resend(name, since);
   if (since !== undefined) throw new Misuse('--since goes with webhooks resend NAME.');
   if (verb === 'test' && name) return test(name);

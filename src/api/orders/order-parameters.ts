@@ -7,7 +7,7 @@ import { PAYMENT_STATUSES, type PaymentStatus } from '../../domain/order/payment
 import { parseTypedNumber, type TrackingNumber } from '../../domain/order/tracking-number';
 import { type Currency, parseCurrency } from '../../domain/values/currency';
 import { parseEmail } from '../../domain/values/email';
-import { parseDate, parseInstant } from '../../domain/values/instant';
+import { isPlainDate, parseDate, parseInstant } from '../../domain/values/instant';
 import { parseText } from '../../domain/values/text';
 import { InvalidValue, oneOf, requireString, wholeNumber } from '../../kernel';
 import { Parameter } from '../input/fields';
@@ -24,11 +24,7 @@ const parseEmailFilter = (input: unknown): string =>
 
 /** An instant, or a date, which stands for the whole of that day in the shop's time zone. */
 function parseDateOrInstant(input: unknown): string {
-  return isDate(requireString(input)) ? parseDate(input) : parseInstant(input);
-}
-
-function isDate(text: string): boolean {
-  return /^\d{4}-\d\d-\d\d$/.test(text);
+  return isPlainDate(requireString(input)) ? parseDate(input) : parseInstant(input);
 }
 
 export function LimitParameter(): PropertyDecorator {
@@ -134,7 +130,7 @@ export class ListQuery {
       });
     }
     const bound = (given: string | undefined, end: 'from' | 'to'): string | undefined =>
-      given && isDate(given) ? zone.boundOf(given, end) : given;
+      given && isPlainDate(given) ? zone.boundOf(given, end) : given;
     return {
       text: this.q,
       statuses: this.status,

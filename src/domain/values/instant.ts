@@ -9,7 +9,6 @@ export type Instant = TypeOf<typeof Instant>;
 export const occurredAt = Instant.optional();
 export type Occurrence = { readonly occurredAt?: Instant };
 
-const PLAIN_DATE = /^\d{4}-\d\d-\d\d$/;
 /** Its sign may be a space: that is how an unescaped "+" arrives in a query. */
 export const OFFSET = String.raw` ?(Z|[-+]\d\d(?::?\d\d)?| \d\d:?\d\d)`;
 const DATE_TIME = new RegExp(
@@ -61,22 +60,26 @@ export function occurrenceOf({ occurredAt }: Occurrence): Occurrence {
   return occurredAt ? { occurredAt } : {};
 }
 
+/** Whether it has the form of a date alone. It may still name a day that does not exist. */
+export function isPlainDate(text: string): boolean {
+  return /^\d{4}-\d\d-\d\d$/.test(text);
+}
+
 export function parseDate(input: unknown): string {
   const text = requireString(input);
-  if (!PLAIN_DATE.test(text)) throw new InvalidValue('must be a date alone, such as 2026-01-05');
+  if (!isPlainDate(text)) throw new InvalidValue('must be a date alone, such as 2026-01-05');
   parseInstant(`${text}T00:00:00Z`);
   return text;
 }
 
-/** One end of a range of time. A plain date stands for the whole of that day in UTC. */
-export function parseTimeBound(input: unknown, end: 'from' | 'to'): Instant {
+/** A time, or a plain date, which stands for the start of that day in UTC. */
+export function parseTimeBound(input: unknown): Instant {
   const text = requireString(input);
-  if (!PLAIN_DATE.test(text)) return parseInstant(text);
-  return parseInstant(`${text}T${end === 'from' ? '00:00:00.000' : '23:59:59.999'}Z`);
+  return parseInstant(isPlainDate(text) ? `${text}T00:00:00.000Z` : text);
 }
 
 function whyNotATime(text: string): string {
-  if (PLAIN_DATE.test(text)) return `is ambiguous without a time of day: use RFC 3339, ${EXAMPLE}`;
+  if (isPlainDate(text)) return `is ambiguous without a time of day: use RFC 3339, ${EXAMPLE}`;
   if (/^\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}/.test(text)) {
     return `is ambiguous, as either day or month could come first: use RFC 3339, ${EXAMPLE}`;
   }

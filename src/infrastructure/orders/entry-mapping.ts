@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import { entriesOf, entriesOfTransaction } from '../../domain/order/books/entries';
 import type { OrderEntryEntity } from './order-entry.entity';
 import type { OrderMemento } from './order-mapping';
@@ -15,13 +14,4 @@ export function toEntryRows({ id: orderId, state }: OrderMemento): OrderEntryEnt
       return { occurredAt, orderId, position, kind, currency, currencyDecimals, figures };
     }),
   );
-}
-
-/** Those of `rows` that are not among the `others`, just as they are. */
-export function entriesNotIn(
-  others: readonly OrderEntryEntity[],
-  rows: readonly OrderEntryEntity[],
-): OrderEntryEntity[] {
-  const byPosition = new Map(others.map((other) => [other.position, other]));
-  return rows.filter((row) => !isDeepStrictEqual(row, byPosition.get(row.position)));
 }

@@ -13,7 +13,7 @@ import {
   updater,
   type Write,
 } from '../../persistence';
-import { entriesNotIn, toEntryRows } from './entry-mapping';
+import { toEntryRows } from './entry-mapping';
 import { OrderEntryEntity } from './order-entry.entity';
 import { OrderItemEntity } from './order-item.entity';
 import { type OrderMemento, toItemRow, toMemento, toOrderRow } from './order-mapping';
@@ -87,13 +87,13 @@ export class OrderRows extends AggregateRows<OrderMemento> {
     ];
   }
 
-  // The engine rewrites and checks the order's relations. The entries and the terms are none.
+  // The engine rewrites and checks only an order's relations, so the entries and terms are done here.
 
   override rewrite(before: OrderMemento | undefined, after: OrderMemento): Write[] {
-    const isOwn = ({ operation: { entity } }: Write): boolean =>
+    const isEntryOrTerm = ({ operation: { entity } }: Write): boolean =>
       entity === SearchTermEntity || entity === OrderEntryEntity;
     return [
-      ...super.rewrite(before, after).filter((write) => !isOwn(write)),
+      ...super.rewrite(before, after).filter((write) => !isEntryOrTerm(write)),
       removeAllEntries([{ orderId: after.id }]),
       insertEntries(toEntryRows(after)),
       removeTerms([(before ?? after).state, after.state]),
@@ -121,7 +121,7 @@ export class OrderRows extends AggregateRows<OrderMemento> {
       this.#terms({ trackingNumber: state.trackingNumber }),
     ]);
     const wanted = toEntryRows(stored.memento);
-    const isBooked = entries.length === wanted.length && !entriesNotIn(entries, wanted)[0];
+    const isBooked = entries.length === wanted.length && notIn(entries, wanted).length === 0;
     return [
       ...(await super.staleColumns(stored)),
       ...(isBooked ? [] : ['order_entries']),
@@ -143,7 +143,7 @@ function entryWrites(before: OrderMemento | undefined, after: OrderMemento): Wri
   // An import makes the index by order last, and without it each delete would scan the table.
   if (!before) return [insertEntries(rows)];
   const stored = toEntryRows(before);
-  const [stale, fresh] = [entriesNotIn(rows, stored), entriesNotIn(stored, rows)];
+  const [stale, fresh] = [notIn(rows, stored), notIn(stored, rows)];
   if (stale.length + fresh.length === 0) return [];
   // An edit by hand may have left a row in the place of a new one.
   return [removeEntries([...stale, ...fresh]), insertEntries(fresh)];
@@ -156,10 +156,13 @@ function itemWrites(orderId: string, before: readonly Item[], after: readonly It
   return [removeItems(rows(notIn(after, before))), insertItems(rows(notIn(before, after)))];
 }
 
-function notIn(others: readonly Item[], items: readonly Item[]): readonly Item[] {
-  if (others.length === 0) return items;
+function notIn<Child extends { position: number }>(
+  others: readonly Child[],
+  children: readonly Child[],
+): readonly Child[] {
+  if (others.length === 0) return children;
   const byPosition = new Map(others.map((other) => [other.position, other]));
-  return items.filter((item) => !isDeepStrictEqual(item, byPosition.get(item.position)));
+  return children.filter((child) => !isDeepStrictEqual(child, byPosition.get(child.position)));
 }
 
 /** A parcel goes with all its checkpoints, since one that arrives late moves those after it. */

@@ -42,7 +42,7 @@ export function action<Body extends object>(definition: Action<Body>): Action {
 
 export function parseBody({ body = NoBody, isPatch }: Action, input: object): object {
   const pipe = isPatch ? new ValidatedPatch() : new Validated();
-  return pipe.transform({ ...input }, { type: 'body', metatype: body });
+  return pipe.transform(input, { type: 'body', metatype: body });
 }
 
 /** What the order would be afterwards. It is tried on a copy, which is never saved. */

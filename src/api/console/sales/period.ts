@@ -1,6 +1,6 @@
 import type { Period } from '../../../application/sales-reports';
 import type { TimeZone } from '../../../application/time-zone';
-import { DAY_MS } from '../../../domain/values/instant';
+import { DAY_MS, isPlainDate } from '../../../domain/values/instant';
 import { type Html, html } from '../../pages/html';
 import type { FieldError } from '../../problem';
 import { link, SALES } from '../paths';
@@ -37,7 +37,7 @@ export function periodForm(period: Period, errors: readonly FieldError[], zone: 
   const field = (name: keyof Period): Html => {
     const error = errors.find(({ field }) => field === name);
     // A date picker would drop what is no date, and leave the message without its cause.
-    const isDate = /^\d{4}-\d\d-\d\d$/.test(period[name]);
+    const isDate = isPlainDate(period[name]);
     return html`<div>
       <label for="${name}">${LABELS[name]}</label>
       <input

@@ -14,13 +14,9 @@ export function entriesOfChange(before: OrderState, after: OrderState): NewEntry
   if (!isSold(after)) return [{ kind: 'cancellation', figures: minus({}, wholeOf(before)) }];
 
   const isSameBill = before.items === after.items && before.charges === after.charges;
-  const [was, is] = [before, after].map(({ credits }) => new Map(credits.map((c) => [c.id, c])));
   const entries: NewEntry[] = [
     { kind: 'edit', figures: isSameBill ? {} : minus(billOf(after), billOf(before)) },
-    ...Array.from(new Set([...is!.keys(), ...was!.keys()]), (id) => ({
-      kind: 'credit' as const,
-      figures: minus(creditsOf([is!.get(id) ?? []].flat()), creditsOf([was!.get(id) ?? []].flat())),
-    })),
+    ...entriesOfCredits(before.credits, after.credits),
   ];
   return entries.filter(({ figures }) => Object.keys(figures).length > 0);
 }
@@ -55,6 +51,16 @@ export function entriesOfTransaction(transaction: Transaction): Entry[] {
       ? []
       : { kind, occurredAt, figures: { [SUM_OF_KIND[kind]]: difference } };
   });
+}
+
+/** What each credit has gained or lost. The figures of an unchanged one are empty. */
+function entriesOfCredits(before: readonly Credit[], after: readonly Credit[]): NewEntry[] {
+  const former = new Map(before.map((credit) => [credit.id, [credit]]));
+  const present = new Map(after.map((credit) => [credit.id, [credit]]));
+  return Array.from(new Set([...present.keys(), ...former.keys()]), (id) => ({
+    kind: 'credit',
+    figures: minus(creditsOf(present.get(id) ?? []), creditsOf(former.get(id) ?? [])),
+  }));
 }
 
 function isSold({ status }: OrderState): boolean {

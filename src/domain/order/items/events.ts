@@ -62,7 +62,10 @@ export const ITEM_HANDLERS: Handlers<OrderState, ItemEvent> = {
   ItemQuantityChanged: (order, event) => {
     const { itemId, quantity, changedCharges } = event.data;
     const items = withQuantity(order.items, itemId, quantity);
-    return withSettlement(withBill(order, items, changed(order.charges, changedCharges)), event);
+    return withSettlement(
+      withBill(order, items, withChanges(order.charges, changedCharges)),
+      event,
+    );
   },
   ItemRemoved: (order, event) => {
     const { itemId } = event.data;
@@ -86,7 +89,10 @@ export const ITEM_HANDLERS: Handlers<OrderState, ItemEvent> = {
   },
 };
 
-function changed(charges: readonly Charge[], changes: readonly ChargeChange[] = []): Charge[] {
+export function withChanges(
+  charges: readonly Charge[],
+  changes: readonly ChargeChange[] = [],
+): Charge[] {
   const all = [...charges];
   for (const { index, ...figures } of changes) all[index] = { ...all[index]!, ...figures };
   return all;
@@ -100,7 +106,7 @@ function withUnitsCancelled(
 ): OrderState {
   const { charges, cancelled } = order.shares ?? { charges: first, cancelled: [] };
   const others = cancelled.filter((one) => one.itemId !== itemId);
-  const lowered = withBill(order, order.items, changed(order.charges, changedCharges));
+  const lowered = withBill(order, order.items, withChanges(order.charges, changedCharges));
   const item = order.items.find(({ id }) => id === itemId);
   if (!item)
     return withoutChargesOf(itemId, { ...lowered, shares: { charges, cancelled: others } });

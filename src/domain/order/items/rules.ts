@@ -12,7 +12,7 @@ import { CreditedUnits } from '../payments/credited-units';
 import { sharesToKeep } from '../shares/keeping';
 import { type Part, Valuation } from '../shares/valuation';
 import { type ChargeInput, chargesOf, checkChargeCount, ownChargesOf } from './charges';
-import type { ChargeChange, ItemEvent } from './events';
+import { type ChargeChange, type ItemEvent, withChanges } from './events';
 import { findItem, type Item, type ItemInput, MAX_ITEMS } from './item';
 import { type Charge, checkTotal, priceOf } from './pricing';
 
@@ -43,11 +43,10 @@ export function changeQuantity(
   const increase = priceOf({ ...item, quantity }) - priceOf(item);
   checkTotal('quantity', order, increase);
 
-  const parts = ownPartsAt(quantity, item, order.charges);
-  const figures = new Map(parts.map(({ index, amount, base }) => [index, { amount, base }]));
-  const charges = order.charges.map((charge, index) => ({ ...charge, ...figures.get(index) }));
+  const changes = changing(order, ownPartsAt(quantity, item, order.charges));
+  const charges = withChanges(order.charges, changes.changedCharges);
   checkTotal('quantity', { ...order, charges }, increase);
-  return { type: 'ItemQuantityChanged', data: { itemId, quantity, ...changing(order, parts) } };
+  return { type: 'ItemQuantityChanged', data: { itemId, quantity, ...changes } };
 }
 
 export function remove(order: OrderState, itemId: string): ItemEvent {

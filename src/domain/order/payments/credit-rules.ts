@@ -16,6 +16,7 @@ import { type CreditInput, isOfRefund, MAX_CREDITS, namesSomething } from './cre
 import { matchTaxes, taxInProportion } from './credited-taxes';
 import { CreditedUnits } from './credited-units';
 import type { PaymentEvent as Event } from './events';
+import { debtOf } from './settle-credits';
 
 /** What it does to the other credits is settled afterwards, as for any change. */
 export function add(order: OrderState, input: CreditInput): Event {
@@ -44,7 +45,7 @@ export function add(order: OrderState, input: CreditInput): Event {
 
   // The credits of refunds make way for this one, so they do not count against it.
   const others = order.credits.filter((credit) => !isOfRefund(credit));
-  const left = Math.max(0, order.total - Number(sumOf(others)));
+  const left = Math.max(0, debtOf(order));
   if (given !== null && given > left) {
     const detail = `Only ${formatAmount(left, currency)} of the total is not credited yet.`;
     throw new OrderRuleViolation('credit_exceeds_total', detail);

@@ -28,7 +28,7 @@ export function settleCredits(before: OrderState, after: OrderState): readonly C
 }
 
 /** What would be owed if no refund had brought a credit. It can be below zero. */
-function debtOf({ total, credits }: OrderState): number {
+export function debtOf({ total, credits }: OrderState): number {
   return total - Number(sumOf(credits.filter((credit) => !isOfRefund(credit))));
 }
 
