@@ -1,6 +1,6 @@
 import { type Ddl, SqlMigration } from '../../persistence';
 
-/** The service writes the entries of the orders that are there while it serves, as it does terms. */
+/** Existing orders get their entries afterwards, from the backfill that runs while the service serves. */
 export class AddBooks1799200000000 extends SqlMigration {
   statements(d: Ddl): string[] {
     const truth = d.engine === 'postgres' ? 'true' : '1';

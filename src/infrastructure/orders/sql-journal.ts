@@ -12,7 +12,7 @@ import type { Backfill } from './backfill';
 import { OrderEntryEntity } from './order-entry.entity';
 import { OrderEntity } from './order.entity';
 
-/** Longer figures, which can take hundreds of KB, are read apart, and so few go into a page. */
+/** An entry's figures can take hundreds of KB. Long ones are read separately, a few to a page. */
 const SHORT_FIGURES_BYTES = 2000;
 const LONG_FIGURES_A_PAGE = 8;
 

@@ -12,7 +12,7 @@ import { CHARGE_WORDS, chargeName } from '../words';
 import { action } from './action';
 import { AMOUNT, type Choice, type Field, type Group, nameOf, when } from './fields';
 
-/** Each takes up to four of the entries that a form can have. */
+/** A form may send only so many fields, and each charge takes up to four of them. */
 const MAX_CHARGES_IN_FORM = 500;
 
 /** The API's own body checks these, once they are put together as its list. */

@@ -109,7 +109,7 @@ export class SentForm {
   /** Turns what people type into what the API takes. Its own checks come after. */
   #read(field: Field, currency: Currency, zone: TimeZone): unknown {
     const text = this.valueOf(field).trim();
-    // What the order has is no one's typing, and so cannot be misread.
+    // An amount that the form filled in is in the API's format already, so it is not ambiguous.
     if (!text || (field.type === 'amount' && text === field.stored)) return text;
     if (field.choices?.every(([value]) => value !== text)) {
       throw new InvalidValue('must be one of those on offer');

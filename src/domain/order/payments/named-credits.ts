@@ -9,7 +9,8 @@ import { Valuation, type Worth } from '../shares/valuation';
 import { type Credit, namesSomething } from './credit';
 import { CreditedUnits } from './credited-units';
 
-// A credit may be for less or more than what it names is worth. Its parts bear that alike.
+// A credit's amount can differ from the value of what it names. So when a unit leaves a credit, the
+// credit loses that unit's proportion of its amount, and not the unit's value.
 
 /** The credits after a change, as far as they follow the units and the shipping that they name. */
 export function followWhatIsNamed(before: OrderState, after: OrderState): readonly Credit[] {

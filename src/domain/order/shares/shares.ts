@@ -9,11 +9,11 @@ import { Units } from './units';
 // cancelled, or a charge has outlasted a new list. Until then `shareCharges` gives them, so it
 // must go on giving what it gives today. A new rule would have to store its result.
 
-/** Beside the items, which go by their positions, these two can bear a share. */
+/** A share's bearer is an item, named by its position, or else the shipping or the fees. */
 export const SHIPPING = -1;
 const FEES = -2;
 
-/** Its bearer, and how much of one charge's amount and base it bears. */
+/** One bearer's part of one charge, as `[bearer, amount, base]`. */
 export const Share = z.tuple([z.int(), z.int(), z.int()]);
 export type Share = TypeOf<typeof Share>;
 
@@ -22,9 +22,9 @@ export const ChargeShares = z.array(z.array(Share));
 export type ChargeShares = TypeOf<typeof ChargeShares>;
 
 export const Shares = z.object({
-  /** As they were fixed: for an item's cancelled units too. */
+  /** The shares as they were when they were stored. Cancelling a unit does not lower them. */
   charges: ChargeShares,
-  /** Of each item that has lost units since, and still has some: which. */
+  /** The units that have been cancelled since then, for each item that is still on the order. */
   cancelled: z.array(z.object({ itemId: z.string(), units: Units })),
 });
 export type Shares = TypeOf<typeof Shares>;
