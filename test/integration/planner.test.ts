@@ -46,8 +46,10 @@ async function work(api) {
         await work(api);
       });
 
-      // A session reports what it has read as it ends.
-      await database.sql(`SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity
+      // A session reports what it has read as it ends. Behind a pooler, this statement may run in
+      // the session that the service used, so that one is told to report too.
+      await database.sql(`SELECT pg_stat_force_next_flush();
+        SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity
         WHERE datname = current_database() AND pid <> pg_backend_pid()`);
       const read = `
         SELECT relname, seq_tup_read AS n FROM pg_stat_user_tables
