@@ -20,16 +20,11 @@ const drivers = { regex: '^(typeorm|pg|mssql|better-sqlite3)(/|$)', message: 'Us
 
 // The wall, from either side.
 const pastEntryPoint = {
-  regex: '^[./]+(kernel|persistence)/',
-  message: 'The service uses the engine through its two entry points alone.',
+  regex: '^[./]+packages/',
+  message: 'The service imports the engine as ordertrail/kernel and ordertrail/persistence alone.',
 };
-const theService = [
-  {
-    ...layer('domain', 'application', 'infrastructure', 'api'),
-    message: 'The engine knows no order.',
-  },
-  wiring,
-];
+const persistence = { regex: '^ordertrail/persistence$', message: 'Use a port of the kernel.' };
+const theService = { regex: '^(ordertrail|[./]+src)(/|$)', message: 'The engine knows no order.' };
 
 /** Each folder of the engine may import only those before it. */
 const FOLDERS = [
@@ -53,22 +48,25 @@ const after = (folder) => ({
 });
 
 const forbid = (folder, ...patterns) => ({
-  files: [`src/${folder}**/*.ts`],
+  files: [`${folder}**/*.ts`],
   rules: { 'no-restricted-imports': ['error', { patterns }] },
 });
 const inService = (folder, ...patterns) =>
-  forbid(folder, pastEntryPoint, eventStoreClient, ...patterns);
+  forbid(`src/${folder}`, pastEntryPoint, eventStoreClient, ...patterns);
+const inEngine = (folder, ...patterns) =>
+  forbid(`packages/engine/src/${folder}`, theService, ...patterns);
 
 export default defineConfig(
   { ignores: ['**/dist', 'coverage', '**/node_modules'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ['test/**/*.ts', 'bench/**/*.ts', 'examples/**/*.ts'],
+    files: ['**/test/**/*.ts', 'bench/**/*.ts', 'examples/**/*.ts'],
     extends: [ts.configs.recommended],
   },
   {
-    files: ['src/**/*.ts'],
+    files: ['**/src/**/*.ts'],
+    ignores: ['examples/**'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -79,28 +77,28 @@ export default defineConfig(
   inService(''),
   inService(
     'domain/',
-    layer('application', 'persistence', 'infrastructure', 'api'),
+    persistence,
+    layer('application', 'infrastructure', 'api'),
     wiring,
-    packagesOtherThan('currency-codes', 'validator', 'zod'),
+    packagesOtherThan('currency-codes', 'ordertrail', 'validator', 'zod'),
   ),
   inService(
     'application/',
-    layer('persistence', 'infrastructure', 'api'),
+    persistence,
+    layer('infrastructure', 'api'),
     wiring,
-    packagesOtherThan('@nestjs/common', 'any-ascii', 'p-limit', 'temporal-polyfill'),
+    packagesOtherThan('@nestjs/common', 'any-ascii', 'ordertrail', 'p-limit', 'temporal-polyfill'),
   ),
-  inService('api/', layer('persistence', 'infrastructure'), wiring, drivers),
+  inService('api/', persistence, layer('infrastructure'), wiring, drivers),
   inService('infrastructure/', layer('api'), wiring),
   inService('cli/', drivers),
-  forbid('kernel/', ...theService, layer('persistence'), packagesOtherThan('zod')),
-  forbid('persistence/', ...theService, eventStoreClient),
-  FOLDERS.map((name) =>
-    forbid(`persistence/${name}/`, ...theService, eventStoreClient, after(name)),
-  ),
-  forbid('persistence/event-store/eventstoredb/', ...theService, after('event-store')),
+  inEngine('kernel/', layer('persistence'), packagesOtherThan('zod')),
+  inEngine('persistence/', eventStoreClient),
+  FOLDERS.map((name) => inEngine(`persistence/${name}/`, eventStoreClient, after(name))),
+  inEngine('persistence/event-store/eventstoredb/', after('event-store')),
   {
     // The host owns the process.
-    files: ['src/{kernel,persistence}/**/*.ts'],
+    files: ['packages/engine/src/**/*.ts'],
     rules: {
       'no-console': 'error',
       'no-restricted-properties': [

@@ -34,8 +34,17 @@ const project = (displayName, ...folders) => ({
   testMatch: ['**/*.test.ts'],
   testEnvironmentOptions: { globalsCleanup: 'off' },
   transform: { '\\.[jt]s$': ['@swc/jest', swc] },
-  moduleNameMapper: HAS_SQLITE_13 ? { '^better-sqlite3$': 'better-sqlite3-13' } : {},
-  transformIgnorePatterns: [`/node_modules/(?!(.*/)?(${ESM_ONLY.join('|')})/)`, '<rootDir>/dist/'],
+  moduleNameMapper: {
+    // Without this, a test would load the engine twice: its source, and its build.
+    '^(?:ordertrail|@ordertrail/engine)/(\\w+)$': '<rootDir>/packages/engine/src/$1',
+    // A dynamic import names the file that TypeScript will write.
+    '^(\\..*)\\.js$': ['$1.js', '$1.ts'],
+    ...(HAS_SQLITE_13 && { '^better-sqlite3$': 'better-sqlite3-13' }),
+  },
+  transformIgnorePatterns: [
+    `/node_modules/(?!(.*/)?(${ESM_ONLY.join('|')})/)`,
+    '<rootDir>/(packages/engine/)?dist/',
+  ],
 });
 
 /** Suites that start the service many times, or wait for an instance to fall silent. */

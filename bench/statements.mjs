@@ -1,9 +1,9 @@
 // What the batched paths gain over plain TypeORM calls on the same entities, without HTTP.
 // Usage: node bench/statements.mjs [sqlite|postgres] [orders]
 import 'reflect-metadata';
-import { parseSqlAddress } from '../dist/persistence/config/store-address.js';
-import { createDatabase } from '../dist/persistence/database/create-database.js';
-import { schemaWith } from '../dist/persistence/schema.js';
+import { parseSqlAddress } from '../packages/engine/dist/persistence/config/store-address.js';
+import { createDatabase } from '../packages/engine/dist/persistence/database/create-database.js';
+import { schemaWith } from '../packages/engine/dist/persistence/schema.js';
 import { orderType } from '../dist/infrastructure/orders/order-type.js';
 import { OrderRows } from '../dist/infrastructure/orders/order-rows.js';
 import { OrderEntity } from '../dist/infrastructure/orders/order.entity.js';

@@ -4,7 +4,7 @@ import 'reflect-metadata';
 import { parseArgs } from 'node:util';
 import { DataSource } from 'typeorm';
 import { orderType } from '../dist/infrastructure/orders/order-type.js';
-import { schemaWith } from '../dist/persistence/schema.js';
+import { schemaWith } from '../packages/engine/dist/persistence/schema.js';
 import { PRODUCT, runCommand } from './lib/processes.mjs';
 import { printMachine, printTable, whole } from './lib/report.mjs';
 import { emptyDatabase } from './lib/stores.mjs';

@@ -19,8 +19,10 @@ if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json'
   npm('ci', '--include=dev');
 }
 
-const sources = readdirSync(join(root, 'src'), { recursive: true }).map((file) => `src/${file}`);
-const built = changedAt('dist/main.js');
-if (['src', 'tsconfig.json', ...sources].some((path) => changedAt(path) > built)) {
+const sources = ['src', 'packages/engine/src'].flatMap((folder) =>
+  ['', ...readdirSync(join(root, folder), { recursive: true })].map((file) => join(folder, file)),
+);
+const built = Math.min(...['dist/main.js', 'packages/engine/dist/kernel/index.js'].map(changedAt));
+if (['packages/engine/tsconfig.json', ...sources].some((path) => changedAt(path) > built)) {
   npm('run', 'build');
 }

@@ -20,7 +20,8 @@ if (!names.some((name) => process.env[name])) {
   Object.assign(process.env, COMPOSE_SERVERS);
 }
 
-const { parseStoreAddress } = await import('../dist/persistence/config/store-address.js');
+const { parseStoreAddress } =
+  await import('../packages/engine/dist/persistence/config/store-address.js');
 const report = names.map((name) => {
   const url = process.env[name];
   try {

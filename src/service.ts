@@ -1,11 +1,11 @@
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
+import { OperatorError } from 'ordertrail/kernel';
+import { Instance } from 'ordertrail/persistence';
 import type { Logger } from 'pino';
 import { createHttpServer } from './api/http/http-server';
 import { AppModule } from './app.module';
 import type { Settings } from './infrastructure/config/settings';
 import { startTracing } from './infrastructure/tracing/start-tracing';
-import { OperatorError } from './kernel';
-import { Instance } from './persistence';
 
 export interface Service {
   readonly url: string;

@@ -3,7 +3,7 @@
 import { orderIdFor } from '../../dist/domain/order/tracking-number.js';
 import { OrderRows } from '../../dist/infrastructure/orders/order-rows.js';
 import { orderType } from '../../dist/infrastructure/orders/order-type.js';
-import { Database } from '../../dist/persistence/index.js';
+import { Database } from '../../packages/engine/dist/persistence/index.js';
 import { whole } from './report.mjs';
 import { withApplication } from './seed.mjs';
 import { emptyDatabase } from './stores.mjs';

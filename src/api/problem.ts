@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
+import { NotFound, type RuleViolation } from 'ordertrail/kernel';
 import type { OrderAbsence, OrderRule } from '../domain/order/order-errors';
-import { NotFound, type RuleViolation } from '../kernel';
 
 type Answers<Code extends string, Status> = Record<Code, { status: Status; title: string }>;
 

@@ -1,6 +1,6 @@
+import { type Deadline, type PastEvent, StoreUnavailable } from 'ordertrail/kernel';
 import type { Order } from '../domain/order/order';
 import type { OrderEvent } from '../domain/order/order-events';
-import { type Deadline, type PastEvent, StoreUnavailable } from '../kernel';
 import { Pace } from './pace';
 import type { OrderStore } from './ports/order-ports';
 

@@ -1,15 +1,15 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { Order } from '../domain/order/order';
-import { OrderRuleViolation } from '../domain/order/order-errors';
-import type { OrderInput } from '../domain/order/order-input';
-import { Currency } from '../domain/values/currency';
 import {
   type ChangeOptions,
   type CreateOptions,
   IdempotencyKeyReused,
   type Outcome,
   RuleViolation,
-} from '../kernel';
+} from 'ordertrail/kernel';
+import { Order } from '../domain/order/order';
+import { OrderRuleViolation } from '../domain/order/order-errors';
+import type { OrderInput } from '../domain/order/order-input';
+import { Currency } from '../domain/values/currency';
 import { Pace } from './pace';
 import { OrderStore } from './ports/order-ports';
 

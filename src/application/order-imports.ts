@@ -1,9 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { hash } from 'node:crypto';
-import type { OldOrder } from '../domain/order/importing/old-order';
-import { Order } from '../domain/order/order';
-import { orderIdFor } from '../domain/order/tracking-number';
-import { Currency } from '../domain/values/currency';
 import {
   type CreateOptions,
   IdempotencyKeyReused,
@@ -11,7 +7,11 @@ import {
   NotFound,
   RuleViolation,
   UnreadableStream,
-} from '../kernel';
+} from 'ordertrail/kernel';
+import type { OldOrder } from '../domain/order/importing/old-order';
+import { Order } from '../domain/order/order';
+import { orderIdFor } from '../domain/order/tracking-number';
+import { Currency } from '../domain/values/currency';
 import { DEFAULT_CURRENCY } from './order-commands';
 import { Pace } from './pace';
 import { OrderStore } from './ports/order-ports';

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
+import { type Deadline, HistoryUnavailable, NEW_VERSION, type PastEvent } from 'ordertrail/kernel';
 import { Order } from '../domain/order/order';
 import { OrderNotFound } from '../domain/order/order-errors';
 import type { OrderEvent } from '../domain/order/order-events';
 import { hyphensFit, orderIdFor, type TrackingNumber } from '../domain/order/tracking-number';
-import { type Deadline, HistoryUnavailable, NEW_VERSION, type PastEvent } from '../kernel';
 import { existing, noSuchOrder } from './existing-order';
 import { historyPages } from './history-pages';
 import { Pace } from './pace';

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
+import type { Deadline, PastEvent } from 'ordertrail/kernel';
 import { type Item, itemsById } from '../domain/order/items/item';
 import { Order } from '../domain/order/order';
 import type { OrderEvent } from '../domain/order/order-events';
 import { listedItems } from '../domain/order/order-state';
-import type { Deadline, PastEvent } from '../kernel';
 import { noSuchOrder } from './existing-order';
 import { historyPages } from './history-pages';
 import { OrderStore } from './ports/order-ports';

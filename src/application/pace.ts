@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import { type Deadline, StoreUnavailable } from '../kernel';
+import { type Deadline, StoreUnavailable } from 'ordertrail/kernel';
 
 const SLICE_MS = 10;
 const MAX_PAUSE_MS = 100;

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
+import { InvalidValue, StoreUnavailable } from 'ordertrail/kernel';
 import { DAY_MS } from '../domain/values/instant';
-import { InvalidValue, StoreUnavailable } from '../kernel';
 import {
   Journal,
   type JournalEntry,

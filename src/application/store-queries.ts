@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { type PersistenceReport, StoreHealth, type UnfinishedErasure } from '../kernel';
+import { type PersistenceReport, StoreHealth, type UnfinishedErasure } from 'ordertrail/kernel';
 import { WebhookHealth, type WebhookReport } from './ports/webhook-health';
 
 export interface UnfinishedOrderErasure extends Omit<UnfinishedErasure, 'aggregates'> {

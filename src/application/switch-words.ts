@@ -1,4 +1,4 @@
-import type { SwitchProgress, SwitchStep } from '../kernel';
+import type { SwitchProgress, SwitchStep } from 'ordertrail/kernel';
 
 export const STEPS: Record<SwitchStep['name'], string> = {
   fill_streams: 'writing events for the orders that lack them',

@@ -1,7 +1,7 @@
+import { InvalidValue } from 'ordertrail/kernel';
 import { SUMS } from '../domain/order/books/entry';
 import type { Currency } from '../domain/values/currency';
 import { type Tax, taxKey } from '../domain/values/tax';
-import { InvalidValue } from '../kernel';
 import type { JournalEntry } from './ports/journal';
 
 /** Far more than a country has. It bounds a report's memory, whatever rates callers have sent. */

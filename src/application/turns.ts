@@ -1,5 +1,5 @@
+import { type Deadline, withDeadline } from 'ordertrail/kernel';
 import pLimit, { type LimitFunction } from 'p-limit';
-import { type Deadline, withDeadline } from '../kernel';
 
 /** Lets so many tasks run at once, and the others wait in the order that they came. */
 export class Turns {

@@ -1,6 +1,6 @@
+import { PersistenceAdmin } from 'ordertrail/persistence';
 import { AGGREGATES } from '../infrastructure/aggregates';
 import { persistenceOptions } from '../infrastructure/persistence-options';
-import { PersistenceAdmin } from '../persistence';
 import type { Invocation } from './command';
 
 export function adminFor({ settings, log, aggregates = AGGREGATES }: Invocation): PersistenceAdmin {

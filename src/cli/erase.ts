@@ -1,10 +1,10 @@
+import type { ErasureOutcome } from 'ordertrail/persistence';
 import { validate as isUuid } from 'uuid';
 import { inOrders, type UnfinishedOrderErasure } from '../application/store-queries';
 import type { Order } from '../domain/order/order';
 import { parseText } from '../domain/values/text';
 import { type OrderSelection, whereOf } from '../infrastructure/orders/order-selection';
 import { orderType } from '../infrastructure/orders/order-type';
-import type { ErasureOutcome } from '../persistence';
 import { adminFor } from './admin';
 import { type Command, Misuse, reporting } from './command';
 import { readOption, selectionOf, whyNoneMatches } from './selection';

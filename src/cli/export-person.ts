@@ -1,8 +1,8 @@
+import type { PersistenceAdmin } from 'ordertrail/persistence';
 import { toEventView } from '../api/orders/event-view';
 import { toOrderView } from '../api/orders/order-view';
 import { type OrderSelection, whereOf } from '../infrastructure/orders/order-selection';
 import { orderType } from '../infrastructure/orders/order-type';
-import type { PersistenceAdmin } from '../persistence';
 import { whyNoneMatches } from './selection';
 
 /** One line of JSON for each order, in pieces, since a history can be of any length. */

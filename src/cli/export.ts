@@ -15,7 +15,7 @@ export const exportAll: Command = async (invocation) => {
   };
   // Loaded only then, as the API's views bring the web framework with them.
   const texts = selection
-    ? (await import('./export-person')).personsOrders(admin, selection, onIncomplete)
+    ? (await import('./export-person.js')).personsOrders(admin, selection, onIncomplete)
     : withLineEnds(admin.export(onIncomplete));
   for await (const text of texts) {
     if (process.stdout.write(text)) continue;

@@ -1,5 +1,5 @@
+import type { Resolution } from 'ordertrail/persistence';
 import { validate as isUuid } from 'uuid';
-import type { Resolution } from '../persistence';
 import { adminFor, titled } from './admin';
 import { type Command, Misuse, reporting } from './command';
 

@@ -1,9 +1,9 @@
 import { parseArgs } from 'node:util';
+import { OperatorError, StoreUnavailable } from 'ordertrail/kernel';
 import { VERSION } from '../application/version';
 import { readEnvFile } from '../infrastructure/config/env-file';
 import { readSettings } from '../infrastructure/config/settings';
 import { createLogger } from '../infrastructure/logging/logger';
-import { OperatorError, StoreUnavailable } from '../kernel';
 import { type Command, Misuse } from './command';
 import { erase } from './erase';
 import { exportAll } from './export';
@@ -64,7 +64,7 @@ Settings come from the environment and from .env in the working folder. The main
 
 const COMMANDS = new Map<string, { options: string[]; operands?: number; run: Command }>([
   // Loaded when it runs, so that the others do not pay for the web framework.
-  ['serve', { options: [], run: async (given) => (await import('./serve')).serve(given) }],
+  ['serve', { options: [], run: async (given) => (await import('./serve.js')).serve(given) }],
   ['migrate', { options: ['json'], run: migrate }],
   ['status', { options: ['json'], run: status }],
   ['verify', { options: ['json', 'repair'], run: verify }],

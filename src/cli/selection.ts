@@ -1,9 +1,9 @@
+import { InvalidValue } from 'ordertrail/kernel';
 import { parseEmail } from '../domain/values/email';
 import type { Parser } from '../domain/values/fields';
 import { parseTimeBound } from '../domain/values/instant';
 import { parseText } from '../domain/values/text';
 import type { OrderSelection } from '../infrastructure/orders/order-selection';
-import { InvalidValue } from '../kernel';
 import { type Invocation, Misuse } from './command';
 
 /** The orders that the options name, for `erase` and `export` alike. */

@@ -1,4 +1,4 @@
-import { Instance } from '../persistence';
+import { Instance } from 'ordertrail/persistence';
 import { startService } from '../service';
 import type { Command } from './command';
 

@@ -1,6 +1,6 @@
+import type { StoreReport, SwitchProgress } from 'ordertrail/kernel';
 import { inOrders } from '../application/store-queries';
 import { progressInWords } from '../application/switch-words';
-import type { StoreReport, SwitchProgress } from '../kernel';
 import { adminFor } from './admin';
 import { type Command, print } from './command';
 import { describeUnfinished } from './erase';

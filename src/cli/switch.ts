@@ -1,4 +1,4 @@
-import { MODES } from '../persistence';
+import { MODES } from 'ordertrail/persistence';
 import { adminFor } from './admin';
 import { type Command, Misuse, printReport } from './command';
 

@@ -1,4 +1,4 @@
-import type { Finding, VerifyTally } from '../persistence';
+import type { Finding, VerifyTally } from 'ordertrail/persistence';
 import { adminFor, titled } from './admin';
 import { type Command, reporting } from './command';
 

@@ -1,4 +1,4 @@
-import type { AggregateType } from '../persistence';
+import type { AggregateType } from 'ordertrail/persistence';
 import { orderType } from './orders/order-type';
 
 /** Each gets its repository in every mode, and is switched, verified and rebuilt. */

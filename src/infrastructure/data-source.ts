@@ -1,4 +1,4 @@
-import { PersistenceAdmin } from '../persistence';
+import { PersistenceAdmin } from 'ordertrail/persistence';
 import { AGGREGATES } from './aggregates';
 import { readEnvFile } from './config/env-file';
 import { readSettings } from './config/settings';

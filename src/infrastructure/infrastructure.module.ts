@@ -1,11 +1,11 @@
 import { type DynamicModule, type InjectionToken, Module, type Provider } from '@nestjs/common';
 import { getRepositoryToken } from '@nestjs/typeorm';
+import { Database, PersistenceModule } from 'ordertrail/persistence';
 import type { Logger } from 'pino';
 import { DataSource, EntityManager } from 'typeorm';
 import { Journal } from '../application/ports/journal';
 import { OrderCatalog, OrderStore } from '../application/ports/order-ports';
 import { WebhookHealth } from '../application/ports/webhook-health';
-import { Database, PersistenceModule } from '../persistence';
 import { AGGREGATES } from './aggregates';
 import { type Settings, SETTINGS } from './config/settings';
 import { LOG } from './logging/logger';

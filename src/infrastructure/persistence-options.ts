@@ -1,5 +1,5 @@
+import type { PersistenceOptions } from 'ordertrail/persistence';
 import type { Logger } from 'pino';
-import type { PersistenceOptions } from '../persistence';
 import type { Settings } from './config/settings';
 import { progressBars } from './logging/progress';
 

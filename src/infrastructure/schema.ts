@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Schema } from '../persistence';
+import type { Schema } from 'ordertrail/persistence';
 
 /** The service's own tables. Entities and migrations are found by their files, so none needs listing. */
 export const SCHEMA: Schema = {

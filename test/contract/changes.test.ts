@@ -1,4 +1,4 @@
-import { Runtime } from '../../src/persistence/runtime';
+import { Runtime } from '../../packages/engine/src/persistence/runtime';
 import { backUp } from '../support/backups';
 import { follow, now, told } from '../support/changes';
 import { MUG } from '../support/client';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Column, Entity, JoinColumn, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
 import { z } from 'zod';
-import { AggregateRoot, blankMemento } from '../../src/kernel';
+import { AggregateRoot, blankMemento } from 'ordertrail/kernel';
 import {
   AggregateRows,
   defineAggregate,
@@ -9,7 +9,7 @@ import {
   inserter,
   SqlMigration,
   updater,
-} from '../../src/persistence';
+} from 'ordertrail/persistence';
 import { hosting } from '../support/gift-cards';
 import { useFreshStores } from '../support/in-process';
 import { randomFrom } from '../support/random';

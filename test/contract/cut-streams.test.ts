@@ -1,5 +1,5 @@
 import { jsonEvent } from '@eventstore/db-client';
-import { NO_STREAM } from '../../src/persistence/event-store/event-store';
+import { NO_STREAM } from '../../packages/engine/src/persistence/event-store/event-store';
 import {
   describeOnOwnServer,
   describeOnServer,

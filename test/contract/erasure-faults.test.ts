@@ -1,7 +1,7 @@
 import { adminFor } from '../../src/cli/admin';
 import { readSettings } from '../../src/infrastructure/config/settings';
-import { Appends } from '../../src/persistence/event-store/eventstoredb/appends';
-import { Retention } from '../../src/persistence/event-store/eventstoredb/retention';
+import { Appends } from '../../packages/engine/src/persistence/event-store/eventstoredb/appends';
+import { Retention } from '../../packages/engine/src/persistence/event-store/eventstoredb/retention';
 import { backUp } from '../support/backups';
 import { MUG } from '../support/client';
 import { CLEAN, runResolve, runVerify } from '../support/commands';

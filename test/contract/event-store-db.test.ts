@@ -1,5 +1,8 @@
-import { NO_STREAM } from '../../src/persistence/event-store/event-store';
-import { FEED_PAGE_EVENTS, NEAR_BYTES } from '../../src/persistence/event-store/eventstoredb/feed';
+import { NO_STREAM } from '../../packages/engine/src/persistence/event-store/event-store';
+import {
+  FEED_PAGE_EVENTS,
+  NEAR_BYTES,
+} from '../../packages/engine/src/persistence/event-store/eventstoredb/feed';
 import { drain } from '../support/event-store-admin';
 import {
   describeOnOwnServer,

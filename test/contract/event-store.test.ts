@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { EventCodec } from '../../src/persistence/mapping/event-codec';
+import { EventCodec } from '../../packages/engine/src/persistence/mapping/event-codec';
 import { largestOrder } from '../support/largest-order';
 import { openStorage } from '../support/storage';
 import { createStores, LAYOUTS } from '../support/stores';

@@ -4,7 +4,7 @@ import {
   NodeTracerProvider,
   SimpleSpanProcessor,
 } from '@opentelemetry/sdk-trace-node';
-import { GroupCommit } from '../../src/persistence/database/batching/group-commit';
+import { GroupCommit } from '../../packages/engine/src/persistence/database/batching/group-commit';
 import { GiftCard, hosting } from '../support/gift-cards';
 import { useFreshStores } from '../support/in-process';
 import { databaseLayouts } from '../support/stores';

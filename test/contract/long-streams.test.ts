@@ -1,8 +1,8 @@
 import fc from 'fast-check';
-import { StoreUnavailable } from '../../src/kernel';
-import { Retention } from '../../src/persistence/event-store/eventstoredb/retention';
-import { SqlEventStore } from '../../src/persistence/event-store/sql/sql-event-store';
-import { StreamHistory } from '../../src/persistence/repositories/stream-history';
+import { StoreUnavailable } from 'ordertrail/kernel';
+import { Retention } from '../../packages/engine/src/persistence/event-store/eventstoredb/retention';
+import { SqlEventStore } from '../../packages/engine/src/persistence/event-store/sql/sql-event-store';
+import { StreamHistory } from '../../packages/engine/src/persistence/repositories/stream-history';
 import { CLEAN, runRebuild, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
 import { useFreshStores } from '../support/in-process';

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
-import { SqlMigration } from '../../src/persistence';
-import { parseSqlAddress } from '../../src/persistence/config/store-address';
+import { SqlMigration } from 'ordertrail/persistence';
+import { parseSqlAddress } from '../../packages/engine/src/persistence/config/store-address';
 import { unopenedDatabase, useDatabases } from '../support/databases';
 import { eventually } from '../support/eventually';
 import { serving, useFreshStores } from '../support/in-process';

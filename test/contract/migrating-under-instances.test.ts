@@ -1,9 +1,9 @@
-import { WriteConflict } from '../../src/kernel';
-import { NewerSchema } from '../../src/persistence/database/errors';
+import { WriteConflict } from 'ordertrail/kernel';
+import { NewerSchema } from '../../packages/engine/src/persistence/database/errors';
 import { MIGRATIONS } from '../support/schema';
-import { readSetup, writeSetup } from '../../src/persistence/switching/setup';
+import { readSetup, writeSetup } from '../../packages/engine/src/persistence/switching/setup';
 import { verify } from '../../src/cli/verify';
-import { Reconciler } from '../../src/persistence/sync/reconciler';
+import { Reconciler } from '../../packages/engine/src/persistence/sync/reconciler';
 import { MUG } from '../support/client';
 import { invoke, runVerify } from '../support/commands';
 import { unopenedDatabase, useDatabases } from '../support/databases';

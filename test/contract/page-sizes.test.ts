@@ -1,4 +1,4 @@
-import { Database } from '../../src/persistence/database/database';
+import { Database } from '../../packages/engine/src/persistence/database/database';
 import { MUG } from '../support/client';
 import { allOf, visit } from '../support/console';
 import { serving, useFreshStores } from '../support/in-process';

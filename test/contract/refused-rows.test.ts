@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { readSettings } from '../../src/infrastructure/config/settings';
-import { ChangeFeed, StoreHealth } from '../../src/kernel';
-import { Database, PersistenceAdmin } from '../../src/persistence';
-import { IntentEntity } from '../../src/persistence/sync/intent.entity';
+import { ChangeFeed, StoreHealth } from 'ordertrail/kernel';
+import { Database, PersistenceAdmin } from 'ordertrail/persistence';
+import { IntentEntity } from '../../packages/engine/src/persistence/sync/intent.entity';
 import { backUp } from '../support/backups';
 import { eventually } from '../support/eventually';
 import { hosting } from '../support/gift-cards';

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { randomUUID } from 'node:crypto';
 import { Order } from '../../src/domain/order/order';
 import { AGGREGATES } from '../../src/infrastructure/aggregates';
-import { TAIL_EVENTS } from '../../src/persistence/event-store/eventstoredb/event-store-db';
+import { TAIL_EVENTS } from '../../packages/engine/src/persistence/event-store/eventstoredb/event-store-db';
 import { ADDRESS, MUG } from '../support/client';
 import { eventually } from '../support/eventually';
 import { newOrder, NOBODY, openStorage } from '../support/storage';

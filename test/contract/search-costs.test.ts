@@ -1,4 +1,4 @@
-import { Database } from '../../src/persistence';
+import { Database } from 'ordertrail/persistence';
 import { ADDRESS } from '../support/client';
 import { useService } from '../support/in-process';
 import { importing, march } from '../support/old-orders';

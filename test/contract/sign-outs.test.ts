@@ -1,6 +1,6 @@
 import { SealedForms } from '../../src/application/ports/sealed-forms';
 import { SqlSignOuts } from '../../src/infrastructure/access/sql-sign-outs';
-import { Database } from '../../src/persistence';
+import { Database } from 'ordertrail/persistence';
 import { signIn, visit } from '../support/console';
 import { serving, useService } from '../support/in-process';
 import { randomFrom } from '../support/random';

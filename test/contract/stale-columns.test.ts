@@ -1,5 +1,5 @@
 import { erase } from '../../src/cli/erase';
-import { Verifier } from '../../src/persistence/sync/verifier';
+import { Verifier } from '../../packages/engine/src/persistence/sync/verifier';
 import { populate } from '../support/answers';
 import { CLEAN, printed, runErase, runRebuild, runRepair, runVerify } from '../support/commands';
 import { serving, useFreshStores } from '../support/in-process';

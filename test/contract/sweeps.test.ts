@@ -1,5 +1,5 @@
-import { Database } from '../../src/persistence/database/database';
-import { Runtime } from '../../src/persistence/runtime';
+import { Database } from '../../packages/engine/src/persistence/database/database';
+import { Runtime } from '../../packages/engine/src/persistence/runtime';
 import { follow } from '../support/changes';
 import { eventually } from '../support/eventually';
 import { serving, useFreshStores } from '../support/in-process';

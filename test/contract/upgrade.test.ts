@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Order } from '../../src/domain/order/order';
 import { MIGRATIONS } from '../support/schema';
-import { EventCodec } from '../../src/persistence/mapping/event-codec';
+import { EventCodec } from '../../packages/engine/src/persistence/mapping/event-codec';
 import { OrderRows } from '../../src/infrastructure/orders/order-rows';
 import { orderType } from '../../src/infrastructure/orders/order-type';
 import { useDatabases } from '../support/databases';

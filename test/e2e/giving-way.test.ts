@@ -2,7 +2,7 @@ import { Validated } from '../../src/api/input/validation.pipe';
 import { Times } from '../../src/api/pages/times';
 import { Order } from '../../src/domain/order/order';
 import { Valuation } from '../../src/domain/order/shares/valuation';
-import { RepositoryStore } from '../../src/persistence/repositories/repository-store';
+import { RepositoryStore } from '../../packages/engine/src/persistence/repositories/repository-store';
 import { ADDRESS, MUG } from '../support/client';
 import { visit } from '../support/console';
 import { useService } from '../support/in-process';

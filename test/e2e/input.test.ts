@@ -1,4 +1,4 @@
-import { Database } from '../../src/persistence/database/database';
+import { Database } from '../../packages/engine/src/persistence/database/database';
 import { ADDRESS, MUG } from '../support/client';
 import { serving, useFreshStores, useService } from '../support/in-process';
 import { openRequest } from '../support/raw-http';

@@ -2,7 +2,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { readSetup } from '../../src/persistence/switching/setup';
+import { readSetup } from '../../packages/engine/src/persistence/switching/setup';
 import { clientFor, MUG } from '../support/client';
 import { useDatabases } from '../support/databases';
 import { eventually } from '../support/eventually';

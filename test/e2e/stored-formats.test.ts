@@ -1,5 +1,5 @@
 import Sqlite from 'better-sqlite3';
-import { decodeSnapshot } from '../../src/persistence/mapping/snapshot-codec';
+import { decodeSnapshot } from '../../packages/engine/src/persistence/mapping/snapshot-codec';
 import { MUG } from '../support/client';
 import { CLEAN, runVerify } from '../support/commands';
 import { useDatabases } from '../support/databases';

@@ -1,6 +1,6 @@
 import { OrderCommands } from '../../src/application/order-commands';
 import { orderIdFor } from '../../src/domain/order/tracking-number';
-import { StoreUnavailable } from '../../src/kernel';
+import { StoreUnavailable } from 'ordertrail/kernel';
 import { ADDRESS, clientFor, MUG } from '../support/client';
 import { allOf, signIn, visit } from '../support/console';
 import { browsing, offersIn } from '../support/console-forms';

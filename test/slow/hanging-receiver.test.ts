@@ -1,5 +1,5 @@
 import { orderType } from '../../src/infrastructure/orders/order-type';
-import { repositoryToken } from '../../src/persistence/repositories/repository.provider';
+import { repositoryToken } from '../../packages/engine/src/persistence/repositories/repository.provider';
 import { eventually } from '../support/eventually';
 import { serving, useFreshStores } from '../support/in-process';
 import { inFullMatrix } from '../support/matrix';

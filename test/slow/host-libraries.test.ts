@@ -11,7 +11,12 @@ import { temporaryFolder } from '../support/stores';
     const host = temporaryFolder();
     const ours = join(host.path, 'ordertrail');
     symlinkSync(join(ROOT, 'node_modules'), join(host.path, 'node_modules'));
-    for (const path of ['dist', 'package.json', 'node_modules/@grpc/grpc-js'])
+    for (const path of [
+      'dist',
+      'packages/engine/dist',
+      'package.json',
+      'node_modules/@grpc/grpc-js',
+    ])
       cpSync(join(ROOT, path), join(ours, path), { recursive: true });
     const tls = new TestCertificate();
     const credentials = { username: 'shop', password: 'secret' };

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Checks } from '../../src/persistence/transfer/export-format';
+import { Checks } from '../../packages/engine/src/persistence/transfer/export-format';
 import { useFreshStores } from '../support/in-process';
 import { largestOrder } from '../support/largest-order';
 import { lengthen } from '../support/long-streams';

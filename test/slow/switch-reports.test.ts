@@ -1,9 +1,9 @@
-import { PersistenceAdmin } from '../../src/persistence';
+import { PersistenceAdmin } from 'ordertrail/persistence';
 import { AGGREGATES } from '../../src/infrastructure/aggregates';
 import { readSettings } from '../../src/infrastructure/config/settings';
 import { persistenceOptions } from '../../src/infrastructure/persistence-options';
-import { describeSwitch } from '../../src/persistence/health/switch-watch';
-import { ActiveSetup } from '../../src/persistence/switching/active-setup';
+import { describeSwitch } from '../../packages/engine/src/persistence/health/switch-watch';
+import { ActiveSetup } from '../../packages/engine/src/persistence/switching/active-setup';
 import { visit } from '../support/console';
 import { eventually } from '../support/eventually';
 import { recordingLogger, serving, useFreshStores } from '../support/in-process';

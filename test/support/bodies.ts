@@ -1,5 +1,5 @@
 import { Validated, ValidatedPatch } from '../../src/api/input/validation.pipe';
-import { InvalidValue } from '../../src/kernel';
+import { InvalidValue } from 'ordertrail/kernel';
 
 /** A body as a command gets it. Throws the first fault in it. */
 export function parsed(metatype, body, Pipe = Validated) {

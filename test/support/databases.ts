@@ -1,5 +1,5 @@
-import { settingsOf } from '../../src/persistence/config/options';
-import { createDatabase } from '../../src/persistence/database/create-database';
+import { settingsOf } from '../../packages/engine/src/persistence/config/options';
+import { createDatabase } from '../../packages/engine/src/persistence/database/create-database';
 import { ENTITIES, MIGRATIONS } from './schema';
 
 export function unopenedDatabase(url, { schema = '', ...options } = {}) {

@@ -1,4 +1,4 @@
-import { EventStoreDb } from '../../src/persistence/event-store/eventstoredb/event-store-db';
+import { EventStoreDb } from '../../packages/engine/src/persistence/event-store/eventstoredb/event-store-db';
 import { HAS_EVENTSTORE_BIN } from './own-event-store';
 import { createEventStore, ON_SERVERS, SERVERS } from './stores';
 

@@ -1,7 +1,7 @@
 import Sqlite from 'better-sqlite3';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { DDL } from '../../src/persistence/database/migrations/ddl';
+import { DDL } from '../../packages/engine/src/persistence/database/migrations/ddl';
 import { MIGRATIONS } from './schema';
 import { answers, histories } from './answers';
 import { MUG } from './client';

@@ -2,13 +2,7 @@ import { Module } from '@nestjs/common';
 import { Test } from '@nestjs/testing';
 import { giftCards } from '../../examples/gift-cards/src/persistence';
 import { readSettings } from '../../src/infrastructure/config/settings';
-import { PersistenceAdmin, PersistenceModule } from '../../src/persistence';
-
-// The example's own aggregate, on the source instead of the installed package.
-jest.mock('ordertrail/kernel', () => jest.requireActual('../../src/kernel'), { virtual: true });
-jest.mock('ordertrail/persistence', () => jest.requireActual('../../src/persistence'), {
-  virtual: true,
-});
+import { PersistenceAdmin, PersistenceModule } from 'ordertrail/persistence';
 
 export { GiftCard } from '../../examples/gift-cards/src/gift-card';
 export { giftCards };

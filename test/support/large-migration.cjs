@@ -1,5 +1,5 @@
 // Gives the built service one more migration, which adds 32 MiB and does not say so.
-const { MIGRATIONS } = require('../../dist/persistence/database/migrations');
+const { MIGRATIONS } = require('../../packages/engine/dist/persistence/database/migrations');
 
 MIGRATIONS.push(
   class Large1900000000000 {

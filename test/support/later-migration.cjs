@@ -1,5 +1,5 @@
 // Gives the built service one more migration, so that it has one to run on the last release's schema.
-const { MIGRATIONS } = require('../../dist/persistence/database/migrations');
+const { MIGRATIONS } = require('../../packages/engine/dist/persistence/database/migrations');
 
 MIGRATIONS.push(
   class Later1900000000000 {

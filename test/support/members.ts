@@ -1,14 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { Column, Entity, PrimaryColumn } from 'typeorm';
 import { z } from 'zod';
-import { AggregateRoot, blankMemento } from '../../src/kernel';
+import { AggregateRoot, blankMemento } from 'ordertrail/kernel';
 import {
   AggregateRows,
   defineAggregate,
   inserter,
   SqlMigration,
   updater,
-} from '../../src/persistence';
+} from 'ordertrail/persistence';
 
 // An aggregate whose own table has constraints. Its mapping forgets `motto`, as a host's might.
 

@@ -5,7 +5,7 @@ import { CreditBody, TransactionBody } from '../../src/api/orders/payment-bodies
 import { toJournalEntryView } from '../../src/api/reports/journal-view';
 import { Order } from '../../src/domain/order/order';
 import { toEntryRows } from '../../src/infrastructure/orders/entry-mapping';
-import { InvalidValue, NotFound, RuleViolation } from '../../src/kernel';
+import { InvalidValue, NotFound, RuleViolation } from 'ordertrail/kernel';
 import { parsed } from './bodies';
 import { newOrder } from './storage';
 

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { timings } from '../../src/kernel/timings';
+import { timings } from '../../packages/engine/src/kernel/timings';
 import { clientFor } from './client';
 
 const MAIN = join(__dirname, '../../dist/main.js');

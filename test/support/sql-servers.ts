@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import pg from 'pg';
-import { parseSqlAddress } from '../../src/persistence/config/store-address';
+import { parseSqlAddress } from '../../packages/engine/src/persistence/config/store-address';
 import { eventually } from './eventually';
 
 export const uniqueName = () => `ordertrail_test_${randomBytes(6).toString('hex')}`;

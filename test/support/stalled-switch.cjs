@@ -1,5 +1,5 @@
 // Loaded into a process with --require: its switch stays alive, and gets no further than one page.
-const { Backfill } = require('../../dist/persistence/switching/backfill.js');
+const { Backfill } = require('../../packages/engine/dist/persistence/switching/backfill.js');
 
 const { run } = Backfill.prototype;
 Backfill.prototype.run = function (resumed, save) {

@@ -8,13 +8,18 @@ import {
   type Memento,
   type Stamped,
   type TypeOf,
-} from '../../src/kernel';
-import type { Database } from '../../src/persistence/database/database';
-import { type Ddl, SqlMigration } from '../../src/persistence/database/migrations/ddl';
-import { inserter, updater, type Write } from '../../src/persistence/database/operation';
-import { AggregateRows } from '../../src/persistence/mapping/aggregate-rows';
-import type { AggregateType } from '../../src/persistence/mapping/aggregate-type';
-import { defineAggregate } from '../../src/persistence/mapping/define-aggregate';
+} from 'ordertrail/kernel';
+import {
+  AggregateRows,
+  type AggregateType,
+  type Database,
+  type Ddl,
+  defineAggregate,
+  inserter,
+  SqlMigration,
+  updater,
+  type Write,
+} from 'ordertrail/persistence';
 
 // A second aggregate, whole: the domain, the stored form of its events, and its rows.
 

@@ -1,4 +1,4 @@
-import { timings } from '../../src/kernel/timings';
+import { timings } from '../../packages/engine/src/kernel/timings';
 import { IS_FULL } from './matrix';
 
 const REAL = { ...timings };

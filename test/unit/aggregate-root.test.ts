@@ -1,4 +1,4 @@
-import { AggregateRoot, blankMemento } from '../../src/kernel';
+import { AggregateRoot, blankMemento } from 'ordertrail/kernel';
 import { newOrder } from '../support/storage';
 
 const FAILURE = new RangeError('the handler failed');

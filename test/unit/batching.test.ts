@@ -1,7 +1,7 @@
 import { setImmediate as endOfTurn } from 'node:timers/promises';
-import { batchedLookup } from '../../src/persistence/database/batching/batched-lookup';
-import { EARLY_BATCH } from '../../src/persistence/database/batching/early-start';
-import { GroupCommit } from '../../src/persistence/database/batching/group-commit';
+import { batchedLookup } from '../../packages/engine/src/persistence/database/batching/batched-lookup';
+import { EARLY_BATCH } from '../../packages/engine/src/persistence/database/batching/early-start';
+import { GroupCommit } from '../../packages/engine/src/persistence/database/batching/group-commit';
 import { range } from '../support/stored-events';
 
 /** Each gives a function that asks for one number, and sends the numbers of a batch to `send`. */

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { setImmediate as endOfTurn } from 'node:timers/promises';
-import { batchedLookup } from '../../src/persistence/database/batching/batched-lookup';
-import { batchesOf, inBatches } from '../../src/persistence/sync/batches';
+import { batchedLookup } from '../../packages/engine/src/persistence/database/batching/batched-lookup';
+import { batchesOf, inBatches } from '../../packages/engine/src/persistence/sync/batches';
 import { range } from '../support/stored-events';
 
 const MIB = 1024 * 1024;

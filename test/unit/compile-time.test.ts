@@ -5,9 +5,8 @@ import ts from 'typescript';
 const ROOT = join(__dirname, '../..');
 
 const SOUND = `
-import { AggregateRoot, blankMemento } from '../src/kernel/aggregate-root';
-import { RuleViolation } from '../src/kernel/errors';
-import type { DomainEvent, Handlers } from '../src/kernel/event';
+import { AggregateRoot, blankMemento, RuleViolation } from 'ordertrail/kernel';
+import type { DomainEvent, Handlers } from 'ordertrail/kernel';
 
 interface State { readonly lit: boolean; readonly isDeleted: boolean }
 type Event = DomainEvent<'Lit', { readonly watts: number }> | DomainEvent<'Doused', {}>;

@@ -10,7 +10,7 @@ import { Pace } from '../../src/application/pace';
 import { shareTableOf } from '../../src/domain/order/shares/share-table';
 import { Valuation } from '../../src/domain/order/shares/valuation';
 import { addressOf } from '../../src/domain/values/address';
-import { StoreUnavailable } from '../../src/kernel';
+import { StoreUnavailable } from 'ordertrail/kernel';
 import { ADDRESS, MUG } from '../support/client';
 import { inMemory } from '../support/order-in-memory';
 import { costOf } from '../support/turns';

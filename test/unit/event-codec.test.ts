@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { UnreadableStream } from '../../src/kernel';
+import { UnreadableStream } from 'ordertrail/kernel';
 import { Order } from '../../src/domain/order/order';
 import { ORDER_EVENTS } from '../../src/domain/order/order-events';
-import { EventCodec } from '../../src/persistence/mapping/event-codec';
-import { snapshotVersionOf } from '../../src/persistence/mapping/snapshot-codec';
+import { EventCodec } from '../../packages/engine/src/persistence/mapping/event-codec';
+import { snapshotVersionOf } from '../../packages/engine/src/persistence/mapping/snapshot-codec';
 import { orderType } from '../../src/infrastructure/orders/order-type';
 import { SAMPLE_EVENTS, SAMPLE_SNAPSHOTS } from '../support/sample-events';
 

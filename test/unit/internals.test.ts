@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { Client } from 'pg';
 import { Connection, Request } from 'tedious';
 import { DataSource } from 'typeorm';
-import { SocketOwner } from '../../src/persistence/event-store/eventstoredb/socket-owner';
+import { SocketOwner } from '../../packages/engine/src/persistence/event-store/eventstoredb/socket-owner';
 
 // What the engine uses of its libraries beyond their manuals. After an upgrade, a failure here
 // names what has gone, where the other suites might only hang, or not run for want of a server.

@@ -3,11 +3,11 @@ import { join } from 'node:path';
 
 const IMPORTS = [
   ['kernel/x.ts', '@nestjs/common', false],
-  ['kernel/x.ts', '../domain/order/order', false],
+  ['kernel/x.ts', '../../../../src/domain/order/order', false],
   ['domain/order/x.ts', '../../application/order-search', false],
   ['domain/x.ts', '@nestjs/common', false],
   ['domain/x.ts', 'typeorm', false],
-  ['domain/order/x.ts', '../../kernel', true],
+  ['domain/order/x.ts', 'ordertrail/kernel', true],
   ['application/x.ts', '../infrastructure/logging/logger', false],
   ['application/x.ts', '../api/problem', false],
   ['application/x.ts', 'fastify', false],
@@ -18,17 +18,24 @@ const IMPORTS = [
   ['persistence/sync/x.ts', '@eventstore/db-client', false],
   ['persistence/sync/x.ts', '../mapping/aggregate-type', true],
   ['persistence/mapping/x.ts', '../sync/relay', false],
-  ['persistence/database/engines/x.ts', '../../../infrastructure/orders/order.entity', false],
-  ['persistence/x.ts', '../infrastructure/config/settings', false],
-  ['persistence/admin/x.ts', '../../domain/order/order', false],
+  [
+    'persistence/database/engines/x.ts',
+    '../../../../../../src/infrastructure/orders/order.entity',
+    false,
+  ],
+  ['persistence/x.ts', 'ordertrail/kernel', false],
   ['kernel/x.ts', '../persistence', false],
-  ['infrastructure/orders/x.ts', '../../persistence/database/database', false],
-  ['infrastructure/orders/x.ts', '../../persistence', true],
-  ['domain/order/x.ts', '../../kernel/errors', false],
-  ['application/x.ts', '../persistence', false],
-  ['x.ts', './persistence/runtime', false],
-  ['cli/x.ts', '../persistence/sync/relay', false],
-  ['cli/x.ts', '../persistence', true],
+  [
+    'infrastructure/orders/x.ts',
+    '../../../packages/engine/src/persistence/database/database',
+    false,
+  ],
+  ['infrastructure/orders/x.ts', 'ordertrail/persistence', true],
+  ['domain/order/x.ts', '../../../packages/engine/src/kernel', false],
+  ['application/x.ts', 'ordertrail/persistence', false],
+  ['x.ts', '../packages/engine/dist/persistence/runtime', false],
+  ['cli/x.ts', '../../packages/engine/src/persistence/sync/relay', false],
+  ['cli/x.ts', 'ordertrail/persistence', true],
   ['cli/x.ts', '@eventstore/db-client', false],
   ['persistence/event-store/eventstoredb/x.ts', '@eventstore/db-client', true],
 ];
@@ -40,7 +47,8 @@ const LINT = `
   const eslint = new ESLint({ overrideConfig: ts.configs.disableTypeChecked });
   const rules = [];
   for (const [file, target] of JSON.parse(process.argv[1])) {
-    const [result] = await eslint.lintText('import "' + target + '";', { filePath: 'src/' + file });
+    const filePath = (/^(kernel|persistence)/.test(file) ? 'packages/engine/src/' : 'src/') + file;
+    const [result] = await eslint.lintText('import "' + target + '";', { filePath });
     rules.push(result.messages.map((message) => message.ruleId));
   }
   console.log(JSON.stringify(rules));`;

@@ -1,6 +1,6 @@
 import { Order } from '../../src/domain/order/order';
 import { orderType } from '../../src/infrastructure/orders/order-type';
-import { EventCodec } from '../../src/persistence/mapping/event-codec';
+import { EventCodec } from '../../packages/engine/src/persistence/mapping/event-codec';
 import { actualCredits, expectedCredits, expectedShares, unitValue } from '../support/books-model';
 import { IS_FULL } from '../support/matrix';
 import { inMemory } from '../support/order-in-memory';

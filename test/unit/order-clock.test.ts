@@ -1,8 +1,8 @@
 import { Order } from '../../src/domain/order/order';
 import { toEntryRows } from '../../src/infrastructure/orders/entry-mapping';
 import { orderType } from '../../src/infrastructure/orders/order-type';
-import { InvalidValue, NotFound, RuleViolation } from '../../src/kernel';
-import { checkStorable } from '../../src/persistence/mapping/check-storable';
+import { InvalidValue, NotFound, RuleViolation } from 'ordertrail/kernel';
+import { checkStorable } from '../../packages/engine/src/persistence/mapping/check-storable';
 import { inMemory } from '../support/order-in-memory';
 import { randomFrom } from '../support/random';
 import { randomOrder, STEPS } from '../support/random-sales';

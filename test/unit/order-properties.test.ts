@@ -1,14 +1,14 @@
 import fc from 'fast-check';
 import assert from 'node:assert/strict';
 import { isDeepStrictEqual } from 'node:util';
-import { InvalidValue, NotFound, RuleViolation } from '../../src/kernel';
+import { InvalidValue, NotFound, RuleViolation } from 'ordertrail/kernel';
 import { SCAN_STATUSES } from '../../src/domain/order/fulfilment/checkpoint';
 import { isDeliveredInPart } from '../../src/domain/order/fulfilment/packing';
 import { Order } from '../../src/domain/order/order';
 import { CHARGE_KINDS } from '../../src/domain/order/items/pricing';
 import { toOrderView } from '../../src/api/orders/order-view';
-import { checkStorable } from '../../src/persistence/mapping/check-storable';
-import { EventCodec } from '../../src/persistence/mapping/event-codec';
+import { checkStorable } from '../../packages/engine/src/persistence/mapping/check-storable';
+import { EventCodec } from '../../packages/engine/src/persistence/mapping/event-codec';
 import { toItemRow, toMemento, toOrderRow } from '../../src/infrastructure/orders/order-mapping';
 import { toCheckpointRows, toShipmentRow } from '../../src/infrastructure/orders/shipment-mapping';
 import { orderType } from '../../src/infrastructure/orders/order-type';

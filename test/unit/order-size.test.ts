@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { Order } from '../../src/domain/order/order';
 import { orderType } from '../../src/infrastructure/orders/order-type';
-import { encodeEvent } from '../../src/persistence/event-store/eventstoredb/event-encoding';
-import { checkStorable } from '../../src/persistence/mapping/check-storable';
-import { EventCodec } from '../../src/persistence/mapping/event-codec';
+import { encodeEvent } from '../../packages/engine/src/persistence/event-store/eventstoredb/event-encoding';
+import { checkStorable } from '../../packages/engine/src/persistence/mapping/check-storable';
+import { EventCodec } from '../../packages/engine/src/persistence/mapping/event-codec';
 import { MUG } from '../support/client';
 import { largestOrder } from '../support/largest-order';
 import { newOrder, NOBODY } from '../support/storage';

@@ -1,5 +1,5 @@
 import { setImmediate as turn } from 'node:timers/promises';
-import { Pool } from '../../src/persistence/database/engines/pool';
+import { Pool } from '../../packages/engine/src/persistence/database/engines/pool';
 import { randomFrom } from '../support/random';
 
 const SIZE = 4;

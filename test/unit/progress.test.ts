@@ -1,6 +1,6 @@
 import { progressBars } from '../../src/infrastructure/logging/progress';
 import { persistenceOptions } from '../../src/infrastructure/persistence-options';
-import { Log } from '../../src/persistence/config/log';
+import { Log } from '../../packages/engine/src/persistence/config/log';
 import { recordingLogger } from '../support/in-process';
 
 beforeEach(() => jest.useFakeTimers());

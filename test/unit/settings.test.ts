@@ -2,8 +2,8 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readEnvFile } from '../../src/infrastructure/config/env-file';
 import { readSettings } from '../../src/infrastructure/config/settings';
-import { settingsOf } from '../../src/persistence/config/options';
-import { parseStoreAddress } from '../../src/persistence/config/store-address';
+import { settingsOf } from '../../packages/engine/src/persistence/config/options';
+import { parseStoreAddress } from '../../packages/engine/src/persistence/config/store-address';
 import { temporaryFolder } from '../support/stores';
 
 const EXAMPLE = readFileSync(join(__dirname, '../../.env.example'), 'utf8');

@@ -1,5 +1,5 @@
 import { MIGRATIONS } from '../support/schema';
-import { DDL } from '../../src/persistence/database/migrations/ddl';
+import { DDL } from '../../packages/engine/src/persistence/database/migrations/ddl';
 import { unopenedDatabase } from '../support/databases';
 
 // What can be known of SQL Server's schema without a server.

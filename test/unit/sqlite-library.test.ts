@@ -1,4 +1,4 @@
-import { loadLibrary } from '../../src/persistence/database/engines/sqlite/sqlite-library';
+import { loadLibrary } from '../../packages/engine/src/persistence/database/engines/sqlite/sqlite-library';
 
 const BOTH = { current: '13', older: '12' };
 

@@ -1,5 +1,5 @@
-import { StatisticsRefresh } from '../../src/persistence/database/engines/statistics';
-import { TracesLeft } from '../../src/persistence/database/engines/traces-left';
+import { StatisticsRefresh } from '../../packages/engine/src/persistence/database/engines/statistics';
+import { TracesLeft } from '../../packages/engine/src/persistence/database/engines/traces-left';
 
 const tables = ['orders'];
 let now;

@@ -1,7 +1,7 @@
 import { readSettings } from '../../src/infrastructure/config/settings';
-import { settingsOf } from '../../src/persistence/config/options';
-import { parseSqlAddress } from '../../src/persistence/config/store-address';
-import { poolConfig } from '../../src/persistence/database/engines/sql-server/sql-server-login';
+import { settingsOf } from '../../packages/engine/src/persistence/config/options';
+import { parseSqlAddress } from '../../packages/engine/src/persistence/config/store-address';
+import { poolConfig } from '../../packages/engine/src/persistence/database/engines/sql-server/sql-server-login';
 
 describe("a PostgreSQL store's location", () => {
   const locationOf = (query) => parseSqlAddress(`postgres://u:p@db:5432/shop${query}`).location;

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { Turns } from '../../src/application/turns';
-import { StoreUnavailable } from '../../src/kernel';
+import { StoreUnavailable } from 'ordertrail/kernel';
 
 afterEach(() => jest.useRealTimers());
 

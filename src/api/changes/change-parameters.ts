@@ -1,4 +1,4 @@
-import { type ChangeCursor, wholeNumber } from '../../kernel';
+import { type ChangeCursor, wholeNumber } from 'ordertrail/kernel';
 import { Parameter } from '../input/fields';
 import { parseId } from '../input/parameters';
 import { decode, encode } from '../orders/cursors';

@@ -1,8 +1,8 @@
 import { Controller, Get, Query, Req } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
+import { ChangeFeed } from 'ordertrail/kernel';
 import type { Change } from '../../application/ports/change-feed';
-import { ChangeFeed } from '../../kernel';
 import { Route } from '../http/route';
 import { Validated } from '../input/validation.pipe';
 import { Problems } from '../openapi/problems';

@@ -1,7 +1,7 @@
+import type { StoreReport } from 'ordertrail/kernel';
 import type { WebhookReport } from '../../application/ports/webhook-health';
 import type { StoresReport, UnfinishedOrderErasure } from '../../application/store-queries';
 import { progressInWords } from '../../application/switch-words';
-import type { StoreReport } from '../../kernel';
 import type { Page } from '../pages/document';
 import { html, type Html } from '../pages/html';
 import type { Times } from '../pages/times';

@@ -6,7 +6,6 @@ import {
   NotFoundException,
 } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { StillIndexing } from '../../application/ports/order-ports';
 import {
   CursorExpired,
   EventStoreBehind,
@@ -19,7 +18,8 @@ import {
   RuleViolation,
   StoreUnavailable,
   UnreadableStream,
-} from '../../kernel';
+} from 'ordertrail/kernel';
+import { StillIndexing } from '../../application/ports/order-ports';
 import { sendConsolePage } from '../console/layout';
 import { consoleTroublePage } from '../console/trouble-page';
 import { Problem } from '../problem';

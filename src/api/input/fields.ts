@@ -5,7 +5,7 @@ import {
   ValidatorConstraint,
   type ValidatorConstraintInterface,
 } from 'class-validator';
-import { InvalidValue, oneOf } from '../../kernel';
+import { InvalidValue, oneOf } from 'ordertrail/kernel';
 import { parseBoolean } from '../../domain/values/fields';
 import { parsePastInstant } from '../../domain/values/instant';
 import { isAbsent, MAX_TEXT_LENGTH, parseText } from '../../domain/values/text';

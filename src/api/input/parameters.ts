@@ -1,5 +1,5 @@
 import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
-import { inField } from '../../kernel';
+import { inField } from 'ordertrail/kernel';
 import { parseUuid } from '../../domain/values/uuid';
 
 /** The largest number that every store's integer column holds. */

@@ -1,7 +1,7 @@
 import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
 import { validateSync } from 'class-validator';
+import { InvalidValue } from 'ordertrail/kernel';
 import { isAbsent } from '../../domain/values/text';
-import { InvalidValue } from '../../kernel';
 import { type FieldError, Problem } from '../problem';
 import { type DtoClass, fieldsOf, hasRequiredFields, isObject } from './fields';
 

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
+import { StoreHealth } from 'ordertrail/kernel';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { OrderStore } from '../../application/ports/order-ports';
 import { WebhookHealth } from '../../application/ports/webhook-health';
-import { StoreHealth } from '../../kernel';
 import { webhookGauges } from './webhook-metrics';
 
 @Injectable()

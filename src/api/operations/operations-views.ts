@@ -1,8 +1,8 @@
 import { ApiProperty, ApiSchema } from '@nestjs/swagger';
+import type { Backlog, StoreReport, SwitchProgress, SwitchStep } from 'ordertrail/kernel';
 import type { WebhookReport } from '../../application/ports/webhook-health';
 import type { StoresReport, UnfinishedOrderErasure } from '../../application/store-queries';
 import { STEPS } from '../../application/switch-words';
-import type { Backlog, StoreReport, SwitchProgress, SwitchStep } from '../../kernel';
 import { Is, Many, MaybeText, One, OneOf, Time } from '../openapi/properties';
 
 @ApiSchema({ name: 'Health' })

@@ -1,7 +1,7 @@
 import { Controller, Get, Header } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
+import { StoreHealth } from 'ordertrail/kernel';
 import { prometheusContentType } from 'prom-client';
-import { StoreHealth } from '../../kernel';
 import { StoreQueries } from '../../application/store-queries';
 import { Route } from '../http/route';
 import { Problems } from '../openapi/problems';

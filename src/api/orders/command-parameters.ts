@@ -1,6 +1,6 @@
 import { createParamDecorator } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import type { ChangeOptions } from '../../kernel';
+import type { ChangeOptions } from 'ordertrail/kernel';
 import { parseId } from '../input/parameters';
 import { Validated } from '../input/validation.pipe';
 import { Problem } from '../problem';

@@ -1,9 +1,9 @@
+import { InvalidValue, oneOf, requireString, wholeNumber } from 'ordertrail/kernel';
 import type { SearchPosition } from '../../application/order-search';
 import { type Sort, SORTS } from '../../application/ports/order-ports';
 import type { Span } from '../../application/search/parts';
 import { MAX_FOUND_PARTS } from '../../application/search/telling-parts';
 import { MAX_SEARCH_LENGTH } from '../../application/search/typed-text';
-import { InvalidValue, oneOf, requireString, wholeNumber } from '../../kernel';
 import { parseTrackingNumber } from '../../domain/order/tracking-number';
 import { parseInstant } from '../../domain/values/instant';
 import { MAX_INTEGER } from '../input/parameters';

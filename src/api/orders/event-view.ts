@@ -1,5 +1,5 @@
 import { ApiProperty, ApiSchema } from '@nestjs/swagger';
-import type { PastEvent } from '../../kernel';
+import type { PastEvent } from 'ordertrail/kernel';
 import { ORDER_EVENTS, type OrderEvent } from '../../domain/order/order-events';
 import type { Details } from '../../domain/order/details';
 import type { Settlement } from '../../domain/order/books/settlement';

@@ -1,4 +1,5 @@
 import { ApiSchema } from '@nestjs/swagger';
+import { InvalidValue } from 'ordertrail/kernel';
 import { MAX_CHECKPOINTS } from '../../domain/order/fulfilment/checkpoint';
 import { MAX_SHIPMENTS } from '../../domain/order/fulfilment/shipment';
 import type { OldLine, OldOrder, OldParcel } from '../../domain/order/importing/old-order';
@@ -7,7 +8,6 @@ import { parseTrackingNumber, type TrackingNumber } from '../../domain/order/tra
 import type { Instant } from '../../domain/values/instant';
 import type { Quantity } from '../../domain/values/quantity';
 import { isAbsent } from '../../domain/values/text';
-import { InvalidValue } from '../../kernel';
 import { type Exactly, Field, List, listOf, OPTIONAL, PastTimeField } from '../input/fields';
 import { QuantityField } from './number-fields';
 import { OrderFields, TRACKING_NUMBER_FORM } from './order-bodies';

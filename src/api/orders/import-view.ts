@@ -1,7 +1,7 @@
 import { ApiProperty, ApiSchema } from '@nestjs/swagger';
+import { RuleViolation } from 'ordertrail/kernel';
 import type { ImportOutcome } from '../../application/order-imports';
 import { RefusedStep } from '../../domain/order/importing/step';
-import { RuleViolation } from '../../kernel';
 import { toProblem } from '../http/problem-filter';
 import { ProblemView } from '../openapi/problems';
 import { Many, One, OneOf } from '../openapi/properties';

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
+import { InvalidValue } from 'ordertrail/kernel';
 import { Pace } from '../../application/pace';
 import type { OldOrder } from '../../domain/order/importing/old-order';
 import { parseTrackingNumber } from '../../domain/order/tracking-number';
-import { InvalidValue } from '../../kernel';
 import { isObject } from '../input/fields';
 import { Validated } from '../input/validation.pipe';
 import { Problem } from '../problem';

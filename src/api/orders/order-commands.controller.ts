@@ -1,7 +1,7 @@
 import { Body, Controller, Delete, Param, Patch, Post, Put } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
+import type { CreateOptions } from 'ordertrail/kernel';
 import { OrderCommands } from '../../application/order-commands';
-import type { CreateOptions } from '../../kernel';
 import { Route } from '../http/route';
 import { ParseId } from '../input/parameters';
 import { Validated, ValidatedPatch } from '../input/validation.pipe';

@@ -1,9 +1,9 @@
 import { Body, Controller, Post, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
+import { type CreateOptions, UnreadableStream } from 'ordertrail/kernel';
 import { type ImportOutcome, OrderImports } from '../../application/order-imports';
 import type { OldOrder } from '../../domain/order/importing/old-order';
-import { type CreateOptions, UnreadableStream } from '../../kernel';
 import { noteFailure } from '../http/problem-filter';
 import { Validated } from '../input/validation.pipe';
 import { Problem } from '../problem';

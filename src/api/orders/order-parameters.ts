@@ -1,3 +1,4 @@
+import { InvalidValue, oneOf, requireString, wholeNumber } from 'ordertrail/kernel';
 import type { Search } from '../../application/order-search';
 import { type Sort, SORTS } from '../../application/ports/order-ports';
 import { MAX_SEARCH_LENGTH, parseSearchText } from '../../application/search/typed-text';
@@ -9,7 +10,6 @@ import { type Currency, parseCurrency } from '../../domain/values/currency';
 import { parseEmail } from '../../domain/values/email';
 import { isPlainDate, parseDate, parseInstant } from '../../domain/values/instant';
 import { parseText } from '../../domain/values/text';
-import { InvalidValue, oneOf, requireString, wholeNumber } from '../../kernel';
 import { Parameter } from '../input/fields';
 import { MAX_INTEGER } from '../input/parameters';
 import { Problem } from '../problem';

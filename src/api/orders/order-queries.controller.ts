@@ -1,11 +1,11 @@
 import { Controller, Get, Param, Query, Res } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
+import { PreconditionFailed } from 'ordertrail/kernel';
 import { OrderQueries } from '../../application/order-queries';
 import { OrderSearch, type SearchPage } from '../../application/order-search';
 import { Pace } from '../../application/pace';
 import { TimeZone } from '../../application/time-zone';
-import { PreconditionFailed } from '../../kernel';
 import type { Order } from '../../domain/order/order';
 import { ParseId, parseId } from '../input/parameters';
 import { Validated } from '../input/validation.pipe';

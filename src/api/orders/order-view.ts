@@ -1,5 +1,5 @@
 import { ApiProperty, ApiPropertyOptional, ApiSchema } from '@nestjs/swagger';
-import type { Memento } from '../../kernel';
+import type { Memento } from 'ordertrail/kernel';
 import type { Item } from '../../domain/order/items/item';
 import type { OrderState, OrderStatus } from '../../domain/order/order-state';
 import { type Charge, CHARGE_KINDS, priceOf, subtotalOf } from '../../domain/order/items/pricing';

@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
+import type { Outcome } from 'ordertrail/kernel';
 import { Order } from '../../domain/order/order';
-import type { Outcome } from '../../kernel';
 import { etagOf } from './conditions';
 import { toOrderView } from './order-view';
 

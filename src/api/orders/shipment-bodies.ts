@@ -1,4 +1,5 @@
 import { ApiSchema } from '@nestjs/swagger';
+import { oneOf } from 'ordertrail/kernel';
 import {
   MAX_CHECKPOINTS,
   parseScanTime,
@@ -8,7 +9,6 @@ import {
 } from '../../domain/order/fulfilment/checkpoint';
 import { MAX_ITEMS } from '../../domain/order/items/item';
 import type { ShipmentPatch } from '../../domain/order/fulfilment/rules';
-import { oneOf } from '../../kernel';
 import { type Instant, parseDate } from '../../domain/values/instant';
 import { parseLocalTime } from '../../domain/values/local-time';
 import { parseUuid } from '../../domain/values/uuid';

@@ -1,8 +1,8 @@
+import { wholeNumber } from 'ordertrail/kernel';
 import type { JournalPosition } from '../../application/ports/journal';
 import { MAX_REPORT_DAYS, type Period } from '../../application/sales-reports';
 import { parseDate, parseInstant } from '../../domain/values/instant';
 import { parseUuid } from '../../domain/values/uuid';
-import { wholeNumber } from '../../kernel';
 import { Parameter } from '../input/fields';
 import { MAX_INTEGER } from '../input/parameters';
 import { decode, encode } from '../orders/cursors';

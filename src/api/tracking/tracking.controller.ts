@@ -10,9 +10,9 @@ import {
   getSchemaPath,
 } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
+import { inField, InvalidValue, NotFound } from 'ordertrail/kernel';
 import { OrderQueries } from '../../application/order-queries';
 import { parseTrackingText } from '../../application/search/typed-text';
-import { inField, InvalidValue, NotFound } from '../../kernel';
 import { isAbsent } from '../../domain/values/text';
 import { noteFailure } from '../http/problem-filter';
 import { Route } from '../http/route';

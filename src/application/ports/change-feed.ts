@@ -1,5 +1,5 @@
+import type { ChangeEntry } from 'ordertrail/kernel';
 import type { OrderStatus } from '../../domain/order/order-state';
-import type { ChangeEntry } from '../../kernel';
 
 export const CHANGE_TYPES = [
   'order.created',

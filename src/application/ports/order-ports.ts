@@ -1,8 +1,8 @@
+import { AggregateStore, StoreUnavailable } from 'ordertrail/kernel';
 import type { Order } from '../../domain/order/order';
 import type { OrderStatus } from '../../domain/order/order-state';
 import type { PaymentStatus } from '../../domain/order/payments/payment';
 import type { TrackingNumber } from '../../domain/order/tracking-number';
-import { AggregateStore, StoreUnavailable } from '../../kernel';
 
 // Abstract classes, because Nest's injection needs a token that exists at run time.
 

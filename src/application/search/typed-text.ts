@@ -1,4 +1,5 @@
 import { unescape } from 'node:querystring';
+import { InvalidValue, requireString } from 'ordertrail/kernel';
 import {
   asGenerated,
   MAX_TRACKING_NUMBER_LENGTH,
@@ -6,7 +7,6 @@ import {
   parseTrackingNumber,
   type TrackingNumber,
 } from '../../domain/order/tracking-number';
-import { InvalidValue, requireString } from '../../kernel';
 import type { ListedOrder, Sought } from '../ports/order-ports';
 import { compact, fold } from './folding';
 import { keysOfTypedName } from './names';

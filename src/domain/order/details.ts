@@ -1,5 +1,5 @@
+import type { TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import type { TypeOf } from '../../kernel';
 import { Metadata } from '../values/metadata';
 import { Text } from '../values/text';
 

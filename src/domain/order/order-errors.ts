@@ -1,4 +1,4 @@
-import { NotFound, RuleViolation } from '../../kernel';
+import { NotFound, RuleViolation } from 'ordertrail/kernel';
 import type { OrderState, OrderStatus } from './order-state';
 
 export type OrderRule =

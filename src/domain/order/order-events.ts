@@ -1,5 +1,5 @@
+import type { EventsOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import type { EventsOf } from '../../kernel';
 import { Address } from '../values/address';
 import { occurredAt } from '../values/instant';
 import { Text } from '../values/text';

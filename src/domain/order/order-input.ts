@@ -1,5 +1,5 @@
+import type { TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import type { TypeOf } from '../../kernel';
 import type { AddressInput } from '../values/address';
 import { Currency } from '../values/currency';
 import { occurredAt } from '../values/instant';

@@ -1,5 +1,5 @@
+import type { TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import type { TypeOf } from '../../kernel';
 import { Address } from '../values/address';
 import { Currency } from '../values/currency';
 import { Text } from '../values/text';

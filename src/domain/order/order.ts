@@ -6,7 +6,7 @@ import {
   impersonalData,
   type Memento,
   type Stamped,
-} from '../../kernel';
+} from 'ordertrail/kernel';
 import { type AddressInput, addressOf } from '../values/address';
 import type { Currency } from '../values/currency';
 import { changesTo, inEach } from '../values/fields';

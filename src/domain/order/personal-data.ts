@@ -1,4 +1,4 @@
-import type { Personal } from '../../kernel';
+import type { Personal } from 'ordertrail/kernel';
 import { PERSONAL_DETAILS } from './details';
 import { PERSONAL_IN_FULFILMENT } from './fulfilment/events';
 import { erasedShipment } from './fulfilment/shipment';

@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
+import { InvalidValue, nameBasedIds, requireString, type TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import { InvalidValue, nameBasedIds, requireString, type TypeOf } from '../../kernel';
 
 export const TrackingNumber = z.string().brand<'TrackingNumber'>();
 export type TrackingNumber = TypeOf<typeof TrackingNumber>;

@@ -1,6 +1,6 @@
+import { InvalidValue, requireString, type TypeOf } from 'ordertrail/kernel';
 import isCountryCode from 'validator/lib/isISO31661Alpha2';
 import { z } from 'zod';
-import { InvalidValue, requireString, type TypeOf } from '../../kernel';
 import type { Input } from './fields';
 import { Text } from './text';
 

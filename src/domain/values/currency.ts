@@ -1,6 +1,6 @@
 import { data as iso4217 } from 'currency-codes';
+import { InvalidValue, requireString, type TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import { InvalidValue, requireString, type TypeOf } from '../../kernel';
 
 /** An order keeps the decimals that it was created with, whatever a later table says. */
 export const Currency = z.object({ code: z.string(), decimals: z.int() });

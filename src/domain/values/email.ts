@@ -1,4 +1,4 @@
-import { InvalidValue } from '../../kernel';
+import { InvalidValue } from 'ordertrail/kernel';
 import { parseText, type Text } from './text';
 
 export const MAX_EMAIL_LENGTH = 254;

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { inField, InvalidValue } from '../../kernel';
+import { inField, InvalidValue } from 'ordertrail/kernel';
 
 export type Parser<Value> = (input: unknown) => Value;
 

@@ -1,5 +1,5 @@
+import { InvalidValue, requireString, type TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import { InvalidValue, requireString, type TypeOf } from '../../kernel';
 
 /** UTC with milliseconds and a four-digit year, so that text order is time order. */
 export const Instant = z.string().brand<'Instant'>();

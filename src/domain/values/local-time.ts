@@ -1,4 +1,4 @@
-import { InvalidValue, requireString } from '../../kernel';
+import { InvalidValue, requireString } from 'ordertrail/kernel';
 import { type Instant, normalOffset, OFFSET, parsePastInstant } from './instant';
 
 const LOCAL_TIME = new RegExp(

@@ -1,5 +1,5 @@
+import { InvalidValue, type TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import { InvalidValue, type TypeOf } from '../../kernel';
 import { isAbsent, parseLongText, parseText, Text } from './text';
 
 export const MAX_METADATA_PAIRS = 50;

@@ -1,4 +1,4 @@
-import { InvalidValue } from '../../kernel';
+import { InvalidValue } from 'ordertrail/kernel';
 import type { Currency } from './currency';
 import { isAbsent } from './text';
 

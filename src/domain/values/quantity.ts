@@ -1,5 +1,5 @@
+import { InvalidValue, type TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import { InvalidValue, type TypeOf } from '../../kernel';
 import { isAbsent } from './text';
 
 export const Quantity = z.int().brand<'Quantity'>();

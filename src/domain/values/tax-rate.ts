@@ -1,4 +1,4 @@
-import { InvalidValue, requireString } from '../../kernel';
+import { InvalidValue, requireString } from 'ordertrail/kernel';
 
 const PERCENTAGE = /^0*(\d{1,3})(?:\.(\d{0,5}?)0*)?$/;
 

@@ -1,5 +1,5 @@
+import { InvalidValue, requireString, type TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import { InvalidValue, requireString, type TypeOf } from '../../kernel';
 
 /** Branded, so that a plain string cannot be passed off as one that has been parsed. */
 export const Text = z.string().brand<'Text'>();

@@ -1,4 +1,4 @@
-import { InvalidValue } from '../../kernel';
+import { InvalidValue } from 'ordertrail/kernel';
 
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 

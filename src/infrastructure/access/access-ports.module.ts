@@ -1,9 +1,9 @@
 import { type DynamicModule, Module } from '@nestjs/common';
+import { Database } from 'ordertrail/persistence';
 import type { Logger } from 'pino';
 import { IdentityProvider } from '../../application/ports/identity-provider';
 import { SealedForms } from '../../application/ports/sealed-forms';
 import { SignOuts } from '../../application/ports/sign-outs';
-import { Database } from '../../persistence';
 import type { Settings } from '../config/settings';
 import { SqlSealedForms } from './sql-sealed-forms';
 import { SqlSignOuts } from './sql-sign-outs';
@@ -26,7 +26,9 @@ export class AccessPortsModule {
         provide: IdentityProvider,
         // Its libraries are loaded only where they are needed.
         useFactory: async () =>
-          provider ? new (await import('./openid-provider')).OpenIdProvider(provider, log) : null,
+          provider
+            ? new (await import('./openid-provider.js')).OpenIdProvider(provider, log)
+            : null,
       },
     ];
     return { module: AccessPortsModule, global: true, providers: ports, exports: ports };

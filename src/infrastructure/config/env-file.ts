@@ -1,7 +1,7 @@
 import { legacyHookDecode } from '@exodus/bytes/encoding.js';
 import { parse } from 'dotenv';
 import { readFileSync } from 'node:fs';
-import { OperatorError } from '../../kernel';
+import { OperatorError } from 'ordertrail/kernel';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 

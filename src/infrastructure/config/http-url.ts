@@ -1,4 +1,4 @@
-import { InvalidValue } from '../../kernel';
+import { InvalidValue } from 'ordertrail/kernel';
 import type { Parser } from './setting-parsers';
 
 /** Gives a setting's value. A bad one is noted, and gives the fallback's. */

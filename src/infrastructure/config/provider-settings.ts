@@ -1,6 +1,6 @@
+import { InvalidValue } from 'ordertrail/kernel';
 import { isLoopback, ROLES } from '../../application/access';
 import type { ProviderSettings } from '../../application/ports/identity-provider';
-import { InvalidValue } from '../../kernel';
 import { entries, origins, type Parser } from './setting-parsers';
 
 type Read = <Value>(name: string, fallback: string, parse: Parser<Value>) => Value;

@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
+import { InvalidValue } from 'ordertrail/kernel';
 import { type ApiKey, ROLES } from '../../application/access';
-import { InvalidValue } from '../../kernel';
 
 export type Parser<Value> = (text: string) => Value;
 

@@ -1,10 +1,10 @@
+import { InvalidValue, oneOf, OperatorError, wholeNumber } from 'ordertrail/kernel';
+import { type CheckedOptions, checkOptions } from 'ordertrail/persistence';
 import { type ApiKey, isLoopback } from '../../application/access';
 import type { ProviderSettings } from '../../application/ports/identity-provider';
 import { type Currency, parseCurrency } from '../../domain/values/currency';
 import { parseText } from '../../domain/values/text';
 import { parseWebAddress } from '../../domain/values/web-address';
-import { InvalidValue, oneOf, OperatorError, wholeNumber } from '../../kernel';
-import { type CheckedOptions, checkOptions } from '../../persistence';
 import type { Environment } from './env-file';
 import { readProvider } from './provider-settings';
 import {

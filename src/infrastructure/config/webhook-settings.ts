@@ -1,5 +1,5 @@
+import { InvalidValue, oneOf } from 'ordertrail/kernel';
 import { CHANGE_TYPES, type ChangeType } from '../../application/ports/change-feed';
-import { InvalidValue, oneOf } from '../../kernel';
 import { httpUrl, type Read } from './http-url';
 import { readProxy } from './proxy-settings';
 

@@ -1,5 +1,5 @@
 import { SingleBar } from 'cli-progress';
-import type { Progress, Task } from '../../persistence';
+import type { Progress, Task } from 'ordertrail/persistence';
 
 /** Elsewhere than on a terminal, the engine logs its progress. */
 export function progressBars(terminal = process.stderr): Progress | undefined {

@@ -1,4 +1,4 @@
-import { type Ddl, SqlMigration } from '../../persistence';
+import { type Ddl, SqlMigration } from 'ordertrail/persistence';
 
 export class CreateOrders1797700000001 extends SqlMigration {
   statements(d: Ddl): string[] {

@@ -1,5 +1,5 @@
+import { type Ddl, SqlMigration } from 'ordertrail/persistence';
 import type { QueryRunner } from 'typeorm';
-import { type Ddl, SqlMigration } from '../../persistence';
 
 /** An order that was shipped gets one parcel, with the order's id, as it does from its events. */
 export class AddParcelsAndDetails1797900000000 extends SqlMigration {

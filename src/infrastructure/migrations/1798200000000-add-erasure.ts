@@ -1,4 +1,4 @@
-import { type Ddl, SqlMigration } from '../../persistence';
+import { type Ddl, SqlMigration } from 'ordertrail/persistence';
 
 /** Takes the place of the engine's migration of this name: the two were released as one. */
 export class AddErasure1798200000000 extends SqlMigration {

@@ -1,4 +1,4 @@
-import { type Ddl, SqlMigration } from '../../persistence';
+import { type Ddl, SqlMigration } from 'ordertrail/persistence';
 
 /** Only an order that has had a status twice has a `timeline`. Its second step is the first confirmation. */
 const FIRST_CONFIRMATION: Record<Ddl['engine'], string> = {

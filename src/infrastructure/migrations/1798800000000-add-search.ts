@@ -1,4 +1,4 @@
-import { type Ddl, SqlMigration } from '../../persistence';
+import { type Ddl, SqlMigration } from 'ordertrail/persistence';
 
 /** SQL cannot make terms. The service indexes the orders that are there, while it serves. */
 export class AddSearch1798800000000 extends SqlMigration {

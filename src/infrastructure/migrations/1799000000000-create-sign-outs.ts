@@ -1,4 +1,4 @@
-import { type Ddl, SqlMigration } from '../../persistence';
+import { type Ddl, SqlMigration } from 'ordertrail/persistence';
 
 export class CreateSignOuts1799000000000 extends SqlMigration {
   statements(d: Ddl): string[] {

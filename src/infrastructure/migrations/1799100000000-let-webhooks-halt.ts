@@ -1,4 +1,4 @@
-import { type Ddl, SqlMigration } from '../../persistence';
+import { type Ddl, SqlMigration } from 'ordertrail/persistence';
 
 export class LetWebhooksHalt1799100000000 extends SqlMigration {
   statements(d: Ddl): string[] {

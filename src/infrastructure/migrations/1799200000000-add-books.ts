@@ -1,4 +1,4 @@
-import { type Ddl, SqlMigration } from '../../persistence';
+import { type Ddl, SqlMigration } from 'ordertrail/persistence';
 
 /** Existing orders get their entries afterwards, from the backfill that runs while the service serves. */
 export class AddBooks1799200000000 extends SqlMigration {

@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Inject, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { StoreUnavailable } from 'ordertrail/kernel';
+import { Database, Instance, unlessConflict } from 'ordertrail/persistence';
 import type { Logger } from 'pino';
 import { type FindOptionsWhere, MoreThan } from 'typeorm';
 import { type Need, StillIndexing } from '../../application/ports/order-ports';
-import { StoreUnavailable } from '../../kernel';
-import { Database, Instance, unlessConflict } from '../../persistence';
 import { LOG } from '../logging/logger';
 import { markIndexed, OrderRows } from './order-rows';
 import { orderType } from './order-type';

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Database } from 'ordertrail/persistence';
 import type { EntityManager } from 'typeorm';
 import type { ListPosition } from '../../application/ports/order-ports';
-import type { Database } from '../../persistence';
 import { mayBeLong, narrow, type Run, sorted } from './list-queries';
 import { OrderEntity } from './order.entity';
 import { SearchTermEntity } from './search-term.entity';

@@ -1,8 +1,8 @@
+import type { ChangeEntry } from 'ordertrail/kernel';
+import type { Save } from 'ordertrail/persistence';
 import type { Change, ChangeType } from '../../application/ports/change-feed';
 import type { Order } from '../../domain/order/order';
 import type { OrderEvent } from '../../domain/order/order-events';
-import type { ChangeEntry } from '../../kernel';
-import type { Save } from '../../persistence';
 
 const TYPE_OF_EVENT: Readonly<Record<OrderEvent['type'], ChangeType>> = {
   OrderCreated: 'order.created',

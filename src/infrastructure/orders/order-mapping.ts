@@ -1,4 +1,4 @@
-import type { Memento } from '../../kernel';
+import type { Memento } from 'ordertrail/kernel';
 import type { Item } from '../../domain/order/items/item';
 import type { OrderState, OrderStatus, StatusChange } from '../../domain/order/order-state';
 import type { Address } from '../../domain/values/address';

@@ -1,7 +1,4 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { SelectQueryBuilder } from 'typeorm';
-import type { Shipment } from '../../domain/order/fulfilment/shipment';
-import type { Item } from '../../domain/order/items/item';
 import {
   AggregateRows,
   type AggregateType,
@@ -12,7 +9,10 @@ import {
   type Stored,
   updater,
   type Write,
-} from '../../persistence';
+} from 'ordertrail/persistence';
+import type { SelectQueryBuilder } from 'typeorm';
+import type { Shipment } from '../../domain/order/fulfilment/shipment';
+import type { Item } from '../../domain/order/items/item';
 import { toEntryRows } from './entry-mapping';
 import { OrderEntryEntity } from './order-entry.entity';
 import { OrderItemEntity } from './order-item.entity';

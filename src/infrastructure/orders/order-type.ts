@@ -1,8 +1,8 @@
+import { defineAggregate } from 'ordertrail/persistence';
 import { Order } from '../../domain/order/order';
 import { ORDER_EVENTS } from '../../domain/order/order-events';
 import { BEFORE_CREATION } from '../../domain/order/order-state';
 import { PERSONAL } from '../../domain/order/personal-data';
-import { defineAggregate } from '../../persistence';
 import { SCHEMA } from '../schema';
 import { orderChange } from './order-changes';
 import { OrderRows } from './order-rows';

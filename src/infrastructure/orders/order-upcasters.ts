@@ -1,4 +1,4 @@
-import type { Upcaster } from '../../persistence';
+import type { Upcaster } from 'ordertrail/persistence';
 
 interface WithOneShipment {
   readonly shipment: object | null;

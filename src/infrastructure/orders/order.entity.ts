@@ -1,3 +1,4 @@
+import { ServerIndex } from 'ordertrail/persistence';
 import { Column, Entity, Index, OneToMany, PrimaryColumn, type Relation } from 'typeorm';
 import type { Entry } from '../../domain/order/books/entry';
 import type { Charge } from '../../domain/order/items/pricing';
@@ -12,7 +13,6 @@ import type { Address } from '../../domain/values/address';
 import type { TrackingNumber } from '../../domain/order/tracking-number';
 import type { Metadata } from '../../domain/values/metadata';
 import type { Text } from '../../domain/values/text';
-import { ServerIndex } from '../../persistence';
 import { AddressColumns } from './address-columns';
 import { OrderItemEntity } from './order-item.entity';
 import { OrderShipmentEntity } from './order-shipment.entity';

@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { type Database, type Lookup, parsedJson } from 'ordertrail/persistence';
 import {
   Journal,
   type JournalEntry,
@@ -7,7 +8,6 @@ import {
   type OrderNumbers,
 } from '../../application/ports/journal';
 import type { Figures } from '../../domain/order/books/entry';
-import { type Database, type Lookup, parsedJson } from '../../persistence';
 import type { Backfill } from './backfill';
 import { OrderEntryEntity } from './order-entry.entity';
 import { OrderEntity } from './order.entity';

@@ -1,3 +1,4 @@
+import type { Lookup } from 'ordertrail/persistence';
 import type {
   ListedOrder,
   ListPosition,
@@ -7,7 +8,6 @@ import type {
   Sought,
 } from '../../application/ports/order-ports';
 import { orderIdFor, type TrackingNumber } from '../../domain/order/tracking-number';
-import type { Lookup } from '../../persistence';
 import type { Backfill } from './backfill';
 import { mayBeLong, narrow, type Run, runsOf, sorted } from './list-queries';
 import { placesOf } from './list-places';

@@ -19,5 +19,5 @@ export async function startTracing(
   if (!plan) return undefined;
   // The SDK looks there, and these may have come from `.env`.
   Object.assign(process.env, variables);
-  return (await import('./sdk')).startSdk(plan, log);
+  return (await import('./sdk.js')).startSdk(plan, log);
 }

@@ -1,7 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { IsNull, LessThan, Not } from 'typeorm';
-import type { Change } from '../../application/ports/change-feed';
-import type { ChangeCursor } from '../../kernel';
+import type { ChangeCursor } from 'ordertrail/kernel';
 import {
   type Database,
   deleter,
@@ -10,7 +8,9 @@ import {
   unlessConflict,
   updater,
   type Write,
-} from '../../persistence';
+} from 'ordertrail/persistence';
+import { IsNull, LessThan, Not } from 'typeorm';
+import type { Change } from '../../application/ports/change-feed';
 import { DeliveryEntity } from './delivery.entity';
 import { type Attempt, failed } from './retries';
 import { WebhookEntity } from './webhook.entity';

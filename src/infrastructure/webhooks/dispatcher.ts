@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { type ChangeFeed, CursorExpired } from 'ordertrail/kernel';
+import { type Instance, type Job, unlessConflict } from 'ordertrail/persistence';
 import type { Change } from '../../application/ports/change-feed';
-import { type ChangeFeed, CursorExpired } from '../../kernel';
-import { type Instance, type Job, unlessConflict } from '../../persistence';
 import type { Webhook } from '../config/webhook-settings';
 import type { DeliveryQueue, Step } from './delivery-queue';
 import { haltAfter, isHalted } from './halts';

@@ -1,8 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
+import { ChangeFeed } from 'ordertrail/kernel';
+import { Database } from 'ordertrail/persistence';
 import { IsNull, Not } from 'typeorm';
 import { WebhookHealth, type WebhookReport } from '../../application/ports/webhook-health';
-import { ChangeFeed } from '../../kernel';
-import { Database } from '../../persistence';
 import { type Settings, SETTINGS } from '../config/settings';
 import { DeliveryEntity } from './delivery.entity';
 import { pauseOf } from './halts';

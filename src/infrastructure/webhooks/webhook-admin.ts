@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import { type ChangeFeed, OperatorError } from 'ordertrail/kernel';
+import type { Database } from 'ordertrail/persistence';
 import type { Change } from '../../application/ports/change-feed';
 import type { WebhookReport } from '../../application/ports/webhook-health';
-import { type ChangeFeed, OperatorError } from '../../kernel';
-import type { Database } from '../../persistence';
 import type { Settings } from '../config/settings';
 import type { Webhook } from '../config/webhook-settings';
 import { DeliveryQueue } from './delivery-queue';

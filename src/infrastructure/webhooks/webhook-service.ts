@@ -1,8 +1,8 @@
 import { Inject, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { ChangeFeed } from 'ordertrail/kernel';
+import { Database, Instance } from 'ordertrail/persistence';
 import type { Logger } from 'pino';
 import type { Change } from '../../application/ports/change-feed';
-import { ChangeFeed } from '../../kernel';
-import { Database, Instance } from '../../persistence';
 import { type Settings, SETTINGS } from '../config/settings';
 import { LOG } from '../logging/logger';
 import { DeliveryQueue } from './delivery-queue';

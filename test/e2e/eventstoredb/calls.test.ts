@@ -1,4 +1,4 @@
-import { FEED_PAGE_EVENTS } from '../../../src/persistence/event-store/eventstoredb/feed';
+import { FEED_PAGE_EVENTS } from '../../../packages/engine/src/persistence/event-store/eventstoredb/feed';
 import { useFreshStores } from '../../support/in-process';
 import { newOrder, NOBODY, openStorage, seed } from '../../support/storage';
 import { whole } from '../../support/stored-events';

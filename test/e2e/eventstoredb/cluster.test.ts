@@ -1,5 +1,5 @@
-import { StoreUnavailable } from '../../../src/kernel';
-import { NO_STREAM } from '../../../src/persistence/event-store/event-store';
+import { StoreUnavailable } from 'ordertrail/kernel';
+import { NO_STREAM } from '../../../packages/engine/src/persistence/event-store/event-store';
 import { GrpcEventStoreServer } from '../../support/grpc-event-store';
 import { event, range, whole } from '../../support/stored-events';
 import { expectAllToFail, IMPATIENT, open, server, startServer, store } from './fixture';

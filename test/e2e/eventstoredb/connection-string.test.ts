@@ -1,5 +1,5 @@
-import { OperatorError } from '../../../src/kernel';
-import { parseConnectionString } from '../../../src/persistence/event-store/eventstoredb/connection-string';
+import { OperatorError } from 'ordertrail/kernel';
+import { parseConnectionString } from '../../../packages/engine/src/persistence/event-store/eventstoredb/connection-string';
 import { serving, useFreshStores } from '../../support/in-process';
 import { whole } from '../../support/stored-events';
 import { expectAllToFail, open, recordCalls, server } from './fixture';

@@ -1,5 +1,5 @@
-import { NO_STREAM } from '../../../src/persistence/event-store/event-store';
-import { NEAR_BYTES } from '../../../src/persistence/event-store/eventstoredb/feed';
+import { NO_STREAM } from '../../../packages/engine/src/persistence/event-store/event-store';
+import { NEAR_BYTES } from '../../../packages/engine/src/persistence/event-store/eventstoredb/feed';
 import { ownerOf } from '../../support/event-store-admin';
 import { event, events, range, readFeed, revisions } from '../../support/stored-events';
 import { envelope, open, seed, server, slowDownReads, store, until } from './fixture';

@@ -1,6 +1,6 @@
 import { OCCURRED_AT, event, whole } from '../../support/stored-events';
-import { EventStoreDb } from '../../../src/persistence/event-store/eventstoredb/event-store-db';
-import { NO_STREAM } from '../../../src/persistence/event-store/event-store';
+import { EventStoreDb } from '../../../packages/engine/src/persistence/event-store/eventstoredb/event-store-db';
+import { NO_STREAM } from '../../../packages/engine/src/persistence/event-store/event-store';
 import { eventually } from '../../support/eventually';
 import { GrpcEventStoreServer, type ServerOptions } from '../../support/grpc-event-store';
 

@@ -1,6 +1,6 @@
 import { status } from '@grpc/grpc-js';
-import { StoreUnavailable } from '../../../src/kernel';
-import { NO_STREAM } from '../../../src/persistence/event-store/event-store';
+import { StoreUnavailable } from 'ordertrail/kernel';
+import { NO_STREAM } from '../../../packages/engine/src/persistence/event-store/event-store';
 import { eventually } from '../../support/eventually';
 import { refusals } from '../../support/grpc-event-store';
 import { event, events, range, whole } from '../../support/stored-events';

@@ -21,7 +21,7 @@ export async function runInOwnProcess(
       });
       module._compile(code, file);
     };
-    const { EventStoreDb } = require('./src/persistence/event-store/eventstoredb/event-store-db');
+    const { EventStoreDb } = require('./packages/engine/src/persistence/event-store/eventstoredb/event-store-db');
     process.stdin.setMaxListeners(0);
     const { urls, event } = JSON.parse(process.env.SCENARIO);
     for (const url of urls) {

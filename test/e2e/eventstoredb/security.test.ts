@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
-import { OperatorError, StoreUnavailable } from '../../../src/kernel';
-import { NO_STREAM } from '../../../src/persistence/event-store/event-store';
+import { OperatorError, StoreUnavailable } from 'ordertrail/kernel';
+import { NO_STREAM } from '../../../packages/engine/src/persistence/event-store/event-store';
 import {
   GrpcEventStoreServer,
   hasOpenssl,

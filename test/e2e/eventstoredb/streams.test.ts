@@ -1,6 +1,6 @@
-import { StoreUnavailable, UnreadableStream, WriteConflict } from '../../../src/kernel';
-import { NO_STREAM } from '../../../src/persistence/event-store/event-store';
-import { READ_PAGE_EVENTS } from '../../../src/persistence/event-store/eventstoredb/event-store-db';
+import { StoreUnavailable, UnreadableStream, WriteConflict } from 'ordertrail/kernel';
+import { NO_STREAM } from '../../../packages/engine/src/persistence/event-store/event-store';
+import { READ_PAGE_EVENTS } from '../../../packages/engine/src/persistence/event-store/eventstoredb/event-store-db';
 import { MAX_APPEND_BYTES, refusals } from '../../support/grpc-event-store';
 import { event, events, range, revisions, whole } from '../../support/stored-events';
 import {

@@ -1,10 +1,10 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { randomInt } from 'node:crypto';
+import { StoreUnavailable } from 'ordertrail/kernel';
 import type { Caller } from '../../../application/access';
 import { IdentityProvider, type Person } from '../../../application/ports/identity-provider';
 import { type SessionRef, SignOuts } from '../../../application/ports/sign-outs';
-import { StoreUnavailable } from '../../../kernel';
 import { BoundedMap } from '../../http/bounded-map';
 import { Keyring } from '../../http/keyring';
 import { Problem } from '../../problem';

@@ -1,13 +1,13 @@
 import { Body, Controller, Get, HttpCode, Param, Post, Query, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { NotFound, type Outcome, PreconditionFailed } from 'ordertrail/kernel';
 import { type KeyUse, OrderCommands } from '../../../application/order-commands';
 import { OrderQueries } from '../../../application/order-queries';
 import { OrderStories } from '../../../application/order-stories';
 import { itemsById } from '../../../domain/order/items/item';
 import type { Order } from '../../../domain/order/order';
 import type { OrderState } from '../../../domain/order/order-state';
-import { NotFound, type Outcome, PreconditionFailed } from '../../../kernel';
 import { noteFailure } from '../../http/problem-filter';
 import { Route } from '../../http/route';
 import { parseId } from '../../input/parameters';

@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
+import { impersonalData, NotFound, RuleViolation } from 'ordertrail/kernel';
 import type { Role } from '../../../application/access';
 import type { TimeZone } from '../../../application/time-zone';
 import { Order } from '../../../domain/order/order';
 import type { OrderEvent } from '../../../domain/order/order-events';
 import type { OrderState } from '../../../domain/order/order-state';
 import { PERSONAL } from '../../../domain/order/personal-data';
-import { impersonalData, NotFound, RuleViolation } from '../../../kernel';
 import type { DtoClass } from '../../input/fields';
 import { Validated, ValidatedPatch } from '../../input/validation.pipe';
 import { NoBody } from '../../orders/command-parameters';

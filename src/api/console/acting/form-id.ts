@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import { hash } from 'node:crypto';
-import { type ChangeOptions, InvalidValue } from '../../../kernel';
+import { type ChangeOptions, InvalidValue } from 'ordertrail/kernel';
 import { link } from '../paths';
 
 /**

@@ -1,9 +1,9 @@
+import { requireString } from 'ordertrail/kernel';
 import { CountryCodes } from 'validator/lib/isISO31661Alpha2';
 import { isDeliveredInPart, unshipped } from '../../../domain/order/fulfilment/packing';
 import type { OrderState } from '../../../domain/order/order-state';
 import { paymentOf } from '../../../domain/order/payments/payment';
 import type { Address } from '../../../domain/values/address';
-import { requireString } from '../../../kernel';
 import { Field as BodyField } from '../../input/fields';
 import {
   AddressBody,

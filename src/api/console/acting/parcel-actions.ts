@@ -1,7 +1,7 @@
+import { InvalidValue } from 'ordertrail/kernel';
 import { isDeliveredInPart, unshipped } from '../../../domain/order/fulfilment/packing';
 import type { Carriage } from '../../../domain/order/fulfilment/shipment';
 import type { OrderState } from '../../../domain/order/order-state';
-import { InvalidValue } from '../../../kernel';
 import { CarriageBody, PartialShipmentBody, ShipmentBody } from '../../orders/shipment-bodies';
 import { html } from '../../pages/html';
 import { statusChangeWords } from '../words';

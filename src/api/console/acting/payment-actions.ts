@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { InvalidValue } from 'ordertrail/kernel';
 import type { OrderState } from '../../../domain/order/order-state';
 import { ofKind } from '../../../domain/order/payments/payment';
 import {
@@ -6,7 +7,6 @@ import {
   TRANSACTION_STATUSES,
   type TransactionInput,
 } from '../../../domain/order/payments/transaction';
-import { InvalidValue } from '../../../kernel';
 import { TransactionBody, TransactionStatusBody } from '../../orders/payment-bodies';
 import { type Html, html } from '../../pages/html';
 import { balanceWords, capitalized, money, text } from '../words';

@@ -1,10 +1,10 @@
+import { InvalidValue } from 'ordertrail/kernel';
 import { MAX_ITEMS } from '../../../domain/order/items/item';
 import { Order } from '../../../domain/order/order';
 import type { OrderState } from '../../../domain/order/order-state';
 import { type CreditInput, namesSomething } from '../../../domain/order/payments/credit';
 import { overpaid } from '../../../domain/order/payments/payment';
 import { type Decimal, formatAmount, minorUnitsOf } from '../../../domain/values/money';
-import { InvalidValue } from '../../../kernel';
 import { BooleanField, List, OPTIONAL } from '../../input/fields';
 import { AmountField } from '../../orders/number-fields';
 import { CountedLineBody, TransactionFields } from '../../orders/payment-bodies';

@@ -1,8 +1,8 @@
+import { inField, InvalidValue, wholeNumber } from 'ordertrail/kernel';
 import type { TimeZone } from '../../../application/time-zone';
 import { MAX_ITEMS } from '../../../domain/order/items/item';
 import type { OrderState } from '../../../domain/order/order-state';
 import { MAX_QUANTITY } from '../../../domain/values/quantity';
-import { inField, InvalidValue, wholeNumber } from '../../../kernel';
 import { MAX_INTEGER } from '../../input/parameters';
 import { type FieldError, Problem } from '../../problem';
 import { type Action, parseBody } from './action';

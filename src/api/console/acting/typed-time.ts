@@ -1,6 +1,6 @@
+import { InvalidValue } from 'ordertrail/kernel';
 import type { TimeZone } from '../../../application/time-zone';
 import { MINUTE_MS } from '../../../domain/values/instant';
-import { InvalidValue } from '../../../kernel';
 
 /** A clock that is put back shows a time twice, and the second time is this many minutes later. */
 const REPEATS = [0, 30, 60, 120];

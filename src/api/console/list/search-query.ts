@@ -1,6 +1,6 @@
+import { oneOf } from 'ordertrail/kernel';
 import type { Search } from '../../../application/order-search';
 import type { TimeZone } from '../../../application/time-zone';
-import { oneOf } from '../../../kernel';
 import { fieldsOf, Parameter } from '../../input/fields';
 import { ListQuery } from '../../orders/order-parameters';
 import { LinkQuery } from '../link-query';

@@ -1,7 +1,7 @@
+import { NEW_VERSION } from 'ordertrail/kernel';
 import { describeCaller } from '../../../application/access';
 import type { Revision, Story } from '../../../application/order-stories';
 import { MINUTE_MS } from '../../../domain/values/instant';
-import { NEW_VERSION } from '../../../kernel';
 import { type Html, html } from '../../pages/html';
 import type { Times } from '../../pages/times';
 import type { Problem, ProblemCode } from '../../problem';

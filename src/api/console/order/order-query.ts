@@ -1,4 +1,4 @@
-import { oneOf, requireString, wholeNumber } from '../../../kernel';
+import { oneOf, requireString, wholeNumber } from 'ordertrail/kernel';
 import { Parameter } from '../../input/fields';
 import { MAX_INTEGER } from '../../input/parameters';
 import { parseFormId } from '../acting/form-id';

@@ -1,12 +1,12 @@
 import { Controller, Get, Query, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
+import { inField } from 'ordertrail/kernel';
 import { Pace } from '../../../application/pace';
 import type { JournalPosition } from '../../../application/ports/journal';
 import { StillIndexing } from '../../../application/ports/order-ports';
 import { SalesReports } from '../../../application/sales-reports';
 import { parseDate } from '../../../domain/values/instant';
-import { inField } from '../../../kernel';
 import { noteFailure } from '../../http/problem-filter';
 import { Route } from '../../http/route';
 import { MAX_LIMIT } from '../../orders/order-parameters';

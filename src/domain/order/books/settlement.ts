@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import type { TypeOf } from '../../../kernel';
 import type { OrderState } from '../order-state';
 import { type Credit, CreditFigures } from '../payments/credit';
 import { settleCredits } from '../payments/settle-credits';

@@ -1,5 +1,5 @@
+import type { TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import type { TypeOf } from '../../../kernel';
 import type { Instant } from '../../values/instant';
 import { type Checkpoint, identityOf, Scan, toCheckpoint } from './checkpoint';
 

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
+import { InvalidValue, requireString, type TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import { InvalidValue, requireString, type TypeOf } from '../../../kernel';
 import { Instant, isPlainDate, parsePastInstant } from '../../values/instant';
 import { instantOf, parseLocalTime, partsOf } from '../../values/local-time';
 import { Text } from '../../values/text';

@@ -1,5 +1,5 @@
+import type { EventsOf, Handlers, Personal, Stamp, TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import type { EventsOf, Handlers, Personal, Stamp, TypeOf } from '../../../kernel';
 import { occurredAt } from '../../values/instant';
 import { type OrderState, withStatus } from '../order-state';
 import { changed, HistoryChange } from './carrier-history';

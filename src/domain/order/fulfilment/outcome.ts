@@ -1,5 +1,5 @@
+import type { TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import type { TypeOf } from '../../../kernel';
 import { ORDER_STATUSES, type OrderState, withStatus } from '../order-state';
 import { SCAN_STATUSES } from './checkpoint';
 import { withShipment } from './progress';

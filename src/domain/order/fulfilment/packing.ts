@@ -1,4 +1,4 @@
-import { InvalidValue } from '../../../kernel';
+import { InvalidValue } from 'ordertrail/kernel';
 import type { Quantity } from '../../values/quantity';
 import { findItem, type Item } from '../items/item';
 import { OrderRuleViolation } from '../order-errors';

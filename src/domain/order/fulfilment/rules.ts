@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { InvalidValue } from '../../../kernel';
+import { InvalidValue } from 'ordertrail/kernel';
 import { changesTo, inEach, type Input } from '../../values/fields';
 import { clockTimeIfBehind, type Occurrence, occurrenceOf } from '../../values/instant';
 import { allow, checkRoom, mustExist, OrderNotFound, OrderRuleViolation } from '../order-errors';

@@ -1,5 +1,5 @@
+import type { TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import type { TypeOf } from '../../../kernel';
 import { Quantity } from '../../values/quantity';
 import { Text } from '../../values/text';
 import { Checkpoint, erasedScan, SCAN_STATUSES } from './checkpoint';

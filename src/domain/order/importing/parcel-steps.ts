@@ -1,4 +1,4 @@
-import { InvalidValue } from '../../../kernel';
+import { InvalidValue } from 'ordertrail/kernel';
 import type { Instant } from '../../values/instant';
 import type { ScanInput } from '../fulfilment/checkpoint';
 import { shippable, takeUnshipped, type WantedLine } from '../fulfilment/packing';

@@ -1,4 +1,4 @@
-import { inField } from '../../../kernel';
+import { inField } from 'ordertrail/kernel';
 import type { Instant } from '../../values/instant';
 import { OrderRuleViolation } from '../order-errors';
 import type { OrderEvent } from '../order-events';

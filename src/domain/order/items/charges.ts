@@ -1,4 +1,4 @@
-import { InvalidValue } from '../../../kernel';
+import { InvalidValue } from 'ordertrail/kernel';
 import type { Currency } from '../../values/currency';
 import { inEach } from '../../values/fields';
 import { type Decimal, formatAmount, minorUnitsOf } from '../../values/money';

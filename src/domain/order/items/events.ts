@@ -1,5 +1,5 @@
+import type { EventsOf, Handlers, Personal, TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import type { EventsOf, Handlers, Personal, TypeOf } from '../../../kernel';
 import { occurredAt } from '../../values/instant';
 import { Quantity } from '../../values/quantity';
 import { settlement, withSettlement } from '../books/settlement';

@@ -1,5 +1,5 @@
+import { type TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import { type TypeOf } from '../../../kernel';
 import type { Input } from '../../values/fields';
 import type { Decimal } from '../../values/money';
 import { Quantity } from '../../values/quantity';

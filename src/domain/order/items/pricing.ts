@@ -1,5 +1,5 @@
+import { InvalidValue, type TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import { InvalidValue, type TypeOf } from '../../../kernel';
 import { MAX_MINOR_UNITS } from '../../values/money';
 import { mergeTaxes, type Tax } from '../../values/tax';
 import { Text } from '../../values/text';

@@ -1,5 +1,5 @@
+import { type TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import { type TypeOf } from '../../../kernel';
 import type { Occurrence } from '../../values/instant';
 import type { Decimal } from '../../values/money';
 import { Tax } from '../../values/tax';

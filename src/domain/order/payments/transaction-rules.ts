@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { InvalidValue } from '../../../kernel';
+import { InvalidValue } from 'ordertrail/kernel';
 import { inEach } from '../../values/fields';
 import { type Occurrence, occurrenceOf } from '../../values/instant';
 import { formatAmount, minorUnitsOf, sumOf } from '../../values/money';

@@ -1,5 +1,5 @@
+import type { EventsOf, Handlers, Personal } from 'ordertrail/kernel';
 import { z } from 'zod';
-import type { EventsOf, Handlers, Personal } from '../../../kernel';
 import { occurredAt } from '../../values/instant';
 import type { OrderState } from '../order-state';
 import { NEW_RETURN_STATUSES, Return } from './return';

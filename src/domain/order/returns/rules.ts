@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { InvalidValue } from '../../../kernel';
+import { InvalidValue } from 'ordertrail/kernel';
 import { type Occurrence, occurrenceOf } from '../../values/instant';
 import type { Text } from '../../values/text';
 import { checkEachItemOnce, countIn, countOf } from '../fulfilment/packing';

@@ -1,5 +1,5 @@
+import type { TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import type { TypeOf } from '../../../kernel';
 import { shareOut } from '../../values/money';
 import type { Item } from '../items/item';
 import { type Charge, lowersPrices, priceOf, sumOfKind } from '../items/pricing';
