@@ -1,7 +1,10 @@
-import type { PersistenceOptions } from 'ordertrail/persistence';
+import { type PersistenceOptions, setVocabulary } from 'ordertrail/persistence';
 import type { Logger } from 'pino';
 import type { Settings } from './config/settings';
+import { VOCABULARY } from './config/vocabulary';
 import { progressBars } from './logging/progress';
+
+setVocabulary(VOCABULARY);
 
 export function persistenceOptions({ persistence }: Settings, log: Logger): PersistenceOptions {
   const logger = {

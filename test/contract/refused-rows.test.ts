@@ -271,7 +271,9 @@ describeEach(LAYOUTS)('rows that their mapping cannot read, on %s', (layout) => 
       expect(await admin.rebuild()).toMatchObject({ rebuilt: 0, failed: 1 });
       expect(await findings(admin, { repair: true })).toMatchObject([{ repaired: false }]);
       expect(await handlesIn(database)).toEqual(['unreadable']);
-      await admin.resolve({ ids: [id], keep: 'stream', onResolution() {} });
+      expect(await admin.resolve({ ids: [id], keep: 'stream' })).toMatchObject([
+        { id, kept: 'stream' },
+      ]);
       expect((await store.load(id)).state.handle).toBe('ada');
       expect(await findings(admin)).toEqual([]);
     });

@@ -15,26 +15,10 @@ import {
   type Parser,
   timeZone,
 } from './setting-parsers';
+import { VARIABLES } from './vocabulary';
 import { readWebhooks, type Webhook } from './webhook-settings';
 
 export const SETTINGS = Symbol('Settings');
-
-/** The engine's options, and the variable for each. */
-const PERSISTENCE: Readonly<Record<keyof CheckedOptions, string>> = {
-  mode: 'PERSISTENCE',
-  databaseUrl: 'DATABASE_URL',
-  databaseSchema: 'DATABASE_SCHEMA',
-  eventStoreUrl: 'EVENT_STORE_URL',
-  eventStoreSchema: 'EVENT_STORE_SCHEMA',
-  previousEventStoreUrl: 'PREVIOUS_EVENT_STORE_URL',
-  streamPrefix: 'EVENT_STREAM_PREFIX',
-  previousStreamPrefix: 'PREVIOUS_EVENT_STREAM_PREFIX',
-  poolSize: 'DATABASE_POOL_SIZE',
-  storeTimeoutMs: 'STORE_TIMEOUT_MS',
-  startupTimeoutSeconds: 'STARTUP_TIMEOUT_SECONDS',
-  idempotencyHours: 'IDEMPOTENCY_KEY_HOURS',
-  changeDays: 'CHANGE_DAYS',
-};
 
 const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
 
@@ -75,18 +59,13 @@ export function readSettings(environment: Environment): Settings {
     }
   };
   const options = Object.fromEntries(
-    Object.entries(PERSISTENCE).map(([option, name]) => [
-      option,
-      unquoted(environment[name] ?? ''),
-    ]),
+    Object.entries(VARIABLES).map(([option, name]) => [option, unquoted(environment[name] ?? '')]),
   );
   options.databaseUrl ||= 'sqlite:./data/orders.db';
   const given = Object.keys(environment).filter((name) => unquoted(environment[name] ?? ''));
 
   const settings: Settings = {
-    persistence: checkOptions(options, (option, why) =>
-      faults.push(`${PERSISTENCE[option]} ${why}`),
-    ),
+    persistence: checkOptions(options, (option, why) => faults.push(`${VARIABLES[option]} ${why}`)),
     webhooks: readWebhooks(given, read, faults),
     host: read('HOST', '127.0.0.1', matching(/^[\w.:-]+$/, 'a host name or an IP address')),
     port: read('PORT', '3000', wholeNumber(0, 65_535)),

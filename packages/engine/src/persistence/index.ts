@@ -10,6 +10,7 @@ export {
   MODES,
   type PersistenceOptions,
 } from './config/options';
+export { setVocabulary, type Vocabulary } from './config/vocabulary';
 export type { Progress, Task } from './config/log';
 export { Instance } from './instances/instance';
 export type { Job } from './instances/background';

@@ -21,13 +21,13 @@ import { IdempotencyKeyEntity } from './sync/idempotency-key.entity';
 import { UnrecordedChangeEntity } from './sync/unrecorded-change.entity';
 
 /** All that a database has in order to serve as the event store alone. */
-export const EVENT_STORE_SCHEMA: Schema = {
+export const EVENT_STORE_TABLES: Schema = {
   entities: [EventEntity, SnapshotEntity, IdentityEntity, TenancyEntity, WriteProbeEntity],
   migrations: EVENT_STORE_MIGRATIONS,
 };
 
 const ENTITIES = [
-  ...EVENT_STORE_SCHEMA.entities,
+  ...EVENT_STORE_TABLES.entities,
   ...[OutboxEntity, IntentEntity, IdempotencyKeyEntity, FeedPositionEntity, UnrecordedChangeEntity],
   ...[UnfinishedErasureEntity, SetupEntity, InstanceEntity, LeaseEntity],
   ...[PendingChangeEntity, ChangeEntity, ChangeBoundsEntity],

@@ -7,7 +7,7 @@ import { EventStores, type LocatedStore } from './event-store/event-stores';
 import { EMBEDDED, withPrefix } from './event-store/locations';
 import { SqlEventStore } from './event-store/sql/sql-event-store';
 import { Aggregates } from './mapping/aggregates';
-import { EVENT_STORE_SCHEMA, schemaWith } from './schema';
+import { EVENT_STORE_TABLES, schemaWith } from './schema';
 
 /** The stores that the options name, and the aggregates that are kept in them. */
 export interface Stores {
@@ -63,7 +63,7 @@ async function createEventStores(
       return { kind, location: withPrefix(location, streamPrefix), store };
     }
     const own = await createDatabase(address, {
-      ...EVENT_STORE_SCHEMA,
+      ...EVENT_STORE_TABLES,
       migrate,
       poolSize,
       timeoutMs,

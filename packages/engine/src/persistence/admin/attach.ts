@@ -4,7 +4,7 @@ import { untilNoConflict } from '../database/conflicts';
 import { otherStore } from '../event-store/locations';
 import { isRunning } from '../instances/liveness';
 import type { Runtime } from '../runtime';
-import { UNFINISHED_IMPORT, unfinishedSwitch } from '../switching/decide-start';
+import { unfinishedImport, unfinishedSwitch } from '../switching/decide-start';
 import type { SetupRecord } from '../switching/setup';
 
 export interface Needs {
@@ -19,7 +19,7 @@ export function attach({ active, membership }: Runtime, needs: Needs): Promise<S
   return untilNoConflict(async () => {
     const setup = await active.read();
     const { importing, switching } = setup.record;
-    if (importing) throw new OperatorError(UNFINISHED_IMPORT);
+    if (importing) throw new OperatorError(unfinishedImport());
     const isInTheWay =
       switching &&
       (!needs.amidSwitch ||

@@ -7,6 +7,7 @@ import {
   StoreUnavailable,
   type UnfinishedErasure,
 } from '../../kernel';
+import { option } from '../config/vocabulary';
 import { untilNoConflict } from '../database/conflicts';
 import { tracesIn } from '../erasure/traces';
 import { EMBEDDED, otherStore } from '../event-store/locations';
@@ -146,7 +147,7 @@ export class EraseCommand {
       const { mode, eventStore, knownStores = [] } = setup.record;
       if (mode !== 'state' && eventStore?.id === storeId)
         throw new OperatorError(
-          'That event store is in use. Start the service without it first: with PERSISTENCE=dual if it was emptied, or else with PREVIOUS_EVENT_STORE_URL set to "lost" and another EVENT_STORE_URL.',
+          `That event store is in use. Start the service without it first: with ${option('mode', 'dual')} if it was emptied, or else with ${option('previousEventStoreUrl')} set to "lost" and another ${option('eventStoreUrl')}.`,
         );
       if (!knownStores.includes(storeId) && !(await due.has({ place: storeId })))
         throw new OperatorError(`The database knows of no event store ${storeId}.`);

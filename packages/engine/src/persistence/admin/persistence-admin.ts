@@ -104,7 +104,12 @@ export class PersistenceAdmin {
     ids = [],
     keep,
     onResolution,
-  }: Partial<Choice> & { onResolution: Listener<Resolution> }): Promise<void> {
+  }: Partial<Choice> & { onResolution?: Listener<Resolution> } = {}): Promise<Resolution[]> {
+    const resolutions: Resolution[] = [];
+    const collect: Listener<Resolution> = (resolution, name) => {
+      resolutions.push(resolution);
+      onResolution?.(resolution, name);
+    };
     return this.#run(async (runtime) => {
       const { active, stores } = runtime;
       const { eventStores, log } = stores;
@@ -123,8 +128,9 @@ export class PersistenceAdmin {
       for (const sync of stores.aggregates.all.map((registered) =>
         active.syncIn(() => store, registered),
       ))
-        await resolve(sync, { ids, keep }, log.progress, named(sync, onResolution));
+        await resolve(sync, { ids, keep }, log.progress, named(sync, collect));
       if (keep) await finishErasures(runtime);
+      return resolutions;
     });
   }
 

@@ -1,5 +1,6 @@
 import { type Aggregate, AggregateFault, BlockedRows } from '../../kernel';
 import type { Progress } from '../config/log';
+import { command } from '../config/vocabulary';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import { BlockedAggregates } from '../sync/blocked-aggregates';
 import { everyAggregate } from '../sync/walks';
@@ -40,12 +41,12 @@ export async function rebuild<A extends Aggregate>(
     const { winner, stored, stream, replayed } = await reconciler.align(id, ['rows']);
     if (replayed) tally.streams++;
     if (winner === 'operator')
-      return 'Its rows and its stream have diverged. See `ordertrail resolve`.';
+      return `Its rows and its stream have diverged. See ${command('resolve')}.`;
     if (winner === 'rows' && streamsAreTruth) {
       const isCut = stream.head ? !replayed : await streams.store.wasCut(streams.nameOf(id));
       return isCut
         ? streams.cut(id).message
-        : `Its stream is behind its rows. \`ordertrail resolve --keep rows ${id}\` goes on from them.`;
+        : `Its stream is behind its rows. ${command('resolve', { ids: [id], keep: 'rows' })} goes on from them.`;
     }
     const isStale = winner !== 'stream' && stored && (await rows.staleColumns(stored)).length > 0;
     const isWritten = winner === 'stream' || (isStale && (await rows.refresh(id)));

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { FencedOut, OperatorError, WriteConflict } from '../../kernel';
 import type { Mode } from '../config/options';
+import { option } from '../config/vocabulary';
 import { isRunning, type InstanceStatus } from '../instances/liveness';
 import type { Runtime } from '../runtime';
 import { decideStart, type FoundStore, type StartFacts } from '../switching/decide-start';
@@ -125,7 +126,7 @@ function requireFollowers(
   const pinned = running.filter(({ followsWith }) => followsWith === null);
   if (pinned.length > 0) {
     throw new OperatorError(
-      `These instances are pinned to their mode: ${names(pinned)}. Restart them with PERSISTENCE=auto.`,
+      `These instances are pinned to their mode: ${names(pinned)}. Restart them with ${option('mode', 'auto')}.`,
     );
   }
   const elsewhere = running.filter(
@@ -133,7 +134,7 @@ function requireFollowers(
   );
   if (elsewhere.length > 0) {
     throw new OperatorError(
-      `These instances have another event store than ${eventStore}: ${names(elsewhere)}. Give them and this command the same EVENT_STORE_URL and EVENT_STREAM_PREFIX.`,
+      `These instances have another event store than ${eventStore}: ${names(elsewhere)}. Give them and this command the same ${option('eventStoreUrl')} and ${option('streamPrefix')}.`,
     );
   }
 }

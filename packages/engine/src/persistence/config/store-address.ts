@@ -101,7 +101,7 @@ function decoded(text: string): string {
 
 function sqlite(file: string): SqlAddress {
   if (!file || file.includes(':memory:')) {
-    throw new InvalidValue('needs the path of a file, such as sqlite:./data/orders.db');
+    throw new InvalidValue('needs the path of a file, such as sqlite:./data/shop.db');
   }
   const path = resolve(file);
   return { kind: 'sqlite', path, location: `sqlite:${path}` };

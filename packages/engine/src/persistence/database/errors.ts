@@ -1,4 +1,5 @@
 import { OperatorError, StoreUnavailable, WriteConflict } from '../../kernel';
+import { option } from '../config/vocabulary';
 import type { Operation } from './operation';
 
 /** A required update or delete found its row changed or gone. */
@@ -47,7 +48,7 @@ export class NameClash extends OperatorError {
   constructor(what: string, hasSchemas: boolean) {
     super(
       `Ordertrail needs a name that this database uses for something else (${what}). Nothing was ` +
-        `created. Give it a database of its own${hasSchemas ? ', or a schema with DATABASE_SCHEMA' : ''}.`,
+        `created. Give it a database of its own${hasSchemas ? `, or a schema with ${option('databaseSchema')}` : ''}.`,
     );
   }
 }

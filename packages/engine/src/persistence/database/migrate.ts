@@ -7,6 +7,7 @@ import {
   type QueryRunner,
 } from 'typeorm';
 import { OperatorError, StoreUnavailable } from '../../kernel';
+import { command } from '../config/vocabulary';
 import { CannotWrite, LockContention, NameClash, NewerSchema, OtherSchema } from './errors';
 import { lockAlteredTables, outlastLockHolders } from './migration-locks';
 import { MigrationRoom } from './migration-room';
@@ -92,7 +93,7 @@ async function plan(
     : appliedMigrations(runner));
   const [due, isNew] = [pending(runner, applied), applied.length === 0];
   if (due.length > 0 && !opening.migrate)
-    throw new OperatorError('The schema is missing or out of date. Run `ordertrail migrate`.');
+    throw new OperatorError(`The schema is missing or out of date. Run ${command('migrate')}.`);
   if (due.length > 0 && !opening.create && isNew)
     throw new OperatorError('That database holds nothing of Ordertrail. Check its URL and schema.');
   return { due, isNew };

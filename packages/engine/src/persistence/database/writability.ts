@@ -13,7 +13,7 @@ const BALLAST_BYTES = 256 * 1024;
 const PATIENCE_MS = 1000;
 
 /**
- * Whether the database takes writes. On a full disk a heartbeat can still find room where an order
+ * Whether the database takes writes. On a full disk a heartbeat can still find room where a save
  * cannot, so once a write has been refused, only a large one proves that the trouble is over.
  */
 export class Writability {

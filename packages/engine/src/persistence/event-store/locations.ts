@@ -1,3 +1,5 @@
+import { option } from '../config/vocabulary';
+
 // A location names an event store without its credentials. Databases record it, so its form is fixed.
 
 /** The location of the event tables in the rows' own database. */
@@ -14,16 +16,18 @@ export function prefixOf(location: string): string | undefined {
 
 /** The settings that lead to a store, as an instruction. */
 export function howToReach(location: string): string {
-  if (location === EMBEDDED) return 'Leave EVENT_STORE_URL blank';
+  if (location === EMBEDDED) return `Leave ${option('eventStoreUrl')} blank`;
   const prefix = prefixOf(location);
-  if (prefix === undefined) return 'Set EVENT_STORE_URL to it';
-  const streams = prefix ? `EVENT_STREAM_PREFIX to "${prefix}"` : 'leave EVENT_STREAM_PREFIX blank';
-  return `Set EVENT_STORE_URL to its server, and ${streams}`;
+  if (prefix === undefined) return `Set ${option('eventStoreUrl')} to it`;
+  const streams = prefix
+    ? `${option('streamPrefix')} to "${prefix}"`
+    : `leave ${option('streamPrefix')} blank`;
+  return `Set ${option('eventStoreUrl')} to its server, and ${streams}`;
 }
 
 /** For a command that does not find the recorded store at the `configured` location. */
 export function otherStore(recorded: string, configured?: string): string {
   if (recorded === configured)
-    return `The event store at ${recorded} has been emptied or replaced. Restore it, or start once with PERSISTENCE=dual to fill it from the rows.`;
+    return `The event store at ${recorded} has been emptied or replaced. Restore it, or start once with ${option('mode', 'dual')} to fill it from the rows.`;
   return `The database's event store is ${recorded}. ${howToReach(recorded)}.`;
 }

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { EventStoreBehind, OperatorError } from '../../kernel';
+import { option } from '../config/vocabulary';
 import { unlessConflict, untilNoConflict } from '../database/conflicts';
 import type { Register } from '../event-store/event-store';
 import type { KnownStore } from '../event-store/event-stores';
@@ -182,7 +183,7 @@ export class Tenancy {
     const refusal = new OperatorError(
       `The event store at ${this.located.location} is in use with another database, by ` +
         `${tenants.map(({ description }) => description).join(' and ') || 'an instance'}. Correct ` +
-        'DATABASE_URL, or give this database its own EVENT_STORE_URL or EVENT_STREAM_PREFIX.',
+        `${option('databaseUrl')}, or give this database its own ${option('eventStoreUrl')} or ${option('streamPrefix')}.`,
     );
     this.membership.shutOut(refusal);
     return refusal;

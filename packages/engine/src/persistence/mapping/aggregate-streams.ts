@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Aggregate, type MementoOf, UnreadableStream } from '../../kernel';
+import { command } from '../config/vocabulary';
 import {
   type EventStore,
   inAppends,
@@ -110,7 +111,7 @@ export class AggregateStreams<A extends Aggregate> {
   cut(id: string): UnreadableStream {
     return new UnreadableStream(
       `${this.nameOf(id)} has lost its beginning: it was deleted, or truncated by $tb, $maxAge or ` +
-        `$maxCount. If its rows are left, \`ordertrail resolve --keep rows ${id}\` goes on from them.`,
+        `$maxCount. If its rows are left, ${command('resolve', { ids: [id], keep: 'rows' })} goes on from them.`,
     );
   }
 

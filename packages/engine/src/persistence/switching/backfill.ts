@@ -1,6 +1,7 @@
 import { AggregateFault, StoreUnavailable, type SwitchStep, UnreadableStream } from '../../kernel';
 import type { Log } from '../config/log';
 import type { Mode } from '../config/options';
+import { option } from '../config/vocabulary';
 import { erasedAtOf } from '../mapping/aggregate-type';
 import { erasureIsDue } from '../mapping/unfinished-erasures';
 import type { AggregateSync } from '../sync/aggregate-sync';
@@ -187,7 +188,7 @@ export class Backfill {
       this.log.warn(
         `Versions ${leftBehind[0]!.version} to ${leftBehind.at(-1)!.version} of ${target.streams.nameOf(id)} stay in ` +
           'the old event store: the new one holds later ones already, and can only append. Move back, and then to ' +
-          'an empty store or a new EVENT_STREAM_PREFIX, to bring them all.',
+          `an empty store or a new ${option('streamPrefix')}, to bring them all.`,
       );
     }
     return isForked;

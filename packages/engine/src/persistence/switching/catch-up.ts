@@ -1,5 +1,6 @@
 import { AggregateFault, EventStoreBehind, OperatorError } from '../../kernel';
 import type { Log } from '../config/log';
+import { command, option } from '../config/vocabulary';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import { wasReadStale, whyBehind } from '../sync/store-behind';
 import type { ActiveSetup } from './active-setup';
@@ -79,12 +80,12 @@ export async function checkNotBehind(
   const [latest] = readable;
   if (isTruth && latest && (!isEmbedded || readable.every(Boolean))) {
     throw new OperatorError(
-      `${latest.message} Restore it, or start once with PERSISTENCE=dual to fill it from the rows.`,
+      `${latest.message} Restore it, or start once with ${option('mode', 'dual')} to fill it from the rows.`,
     );
   }
-  const remedy = isTruth ? 'ordertrail verify' : 'ordertrail verify --repair';
+  const remedy = command('verify', isTruth ? undefined : { repair: true });
   for (const fault of faults) {
     if (fault)
-      report(fault instanceof EventStoreBehind ? `${fault.message} Run \`${remedy}\`.` : fault);
+      report(fault instanceof EventStoreBehind ? `${fault.message} Run ${remedy}.` : fault);
   }
 }

@@ -1,4 +1,5 @@
 import type { Mode } from '../config/options';
+import { command, option } from '../config/vocabulary';
 import { EMBEDDED, howToReach, otherStore, prefixOf } from '../event-store/locations';
 import type { SetupRecord } from './setup';
 
@@ -14,12 +15,12 @@ export interface StartFacts<Store extends FoundStore> {
   /** What the database last ran with. */
   readonly record: SetupRecord;
   readonly mode: Mode;
-  /** PERSISTENCE is `auto`, and `mode` is the database's own. */
+  /** The option `mode` is `auto`, and the field above holds the database's mode. */
   readonly follows?: boolean;
   readonly configured: Store;
   /** Where the event store that was last used may be. */
   readonly candidates: readonly Store[];
-  /** PREVIOUS_EVENT_STORE_URL is `lost`. */
+  /** `previousEventStoreUrl` is `lost`. */
   readonly acceptsLoss: boolean;
   readonly hasBacklog: boolean;
   /** What messages call the aggregates. */
@@ -37,12 +38,13 @@ export type Decision<Store> =
   | { readonly to: 'wait for a store'; readonly store: Store }
   | { readonly to: 'refuse'; readonly reason: string };
 
-export const UNFINISHED_IMPORT =
-  'An import into this database is under way or was cut short. Run `ordertrail import` again with the same file.';
+export function unfinishedImport(): string {
+  return `An import into this database is under way or was cut short. Run ${command('import')} again with the same file.`;
+}
 
 /** Waiting alone would not do: the process that began it may be gone. */
 export function unfinishedSwitch({ live, mode }: NonNullable<SetupRecord['switching']>): string {
-  return `A switch is under way or was cut short. Let \`ordertrail ${live ? `switch ${mode}` : 'serve'}\` finish it.`;
+  return `A switch is under way or was cut short. Let ${live ? command('switch', mode) : 'a start'} finish it.`;
 }
 
 /** While a new database is being filled from an event store, that store is the truth. */
@@ -53,14 +55,14 @@ export function modeLeft({ mode, eventStore }: SetupRecord): Mode | undefined {
 /** All that a start decides. docs/modes.md has the cases as a table. */
 export function decideStart<Store extends FoundStore>(facts: StartFacts<Store>): Decision<Store> {
   const { record, mode, configured, running } = facts;
-  if (record.importing) return refuse(UNFINISHED_IMPORT);
+  if (record.importing) return refuse(unfinishedImport());
   if (record.switching?.live && facts.follows) {
     if (configured.location === record.eventStore?.location) return { to: 'serve' };
     return refuse(`A switch is under way. ${otherStore(record.eventStore?.location ?? EMBEDDED)}`);
   }
   if (record.switching?.live && running) {
     return refuse(
-      `A switch to ${record.switching.mode} is under way. Start with PERSISTENCE=auto, or once \`ordertrail switch ${record.switching.mode}\` is done.`,
+      `A switch to ${record.switching.mode} is under way. Start with ${option('mode', 'auto')}, or once ${command('switch', record.switching.mode)} is done.`,
     );
   }
   if (record.switching && running) return { to: 'wait for the switch' };
@@ -72,7 +74,7 @@ export function decideStart<Store extends FoundStore>(facts: StartFacts<Store>):
   if (mode !== 'state' && facts.holdsOthersStreams) {
     return refuse(
       `The event store at ${configured.location} holds the ${facts.plural} of another database. Use an empty ` +
-        'event store or another EVENT_STREAM_PREFIX, or start with an empty database to adopt them.',
+        `event store or another ${option('streamPrefix')}, or start with an empty database to adopt them.`,
     );
   }
   const decision = findSource(facts);
@@ -80,7 +82,7 @@ export function decideStart<Store extends FoundStore>(facts: StartFacts<Store>):
   const store =
     record.mode === 'state' ? '' : ` and the event store ${record.eventStore?.location}`;
   return refuse(
-    `Another instance (${running}) is still running with PERSISTENCE=${record.mode}${store}. ` +
+    `Another instance (${running}) is still running with ${option('mode', record.mode)}${store}. ` +
       'Stop every instance before you switch, or start this one with the same settings.',
   );
 }
@@ -100,8 +102,8 @@ function changeOfPrefix({
   return (
     `The database's event store is ${last.location}, and the settings have another prefix for its ` +
     `streams. ${howToReach(last.location)}. To move the history on purpose, set ` +
-    `PREVIOUS_EVENT_STREAM_PREFIX to "${prefix || '-'}" instead, and PREVIOUS_EVENT_STORE_URL too ` +
-    'if the server changes. For a copy of the database, set PREVIOUS_EVENT_STORE_URL to "lost".'
+    `${option('previousStreamPrefix')} to "${prefix || '-'}" instead, and ${option('previousEventStoreUrl')} too ` +
+    `if the server changes. For a copy of the database, set ${option('previousEventStoreUrl')} to "lost".`
   );
 }
 
@@ -134,7 +136,9 @@ function findSource<Store extends FoundStore>(facts: StartFacts<Store>): Decisio
   if (candidates.some(({ location }) => location === last.location)) {
     const loss = `The event store at ${last.location} has been emptied or replaced.`;
     return wasTruth && mode === 'events' && !acceptsLoss
-      ? refuse(`${loss} Restore it, or start once with PERSISTENCE=dual to fill it from the rows.`)
+      ? refuse(
+          `${loss} Restore it, or start once with ${option('mode', 'dual')} to fill it from the rows.`,
+        )
       : without(
           `${loss} The ${facts.plural} are kept from the rows; their earlier history is gone.`,
         );
@@ -142,12 +146,12 @@ function findSource<Store extends FoundStore>(facts: StartFacts<Store>): Decisio
   if ((wasTruth || hasBacklog) && !acceptsLoss) {
     return refuse(
       `The event store at ${last.location} ${wasTruth ? 'holds the truth' : 'still has a backlog'}, ` +
-        'and no setting leads to it. Name it in PREVIOUS_EVENT_STORE_URL, or set that to "lost" ' +
+        `and no setting leads to it. Name it in ${option('previousEventStoreUrl')}, or set that to "lost" ` +
         'to go on from the rows alone.',
     );
   }
   return without(
-    `History stays behind at ${last.location}, as PREVIOUS_EVENT_STORE_URL does not name it.`,
+    `History stays behind at ${last.location}, as ${option('previousEventStoreUrl')} does not name it.`,
   );
 }
 

@@ -1,4 +1,5 @@
 import { OperatorError } from '../../kernel';
+import { command } from '../config/vocabulary';
 
 const NAMED = 20;
 
@@ -21,10 +22,13 @@ export class IdSample {
   }
 }
 
+const resolve = (keep?: string): string =>
+  command('resolve', { ids: ['ID'], ...(keep && { keep }) });
+
 export function divergence(ids: IdSample | string, plural: string): OperatorError {
   return new OperatorError(
     `The rows and the stream of these ${plural} have diverged, each with changes that the other lacks: ${ids.toString()}. ` +
-      'Both are kept. Look with `ordertrail resolve ID`, then choose with `ordertrail resolve --keep rows ID` or `--keep stream`.',
+      `Both are kept. Look with ${resolve()}, then choose with ${resolve('rows')} or ${resolve('stream')}.`,
   );
 }
 
@@ -35,6 +39,6 @@ export function disagreement(
 ): OperatorError {
   return new OperatorError(
     `The switch has stopped, and ${mode} goes on: the rows and the stream of these ${plural} differ: ${ids.toString()}. ` +
-      '`ordertrail verify` says how, and what mends them; `ordertrail resolve --keep rows ID` goes on from the rows.',
+      `${command('verify')} says how, and what mends them; ${resolve('rows')} goes on from the rows.`,
   );
 }

@@ -1,4 +1,5 @@
 import { OperatorError, StoreUnavailable } from '../../kernel';
+import { option } from '../config/vocabulary';
 import { unlessConflict } from '../database/conflicts';
 import { waitFor } from '../database/timing';
 import { EMBEDDED } from '../event-store/locations';
@@ -56,7 +57,7 @@ export class Startup {
     const seconds = this.stores.settings.startupTimeoutSeconds;
     const explain = (cause: string): string =>
       `A store failed during the start (${cause}). If it is up, it is slow or overloaded: ` +
-      'raise STORE_TIMEOUT_MS, and start again.';
+      `raise ${option('storeTimeoutMs')}, and start again.`;
     return waitFor(
       'a store',
       step,

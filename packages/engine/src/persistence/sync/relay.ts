@@ -1,4 +1,5 @@
 import { type Aggregate, NEW_VERSION, UnreadableStream } from '../../kernel';
+import { command } from '../config/vocabulary';
 import { untilNoConflict } from '../database/conflicts';
 import {
   type EventHeader,
@@ -148,7 +149,7 @@ export class Relay<A extends Aggregate> {
     if (!misfit) return;
     throw new UnreadableStream(
       `${this.streams.nameOf(id)} is at version ${from}, so version ${misfit.version} cannot be ` +
-        'appended. Run `ordertrail verify --repair`.',
+        `appended. Run ${command('verify', { repair: true })}.`,
     );
   }
 }

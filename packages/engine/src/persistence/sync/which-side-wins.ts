@@ -42,7 +42,7 @@ export interface Verdict {
 }
 
 /**
- * The one rule for a switch, a start, the projector, `rebuild` and `verify --repair`. The side that
+ * The one rule for a switch, a start, the projector, a rebuild and a repair. The side that
  * holds all of the other's changes wins. The mode's truth decides only about edits made by hand.
  * docs/recovery.md has the cases as a table.
  */

@@ -8,6 +8,7 @@ import {
   type PastEvent,
   UnreadableStream,
 } from '../../kernel';
+import { option } from '../config/vocabulary';
 import {
   ERASED_FINGERPRINT,
   type Pieces,
@@ -107,7 +108,7 @@ export class Exporter {
     if ((await this.stores.eventStores.identityOf(eventStore)) === eventStore.id) return true;
     throw new OperatorError(
       `${otherStore(record.eventStore.location)} If it is gone or was emptied, set ` +
-        'PREVIOUS_EVENT_STORE_URL to "lost" to export the rows alone.',
+        `${option('previousEventStoreUrl')} to "lost" to export the rows alone.`,
     );
   }
 }

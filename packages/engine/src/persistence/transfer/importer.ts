@@ -6,6 +6,7 @@ import {
   UnreadableStream,
 } from '../../kernel';
 import type { Task } from '../config/log';
+import { option } from '../config/vocabulary';
 import { RowRefused } from '../database/errors';
 import { NO_STREAM, type StoredEvent } from '../event-store/event-store';
 import { isRunning } from '../instances/liveness';
@@ -251,7 +252,7 @@ async function all(calls: readonly Promise<void>[]): Promise<void> {
 
 function notEmpty(store: string, plural: string, { importing }: SetupRecord): OperatorError {
   const what = importing
-    ? 'part of an import of another file, or with another EVENT_STORE_URL or EVENT_STREAM_PREFIX'
+    ? `part of an import of another file, or with another ${option('eventStoreUrl')} or ${option('streamPrefix')}`
     : plural;
   return new OperatorError(`${store} already holds ${what}. An import needs empty stores.`);
 }

@@ -86,7 +86,7 @@ export interface EngineOptions {
  * The connections to one database, under TypeORM and under the batched paths alike.
  *
  * Failures are `WriteConflict`, `LockContention`, `StoreUnavailable` or `OperatorError`. None of
- * them carries a statement's parameters, which hold customers' addresses.
+ * them carries a statement's parameters, which can hold personal data.
  */
 export interface Engine {
   readonly dialect: Dialect;

@@ -7,6 +7,7 @@ import {
 } from '@eventstore/db-client';
 import { status } from '@grpc/grpc-js';
 import { OperatorError, StoreUnavailable, UnreadableStream, WriteConflict } from '../../../kernel';
+import { command } from '../../config/vocabulary';
 import { NO_STREAM } from '../event-store';
 import { aggregateIdIn } from './successors';
 
@@ -16,8 +17,10 @@ export class UnexplainedFailure extends StoreUnavailable {}
 export class Tombstoned extends UnreadableStream {
   constructor(readonly stream: string) {
     const id = aggregateIdIn(stream);
-    const remedy = ` \`ordertrail resolve --keep rows ${id}\` sets it aside, and goes on from the rows.`;
-    super(`The stream ${stream} is tombstoned in EventStoreDB.${id ? remedy : ''}`);
+    const remedy =
+      id &&
+      ` ${command('resolve', { ids: [id], keep: 'rows' })} sets it aside, and goes on from the rows.`;
+    super(`The stream ${stream} is tombstoned in EventStoreDB.${remedy ?? ''}`);
   }
 }
 

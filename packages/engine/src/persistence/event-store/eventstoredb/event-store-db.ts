@@ -25,7 +25,7 @@ import { Snapshots } from './snapshots';
 import { Streams } from './streams';
 
 export const READ_PAGE_EVENTS = 256;
-/** A load starts with this many of the newest events. For most orders that is all, in one call. */
+/** A load starts with this many of the newest events. For most aggregates that is all, in one call. */
 export const TAIL_EVENTS = 20;
 /** After a page that was cut short, about as many are asked for as it held, and at least these. */
 const FEWEST_PAGE_EVENTS = 8;

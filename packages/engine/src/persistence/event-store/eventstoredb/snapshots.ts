@@ -61,7 +61,7 @@ export class Snapshots {
     }
   }
 
-  /** `order-1` has `order_snapshot-1`, which a filter on the prefix `order-` does not match. */
+  /** `card-1` has `card_snapshot-1`, which a filter on the prefix `card-` does not match. */
   private nameFor(stream: string, isScrubbed = false): string {
     return this.prefix + stream.replace(/-|$/, isScrubbed ? '_snapshot_erased$&' : '_snapshot$&');
   }

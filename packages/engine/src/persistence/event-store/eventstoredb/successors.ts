@@ -1,5 +1,5 @@
-// A tombstoned stream can never be written again. Once the operator has set `order-1` aside, its
-// aggregate goes on in `order-1.next`, which the rest of the engine still knows as `order-1`.
+// A tombstoned stream can never be written again. Once the operator has set `card-1` aside, its
+// aggregate goes on in `card-1.next`, which the rest of the engine still knows as `card-1`.
 
 export function successorOf(stream: string): string {
   return `${stream}.next`;

@@ -1,4 +1,5 @@
 import { OperatorError } from '../../../../kernel';
+import { command } from '../../../config/vocabulary';
 import type { Transaction } from '../engine';
 
 const SAMPLED = `pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
@@ -28,7 +29,7 @@ export async function renewStatistics(
   await transaction.query(`LOCK TABLE ${table} IN SHARE UPDATE EXCLUSIVE MODE`);
   const [hasStatistics, isOwner] = (await transaction.query(STATE, [table])).rows[0]!;
   if (!hasStatistics) return;
-  if (!isOwner) throw new OperatorError("Run `ordertrail erase` as the table's owner.");
+  if (!isOwner) throw new OperatorError(`Run ${command('erase')} as the table's owner.`);
   await transaction.query(`ANALYZE ${table}`);
 
   // Where it finds no row, ANALYZE leaves the statistics as they were.

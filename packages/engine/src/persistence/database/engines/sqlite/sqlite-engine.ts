@@ -4,6 +4,7 @@ import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { DataSource, DataSourceOptions, Driver } from 'typeorm';
 import { OperatorError, StoreUnavailable } from '../../../../kernel';
+import { command } from '../../../config/vocabulary';
 import type { Statement, Step } from '../../batching/steps';
 import { CannotWrite, LockContention } from '../../errors';
 import {
@@ -146,8 +147,7 @@ export class SqliteEngine implements Engine {
     const size = await this.#room.size();
     const until = `Erased text may be left in ${this.path} until it is vacuumed.`;
     if (!mayBlock && size > QUICK_VACUUM_BYTES) {
-      const remedy =
-        'Run `ordertrail erase` while the service is stopped, or `ordertrail erase --vacuum`, which holds up its writes.';
+      const remedy = `Run ${command('erase')} while the service is stopped, or ${command('erase', { vacuum: true })}, which holds up its writes.`;
       return new TracesLeft(`${until} ${remedy}`, true);
     }
     try {

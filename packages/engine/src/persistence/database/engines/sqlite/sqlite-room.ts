@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { CannotWrite } from '../../errors';
 
 const MIB = 1024 * 1024;
-/** Enough for the write-ahead log to reach the 40 MB at which it starts over, and for new orders. */
+/** Enough for the write-ahead log to reach the 40 MB at which it starts over, and for new rows. */
 const MOST_RESERVED = 64 * MIB;
 const LEAST_RESERVED = 8 * MIB;
 const SHRINK_ATTEMPTS = 5;

@@ -38,7 +38,7 @@ export type Reply = { readonly result: Result } | { readonly fault: WorkerFault 
 
 /**
  * All that a SQLite thread runs: one connection, which does each job in turn. The thread is started
- * from this function's source, which needs no file of its own however the service is built, so it
+ * from this function's source, which needs no file of its own however the host is built, so it
  * can use nothing but its arguments.
  */
 export function serveJobs(port: MessagePort, load: () => typeof Sqlite): void {
