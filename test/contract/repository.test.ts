@@ -249,7 +249,7 @@ describe.each(ARRANGEMENTS)('repository: $mode on $layout', ({ layout, mode }) =
     let tallies;
     beforeAll(() => {
       tallies = {
-        repository: storage.repositories.get(registration),
+        repository: storage.repositories.get(registration)(),
         store: storage.storeOf(registration),
       };
     });

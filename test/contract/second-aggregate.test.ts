@@ -20,7 +20,7 @@ test.each(LAYOUTS)(
     for (const [n, PERSISTENCE] of ['state', 'events', 'state', 'dual', 'events'].entries()) {
       const storage = await openStorage({ ...env, PERSISTENCE }, aggregates);
       try {
-        const repository = storage.repositories.get(tallies);
+        const repository = storage.repositories.get(tallies)();
         const tally = (await repository.load(id)) ?? Tally.fromEvents(id);
         expect(tally.state.total).toBe(n);
         tally.count(1);

@@ -122,7 +122,7 @@ describeEach(LAYOUTS.filter((layout) => !layout.includes('+')))('webhooks on %s'
   });
 
   test('an endpoint that was down gets a backlog larger than what is held in memory', async () => {
-    const repository = service.app.get(repositoryToken(orderType));
+    const repository = service.app.get(repositoryToken(orderType))();
     const orders = Array.from({ length: 300 }, () => newOrder());
     shop.answer = (response) => response.destroy();
     shop.calls.length = 0;

@@ -2,7 +2,7 @@ import { Validated } from '../../src/api/input/validation.pipe';
 import { Times } from '../../src/api/pages/times';
 import { Order } from '../../src/domain/order/order';
 import { Valuation } from '../../src/domain/order/shares/valuation';
-import { RepositoryStore } from '../../packages/engine/src/persistence/repositories/repository-store';
+import { RetryingStore } from '../../packages/engine/src/persistence/repositories/retrying-store';
 import { ADDRESS, MUG } from '../support/client';
 import { visit } from '../support/console';
 import { useService } from '../support/in-process';
@@ -17,8 +17,8 @@ describe('other requests are served between the slow steps of', () => {
   test('a creation and its save', async () => {
     let hasTurned = false;
     const onCreate = () => setImmediate(() => (hasTurned = true));
-    const { create } = RepositoryStore.prototype;
-    const saves = jest.spyOn(RepositoryStore.prototype, 'create');
+    const { create } = RetryingStore.prototype;
+    const saves = jest.spyOn(RetryingStore.prototype, 'create');
     saves.mockImplementationOnce(function (...parameters) {
       expect(hasTurned).toBe(true);
       return create.apply(this, parameters);

@@ -31,7 +31,7 @@ test.each([
   async (mode, Repository) => {
     const { builder, database } = await moduleUnder(mode);
     const app = await builder.compile();
-    expect(app.get(repositoryToken(orderType))).toBeInstanceOf(Repository);
+    expect(app.get(repositoryToken(orderType))()).toBeInstanceOf(Repository);
     const instances = () => database.sql('SELECT id FROM instances');
     await expect(instances()).rejects.toMatchObject({ message: 'no such table: instances' });
     await app.init();

@@ -25,7 +25,9 @@ async function withReceiver(answer, work) {
   const env = { ...(await fresh('sqlite')).env, ...hook, STORE_TIMEOUT_MS: '60000' };
   await serving(env, async (api, { app }) => {
     const save = (_, n) =>
-      app.get(repositoryToken(orderType)).save(newOrder({ trackingNumber: `QUEUED-${n}` }), NOBODY);
+      app
+        .get(repositoryToken(orderType))()
+        .save(newOrder({ trackingNumber: `QUEUED-${n}` }), NOBODY);
     await work({
       seen,
       queue: (length) => Promise.all(Array.from({ length }, save)),

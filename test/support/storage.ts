@@ -4,7 +4,7 @@ import { AGGREGATES } from '../../src/infrastructure/aggregates';
 import { readSettings } from '../../src/infrastructure/config/settings';
 import { orderType } from '../../src/infrastructure/orders/order-type';
 import { persistenceOptions } from '../../src/infrastructure/persistence-options';
-import { RepositoryStore } from '../../packages/engine/src/persistence/repositories/repository-store';
+import { RetryingStore } from '../../packages/engine/src/persistence/repositories/retrying-store';
 import { repositoryFor } from '../../packages/engine/src/persistence/repositories/repository.provider';
 import { Runtime } from '../../packages/engine/src/persistence/runtime';
 import { createStores } from '../../packages/engine/src/persistence/stores';
@@ -24,7 +24,7 @@ export async function openStorage(env, aggregates = AGGREGATES) {
   const options = persistenceOptions(readSettings(env), recordingLogger().log);
   const runtime = new Runtime(await createStores(options, true));
   const repositories = new Map(aggregates.map((type) => [type, repositoryFor(type, runtime)]));
-  const storeOf = (type) => new RepositoryStore(type, repositories.get(type), runtime);
+  const storeOf = (type) => new RetryingStore(type, repositories.get(type), runtime);
   const close = async () => {
     for (const { relay } of runtime.active.syncs) await relay.idle();
     await runtime.close();
@@ -35,7 +35,9 @@ export async function openStorage(env, aggregates = AGGREGATES) {
     .catch((error) => close().then(() => Promise.reject(error)));
   return {
     ...{ runtime, close, repositories, storeOf },
-    repository: repositories.get(orderType),
+    get repository() {
+      return repositories.get(orderType)?.();
+    },
     store: storeOf(orderType),
     keys: runtime.keys,
     database: runtime.stores.database,

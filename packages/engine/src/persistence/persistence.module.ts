@@ -8,17 +8,17 @@ import {
   type OnModuleInit,
   type Provider,
 } from '@nestjs/common';
-import { type Aggregate, ChangeFeed, type Repository, StoreHealth } from '../kernel';
+import { ChangeFeed, StoreHealth } from '../kernel';
 import { PersistenceAdmin } from './admin/persistence-admin';
 import type { PersistenceOptions } from './config/options';
 import { Database } from './database/database';
 import { Instance } from './instances/instance';
 import type { AggregateType } from './mapping/aggregate-type';
-import { RepositoryStore } from './repositories/repository-store';
+import { RetryingStore } from './repositories/retrying-store';
 import {
+  type CurrentRepository,
   repositoryProvider,
   repositoryToken,
-  throughFailovers,
 } from './repositories/repository.provider';
 import { Runtime } from './runtime';
 import { ServingInstance } from './serving-instance';
@@ -90,12 +90,8 @@ export class PersistenceModule {
       {
         provide: type.token,
         inject: [repositoryToken(type), Runtime, Instance],
-        useFactory: (
-          repository: Repository<Aggregate>,
-          runtime: Runtime,
-          instance: ServingInstance,
-        ) =>
-          new RepositoryStore(type, throughFailovers(type, repository, runtime), runtime, instance),
+        useFactory: (repository: CurrentRepository, runtime: Runtime, instance: ServingInstance) =>
+          new RetryingStore(type, repository, runtime, instance),
       },
     ]);
     return { module: PersistenceModule, providers, exports: providers };

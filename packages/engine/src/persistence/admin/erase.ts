@@ -14,7 +14,7 @@ import { EMBEDDED, otherStore } from '../event-store/locations';
 import { isRunning } from '../instances/liveness';
 import { type AggregateType, erasedAtOf } from '../mapping/aggregate-type';
 import { DATABASE, UnfinishedErasures } from '../mapping/unfinished-erasures';
-import { RepositoryStore } from '../repositories/repository-store';
+import { RetryingStore } from '../repositories/retrying-store';
 import { repositoryFor } from '../repositories/repository.provider';
 import type { Runtime } from '../runtime';
 import { catchUp } from '../switching/catch-up';
@@ -87,7 +87,7 @@ export class EraseCommand {
   async #eraseAll<A extends Aggregate>(selection: Selection<A>, dryRun: boolean): Promise<void> {
     const { aggregate: type, where, erase, onOutcome } = selection;
     const { runtime } = this;
-    const store = new RepositoryStore(type, repositoryFor(type, runtime), runtime);
+    const store = new RetryingStore(type, repositoryFor(type, runtime), runtime);
     const { rows } = runtime.stores.aggregates.of(type);
     const outcomeFor = async (listed: A): Promise<[ErasureOutcome, string?]> => {
       if (erasedAtOf(listed.memento.state)) return ['already_erased'];

@@ -4,21 +4,23 @@ import type { AggregateType } from '../mapping/aggregate-type';
 import { Runtime } from '../runtime';
 import { DualWriteRepository } from './dual-write-repository';
 import { EventSourcedRepository } from './event-sourced-repository';
-import { FollowingRepository } from './following-repository';
 import { StateRepository } from './state-repository';
+
+/** Gives the repository of the present mode. It is a function, because a switch can change the mode. */
+export type CurrentRepository<A extends Aggregate = Aggregate> = () => Repository<A>;
 
 export const repositoryToken = ({ category }: AggregateType): string => `${category} repository`;
 
-export function repositoryProvider(type: AggregateType): FactoryProvider<Repository<Aggregate>> {
-  const useFactory = (runtime: Runtime): Repository<Aggregate> => repositoryFor(type, runtime);
+export function repositoryProvider(type: AggregateType): FactoryProvider<CurrentRepository> {
+  const useFactory = (runtime: Runtime): CurrentRepository => repositoryFor(type, runtime);
   return { provide: repositoryToken(type), inject: [Runtime], useFactory };
 }
 
 /** The one place where the mode chooses a repository, for any kind of aggregate. */
 export function repositoryFor<A extends Aggregate>(
   type: AggregateType<A>,
-  { stores, active: setup, follower }: Runtime,
-): Repository<A> {
+  { stores, active: setup }: Runtime,
+): CurrentRepository<A> {
   const [{ mode }, { sameDatabase }] = [stores.settings, stores.eventStores];
   stores.aggregates.add(type);
   const sync = setup.syncOf(type);
@@ -27,16 +29,5 @@ export function repositoryFor<A extends Aggregate>(
     events: new EventSourcedRepository(sync, sameDatabase, mode === 'auto'),
     dual: new DualWriteRepository(sync, sameDatabase),
   };
-  if (mode !== 'auto') return byMode[mode];
-  return new FollowingRepository(() => byMode[setup.writesAs], follower, sync.streams);
-}
-
-/** A pinned mode never changes its repository, but has to follow a failover too. */
-export function throughFailovers<A extends Aggregate>(
-  type: AggregateType<A>,
-  repository: Repository<A>,
-  { active, follower }: Runtime,
-): Repository<A> {
-  if (repository instanceof FollowingRepository) return repository;
-  return new FollowingRepository(() => repository, follower, active.syncOf(type).streams);
+  return () => byMode[mode === 'auto' ? setup.writesAs : mode];
 }

@@ -1,3 +1,4 @@
+import type { SpanOptions } from '@opentelemetry/api';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { validate as isUuid } from 'uuid';
 import {
@@ -7,6 +8,7 @@ import {
   type CreateOptions,
   type Deadline,
   type EventOf,
+  FencedOut,
   type HistoryPage,
   HistoryUnavailable,
   IdempotencyKeyReused,
@@ -31,28 +33,29 @@ import { checkStorable } from '../mapping/check-storable';
 import type { Runtime } from '../runtime';
 import type { ServingInstance } from '../serving-instance';
 import { callTo, inSpan } from '../spans';
+import { EventSourcedRepository } from './event-sourced-repository';
 import { originOf } from './origin';
+import type { CurrentRepository } from './repository.provider';
 import { StreamHistory } from './stream-history';
-import { TracedRepository } from './traced-repository';
 
 const MAX_PAUSE_MS = 50;
 
-/** The one loop of retries, preconditions and replays, over whichever repository the mode has. */
-export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
+/**
+ * The engine's `AggregateStore`. It loads and saves through the repository of the present mode, and
+ * adds what is the same in every mode: preconditions, idempotency, and retries after a lost race.
+ */
+export class RetryingStore<A extends Aggregate> implements AggregateStore<A> {
   conflicts = 0;
   /** Spares this instance's changes from racing each other. Safety comes from the repository. */
   readonly #mutex = new KeyedMutex();
-  private readonly repository: Repository<A>;
 
   constructor(
     private readonly type: AggregateType<A>,
-    repository: Repository<A>,
+    private readonly repository: CurrentRepository<A>,
     private readonly runtime: Runtime,
     /** Absent for a command, which has started already, and scrubs once, at its end. */
     private readonly instance?: ServingInstance,
-  ) {
-    this.repository = new TracedRepository(type.category, repository, runtime);
-  }
+  ) {}
 
   create(aggregate: A, options: CreateOptions = {}): Promise<Outcome<A>> {
     return inSpan(`${this.type.category}.command`, {}, () => this.#create(aggregate, options));
@@ -77,9 +80,9 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
     await this.instance?.start();
     const attempt = async (isRetry: boolean): Promise<Outcome<A>> => {
       if (!isRetry) this.#check(aggregate, undefined, origin);
-      else if (await this.repository.load(id))
+      else if (await this.#load(id))
         throw new RuleViolation(`${name}_exists`, `The ${name} ${id} exists already.`);
-      await this.repository.save(aggregate, origin);
+      await this.#save(aggregate, origin);
       return { aggregate, replayed: false };
     };
     return withDeadline((deadline) => this.#once(origin, undefined, deadline, attempt));
@@ -88,7 +91,7 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
   async load(id: string, options?: ChangeOptions): Promise<A | undefined> {
     await this.instance?.start();
     // On a server, any other text would fail the statement that many loads share.
-    return isUuid(id) ? this.repository.load(id.toLowerCase(), options) : undefined;
+    return isUuid(id) ? this.#load(id.toLowerCase(), options) : undefined;
   }
 
   async #change(
@@ -113,7 +116,7 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
         return (await this.#replay(origin, id, options)) ?? { aggregate, replayed: false };
       this.#check(aggregate, before, origin);
       wasErased = erasedAtOf(before.state) !== undefined;
-      await this.repository.save(aggregate, origin);
+      await this.#save(aggregate, origin);
       return { aggregate, replayed: false };
     };
     const outcome = await withDeadline((deadline) =>
@@ -182,10 +185,51 @@ export class RepositoryStore<A extends Aggregate> implements AggregateStore<A> {
     const isSameRequest = [sent.fingerprint, ERASED_FINGERPRINT].includes(kept.fingerprint);
     const aggregate =
       isSameRequest && kept.aggregateId === (id ?? kept.aggregateId)
-        ? await this.repository.load(kept.aggregateId, options)
+        ? await this.#load(kept.aggregateId, options)
         : undefined;
     if (!aggregate) throw new IdempotencyKeyReused();
     return { aggregate, replayed: true };
+  }
+
+  #load(id: string, options?: ChangeOptions): Promise<A | undefined> {
+    return inSpan(`${this.type.category}.load`, this.#callToTruth(), () =>
+      this.runtime.follower.read(() => this.repository().load(id, options)),
+    );
+  }
+
+  /** A save that a switch or a failover overtakes has lost a race, and so is decided again. */
+  #save(aggregate: A, origin: Origin): Promise<void> {
+    const { active, follower } = this.runtime;
+    const events = aggregate.uncommittedEvents;
+    const call = this.#callToTruth([...new Set(events.map(({ type }) => type))]);
+    return inSpan(`${this.type.category}.commit`, call, async () => {
+      let used: Repository<A> | undefined;
+      try {
+        await follower.write(() => (used = this.repository()).save(aggregate, origin));
+      } catch (error) {
+        if (!(error instanceof FencedOut)) throw error;
+        await follower.hasJoined();
+        // If the save had already recorded its intent to append, the events have landed by now.
+        const hasLanded =
+          used instanceof EventSourcedRepository &&
+          (await active
+            .syncOf(this.type)
+            .streams.find(aggregate.id, ({ id }) => id === events[0]?.id));
+        if (!hasLanded) throw new WriteConflict('The mode or the server has changed.');
+        aggregate.markCommitted();
+      }
+    });
+  }
+
+  /**
+   * Loads and commits get their spans here, because further down one statement serves many callers.
+   * No span has the aggregate's id, which may follow from its data.
+   */
+  #callToTruth(events?: string[]): SpanOptions {
+    const { active, stores } = this.runtime;
+    const { mode } = active;
+    const truth = mode === 'events' ? stores.eventStores.configured : stores.settings.database;
+    return callTo(truth.kind, { 'ordertrail.mode': mode, 'ordertrail.events': events });
   }
 
   #check(aggregate: A, before: MementoOf<A> | undefined, origin: Origin): void {
