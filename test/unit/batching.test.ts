@@ -1,7 +1,9 @@
 import { setImmediate as endOfTurn } from 'node:timers/promises';
 import { batchedLookup } from '../../packages/engine/src/persistence/database/batching/batched-lookup';
-import { EARLY_BATCH } from '../../packages/engine/src/persistence/database/batching/early-start';
-import { GroupCommit } from '../../packages/engine/src/persistence/database/batching/group-commit';
+import {
+  EARLY_BATCH,
+  GroupCommit,
+} from '../../packages/engine/src/persistence/database/batching/group-commit';
 import { range } from '../support/stored-events';
 
 /** Each gives a function that asks for one number, and sends the numbers of a batch to `send`. */

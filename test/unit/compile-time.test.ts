@@ -5,8 +5,7 @@ import ts from 'typescript';
 const ROOT = join(__dirname, '../..');
 
 const SOUND = `
-import { AggregateRoot, blankMemento, RuleViolation } from 'ordertrail/kernel';
-import type { DomainEvent, Handlers } from 'ordertrail/kernel';
+import { AggregateRoot, blankMemento, type DomainEvent, type Handlers, RuleViolation } from 'ordertrail/kernel';
 
 interface State { readonly lit: boolean; readonly isDeleted: boolean }
 type Event = DomainEvent<'Lit', { readonly watts: number }> | DomainEvent<'Doused', {}>;

@@ -1,5 +1,5 @@
 import { StatisticsRefresh } from '../../packages/engine/src/persistence/database/engines/statistics';
-import { TracesLeft } from '../../packages/engine/src/persistence/database/engines/traces-left';
+import { TracesLeft } from '../../packages/engine/src/persistence/database/errors';
 
 const tables = ['orders'];
 let now;

@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { deepFreeze } from './deep-freeze';
 import type { DomainEvent, Handlers, Stamped } from './event';
 
 export interface AggregateState {
@@ -127,4 +126,14 @@ export abstract class AggregateRoot<State extends AggregateState, Event extends 
       state: handler(before.state, event),
     };
   }
+}
+
+/** Parts that are frozen already are passed over, so a new state costs only what it adds. */
+function deepFreeze<Value>(value: Value): Value {
+  if (typeof value === 'object' && value !== null && !Object.isFrozen(value)) {
+    if (Array.isArray(value)) value.forEach(deepFreeze);
+    else for (const name in value) deepFreeze(value[name]);
+    Object.freeze(value);
+  }
+  return value;
 }

@@ -1,4 +1,4 @@
-import { StoreUnavailable } from './store-errors';
+import { StoreUnavailable } from './errors';
 import { timings } from './timings';
 
 export interface Deadline {

@@ -16,3 +16,7 @@ export function impersonalData<Event extends DomainEvent>(
   const blanks = Object.entries(typeof given === 'function' ? (given(data) as object) : given);
   return { ...data, ...Object.fromEntries(blanks.filter(([field]) => field in data)) };
 }
+
+export function erasedAtOf(state: object | undefined): string | undefined {
+  return (state as { erasedAt?: string | null } | undefined)?.erasedAt ?? undefined;
+}

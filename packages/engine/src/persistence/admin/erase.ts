@@ -7,12 +7,13 @@ import {
   StoreUnavailable,
   type UnfinishedErasure,
 } from '../../kernel';
+import { erasedAtOf } from '../../kernel/personal';
 import { option } from '../config/vocabulary';
 import { untilNoConflict } from '../database/conflicts';
 import { tracesIn } from '../erasure/traces';
 import { EMBEDDED, otherStore } from '../event-store/locations';
 import { isRunning } from '../instances/liveness';
-import { type AggregateType, erasedAtOf } from '../mapping/aggregate-type';
+import type { AggregateType } from '../mapping/aggregate-type';
 import { DATABASE, UnfinishedErasures } from '../mapping/unfinished-erasures';
 import { RetryingStore } from '../repositories/retrying-store';
 import { repositoryFor } from '../repositories/repository.provider';

@@ -1,6 +1,5 @@
-import { Logger } from '@nestjs/common';
+import { Logger, type LoggerService } from '@nestjs/common';
 import { FencedOut, type PersistenceReport } from '../../kernel';
-import type { PersistenceOptions } from './options';
 
 export interface Task {
   advance(count: number): void;
@@ -10,6 +9,11 @@ export interface Task {
 /** Begins a long task. Its total is absent where that cannot be known beforehand. */
 export type Progress = (label: string, total?: number) => Task;
 
+export interface LogOptions {
+  readonly logger?: Pick<LoggerService, 'log' | 'warn' | 'error'>;
+  readonly progress?: Progress;
+}
+
 const FAULT_EVERY_MS = 10_000;
 const PROGRESS_EVERY_MS = 2000;
 
@@ -17,10 +21,10 @@ const PROGRESS_EVERY_MS = 2000;
 export class Log {
   lastFault: PersistenceReport['lastError'] = null;
   readonly progress: Progress;
-  readonly #logger: NonNullable<PersistenceOptions['logger']>;
+  readonly #logger: NonNullable<LogOptions['logger']>;
   #faultLoggedAt = 0;
 
-  constructor({ logger, progress }: Pick<PersistenceOptions, 'logger' | 'progress'>) {
+  constructor({ logger, progress }: LogOptions) {
     this.#logger = logger ?? new Logger('Persistence');
     this.progress = progress ?? ((label, total) => this.#loggedTask(label, total));
   }

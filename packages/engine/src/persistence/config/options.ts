@@ -1,6 +1,5 @@
-import type { LoggerService } from '@nestjs/common';
 import { InvalidValue, oneOf, OperatorError, wholeNumber } from '../../kernel';
-import type { Progress } from './log';
+import type { LogOptions } from './log';
 import {
   inSchema,
   parseSqlAddress,
@@ -13,7 +12,7 @@ export const MODES = ['state', 'events', 'dual'] as const;
 export type Mode = (typeof MODES)[number];
 
 /** docs/engine.md has the meaning and the default of each. */
-export interface PersistenceOptions {
+export interface PersistenceOptions extends LogOptions {
   readonly mode?: Mode | 'auto';
   readonly databaseUrl: string;
   readonly databaseSchema?: string;
@@ -27,11 +26,9 @@ export interface PersistenceOptions {
   readonly startupTimeoutSeconds?: number;
   readonly idempotencyHours?: number;
   readonly changeDays?: number;
-  readonly logger?: Pick<LoggerService, 'log' | 'warn' | 'error'>;
-  readonly progress?: Progress;
 }
 
-export type CheckedOptions = Required<Omit<PersistenceOptions, 'logger' | 'progress'>>;
+export type CheckedOptions = Required<Omit<PersistenceOptions, keyof LogOptions>>;
 type Option = keyof CheckedOptions;
 
 export interface Settings extends CheckedOptions {

@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Logger } from '@nestjs/common';
 import {
+  type DataSource,
   type Migration,
-  type MigrationInterface,
   MigrationExecutor,
+  type MigrationInterface,
   type QueryRunner,
 } from 'typeorm';
 import { OperatorError, StoreUnavailable } from '../../kernel';
@@ -13,7 +14,6 @@ import { lockAlteredTables, outlastLockHolders } from './migration-locks';
 import { MigrationRoom } from './migration-room';
 import { CreateCoordination1797700000002 } from './migrations/1797700000002-create-coordination';
 import { pathOf, quotedPathOf, schemaOf, SqlMigration } from './migrations/ddl';
-import type { PortableDataSource } from './orm/portable-data-source';
 
 export interface Opening {
   /** Whether opening brings the schema up to date, or only checks it. */
@@ -22,6 +22,13 @@ export interface Opening {
   readonly create: boolean;
   /** Is told what a migration is waiting for. Without it, Nest's logger is. */
   readonly warn?: (message: string) => void;
+}
+
+/** What a migration needs of its data source, beyond TypeORM's own. */
+export interface MigratedSource extends DataSource {
+  /** If this database serves as an event store alone: the main one, whose migrations it may have had. */
+  readonly whole?: DataSource;
+  createRunnerFor(purpose: 'migration'): QueryRunner;
 }
 
 const LEAST_PAUSE_MS = 250;
@@ -35,7 +42,7 @@ const WARN_EVERY_MS = 30_000;
  * way, or until `closing`. Of instances that start together, the later ones find nothing left to do.
  */
 export async function migrate(
-  dataSource: PortableDataSource,
+  dataSource: MigratedSource,
   opening: Opening,
   closing?: AbortSignal,
 ): Promise<Migration[]> {
@@ -100,7 +107,7 @@ async function plan(
 }
 
 /** For a database that is open. Fails if a newer release has migrated it since, or it has gone back. */
-export async function refuseNewerSchema(dataSource: PortableDataSource): Promise<void> {
+export async function refuseNewerSchema(dataSource: MigratedSource): Promise<void> {
   const runner = dataSource.createQueryRunner();
   const applied = await recordedMigrations(runner).finally(() => runner.release());
   if (pending(runner, applied).length > 0)
@@ -168,7 +175,7 @@ export function migrationName(migration: MigrationInterface): string {
 }
 
 function pending({ dataSource }: QueryRunner, applied: readonly string[]): object[] {
-  const { migrations, whole } = dataSource as PortableDataSource;
+  const { migrations, whole } = dataSource as MigratedSource;
   const known = [...migrations, ...(whole?.migrations ?? [])].map(migrationName);
   const unknown = applied.find((name) => !known.includes(name));
   if (unknown) throw new NewerSchema(unknown);

@@ -4,11 +4,12 @@ import {
   StoreUnavailable,
   type UnfinishedErasure,
 } from '../../kernel';
+import { erasedAtOf } from '../../kernel/personal';
 import type { Task } from '../config/log';
+import { streamName } from '../event-store/event-store';
 import type { KnownStore } from '../event-store/event-stores';
 import { EMBEDDED } from '../event-store/locations';
-import { AggregateStreams, streamName } from '../mapping/aggregate-streams';
-import { erasedAtOf } from '../mapping/aggregate-type';
+import { AggregateStreams } from '../mapping/aggregate-streams';
 import type { Registered } from '../mapping/aggregates';
 import {
   DATABASE,

@@ -1,9 +1,9 @@
 import type { Purge } from '../database/engines/engine';
-import { TracesLeft } from '../database/engines/traces-left';
+import { TracesLeft } from '../database/errors';
+import { streamName } from '../event-store/event-store';
 import { EventEntity } from '../event-store/sql/event.entity';
 import { SnapshotEntity } from '../event-store/sql/snapshot.entity';
 import type { KnownStore } from '../event-store/event-stores';
-import { streamName } from '../mapping/aggregate-streams';
 import {
   DATABASE,
   type Due,

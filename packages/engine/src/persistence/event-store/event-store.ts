@@ -181,3 +181,7 @@ export interface EventStore {
 
   close(): Promise<void>;
 }
+
+export function streamName({ category }: { readonly category: string }, id: string): string {
+  return `${category}-${id}`;
+}

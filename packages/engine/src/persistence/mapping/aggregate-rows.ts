@@ -1,16 +1,15 @@
 import { type FindOptionsWhere, IsNull, MoreThan, Not } from 'typeorm';
 import { type Memento, UnreadableRows } from '../../kernel';
+import { erasedAtOf } from '../../kernel/personal';
 import type { Lookup } from '../database/batching/batched-lookup';
 import { untilNoConflict } from '../database/conflicts';
 import type { Database } from '../database/database';
 import { DamagedJson, DuplicateKey, RowRefused } from '../database/errors';
 import type { EntityClass, Write } from '../database/operation';
 import { pagesOf } from '../database/orm/pages';
-import { streamName } from './aggregate-streams';
+import { streamName } from '../event-store/event-store';
 import { AggregateTables } from './aggregate-tables';
-import { type AggregateType, erasedAtOf } from './aggregate-type';
-import { firstDifference } from './plain-data';
-import { cannotBeStored } from './read-back';
+import { cannotBeStored, firstDifference } from './plain-data';
 import { RowsInMemory } from './rows-in-memory';
 import { erasureIsDue } from './unfinished-erasures';
 
@@ -50,7 +49,7 @@ export abstract class AggregateRows<M extends Memento<object>> {
 
   constructor(
     readonly database: Database,
-    private readonly type: Pick<AggregateType, 'category' | 'erasure'>,
+    private readonly type: { readonly category: string; readonly erasure?: object },
     private readonly root: EntityClass<RootRow>,
   ) {
     this.#whole = database.lookupBy(root, 'id');

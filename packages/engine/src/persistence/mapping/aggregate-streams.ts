@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Aggregate, type MementoOf, UnreadableStream } from '../../kernel';
+import { erasedAtOf } from '../../kernel/personal';
 import { command } from '../config/vocabulary';
 import {
   type EventStore,
@@ -8,8 +9,9 @@ import {
   type RecordedEvent,
   type SnapshotRead,
   type StoredEvent,
+  streamName,
 } from '../event-store/event-store';
-import { type AggregateType, erasedAtOf } from './aggregate-type';
+import type { AggregateType } from './aggregate-type';
 import { EventCodec } from './event-codec';
 import { Replay } from './replay';
 import { decodeSnapshot, encodeSnapshot } from './snapshot-codec';
@@ -22,10 +24,6 @@ export interface Loaded<A> {
   /** The stream's last event. */
   readonly head: RecordedEvent;
   readonly replayed: number;
-}
-
-export function streamName({ category }: { readonly category: string }, id: string): string {
-  return `${category}-${id}`;
 }
 
 /** One kind of aggregate as streams in an event store. */

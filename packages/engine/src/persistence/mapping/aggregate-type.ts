@@ -13,10 +13,6 @@ export interface Erasure<A extends Aggregate> {
   impersonalData(event: EventOf<A>): object;
 }
 
-export function erasedAtOf(state: object | undefined): string | undefined {
-  return (state as { erasedAt?: string | null } | undefined)?.erasedAt ?? undefined;
-}
-
 /** One saved change, which may have raised several events. */
 export interface Save<A extends Aggregate> {
   readonly before: MementoOf<A> | undefined;

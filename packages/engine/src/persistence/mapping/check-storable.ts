@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Aggregate, type MementoOf, type Origin, RuleViolation } from '../../kernel';
-import { type AggregateType, erasedAtOf } from './aggregate-type';
+import { erasedAtOf } from '../../kernel/personal';
+import type { AggregateType } from './aggregate-type';
 import { weightOf } from './plain-data';
 import { checkErasure, checkReplay, checkState, jsonOf, readBack } from './read-back';
 

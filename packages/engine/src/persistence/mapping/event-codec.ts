@@ -9,8 +9,9 @@ import {
   type Origin,
   UnreadableStream,
 } from '../../kernel';
+import { erasedAtOf } from '../../kernel/personal';
 import { ERASED_FINGERPRINT, type StoredEvent } from '../event-store/event-store';
-import { type AggregateType, erasedAtOf, type Upcaster } from './aggregate-type';
+import type { AggregateType, Upcaster } from './aggregate-type';
 import { firstLoss } from './plain-data';
 
 /** Between an aggregate's events and their stored form. */

@@ -1,10 +1,11 @@
 import { Column, Entity, PrimaryColumn } from 'typeorm';
 import type { Aggregate, MementoOf } from '../../kernel';
+import { erasedAtOf } from '../../kernel/personal';
 import type { Database } from '../database/database';
 import { type Ddl, SqlMigration } from '../database/migrations/ddl';
 import { inserter, updater, type Write } from '../database/operation';
 import { AggregateRows, type Stored } from './aggregate-rows';
-import { type AggregateType, erasedAtOf, type RowMapping } from './aggregate-type';
+import type { AggregateType, RowMapping } from './aggregate-type';
 import { EventCodec } from './event-codec';
 
 /**

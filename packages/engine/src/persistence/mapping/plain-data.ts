@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { InvalidValue } from '../../kernel';
 
 type Fields = Record<string, unknown>;
 
@@ -74,4 +75,12 @@ function isPlain(value: object): value is Fields {
 /** False for a `Date`, a `Map` and the like, whose content is in no field. */
 function hasOnlyFields(value: unknown): boolean {
   return Object.prototype.toString.call(value) === '[object Object]';
+}
+
+export function cannotBeStored(
+  place: string,
+  why: string,
+  path: readonly PropertyKey[],
+): InvalidValue {
+  return new InvalidValue(`cannot be stored in ${place}: ${why}`, path.join('.'));
 }

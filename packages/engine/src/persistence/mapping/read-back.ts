@@ -7,7 +7,13 @@ import {
   type MementoOf,
 } from '../../kernel';
 import type { AggregateType } from './aggregate-type';
-import { firstDifference, firstLoss, firstNonJson, hasNoMethods } from './plain-data';
+import {
+  cannotBeStored,
+  firstDifference,
+  firstLoss,
+  firstNonJson,
+  hasNoMethods,
+} from './plain-data';
 
 // These checks do in memory what a later load will do, so that a save which would come back as
 // something else is refused before anything is stored.
@@ -88,12 +94,4 @@ export function checkReplay<A extends Aggregate>(
       'may read only its two arguments, an event must not rely on a default or on an undefined ' +
       'field, and a new aggregate must start from initialState.',
   );
-}
-
-export function cannotBeStored(
-  place: string,
-  why: string,
-  path: readonly PropertyKey[],
-): InvalidValue {
-  return new InvalidValue(`cannot be stored in ${place}: ${why}`, path.join('.'));
 }

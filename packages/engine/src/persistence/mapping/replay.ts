@@ -1,6 +1,15 @@
 import { type Aggregate, type MementoOf, NEW_VERSION, UnreadableStream } from '../../kernel';
 import type { Pieces, StoredEvent } from '../event-store/event-store';
-import type { AggregateStreams } from './aggregate-streams';
+import type { AggregateType } from './aggregate-type';
+import type { EventCodec } from './event-codec';
+
+/** What a replay needs of `AggregateStreams`. */
+interface Streams<A extends Aggregate> {
+  readonly type: AggregateType<A>;
+  readonly codec: EventCodec<A>;
+  nameOf(id: string): string;
+  cut(id: string): UnreadableStream;
+}
 
 /** Replays a stream piece by piece. It begins anew at an import, which makes good any damage before. */
 export class Replay<A extends Aggregate> {
@@ -8,7 +17,7 @@ export class Replay<A extends Aggregate> {
   #fault: UnreadableStream | undefined;
 
   constructor(
-    private readonly streams: AggregateStreams<A>,
+    private readonly streams: Streams<A>,
     private readonly id: string,
     origin?: MementoOf<A>,
   ) {

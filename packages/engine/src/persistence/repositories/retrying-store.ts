@@ -24,11 +24,11 @@ import {
   withDeadline,
   WriteConflict,
 } from '../../kernel';
+import { erasedAtOf } from '../../kernel/personal';
 import { RowRefused } from '../database/errors';
 import { KeyedMutex } from '../database/keyed-mutex';
-import { ERASED_FINGERPRINT } from '../event-store/event-store';
-import { streamName } from '../mapping/aggregate-streams';
-import { type AggregateType, erasedAtOf } from '../mapping/aggregate-type';
+import { ERASED_FINGERPRINT, streamName } from '../event-store/event-store';
+import type { AggregateType } from '../mapping/aggregate-type';
 import { checkStorable } from '../mapping/check-storable';
 import type { Runtime } from '../runtime';
 import type { ServingInstance } from '../serving-instance';

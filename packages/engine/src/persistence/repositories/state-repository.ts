@@ -1,7 +1,7 @@
 import type { Aggregate, MementoOf, Origin, Repository } from '../../kernel';
 import { enqueueEntry } from '../changes/change-tables';
 import type { Write } from '../database/operation';
-import { streamName } from '../mapping/aggregate-streams';
+import { streamName } from '../event-store/event-store';
 import type { Registered } from '../mapping/aggregates';
 import { insertKey } from '../sync/idempotency-keys';
 import { UnrecordedChanges } from '../sync/unrecorded-changes';

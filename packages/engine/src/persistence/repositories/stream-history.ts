@@ -5,8 +5,8 @@ import {
   NEW_VERSION,
   type PastEvent,
 } from '../../kernel';
+import { erasedAtOf } from '../../kernel/personal';
 import { type RecordedEvent, sizeOf } from '../event-store/event-store';
-import { erasedAtOf } from '../mapping/aggregate-type';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import { wasReadStale, whyBehind } from '../sync/store-behind';
 

@@ -1,8 +1,8 @@
 import { AggregateFault, StoreUnavailable, type SwitchStep, UnreadableStream } from '../../kernel';
+import { erasedAtOf } from '../../kernel/personal';
 import type { Log } from '../config/log';
 import type { Mode } from '../config/options';
 import { option } from '../config/vocabulary';
-import { erasedAtOf } from '../mapping/aggregate-type';
 import { erasureIsDue } from '../mapping/unfinished-erasures';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import { drain } from '../sync/batches';

@@ -7,6 +7,7 @@ import {
   UnreadableStream,
   WriteConflict,
 } from '../../kernel';
+import { erasedAtOf } from '../../kernel/personal';
 import { unlessConflict, untilNoConflict } from '../database/conflicts';
 import type { Write } from '../database/operation';
 import {
@@ -17,7 +18,6 @@ import {
 } from '../event-store/event-store';
 import type { AggregateRows, Stored } from '../mapping/aggregate-rows';
 import { type AggregateStreams, SNAPSHOT_INTERVAL } from '../mapping/aggregate-streams';
-import { erasedAtOf } from '../mapping/aggregate-type';
 import { isSameData, weightOf } from '../mapping/plain-data';
 import { Replay } from '../mapping/replay';
 import { erasureIsDue } from '../mapping/unfinished-erasures';

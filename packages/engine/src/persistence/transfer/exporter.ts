@@ -8,6 +8,7 @@ import {
   type PastEvent,
   UnreadableStream,
 } from '../../kernel';
+import { erasedAtOf } from '../../kernel/personal';
 import { option } from '../config/vocabulary';
 import {
   ERASED_FINGERPRINT,
@@ -16,7 +17,7 @@ import {
   type StoredEvent,
 } from '../event-store/event-store';
 import { otherStore } from '../event-store/locations';
-import { type AggregateType, erasedAtOf } from '../mapping/aggregate-type';
+import type { AggregateType } from '../mapping/aggregate-type';
 import { weightOf } from '../mapping/plain-data';
 import type { Stores } from '../stores';
 import { ActiveSetup } from '../switching/active-setup';

@@ -1,4 +1,4 @@
-import { EARLY_BATCH } from './early-start';
+import { EARLY_BATCH } from './group-commit';
 
 export type Lookup<Key, Row> = (key: Key) => Promise<Row[]>;
 

@@ -1,7 +1,12 @@
 import { type Context, context } from '@opentelemetry/api';
 import { StoreUnavailable } from '../../../kernel';
 import type { Write } from '../operation';
-import { EARLY_BATCH } from './early-start';
+
+/**
+ * A batch leaves at the end of the event loop's turn. While the database is idle, it leaves as soon
+ * as it has this many members, so that the database works while the turn's other requests are read.
+ */
+export const EARLY_BATCH = 16;
 
 interface Change {
   readonly subject: string;

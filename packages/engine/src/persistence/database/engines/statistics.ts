@@ -1,8 +1,7 @@
 import { OperatorError, StoreUnavailable } from '../../../kernel';
-import { LockContention } from '../errors';
+import { LockContention, TracesLeft } from '../errors';
 import { KeyedMutex } from '../keyed-mutex';
 import type { Purge } from './engine';
-import { TracesLeft } from './traces-left';
 
 /** A refresh that is over as quickly as this needs no rest after it. */
 const QUICK_MS = 250;

@@ -7,7 +7,7 @@ import {
   type QueryRunner,
 } from 'typeorm';
 import type { Engine } from '../engines/engine';
-import { evictInstances, migrate } from '../migrate';
+import { evictInstances, migrate, type MigratedSource } from '../migrate';
 import type { EntityClass } from '../operation';
 import { withTimeout } from '../timing';
 import { type ColumnMetadata, type ColumnTypes, PORTABLE_TYPES } from './column-types';
@@ -36,14 +36,13 @@ class SilentLogger extends AbstractLogger {
  * A data source whose entities suit every engine. Decorators are read once for the whole process,
  * which may use two engines at once, so each data source fits its own metadata to its engine.
  */
-export class PortableDataSource extends DataSource {
+export class PortableDataSource extends DataSource implements MigratedSource {
   #closing: Promise<void> | undefined;
 
   constructor(
     private readonly engine: Engine,
     schema: Schema,
     private readonly timeoutMs: number,
-    /** Of a database that serves as an event store, and may have been a whole one such as this. */
     readonly whole?: DataSource,
   ) {
     super({

@@ -6,7 +6,7 @@ import type { DataSource, DataSourceOptions, Driver } from 'typeorm';
 import { OperatorError, StoreUnavailable } from '../../../../kernel';
 import { command } from '../../../config/vocabulary';
 import type { Statement, Step } from '../../batching/steps';
-import { CannotWrite, LockContention } from '../../errors';
+import { CannotWrite, LockContention, TracesLeft } from '../../errors';
 import {
   type Engine,
   type EngineOptions,
@@ -16,7 +16,6 @@ import {
   type Result,
   type Transaction,
 } from '../engine';
-import { TracesLeft } from '../traces-left';
 import { transactionOn } from '../transaction';
 import { sqliteDialect, sqliteStatement } from './sqlite-dialect';
 import { ThreadedSqliteDriver } from './sqlite-driver';
