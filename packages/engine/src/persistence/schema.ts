@@ -2,6 +2,7 @@ import { ChangeBoundsEntity } from './changes/change-bounds.entity';
 import { ChangeEntity } from './changes/change.entity';
 import { PendingChangeEntity } from './changes/pending-change.entity';
 import { migrationName } from './database/migrate';
+import { AddErasure1798200000000 } from './database/migrations/1798200000000-add-erasure';
 import { EVENT_STORE_MIGRATIONS, MIGRATIONS } from './database/migrations/index';
 import type { Schema } from './database/orm/portable-data-source';
 import { WriteProbeEntity } from './database/write-probe.entity';
@@ -33,11 +34,21 @@ const ENTITIES = [
   ...[PendingChangeEntity, ChangeEntity, ChangeBoundsEntity],
 ];
 
-/** The engine's tables and the aggregates'. Of two migrations with one name, the later is run. */
+/** The engine's tables and the aggregates'. */
 export function schemaWith(aggregates: readonly AggregateType[]): Schema {
-  const migrations = [...MIGRATIONS, ...aggregates.flatMap(({ rows }) => rows.migrations)];
+  const migrations = new Map<string, Schema['migrations'][number]>();
+  for (const Step of [...MIGRATIONS, ...aggregates.flatMap(({ rows }) => rows.migrations)]) {
+    const name = migrationName(new Step());
+    const namesake = migrations.get(name) ?? Step;
+    // This one was released as part of an aggregate's own migration, which is run in its place.
+    if (namesake !== Step && namesake !== AddErasure1798200000000)
+      throw new Error(
+        `Two migrations are named ${name}, so only one would run. Rename the new one.`,
+      );
+    migrations.set(name, Step);
+  }
   return {
     entities: [...ENTITIES, ...aggregates.flatMap(({ rows }) => rows.entities)],
-    migrations: [...new Map(migrations.map((Step) => [migrationName(new Step()), Step])).values()],
+    migrations: [...migrations.values()],
   };
 }
