@@ -103,7 +103,7 @@ export default defineConfig(
       'no-console': 'error',
       'no-restricted-properties': [
         'error',
-        { object: 'process', allowProperties: ['pid', 'nextTick'] },
+        { object: 'process', allowProperties: ['pid', 'nextTick', 'versions'] },
       ],
     },
   },

@@ -28,9 +28,13 @@ const ESM_ONLY = [
 const HAS_SQLITE_13 =
   process.versions.napi >= 10 && existsSync(`${__dirname}/node_modules/better-sqlite3-13`);
 
+const TEST_ROOTS = [`${__dirname}/test`, `${__dirname}/packages/engine/test`];
+
 const project = (displayName, ...folders) => ({
   displayName,
-  roots: folders.map((folder) => `<rootDir>/test/${folder}`),
+  roots: folders
+    .flatMap((folder) => TEST_ROOTS.map((root) => `${root}/${folder}`))
+    .filter(existsSync),
   testMatch: ['**/*.test.ts'],
   testEnvironmentOptions: { globalsCleanup: 'off' },
   transform: { '\\.[jt]s$': ['@swc/jest', swc] },
@@ -92,16 +96,16 @@ const SLOW_SUITES = [
   'e2e/transfer',
 ];
 
-const pathOf = (suite) => `<rootDir>/test/${suite}.test.ts`;
+const pathsOf = (suite) => TEST_ROOTS.map((root) => `${root}/${suite}.test.ts`);
 
 // No suite is in both of these.
 const local = {
   ...project('local', 'unit', 'contract', 'e2e'),
-  testPathIgnorePatterns: SLOW_SUITES.map(pathOf),
+  testPathIgnorePatterns: SLOW_SUITES.flatMap(pathsOf),
 };
 const slow = {
   ...project('slow', 'slow', 'contract', 'e2e'),
-  testMatch: ['slow/*', ...SLOW_SUITES].map(pathOf),
+  testMatch: ['slow/*', ...SLOW_SUITES].flatMap(pathsOf),
 };
 
 const HAS_SERVERS = ['POSTGRES', 'MSSQL', 'EVENTSTORE'].some(

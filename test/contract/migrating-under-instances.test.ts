@@ -1,4 +1,4 @@
-import { WriteConflict } from 'ordertrail/kernel';
+import { WriteConflict } from '../../packages/engine/src/kernel/errors';
 import { NewerSchema } from '../../packages/engine/src/persistence/database/errors';
 import { MIGRATIONS } from '../support/schema';
 import { readSetup, writeSetup } from '../../packages/engine/src/persistence/switching/setup';

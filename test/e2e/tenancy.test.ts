@@ -1,4 +1,4 @@
-import { WriteConflict } from 'ordertrail/kernel';
+import { WriteConflict } from '../../packages/engine/src/kernel/errors';
 import { backUp } from '../support/backups';
 import { MUG } from '../support/client';
 import { CLEAN, runRepair, runResolve, runVerify } from '../support/commands';

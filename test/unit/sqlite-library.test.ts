@@ -1,9 +1,42 @@
-import { loadLibrary } from '../../packages/engine/src/persistence/database/engines/sqlite/sqlite-library';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import {
+  findLibraries,
+  loadLibrary,
+} from '../../packages/engine/src/persistence/database/engines/sqlite/sqlite-library';
+import { temporaryFolder } from '../support/stores';
 
-const BOTH = { current: '13', older: '12' };
+const folder = temporaryFolder();
+afterAll(folder.remove);
+
+/** Gives the versions that would be tried, from those that are installed under each name. */
+function found(nodeApiVersion, installed) {
+  return findLibraries(nodeApiVersion, (request) => {
+    const [name, file] = request.split('/');
+    const version = installed[name];
+    if (!version || !file) return version;
+    const manifest = join(folder.path, name);
+    writeFileSync(manifest, JSON.stringify({ version: `${version}.1.0` }));
+    return manifest;
+  });
+}
+
+test('13 comes first, but never on a Node that it would crash', () => {
+  const both = { 'better-sqlite3-13': '13', 'better-sqlite3': '12' };
+  expect(found(10, both)).toEqual(['13', '12']);
+  expect(found(9, both)).toEqual(['12']);
+  expect(found(10, { 'better-sqlite3': '12' })).toEqual(['12']);
+  expect(found(10, { 'better-sqlite3': '13' })).toEqual(['13']);
+});
+
+test('with no version that this Node can run, the error says which to install', () => {
+  expect(() => found(10, {})).toThrow('npm install better-sqlite3@13');
+  expect(() => found(9, {})).toThrow('npm install better-sqlite3@12');
+  expect(() => found(9, { 'better-sqlite3': '13' })).toThrow('npm install better-sqlite3@12');
+});
 
 /** Gives the versions that were tried. */
-function tried(libraries, nodeApiVersion, ...broken) {
+function tried(...broken) {
   const versions = [];
   const load = (version) =>
     function () {
@@ -11,17 +44,15 @@ function tried(libraries, nodeApiVersion, ...broken) {
       if (broken.includes(version)) throw new Error(`${version} is broken. Tried:\n → a path`);
       this.close = () => {};
     };
-  loadLibrary(libraries, load, nodeApiVersion);
+  loadLibrary(['13', '12'], load);
   return versions;
 }
 
-test('12 is used only where 13 would crash, is not installed or does not load', () => {
-  expect(tried(BOTH, 10)).toEqual(['13']);
-  expect(tried(BOTH, 9)).toEqual(['12']);
-  expect(tried({ older: '12' }, 10)).toEqual(['12']);
-  expect(tried(BOTH, 10, '13')).toEqual(['13', '12']);
+test('the second is loaded only if the first fails', () => {
+  expect(tried()).toEqual(['13']);
+  expect(tried('13')).toEqual(['13', '12']);
 });
 
 test('where neither loads, the error has both causes and the remedy', () => {
-  expect(() => tried(BOTH, 10, '13', '12')).toThrow(/\(13 is broken; 12 is broken\).*npm rebuild/);
+  expect(() => tried('13', '12')).toThrow(/\(13 is broken; 12 is broken\).*npm rebuild/);
 });

@@ -1,4 +1,5 @@
-import { StoreUnavailable, UnreadableStream, WriteConflict } from 'ordertrail/kernel';
+import { StoreUnavailable, UnreadableStream } from 'ordertrail/kernel';
+import { WriteConflict } from '../../../packages/engine/src/kernel/errors';
 import { NO_STREAM } from '../../../packages/engine/src/persistence/event-store/event-store';
 import { READ_PAGE_EVENTS } from '../../../packages/engine/src/persistence/event-store/eventstoredb/event-store-db';
 import { MAX_APPEND_BYTES, refusals } from '../../support/grpc-event-store';

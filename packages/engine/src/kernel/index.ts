@@ -1,11 +1,48 @@
-export * from './aggregate-root';
-export * from './aggregate-store';
-export * from './change-feed';
-export * from './deadline';
-export * from './errors';
-export * from './event';
-export * from './name-based-id';
-export * from './parsers';
-export * from './personal';
-export * from './repository';
-export * from './store-health';
+// What a host's domain and use cases may use. docs/engine.md describes each, and a test checks that.
+
+export { AggregateRoot, blankMemento, type Memento, NEW_VERSION } from './aggregate-root';
+export {
+  AggregateStore,
+  type ChangeOptions,
+  type CreateOptions,
+  type HistoryPage,
+  type Outcome,
+  type PastEvent,
+} from './aggregate-store';
+export {
+  type ChangeCursor,
+  type ChangeEntry,
+  ChangeFeed,
+  type ChangePage,
+  CursorExpired,
+} from './change-feed';
+export { type Deadline, withDeadline } from './deadline';
+export {
+  BlockedRows,
+  EventStoreBehind,
+  FencedOut,
+  HistoryUnavailable,
+  IdempotencyKeyReused,
+  inField,
+  InvalidValue,
+  NotFound,
+  OperatorError,
+  PreconditionFailed,
+  RuleViolation,
+  StoreUnavailable,
+  UnreadableRows,
+  UnreadableStream,
+} from './errors';
+export type { DomainEvent, EventsOf, Handlers, Stamp, Stamped, TypeOf } from './event';
+export { nameBasedIds } from './name-based-id';
+export { oneOf, requireString, wholeNumber } from './parsers';
+export { impersonalData, type Personal } from './personal';
+export {
+  type Backlog,
+  type PersistenceReport,
+  StoreHealth,
+  type StoreReport,
+  type SwitchProgress,
+  type SwitchStep,
+  type UnfinishedErasure,
+} from './store-health';

@@ -1,7 +1,7 @@
-// All that a host may use. What is exported here is released for good.
+// What a host's modules and scripts may use. docs/engine.md describes each, and a test checks that.
 
 export { InjectAggregate, PersistenceModule } from './persistence.module';
-export { type AggregateDefinition, defineAggregate } from './mapping/define-aggregate';
+export { defineAggregate } from './mapping/define-aggregate';
 export type { AggregateType, Save, Upcaster } from './mapping/aggregate-type';
 export {
   type CheckedOptions,
@@ -18,8 +18,10 @@ export type { Job } from './instances/background';
 // The operator's commands, and what they report.
 export { PersistenceAdmin } from './admin/persistence-admin';
 export type { ErasureOutcome } from './admin/erase';
+export type { RebuildTally } from './admin/rebuild';
 export type { Resolution } from './admin/resolve';
 export type { Status } from './admin/status';
+export type { Switched } from './admin/switch';
 export type { Finding, VerifyTally } from './sync/verifier';
 
 // For an aggregate with tables of its own.

@@ -8,7 +8,8 @@ import {
   type OnModuleInit,
   type Provider,
 } from '@nestjs/common';
-import { ChangeFeed, StoreHealth } from '../kernel';
+import { ChangeFeed } from '../kernel/change-feed';
+import { StoreHealth } from '../kernel/store-health';
 import { PersistenceAdmin } from './admin/persistence-admin';
 import type { PersistenceOptions } from './config/options';
 import { Database } from './database/database';

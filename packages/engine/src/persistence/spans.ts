@@ -8,17 +8,17 @@ import {
   SpanStatusCode,
   trace,
 } from '@opentelemetry/api';
-import * as kernel from '../kernel';
+import * as errors from '../kernel/errors';
 
 /** An answer to the caller, or a race that is run again. Neither is a fault. */
 const EXPECTED = [
-  kernel.InvalidValue,
-  kernel.RuleViolation,
-  kernel.NotFound,
-  kernel.PreconditionFailed,
-  kernel.IdempotencyKeyReused,
-  kernel.HistoryUnavailable,
-  kernel.WriteConflict,
+  errors.InvalidValue,
+  errors.RuleViolation,
+  errors.NotFound,
+  errors.PreconditionFailed,
+  errors.IdempotencyKeyReused,
+  errors.HistoryUnavailable,
+  errors.WriteConflict,
 ];
 
 /** As OpenTelemetry's conventions name them. */

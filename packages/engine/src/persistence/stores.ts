@@ -1,5 +1,6 @@
 import { Log } from './config/log';
 import { type PersistenceOptions, type Settings, settingsOf } from './config/options';
+import { loadDriver } from './config/peers';
 import type { StoreAddress } from './config/store-address';
 import { createDatabase } from './database/create-database';
 import type { Database } from './database/database';
@@ -58,7 +59,10 @@ async function createEventStores(
     const { kind, location } = address;
     if (location === settings.database.location) return embedded;
     if (address.kind === 'eventstoredb') {
-      const { EventStoreDb } = await import('./event-store/eventstoredb/event-store-db');
+      const { EventStoreDb } = await loadDriver(
+        'EventStoreDB',
+        () => import('./event-store/eventstoredb/event-store-db'),
+      );
       const store = new EventStoreDb(address.url, { timeoutMs, streamPrefix, warn });
       return { kind, location: withPrefix(location, streamPrefix), store };
     }

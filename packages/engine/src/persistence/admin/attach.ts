@@ -1,4 +1,4 @@
-import { OperatorError } from '../../kernel';
+import { OperatorError } from '../../kernel/errors';
 import type { Mode } from '../config/options';
 import { untilNoConflict } from '../database/conflicts';
 import { otherStore } from '../event-store/locations';

@@ -1,13 +1,13 @@
 import type { FindOptionsWhere, ObjectLiteral } from 'typeorm';
+import type { Aggregate } from '../../kernel/aggregate-store';
 import {
-  type Aggregate,
   AggregateFault,
   OperatorError,
   RuleViolation,
   StoreUnavailable,
-  type UnfinishedErasure,
-} from '../../kernel';
+} from '../../kernel/errors';
 import { erasedAtOf } from '../../kernel/personal';
+import type { UnfinishedErasure } from '../../kernel/store-health';
 import { option } from '../config/vocabulary';
 import { untilNoConflict } from '../database/conflicts';
 import { tracesIn } from '../erasure/traces';

@@ -1,10 +1,8 @@
 import type { DataSource } from 'typeorm';
-import {
-  type Aggregate,
-  type ChangeFeed,
-  OperatorError,
-  type UnfinishedErasure,
-} from '../../kernel';
+import type { Aggregate } from '../../kernel/aggregate-store';
+import type { ChangeFeed } from '../../kernel/change-feed';
+import { OperatorError } from '../../kernel/errors';
+import type { UnfinishedErasure } from '../../kernel/store-health';
 import { type Mode, MODES, type PersistenceOptions, settingsOf } from '../config/options';
 import { createDatabase } from '../database/create-database';
 import type { Database } from '../database/database';

@@ -1,4 +1,5 @@
-import { type Aggregate, AggregateFault, BlockedRows } from '../../kernel';
+import type { Aggregate } from '../../kernel/aggregate-store';
+import { AggregateFault, BlockedRows } from '../../kernel/errors';
 import type { Progress } from '../config/log';
 import { command } from '../config/vocabulary';
 import type { AggregateSync } from '../sync/aggregate-sync';

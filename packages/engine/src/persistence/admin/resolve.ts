@@ -1,4 +1,4 @@
-import { AggregateFault } from '../../kernel';
+import { AggregateFault } from '../../kernel/errors';
 import type { Progress } from '../config/log';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import { differingFields } from '../sync/differences';

@@ -1,4 +1,4 @@
-import type { PersistenceReport } from '../../kernel';
+import type { PersistenceReport } from '../../kernel/store-health';
 import type { Mode } from '../config/options';
 import { isRunning } from '../instances/liveness';
 import type { Registered } from '../mapping/aggregates';

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { FencedOut, OperatorError, WriteConflict } from '../../kernel';
+import { FencedOut, OperatorError, WriteConflict } from '../../kernel/errors';
 import type { Mode } from '../config/options';
 import { option } from '../config/vocabulary';
 import { isRunning, type InstanceStatus } from '../instances/liveness';

@@ -1,5 +1,5 @@
 import { LessThanOrEqual, MoreThanOrEqual } from 'typeorm';
-import { type ChangeCursor, type ChangeEntry, CursorExpired } from '../../kernel';
+import { type ChangeCursor, type ChangeEntry, CursorExpired } from '../../kernel/change-feed';
 import type { Lookup } from '../database/batching/batched-lookup';
 import { unlessConflict } from '../database/conflicts';
 import type { Database } from '../database/database';

@@ -1,5 +1,5 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
-import type { ChangeEntry } from '../../kernel';
+import type { ChangeEntry } from '../../kernel/change-feed';
 
 @Entity('changes')
 // Times arrive nearly in order, so this costs far less than an index of ids, and finds an entry too.

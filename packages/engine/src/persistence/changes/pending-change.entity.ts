@@ -1,5 +1,5 @@
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
-import type { ChangeEntry } from '../../kernel';
+import type { ChangeEntry } from '../../kernel/change-feed';
 
 /** An entry that was committed with its change, and has no position in the feed yet. */
 @Entity('pending_changes')

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { ChangeEntry } from '../../kernel';
+import type { ChangeEntry } from '../../kernel/change-feed';
 import { untilNoConflict } from '../database/conflicts';
 import type { Database } from '../database/database';
 import { deleter, inserter, updater } from '../database/operation';

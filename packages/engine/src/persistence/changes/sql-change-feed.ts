@@ -4,8 +4,8 @@ import {
   ChangeFeed,
   type ChangePage,
   CursorExpired,
-  StoreUnavailable,
-} from '../../kernel';
+} from '../../kernel/change-feed';
+import { StoreUnavailable } from '../../kernel/errors';
 import { Database } from '../database/database';
 import { outsideSpans } from '../spans';
 import { type Bounds, ChangeTables, isSameCursor } from './change-tables';

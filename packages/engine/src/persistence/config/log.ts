@@ -1,5 +1,6 @@
 import { Logger, type LoggerService } from '@nestjs/common';
-import { FencedOut, type PersistenceReport } from '../../kernel';
+import { FencedOut } from '../../kernel/errors';
+import type { PersistenceReport } from '../../kernel/store-health';
 
 export interface Task {
   advance(count: number): void;

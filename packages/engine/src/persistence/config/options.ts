@@ -1,4 +1,5 @@
-import { InvalidValue, oneOf, OperatorError, wholeNumber } from '../../kernel';
+import { InvalidValue, OperatorError } from '../../kernel/errors';
+import { oneOf, wholeNumber } from '../../kernel/parsers';
 import type { LogOptions } from './log';
 import {
   inSchema,

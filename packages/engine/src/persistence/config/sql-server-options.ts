@@ -1,4 +1,4 @@
-import { InvalidValue } from '../../kernel';
+import { InvalidValue } from '../../kernel/errors';
 
 export interface SqlServerOptions {
   readonly encrypt: boolean | 'strict';

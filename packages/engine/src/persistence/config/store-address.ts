@@ -1,6 +1,6 @@
 import { parse as parseConnectionString } from '@tediousjs/connection-string';
 import { resolve } from 'node:path';
-import { InvalidValue } from '../../kernel';
+import { InvalidValue } from '../../kernel/errors';
 import { type SqlServerOptions, sqlServerOptions } from './sql-server-options';
 
 interface Located {

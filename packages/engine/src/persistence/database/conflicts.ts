@@ -1,4 +1,4 @@
-import { StoreUnavailable, WriteConflict } from '../../kernel';
+import { StoreUnavailable, WriteConflict } from '../../kernel/errors';
 
 const MAX_ATTEMPTS = 100;
 

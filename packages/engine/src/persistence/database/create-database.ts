@@ -1,3 +1,4 @@
+import { loadDriver } from '../config/peers';
 import type { SqlAddress } from '../config/store-address';
 import { Database, type DatabaseOptions } from './database';
 import type { Engine, EngineOptions } from './engines/engine';
@@ -17,13 +18,22 @@ export async function createDatabase(address: SqlAddress, given: CreateOptions):
 /** Loads only the driver in use: SQL Server's alone takes a good part of a second. */
 async function engineFor(address: SqlAddress, options: EngineOptions): Promise<Engine> {
   if (address.kind === 'sqlite') {
-    const { SqliteEngine } = await import('./engines/sqlite/sqlite-engine');
+    const { SqliteEngine } = await loadDriver(
+      'SQLite',
+      () => import('./engines/sqlite/sqlite-engine'),
+    );
     return new SqliteEngine(address.path, options);
   }
   if (address.kind === 'postgres') {
-    const { PostgresEngine } = await import('./engines/postgres/postgres-engine');
+    const { PostgresEngine } = await loadDriver(
+      'PostgreSQL',
+      () => import('./engines/postgres/postgres-engine'),
+    );
     return new PostgresEngine(address, options);
   }
-  const { SqlServerEngine } = await import('./engines/sql-server/sql-server-engine');
+  const { SqlServerEngine } = await loadDriver(
+    'SQL Server',
+    () => import('./engines/sql-server/sql-server-engine'),
+  );
   return new SqlServerEngine(address, options);
 }

@@ -1,5 +1,5 @@
 import type { DataSource, EntityManager, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
-import { FencedOut } from '../../kernel';
+import { FencedOut } from '../../kernel/errors';
 import { inQuerySpan } from '../spans';
 import { batchedLookup, type Lookup } from './batching/batched-lookup';
 import { GroupCommit } from './batching/group-commit';

@@ -1,4 +1,4 @@
-import { OperatorError, StoreUnavailable, WriteConflict } from '../../kernel';
+import { OperatorError, StoreUnavailable, WriteConflict } from '../../kernel/errors';
 import { option } from '../config/vocabulary';
 import type { Operation } from './operation';
 

@@ -7,7 +7,7 @@ import {
   type MigrationInterface,
   type QueryRunner,
 } from 'typeorm';
-import { OperatorError, StoreUnavailable } from '../../kernel';
+import { OperatorError, StoreUnavailable } from '../../kernel/errors';
 import { command } from '../config/vocabulary';
 import { CannotWrite, LockContention, NameClash, NewerSchema, OtherSchema } from './errors';
 import { lockAlteredTables, outlastLockHolders } from './migration-locks';

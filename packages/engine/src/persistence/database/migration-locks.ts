@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { QueryRunner } from 'typeorm';
-import { StoreUnavailable } from '../../kernel';
+import { StoreUnavailable } from '../../kernel/errors';
 import { LockContention } from './errors';
 import { pathOf, quotedPathOf, SqlMigration } from './migrations/ddl';
 

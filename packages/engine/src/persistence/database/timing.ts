@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { OperatorError, StoreUnavailable } from '../../kernel';
+import { OperatorError, StoreUnavailable } from '../../kernel/errors';
 import { LockContention } from './errors';
 
 /** The longest that a timer can be set for. */

@@ -1,10 +1,6 @@
-import {
-  AggregateFault,
-  OperatorError,
-  StoreUnavailable,
-  type UnfinishedErasure,
-} from '../../kernel';
+import { AggregateFault, OperatorError, StoreUnavailable } from '../../kernel/errors';
 import { erasedAtOf } from '../../kernel/personal';
+import type { UnfinishedErasure } from '../../kernel/store-health';
 import type { Task } from '../config/log';
 import { streamName } from '../event-store/event-store';
 import type { KnownStore } from '../event-store/event-stores';

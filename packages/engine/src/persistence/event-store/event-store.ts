@@ -1,4 +1,4 @@
-import type { IdempotencyKey } from '../../kernel';
+import type { IdempotencyKey } from '../../kernel/repository';
 import type { Purge } from '../database/engines/engine';
 
 /** The revision of a stream that has no events. */

@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import type { Backlog } from '../../kernel';
+import type { Backlog } from '../../kernel/store-health';
 import type { Database } from '../database/database';
 import { IntentEntity } from '../sync/intent.entity';
 import { OutboxEntity } from '../sync/outbox.entity';

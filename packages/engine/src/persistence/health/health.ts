@@ -1,10 +1,10 @@
-import {
-  type Backlog,
-  EventStoreBehind,
-  type PersistenceReport,
-  type StoreHealth,
-  type StoreReport,
-} from '../../kernel';
+import { EventStoreBehind } from '../../kernel/errors';
+import type {
+  Backlog,
+  PersistenceReport,
+  StoreHealth,
+  StoreReport,
+} from '../../kernel/store-health';
 import { withTimeout } from '../database/timing';
 import { Scrubber } from '../erasure/scrubber';
 import { otherStore } from '../event-store/locations';

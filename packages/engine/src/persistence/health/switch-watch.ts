@@ -1,4 +1,4 @@
-import type { SwitchProgress } from '../../kernel';
+import type { SwitchProgress } from '../../kernel/store-health';
 import type { Database } from '../database/database';
 import type { InstanceRow } from '../instances/instance-registry';
 import { isRunning, Liveness } from '../instances/liveness';

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import { OperatorError } from '../../kernel';
+import { OperatorError } from '../../kernel/errors';
 import { timings } from '../../kernel/timings';
 import type { Log } from '../config/log';
 import { unlessConflict } from '../database/conflicts';

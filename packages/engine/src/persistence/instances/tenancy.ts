@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { EventStoreBehind, OperatorError } from '../../kernel';
+import { EventStoreBehind, OperatorError } from '../../kernel/errors';
 import { option } from '../config/vocabulary';
 import { unlessConflict, untilNoConflict } from '../database/conflicts';
 import type { Register } from '../event-store/event-store';

@@ -1,5 +1,6 @@
 import { type FindOptionsWhere, IsNull, MoreThan, Not } from 'typeorm';
-import { type Memento, UnreadableRows } from '../../kernel';
+import type { Memento } from '../../kernel/aggregate-root';
+import { UnreadableRows } from '../../kernel/errors';
 import { erasedAtOf } from '../../kernel/personal';
 import type { Lookup } from '../database/batching/batched-lookup';
 import { untilNoConflict } from '../database/conflicts';

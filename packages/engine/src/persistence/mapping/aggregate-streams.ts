@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type Aggregate, type MementoOf, UnreadableStream } from '../../kernel';
+import type { Aggregate, MementoOf } from '../../kernel/aggregate-store';
+import { UnreadableStream } from '../../kernel/errors';
 import { erasedAtOf } from '../../kernel/personal';
 import { command } from '../config/vocabulary';
 import {

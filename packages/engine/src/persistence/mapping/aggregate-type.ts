@@ -1,4 +1,6 @@
-import type { Aggregate, ChangeEntry, EventOf, EventShapes, MementoOf, Stamp } from '../../kernel';
+import type { Aggregate, EventOf, MementoOf } from '../../kernel/aggregate-store';
+import type { ChangeEntry } from '../../kernel/change-feed';
+import type { EventShapes, Stamp } from '../../kernel/event';
 import type { Database } from '../database/database';
 import type { Schema } from '../database/orm/portable-data-source';
 import type { AggregateRows } from './aggregate-rows';

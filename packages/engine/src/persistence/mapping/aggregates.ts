@@ -1,4 +1,4 @@
-import type { Aggregate, MementoOf } from '../../kernel';
+import type { Aggregate, MementoOf } from '../../kernel/aggregate-store';
 import type { Database } from '../database/database';
 import type { AggregateRows } from './aggregate-rows';
 import type { AggregateType } from './aggregate-type';

@@ -1,6 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type Aggregate, type MementoOf, type Origin, RuleViolation } from '../../kernel';
+import type { Aggregate, MementoOf } from '../../kernel/aggregate-store';
+import { RuleViolation } from '../../kernel/errors';
 import { erasedAtOf } from '../../kernel/personal';
+import type { Origin } from '../../kernel/repository';
 import type { AggregateType } from './aggregate-type';
 import { weightOf } from './plain-data';
 import { checkErasure, checkReplay, checkState, jsonOf, readBack } from './read-back';

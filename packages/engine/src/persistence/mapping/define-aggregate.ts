@@ -1,13 +1,8 @@
-import {
-  type Aggregate,
-  blankMemento,
-  nameBasedIds,
-  type ChangeEntry,
-  type EventOf,
-  impersonalData,
-  type MementoOf,
-  type Personal,
-} from '../../kernel';
+import { blankMemento } from '../../kernel/aggregate-root';
+import type { Aggregate, EventOf, MementoOf } from '../../kernel/aggregate-store';
+import type { ChangeEntry } from '../../kernel/change-feed';
+import { nameBasedIds } from '../../kernel/name-based-id';
+import { impersonalData, type Personal } from '../../kernel/personal';
 import type { AggregateType, Erasure, RowMapping, Save } from './aggregate-type';
 import { jsonRows } from './json-rows';
 import { snapshotVersionOf } from './snapshot-codec';

@@ -1,15 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { z } from 'zod';
-import {
-  type Aggregate,
-  type EventOf,
-  type IdempotencyKey,
-  type MementoOf,
-  type Origin,
-  UnreadableStream,
-} from '../../kernel';
+import type { Aggregate, EventOf, MementoOf } from '../../kernel/aggregate-store';
+import { UnreadableStream } from '../../kernel/errors';
 import { erasedAtOf } from '../../kernel/personal';
+import type { IdempotencyKey, Origin } from '../../kernel/repository';
 import { ERASED_FINGERPRINT, type StoredEvent } from '../event-store/event-store';
 import type { AggregateType, Upcaster } from './aggregate-type';
 import { firstLoss } from './plain-data';

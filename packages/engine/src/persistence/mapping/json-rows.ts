@@ -1,5 +1,5 @@
 import { Column, Entity, PrimaryColumn } from 'typeorm';
-import type { Aggregate, MementoOf } from '../../kernel';
+import type { Aggregate, MementoOf } from '../../kernel/aggregate-store';
 import { erasedAtOf } from '../../kernel/personal';
 import type { Database } from '../database/database';
 import { type Ddl, SqlMigration } from '../database/migrations/ddl';

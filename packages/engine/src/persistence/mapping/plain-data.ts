@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { InvalidValue } from '../../kernel';
+import { InvalidValue } from '../../kernel/errors';
 
 type Fields = Record<string, unknown>;
 

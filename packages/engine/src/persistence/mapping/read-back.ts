@@ -1,11 +1,7 @@
 import type { z } from 'zod';
-import {
-  type Aggregate,
-  type DomainEvent,
-  type EventOf,
-  InvalidValue,
-  type MementoOf,
-} from '../../kernel';
+import type { Aggregate, EventOf, MementoOf } from '../../kernel/aggregate-store';
+import { InvalidValue } from '../../kernel/errors';
+import type { DomainEvent } from '../../kernel/event';
 import type { AggregateType } from './aggregate-type';
 import {
   cannotBeStored,

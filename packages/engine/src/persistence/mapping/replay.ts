@@ -1,4 +1,6 @@
-import { type Aggregate, type MementoOf, NEW_VERSION, UnreadableStream } from '../../kernel';
+import { NEW_VERSION } from '../../kernel/aggregate-root';
+import type { Aggregate, MementoOf } from '../../kernel/aggregate-store';
+import { UnreadableStream } from '../../kernel/errors';
 import type { Pieces, StoredEvent } from '../event-store/event-store';
 import type { AggregateType } from './aggregate-type';
 import type { EventCodec } from './event-codec';

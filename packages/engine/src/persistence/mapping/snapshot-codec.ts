@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { z } from 'zod';
-import type { EventShapes } from '../../kernel';
+import type { EventShapes } from '../../kernel/event';
 
 interface Snapshot<M> {
   readonly snapshotVersion: string;

@@ -1,4 +1,6 @@
-import { type Aggregate, type Origin, type Repository, UnreadableStream } from '../../kernel';
+import type { Aggregate } from '../../kernel/aggregate-store';
+import { UnreadableStream } from '../../kernel/errors';
+import type { Origin, Repository } from '../../kernel/repository';
 import type { Write } from '../database/operation';
 import { NO_STREAM, type StoredEvent } from '../event-store/event-store';
 import type { SqlEventStore } from '../event-store/sql/sql-event-store';

@@ -1,10 +1,6 @@
-import {
-  type Aggregate,
-  type MementoOf,
-  type Origin,
-  type Repository,
-  UnreadableStream,
-} from '../../kernel';
+import type { Aggregate, MementoOf } from '../../kernel/aggregate-store';
+import { UnreadableStream } from '../../kernel/errors';
+import type { Origin, Repository } from '../../kernel/repository';
 import { enqueueEntry } from '../changes/change-tables';
 import { NO_STREAM } from '../event-store/event-store';
 import type { SqlEventStore } from '../event-store/sql/sql-event-store';

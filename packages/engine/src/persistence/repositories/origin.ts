@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto';
-import type { CreateOptions, Origin } from '../../kernel';
+import type { CreateOptions } from '../../kernel/aggregate-store';
+import type { Origin } from '../../kernel/repository';
 
 /** `subject` stands for the request where the caller has not given one. */
 export function originOf(options: CreateOptions, subject: readonly string[]): Origin {

@@ -1,5 +1,6 @@
 import type { FactoryProvider } from '@nestjs/common';
-import type { Aggregate, Repository } from '../../kernel';
+import type { Aggregate } from '../../kernel/aggregate-store';
+import type { Repository } from '../../kernel/repository';
 import type { AggregateType } from '../mapping/aggregate-type';
 import { Runtime } from '../runtime';
 import { DualWriteRepository } from './dual-write-repository';

@@ -1,30 +1,30 @@
 import type { SpanOptions } from '@opentelemetry/api';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { validate as isUuid } from 'uuid';
+import type {
+  Aggregate,
+  AggregateStore,
+  ChangeOptions,
+  CreateOptions,
+  EventOf,
+  HistoryPage,
+  MementoOf,
+  Outcome,
+} from '../../kernel/aggregate-store';
+import { type Deadline, withDeadline } from '../../kernel/deadline';
 import {
-  type Aggregate,
-  type AggregateStore,
-  type ChangeOptions,
-  type CreateOptions,
-  type Deadline,
-  type EventOf,
   FencedOut,
-  type HistoryPage,
   HistoryUnavailable,
   IdempotencyKeyReused,
   InvalidValue,
-  type MementoOf,
   NotFound,
-  type Origin,
-  type Outcome,
   PreconditionFailed,
-  type Repository,
   RuleViolation,
   StoreUnavailable,
-  withDeadline,
   WriteConflict,
-} from '../../kernel';
+} from '../../kernel/errors';
 import { erasedAtOf } from '../../kernel/personal';
+import type { Origin, Repository } from '../../kernel/repository';
 import { RowRefused } from '../database/errors';
 import { KeyedMutex } from '../database/keyed-mutex';
 import { ERASED_FINGERPRINT, streamName } from '../event-store/event-store';

@@ -1,4 +1,5 @@
-import type { Aggregate, MementoOf, Origin, Repository } from '../../kernel';
+import type { Aggregate, MementoOf } from '../../kernel/aggregate-store';
+import type { Origin, Repository } from '../../kernel/repository';
 import { enqueueEntry } from '../changes/change-tables';
 import type { Write } from '../database/operation';
 import { streamName } from '../event-store/event-store';

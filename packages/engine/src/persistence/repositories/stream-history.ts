@@ -1,10 +1,5 @@
-import {
-  type Aggregate,
-  type EventOf,
-  type HistoryPage,
-  NEW_VERSION,
-  type PastEvent,
-} from '../../kernel';
+import { NEW_VERSION } from '../../kernel/aggregate-root';
+import type { Aggregate, EventOf, HistoryPage, PastEvent } from '../../kernel/aggregate-store';
 import { erasedAtOf } from '../../kernel/personal';
 import { type RecordedEvent, sizeOf } from '../event-store/event-store';
 import type { AggregateSync } from '../sync/aggregate-sync';

@@ -1,4 +1,5 @@
-import { type Aggregate, AggregateFault } from '../../kernel';
+import type { Aggregate } from '../../kernel/aggregate-store';
+import { AggregateFault } from '../../kernel/errors';
 import type { Mode } from '../config/options';
 import type { Write } from '../database/operation';
 import type { KnownStore, LocatedStore } from '../event-store/event-stores';

@@ -1,5 +1,6 @@
-import { AggregateFault, StoreUnavailable, type SwitchStep, UnreadableStream } from '../../kernel';
+import { AggregateFault, StoreUnavailable, UnreadableStream } from '../../kernel/errors';
 import { erasedAtOf } from '../../kernel/personal';
+import type { SwitchStep } from '../../kernel/store-health';
 import type { Log } from '../config/log';
 import type { Mode } from '../config/options';
 import { option } from '../config/vocabulary';

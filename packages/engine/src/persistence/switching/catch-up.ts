@@ -1,4 +1,4 @@
-import { AggregateFault, EventStoreBehind, OperatorError } from '../../kernel';
+import { AggregateFault, EventStoreBehind, OperatorError } from '../../kernel/errors';
 import type { Log } from '../config/log';
 import { command, option } from '../config/vocabulary';
 import type { AggregateSync } from '../sync/aggregate-sync';

@@ -1,4 +1,5 @@
-import { type Aggregate, WriteConflict } from '../../kernel';
+import type { Aggregate } from '../../kernel/aggregate-store';
+import { WriteConflict } from '../../kernel/errors';
 import { untilNoConflict } from '../database/conflicts';
 import { KeyedMutex } from '../database/keyed-mutex';
 import { headerOf, NO_STREAM, type Pieces, type StoredEvent } from '../event-store/event-store';

@@ -5,7 +5,7 @@ import {
   HistoryUnavailable,
   OperatorError,
   StoreUnavailable,
-} from '../../kernel';
+} from '../../kernel/errors';
 import { OtherSchema, SERVER_CHANGED } from '../database/errors';
 import { withTimeout } from '../database/timing';
 import { EMBEDDED } from '../event-store/locations';

@@ -1,4 +1,4 @@
-import { NEW_VERSION } from '../../kernel';
+import { NEW_VERSION } from '../../kernel/aggregate-root';
 import type { EventHeader } from '../event-store/event-store';
 
 /** An event without its data. */

@@ -1,4 +1,4 @@
-import type { SwitchStep } from '../../kernel';
+import type { SwitchStep } from '../../kernel/store-health';
 import type { Mode } from '../config/options';
 import { unlessConflict } from '../database/conflicts';
 import type { Database } from '../database/database';

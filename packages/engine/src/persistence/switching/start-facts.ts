@@ -1,4 +1,4 @@
-import { OperatorError, StoreUnavailable } from '../../kernel';
+import { OperatorError, StoreUnavailable } from '../../kernel/errors';
 import type { Mode } from '../config/options';
 import type { LocatedStore } from '../event-store/event-stores';
 import { EMBEDDED } from '../event-store/locations';

@@ -1,4 +1,4 @@
-import { OperatorError, StoreUnavailable } from '../../kernel';
+import { OperatorError, StoreUnavailable } from '../../kernel/errors';
 import { option } from '../config/vocabulary';
 import { unlessConflict } from '../database/conflicts';
 import { waitFor } from '../database/timing';

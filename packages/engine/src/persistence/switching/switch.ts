@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { FencedOut, OperatorError, StoreUnavailable, WriteConflict } from '../../kernel';
+import { FencedOut, OperatorError, StoreUnavailable, WriteConflict } from '../../kernel/errors';
 import type { Mode } from '../config/options';
 import { unlessConflict } from '../database/conflicts';
 import type { KnownStore } from '../event-store/event-stores';

@@ -1,4 +1,4 @@
-import type { Aggregate, MementoOf } from '../../kernel';
+import type { Aggregate, MementoOf } from '../../kernel/aggregate-store';
 import type { EventStore } from '../event-store/event-store';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import { AggregateStreams } from '../mapping/aggregate-streams';

@@ -1,4 +1,5 @@
-import { type Aggregate, AggregateFault, type MementoOf, WriteConflict } from '../../kernel';
+import type { Aggregate, MementoOf } from '../../kernel/aggregate-store';
+import { AggregateFault, WriteConflict } from '../../kernel/errors';
 import { unlessConflict } from '../database/conflicts';
 import { RowChanged, RowRefused } from '../database/errors';
 import type { Write } from '../database/operation';

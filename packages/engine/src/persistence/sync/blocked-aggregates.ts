@@ -1,4 +1,4 @@
-import { BlockedRows } from '../../kernel';
+import { BlockedRows } from '../../kernel/errors';
 
 /**
  * Aggregates whose rows the database has refused. One may only be waiting for a unique value that

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Memento } from '../../kernel';
+import type { Memento } from '../../kernel/aggregate-root';
 
 /** The paths at which two mementos differ, such as `items[0].quantity`. */
 export function differingFields(a: Memento<object>, b: Memento<object>): string[] {

@@ -1,4 +1,5 @@
-import { type Aggregate, type MementoOf, WriteConflict } from '../../kernel';
+import type { Aggregate, MementoOf } from '../../kernel/aggregate-store';
+import { WriteConflict } from '../../kernel/errors';
 import { NO_STREAM } from '../event-store/event-store';
 import type { SqlEventStore } from '../event-store/sql/sql-event-store';
 import type { AggregateRows } from '../mapping/aggregate-rows';

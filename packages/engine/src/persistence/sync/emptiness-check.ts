@@ -1,4 +1,5 @@
-import { type Aggregate, EventStoreBehind, type MementoOf, UnreadableStream } from '../../kernel';
+import type { Aggregate, MementoOf } from '../../kernel/aggregate-store';
+import { EventStoreBehind, UnreadableStream } from '../../kernel/errors';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
 

@@ -1,4 +1,5 @@
-import { BlockedRows, type Memento, UnreadableRows } from '../../kernel';
+import type { Memento } from '../../kernel/aggregate-root';
+import { BlockedRows, UnreadableRows } from '../../kernel/errors';
 import { RowRefused } from '../database/errors';
 import type { Write } from '../database/operation';
 import type { AggregateRows, RootRow, Stored } from '../mapping/aggregate-rows';

@@ -1,5 +1,5 @@
 import { LessThan } from 'typeorm';
-import type { IdempotencyKey } from '../../kernel';
+import type { IdempotencyKey } from '../../kernel/repository';
 import type { Lookup } from '../database/batching/batched-lookup';
 import type { Database } from '../database/database';
 import { deleter, inserter, type Write } from '../database/operation';

@@ -1,10 +1,5 @@
-import {
-  type Aggregate,
-  AggregateFault,
-  BlockedRows,
-  type MementoOf,
-  StoreUnavailable,
-} from '../../kernel';
+import type { Aggregate, MementoOf } from '../../kernel/aggregate-store';
+import { AggregateFault, BlockedRows, StoreUnavailable } from '../../kernel/errors';
 import { SERVER_CHANGED } from '../database/errors';
 import type { FeedEntry } from '../event-store/event-store';
 import type { AggregateRows } from '../mapping/aggregate-rows';

@@ -1,12 +1,11 @@
+import { NEW_VERSION } from '../../kernel/aggregate-root';
+import type { Aggregate, MementoOf } from '../../kernel/aggregate-store';
 import {
-  type Aggregate,
   BlockedRows,
-  type MementoOf,
-  NEW_VERSION,
   type UnreadableRows,
   UnreadableStream,
   WriteConflict,
-} from '../../kernel';
+} from '../../kernel/errors';
 import { erasedAtOf } from '../../kernel/personal';
 import { unlessConflict, untilNoConflict } from '../database/conflicts';
 import type { Write } from '../database/operation';

@@ -1,4 +1,5 @@
-import { type Aggregate, type MementoOf, UnreadableStream } from '../../kernel';
+import type { Aggregate, MementoOf } from '../../kernel/aggregate-store';
+import { UnreadableStream } from '../../kernel/errors';
 import { ChangeTables, enqueueEntry } from '../changes/change-tables';
 import type { Database } from '../database/database';
 import type { Write } from '../database/operation';

@@ -1,4 +1,6 @@
-import { type Aggregate, NEW_VERSION, UnreadableStream } from '../../kernel';
+import { NEW_VERSION } from '../../kernel/aggregate-root';
+import type { Aggregate } from '../../kernel/aggregate-store';
+import { UnreadableStream } from '../../kernel/errors';
 import { command } from '../config/vocabulary';
 import { untilNoConflict } from '../database/conflicts';
 import {

@@ -1,4 +1,5 @@
-import { type Aggregate, EventStoreBehind, UnreadableStream } from '../../kernel';
+import type { Aggregate } from '../../kernel/aggregate-store';
+import { EventStoreBehind, UnreadableStream } from '../../kernel/errors';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
 
 /** Whether a stream that seemed to end before `wanted` had only been read from a deposed leader. */

@@ -1,4 +1,6 @@
-import { type Aggregate, NEW_VERSION, WriteConflict } from '../../kernel';
+import { NEW_VERSION } from '../../kernel/aggregate-root';
+import type { Aggregate } from '../../kernel/aggregate-store';
+import { WriteConflict } from '../../kernel/errors';
 import {
   type EventHeader,
   NO_STREAM,

@@ -1,11 +1,6 @@
-import {
-  type Aggregate,
-  AggregateFault,
-  BlockedRows,
-  NEW_VERSION,
-  OperatorError,
-  UnreadableRows,
-} from '../../kernel';
+import { NEW_VERSION } from '../../kernel/aggregate-root';
+import type { Aggregate } from '../../kernel/aggregate-store';
+import { AggregateFault, BlockedRows, OperatorError, UnreadableRows } from '../../kernel/errors';
 import type { Progress } from '../config/log';
 import { CannotWrite } from '../database/errors';
 import { Replay } from '../mapping/replay';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { validate as isUuid } from 'uuid';
-import type { Aggregate, MementoOf } from '../../kernel';
+import type { Aggregate, MementoOf } from '../../kernel/aggregate-store';
 import type { Progress } from '../config/log';
 import type { FeedEntry } from '../event-store/event-store';
 import type { AggregateRows } from '../mapping/aggregate-rows';

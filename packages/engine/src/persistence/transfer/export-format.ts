@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { z } from 'zod';
-import { OperatorError } from '../../kernel';
+import { OperatorError } from '../../kernel/errors';
 
 // docs/moving.md describes this format. A change to what its lines mean needs a new version.
 

@@ -1,13 +1,7 @@
 import type { FindOptionsWhere, ObjectLiteral } from 'typeorm';
-import {
-  type Aggregate,
-  type EventOf,
-  type Memento,
-  type MementoOf,
-  OperatorError,
-  type PastEvent,
-  UnreadableStream,
-} from '../../kernel';
+import type { Memento } from '../../kernel/aggregate-root';
+import type { Aggregate, EventOf, MementoOf, PastEvent } from '../../kernel/aggregate-store';
+import { OperatorError, UnreadableStream } from '../../kernel/errors';
 import { erasedAtOf } from '../../kernel/personal';
 import { option } from '../config/vocabulary';
 import {

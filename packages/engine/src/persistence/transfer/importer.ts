@@ -1,10 +1,6 @@
-import {
-  type Aggregate,
-  type Memento,
-  NEW_VERSION,
-  OperatorError,
-  UnreadableStream,
-} from '../../kernel';
+import { type Memento, NEW_VERSION } from '../../kernel/aggregate-root';
+import type { Aggregate } from '../../kernel/aggregate-store';
+import { OperatorError, UnreadableStream } from '../../kernel/errors';
 import type { Task } from '../config/log';
 import { option } from '../config/vocabulary';
 import { RowRefused } from '../database/errors';

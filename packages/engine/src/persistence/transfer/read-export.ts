@@ -1,7 +1,7 @@
 import { open } from 'node:fs/promises';
 import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
-import { OperatorError } from '../../kernel';
+import { OperatorError } from '../../kernel/errors';
 import { badLine, Checks, EarlierEvents, ExportedAggregate } from './export-format';
 
 export interface ExportLine {

@@ -1,5 +1,5 @@
 import { type Context, context } from '@opentelemetry/api';
-import { StoreUnavailable } from '../../../kernel';
+import { StoreUnavailable } from '../../../kernel/errors';
 import type { Write } from '../operation';
 
 /**

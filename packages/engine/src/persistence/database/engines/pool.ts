@@ -1,4 +1,4 @@
-import { StoreUnavailable } from '../../../kernel';
+import { StoreUnavailable } from '../../../kernel/errors';
 
 export interface Pooled {
   /** Differs after a restart, a failover or a restore. */

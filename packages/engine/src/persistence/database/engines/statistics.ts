@@ -1,4 +1,4 @@
-import { OperatorError, StoreUnavailable } from '../../../kernel';
+import { OperatorError, StoreUnavailable } from '../../../kernel/errors';
 import { LockContention, TracesLeft } from '../errors';
 import { KeyedMutex } from '../keyed-mutex';
 import type { Purge } from './engine';

@@ -6,6 +6,7 @@ import {
   type MigrationInterface,
   type QueryRunner,
 } from 'typeorm';
+import { requireInternals } from '../../config/peers';
 import type { Engine } from '../engines/engine';
 import { evictInstances, migrate, type MigratedSource } from '../migrate';
 import type { EntityClass } from '../operation';
@@ -53,6 +54,11 @@ export class PortableDataSource extends DataSource implements MigratedSource {
     this.useSchema(schema);
     this.logger = new SilentLogger();
     this.driver = engine.driverFor(this);
+    requireInternals("TypeORM's DataSource", DataSource.prototype, ['buildMetadatas']);
+    requireInternals("TypeORM's driver", this.driver, [
+      'supportedDataTypes',
+      'withLengthColumnTypes',
+    ]);
     // They are checked as they are declared, before they can be fitted.
     this.driver.supportedDataTypes.push(...PORTABLE_TYPES);
     this.driver.withLengthColumnTypes.push('nvarchar');

@@ -1,4 +1,4 @@
-import { OperatorError } from '../../../kernel';
+import { OperatorError } from '../../../kernel/errors';
 
 export interface TlsSettings {
   readonly verifyCertificate: boolean;

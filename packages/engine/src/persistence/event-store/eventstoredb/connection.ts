@@ -1,5 +1,5 @@
 import { type BaseOptions, NotLeaderError } from '@eventstore/db-client';
-import { StoreUnavailable } from '../../../kernel';
+import { StoreUnavailable } from '../../../kernel/errors';
 import type { ConnectionSettings } from './connection-string';
 import { discoverLeader } from './discovery';
 import { type Right, translateError, UnexplainedFailure } from './errors';

@@ -1,5 +1,5 @@
 import { type ServiceError, status } from '@grpc/grpc-js';
-import { OperatorError, StoreUnavailable } from '../../../kernel';
+import { OperatorError, StoreUnavailable } from '../../../kernel/errors';
 import { translateError } from './errors';
 import type { NodeClient } from './node-client';
 

@@ -6,7 +6,12 @@ import {
   WrongExpectedVersionError,
 } from '@eventstore/db-client';
 import { status } from '@grpc/grpc-js';
-import { OperatorError, StoreUnavailable, UnreadableStream, WriteConflict } from '../../../kernel';
+import {
+  OperatorError,
+  StoreUnavailable,
+  UnreadableStream,
+  WriteConflict,
+} from '../../../kernel/errors';
 import { command } from '../../config/vocabulary';
 import { NO_STREAM } from '../event-store';
 import { aggregateIdIn } from './successors';

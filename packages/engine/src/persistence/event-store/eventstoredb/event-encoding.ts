@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { RecordedEvent as ServerEvent } from '@eventstore/db-client';
-import { UnreadableStream } from '../../../kernel';
+import { UnreadableStream } from '../../../kernel/errors';
 import type { EventMetadata, FeedEntry, RecordedEvent, StoredEvent } from '../event-store';
 
 /** Marks one of `count` events that take the place of all up to the revision `after`. */

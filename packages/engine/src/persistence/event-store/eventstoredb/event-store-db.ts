@@ -1,5 +1,5 @@
 import type { RecordedEvent as ServerEvent } from '@eventstore/db-client';
-import { UnreadableStream } from '../../../kernel';
+import { UnreadableStream } from '../../../kernel/errors';
 import { untilNoConflict } from '../../database/conflicts';
 import type {
   Blank,
@@ -18,6 +18,7 @@ import { parseConnectionString } from './connection-string';
 import { Tombstoned } from './errors';
 import { copyMarkOf, decodeEvent, encodeEvent } from './event-encoding';
 import { Feed } from './feed';
+import { checkDriver } from './node-client';
 import { Registers } from './registers';
 import { Retention } from './retention';
 import { type Held, isHalfWay, Rewrites } from './rewrites';
@@ -54,6 +55,7 @@ export class EventStoreDb implements EventStore {
   private readonly allEvents: Feed;
 
   constructor(url: string, options: EventStoreDbOptions) {
+    checkDriver();
     const settings = parseConnectionString(url);
     if (settings.hasUnusedCredentials) {
       options.warn(

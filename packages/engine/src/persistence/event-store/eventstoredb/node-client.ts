@@ -1,4 +1,5 @@
 import { type BaseOptions, EventStoreDBClient } from '@eventstore/db-client';
+import * as utils from '@eventstore/db-client/dist/utils';
 import { type GossipClient, GossipService } from '@eventstore/db-client/generated/gossip_grpc_pb';
 import { type ClusterInfo, MemberInfo } from '@eventstore/db-client/generated/gossip_pb';
 import { Empty } from '@eventstore/db-client/generated/shared_pb';
@@ -10,13 +11,15 @@ import type { ReadReq } from '@eventstore/db-client/generated/streams_pb';
 import {
   type CallOptions,
   Channel,
+  ChannelCredentials,
   type ChannelOptions,
   type ClientReadableStream,
   makeClientConstructor,
   Metadata,
   type ServiceDefinition,
 } from '@grpc/grpc-js';
-import { type OperatorError, StoreUnavailable } from '../../../kernel';
+import { type OperatorError, StoreUnavailable } from '../../../kernel/errors';
+import { requireInternals } from '../../config/peers';
 import { AppendChannel, type Expected } from './append-channel';
 import type { ConnectionSettings } from './connection-string';
 import { isRefusal } from './errors';
@@ -211,4 +214,24 @@ function channelOptions(settings: ConnectionSettings): ChannelOptions {
       'grpc.keepalive_timeout_ms': settings.keepAliveTimeout,
     }),
   };
+}
+
+export function checkDriver(): void {
+  const client = new EventStoreDBClient({ endpoint: 'none:1' }, { insecure: true });
+  requireInternals('EventStoreDBClient', client, [
+    'callArguments',
+    'createDeadline',
+    'execute',
+    'getChannel',
+    'handleError',
+  ]);
+  requireInternals("@eventstore/db-client's utils", utils, [
+    'convertToCommandError',
+    'createStreamIdentifier',
+    'createUUID',
+    'parseUUID',
+  ]);
+  requireInternals("grpc-js's ChannelCredentials", ChannelCredentials.createInsecure(), [
+    '_createSecureConnector',
+  ]);
 }

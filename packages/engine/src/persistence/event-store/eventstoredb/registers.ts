@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { RecordedEvent as ServerEvent } from '@eventstore/db-client';
-import { StoreUnavailable, UnreadableStream } from '../../../kernel';
+import { StoreUnavailable, UnreadableStream } from '../../../kernel/errors';
 import { unlessConflict } from '../../database/conflicts';
 import { NO_STREAM, type Register } from '../event-store';
 import type { Appends } from './appends';

@@ -1,4 +1,4 @@
-import { WriteConflict } from '../../../kernel';
+import { WriteConflict } from '../../../kernel/errors';
 import { type Blank, inAppends, type RecordedEvent } from '../event-store';
 import type { Appends } from './appends';
 import { type Copy, encodeEvent } from './event-encoding';

@@ -1,4 +1,4 @@
-import { StoreUnavailable, UnreadableStream } from '../../../kernel';
+import { StoreUnavailable, UnreadableStream } from '../../../kernel/errors';
 import { Tombstoned, UnexplainedFailure } from './errors';
 import { isObject, newEvent } from './event-encoding';
 import type { Retention } from './retention';

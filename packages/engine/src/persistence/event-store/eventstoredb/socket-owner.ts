@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { Socket } from 'node:net';
 import { CallCredentials, ChannelCredentials, type experimental } from '@grpc/grpc-js';
-import type { OperatorError } from '../../../kernel';
+import type { OperatorError } from '../../../kernel/errors';
 import { handshakeFault, startTls, type TlsOptions } from './tls';
 
 /**

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { isIP, type Socket } from 'node:net';
 import { connect, createSecureContext, type SecureContext, type TLSSocket } from 'node:tls';
-import { OperatorError } from '../../../kernel';
+import { OperatorError } from '../../../kernel/errors';
 import type { TlsSettings } from './connection-string';
 
 export interface TlsOptions {

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { MoreThanOrEqual } from 'typeorm';
-import { UnreadableStream, WriteConflict } from '../../../kernel';
+import { UnreadableStream, WriteConflict } from '../../../kernel/errors';
 import { FIRST_WINDOW, PieceReader } from '../../database/batching/pieces';
 import { unlessConflict, untilNoConflict } from '../../database/conflicts';
 import type { Database } from '../../database/database';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Client, Pool, PoolClient, QueryArrayConfig, QueryArrayResult } from 'pg';
-import { StoreUnavailable } from '../../../../kernel';
+import { StoreUnavailable } from '../../../../kernel/errors';
 import type { Step } from '../../batching/steps';
 import { SERVER_CHANGED } from '../../errors';
 import { withTimeout } from '../../timing';

@@ -1,7 +1,8 @@
-import type { Pool as DriverPool } from 'pg';
+import { Client, type Pool as DriverPool } from 'pg';
 import type { DataSource, DataSourceOptions, Driver } from 'typeorm';
 import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver';
-import { OperatorError } from '../../../../kernel';
+import { OperatorError } from '../../../../kernel/errors';
+import { requireInternals } from '../../../config/peers';
 import { asJson } from '../../batching/fields';
 import type { Step } from '../../batching/steps';
 import { NO_TIMEOUT, withTimeout } from '../../timing';
@@ -48,6 +49,9 @@ export class PostgresEngine implements Engine {
     private readonly address: { readonly url: string; readonly schema?: string },
     private readonly options: EngineOptions,
   ) {
+    const client = new Client({ pipeline: true });
+    requireInternals("pg's Client", client, ['connection', 'pipeline', 'processID']);
+    requireInternals("pg's Connection", client.connection, ['stream']);
     this.#pool = new Pool(
       () =>
         PostgresConnection.open(this.#driver.master as DriverPool | undefined, options.timeoutMs),
@@ -83,6 +87,7 @@ export class PostgresEngine implements Engine {
     } catch (error) {
       throw translate(error);
     }
+    requireInternals("TypeORM's driver", this.#driver, ['master']);
     if ((await this.query('SHOW server_encoding', [])).rows[0]?.[0] !== 'UTF8') {
       await this.#driver.dataSource.destroy();
       throw new OperatorError('The PostgreSQL database must be created with the encoding UTF8.');

@@ -1,5 +1,5 @@
 import { DatabaseError } from 'pg';
-import { OperatorError, StoreUnavailable } from '../../../../kernel';
+import { OperatorError, StoreUnavailable } from '../../../../kernel/errors';
 import type { Step } from '../../batching/steps';
 import {
   CannotWrite,

@@ -1,4 +1,4 @@
-import { OperatorError } from '../../../../kernel';
+import { OperatorError } from '../../../../kernel/errors';
 import { command } from '../../../config/vocabulary';
 import type { Transaction } from '../engine';
 

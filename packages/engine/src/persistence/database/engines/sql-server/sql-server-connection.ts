@@ -1,8 +1,9 @@
-import type { ConnectionPool } from 'mssql';
+import { ConnectionPool } from 'mssql';
 import { once } from 'node:events';
-import { type Connection, Request, TYPES } from 'tedious';
+import { Connection, Request, TYPES } from 'tedious';
 import { MssqlParameter } from 'typeorm';
-import { StoreUnavailable } from '../../../../kernel';
+import { OperatorError, StoreUnavailable } from '../../../../kernel/errors';
+import { requireInternals } from '../../../config/peers';
 import type { Statement } from '../../batching/steps';
 import { withTimeout } from '../../timing';
 import type { Result } from '../engine';
@@ -157,4 +158,17 @@ function bind(request: Request, name: string, parameter: unknown, isJson = false
   }
   const type = /^[ -~]*$/.test(text ?? '') ? TYPES.VarChar : TYPES.NVarChar;
   request.addParameter(name, type, text, { length: 4000 });
+}
+
+export function checkDriver(): void {
+  // mssql takes tedious 20 too, which fails on Node 20, and whose connections are not ours to use.
+  if (
+    require.resolve('tedious', { paths: [require.resolve('mssql')] }) !== require.resolve('tedious')
+  )
+    throw new OperatorError(
+      'mssql and the engine have different copies of tedious. Run: npm install tedious@19 && npm dedupe',
+    );
+  requireInternals("mssql's ConnectionPool", ConnectionPool.prototype, ['acquire', 'release']);
+  requireInternals("tedious's Connection", new Connection({ server: 'none' }), ['inTransaction']);
+  requireInternals("tedious's Request", new Request('', () => undefined), ['handle']);
 }

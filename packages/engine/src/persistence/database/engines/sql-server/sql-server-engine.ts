@@ -1,7 +1,8 @@
 import type { config, ConnectionPool } from 'mssql';
 import type { DataSource, DataSourceOptions, Driver } from 'typeorm';
 import type { SqlServerDriver } from 'typeorm/driver/sqlserver/SqlServerDriver';
-import { OperatorError, StoreUnavailable } from '../../../../kernel';
+import { OperatorError, StoreUnavailable } from '../../../../kernel/errors';
+import { requireInternals } from '../../../config/peers';
 import type { SqlServerAddress } from '../../../config/store-address';
 import { inOrder, type Statement, type Step } from '../../batching/steps';
 import { NO_TIMEOUT, withTimeout } from '../../timing';
@@ -18,7 +19,7 @@ import {
 import { Pool } from '../pool';
 import { StatisticsRefresh } from '../statistics';
 import { asOnlyMigration, transactionOn } from '../transaction';
-import { type Call, SqlServerConnection } from './sql-server-connection';
+import { type Call, checkDriver, SqlServerConnection } from './sql-server-connection';
 import { sqlServerDialect, sqlServerTransaction } from './sql-server-dialect';
 import { explainFailedConnect, poolConfig } from './sql-server-login';
 
@@ -50,6 +51,7 @@ export class SqlServerEngine implements Engine {
     private readonly address: SqlServerAddress,
     private readonly options: EngineOptions,
   ) {
+    checkDriver();
     this.#pool = new Pool(
       (hasOthers) => this.#logIn(hasOthers),
       options,
@@ -70,6 +72,7 @@ export class SqlServerEngine implements Engine {
     } catch (error) {
       throw await explainFailedConnect(error, this.#config);
     }
+    requireInternals("TypeORM's driver", this.#driver, ['master']);
     await this.#requireOpenJson().catch(async (error: unknown) => {
       await this.#driver.dataSource.destroy();
       throw error;

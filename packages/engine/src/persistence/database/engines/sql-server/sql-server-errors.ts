@@ -1,4 +1,4 @@
-import { OperatorError, StoreUnavailable } from '../../../../kernel';
+import { OperatorError, StoreUnavailable } from '../../../../kernel/errors';
 import type { Statement } from '../../batching/steps';
 import {
   CannotWrite,

@@ -1,7 +1,7 @@
 import { type config, ConnectionPool, NVarChar } from 'mssql';
 import { isIP } from 'node:net';
 import type { Connection } from 'tedious';
-import { OperatorError, StoreUnavailable } from '../../../../kernel';
+import { OperatorError, StoreUnavailable } from '../../../../kernel/errors';
 import type { SqlServerAddress } from '../../../config/store-address';
 import type { EngineOptions } from '../engine';
 import { firstCause, isOutage, type ServerError, translate } from './sql-server-errors';

@@ -3,6 +3,7 @@ import { Query } from 'typeorm/driver/Query';
 import { AbstractSqliteDriver } from 'typeorm/driver/sqlite-abstract/AbstractSqliteDriver';
 import { AbstractSqliteQueryRunner } from 'typeorm/driver/sqlite-abstract/AbstractSqliteQueryRunner';
 import { Broadcaster } from 'typeorm/subscriber/Broadcaster';
+import { requireInternals } from '../../../config/peers';
 
 interface Connections {
   open(): Promise<void>;
@@ -16,6 +17,16 @@ export class ThreadedSqliteDriver extends AbstractSqliteDriver {
     private readonly connections: Connections,
   ) {
     super(dataSource);
+    requireInternals("TypeORM's AbstractSqliteQueryRunner", AbstractSqliteQueryRunner.prototype, [
+      ...[
+        'addColumns',
+        'afterMigration',
+        'beforeMigration',
+        'buildCreateColumnSql',
+        'createTableSql',
+      ],
+      ...['escapePath', 'executeQueries', 'getCachedTable', 'loadTables', 'replaceCachedTable'],
+    ]);
   }
 
   override connect(): Promise<void> {

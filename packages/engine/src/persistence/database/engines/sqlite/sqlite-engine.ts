@@ -3,7 +3,7 @@ import { mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { DataSource, DataSourceOptions, Driver } from 'typeorm';
-import { OperatorError, StoreUnavailable } from '../../../../kernel';
+import { OperatorError, StoreUnavailable } from '../../../../kernel/errors';
 import { command } from '../../../config/vocabulary';
 import type { Statement, Step } from '../../batching/steps';
 import { CannotWrite, LockContention, TracesLeft } from '../../errors';

@@ -1,4 +1,4 @@
-import { OperatorError, StoreUnavailable } from '../../../../kernel';
+import { OperatorError, StoreUnavailable } from '../../../../kernel/errors';
 import type { Step } from '../../batching/steps';
 import { CannotWrite, DuplicateKey, NameClash, RowChanged, RowRefused } from '../../errors';
 import type { WorkerFault } from './sqlite-worker';

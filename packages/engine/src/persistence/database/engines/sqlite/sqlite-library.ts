@@ -1,34 +1,37 @@
 import type Sqlite from 'better-sqlite3';
-
-/** Where the two versions of `better-sqlite3` are. npm leaves the current one out on Node 20. */
-export interface Libraries {
-  readonly current: string | undefined;
-  readonly older: string;
-}
-
-export function findLibraries(): Libraries {
-  const older = require.resolve('better-sqlite3');
-  try {
-    return { current: require.resolve('better-sqlite3-13'), older };
-  } catch {
-    return { current: undefined, older };
-  }
-}
+import { readFileSync } from 'node:fs';
+import { missingDriver, pathOf } from '../../../config/peers';
 
 /**
+ * The paths of the copies of `better-sqlite3` that this Node can run, best first. Most hosts have
+ * one. A package that is to run on any Node can bring 12, and also 13 as `better-sqlite3-13`.
+ *
  * Version 13 brings its binaries, and needs no install script. It crashes a Node before 22.14, and
  * does not load on a glibc before 2.34, so 12 stands in there. Only there: compiled for Node 24.19
  * or later, 12 aborts the process as it collects a statement (nodejs/node#65446).
- *
- * A SQLite thread runs this from its source, so it can use nothing but its arguments.
  */
+export function findLibraries(
+  nodeApiVersion = Number(process.versions.napi),
+  find = pathOf,
+): string[] {
+  const newest = nodeApiVersion >= 10 ? 13 : 12;
+  const paths = ['better-sqlite3-13', 'better-sqlite3'].flatMap((name) => {
+    const [path, manifest] = [find(name), find(`${name}/package.json`)];
+    if (!path || !manifest) return [];
+    const { version } = JSON.parse(readFileSync(manifest, 'utf8')) as { version: string };
+    return parseInt(version) <= newest ? [path] : [];
+  });
+  if (paths.length === 0) throw missingDriver('SQLite on this Node', [`better-sqlite3@${newest}`]);
+  return paths;
+}
+
+/** A SQLite thread runs this from its source, so it can use nothing but its arguments. */
 export function loadLibrary(
-  { current, older }: Libraries,
+  paths: readonly string[],
   load: (path: string) => typeof Sqlite,
-  nodeApiVersion: number,
 ): typeof Sqlite {
   const causes: string[] = [];
-  for (const path of current && nodeApiVersion >= 10 ? [current, older] : [older]) {
+  for (const path of paths) {
     try {
       const Connection = load(path);
       // Its binary is loaded by the first connection.

@@ -4,14 +4,14 @@ import { type Job, type Reply, serveJobs, type WorkerSetup } from './sqlite-work
 
 const SOURCE = `
   const { parentPort, workerData } = require('node:worker_threads');
-  const load = () => (${loadLibrary.toString()})(workerData, require, Number(process.versions.napi));
+  const load = () => (${loadLibrary.toString()})(workerData, require);
   (${serveJobs.toString()})(parentPort, load);`;
 
 /** Starting a thread costs far more than opening a file, so one that is done waits for another. */
 const SPARE_MS = 2000;
 const spares = new Map<Worker, NodeJS.Timeout>();
 
-function takeWorker(): Worker {
+function takeWorker(libraries: readonly string[]): Worker {
   for (const [spare, timer] of spares) {
     clearTimeout(timer);
     spares.delete(spare);
@@ -20,13 +20,13 @@ function takeWorker(): Worker {
       .removeAllListeners('error')
       .removeAllListeners('exit');
   }
-  const workerData = findLibraries();
   const resourceLimits = { maxYoungGenerationSizeMb: 4 };
-  return new Worker(SOURCE, { eval: true, execArgv: [], workerData, resourceLimits });
+  return new Worker(SOURCE, { eval: true, execArgv: [], workerData: libraries, resourceLimits });
 }
 
 /** One connection on a thread of its own, which starts with its first job. Jobs finish in order. */
 export class SqliteThread {
+  readonly #libraries = findLibraries();
   #worker: Worker | undefined;
   #waiting: ((reply: Reply) => void)[] = [];
 
@@ -52,7 +52,7 @@ export class SqliteThread {
   }
 
   #start(): Worker {
-    const worker = takeWorker();
+    const worker = takeWorker(this.#libraries);
     worker.postMessage(this.setup);
     let message = 'its thread has ended';
     worker.on('message', (reply: Reply) => {

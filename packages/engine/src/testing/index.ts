@@ -1,0 +1,1 @@
+export { given, type Scenario } from './given';
