@@ -26,14 +26,18 @@ beforeAll(async () => {
   prebuilt.npm_config_better_sqlite3_local_prebuilds = path;
 });
 
-let packed;
+const packed = {};
 
-export const tarball = () => (packed ??= pack());
+export const tarball = () => (packed.service ??= pack(ROOT));
+export const engineTarball = () => (packed.engine ??= pack(join(ROOT, 'packages/engine')));
 
-async function pack() {
-  // `prepare` would build afresh, and take `dist` away from the suites that run meanwhile. npm 10
-  // runs it despite --ignore-scripts, so it gets a shell that does nothing.
+async function pack(from) {
+  // Packing would build afresh, and take `dist` away from the suites that run meanwhile. npm 10 runs
+  // `prepare` despite --ignore-scripts, so it gets a shell that does nothing.
   const env = { npm_config_script_shell: 'true' };
-  const output = await run(ROOT, 'npm', ['pack', '--pack-destination', scratch.path], env);
+  const output = await run(from, 'npm', ['pack', '--pack-destination', scratch.path], env);
   return join(scratch.path, output.trim().split('\n').at(-1));
 }
+
+export const npmInstall = (cwd, ...packages) =>
+  run(cwd, 'npm', ['install', '--no-audit', '--no-fund', ...packages], prebuilt);

@@ -1,5 +1,5 @@
-import { type Mode, PersistenceAdmin } from 'ordertrail/persistence';
-import { giftCards, options } from './persistence';
+import { type Mode, PersistenceAdmin } from '@ordertrail/engine/persistence';
+import { giftCards, options } from './persistence.js';
 
 const admin = new PersistenceAdmin(options, [giftCards]);
 const [name = '', operand] = process.argv.slice(2);

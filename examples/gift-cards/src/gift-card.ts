@@ -1,5 +1,5 @@
-import { AggregateRoot, blankMemento, RuleViolation } from 'ordertrail/kernel';
-import type { EventsOf, Handlers, Memento, Stamped, TypeOf } from 'ordertrail/kernel';
+import { AggregateRoot, blankMemento, RuleViolation } from '@ordertrail/engine/kernel';
+import type { EventsOf, Handlers, Memento, Stamped, TypeOf } from '@ordertrail/engine/kernel';
 import { z } from 'zod';
 
 const text = z.string().nullable();

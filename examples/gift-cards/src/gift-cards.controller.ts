@@ -1,9 +1,9 @@
 import { Body, Controller, Get, Headers, NotFoundException, Param, Post } from '@nestjs/common';
-import type { AggregateStore } from 'ordertrail/kernel';
-import { InjectAggregate } from 'ordertrail/persistence';
+import type { AggregateStore } from '@ordertrail/engine/kernel';
+import { InjectAggregate } from '@ordertrail/engine/persistence';
 import { z } from 'zod';
-import { GiftCard } from './gift-card';
-import { giftCards } from './persistence';
+import { GiftCard } from './gift-card.js';
+import { giftCards } from './persistence.js';
 
 const Issue = z.object({ balance: z.int().positive(), payer: z.string().max(200) });
 const Redemption = z.object({ amount: z.int().positive() });

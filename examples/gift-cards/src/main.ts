@@ -1,9 +1,9 @@
 import { Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
-import { Instance } from 'ordertrail/persistence';
-import { ErrorsFilter } from './errors.filter';
-import { GiftCardsController } from './gift-cards.controller';
-import { persistence } from './persistence';
+import { Instance } from '@ordertrail/engine/persistence';
+import { ErrorsFilter } from './errors.filter.js';
+import { GiftCardsController } from './gift-cards.controller.js';
+import { persistence } from './persistence.js';
 
 @Module({ imports: persistence, controllers: [GiftCardsController] })
 class AppModule {}

@@ -1,5 +1,5 @@
-import { defineAggregate, PersistenceModule } from 'ordertrail/persistence';
-import { events, GiftCard, initialState } from './gift-card';
+import { defineAggregate, PersistenceModule } from '@ordertrail/engine/persistence';
+import { events, GiftCard, initialState } from './gift-card.js';
 
 const personal = { Issued: { payer: null }, Redeemed: {}, Erased: {}, Imported: { payer: null } };
 export const giftCards = defineAggregate({
