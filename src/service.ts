@@ -2,7 +2,7 @@ import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { OperatorError } from 'ordertrail/kernel';
 import { Instance } from 'ordertrail/persistence';
 import type { Logger } from 'pino';
-import { createHttpServer } from './api/http/http-server';
+import { createHttpServer } from './http/http-server';
 import { AppModule } from './app.module';
 import type { Settings } from './infrastructure/config/settings';
 import { startTracing } from './infrastructure/tracing/start-tracing';

@@ -1,8 +1,8 @@
 import Fastify from 'fastify';
 import { get } from 'node:http';
 import { connect } from 'node:net';
-import { csvText } from '../../src/api/console/csv-text';
-import { sendCsv } from '../../src/api/console/send-csv';
+import { csvText } from '../../src/console/csv-text';
+import { sendCsv } from '../../src/console/send-csv';
 import { ADDRESS } from '../support/client';
 import { eventually } from '../support/eventually';
 import { useFreshStores } from '../support/in-process';

@@ -1,5 +1,5 @@
 import { Validated } from '../../src/api/input/validation.pipe';
-import { Times } from '../../src/api/pages/times';
+import { Times } from '../../src/http/pages/times';
 import { Order } from '../../src/domain/order/order';
 import { Valuation } from '../../src/domain/order/shares/valuation';
 import { RepositoryStore } from '../../packages/engine/src/persistence/repositories/repository-store';

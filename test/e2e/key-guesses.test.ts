@@ -1,5 +1,5 @@
-import { Keyring } from '../../src/api/http/keyring';
-import { Signer } from '../../src/api/console/access/signer';
+import { Keyring } from '../../src/http/access/keyring';
+import { Signer } from '../../src/console/access/signer';
 import { readSettings } from '../../src/infrastructure/config/settings';
 import { signIn, visit } from '../support/console';
 import { sparePort } from '../support/identity-provider';

@@ -1,5 +1,5 @@
 import { generateTrackingNumber, isGuessable } from '../../src/domain/order/tracking-number';
-import { maskingContacts } from '../../src/api/tracking/masking-contacts';
+import { maskingContacts } from '../../src/tracking/masking-contacts';
 import { ADDRESS, clientFor } from '../support/client';
 import { visit } from '../support/console';
 import { serving, useFreshStores, useService } from '../support/in-process';

@@ -512,7 +512,7 @@ describe('the language', () => {
   };
 
   test('of each file can be chosen, and has its own dates', async () => {
-    const files = readdirSync(join(__dirname, '../../src/api/tracking/languages'));
+    const files = readdirSync(join(__dirname, '../../src/tracking/languages'));
     expect(files.sort()).toEqual(
       Object.keys(WRITTEN)
         .map((code) => `${code}.ts`)

@@ -1,5 +1,5 @@
 import { Test } from '@nestjs/testing';
-import { noteFailure } from '../../src/api/http/problem-filter';
+import { noteFailure } from '../../src/http/problem-filter';
 import { AppModule } from '../../src/app.module';
 import { OrderQueries } from '../../src/application/order-queries';
 import { OrderStore } from '../../src/application/ports/order-ports';

@@ -39,7 +39,7 @@ const BROKEN = [
   ],
   [
     'a code of the order that the API has no answer for',
-    sourceOf('src/api/problem.ts').replace(/too_many_items.*/, ''),
+    sourceOf('src/http/problem.ts').replace(/too_many_items.*/, ''),
     /Property 'too_many_items' is missing/,
   ],
   [
@@ -64,7 +64,7 @@ const BROKEN = [
   ],
   [
     'a language that lacks a sentence',
-    sourceOf('src/api/tracking/languages/de.ts').replace(/exception: .*/, ''),
+    sourceOf('src/tracking/languages/de.ts').replace(/exception: .*/, ''),
     /Property 'exception' is missing/,
   ],
   ['a missing handler', SOUND.replace(/Doused: \(lamp.*/, ''), /Property 'Doused' is missing/],

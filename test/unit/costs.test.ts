@@ -1,11 +1,11 @@
 import 'reflect-metadata';
-import { offersOn } from '../../src/api/console/acting/actions';
-import { chargeWords } from '../../src/api/console/order/charge-words';
-import { entries } from '../../src/api/console/order/marks';
+import { offersOn } from '../../src/console/acting/actions';
+import { chargeWords } from '../../src/console/order/charge-words';
+import { entries } from '../../src/console/order/marks';
 import { Validated } from '../../src/api/input/validation.pipe';
 import { OrderBody } from '../../src/api/orders/order-bodies';
-import { masking } from '../../src/api/tracking/masking';
-import { rolesOf } from '../../src/api/tracking/parcel-roles';
+import { masking } from '../../src/tracking/masking';
+import { rolesOf } from '../../src/tracking/parcel-roles';
 import { Pace } from '../../src/application/pace';
 import { shareTableOf } from '../../src/domain/order/shares/share-table';
 import { Valuation } from '../../src/domain/order/shares/valuation';

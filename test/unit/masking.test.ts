@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { masking } from '../../src/api/tracking/masking';
+import { masking } from '../../src/tracking/masking';
 import { addressOf } from '../../src/domain/values/address';
 import { ADDRESS } from '../support/client';
 

@@ -1,4 +1,4 @@
-import { readTime } from '../../src/api/console/acting/typed-time';
+import { readTime } from '../../src/console/acting/typed-time';
 import { TimeZone } from '../../src/application/time-zone';
 import { randomFrom } from '../support/random';
 

@@ -3,7 +3,7 @@ import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
 import { ChangeFeed } from 'ordertrail/kernel';
 import type { Change } from '../../application/ports/change-feed';
-import { Route } from '../http/route';
+import { Route } from '../../http/route';
 import { Validated } from '../input/validation.pipe';
 import { Problems } from '../openapi/problems';
 import { changeCursor, ChangesQuery, DEFAULT_LIMIT } from './change-parameters';

@@ -2,7 +2,7 @@ import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
 import { validateSync } from 'class-validator';
 import { InvalidValue } from 'ordertrail/kernel';
 import { isAbsent } from '../../domain/values/text';
-import { type FieldError, Problem } from '../problem';
+import { type FieldError, Problem } from '../../http/problem';
 import { type DtoClass, fieldsOf, hasRequiredFields, isObject } from './fields';
 
 const MAX_ERRORS = 50;

@@ -2,9 +2,9 @@ import type { INestApplication } from '@nestjs/common';
 import { DocumentBuilder, type OpenAPIObject, SwaggerModule } from '@nestjs/swagger';
 import { VERSION } from '../../application/version';
 import { DELIVERY, DeliveryView } from '../changes/delivery-docs';
-import { ACCESS_EXTENSION, defaultAccess } from '../http/route';
+import { ACCESS_EXTENSION, defaultAccess } from '../../http/route';
 import { EXAMPLE_STORY } from '../orders/example-story';
-import type { ProblemCode } from '../problem';
+import type { ProblemCode } from '../../http/problem';
 import { describeProblems, type Operation, PROBLEMS_EXTENSION, ProblemView } from './problems';
 import { replaceStandInIds } from './stand-in-ids';
 

@@ -6,7 +6,7 @@ import {
   getSchemaPath,
   type OpenAPIObject,
 } from '@nestjs/swagger';
-import { Problem, type ProblemCode, PROBLEMS } from '../problem';
+import { Problem, type ProblemCode, PROBLEMS } from '../../http/problem';
 import { Is } from './properties';
 
 export type Operation = NonNullable<OpenAPIObject['paths'][string]['get']> &

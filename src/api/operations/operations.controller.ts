@@ -3,9 +3,9 @@ import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { StoreHealth } from 'ordertrail/kernel';
 import { prometheusContentType } from 'prom-client';
 import { StoreQueries } from '../../application/store-queries';
-import { Route } from '../http/route';
+import { Route } from '../../http/route';
 import { Problems } from '../openapi/problems';
-import { Problem } from '../problem';
+import { Problem } from '../../http/problem';
 import { Metrics } from './metrics';
 import { HealthView, PersistenceView } from './operations-views';
 

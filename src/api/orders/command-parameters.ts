@@ -3,7 +3,7 @@ import type { FastifyRequest } from 'fastify';
 import type { ChangeOptions } from 'ordertrail/kernel';
 import { parseId } from '../input/parameters';
 import { Validated } from '../input/validation.pipe';
-import { Problem } from '../problem';
+import { Problem } from '../../http/problem';
 import { ifMatch, ifNoneMatch } from './conditions';
 
 // Nest runs pipes from a handler's last parameter to its first. These come first, so a fault in the

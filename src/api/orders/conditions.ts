@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import { Problem } from '../problem';
+import { Problem } from '../../http/problem';
 
 type Matcher = (version: number) => boolean;
 

@@ -2,10 +2,10 @@ import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { RuleViolation } from 'ordertrail/kernel';
 import type { ImportOutcome } from '../../application/order-imports';
 import { RefusedStep } from '../../domain/order/importing/step';
-import { toProblem } from '../http/problem-filter';
+import { toProblem } from '../../http/problem-filter';
 import { ProblemView } from '../openapi/problems';
 import { Many, One, OneOf } from '../openapi/properties';
-import { Problem } from '../problem';
+import { Problem } from '../../http/problem';
 
 @ApiSchema({ name: 'ImportResult' })
 class ImportResultView {

@@ -5,7 +5,7 @@ import type { OldOrder } from '../../domain/order/importing/old-order';
 import { parseTrackingNumber } from '../../domain/order/tracking-number';
 import { isObject } from '../input/fields';
 import { Validated } from '../input/validation.pipe';
-import { Problem } from '../problem';
+import { Problem } from '../../http/problem';
 import { OldOrderBody } from './import-bodies';
 
 /**

@@ -2,7 +2,7 @@ import { Body, Controller, Delete, Param, Patch, Post, Put } from '@nestjs/commo
 import { ApiTags } from '@nestjs/swagger';
 import type { CreateOptions } from 'ordertrail/kernel';
 import { OrderCommands } from '../../application/order-commands';
-import { Route } from '../http/route';
+import { Route } from '../../http/route';
 import { ParseId } from '../input/parameters';
 import { Validated, ValidatedPatch } from '../input/validation.pipe';
 import { ChargesBody } from './charge-bodies';

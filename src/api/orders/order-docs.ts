@@ -4,7 +4,7 @@ import { orderIdFor, parseTrackingNumber } from '../../domain/order/tracking-num
 import type { DtoClass } from '../input/fields';
 import { Problems } from '../openapi/problems';
 import { STAND_IN_IDS } from '../openapi/stand-in-ids';
-import type { ProblemCode } from '../problem';
+import type { ProblemCode } from '../../http/problem';
 import { EXAMPLE_TRACKING_NUMBER } from './example-story';
 import { ImportResultsView } from './import-view';
 import { OrderBody } from './order-bodies';

@@ -12,7 +12,7 @@ import { isPlainDate, parseDate, parseInstant } from '../../domain/values/instan
 import { parseText } from '../../domain/values/text';
 import { Parameter } from '../input/fields';
 import { MAX_INTEGER } from '../input/parameters';
-import { Problem } from '../problem';
+import { Problem } from '../../http/problem';
 import { type ListCursor, parseEventCursor, parseListCursor } from './cursors';
 
 export const DEFAULT_LIMIT = 50;

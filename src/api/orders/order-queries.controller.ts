@@ -10,7 +10,7 @@ import type { Order } from '../../domain/order/order';
 import { ParseId, parseId } from '../input/parameters';
 import { Validated } from '../input/validation.pipe';
 import { Problems } from '../openapi/problems';
-import { Problem } from '../problem';
+import { Problem } from '../../http/problem';
 import { etagOf, ifMatch, ifNoneMatch } from './conditions';
 import { eventCursor, listCursor } from './cursors';
 import { EventPageView, toEventView } from './event-view';

@@ -1,0 +1,54 @@
+import type { Item } from '../domain/order/items/item';
+
+/** An item's name: the product's, and what follows it to tell the item from the others. */
+export interface ItemName {
+  readonly product: string;
+  readonly suffix: string;
+  /** Set if another item has the same product name and SKU. */
+  readonly line?: string;
+}
+
+export type ItemNames = (itemId: string) => ItemName;
+
+/** The history shortens a text to this many characters. */
+export const MAX_EXCERPT_LENGTH = 80;
+
+/** Only the history has the name of an item that release 0.3 cancelled in full. */
+const UNKNOWN: ItemName = { product: 'a cancelled item', suffix: '' };
+
+const cache = new WeakMap<readonly Item[], ItemNames>();
+
+/**
+ * Names items so that no two read alike: "T-shirt (TS-M)", or "T-shirt (line 2)" where no SKU helps.
+ * The line is the item's `position`, so it stays the same when another item is cancelled.
+ */
+export function namesOf(items: readonly Item[]): ItemNames {
+  if (!cache.has(items)) {
+    const looks = items.map(looksOf);
+    const counts = new Map<string, number>();
+    for (const look of looks) counts.set(look, (counts.get(look) ?? 0) + 1);
+    const names = new Map(
+      items.map(({ id, productName, sku, position }, index): [string, ItemName] => {
+        const line = counts.get(looks[index]!)! > 1 ? `line ${position}` : undefined;
+        const marks = [sku, line].filter(Boolean).join(', ');
+        return [id, { product: productName, suffix: marks && ` (${marks})`, line }];
+      }),
+    );
+    cache.set(items, (itemId) => names.get(itemId) ?? UNKNOWN);
+  }
+  return cache.get(items)!;
+}
+
+export function inFull({ product, suffix }: ItemName): string {
+  return product + suffix;
+}
+
+/** What a reader can make out of an item's name: neither its spacing nor what an excerpt leaves off. */
+function looksOf({ productName, sku }: Item): string {
+  const shown = Array.from(productName).slice(0, MAX_EXCERPT_LENGTH).join('');
+  const name = sku ? `${shown}(${sku})` : shown;
+  return name
+    .normalize('NFKC')
+    .replace(/[\s\p{Cf}]/gu, '')
+    .toLowerCase();
+}

@@ -1,0 +1,103 @@
+import { html } from '../../http/pages/html';
+import type { Words } from './en';
+
+export const nl: Words = {
+  locale: 'nl',
+  localTime: 'lokale tijd',
+  trackAnOrder: 'Bestelling volgen',
+  backTo: (shop) => html`Terug naar ${shop}`,
+  trackingNumber: 'Trackingnummer',
+  track: 'Volgen',
+  search: { title: 'Volg uw bestelling', advice: 'Het nummer staat in uw orderbevestiging.' },
+  unknownNumber: {
+    title: 'We konden die bestelling niet vinden',
+    advice: 'Controleer het nummer in uw orderbevestiging. Spaties en hoofdletters maken niet uit.',
+  },
+  unknownPage: {
+    title: 'We konden die pagina niet vinden',
+    advice: 'Vul het nummer uit uw orderbevestiging in om een bestelling te volgen.',
+  },
+  tooManyLookUps: 'Te veel zoekopdrachten',
+  unavailable: 'Volgen is op dit moment niet mogelijk',
+  tryAgain: 'Dit heeft geen gevolgen voor uw bestelling. Probeer het over een minuut opnieuw.',
+
+  ofOrder: {
+    pending: 'We hebben uw bestelling ontvangen',
+    confirmed: 'Uw bestelling is bevestigd',
+    cancelled: 'Uw bestelling is geannuleerd',
+    pre_transit: 'Uw bestelling wacht op de vervoerder',
+    in_transit: 'Uw bestelling is onderweg',
+    out_for_delivery: 'De bezorger is onderweg met uw bestelling',
+    available_for_pickup: 'Uw bestelling ligt klaar om af te halen',
+    attempt_failed: 'De vervoerder kon uw bestelling niet bezorgen',
+    exception: 'Er is een probleem met de bezorging van uw bestelling',
+    returned: 'Uw bestelling is teruggestuurd naar de afzender',
+    delivered: 'Uw bestelling is bezorgd',
+  },
+  ofPart: {
+    pre_transit: 'Een deel van uw bestelling wacht op de vervoerder',
+    in_transit: 'Een deel van uw bestelling is verzonden',
+    out_for_delivery: 'De bezorger is onderweg met een deel van uw bestelling',
+    available_for_pickup: 'Een deel van uw bestelling ligt klaar om af te halen',
+    attempt_failed: 'De vervoerder kon een deel van uw bestelling niet bezorgen',
+    exception: 'Er is een probleem met de bezorging van een deel van uw bestelling',
+    returned: 'Een deel van uw bestelling is teruggestuurd naar de afzender',
+    delivered: 'Een deel van uw bestelling is bezorgd',
+  },
+  advice: {
+    available_for_pickup: 'Haal het pakket af. De vervoerder kan u vertellen waar.',
+    attempt_failed: 'Vraag de vervoerder hoe u het pakket kunt ontvangen.',
+    returned: 'Neem contact op met de winkel als u nog niets hebt gehoord.',
+  },
+  restUnshipped: 'Sommige artikelen zijn nog niet verzonden.',
+  notSentAgain: 'Sommige artikelen zijn nog niet opnieuw verzonden.',
+  returnArrived: 'Uw retourzending is aangekomen.',
+
+  details: {
+    title: 'Details bekijken',
+    advice:
+      'Vul een van deze gegevens uit uw bestelling in om het nummer van de vervoerder en de route van het pakket te zien.',
+    postcode: 'Postcode',
+    email: 'Of e-mailadres',
+    show: 'Tonen',
+    wrong: 'Dat hoort niet bij deze bestelling.',
+    tooMany:
+      'Er zijn te veel pogingen gedaan voor deze bestelling. Probeer het over een uur opnieuw.',
+    askTheShop: 'De winkel kan u het nummer van de vervoerder geven.',
+  },
+
+  progress: 'Voortgang',
+  notYet: 'nog niet',
+  steps: {
+    pending: 'Geplaatst',
+    confirmed: 'Bevestigd',
+    shipped: 'Verzonden',
+    delivered: 'Bezorgd',
+    returned: 'Teruggestuurd',
+    cancelled: 'Geannuleerd',
+  },
+
+  yourParcel: 'Uw pakket',
+  parcelOf: (number, count) => `Pakket ${number} van ${count}`,
+  parcelNumber: (number) => `Pakket ${number}`,
+  earlierParcel: 'Eerder pakket',
+  replacesReturned: 'Vervangt het teruggestuurde pakket',
+  replacesCancelled: 'Vervangt het geannuleerde pakket',
+  parcel: {
+    pre_transit: 'Wacht op de vervoerder',
+    in_transit: 'Onderweg',
+    out_for_delivery: 'Bezorger is onderweg',
+    available_for_pickup: 'Klaar om af te halen',
+    attempt_failed: 'Bezorgpoging mislukt',
+    exception: 'Probleem met de bezorging',
+    returned: 'Teruggestuurd naar de afzender',
+    delivered: 'Bezorgd',
+    cancelled: 'Geannuleerd',
+  },
+  expectedOn: (day) => html`Verwacht op ${day}`,
+  carrier: 'Vervoerder',
+  carriersNumber: 'Zendingsnummer',
+  trackWith: (carrier) => html`Volg het bij ${carrier}`,
+  journey: 'Verloop, nieuwste eerst',
+  scanned: 'Gescand',
+};

@@ -1,0 +1,106 @@
+import { html } from '../../http/pages/html';
+import type { Words } from './en';
+
+export const pt: Words = {
+  locale: 'pt',
+  localTime: 'hora local',
+  trackAnOrder: 'Acompanhar uma encomenda',
+  backTo: (shop) => html`Voltar a ${shop}`,
+  trackingNumber: 'Número de rastreio',
+  track: 'Procurar',
+  search: {
+    title: 'Acompanhe a sua encomenda',
+    advice: 'O número está na confirmação da sua encomenda.',
+  },
+  unknownNumber: {
+    title: 'Não encontrámos essa encomenda',
+    advice:
+      'Verifique o número na confirmação da sua encomenda. Os espaços e as maiúsculas não importam.',
+  },
+  unknownPage: {
+    title: 'Não encontrámos essa página',
+    advice: 'Para acompanhar uma encomenda, introduza o número que está na confirmação.',
+  },
+  tooManyLookUps: 'Demasiadas consultas',
+  unavailable: 'O rastreio não está disponível de momento',
+  tryAgain: 'Isto não afeta a sua encomenda. Tente novamente dentro de um minuto.',
+
+  ofOrder: {
+    pending: 'Recebemos a sua encomenda',
+    confirmed: 'A sua encomenda está confirmada',
+    cancelled: 'A sua encomenda foi cancelada',
+    pre_transit: 'A sua encomenda aguarda a transportadora',
+    in_transit: 'A sua encomenda está a caminho',
+    out_for_delivery: 'A sua encomenda saiu para entrega',
+    available_for_pickup: 'A sua encomenda está pronta para levantamento',
+    attempt_failed: 'A transportadora não conseguiu entregar a sua encomenda',
+    exception: 'Há um problema com a entrega da sua encomenda',
+    returned: 'A sua encomenda foi devolvida ao remetente',
+    delivered: 'A sua encomenda foi entregue',
+  },
+  ofPart: {
+    pre_transit: 'Parte da sua encomenda aguarda a transportadora',
+    in_transit: 'Parte da sua encomenda foi enviada',
+    out_for_delivery: 'Parte da sua encomenda saiu para entrega',
+    available_for_pickup: 'Parte da sua encomenda está pronta para levantamento',
+    attempt_failed: 'A transportadora não conseguiu entregar parte da sua encomenda',
+    exception: 'Há um problema com a entrega de parte da sua encomenda',
+    returned: 'Parte da sua encomenda foi devolvida ao remetente',
+    delivered: 'Parte da sua encomenda foi entregue',
+  },
+  advice: {
+    available_for_pickup: 'Levante o pacote. A transportadora pode indicar-lhe onde.',
+    attempt_failed: 'Consulte a transportadora para saber como receber o pacote.',
+    returned: 'Contacte a loja se ainda não tiver recebido notícias.',
+  },
+  restUnshipped: 'Alguns artigos ainda não foram enviados.',
+  notSentAgain: 'Alguns artigos ainda não foram reenviados.',
+  returnArrived: 'A sua devolução chegou.',
+
+  details: {
+    title: 'Ver os detalhes',
+    advice:
+      'Para ver o número da transportadora e o percurso do volume, introduza um destes dados da sua encomenda.',
+    postcode: 'Código postal',
+    email: 'Ou endereço de e-mail',
+    show: 'Mostrar',
+    wrong: 'Esse dado não corresponde a esta encomenda.',
+    tooMany: 'Houve demasiadas tentativas para esta encomenda. Tente novamente dentro de uma hora.',
+    askTheShop: 'A loja pode indicar-lhe o número da transportadora.',
+  },
+
+  progress: 'Progresso',
+  notYet: 'ainda não',
+  steps: {
+    pending: 'Registada',
+    confirmed: 'Confirmada',
+    shipped: 'Enviada',
+    delivered: 'Entregue',
+    returned: 'Devolvida',
+    cancelled: 'Cancelada',
+  },
+
+  yourParcel: 'O seu pacote',
+  parcelOf: (number, count) => `Pacote ${number} de ${count}`,
+  parcelNumber: (number) => `Pacote ${number}`,
+  earlierParcel: 'Pacote anterior',
+  replacesReturned: 'Substitui o pacote devolvido',
+  replacesCancelled: 'Substitui o pacote cancelado',
+  parcel: {
+    pre_transit: 'A aguardar a transportadora',
+    in_transit: 'A caminho',
+    out_for_delivery: 'Saiu para entrega',
+    available_for_pickup: 'Pronto para levantamento',
+    attempt_failed: 'Tentativa de entrega sem sucesso',
+    exception: 'Problema na entrega',
+    returned: 'Devolvido ao remetente',
+    delivered: 'Entregue',
+    cancelled: 'Cancelado',
+  },
+  expectedOn: (day) => html`Entrega prevista para ${day}`,
+  carrier: 'Transportadora',
+  carriersNumber: 'Número do envio',
+  trackWith: (carrier) => html`Acompanhar com ${carrier}`,
+  journey: 'Percurso, do mais recente ao mais antigo',
+  scanned: 'Registado',
+};
