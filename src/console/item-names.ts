@@ -1,4 +1,7 @@
+import { unshipped } from '../domain/order/fulfilment/packing';
+import type { Line } from '../domain/order/fulfilment/shipment';
 import type { Item } from '../domain/order/items/item';
+import type { OrderState } from '../domain/order/order-state';
 
 /** An item's name: the product's, and what follows it to tell the item from the others. */
 export interface ItemName {
@@ -41,6 +44,25 @@ export function namesOf(items: readonly Item[]): ItemNames {
 
 export function inFull({ product, suffix }: ItemName): string {
   return product + suffix;
+}
+
+export function unshippedWords(order: OrderState, names = namesOf(order.items)): string {
+  return listed(
+    Array.from(unshipped(order), ([itemId, quantity]) => ({ itemId, quantity })),
+    names,
+  );
+}
+
+/** Each of a hundred parcels can name two thousand items. */
+const MAX_LIST_LENGTH = 10_000;
+
+export function listed(lines: readonly Line[], names: ItemNames): string {
+  let text = '';
+  for (const [index, { itemId, quantity }] of lines.entries()) {
+    if (text.length > MAX_LIST_LENGTH) return `${text}, and ${lines.length - index} more`;
+    text += `${text && ', '}${quantity}\u00a0×\u00a0${inFull(names(itemId))}`;
+  }
+  return text;
 }
 
 /** What a reader can make out of an item's name: neither its spacing nor what an excerpt leaves off. */

@@ -1,7 +1,8 @@
 import { ApiSchema } from '@nestjs/swagger';
 import type { Details } from '../../domain/order/details';
 import { MAX_CHARGES, MAX_ITEM_CHARGES } from '../../domain/order/items/charges';
-import { type ItemInput, MAX_ITEMS } from '../../domain/order/items/item';
+import { MAX_ITEMS } from '../../domain/order/items/item';
+import type { ItemInput } from '../../domain/order/items/rules';
 import type { OrderInput } from '../../domain/order/order-input';
 import { MAX_TRANSACTIONS } from '../../domain/order/payments/transaction';
 import { parseTrackingNumber, type TrackingNumber } from '../../domain/order/tracking-number';

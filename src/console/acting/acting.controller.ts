@@ -22,8 +22,9 @@ import { FormQuery, type FormResult } from '../order/order-query';
 import { link, ORDERS } from '../paths';
 import { hindranceTo, tryOut } from './action';
 import { type ActionName, ACTIONS, formPath, mayAct } from './actions';
+import type { FormCase, Found, Task } from './form-case';
 import { newFormId, onceOnly } from './form-id';
-import { type FormCase, formPage, type Found, resendPage, savedPage, type Task } from './form-page';
+import { formPage, resendPage, savedPage } from './form-page';
 import { since } from './meanwhile';
 import { CARRIED, SentForm } from './sent-form';
 

@@ -10,8 +10,18 @@ import type { DtoClass } from '../../api/input/fields';
 import { Validated, ValidatedPatch } from '../../api/input/validation.pipe';
 import { NoBody } from '../../api/orders/command-parameters';
 import type { Html } from '../../http/pages/html';
-import type { CardName } from '../order/cards';
 import type { Part } from './fields';
+
+/** The parts of an order, as its page has them from the top down. */
+export const CARD_NAMES = [
+  'details',
+  'items',
+  'payment',
+  'parcels',
+  'returns',
+  'addresses',
+] as const;
+export type CardName = (typeof CARD_NAMES)[number];
 
 /** Something that staff can do to an order: a form, and the command that it calls. */
 export interface Action<Body extends object = object> {

@@ -1,54 +1,17 @@
-import type { Item } from '../../domain/order/items/item';
 import type { Order } from '../../domain/order/order';
 import type { Page } from '../../http/pages/document';
 import { type Html, html } from '../../http/pages/html';
 import type { Times } from '../../http/pages/times';
-import type { Problem } from '../../http/problem';
-import { type CardName, cardsOf } from '../order/cards';
+import { cardsOf } from '../order/cards';
 import { ORDERS } from '../paths';
 import { badges } from '../words';
-import { type Action, hindranceTo, tryOut, wordingOf } from './action';
+import { type CardName, hindranceTo, tryOut, wordingOf } from './action';
 import { allHidden, controls, hidden } from './controls';
-import { changedCards, digestsOf, type Meanwhile } from './meanwhile';
+import type { FormCase, Found, Task } from './form-case';
+import { changedCards, digestsOf } from './meanwhile';
 import { mistakesIn } from './mistakes';
 import { changeList, notice, summary } from './notices';
 import { CARRIED, type SentForm } from './sent-form';
-
-/** One action on one order, as a path names it. */
-export interface Task {
-  readonly action: Action;
-  readonly orderId: string;
-  /** Blank for an action on the whole order. */
-  readonly entryId: string;
-  readonly path: string;
-}
-
-/** The order that a form is about, as it is now. */
-export interface Found {
-  readonly order: Order;
-  /** With those that it once had, where the history has been read. */
-  readonly items: readonly Item[];
-  readonly meanwhile?: Meanwhile;
-}
-
-export interface FormCase extends Found {
-  /** The version and the id that the form is to carry. */
-  readonly version: number;
-  readonly id: string;
-  /** Who the form is shown to. */
-  readonly caller: string | null;
-  readonly sent?: SentForm;
-  /** Why what was sent is not saved, unless it is that the order has changed. */
-  readonly problem?: Problem;
-  /** Set if what was sent is in order, and waits to be confirmed. */
-  readonly question?: Html;
-  /** The form was saved before, with other values than those that were sent now. */
-  readonly isSpent?: boolean;
-  /** The id under which a spent form can be saved as a further change. */
-  readonly furtherId?: string;
-  /** The sender is back from signing in. Without `sent`, the form was not kept. */
-  readonly isReopened?: boolean;
-}
 
 export function formPage(task: Task, formCase: FormCase, times: Times): Page {
   const { order, sent, meanwhile, problem, isReopened, isSpent } = formCase;

@@ -5,9 +5,10 @@ import type { Order } from '../../domain/order/order';
 import type { OrderState } from '../../domain/order/order-state';
 import { type Html, html } from '../../http/pages/html';
 import type { Times } from '../../http/pages/times';
-import { CARD_NAMES, type CardName, cardsOf } from '../order/cards';
+import { cardsOf } from '../order/cards';
 import { changeWords } from '../order/change-words';
 import { stamp } from '../order/history';
+import { CARD_NAMES, type CardName } from './action';
 
 /** What has happened to an order since a form was opened. */
 export interface Meanwhile {

@@ -1,8 +1,8 @@
 import { type Html, html } from '../../http/pages/html';
-import type { CardName } from '../order/cards';
 import { text } from '../words';
+import type { CardName } from './action';
 import { idOf } from './controls';
-import type { FormCase, Task } from './form-page';
+import type { FormCase, Task } from './form-case';
 import type { Meanwhile } from './meanwhile';
 import type { Mistake } from './sent-form';
 

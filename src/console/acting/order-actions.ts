@@ -13,7 +13,7 @@ import {
   OccurrenceBody,
 } from '../../api/orders/order-bodies';
 import { type Html, html } from '../../http/pages/html';
-import { unshippedWords } from '../order/parcels';
+import { unshippedWords } from '../item-names';
 import { countryName, money, statusChangeWords, text } from '../words';
 import { action } from './action';
 import { type Choice, type Field, nameOf, reason, when } from './fields';

@@ -1,6 +1,7 @@
 import { listedItems, type OrderState } from '../../domain/order/order-state';
 import type { Html } from '../../http/pages/html';
 import type { Times } from '../../http/pages/times';
+import type { CardName } from '../acting/action';
 import type { Offer } from '../acting/actions';
 import { namesOf } from '../item-names';
 import { bill } from './bill';
@@ -8,17 +9,6 @@ import { addresses, details } from './details';
 import type { Pair } from './marks';
 import { parcels } from './parcels';
 import { payment, returns } from './payments';
-
-/** The parts of an order, as its page has them from the top down. */
-export const CARD_NAMES = [
-  'details',
-  'items',
-  'payment',
-  'parcels',
-  'returns',
-  'addresses',
-] as const;
-export type CardName = (typeof CARD_NAMES)[number];
 
 /** `order` may be a past version of `present`. `items` are all that it ever had, if that is known. */
 export function cardsOf(

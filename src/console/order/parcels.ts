@@ -1,12 +1,12 @@
 import type { Checkpoint } from '../../domain/order/fulfilment/checkpoint';
 import type { OrderState } from '../../domain/order/order-state';
-import { isDeliveredInPart, linesOf, unshipped } from '../../domain/order/fulfilment/packing';
-import type { Line, Shipment } from '../../domain/order/fulfilment/shipment';
+import { isDeliveredInPart, linesOf } from '../../domain/order/fulfilment/packing';
+import type { Shipment } from '../../domain/order/fulfilment/shipment';
 import { isWebAddress } from '../../domain/values/web-address';
 import { type Html, html } from '../../http/pages/html';
 import type { Times } from '../../http/pages/times';
 import type { Offer } from '../acting/actions';
-import { inFull, type ItemNames, namesOf } from '../item-names';
+import { type ItemNames, listed, unshippedWords } from '../item-names';
 import { PARCEL_STATUS_WORDS, text } from '../words';
 import { momentOf, onItsClock } from './clocks';
 import { alteredFirst, entries, fact, type Pair, part, type Reader, shown } from './marks';
@@ -81,25 +81,6 @@ function parcelsOf(order: OrderState, names: ItemNames): Parcel[] {
     contents:
       listed(linesOf(shipment, order.items), names) || 'Part of the goods of another parcel',
   }));
-}
-
-export function unshippedWords(order: OrderState, names = namesOf(order.items)): string {
-  return listed(
-    Array.from(unshipped(order), ([itemId, quantity]) => ({ itemId, quantity })),
-    names,
-  );
-}
-
-/** Each of a hundred parcels can name two thousand items. */
-const MAX_LIST_LENGTH = 10_000;
-
-export function listed(lines: readonly Line[], names: ItemNames): string {
-  let text = '';
-  for (const [index, { itemId, quantity }] of lines.entries()) {
-    if (text.length > MAX_LIST_LENGTH) return `${text}, and ${lines.length - index} more`;
-    text += `${text && ', '}${quantity}\u00a0×\u00a0${inFull(names(itemId))}`;
-  }
-  return text;
 }
 
 function parcel(pair: Pair<Parcel>, index: number, times: Times, offer: Offer): Html {

@@ -7,10 +7,9 @@ import type { Currency } from '../../domain/values/currency';
 import { type Html, html } from '../../http/pages/html';
 import type { Times } from '../../http/pages/times';
 import type { Offer } from '../acting/actions';
-import type { ItemNames } from '../item-names';
+import { type ItemNames, listed } from '../item-names';
 import { capitalized, fieldWords, money, PAYMENT_STATUS_WORDS, taxWords, text } from '../words';
 import { entries, fact, type Pair, part, shown } from './marks';
-import { listed } from './parcels';
 
 const SUMS = ['authorized', 'captured', 'refunded', 'chargedBack', 'credited'] as const;
 

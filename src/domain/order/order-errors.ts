@@ -1,5 +1,4 @@
 import { NotFound, RuleViolation } from 'ordertrail/kernel';
-import type { OrderState, OrderStatus } from './order-state';
 
 export type OrderRule =
   | 'invalid_status'
@@ -26,18 +25,6 @@ export type OrderAbsence =
 // The kernel's errors, held to the order's codes.
 export class OrderRuleViolation extends RuleViolation<OrderRule> {}
 export class OrderNotFound extends NotFound<OrderAbsence> {}
-
-export function mustExist({ isDeleted }: OrderState): void {
-  if (isDeleted) throw new OrderNotFound('order_not_found', 'The order has been deleted.');
-}
-
-/** Refuses the action, unless the order has one of these statuses. */
-export function allow(order: OrderState, action: string, ...statuses: OrderStatus[]): void {
-  mustExist(order);
-  if (statuses.includes(order.status)) return;
-  const reason = `Cannot ${action}: the order is ${order.status}, not ${statuses.join(' or ')}.`;
-  throw new OrderRuleViolation('invalid_status', reason);
-}
 
 export function checkRoom(rule: OrderRule, count: number, most: number, things: string): void {
   if (count > most) throw new OrderRuleViolation(rule, `An order holds at most ${most} ${things}.`);

@@ -5,7 +5,7 @@ import { Currency } from '../values/currency';
 import { occurredAt } from '../values/instant';
 import { Details, type DetailsPatch } from './details';
 import type { ChargeInput } from './items/charges';
-import type { ItemInput } from './items/item';
+import type { ItemInput } from './items/rules';
 import type { TransactionInput } from './payments/transaction';
 import { TrackingNumber } from './tracking-number';
 

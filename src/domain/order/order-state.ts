@@ -8,6 +8,7 @@ import { DETAILS_IN_STATE } from './details';
 import { Item } from './items/item';
 import { Charge, totalOf } from './items/pricing';
 import { Shipment } from './fulfilment/shipment';
+import { OrderNotFound, OrderRuleViolation } from './order-errors';
 import { Credit } from './payments/credit';
 import { Transaction } from './payments/transaction';
 import { Return } from './returns/return';
@@ -100,4 +101,16 @@ export function withBill(
 
 export function withStatus(order: OrderState, status: OrderStatus, at: string): OrderState {
   return { ...order, status, timeline: [...order.timeline, { status, at }] };
+}
+
+export function mustExist({ isDeleted }: OrderState): void {
+  if (isDeleted) throw new OrderNotFound('order_not_found', 'The order has been deleted.');
+}
+
+/** Refuses the action, unless the order has one of these statuses. */
+export function allow(order: OrderState, action: string, ...statuses: OrderStatus[]): void {
+  mustExist(order);
+  if (statuses.includes(order.status)) return;
+  const reason = `Cannot ${action}: the order is ${order.status}, not ${statuses.join(' or ')}.`;
+  throw new OrderRuleViolation('invalid_status', reason);
 }

@@ -15,8 +15,12 @@ import {
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { VERSION } from '../../application/version';
-import type { Tracing } from './start-tracing';
 import type { Exporter, TracingPlan } from './tracing-plan';
+
+export interface Tracing {
+  /** Sends the spans that wait, if the collector takes them in a moment. */
+  stop(): Promise<void>;
+}
 
 const FLUSH_MS = 2000;
 const COMPLAIN_EVERY_MS = 60_000;

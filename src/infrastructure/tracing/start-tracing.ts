@@ -1,11 +1,7 @@
 import { isSpanContextValid, trace } from '@opentelemetry/api';
 import type { Logger } from 'pino';
+import type { Tracing } from './sdk';
 import { planTracing } from './tracing-plan';
-
-export interface Tracing {
-  /** Sends the spans that wait, if the collector takes them in a moment. */
-  stop(): Promise<void>;
-}
 
 /** Loads the SDK only if the variables ask for it, and none was preloaded. */
 export async function startTracing(

@@ -1,15 +1,14 @@
 import { withQuantity } from '../items/item';
 import { type OrderState, withBill } from '../order-state';
-import type { NewShipment } from './events';
 import { linesOf } from './packing';
-import { holdsItsItems, type Line, type Shipment } from './shipment';
+import { type Carriage, holdsItsItems, type Line, type Shipment } from './shipment';
 
 // The facts of fulfilment. What they do to the order's status is an event's outcome.
 
 export function withNewShipment(
   order: OrderState,
   id: string,
-  contents: Omit<NewShipment, 'shipmentId' | 'occurredAt' | 'outcome'>,
+  contents: Carriage & Pick<Shipment, 'items'>,
   shippedAt: string,
 ): OrderState {
   // While an order had one shipment, shipping it again after a change by hand replaced that.

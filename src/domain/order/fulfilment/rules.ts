@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { InvalidValue } from 'ordertrail/kernel';
 import { changesTo, inEach, type Input } from '../../values/fields';
 import { clockTimeIfBehind, type Occurrence, occurrenceOf } from '../../values/instant';
-import { allow, checkRoom, mustExist, OrderNotFound, OrderRuleViolation } from '../order-errors';
-import type { OrderState, OrderStatus } from '../order-state';
+import { checkRoom, OrderNotFound, OrderRuleViolation } from '../order-errors';
+import { allow, mustExist, type OrderState, type OrderStatus } from '../order-state';
 import { returnable } from '../returns/rules';
 import { changeBetween, changed } from './carrier-history';
 import {

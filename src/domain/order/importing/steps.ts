@@ -1,7 +1,8 @@
 import type { Instant } from '../../values/instant';
 import { needsShipping } from '../fulfilment/packing';
 import { deliverWhole } from '../fulfilment/rules';
-import { allow, OrderRuleViolation } from '../order-errors';
+import { OrderRuleViolation } from '../order-errors';
+import { allow } from '../order-state';
 import { record } from '../payments/transaction-rules';
 import { laterOf, type OldOrder } from './old-order';
 import { parcelSteps } from './parcel-steps';

@@ -1,11 +1,8 @@
 import { type TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import type { Input } from '../../values/fields';
-import type { Decimal } from '../../values/money';
 import { Quantity } from '../../values/quantity';
 import { Text } from '../../values/text';
 import { OrderNotFound } from '../order-errors';
-import type { ItemChargeInput } from './charges';
 
 export const MAX_ITEMS = 2000;
 
@@ -27,11 +24,6 @@ export const Item = z.object({
   ...NewItem.shape,
 });
 export type Item = TypeOf<typeof Item>;
-
-export type ItemInput = Input<Omit<NewItem, 'unitPrice'>> & {
-  readonly unitPrice: Decimal;
-  readonly charges?: readonly ItemChargeInput[];
-};
 
 const indexes = new WeakMap<readonly Item[], ReadonlyMap<string, Item>>();
 

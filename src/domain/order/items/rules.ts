@@ -1,21 +1,32 @@
 import { randomUUID } from 'node:crypto';
-import { changesTo } from '../../values/fields';
+import { changesTo, type Input } from '../../values/fields';
 import { type Occurrence, occurrenceOf } from '../../values/instant';
-import { minorUnitsOf } from '../../values/money';
+import { type Decimal, minorUnitsOf } from '../../values/money';
 import type { Quantity } from '../../values/quantity';
 import { followParcels } from '../fulfilment/following';
 import { countIn, takeUnshipped, type WantedLine } from '../fulfilment/packing';
 import { withoutUnshipped } from '../fulfilment/progress';
 import { allowWhileUnshipped } from '../fulfilment/rules';
-import { allow, checkRoom, OrderRuleViolation } from '../order-errors';
-import type { OrderState } from '../order-state';
+import { checkRoom, OrderRuleViolation } from '../order-errors';
+import { allow, type OrderState } from '../order-state';
 import { CreditedUnits } from '../payments/credited-units';
 import { sharesToKeep } from '../shares/keeping';
 import { type Part, Valuation } from '../shares/valuation';
-import { type ChargeInput, chargesOf, checkChargeCount, ownChargesOf } from './charges';
+import {
+  type ChargeInput,
+  chargesOf,
+  checkChargeCount,
+  type ItemChargeInput,
+  ownChargesOf,
+} from './charges';
 import { type ChargeChange, type ItemEvent, withChanges } from './events';
-import { findItem, type Item, type ItemInput, MAX_ITEMS } from './item';
+import { findItem, type Item, MAX_ITEMS, type NewItem } from './item';
 import { type Charge, checkTotal, priceOf } from './pricing';
+
+export type ItemInput = Input<Omit<NewItem, 'unitPrice'>> & {
+  readonly unitPrice: Decimal;
+  readonly charges?: readonly ItemChargeInput[];
+};
 
 export function add(order: OrderState, { charges: own = [], ...input }: ItemInput): ItemEvent {
   const { currency } = order;

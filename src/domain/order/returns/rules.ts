@@ -5,8 +5,8 @@ import type { Text } from '../../values/text';
 import { checkEachItemOnce, countIn, countOf } from '../fulfilment/packing';
 import { holdsItsItems, type Line } from '../fulfilment/shipment';
 import { findItem } from '../items/item';
-import { checkRoom, mustExist, OrderNotFound, OrderRuleViolation } from '../order-errors';
-import type { OrderState } from '../order-state';
+import { checkRoom, OrderNotFound, OrderRuleViolation } from '../order-errors';
+import { mustExist, type OrderState } from '../order-state';
 import type { ReturnEvent as Event } from './events';
 import { MAX_RETURNS, type NEW_RETURN_STATUSES, type ReturnStatus, stands } from './return';
 

@@ -1,8 +1,8 @@
 import type { Charge } from '../items/pricing';
 import type { OrderState } from '../order-state';
-import { checkRoomToStore, type PackedShares, unpack } from './packed-shares';
+import { checkRoomToStore, type PackedShares } from './packed-shares';
 import { shareTableOf } from './share-table';
-import { type ChargeShares, packedSharesOf } from './shares';
+import { type ChargeShares, packedSharesOf, unpack } from './shares';
 import { Valuation } from './valuation';
 
 /**

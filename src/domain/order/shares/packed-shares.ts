@@ -1,5 +1,4 @@
 import { OrderRuleViolation } from '../order-errors';
-import type { ChargeShares, Share } from './shares';
 
 /**
  * Some shares as one list of numbers, three for each: whose it is, its amount and its base. An order
@@ -15,16 +14,6 @@ export function forEachShare(
   visit: (owner: number, amount: number, base: number) => void,
 ): void {
   for (let n = 0; n < shares.length; n += 3) visit(shares[n]!, shares[n + 1]!, shares[n + 2]!);
-}
-
-export function unpack(shares: PackedShares): Share[] {
-  const unpacked: Share[] = [];
-  forEachShare(shares, (bearer, amount, base) => unpacked.push([bearer, amount, base]));
-  return unpacked;
-}
-
-export function pack(shares: ChargeShares): PackedShares[] {
-  return shares.map((ofCharge) => ofCharge.flat());
 }
 
 /** The save would refuse these too, but only after it had copied and measured megabytes of them. */

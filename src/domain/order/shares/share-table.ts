@@ -1,6 +1,6 @@
 import type { OrderState } from '../order-state';
-import { forEachShare, pack, type PackedShares } from './packed-shares';
-import { packedSharesOf } from './shares';
+import { forEachShare, type PackedShares } from './packed-shares';
+import { pack, packedSharesOf } from './shares';
 
 export type Bill = Pick<OrderState, 'items' | 'charges' | 'shares'>;
 

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { shareOut } from '../../values/money';
 import type { Item } from '../items/item';
 import { type Charge, lowersPrices, priceOf, sumOfKind } from '../items/pricing';
-import { forEachShare, type PackedShares, unpack } from './packed-shares';
+import { forEachShare, type PackedShares } from './packed-shares';
 import { Units } from './units';
 
 // An order stores its shares only once they no longer follow from its bill: when units have been
@@ -79,6 +79,16 @@ export function packedSharesOf(
     });
   }
   return shares;
+}
+
+export function unpack(shares: PackedShares): Share[] {
+  const unpacked: Share[] = [];
+  forEachShare(shares, (bearer, amount, base) => unpacked.push([bearer, amount, base]));
+  return unpacked;
+}
+
+export function pack(shares: ChargeShares): PackedShares[] {
+  return shares.map((ofCharge) => ofCharge.flat());
 }
 
 export function isShared({ kind }: Charge): boolean {
