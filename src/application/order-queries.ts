@@ -4,7 +4,6 @@ import { Order } from '../domain/order/order';
 import { OrderNotFound } from '../domain/order/order-errors';
 import type { OrderEvent } from '../domain/order/order-events';
 import { hyphensFit, orderIdFor, type TrackingNumber } from '../domain/order/tracking-number';
-import { existing, noSuchOrder } from './existing-order';
 import { historyPages } from './history-pages';
 import { Pace } from './pace';
 import { OrderCatalog, OrderStore } from './ports/order-ports';
@@ -125,4 +124,14 @@ export class OrderQueries {
 
 function notRecorded(): HistoryUnavailable {
   return new HistoryUnavailable('The order went through this stretch while no events were kept.');
+}
+
+export function noSuchOrder(): OrderNotFound {
+  return new OrderNotFound('order_not_found', 'There is no such order.');
+}
+
+/** To callers, a deleted order is one that does not exist. */
+export function existing(order: Order | undefined): Order {
+  if (!order || order.isDeleted) throw noSuchOrder();
+  return order;
 }

@@ -5,8 +5,8 @@ import { type Item, itemsById } from '../domain/order/items/item';
 import { Order } from '../domain/order/order';
 import type { OrderEvent } from '../domain/order/order-events';
 import { listedItems } from '../domain/order/order-state';
-import { noSuchOrder } from './existing-order';
 import { historyPages } from './history-pages';
+import { noSuchOrder } from './order-queries';
 import { OrderStore } from './ports/order-ports';
 import { Turns } from './turns';
 

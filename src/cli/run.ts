@@ -6,13 +6,10 @@ import { readSettings } from '../infrastructure/config/settings';
 import { createLogger } from '../infrastructure/logging/logger';
 import { type Command, Misuse } from './command';
 import { erase } from './erase';
-import { exportAll } from './export';
-import { importFile } from './import';
-import { migrate } from './migrate';
-import { rebuild } from './rebuild';
+import { migrate, rebuild, switchMode } from './maintenance';
 import { resolve } from './resolve';
 import { status } from './status';
-import { switchMode } from './switch';
+import { exportAll, importFile } from './transfer';
 import { verify } from './verify';
 import { webhooks } from './webhooks';
 

@@ -1,8 +1,8 @@
-import type { FastifyReply } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { describeCaller } from '../application/access';
 import { documentsStyled, type Page } from '../http/pages/document';
 import { type Html, html } from '../http/pages/html';
-import { account } from './access/account';
-import { CONSOLE, SALES, STORES } from './paths';
+import { CONSOLE, SALES, SIGN_OUT, STORES } from './paths';
 import { STYLE } from './style';
 
 const sendDocument = documentsStyled(STYLE);
@@ -36,4 +36,13 @@ export function sendConsolePage(
       </header>
       <main id="main">${content}</main>`,
   });
+}
+
+/** Who is signed in, for the head of each page. */
+function account({ caller, role }: FastifyRequest): Html | false {
+  if (!caller) return false;
+  return html`<form class="account" action="${SIGN_OUT}" method="post">
+    <span class="soft"><bdi>${describeCaller(caller).name}</bdi> (${role})</span>
+    <button class="quiet">Sign out</button>
+  </form>`;
 }

@@ -1,7 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { exportAll } from '../../src/cli/export';
-import { importFile } from '../../src/cli/import';
+import { exportAll, importFile } from '../../src/cli/transfer';
 import { CLEAN, invoke, printed, runErase, runRebuild, runVerify } from '../support/commands';
 import { serving, useFreshStores, useService } from '../support/in-process';
 import { randomFrom } from '../support/random';

@@ -1,4 +1,4 @@
-import { exportAll } from '../../src/cli/export';
+import { exportAll } from '../../src/cli/transfer';
 import { printed, runErase } from '../support/commands';
 import { serving, useFreshStores } from '../support/in-process';
 import { cli } from '../support/processes';

@@ -1,10 +1,9 @@
 // Each test does what a message or the docs advise, and expects the trouble to be over. The remedies
 // for restores, prefixes, rights and imports are followed where those are tested.
 import { jsonEvent } from '@eventstore/db-client';
-import { exportAll } from '../../src/cli/export';
-import { migrate } from '../../src/cli/migrate';
+import { migrate, switchMode } from '../../src/cli/maintenance';
 import { resolve } from '../../src/cli/resolve';
-import { switchMode } from '../../src/cli/switch';
+import { exportAll } from '../../src/cli/transfer';
 import { verify } from '../../src/cli/verify';
 import {
   CLEAN,

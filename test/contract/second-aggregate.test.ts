@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { rebuild } from '../../src/cli/rebuild';
+import { rebuild } from '../../src/cli/maintenance';
 import { verify } from '../../src/cli/verify';
 import { AGGREGATES } from '../../src/infrastructure/aggregates';
 import { CLEAN, invoke } from '../support/commands';

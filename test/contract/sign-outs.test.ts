@@ -1,4 +1,4 @@
-import { SealedForms } from '../../src/application/ports/sealed-forms';
+import { SealedForms } from '../../src/application/ports/session-ports';
 import { SqlSignOuts } from '../../src/infrastructure/access/sql-sign-outs';
 import { Database } from 'ordertrail/persistence';
 import { signIn, visit } from '../support/console';

@@ -1,7 +1,7 @@
 import { erase } from '../../src/cli/erase';
-import { exportAll } from '../../src/cli/export';
+import { switchMode } from '../../src/cli/maintenance';
 import { status } from '../../src/cli/status';
-import { switchMode } from '../../src/cli/switch';
+import { exportAll } from '../../src/cli/transfer';
 import { CLEAN, invoke, runRebuild, runRepair, runResolve, runVerify } from '../support/commands';
 import { describeOnOwnServer, OWN_LAYOUT } from '../support/event-store-db';
 import { serving, start, useFreshStores } from '../support/in-process';

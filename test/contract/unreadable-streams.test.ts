@@ -1,7 +1,7 @@
 import { jsonEvent } from '@eventstore/db-client';
 import { randomUUID } from 'node:crypto';
+import { switchMode } from '../../src/cli/maintenance';
 import { resolve } from '../../src/cli/resolve';
-import { switchMode } from '../../src/cli/switch';
 import { verify } from '../../src/cli/verify';
 import { outline } from '../support/answers';
 import {

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { importFile } from '../../src/cli/import';
+import { importFile } from '../../src/cli/transfer';
 import { MUG } from '../support/client';
 import { CLEAN, invoke, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';

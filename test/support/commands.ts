@@ -1,6 +1,6 @@
 import { pino } from 'pino';
 import { erase } from '../../src/cli/erase';
-import { rebuild } from '../../src/cli/rebuild';
+import { rebuild } from '../../src/cli/maintenance';
 import { resolve } from '../../src/cli/resolve';
 import { verify } from '../../src/cli/verify';
 import { readSettings } from '../../src/infrastructure/config/settings';

@@ -1,6 +1,6 @@
 import { parseDecimal } from '../../domain/values/money';
 import { MAX_QUANTITY, parseQuantity } from '../../domain/values/quantity';
-import { parseTaxRate } from '../../domain/values/tax-rate';
+import { parseTaxRate } from '../../domain/values/tax';
 import { Field } from '../input/fields';
 
 const DECIMAL = { oneOf: [{ type: 'string' }, { type: 'number', minimum: 0 }] };

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { createCipheriv, createDecipheriv, hash, randomBytes } from 'node:crypto';
-import { SealedForms } from '../../application/ports/sealed-forms';
+import { SealedForms } from '../../application/ports/session-ports';
 import { Problem } from '../../http/problem';
 import { SentForm } from '../acting/sent-form';
 import { link } from '../paths';

@@ -4,7 +4,7 @@ import { randomInt } from 'node:crypto';
 import { StoreUnavailable } from 'ordertrail/kernel';
 import type { Caller } from '../../application/access';
 import { IdentityProvider, type Person } from '../../application/ports/identity-provider';
-import { type SessionRef, SignOuts } from '../../application/ports/sign-outs';
+import { type SessionRef, SignOuts } from '../../application/ports/session-ports';
 import { BoundedMap } from '../../http/access/bounded-map';
 import { Keyring } from '../../http/access/keyring';
 import { Problem } from '../../http/problem';

@@ -1,4 +1,3 @@
-import type { Order } from '../../domain/order/order';
 import type { Page } from '../../http/pages/document';
 import { type Html, html } from '../../http/pages/html';
 import type { Times } from '../../http/pages/times';

@@ -1,4 +1,4 @@
-import type { TypeOf } from 'ordertrail/kernel';
+import { InvalidValue, requireString, type TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
 import { proportion } from './money';
 import { Text } from './text';
@@ -57,4 +57,16 @@ export function scaleTax(tax: Tax, part: number, whole: number): Tax {
 /** A tax at 0% has only its base. */
 export function hasFigures({ amount, base = 0 }: Tax): boolean {
   return amount !== 0 || base !== 0;
+}
+
+const PERCENTAGE = /^0*(\d{1,3})(?:\.(\d{0,5}?)0*)?$/;
+
+/** A percentage without needless zeros, so that one rate has one spelling: "19.00" is "19". */
+export function parseTaxRate(input: unknown): string {
+  const text = typeof input === 'number' ? String(input) : requireString(input);
+  const [, whole, fraction] = PERCENTAGE.exec(text) ?? [];
+  if (whole === undefined || text.endsWith('.')) {
+    throw new InvalidValue('must be a percentage below 1000 with up to 5 decimals, such as "5.5"');
+  }
+  return fraction ? `${whole}.${fraction}` : whole;
 }

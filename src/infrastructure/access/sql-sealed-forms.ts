@@ -1,6 +1,6 @@
 import type { Database } from 'ordertrail/persistence';
 import { In, LessThan, MoreThan } from 'typeorm';
-import { type SealedForm, SealedForms } from '../../application/ports/sealed-forms';
+import { type SealedForm, SealedForms } from '../../application/ports/session-ports';
 import { KeptFormEntity } from './kept-form.entity';
 
 /** So that nobody can fill the table. */

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { FencedOut, withDeadline } from 'ordertrail/kernel';
 import { type Database, unlessConflict } from 'ordertrail/persistence';
 import { LessThan, MoreThanOrEqual } from 'typeorm';
-import { type SessionRef, SignOuts } from '../../application/ports/sign-outs';
+import { type SessionRef, SignOuts } from '../../application/ports/session-ports';
 import { SignOutEntity } from './sign-out.entity';
 
 const KEPT_FOR_EACH_CALLER = 1000;

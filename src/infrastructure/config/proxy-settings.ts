@@ -1,6 +1,6 @@
 import { BlockList, isIP } from 'node:net';
 import { urlToHttpOptions } from 'node:url';
-import { httpUrl, type Read } from './http-url';
+import { httpUrl, type Read } from './setting-parsers';
 
 /** The proxy for an address, if it has one. A variable that no address needs is not checked. */
 export function readProxy(target: URL, read: Read): URL | undefined {

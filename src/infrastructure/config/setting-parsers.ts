@@ -4,6 +4,9 @@ import { type ApiKey, ROLES } from '../../application/access';
 
 export type Parser<Value> = (text: string) => Value;
 
+/** Gives a setting's value. A bad one is noted, and gives the fallback's. */
+export type Read = <Value>(name: string, fallback: string, parse: Parser<Value>) => Value;
+
 const MIN_SECRET_LENGTH = 16;
 
 export function matching(form: RegExp, description: string): Parser<string> {
@@ -72,4 +75,16 @@ export function addressRanges(text: string): string[] {
     }
     return entry;
   });
+}
+
+export function httpUrl(text: string): URL {
+  try {
+    const url = new URL(text);
+    // Node does this to send them, and would fail at each request.
+    decodeURIComponent(url.username + url.password);
+    if (/^https?:$/.test(url.protocol)) return url;
+  } catch {
+    // The parser's error would carry the URL.
+  }
+  throw new InvalidValue('must be an http or https URL, with any password percent-encoded');
 }

@@ -1,7 +1,7 @@
 import { InvalidValue, oneOf } from 'ordertrail/kernel';
 import { CHANGE_TYPES, type ChangeType } from '../../application/ports/change-feed';
-import { httpUrl, type Read } from './http-url';
 import { readProxy } from './proxy-settings';
+import { httpUrl, type Read } from './setting-parsers';
 
 export interface Webhook {
   /** In lower case. */

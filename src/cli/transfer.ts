@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { adminFor } from './admin';
-import type { Command } from './command';
+import { type Command, Misuse, printReport } from './command';
 import { selectionOf } from './selection';
 
 const WRITE_LENGTH = 64 * 1024;
@@ -37,3 +37,11 @@ async function* withLineEnds(lines: AsyncIterable<string>): AsyncGenerator<strin
   }
   yield text;
 }
+
+export const importFile: Command = async (invocation) => {
+  const [path] = invocation.operands;
+  if (!path) throw new Misuse('import takes the file that `ordertrail export` wrote.');
+  const report = await adminFor(invocation).import(path);
+  printReport(invocation, report, `Imported ${report.imported} orders under ${report.mode}.`);
+  return 0;
+};
