@@ -5,12 +5,13 @@ import ts from 'typescript-eslint';
 
 const layer = (...names) => ({
   regex: `^\\.(.*/)(${names.join('|')})(/|$)`,
-  message: 'Imports point inwards: api and infrastructure, then application, then domain.',
+  message: 'Imports point inwards: see the diagram in docs/architecture.md.',
 });
 const packagesOtherThan = (...allowed) => ({
   regex: `^(?!\\.|node:|(${allowed.join('|')})(/|$))`,
   message: 'This layer takes no framework or driver.',
 });
+const WEB = ['http', 'api', 'console', 'tracking'];
 const wiring = layer('cli', 'main', 'app\\.module', 'service');
 const eventStoreClient = {
   regex: '^@(eventstore|grpc)/',
@@ -53,6 +54,8 @@ const forbid = (folder, ...patterns) => ({
 });
 const inService = (folder, ...patterns) =>
   forbid(`src/${folder}`, pastEntryPoint, eventStoreClient, ...patterns);
+const inWeb = (folder, ...others) =>
+  inService(folder, persistence, layer('infrastructure', ...others), wiring, drivers);
 const inEngine = (folder, ...patterns) =>
   forbid(`packages/engine/src/${folder}`, theService, ...patterns);
 
@@ -78,20 +81,23 @@ export default defineConfig(
   inService(
     'domain/',
     persistence,
-    layer('application', 'infrastructure', 'api'),
+    layer('application', 'infrastructure', ...WEB),
     wiring,
     packagesOtherThan('currency-codes', 'ordertrail', 'validator', 'zod'),
   ),
   inService(
     'application/',
     persistence,
-    layer('infrastructure', 'api'),
+    layer('infrastructure', ...WEB),
     wiring,
     packagesOtherThan('@nestjs/common', 'any-ascii', 'ordertrail', 'p-limit', 'temporal-polyfill'),
   ),
-  inService('api/', persistence, layer('infrastructure'), wiring, drivers),
-  inService('infrastructure/', layer('api'), wiring),
-  inService('cli/', drivers),
+  inWeb('http/', 'api', 'console', 'tracking'),
+  inWeb('api/', 'console', 'tracking'),
+  inWeb('console/', 'tracking'),
+  inWeb('tracking/', 'console'),
+  inService('infrastructure/', layer(...WEB), wiring),
+  inService('cli/', layer('console', 'tracking'), drivers),
   inEngine('kernel/', layer('persistence'), packagesOtherThan('zod')),
   inEngine('persistence/', eventStoreClient),
   FOLDERS.map((name) => inEngine(`persistence/${name}/`, eventStoreClient, after(name))),

@@ -2,6 +2,7 @@ import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { OperatorError } from 'ordertrail/kernel';
 import { Instance } from 'ordertrail/persistence';
 import type { Logger } from 'pino';
+import { serveOpenApi } from './api/openapi/openapi';
 import { createHttpServer } from './http/http-server';
 import { AppModule } from './app.module';
 import type { Settings } from './infrastructure/config/settings';
@@ -23,6 +24,7 @@ const DRAIN_MS = 12_000;
 export async function startService(settings: Settings, log: Logger): Promise<Service> {
   const tracing = await startTracing(settings.openTelemetry, log);
   const app = await createHttpServer(AppModule.forRoot(settings, log), settings, log);
+  serveOpenApi(app);
   try {
     await app.init();
     const { isShutOut } = app.get(Instance);

@@ -3,6 +3,10 @@ export const ROLES = ['read', 'write', 'admin'] as const;
 
 export type Role = (typeof ROLES)[number];
 
+export function hasRole(role: Role | null, needed: Role): boolean {
+  return role !== null && ROLES.indexOf(role) >= ROLES.indexOf(needed);
+}
+
 export interface Caller {
   /** A key's name, or `user:` or `client:` and a name. No key's name has a colon. */
   readonly name: string;

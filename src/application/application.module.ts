@@ -30,6 +30,7 @@ export class ApplicationModule {
   static forRoot({ defaultCurrency, shop }: ApplicationSettings): DynamicModule {
     return {
       module: ApplicationModule,
+      global: true,
       providers: [
         { provide: DEFAULT_CURRENCY, useValue: defaultCurrency },
         { provide: TimeZone, useValue: new TimeZone(shop.timeZone) },

@@ -5,14 +5,15 @@ import { OrderCommands } from '../application/order-commands';
 import { OrderStories } from '../application/order-stories';
 import { StoreQueries } from '../application/store-queries';
 import type { Order } from '../domain/order/order';
+import { Shop } from '../http/pages/shop';
 import { noteFailure } from '../http/problem-filter';
-import { Route } from '../http/route';
+import { Access } from '../http/route';
 import { ParseId } from '../api/input/parameters';
 import { Times } from '../http/pages/times';
 import { Problem, PROBLEMS } from '../http/problem';
-import { Shop } from '../tracking/page';
 import { formPath, offersOn } from './acting/actions';
 import { onceOnly } from './acting/form-id';
+import { ConsoleRoute } from './console-route';
 import { sendConsolePage } from './layout';
 import { LinkQuery } from './link-query';
 import { historyEntry } from './order/history';
@@ -37,7 +38,8 @@ export class ConsoleController {
 
   /** An order is worth showing even when its history cannot be had. */
   @Get(`${ORDERS}/:id`)
-  @Route({ access: 'read', isConsole: true })
+  @Access('read')
+  @ConsoleRoute()
   async order(
     @Param('id', ParseId) id: string,
     @Query(LinkQuery) query: OrderQuery,
@@ -71,13 +73,15 @@ export class ConsoleController {
   }
 
   @Get(STORES)
-  @Route({ access: 'admin', isConsole: true, isNeverShed: true })
+  @Access('admin')
+  @ConsoleRoute({ isNeverShed: true })
   async report(@Res() reply: FastifyReply): Promise<void> {
     sendConsolePage(reply, storesPage(await this.stores.report(), this.times));
   }
 
   @Get(`${CONSOLE}/*`)
-  @Route({ access: 'read', isConsole: true })
+  @Access('read')
+  @ConsoleRoute()
   unknown(): never {
     throw new Problem('route_not_found', 'The console has no such page.');
   }

@@ -1,7 +1,7 @@
+import rateLimit from '@fastify/rate-limit';
 import { NestFactory } from '@nestjs/core';
 import type { DynamicModule, LoggerService } from '@nestjs/common';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
-import { context } from '@opentelemetry/api';
 import {
   fastify as createFastify,
   type FastifyInstance,
@@ -11,25 +11,20 @@ import {
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { Logger } from 'pino';
-import { serveOpenApi } from '../api/openapi/openapi';
-import { Metrics } from '../api/operations/metrics';
-import { interceptOutcomes } from '../api/orders/outcomes';
-import { Shop } from '../tracking/page';
-import { logRequest } from './access-log';
+import { type AdmissionSettings, admitRequests } from './admit-requests';
 import { Connections } from './connections';
-import { guardRoutes, type GuardSettings } from './guard-routes';
 import { limitLargeAnswers } from './large-answers';
-import { ProblemFilter, sendProblem } from './problem-filter';
-import { limitRates } from './rate-limits';
+import { observeRequests, RequestMetrics } from './observe-requests';
+import { Shop } from './pages/shop';
+import { ProblemFilter } from './problem-filter';
 import { readBodies } from './read-bodies';
 import { API_HEADERS } from './security-headers';
 import { traceRequests } from './trace-requests';
 import { answerClientErrors, ARRIVAL_MS, refuseBadHeaders } from './unreadable-requests';
 
-export interface HttpSettings extends GuardSettings {
+export interface HttpSettings extends AdmissionSettings {
+  readonly corsOrigins: readonly string[];
   readonly trustedProxies: readonly string[];
-  /** Look-ups a minute from one address; 0 for no limit. */
-  readonly trackingRateLimit: number;
 }
 
 export async function createHttpServer(
@@ -53,8 +48,8 @@ export async function createHttpServer(
     // A request that has reached a stopping server is served like those in flight.
     return503OnClosing: false,
     genReqId: requestId,
-    frameworkErrors: (error: Error, request: FastifyRequest, reply: FastifyReply) => {
-      if (connections.track(reply)) sendProblem(error, request, reply.headers(API_HEADERS));
+    frameworkErrors: (error: Error, _request: FastifyRequest, reply: FastifyReply) => {
+      if (connections.track(reply)) problems.send(error, reply.headers(API_HEADERS));
     },
   });
   const adapter = new FastifyAdapter(Object.assign(fastify, { skipMiddie: true }));
@@ -63,6 +58,7 @@ export async function createHttpServer(
     bodyParser: false,
     abortOnError: false,
   });
+  const problems = app.get(ProblemFilter);
 
   // Error pages bear the shop's name too, and are sent from outside of any controller.
   fastify.decorate('shop', app.get<Shop, Shop>(Shop));
@@ -71,7 +67,7 @@ export async function createHttpServer(
   });
   fastify.addHook('onClose', () => connections.stop());
   traceRequests(fastify);
-  refuseBadHeaders(fastify, log);
+  refuseBadHeaders(fastify, problems, log);
   readBodies(fastify);
   limitLargeAnswers(fastify, connections);
   if (settings.corsOrigins.length > 0) {
@@ -82,36 +78,11 @@ export async function createHttpServer(
       maxAge: 600,
     });
   }
-  guardRoutes(app, settings);
-  await limitRates(fastify, settings.trackingRateLimit);
-  observe(fastify, app.get(Metrics), log);
-  interceptOutcomes(fastify);
-  app.useGlobalFilters(new ProblemFilter());
-  serveOpenApi(app);
+  admitRequests(app, settings);
+  // This limits nothing by itself. A guard makes its own limit with `createRateLimit`.
+  await fastify.register(rateLimit, { global: false, cache: 50_000 });
+  observeRequests(fastify, app.get(RequestMetrics), log);
   return app;
-}
-
-function observe(fastify: FastifyInstance, metrics: Metrics, log: Logger): void {
-  const record = (request: FastifyRequest, reply: FastifyReply): void => {
-    const route = request.routeOptions.url ?? 'unknown';
-    metrics.countRequest(request.method, route, reply.statusCode, reply.elapsedTime / 1000);
-    const write = (): void => logRequest(log, request, reply, route);
-    // The connection calls this, in the context of whichever request wrote to it last.
-    if (request.traceContext) context.with(request.traceContext, write);
-    else write();
-  };
-  fastify.addHook('onResponse', (request, reply, done) => {
-    record(request, reply);
-    done();
-  });
-  // That hook does not run for an answer that is cut off.
-  fastify.addHook('onRoute', (route) => {
-    if (!route.config?.isStreamed) return;
-    route.preHandler = (request, reply, done) => {
-      reply.raw.once('close', () => reply.raw.writableFinished || record(request, reply));
-      done();
-    };
-  });
 }
 
 /** A caller's own id is kept only if it is plain enough for a header, a log and an event. */

@@ -1,10 +1,4 @@
-import {
-  type ArgumentsHost,
-  Catch,
-  type ExceptionFilter,
-  HttpException,
-  NotFoundException,
-} from '@nestjs/common';
+import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import {
   CursorExpired,
@@ -20,40 +14,57 @@ import {
   UnreadableStream,
 } from 'ordertrail/kernel';
 import { StillIndexing } from '../application/ports/order-ports';
-import { sendConsolePage } from '../console/layout';
-import { consoleTroublePage } from '../console/trouble-page';
-import { Problem } from './problem';
-import { sendPage, wantsPage } from '../tracking/page';
-import { troublePage } from '../tracking/pages';
-import { defaultAccess } from './route';
+import { Problem, type ProblemCode } from './problem';
 
-@Catch()
-export class ProblemFilter implements ExceptionFilter {
-  catch(error: unknown, host: ArgumentsHost): void {
-    const http = host.switchToHttp();
-    sendProblem(error, http.getRequest(), http.getResponse());
+declare module 'fastify' {
+  interface FastifyRequest {
+    failure: { readonly code: ProblemCode; readonly cause: unknown } | null;
   }
 }
 
-export function sendProblem(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
-  // A customer who has mistyped an address needs the shop's page, not a demand for a key.
-  const isLost = request.is404 && defaultAccess(request.method) === 'read' && wantsPage(reply);
-  const problem = noteFailure(isLost ? new NotFoundException() : error, request);
+/** How a face shows errors to a browser. Its module registers it with `usePage`. */
+export interface ErrorPage {
+  /** Whether this page is the answer to the request, if that fails. */
+  covers(reply: FastifyReply): boolean;
+  send(error: unknown, reply: FastifyReply): void;
+}
+
+/**
+ * Answers every error, as a problem in JSON unless a face has a page for it. A filter on the face's
+ * controllers would miss the errors of hooks and of unknown addresses, which reach no controller.
+ */
+@Catch()
+export class ProblemFilter implements ExceptionFilter {
+  readonly #pages: ErrorPage[] = [];
+
+  usePage(page: ErrorPage): void {
+    this.#pages.push(page);
+  }
+
+  catch(error: unknown, host: ArgumentsHost): void {
+    this.send(error, host.switchToHttp().getResponse());
+  }
+
+  send(error: unknown, reply: FastifyReply): void {
+    const page = this.#pages.find((candidate) => candidate.covers(reply));
+    if (page) return page.send(error, reply);
+    const problem = failWith(error, reply);
+    void reply.type('application/problem+json').send(JSON.stringify(problem));
+  }
+}
+
+/** Sets the error's status and headers, and leaves the body to the caller. */
+export function failWith(error: unknown, reply: FastifyReply): Problem {
+  const problem = noteFailure(error, reply.request);
   const { status } = problem;
   reply.status(status);
   // A body that no one will read would be kept, piece by piece, until this has been sent.
-  if (status !== 413) request.raw.resume();
+  if (status !== 413) reply.request.raw.resume();
   if (status === 401) reply.header('www-authenticate', 'Bearer');
   if (status === 429 || status === 503) {
     reply.header('retry-after', problem.extra.retryAfterSeconds ?? 1);
   }
-  if (request.routeOptions.config?.isConsole) {
-    sendConsolePage(reply, consoleTroublePage(problem, request));
-  } else if (isLost || (request.routeOptions.config?.isPage && wantsPage(reply))) {
-    sendPage(reply, (visitor) => troublePage(visitor, status));
-  } else {
-    void reply.type('application/problem+json').send(JSON.stringify(problem));
-  }
+  return problem;
 }
 
 /** The cause can name a host, so it goes to the log and not to the caller. */

@@ -1,16 +1,15 @@
 import { applyDecorators } from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiExtension } from '@nestjs/swagger';
+import type { FastifyRequest } from 'fastify';
 import type { Role } from '../application/access';
-import type { Session } from '../console/access/sessions';
-import type { ProblemCode } from './problem';
+
+/** The lowest role that may call a route, or `public` if it needs none. */
+export type Access = Role | 'public';
 
 export interface RouteTraits {
-  /** A route that does not say needs `read` for GET, and `write` otherwise. */
-  readonly access?: Role | 'public';
   /** It is public, and tells more to a caller who has a role. A wrong key is ignored. */
   readonly takesKey?: boolean;
-  readonly isRateLimited?: boolean;
   /** Probes and metrics are needed most under overload. */
   readonly isNeverShed?: boolean;
   /** A request with `wait` holds no store while it waits, so such requests have their own bound. */
@@ -26,28 +25,37 @@ export interface RouteTraits {
 }
 
 declare module 'fastify' {
-  // eslint-disable-next-line @typescript-eslint/no-empty-object-type
-  interface FastifyContextConfig extends RouteTraits {}
-
-  interface FastifyRequest {
-    /** The name of the key, the person or the client. */
-    caller: string | null;
-    /** Without keys or a provider, whoever is let in may do everything. */
-    role: Role | null;
-    /** What the console's cookie says. Go by `role` for what the caller may do. */
-    session: Session | null;
-    failure: { readonly code: ProblemCode; readonly cause: unknown } | null;
+  interface FastifyContextConfig extends RouteTraits {
+    readonly access?: Access;
   }
 }
 
 export const ACCESS_EXTENSION = 'x-required-role';
 
-export function Route(
-  traits: RouteTraits & Required<Pick<RouteTraits, 'access'>>,
-): MethodDecorator {
-  return applyDecorators(RouteConfig(traits), ApiExtension(ACCESS_EXTENSION, traits.access));
+/** Says who may call a route. `AccessGuard` lets nobody into a route without it. */
+export function Access(access: Access): MethodDecorator {
+  return applyDecorators(addToConfig({ access }), ApiExtension(ACCESS_EXTENSION, access));
 }
 
-export function defaultAccess(method: string): Role {
-  return method === 'GET' || method === 'HEAD' ? 'read' : 'write';
+export function Route(traits: RouteTraits): MethodDecorator {
+  return addToConfig(traits);
+}
+
+/** Fastify's hooks cannot see Nest's metadata, but both they and a guard see the route's config. */
+function addToConfig(config: object): MethodDecorator {
+  return (target, name, descriptor) => {
+    const known = Reflect.getMetadata(RouteConfig(config).KEY, descriptor.value!) as object;
+    RouteConfig({ ...known, ...config })(target, name, descriptor);
+  };
+}
+
+/** An unknown address needs a role too, so that a stranger cannot tell which routes exist. */
+export function accessOf({ is404, method, routeOptions }: FastifyRequest): Access | undefined {
+  if (is404) return method === 'GET' || method === 'HEAD' ? 'read' : 'write';
+  return isDocsRoute(routeOptions.url) ? 'public' : routeOptions.config.access;
+}
+
+/** Swagger's routes have no controller, and so no decorators. */
+export function isDocsRoute(url: string | undefined): boolean {
+  return url === '/docs' || url === '/openapi.json' || url?.startsWith('/docs/') === true;
 }

@@ -5,7 +5,7 @@ import type { Socket } from 'node:net';
 import type { Logger } from 'pino';
 import { Problem } from './problem';
 import type { Connections } from './connections';
-import { sendProblem } from './problem-filter';
+import type { ProblemFilter } from './problem-filter';
 import { API_HEADERS } from './security-headers';
 
 /** How long a request may take to arrive. */
@@ -37,7 +37,11 @@ export function answerClientErrors(connections: Connections, log: Logger) {
 }
 
 /** Node would refuse these itself, with an empty body. It needs `requireHostHeader: false`. */
-export function refuseBadHeaders(fastify: FastifyInstance, log: Logger): void {
+export function refuseBadHeaders(
+  fastify: FastifyInstance,
+  problems: ProblemFilter,
+  log: Logger,
+): void {
   fastify.server.on('checkExpectation', (_request, response) => {
     const problem = new Problem('expectation_failed', 'Expect can only be 100-continue.');
     const { headers, body } = answerWith(problem, log);
@@ -46,7 +50,7 @@ export function refuseBadHeaders(fastify: FastifyInstance, log: Logger): void {
   fastify.addHook('onRequest', (request, reply, done) => {
     if (request.raw.headers.host !== undefined || request.raw.httpVersion !== '1.1') return done();
     reply.headers({ ...API_HEADERS, 'x-request-id': request.id, connection: 'close' });
-    sendProblem(Problem.invalid({ field: 'Host', message: 'is required' }), request, reply);
+    problems.send(Problem.invalid({ field: 'Host', message: 'is required' }), reply);
   });
 }
 

@@ -4,20 +4,6 @@ import { html } from '../http/pages/html';
 import { STYLE } from './style';
 import { linkFor, qualityOf, type Visitor, visitorOf } from './visitor';
 
-/** Whose pages these are. */
-export abstract class Shop {
-  abstract readonly name: string | undefined;
-  abstract readonly url: string | undefined;
-  /** An IANA name. */
-  abstract readonly timeZone: string;
-}
-
-declare module 'fastify' {
-  interface FastifyInstance {
-    shop: Shop;
-  }
-}
-
 const sendDocument = documentsStyled(STYLE);
 
 /** Whether the caller prefers a page to JSON. Caches are told that it matters. */

@@ -1,6 +1,10 @@
+import { NotFoundException } from '@nestjs/common';
 import type { Page } from '../http/pages/document';
 import { html } from '../http/pages/html';
+import { type ErrorPage, failWith } from '../http/problem-filter';
+import { accessOf } from '../http/route';
 import type { Words } from './languages/en';
+import { sendPage, wantsPage } from './page';
 import type { Visitor } from './visitor';
 
 /** For a service that no shop has put its name to yet. */
@@ -28,7 +32,20 @@ export function unknownNumberPage(visitor: Visitor, typed: string): Page {
   return search(visitor, visitor.words.unknownNumber, typed.slice(0, 100));
 }
 
-export function troublePage(visitor: Visitor, status: number): Page {
+export const TRACKING_ERROR_PAGE: ErrorPage = {
+  covers(reply) {
+    const { request } = reply;
+    const isLost = request.is404 && accessOf(request) === 'read';
+    return (isLost || request.routeOptions.config?.isPage === true) && wantsPage(reply);
+  },
+  send(error, reply) {
+    // A customer who has mistyped an address needs the shop's page, not a demand for a key.
+    const { status } = failWith(reply.request.is404 ? new NotFoundException() : error, reply);
+    sendPage(reply, (visitor) => errorPage(visitor, status));
+  },
+};
+
+function errorPage(visitor: Visitor, status: number): Page {
   const { words } = visitor;
   if (status === 404) return search(visitor, words.unknownPage);
   const title = status === 429 ? words.tooManyLookUps : words.unavailable;

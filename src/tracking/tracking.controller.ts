@@ -1,4 +1,4 @@
-import { Controller, Get, Param, Query, Res } from '@nestjs/common';
+import { Controller, Get, Param, Query, Res, UseGuards } from '@nestjs/common';
 import {
   ApiExcludeEndpoint,
   ApiExtraModels,
@@ -14,15 +14,17 @@ import { inField, InvalidValue, NotFound } from 'ordertrail/kernel';
 import { OrderQueries } from '../application/order-queries';
 import { parseTrackingText } from '../application/search/typed-text';
 import { isAbsent } from '../domain/values/text';
+import { Shop } from '../http/pages/shop';
 import { noteFailure } from '../http/problem-filter';
-import { Route } from '../http/route';
+import { Access, Route } from '../http/route';
 import { Problems } from '../api/openapi/problems';
 import { EXAMPLE_TRACKING_NUMBER } from '../api/orders/example-story';
 import { STORE_PROBLEMS } from '../api/orders/order-docs';
 import { Problem } from '../http/problem';
 import { DetailsGate, proofIn } from './details';
+import { LookUpLimitGuard } from './look-up-limit.guard';
 import { orderPage } from './order-page';
-import { sendPage, Shop, wantsPage } from './page';
+import { sendPage, wantsPage } from './page';
 import { homePage, searchPage, unknownNumberPage } from './pages';
 import { toTrackingView, TrackingView } from './tracking-view';
 import { LANGUAGE_CODES, linkFor, visitorOf } from './visitor';
@@ -39,14 +41,16 @@ export class TrackingController {
   ) {}
 
   @Get()
-  @Route({ access: 'public', isPage: true })
+  @Access('public')
+  @Route({ isPage: true })
   @ApiExcludeEndpoint()
   home(@Res() reply: FastifyReply): void {
     sendPage(reply, (this.shop.name ?? this.shop.url) ? searchPage : homePage);
   }
 
   @Get('tracking')
-  @Route({ access: 'public', isPage: true })
+  @Access('public')
+  @Route({ isPage: true })
   @ApiExcludeEndpoint()
   search(@Query('number') typed: unknown, @Res() reply: FastifyReply): void {
     if (isAbsent(typed)) return sendPage(reply, searchPage);
@@ -65,7 +69,9 @@ export class TrackingController {
   }
 
   @Get('tracking/:trackingNumber')
-  @Route({ access: 'public', isPage: true, isRateLimited: true, takesKey: true })
+  @Access('public')
+  @Route({ isPage: true, takesKey: true })
+  @UseGuards(LookUpLimitGuard)
   @ApiOperation({
     summary: 'Track an order',
     description:

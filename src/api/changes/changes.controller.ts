@@ -3,7 +3,7 @@ import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
 import { ChangeFeed } from 'ordertrail/kernel';
 import type { Change } from '../../application/ports/change-feed';
-import { Route } from '../../http/route';
+import { Access, Route } from '../../http/route';
 import { Validated } from '../input/validation.pipe';
 import { Problems } from '../openapi/problems';
 import { changeCursor, ChangesQuery, DEFAULT_LIMIT } from './change-parameters';
@@ -15,7 +15,8 @@ export class ChangesController {
   constructor(private readonly feed: ChangeFeed<Change>) {}
 
   @Get()
-  @Route({ access: 'read', mayWait: true })
+  @Access('read')
+  @Route({ mayWait: true })
   @ApiOperation({
     summary: 'Follow the changes to all orders',
     description: "Following the cursor gives every change once, and each order's in version order.",

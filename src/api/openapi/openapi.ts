@@ -2,7 +2,7 @@ import type { INestApplication } from '@nestjs/common';
 import { DocumentBuilder, type OpenAPIObject, SwaggerModule } from '@nestjs/swagger';
 import { VERSION } from '../../application/version';
 import { DELIVERY, DeliveryView } from '../changes/delivery-docs';
-import { ACCESS_EXTENSION, defaultAccess } from '../../http/route';
+import { ACCESS_EXTENSION } from '../../http/route';
 import { EXAMPLE_STORY } from '../orders/example-story';
 import type { ProblemCode } from '../../http/problem';
 import { describeProblems, type Operation, PROBLEMS_EXTENSION, ProblemView } from './problems';
@@ -19,10 +19,6 @@ returned, received, credited and refunded.
 
 An id such as \`00000000-0000-4000-8000-000000000000\` stands for the order's first item, parcel,
 transaction, credit or return. Swagger UI at \`/docs\` puts in the real one as it sends the request.`;
-
-export function isDocsRoute(url: string | undefined): boolean {
-  return url === '/docs' || url === '/openapi.json' || url?.startsWith('/docs/') === true;
-}
 
 /** The document is built when it is first asked for, which keeps it out of the start. */
 export function serveOpenApi(app: INestApplication): void {
@@ -62,8 +58,8 @@ function buildDocument(app: INestApplication): OpenAPIObject {
     operationIdFactory: (_controller, method) => method,
   });
   for (const methods of Object.values(document.paths)) {
-    for (const [method, operation] of Object.entries(methods)) {
-      addWhatAllRoutesShare(method.toUpperCase(), operation as Operation);
+    for (const operation of Object.values(methods)) {
+      addWhatAllRoutesShare(operation as Operation);
       addExamples(operation as Operation);
     }
   }
@@ -71,8 +67,8 @@ function buildDocument(app: INestApplication): OpenAPIObject {
   return document;
 }
 
-function addWhatAllRoutesShare(method: string, operation: Operation): void {
-  const isPublic = (operation[ACCESS_EXTENSION] ??= defaultAccess(method)) === 'public';
+function addWhatAllRoutesShare(operation: Operation): void {
+  const isPublic = operation[ACCESS_EXTENSION] === 'public';
   operation.security = isPublic ? [] : [{ bearer: [] }];
   describeProblems(operation, [
     'invalid_request',

@@ -1,22 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { StoreHealth } from 'ordertrail/kernel';
-import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
 import { OrderStore } from '../../application/ports/order-ports';
 import { WebhookHealth } from '../../application/ports/webhook-health';
+import { RequestMetrics } from '../../http/observe-requests';
 import { webhookGauges } from './webhook-metrics';
 
 @Injectable()
 export class Metrics {
   readonly #registry = new Registry();
-  readonly #requests = new Counter({
-    ...this.#named('http_requests_total', 'Requests answered.'),
-    labelNames: ['method', 'route', 'status'],
-  });
-  readonly #durations = new Histogram({
-    ...this.#named('http_request_duration_seconds', 'Time from request to answer.'),
-    labelNames: ['method', 'route'],
-    buckets: [0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 10],
-  });
   readonly #conflicts = new Counter(
     this.#named('write_conflicts_total', 'Saves that lost a race.'),
   );
@@ -32,15 +24,11 @@ export class Metrics {
   constructor(
     private readonly orders: OrderStore,
     private readonly health: StoreHealth,
+    private readonly requests: RequestMetrics,
     webhooks: WebhookHealth,
   ) {
     this.#readWebhooks = webhookGauges(this.#registry, webhooks);
     collectDefaultMetrics({ register: this.#registry, eventLoopMonitoringPrecision: 100 });
-  }
-
-  countRequest(method: string, route: string, status: number, seconds: number): void {
-    this.#requests.inc({ method, route, status });
-    this.#durations.observe({ method, route }, seconds);
   }
 
   /** While the database is down the backlog is unknown, and is reported as NaN, not as zero. */
@@ -54,7 +42,7 @@ export class Metrics {
     this.#blocked.set(backlog?.blockedStreams ?? NaN);
     this.#conflicts.reset();
     this.#conflicts.inc(this.orders.conflicts);
-    return this.#registry.metrics();
+    return Registry.merge([this.requests.registry, this.#registry]).metrics();
   }
 
   #named(name: string, help: string): { name: string; help: string; registers: Registry[] } {

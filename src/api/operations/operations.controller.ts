@@ -3,7 +3,7 @@ import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { StoreHealth } from 'ordertrail/kernel';
 import { prometheusContentType } from 'prom-client';
 import { StoreQueries } from '../../application/store-queries';
-import { Route } from '../../http/route';
+import { Access, Route } from '../../http/route';
 import { Problems } from '../openapi/problems';
 import { Problem } from '../../http/problem';
 import { Metrics } from './metrics';
@@ -19,7 +19,8 @@ export class OperationsController {
   ) {}
 
   @Get('health/live')
-  @Route({ access: 'public', isNeverShed: true })
+  @Access('public')
+  @Route({ isNeverShed: true })
   @ApiOperation({ summary: 'Whether the process runs' })
   @ApiOkResponse({ description: 'It does.', type: HealthView })
   getLiveness(): HealthView {
@@ -27,7 +28,8 @@ export class OperationsController {
   }
 
   @Get('health/ready')
-  @Route({ access: 'public', isNeverShed: true })
+  @Access('public')
+  @Route({ isNeverShed: true })
   @ApiOperation({ summary: 'Whether the stores that it needs for serving answer' })
   @ApiOkResponse({ description: 'They do.', type: HealthView })
   @Problems('store_unavailable')
@@ -37,7 +39,8 @@ export class OperationsController {
   }
 
   @Get('metrics')
-  @Route({ access: 'read', isNeverShed: true })
+  @Access('read')
+  @Route({ isNeverShed: true })
   @ApiOperation({ summary: 'Metrics for Prometheus' })
   @ApiOkResponse({
     description: 'In the text format.',
@@ -49,7 +52,8 @@ export class OperationsController {
   }
 
   @Get('admin/persistence')
-  @Route({ access: 'admin', isNeverShed: true })
+  @Access('admin')
+  @Route({ isNeverShed: true })
   @ApiOperation({ summary: 'The mode, the stores, the work that waits, and the last error' })
   @ApiOkResponse({ description: 'As this instance sees them.', type: PersistenceView })
   @Problems('store_unavailable')

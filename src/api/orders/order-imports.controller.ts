@@ -5,6 +5,7 @@ import { type CreateOptions, UnreadableStream } from 'ordertrail/kernel';
 import { type ImportOutcome, OrderImports } from '../../application/order-imports';
 import type { OldOrder } from '../../domain/order/importing/old-order';
 import { noteFailure } from '../../http/problem-filter';
+import { Access } from '../../http/route';
 import { Validated } from '../input/validation.pipe';
 import { Problem } from '../../http/problem';
 import { Options } from './command-parameters';
@@ -19,6 +20,7 @@ export class OrderImportsController {
   constructor(private readonly imports: OrderImports) {}
 
   @Post('import')
+  @Access('write')
   @ImportsOrders()
   async importOrders(
     @Options() options: CreateOptions,

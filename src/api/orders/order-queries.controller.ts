@@ -7,6 +7,7 @@ import { OrderSearch, type SearchPage } from '../../application/order-search';
 import { Pace } from '../../application/pace';
 import { TimeZone } from '../../application/time-zone';
 import type { Order } from '../../domain/order/order';
+import { Access } from '../../http/route';
 import { ParseId, parseId } from '../input/parameters';
 import { Validated } from '../input/validation.pipe';
 import { Problems } from '../openapi/problems';
@@ -30,6 +31,7 @@ export class OrderQueriesController {
   ) {}
 
   @Get()
+  @Access('read')
   @ApiOperation({ summary: 'List and search orders' })
   @ApiOkResponse({ description: 'A page of orders.', type: OrderPageView })
   @Problems(...STORE_PROBLEMS)
@@ -46,6 +48,7 @@ export class OrderQueriesController {
   }
 
   @Get(':id')
+  @Access('read')
   @ApiOperation({ summary: 'Read an order, as it is or as it was' })
   @OrderIdParam()
   @ConditionHeaders()
@@ -76,6 +79,7 @@ export class OrderQueriesController {
   }
 
   @Get(':id/events')
+  @Access('read')
   @ApiOperation({ summary: "Read an order's history", description: 'A deleted order has one too.' })
   @OrderIdParam()
   @ApiOkResponse({ description: 'A page of events.', type: EventPageView })

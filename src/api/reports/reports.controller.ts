@@ -3,6 +3,7 @@ import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
 import { Pace } from '../../application/pace';
 import { SalesReports } from '../../application/sales-reports';
+import { Access } from '../../http/route';
 import { Validated } from '../input/validation.pipe';
 import { Problems } from '../openapi/problems';
 import { DEFAULT_LIMIT } from '../orders/order-parameters';
@@ -16,6 +17,7 @@ export class ReportsController {
   constructor(private readonly reports: SalesReports) {}
 
   @Get('sales')
+  @Access('read')
   @ApiOperation({
     summary: 'Add up the sales and the takings of some days',
     description:
@@ -33,6 +35,7 @@ export class ReportsController {
   }
 
   @Get('journal')
+  @Access('read')
   @ApiOperation({ summary: 'List the entries that the sales report adds up' })
   @ApiOkResponse({ description: 'A page of entries.', type: JournalPageView })
   @Problems('store_unavailable', 'overloaded')

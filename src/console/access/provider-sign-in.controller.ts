@@ -7,10 +7,11 @@ import {
   PersonRefused,
   ProviderUnavailable,
 } from '../../application/ports/identity-provider';
+import { providerProblem } from '../../http/access/authenticator';
 import { noteFailure } from '../../http/problem-filter';
-import { providerProblem } from '../../http/provider-problems';
-import { Route } from '../../http/route';
+import { Access } from '../../http/route';
 import { Problem } from '../../http/problem';
+import { ConsoleRoute } from '../console-route';
 import { sendConsolePage } from '../layout';
 import { CONSOLE, link, SIGN_IN, withinConsole } from '../paths';
 import { askAgain, mustAskAgain, stopAskingAgain } from './ask-again';
@@ -24,9 +25,7 @@ import {
 } from './attempts';
 import type { PersonsToken } from './session-tokens';
 import { dropCaller, Sessions } from './sessions';
-import { signInPage } from './sign-in-page';
-
-const TRAITS = { access: 'public', isConsole: true, callsProvider: true } as const;
+import { signInPage, SignInWays } from './sign-in-page';
 
 /** The authorization code flow: to the provider, and back. Only where a client is set. */
 @ApiExcludeController()
@@ -37,13 +36,15 @@ export class ProviderSignInController {
   constructor(
     private readonly sessions: Sessions,
     private readonly provider: IdentityProvider,
+    private readonly ways: SignInWays,
   ) {
     this.#attempts = new SignInAttempts(provider.settings.client!);
   }
 
   /** Reached by a link, since the pages' policy lets no form lead to another site. */
   @Get(PROVIDER_SIGN_IN)
-  @Route(TRAITS)
+  @Access('public')
+  @ConsoleRoute({ callsProvider: true })
   async begin(@Query('next') wanted: unknown, @Res() reply: FastifyReply): Promise<void> {
     const prompt = mustAskAgain(reply.request) ? 'login' : undefined;
     await this.#sendToProvider(reply, { next: withinConsole(wanted), prompt });
@@ -51,7 +52,8 @@ export class ProviderSignInController {
 
   /** Asks the provider, without showing a page, whether it still vouches for the session's person. */
   @Get(RECHECK)
-  @Route(TRAITS)
+  @Access('public')
+  @ConsoleRoute({ callsProvider: true })
   async recheck(@Query('next') wanted: unknown, @Res() reply: FastifyReply): Promise<void> {
     const next = withinConsole(wanted);
     const session = personsSessionOf(reply.request);
@@ -61,7 +63,8 @@ export class ProviderSignInController {
   }
 
   @Get(CALLBACK)
-  @Route(TRAITS)
+  @Access('public')
+  @ConsoleRoute({ callsProvider: true })
   async finish(@Res() reply: FastifyReply): Promise<void> {
     const { request } = reply;
     const answer = queryOf(request);
@@ -156,7 +159,7 @@ export class ProviderSignInController {
     const lead = sessionId ? 'Your sign-in could not be confirmed.' : 'That sign-in did not work.';
     sendConsolePage(
       reply.status(status),
-      signInPage(request, { next, refusal: `${lead} ${message}` }),
+      signInPage(this.ways, { next, refusal: `${lead} ${message}` }),
     );
   }
 }

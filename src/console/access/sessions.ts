@@ -5,10 +5,12 @@ import { StoreUnavailable } from 'ordertrail/kernel';
 import type { Caller } from '../../application/access';
 import { IdentityProvider, type Person } from '../../application/ports/identity-provider';
 import { type SessionRef, SignOuts } from '../../application/ports/session-ports';
+import type { SessionStrategy } from '../../http/access/authenticator';
 import { BoundedMap } from '../../http/access/bounded-map';
 import { Keyring } from '../../http/access/keyring';
 import { Problem } from '../../http/problem';
-import { CONSOLE } from '../paths';
+import { accessOf } from '../../http/route';
+import { CONSOLE, STORES } from '../paths';
 import { clearCookie, cookiesOf, isOverTls, setCookie } from './cookies';
 import {
   expiryOf,
@@ -23,14 +25,21 @@ const RECHECK_MS = 15 * 60_000;
 const RECHECK_IN_OUTAGE_MS = 5 * 60_000;
 const SIGN_OUTS_REMEMBERED = 10_000;
 
-export interface Session extends SessionToken {
+interface Session extends SessionToken {
   /** Why it is not known whether it was signed out. */
   readonly doubt?: StoreUnavailable;
 }
 
+declare module 'fastify' {
+  interface FastifyRequest {
+    /** What the console's cookie says. Go by `role` for what the caller may do. */
+    session?: SessionToken;
+  }
+}
+
 /** A session is a signed cookie. Only its early end is stored, so signing in needs no database. */
 @Injectable()
-export class Sessions {
+export class Sessions implements SessionStrategy {
   readonly #tokens: SessionTokens;
   readonly #isPublicUrlSecure: boolean;
   /** Those that this instance has seen to be over stay so while the database is down. */
@@ -81,7 +90,7 @@ export class Sessions {
 
   /** Ends the session for every copy of its cookie. */
   async end(request: FastifyRequest): Promise<void> {
-    const token = await this.tokenOf(request);
+    const token = await this.#tokenOf(request);
     if (!token) return;
     this.#ended.set(labelOf(token), true);
     await this.signOuts.add(refOf(token));
@@ -93,8 +102,17 @@ export class Sessions {
     return this.signOuts.addAll(callerFor(subject), latestExpiry);
   }
 
-  async of(request: FastifyRequest): Promise<Session | undefined> {
-    const token = await this.tokenOf(request);
+  async callerOf(request: FastifyRequest): Promise<Session | undefined> {
+    const session = (await this.#liveSession(request)) ?? (await this.#endedWhileTyping(request));
+    request.session = session;
+    // That page changes nothing, and is where an admin learns that the database is down.
+    return session && request.routeOptions.url === STORES
+      ? { ...session, doubt: undefined }
+      : session;
+  }
+
+  async #liveSession(request: FastifyRequest): Promise<Session | undefined> {
+    const token = await this.#tokenOf(request);
     if (!token || this.#ended.has(labelOf(token))) return undefined;
     try {
       if (!(await this.signOuts.has(refOf(token)))) return token;
@@ -106,8 +124,18 @@ export class Sessions {
     return undefined;
   }
 
+  /**
+   * A person's session can be ended in one tab while they type in another. That form is let in as
+   * far as `RecheckGuard`, which keeps it until they sign in.
+   */
+  async #endedWhileTyping(request: FastifyRequest): Promise<Session | undefined> {
+    if (request.method !== 'POST' || accessOf(request) === 'public') return undefined;
+    const ended = await this.#tokenOf(request);
+    return ended?.person && { ...ended, person: { ...ended.person, recheckAt: 0 } };
+  }
+
   /** What the request's cookie says, even if its session has been ended. */
-  tokenOf(request: FastifyRequest): Promise<SessionToken | undefined> {
+  #tokenOf(request: FastifyRequest): Promise<SessionToken | undefined> {
     return this.#tokens.read(cookiesOf(request)[COOKIE.name] ?? '', request);
   }
 
@@ -120,7 +148,8 @@ export class Sessions {
 
 /** For the page that answers the request which ended its own session. */
 export function dropCaller(request: FastifyRequest): void {
-  request.caller = request.role = request.session = null;
+  request.caller = request.role = null;
+  request.session = undefined;
 }
 
 function newId(): string {

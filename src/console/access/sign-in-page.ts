@@ -1,19 +1,21 @@
-import type { FastifyRequest } from 'fastify';
+import { Inject, Injectable } from '@nestjs/common';
+import { IdentityProvider } from '../../application/ports/identity-provider';
+import { Keyring } from '../../http/access/keyring';
 import type { Page } from '../../http/pages/document';
 import { type Html, html } from '../../http/pages/html';
 import { allHidden, hidden } from '../acting/controls';
 import { CONSOLE, link, RESUME, SIGN_IN } from '../paths';
 import { PROVIDER_SIGN_IN } from './attempts';
 
-interface SignInWays {
+@Injectable()
+export class SignInWays {
   readonly hasKeys: boolean;
   /** The host of the provider at which staff sign in. */
   readonly provider: string | undefined;
-}
 
-declare module 'fastify' {
-  interface FastifyInstance {
-    readonly signInWays: SignInWays;
+  constructor(keyring: Keyring, @Inject(IdentityProvider) provider: IdentityProvider | null) {
+    this.hasKeys = keyring.keys.length > 0;
+    this.provider = provider?.settings.client && new URL(provider.settings.issuer).host;
   }
 }
 
@@ -25,8 +27,7 @@ export interface SignIn {
   readonly held?: ReadonlyMap<string, string>;
 }
 
-export function signInPage({ server }: FastifyRequest, signIn: SignIn): Page {
-  const { hasKeys, provider } = server.signInWays;
+export function signInPage({ hasKeys, provider }: SignInWays, signIn: SignIn): Page {
   const { next, refusal, held } = signIn;
   return {
     title: 'Sign in',

@@ -8,14 +8,15 @@ import { OrderStories } from '../../application/order-stories';
 import { itemsById } from '../../domain/order/items/item';
 import type { Order } from '../../domain/order/order';
 import type { OrderState } from '../../domain/order/order-state';
+import { Shop } from '../../http/pages/shop';
 import { noteFailure } from '../../http/problem-filter';
-import { Route } from '../../http/route';
+import { Access } from '../../http/route';
 import { parseId } from '../../api/input/parameters';
 import type { Html } from '../../http/pages/html';
 import { Times } from '../../http/pages/times';
 import { Problem } from '../../http/problem';
-import { Shop } from '../../tracking/page';
 import { KeptForms } from '../access/kept-forms';
+import { ConsoleRoute } from '../console-route';
 import { sendConsolePage } from '../layout';
 import { LinkQuery } from '../link-query';
 import { FormQuery, type FormResult } from '../order/order-query';
@@ -53,7 +54,8 @@ export class ActingController {
 
   /** The form's version and id go into the address, so Back leads to the same form and not to a new one. */
   @Get(PATHS)
-  @Route({ access: 'write', isConsole: true })
+  @Access('write')
+  @ConsoleRoute()
   async open(
     @Param() parameters: PathParameters,
     @Query(LinkQuery) query: FormQuery,
@@ -85,7 +87,8 @@ export class ActingController {
 
   @Post(PATHS)
   @HttpCode(200)
-  @Route({ access: 'write', isConsole: true })
+  @Access('write')
+  @ConsoleRoute()
   async submit(
     @Param() parameters: PathParameters,
     @Body() body: URLSearchParams,

@@ -1,4 +1,4 @@
-import { type Role, ROLES } from '../../application/access';
+import { hasRole, type Role } from '../../application/access';
 import type { Order } from '../../domain/order/order';
 import { type Html, html } from '../../http/pages/html';
 import { ORDERS } from '../paths';
@@ -27,7 +27,7 @@ export type ActionName = keyof typeof ACTIONS;
 export type Offer = (names: readonly ActionName[], entryId?: string) => Html | false;
 
 export function mayAct(role: Role | null, { role: needed = 'write' }: Action): boolean {
-  return role !== null && ROLES.indexOf(role) >= ROLES.indexOf(needed);
+  return hasRole(role, needed);
 }
 
 export function formPath(orderId: string, name: string, entryId = ''): string {

@@ -3,12 +3,13 @@ import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { OrderSearch, type SearchPosition } from '../../application/order-search';
 import { StillIndexing } from '../../application/ports/order-ports';
-import { Route } from '../../http/route';
+import { Shop } from '../../http/pages/shop';
+import { Access } from '../../http/route';
 import { DEFAULT_LIMIT, MAX_LIMIT } from '../../api/orders/order-parameters';
 import { type Html, html } from '../../http/pages/html';
 import { Times } from '../../http/pages/times';
 import { Problem } from '../../http/problem';
-import { Shop } from '../../tracking/page';
+import { ConsoleRoute } from '../console-route';
 import { sendConsolePage } from '../layout';
 import { LinkQuery } from '../link-query';
 import { CONSOLE, CSV, ORDERS } from '../paths';
@@ -33,7 +34,8 @@ export class ListController {
 
   /** A filter that is refused comes back in its form, to be put right. */
   @Get([CONSOLE, ORDERS])
-  @Route({ access: 'read', isConsole: true })
+  @Access('read')
+  @ConsoleRoute()
   async list(@Query() parameters: object, @Res() reply: FastifyReply): Promise<void> {
     const typed = SearchQuery.asTyped(parameters);
     try {
@@ -50,7 +52,8 @@ export class ListController {
   }
 
   @Get(CSV)
-  @Route({ access: 'read', isConsole: true, isStreamed: true })
+  @Access('read')
+  @ConsoleRoute({ isStreamed: true })
   download(@Query(LinkQuery) query: SearchQuery, @Res() reply: FastifyReply): Promise<void> {
     const search = query.toSearch(this.times.zone);
     const cells = Object.values(CSV_COLUMNS);

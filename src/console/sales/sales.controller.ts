@@ -7,13 +7,14 @@ import type { JournalPosition } from '../../application/ports/journal';
 import { StillIndexing } from '../../application/ports/order-ports';
 import { SalesReports } from '../../application/sales-reports';
 import { parseDate } from '../../domain/values/instant';
+import { Shop } from '../../http/pages/shop';
 import { noteFailure } from '../../http/problem-filter';
-import { Route } from '../../http/route';
+import { Access } from '../../http/route';
 import { MAX_LIMIT } from '../../api/orders/order-parameters';
 import { Times } from '../../http/pages/times';
 import { PeriodQuery } from '../../api/reports/report-parameters';
 import { toTakingsView } from '../../api/reports/sales-view';
-import { Shop } from '../../tracking/page';
+import { ConsoleRoute } from '../console-route';
 import { sendConsolePage } from '../layout';
 import { LinkQuery } from '../link-query';
 import { JOURNAL_CSV, SALES } from '../paths';
@@ -36,7 +37,8 @@ export class SalesController {
 
   /** It ends today and covers 30 days, unless it is told otherwise. */
   @Get(SALES)
-  @Route({ access: 'read', isConsole: true })
+  @Access('read')
+  @ConsoleRoute()
   async sales(
     @Query() query: Partial<Record<string, string | string[]>>,
     @Res() reply: FastifyReply,
@@ -63,7 +65,8 @@ export class SalesController {
   }
 
   @Get(JOURNAL_CSV)
-  @Route({ access: 'read', isConsole: true, isStreamed: true })
+  @Access('read')
+  @ConsoleRoute({ isStreamed: true })
   download(@Query(LinkQuery) period: PeriodQuery, @Res() reply: FastifyReply): Promise<void> {
     return sendCsv<JournalPosition>(reply, {
       name: `journal-${period.from}-to-${period.to}`,

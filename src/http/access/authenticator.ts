@@ -1,35 +1,74 @@
 import type { FastifyRequest } from 'fastify';
+import { isLoopback, type Role } from '../../application/access';
 import {
-  type Caller,
-  describeCaller,
-  isLoopback,
-  type Role,
-  ROLES,
-} from '../../application/access';
-import type { Identity, IdentityProvider } from '../../application/ports/identity-provider';
-import type { Session } from '../../console/access/sessions';
-import { STORES } from '../../console/paths';
-import { isDocsRoute } from '../../api/openapi/openapi';
+  type Identity,
+  type IdentityProvider,
+  IdentityRefused,
+  ProviderUnavailable,
+} from '../../application/ports/identity-provider';
 import { Problem } from '../problem';
+import { accessOf } from '../route';
 import type { Keyring } from './keyring';
-import { providerProblem } from '../provider-problems';
-import { defaultAccess } from '../route';
+
+declare module 'fastify' {
+  interface FastifyRequest {
+    /** The name of the key, the person or the client. */
+    caller: string | null;
+    /** Without keys or a provider, whoever is let in may do everything. */
+    role: Role | null;
+    /** Why the caller could not be identified, or not for certain. */
+    doubt: Error | null;
+  }
+}
+
+export interface SessionCaller extends Identity {
+  /** Why it is not known whether the session was ended. */
+  readonly doubt?: Error;
+}
+
+/** Reads the session's cookie. The console implements it, and registers it with `useSessions`. */
+export interface SessionStrategy {
+  callerOf(request: FastifyRequest): Promise<SessionCaller | undefined>;
+}
 
 const JWT = /^[\w-]+\.[\w-]+\.[\w-]*$/;
 
-/** Decides who may call a route, before its body is read. A route is closed unless it is marked. */
-export class Authorizer {
+/** Finds out who is calling: by a session, an access token or a key. It refuses nobody. */
+export class Authenticator {
+  #sessions: SessionStrategy | undefined;
+
   constructor(
     private readonly keyring: Keyring,
     private readonly provider: IdentityProvider | null,
     private readonly corsOrigins: readonly string[],
   ) {}
 
-  /** What the provider says of the request's access token. Only such a request has to wait. */
-  checkToken(request: FastifyRequest): Promise<Identity | Error> | undefined {
-    if (!this.provider?.settings.audiences.length || ignoresKeys(request)) return undefined;
-    const token = bearerIn(request);
-    if (!token || !JWT.test(token)) return undefined;
+  useSessions(strategy: SessionStrategy): void {
+    this.#sessions = strategy;
+  }
+
+  /** Sets the request's `caller`, `role` and `doubt`. Only a session or a token has to be waited for. */
+  identify(request: FastifyRequest): Promise<void> | void {
+    if (this.keyring.keys.length === 0 && !this.provider) {
+      request.doubt = this.#foreignOrigin(request) ?? null;
+      request.role = request.doubt ? null : 'admin';
+      return;
+    }
+    // No other route looks at the cookie, so it opens none.
+    const bySession = request.routeOptions.config.isConsole && this.#sessions?.callerOf(request);
+    const bearer = bearerIn(request);
+    const byToken = this.#checkToken(bearer, request);
+    if (!bySession && !byToken) return setCaller(request, this.#checkKey(bearer, request));
+    return Promise.all([bySession, byToken]).then(([session, identity]) =>
+      setCaller(request, session || identity || this.#checkKey(bearer, request)),
+    );
+  }
+
+  #checkToken(
+    token: string | undefined,
+    request: FastifyRequest,
+  ): Promise<Identity | Error> | undefined {
+    if (!token || !this.provider?.settings.audiences.length || !JWT.test(token)) return undefined;
     return this.provider.bearerOf(token).catch((error: Error) => {
       // A key's secret can have two dots as well. Only then is a bad token a guess at a key.
       const mayBeKey = this.keyring.keys.some(({ secret }) => JWT.test(secret));
@@ -37,27 +76,8 @@ export class Authorizer {
     });
   }
 
-  /** Names the caller on the request, or says why it is refused. */
-  authorize(request: FastifyRequest, byToken?: Identity | Error): Error | undefined {
-    const access = accessOf(request);
-    if (this.keyring.keys.length === 0 && !this.provider) {
-      const refusal = this.#refuseForeign(request, access === 'public');
-      if (!refusal) request.role = 'admin';
-      return refusal;
-    }
-    if (request.session) return authorizeSession(request, request.session, access);
-    if (ignoresKeys(request)) return undefined;
-
-    const caller = byToken ?? this.#keyOf(request);
-    if (caller instanceof Error) return access === 'public' ? undefined : caller;
-    request.caller = caller.name;
-    request.role = caller.role ?? null;
-    return access === 'public' ? undefined : refuseLowRole(caller, access);
-  }
-
-  #keyOf(request: FastifyRequest): Caller | Problem {
-    const secret = bearerIn(request);
-    if (!secret) return new Problem('unauthorized', 'Send "Authorization: Bearer SECRET".');
+  #checkKey(secret: string | undefined, request: FastifyRequest): Identity | Error | undefined {
+    if (!secret) return undefined;
     const keyOrRefusal = this.keyring.check(secret, request);
     if (keyOrRefusal) return keyOrRefusal;
     const orToken = this.provider?.settings.audiences.length
@@ -67,52 +87,41 @@ export class Authorizer {
   }
 
   /** A web page can send requests to loopback, or have its own host name resolve there. */
-  #refuseForeign({ headers }: FastifyRequest, isPublic: boolean): Problem | undefined {
-    const { host = '', origin } = headers;
-    const refuse = (what: string): Problem =>
+  #foreignOrigin(request: FastifyRequest): Problem | undefined {
+    const { host = '', origin, 'sec-fetch-site': site } = request.headers;
+    const foreign = (what: string): Problem =>
       new Problem('foreign_origin', `The ${what} is foreign. Set API_KEYS to serve others.`);
-    if (!isLoopback(host.replace(/:\d+$/, ''))) return refuse('Host');
+    if (!isLoopback(host.replace(/:\d+$/, ''))) return foreign('Host');
     if (origin !== undefined) {
       const isOwn = origin.toLowerCase() === `http://${host.toLowerCase()}`;
-      return isOwn || this.corsOrigins.includes(origin) ? undefined : refuse('Origin');
+      return isOwn || this.corsOrigins.includes(origin) ? undefined : foreign('Origin');
     }
-    const isFromPage = /^(cross|same)-site$/.test(String(headers['sec-fetch-site']));
-    return isFromPage && !isPublic ? refuse('page that sent this') : undefined;
+    const isFromPage = /^(cross|same)-site$/.test(String(site));
+    return isFromPage && accessOf(request) !== 'public'
+      ? foreign('page that sent this')
+      : undefined;
   }
 }
 
-function accessOf({ method, routeOptions: { url, config } }: FastifyRequest): Role | 'public' {
-  return isDocsRoute(url) ? 'public' : (config.access ?? defaultAccess(method));
+/** A public route has no use for a key, unless it says so. */
+function bearerIn(request: FastifyRequest): string | undefined {
+  if (accessOf(request) === 'public' && !request.routeOptions.config.takesKey) return undefined;
+  return /^bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
 }
 
-function ignoresKeys(request: FastifyRequest): boolean {
-  if (accessOf(request) !== 'public') return false;
-  return !request.routeOptions.config.takesKey || !bearerIn(request);
+function setCaller(request: FastifyRequest, found: SessionCaller | Error | undefined): void {
+  if (found instanceof Error) request.doubt = found;
+  else if (found) {
+    request.caller = found.name;
+    request.role = found.role ?? null;
+    request.doubt = found.doubt ?? null;
+  }
 }
 
-function bearerIn({ headers }: FastifyRequest): string | undefined {
-  return /^bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
-}
-
-function authorizeSession(
-  request: FastifyRequest,
-  session: Session,
-  access: Role | 'public',
-): Error | undefined {
-  request.caller = session.name;
-  request.role = session.role;
-  if (access === 'public') return undefined;
-  const refusal = refuseLowRole(session, access);
-  // It changes nothing, and is where an admin learns that the database is down.
-  if (refusal || request.routeOptions.url === STORES) return refusal;
-  return session.doubt;
-}
-
-function refuseLowRole({ name, role }: Identity, access: Role): Problem | undefined {
-  if (role && ROLES.indexOf(role) >= ROLES.indexOf(access)) return undefined;
-  const { kind } = describeCaller(name);
-  return new Problem(
-    'forbidden',
-    `This needs the role ${access}, and the ${kind} has ${role ?? 'none'}.`,
-  );
+/** Any other error is given back as it is. */
+export function providerProblem(error: Error): Error {
+  if (error instanceof IdentityRefused) return new Problem('unauthorized', error.message);
+  if (!(error instanceof ProviderUnavailable)) return error;
+  const detail = 'The identity provider is not answering. Try again shortly.';
+  return new Problem('provider_unavailable', detail);
 }

@@ -1,9 +1,11 @@
-import type { FastifyRequest } from 'fastify';
+import { Injectable } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { refuseCrossSitePost } from '../http/access/access.guard';
 import { html } from '../http/pages/html';
 import type { Problem, ProblemCode } from '../http/problem';
-import { refuseCrossSitePost } from './access/cross-site';
-import { signInPage } from './access/sign-in-page';
-import type { ConsolePage } from './layout';
+import { type ErrorPage, failWith } from '../http/problem-filter';
+import { signInPage, SignInWays } from './access/sign-in-page';
+import { type ConsolePage, sendConsolePage } from './layout';
 import { CONSOLE, link, pageToReturnTo, RESUME, STORES } from './paths';
 
 const UNAFFECTED = 'Looking changes nothing, so it is safe to try again in a minute.';
@@ -31,7 +33,20 @@ const WORDS: Partial<Record<ProblemCode, readonly [title: string, advice?: strin
   ],
 };
 
-export function consoleTroublePage(problem: Problem, request: FastifyRequest): ConsolePage {
+@Injectable()
+export class ConsoleErrorPage implements ErrorPage {
+  constructor(private readonly ways: SignInWays) {}
+
+  covers({ request }: FastifyReply): boolean {
+    return request.routeOptions.config?.isConsole === true;
+  }
+
+  send(error: unknown, reply: FastifyReply): void {
+    sendConsolePage(reply, pageFor(failWith(error, reply), reply.request, this.ways));
+  }
+}
+
+function pageFor(problem: Problem, request: FastifyRequest, ways: SignInWays): ConsolePage {
   const { id, url, method } = request;
   const isForm = method === 'POST';
   const { code, status, message, extra } = problem;
@@ -40,11 +55,11 @@ export function consoleTroublePage(problem: Problem, request: FastifyRequest): C
   // session can be a reader's if it was opened in another tab since.
   const needsSignIn = code === 'unauthorized' || (code === 'forbidden' && request.role === 'read');
   if (needsSignIn && isForm && isFromOwnPage(request))
-    return { ...signInPage(request, { next: here }), passOnTo: link(RESUME, { next: here }) };
-  if (code === 'unauthorized') return signInPage(request, { next: here });
+    return { ...signInPage(ways, { next: here }), passOnTo: link(RESUME, { next: here }) };
+  if (code === 'unauthorized') return signInPage(ways, { next: here });
   if (code === 'rate_limited') {
     const refusal = `Too many attempts. Try again in ${extra.retryAfterSeconds} seconds.`;
-    return signInPage(request, { next: CONSOLE, refusal });
+    return signInPage(ways, { next: CONSOLE, refusal });
   }
   const [title, advice = message] = WORDS[code] ?? ['Something went wrong'];
   const isOutage = status === 503;
