@@ -334,7 +334,12 @@ describe('items', () => {
     const { id, items, shipment } = await api.order('shipped', { items: [MUG, SHIRT] });
     await api.must('POST', `/orders/${id}/shipments/${shipment.id}/cancel`);
     await api.must('POST', `/orders/${id}/items/${items[1].id}/cancel`);
-    expect((await visit(url, `/console/orders/${id}`)).words).toContain('2 × T-shirt');
+    const page = `/console/orders/${id}`;
+    expect((await visit(url, page)).words).toContain('2 × T-shirt');
+    const form = (await fetch(`${url}${page}/correct-parcel/${shipment.id}`)).url.slice(url.length);
+    expect((await visit(url, form)).words).toContain('2 × T-shirt');
+    const outdated = form.replace(/version=\d+/, 'version=1');
+    expect((await visit(url, outdated)).words).toContain('2 × T-shirt');
   });
 
   test('have one name each, in parcels, forms and the history, also once they are cancelled', async () => {

@@ -7,7 +7,7 @@ import { OrderQueries } from '../../application/order-queries';
 import { OrderStories } from '../../application/order-stories';
 import { itemsById } from '../../domain/order/items/item';
 import type { Order } from '../../domain/order/order';
-import type { OrderState } from '../../domain/order/order-state';
+import { listedItems, type OrderState } from '../../domain/order/order-state';
 import { Shop } from '../../http/pages/shop';
 import { noteFailure } from '../../http/problem-filter';
 import { Access } from '../../http/route';
@@ -204,7 +204,7 @@ export class ActingController {
       if (!(error instanceof NotFound)) throw error;
     });
     if (live && live.version === (version ?? live.version) && !namesFormerItem(live.state))
-      return { order: live, items: live.state.items };
+      return { order: live, items: listedItems(live.state) };
     const { order, items, ...meanwhile } = await since(
       version ?? 0,
       orderId,
@@ -218,10 +218,11 @@ export class ActingController {
 }
 
 /** Whether a parcel, a return or a credit has an item whose name only the history knows. */
-function namesFormerItem({ items, shipments, returns, credits }: OrderState): boolean {
-  const present = itemsById(items);
+function namesFormerItem(order: OrderState): boolean {
+  const { shipments, returns, credits } = order;
+  const listed = itemsById(listedItems(order));
   return [...shipments, ...returns, ...credits].some((entry) =>
-    entry.items?.some(({ itemId }) => !present.has(itemId)),
+    entry.items?.some(({ itemId }) => !listed.has(itemId)),
   );
 }
 

@@ -2,7 +2,7 @@ import { hash } from 'node:crypto';
 import type { OrderStories } from '../../application/order-stories';
 import type { Item } from '../../domain/order/items/item';
 import type { Order } from '../../domain/order/order';
-import type { OrderState } from '../../domain/order/order-state';
+import { listedItems, type OrderState } from '../../domain/order/order-state';
 import { type Html, html } from '../../http/pages/html';
 import type { Times } from '../../http/pages/times';
 import { cardsOf } from '../order/cards';
@@ -39,7 +39,7 @@ export async function since(
   const changes = story?.entries.filter((entry) => entry !== false) ?? [];
   return {
     order,
-    items: story?.items ?? order.state.items,
+    items: story?.items ?? listedItems(order.state),
     was: story?.chosen?.after.state,
     changes: changes.slice(0, MAX_CHANGES).reverse(),
     isCutShort: changes.length > MAX_CHANGES,
