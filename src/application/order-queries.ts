@@ -131,7 +131,7 @@ export function noSuchOrder(): OrderNotFound {
 }
 
 /** To callers, a deleted order is one that does not exist. */
-export function existing(order: Order | undefined): Order {
+function existing(order: Order | undefined): Order {
   if (!order || order.isDeleted) throw noSuchOrder();
   return order;
 }

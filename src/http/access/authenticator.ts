@@ -21,7 +21,7 @@ declare module 'fastify' {
   }
 }
 
-export interface SessionCaller extends Identity {
+interface SessionCaller extends Identity {
   /** Why it is not known whether the session was ended. */
   readonly doubt?: Error;
 }

@@ -12,7 +12,7 @@ import { Carriage, Line, PERSONAL_CARRIAGE } from './shipment';
 /** Events from before orders had several parcels name none. That parcel has its order's id. */
 const shipmentId = z.string().optional();
 
-export const NewShipment = z.object({
+const NewShipment = z.object({
   shipmentId,
   ...Carriage.shape,
   trackingUrl: Carriage.shape.trackingUrl.default(null),
@@ -22,7 +22,7 @@ export const NewShipment = z.object({
   occurredAt,
   outcome,
 });
-export type NewShipment = TypeOf<typeof NewShipment>;
+type NewShipment = TypeOf<typeof NewShipment>;
 
 export const FULFILMENT_EVENTS = {
   /** A parcel of an order that had none under way. */
