@@ -1,10 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { FORMS } from '../support/crash/forms';
 import { runCrashTest } from '../support/crash/run';
-import { useFreshStores } from '../support/in-process';
 import { HAS_EVENTSTORE_BIN } from '../support/own-event-store';
 import { hasPostgres } from '../support/postgres-pair';
-import { SERVERS } from '../support/stores';
+import { SERVERS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const { CHAOS, CHAOS_ONLY, CHAOS_FAULTS, CHAOS_REPORT } = process.env;

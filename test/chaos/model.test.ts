@@ -1,8 +1,7 @@
-import { useFreshStores } from '../support/in-process';
 import { expectedRefusal, expectedView, newModel, pickCommand } from '../support/order-model';
 import { cli, serve } from '../support/processes';
 import { randomFrom } from '../support/random';
-import { MODES } from '../support/stores';
+import { MODES, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const SEED = Number(process.env.CHAOS_SEED ?? 1);

@@ -1,10 +1,10 @@
 import { backUp } from '../support/backups';
 import { MUG } from '../support/client';
 import { runRepair, runResolve } from '../support/commands';
-import { start, useFreshStores } from '../support/in-process';
+import { start } from '../support/in-process';
 import { serve, skewedBy } from '../support/processes';
 import { randomFrom } from '../support/random';
-import { MODES } from '../support/stores';
+import { MODES, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const SEED = Number(process.env.CHAOS_SEED ?? 1);

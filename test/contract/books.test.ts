@@ -2,10 +2,16 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { exportAll, importFile } from '../../src/cli/transfer';
 import { CLEAN, invoke, printed, runErase, runRebuild, runVerify } from '../support/commands';
-import { serving, useFreshStores, useService } from '../support/in-process';
+import { serving, useService } from '../support/in-process';
 import { randomFrom } from '../support/random';
 import { addedUp, booksOf, noon, randomOrder, randomStep } from '../support/random-sales';
-import { ARRANGEMENTS, describeEach, SWITCHING_LAYOUTS, temporaryFolder } from '../support/stores';
+import {
+  ARRANGEMENTS,
+  describeEach,
+  SWITCHING_LAYOUTS,
+  temporaryFolder,
+  useFreshStores,
+} from '../support/stores';
 
 const fresh = useFreshStores();
 const folder = temporaryFolder();

@@ -1,10 +1,9 @@
 import { follow, versionsByOrder } from '../support/changes';
 import { MUG } from '../support/client';
 import { eventually } from '../support/eventually';
-import { useFreshStores } from '../support/in-process';
 import { cli, serve } from '../support/processes';
 import { newSecret, startReceiver } from '../support/receiver';
-import { SWITCHING_LAYOUTS } from '../support/stores';
+import { SWITCHING_LAYOUTS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

@@ -3,8 +3,8 @@ import { backUp } from '../support/backups';
 import { follow, now, told } from '../support/changes';
 import { MUG } from '../support/client';
 import { runRebuild, runRepair } from '../support/commands';
-import { serving, useFreshStores, useService } from '../support/in-process';
-import { ARRANGEMENTS, describeEach, LAYOUTS } from '../support/stores';
+import { serving, useService } from '../support/in-process';
+import { ARRANGEMENTS, describeEach, LAYOUTS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const EXPIRED = { status: 410, body: { code: 'cursor_expired' } };

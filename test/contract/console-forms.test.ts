@@ -1,8 +1,8 @@
 import { browsing } from '../support/console-forms';
 import { eventually } from '../support/eventually';
 import { makeFaulty } from '../support/faulty-stores';
-import { serving, useFreshStores, useService } from '../support/in-process';
-import { ARRANGEMENTS, databaseLayouts, describeEach } from '../support/stores';
+import { serving, useService } from '../support/in-process';
+import { ARRANGEMENTS, databaseLayouts, describeEach, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

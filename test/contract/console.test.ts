@@ -2,8 +2,8 @@ import { ADDRESS, MUG } from '../support/client';
 import { allOf, visit } from '../support/console';
 import { eventually } from '../support/eventually';
 import { makeFaulty } from '../support/faulty-stores';
-import { serving, useFreshStores, useService } from '../support/in-process';
-import { ARRANGEMENTS, databaseLayouts, describeEach } from '../support/stores';
+import { serving, useService } from '../support/in-process';
+import { ARRANGEMENTS, databaseLayouts, describeEach, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const changesIn = ({ body }) => allOf('a', /<ol class="changes".*<\/ol>/s.exec(body)[0]);

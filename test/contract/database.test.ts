@@ -2,10 +2,10 @@ import { inspect } from 'node:util';
 import { MIGRATIONS } from '../support/schema';
 import { OrderEntity } from '../../src/infrastructure/orders/order.entity';
 import { eventually } from '../support/eventually';
-import { serving, start, useFreshStores } from '../support/in-process';
+import { serving, start } from '../support/in-process';
 import { largestOrder } from '../support/largest-order';
 import { newOrder, NOBODY, openStorage } from '../support/storage';
-import { describeEach, LAYOUTS } from '../support/stores';
+import { describeEach, LAYOUTS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

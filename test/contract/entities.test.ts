@@ -20,10 +20,10 @@ import { SqlEventStore } from '../../packages/engine/src/persistence/event-store
 import { InstanceRegistry } from '../../packages/engine/src/persistence/instances/instance-registry';
 import { FeedPositionEntity } from '../../packages/engine/src/persistence/sync/feed-position.entity';
 import { useDatabases } from '../support/databases';
-import { recordingLogger, useFreshStores } from '../support/in-process';
+import { recordingLogger } from '../support/in-process';
 import { ENTITIES, MIGRATIONS } from '../support/schema';
 import { newOrder, NOBODY } from '../support/storage';
-import { databaseLayouts, temporaryFolder } from '../support/stores';
+import { databaseLayouts, temporaryFolder, useFreshStores } from '../support/stores';
 
 const open = useDatabases();
 const fresh = useFreshStores();

@@ -6,7 +6,7 @@ import { backUp } from '../support/backups';
 import { MUG } from '../support/client';
 import { CLEAN, runResolve, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
-import { recordingLogger, serving, useFreshStores } from '../support/in-process';
+import { recordingLogger, serving } from '../support/in-process';
 import {
   MARKED,
   markedOrder,
@@ -15,7 +15,7 @@ import {
   markersInStores,
 } from '../support/markers';
 import { newOrder, NOBODY, openStorage } from '../support/storage';
-import { describeEach, LAYOUTS } from '../support/stores';
+import { describeEach, LAYOUTS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 afterEach(() => jest.restoreAllMocks());

@@ -1,10 +1,10 @@
 import { status } from '../../src/cli/status';
 import { printed, runErase } from '../support/commands';
 import { eventually } from '../support/eventually';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { MARKED, markersIn, markersInStore } from '../support/markers';
 import { uniqueName, withParts } from '../support/sql-servers';
-import { databaseLayouts } from '../support/stores';
+import { databaseLayouts, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

@@ -3,7 +3,7 @@ import { status } from '../../src/cli/status';
 import { outline } from '../support/answers';
 import { CLEAN, invoke, runRebuild, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import {
   MARKED,
   markedOrder,
@@ -11,7 +11,7 @@ import {
   markersInStore,
   markersInStores,
 } from '../support/markers';
-import { ARRANGEMENTS, describeEach } from '../support/stores';
+import { ARRANGEMENTS, describeEach, useFreshStores } from '../support/stores';
 import { useShortTimings } from '../support/timings';
 
 useShortTimings();

@@ -1,8 +1,8 @@
 import { exportAll } from '../../src/cli/transfer';
 import { printed, runErase } from '../support/commands';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { cli } from '../support/processes';
-import { ARRANGEMENTS, describeEach, LAYOUTS } from '../support/stores';
+import { ARRANGEMENTS, describeEach, LAYOUTS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const linesOf = (text) =>

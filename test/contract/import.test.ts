@@ -4,12 +4,12 @@ import { follow, now, told } from '../support/changes';
 import { MUG } from '../support/client';
 import { CLEAN, runErase, runRebuild, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
-import { serving, useFreshStores, useService } from '../support/in-process';
+import { serving, useService } from '../support/in-process';
 import { MARKED, markersIn, markersInStores } from '../support/markers';
 import { importing, march, oldOrder, resultsOf } from '../support/old-orders';
 import { randomFrom } from '../support/random';
 import { newSecret, startReceiver } from '../support/receiver';
-import { ARRANGEMENTS, describeEach, LAYOUTS } from '../support/stores';
+import { ARRANGEMENTS, describeEach, LAYOUTS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

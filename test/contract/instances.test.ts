@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { MIGRATIONS } from '../support/schema';
 import { MUG } from '../support/client';
 import { eventually } from '../support/eventually';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { serve } from '../support/processes';
-import { ARRANGEMENTS } from '../support/stores';
+import { ARRANGEMENTS, useFreshStores } from '../support/stores';
 import { useShortTimings } from '../support/timings';
 
 useShortTimings();

@@ -2,8 +2,7 @@ import { narrow, runsOf, sorted } from '../../src/infrastructure/orders/list-que
 import { OrderEntity } from '../../src/infrastructure/orders/order.entity';
 import { SearchTermEntity } from '../../src/infrastructure/orders/search-term.entity';
 import { useDatabases } from '../support/databases';
-import { useFreshStores } from '../support/in-process';
-import { databaseLayouts } from '../support/stores';
+import { databaseLayouts, useFreshStores } from '../support/stores';
 
 const open = useDatabases();
 const fresh = useFreshStores();

@@ -1,9 +1,8 @@
 import { CLEAN, runVerify } from '../support/commands';
-import { useFreshStores } from '../support/in-process';
 import { cli, serve } from '../support/processes';
 import { skusByOrder, writeSteadily } from '../support/steady-writer';
 import { seed } from '../support/storage';
-import { SWITCHING_LAYOUTS } from '../support/stores';
+import { SWITCHING_LAYOUTS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

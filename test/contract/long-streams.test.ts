@@ -5,12 +5,11 @@ import { SqlEventStore } from '../../packages/engine/src/persistence/event-store
 import { StreamHistory } from '../../packages/engine/src/persistence/repositories/stream-history';
 import { CLEAN, runRebuild, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
-import { useFreshStores } from '../support/in-process';
 import { countEventsRead, lengthen } from '../support/long-streams';
 import { MARKED, markersInStores } from '../support/markers';
 import { newOrder, NOBODY, openStorage } from '../support/storage';
 import { event, events, newStream, range, whole } from '../support/stored-events';
-import { describeEach, LAYOUTS } from '../support/stores';
+import { describeEach, LAYOUTS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 afterEach(() => jest.restoreAllMocks());

@@ -6,8 +6,8 @@ import {
   LAYOUT,
   OWN_LAYOUT,
 } from '../support/event-store-db';
-import { useFreshStores } from '../support/in-process';
 import { withOneOrder } from '../support/recovery';
+import { useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

@@ -4,9 +4,9 @@ import { SqlMigration } from 'ordertrail/persistence';
 import { parseSqlAddress } from '../../packages/engine/src/persistence/config/store-address';
 import { unopenedDatabase, useDatabases } from '../support/databases';
 import { eventually } from '../support/eventually';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { MIGRATIONS } from '../support/schema';
-import { databaseLayouts } from '../support/stores';
+import { databaseLayouts, useFreshStores } from '../support/stores';
 
 const open = useDatabases();
 const fresh = useFreshStores();

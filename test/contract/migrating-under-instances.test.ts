@@ -7,8 +7,8 @@ import { Reconciler } from '../../packages/engine/src/persistence/sync/reconcile
 import { MUG } from '../support/client';
 import { invoke, runVerify } from '../support/commands';
 import { unopenedDatabase, useDatabases } from '../support/databases';
-import { serving, useFreshStores } from '../support/in-process';
-import { databaseLayouts, describeEach, LAYOUTS } from '../support/stores';
+import { serving } from '../support/in-process';
+import { databaseLayouts, describeEach, LAYOUTS, useFreshStores } from '../support/stores';
 
 const open = useDatabases();
 const fresh = useFreshStores();

@@ -1,11 +1,11 @@
 import { Database } from '../../packages/engine/src/persistence/database/database';
 import { MUG } from '../support/client';
 import { allOf, visit } from '../support/console';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { filling, scannedOrder, shippedOrder } from '../support/large-orders';
 import { randomFrom } from '../support/random';
 import { newOrder } from '../support/storage';
-import { databaseLayouts, LAYOUTS } from '../support/stores';
+import { databaseLayouts, LAYOUTS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

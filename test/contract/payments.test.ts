@@ -7,10 +7,10 @@ import { CLEAN, runRepair, runVerify } from '../support/commands';
 import { visit } from '../support/console';
 import { useDatabases } from '../support/databases';
 import { eventually } from '../support/eventually';
-import { serving, useFreshStores, useService } from '../support/in-process';
+import { serving, useService } from '../support/in-process';
 import { MIGRATIONS } from '../support/schema';
 import { newOrder } from '../support/storage';
-import { databaseLayouts } from '../support/stores';
+import { databaseLayouts, useFreshStores } from '../support/stores';
 
 const open = useDatabases();
 const fresh = useFreshStores();

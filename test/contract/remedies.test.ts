@@ -15,12 +15,12 @@ import {
   runVerify,
 } from '../support/commands';
 import { describeOnServer, LAYOUT } from '../support/event-store-db';
-import { serving, start, useFreshStores } from '../support/in-process';
+import { serving, start } from '../support/in-process';
 import { MARKED, markersInStore } from '../support/markers';
 import { backUp } from '../support/backups';
 import { withOneOrder } from '../support/recovery';
 import { seed } from '../support/storage';
-import { ON_SERVERS } from '../support/stores';
+import { ON_SERVERS, useFreshStores } from '../support/stores';
 import { useShortTimings } from '../support/timings';
 
 useShortTimings();

@@ -1,7 +1,8 @@
 import { MUG } from '../support/client';
 import { describeOnServer, LAYOUT } from '../support/event-store-db';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { range } from '../support/stored-events';
+import { useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

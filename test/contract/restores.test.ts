@@ -1,7 +1,6 @@
 import { CLEAN, runRebuild, runRepair, runResolve, runVerify } from '../support/commands';
-import { useFreshStores } from '../support/in-process';
 import { withOneOrder } from '../support/recovery';
-import { describeEach, LAYOUTS } from '../support/stores';
+import { describeEach, LAYOUTS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const [STATE, DUAL, EVENTS] = ['state', 'dual', 'events'].map((PERSISTENCE) => ({ PERSISTENCE }));

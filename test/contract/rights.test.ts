@@ -3,12 +3,12 @@ import { CLEAN, invoke, runErase, runResolve, runVerify } from '../support/comma
 import { adminFor } from '../support/event-store-admin';
 import { eventually } from '../support/eventually';
 import { hasOpenssl } from '../support/grpc-event-store';
-import { recordingLogger, serving, start, useFreshStores } from '../support/in-process';
+import { recordingLogger, serving, start } from '../support/in-process';
 import { MARKED, markedOrder, markersIn, markersInStore } from '../support/markers';
 import { HAS_EVENTSTORE_BIN } from '../support/own-event-store';
 import { startSecureEventStore } from '../support/secure-event-store';
 import { uniqueName } from '../support/sql-servers';
-import { ON_SERVERS } from '../support/stores';
+import { ON_SERVERS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const canRun = hasOpenssl() && (HAS_EVENTSTORE_BIN || !ON_SERVERS);

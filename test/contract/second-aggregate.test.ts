@@ -3,9 +3,8 @@ import { rebuild } from '../../src/cli/maintenance';
 import { verify } from '../../src/cli/verify';
 import { AGGREGATES } from '../../src/infrastructure/aggregates';
 import { CLEAN, invoke } from '../support/commands';
-import { useFreshStores } from '../support/in-process';
 import { newOrder, NOBODY, openStorage } from '../support/storage';
-import { LAYOUTS } from '../support/stores';
+import { LAYOUTS, useFreshStores } from '../support/stores';
 import { tallies, Tally } from '../support/tally';
 
 const fresh = useFreshStores();

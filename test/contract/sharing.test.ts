@@ -1,8 +1,8 @@
 import { MUG } from '../support/client';
 import { CLEAN, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
-import { serving, start, useFreshStores } from '../support/in-process';
-import { databaseLayouts } from '../support/stores';
+import { serving, start } from '../support/in-process';
+import { databaseLayouts, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

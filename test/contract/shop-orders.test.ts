@@ -1,6 +1,6 @@
 import { ADDRESS, MUG } from '../support/client';
-import { serving, useFreshStores, useService } from '../support/in-process';
-import { ARRANGEMENTS, LAYOUTS } from '../support/stores';
+import { serving, useService } from '../support/in-process';
+import { ARRANGEMENTS, LAYOUTS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const priced = (unitPrice) => [{ productName: 'Lamp', unitPrice, quantity: 1 }];

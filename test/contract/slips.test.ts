@@ -1,9 +1,8 @@
 import { backUp } from '../support/backups';
 import { MUG } from '../support/client';
 import { CLEAN, runRepair, runVerify } from '../support/commands';
-import { useFreshStores } from '../support/in-process';
 import { withOneOrder } from '../support/recovery';
-import { describeEach, LAYOUTS } from '../support/stores';
+import { describeEach, LAYOUTS, useFreshStores } from '../support/stores';
 import { useShortTimings } from '../support/timings';
 
 useShortTimings();

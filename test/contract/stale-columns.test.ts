@@ -2,9 +2,9 @@ import { erase } from '../../src/cli/erase';
 import { Verifier } from '../../packages/engine/src/persistence/sync/verifier';
 import { populate } from '../support/answers';
 import { CLEAN, printed, runErase, runRebuild, runRepair, runVerify } from '../support/commands';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { openStorage } from '../support/storage';
-import { describeEach, LAYOUTS, ON_SERVERS } from '../support/stores';
+import { describeEach, LAYOUTS, ON_SERVERS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const email = 'ada@example.com';

@@ -4,9 +4,9 @@ import { status } from '../../src/cli/status';
 import { exportAll } from '../../src/cli/transfer';
 import { CLEAN, invoke, runRebuild, runRepair, runResolve, runVerify } from '../support/commands';
 import { describeOnOwnServer, OWN_LAYOUT } from '../support/event-store-db';
-import { serving, start, useFreshStores } from '../support/in-process';
+import { serving, start } from '../support/in-process';
 import { MARKED, markersInStore } from '../support/markers';
-import { MODES } from '../support/stores';
+import { MODES, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const runErase = (env) => invoke(erase, env, { options: { customer: MARKED.customerId } });

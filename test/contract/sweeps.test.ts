@@ -2,8 +2,8 @@ import { Database } from '../../packages/engine/src/persistence/database/databas
 import { Runtime } from '../../packages/engine/src/persistence/runtime';
 import { follow } from '../support/changes';
 import { eventually } from '../support/eventually';
-import { serving, useFreshStores } from '../support/in-process';
-import { databaseLayouts } from '../support/stores';
+import { serving } from '../support/in-process';
+import { databaseLayouts, useFreshStores } from '../support/stores';
 import { useShortTimings } from '../support/timings';
 
 useShortTimings();

@@ -1,10 +1,10 @@
 import { answers, histories, outline, populate } from '../support/answers';
 import { MUG } from '../support/client';
 import { CLEAN, runRebuild, runVerify } from '../support/commands';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { largestOrder } from '../support/largest-order';
 import { NOBODY, openStorage } from '../support/storage';
-import { LAYOUTS } from '../support/stores';
+import { LAYOUTS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

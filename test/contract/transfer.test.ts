@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { answers, histories, populate } from '../support/answers';
 import { MUG } from '../support/client';
 import { CLEAN, runVerify } from '../support/commands';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { cli } from '../support/processes';
-import { ARRANGEMENTS, createStores, temporaryFolder } from '../support/stores';
+import { ARRANGEMENTS, createStores, temporaryFolder, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const folder = temporaryFolder();

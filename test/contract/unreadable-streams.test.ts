@@ -14,8 +14,9 @@ import {
   runVerify,
 } from '../support/commands';
 import { describeOnServer, LAYOUT } from '../support/event-store-db';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { MARKED, markersIn, markersInStores } from '../support/markers';
+import { useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const runSwitch = (env, mode) => invoke(switchMode, env, { operands: [mode] });

@@ -5,8 +5,7 @@ import { EventCodec } from '../../packages/engine/src/persistence/mapping/event-
 import { OrderRows } from '../../src/infrastructure/orders/order-rows';
 import { orderType } from '../../src/infrastructure/orders/order-type';
 import { useDatabases } from '../support/databases';
-import { useFreshStores } from '../support/in-process';
-import { databaseLayouts } from '../support/stores';
+import { databaseLayouts, useFreshStores } from '../support/stores';
 
 const open = useDatabases();
 const fresh = useFreshStores();

@@ -1,8 +1,8 @@
 import { answers, histories, outline, populate } from '../support/answers';
 import { MUG } from '../support/client';
 import { CLEAN, runRebuild, runRepair, runVerify } from '../support/commands';
-import { serving, useFreshStores } from '../support/in-process';
-import { ARRANGEMENTS } from '../support/stores';
+import { serving } from '../support/in-process';
+import { ARRANGEMENTS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const byId = (findings) => Object.fromEntries(findings.map(({ id, ...rest }) => [id, rest]));

@@ -2,8 +2,7 @@ import fc from 'fast-check';
 import { randomUUID } from 'node:crypto';
 import { DeliveryQueue } from '../../src/infrastructure/webhooks/delivery-queue';
 import { useDatabases } from '../support/databases';
-import { useFreshStores } from '../support/in-process';
-import { databaseLayouts } from '../support/stores';
+import { databaseLayouts, useFreshStores } from '../support/stores';
 
 const open = useDatabases();
 const fresh = useFreshStores();

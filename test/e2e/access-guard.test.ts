@@ -5,7 +5,8 @@ import { Test } from '@nestjs/testing';
 import { AppModule } from '../../src/app.module';
 import { Access } from '../../src/http/route';
 import { readSettings } from '../../src/infrastructure/config/settings';
-import { recordingLogger, useFreshStores } from '../support/in-process';
+import { recordingLogger } from '../support/in-process';
+import { useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

@@ -1,8 +1,9 @@
 import 'reflect-metadata';
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { clientFor, MUG } from '../support/client';
-import { serving, useFreshStores, useService } from '../support/in-process';
+import { serving, useService } from '../support/in-process';
 import { rawRequest } from '../support/raw-http';
+import { useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const SECRETS = {

@@ -1,8 +1,9 @@
 import { clientFor } from '../support/client';
 import { signIn, visit } from '../support/console';
-import { useFreshStores, useService } from '../support/in-process';
+import { useService } from '../support/in-process';
 import { serve, skewedBy } from '../support/processes';
 import { rawRequest } from '../support/raw-http';
+import { useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const [READER, ADMIN] = ['reader+secret&0001', 'admin-secret-0002'];

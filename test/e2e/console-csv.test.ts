@@ -5,9 +5,9 @@ import { csvText } from '../../src/console/csv-text';
 import { sendCsv } from '../../src/console/send-csv';
 import { ADDRESS } from '../support/client';
 import { eventually } from '../support/eventually';
-import { useFreshStores } from '../support/in-process';
 import { serve } from '../support/processes';
 import { seed } from '../support/storage';
+import { useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { MUG } from '../support/client';
 import { allOf, visit } from '../support/console';
 import { eventually } from '../support/eventually';
-import { serving, useFreshStores, useService } from '../support/in-process';
+import { serving, useService } from '../support/in-process';
 import { launch, serve } from '../support/processes';
 import { newSecret, startReceiver } from '../support/receiver';
-import { temporaryFolder } from '../support/stores';
+import { temporaryFolder, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const linkTo = (label, { body }) =>

@@ -1,7 +1,7 @@
 import { MUG } from '../support/client';
 import { CLEAN, runRebuild, runRepair, runResolve, runVerify } from '../support/commands';
-import { useFreshStores } from '../support/in-process';
 import { withOneOrder } from '../support/recovery';
+import { useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

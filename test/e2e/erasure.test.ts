@@ -1,7 +1,6 @@
 import Sqlite from 'better-sqlite3';
 import { ownerOf } from '../support/event-store-admin';
 import { readFrozen } from '../support/frozen';
-import { useFreshStores } from '../support/in-process';
 import {
   changing,
   MARKED,
@@ -12,7 +11,7 @@ import {
 } from '../support/markers';
 import { HAS_EVENTSTORE_BIN } from '../support/own-event-store';
 import { cli, serve } from '../support/processes';
-import { SERVERS } from '../support/stores';
+import { SERVERS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

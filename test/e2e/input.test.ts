@@ -1,7 +1,8 @@
 import { Database } from '../../packages/engine/src/persistence/database/database';
 import { ADDRESS, MUG } from '../support/client';
-import { serving, useFreshStores, useService } from '../support/in-process';
+import { serving, useService } from '../support/in-process';
 import { openRequest } from '../support/raw-http';
+import { useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const service = useService('sqlite');

@@ -2,9 +2,10 @@ import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { ADDRESS } from '../support/client';
 import { eventually } from '../support/eventually';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { cli, serve } from '../support/processes';
 import { heldCreation } from '../support/raw-http';
+import { useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const oneLine = (pattern) => ({

@@ -2,8 +2,9 @@ import { MUG } from '../support/client';
 import { CLEAN, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
 import { refusals } from '../support/grpc-event-store';
-import { recordingLogger, serving, start, useFreshStores } from '../support/in-process';
+import { recordingLogger, serving, start } from '../support/in-process';
 import { newOrder, NOBODY, openStorage, seed } from '../support/storage';
+import { useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const UNAVAILABLE = {

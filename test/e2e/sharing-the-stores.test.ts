@@ -1,6 +1,7 @@
 import { eventually } from '../support/eventually';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { newOrder, NOBODY, openStorage } from '../support/storage';
+import { useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

@@ -6,9 +6,8 @@ import { readSetup } from '../../packages/engine/src/persistence/switching/setup
 import { clientFor, MUG } from '../support/client';
 import { useDatabases } from '../support/databases';
 import { eventually } from '../support/eventually';
-import { useFreshStores } from '../support/in-process';
 import { serve } from '../support/processes';
-import { temporaryFolder } from '../support/stores';
+import { temporaryFolder, useFreshStores } from '../support/stores';
 
 const open = useDatabases();
 const fresh = useFreshStores();

@@ -3,7 +3,8 @@ import { answers, outline, populate } from '../support/answers';
 import { MUG } from '../support/client';
 import { CLEAN, runRebuild, runRepair, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
-import { serving, start, useFreshStores } from '../support/in-process';
+import { serving, start } from '../support/in-process';
+import { useFreshStores } from '../support/stores';
 import { useShortTimings } from '../support/timings';
 
 useShortTimings();

@@ -14,7 +14,8 @@ import {
   parseEventLog,
   readFrozen as read,
 } from '../support/frozen';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
+import { useFreshStores } from '../support/stores';
 import { useShortTimings } from '../support/timings';
 
 const open = useDatabases();

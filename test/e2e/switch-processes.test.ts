@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MUG } from '../support/client';
 import { CLEAN, runVerify } from '../support/commands';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { cli, launch, serve } from '../support/processes';
 import { seed } from '../support/storage';
+import { useFreshStores } from '../support/stores';
 import { useShortTimings } from '../support/timings';
 
 useShortTimings();

@@ -3,10 +3,10 @@ import { backUp } from '../support/backups';
 import { MUG } from '../support/client';
 import { CLEAN, runRepair, runResolve, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
-import { useFreshStores } from '../support/in-process';
 import { serve, skewedBy } from '../support/processes';
 import { withOneOrder } from '../support/recovery';
 import { openStorage } from '../support/storage';
+import { useFreshStores } from '../support/stores';
 import { useShortTimings } from '../support/timings';
 
 useShortTimings();

@@ -2,8 +2,9 @@ import { generateTrackingNumber, isGuessable } from '../../src/domain/order/trac
 import { maskingContacts } from '../../src/tracking/masking-contacts';
 import { ADDRESS, clientFor } from '../support/client';
 import { visit } from '../support/console';
-import { serving, useFreshStores, useService } from '../support/in-process';
+import { serving, useService } from '../support/in-process';
 import { randomFrom } from '../support/random';
+import { useFreshStores } from '../support/stores';
 
 const KEYS = { API_KEYS: 'shop:admin:a-long-enough-secret,till:read:another-long-secret' };
 const bearer = (secret) => ({ authorization: `Bearer ${secret}` });

@@ -2,8 +2,9 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { ADDRESS, clientFor, MUG } from '../support/client';
 import { allOf, visit } from '../support/console';
-import { serving, useFreshStores, useService } from '../support/in-process';
+import { serving, useService } from '../support/in-process';
 import { randomFrom } from '../support/random';
+import { useFreshStores } from '../support/stores';
 
 const service = useService('sqlite', {
   API_KEYS: 'shop:admin:a-long-enough-secret',

@@ -4,11 +4,11 @@ import { importFile } from '../../src/cli/transfer';
 import { MUG } from '../support/client';
 import { CLEAN, invoke, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
-import { serving, start, useFreshStores } from '../support/in-process';
+import { serving, start } from '../support/in-process';
 import { cli, launch } from '../support/processes';
 import { writeSteadily } from '../support/steady-writer';
 import { seed } from '../support/storage';
-import { createStores, temporaryFolder } from '../support/stores';
+import { createStores, temporaryFolder, useFreshStores } from '../support/stores';
 import { useShortTimings } from '../support/timings';
 
 useShortTimings();

@@ -1,5 +1,6 @@
 import { now } from '../support/changes';
-import { start, useFreshStores } from '../support/in-process';
+import { start } from '../support/in-process';
+import { useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

@@ -5,9 +5,9 @@ import { readSettings } from '../../src/infrastructure/config/settings';
 import { Sender } from '../../src/infrastructure/webhooks/sender';
 import { eventually } from '../support/eventually';
 import { hasOpenssl, TestCertificate } from '../support/grpc-event-store/certificate';
-import { useFreshStores } from '../support/in-process';
 import { serve } from '../support/processes';
 import { newSecret, startReceiver } from '../support/receiver';
+import { useFreshStores } from '../support/stores';
 import { startWebProxy } from '../support/web-proxy';
 
 const fresh = useFreshStores();

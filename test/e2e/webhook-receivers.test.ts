@@ -6,8 +6,9 @@ import { Readable } from 'node:stream';
 import { readSettings } from '../../src/infrastructure/config/settings';
 import { Sender } from '../../src/infrastructure/webhooks/sender';
 import { eventually } from '../support/eventually';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { newSecret, startReceiver } from '../support/receiver';
+import { useFreshStores } from '../support/stores';
 
 const ROOT = join(__dirname, '../..');
 const fresh = useFreshStores();

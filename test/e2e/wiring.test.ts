@@ -11,8 +11,9 @@ import { EventSourcedRepository } from '../../packages/engine/src/persistence/re
 import { repositoryToken } from '../../packages/engine/src/persistence/repositories/repository.provider';
 import { StateRepository } from '../../packages/engine/src/persistence/repositories/state-repository';
 import { GiftCard, giftCards } from '../support/gift-cards';
-import { recordingLogger, useFreshStores } from '../support/in-process';
+import { recordingLogger } from '../support/in-process';
 import { newOrder } from '../support/storage';
+import { useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

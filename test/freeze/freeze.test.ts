@@ -15,7 +15,8 @@ import {
   migrationStatements,
   readFrozen,
 } from '../support/frozen';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
+import { useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const folder = join(FIXTURES, `format-${process.env.FREEZE}`);

@@ -2,9 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { useDatabases } from '../support/databases';
 import { eventually } from '../support/eventually';
 import { startFaultProxy } from '../support/fault-proxy';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { withParts } from '../support/sql-servers';
-import { databaseLayouts, describeEach } from '../support/stores';
+import { databaseLayouts, describeEach, useFreshStores } from '../support/stores';
 
 const proxies = [];
 afterEach(() => Promise.all(proxies.splice(0).map((proxy) => proxy.stop())));

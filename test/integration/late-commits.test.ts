@@ -3,9 +3,9 @@ import { follow } from '../support/changes';
 import { MUG } from '../support/client';
 import { CLEAN, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { serve } from '../support/processes';
-import { SERVERS } from '../support/stores';
+import { SERVERS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

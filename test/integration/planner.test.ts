@@ -1,6 +1,6 @@
 import { MUG } from '../support/client';
-import { serving, useFreshStores } from '../support/in-process';
-import { SERVERS } from '../support/stores';
+import { serving } from '../support/in-process';
+import { SERVERS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const GROWTH = 20_000;

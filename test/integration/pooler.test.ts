@@ -1,9 +1,8 @@
 import pg from 'pg';
 import { MUG } from '../support/client';
 import { CLEAN, runVerify } from '../support/commands';
-import { useFreshStores } from '../support/in-process';
 import { serve } from '../support/processes';
-import { SERVERS } from '../support/stores';
+import { SERVERS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const POOLER_SESSIONS = 4;

@@ -1,9 +1,9 @@
 import { CLEAN, runVerify } from '../support/commands';
 import { eventually } from '../support/eventually';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { cli } from '../support/processes';
 import { withParts } from '../support/sql-servers';
-import { SERVERS } from '../support/stores';
+import { SERVERS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const searching = (url, schema) =>

@@ -1,7 +1,7 @@
 import { hasOpenssl, TestCertificate } from '../support/grpc-event-store';
-import { useFreshStores } from '../support/in-process';
 import { HAS_EVENTSTORE_BIN, prepareEventStore } from '../support/own-event-store';
 import { launch, serve } from '../support/processes';
+import { useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const START_LIMIT_MS = 240_000;

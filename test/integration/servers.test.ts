@@ -1,8 +1,8 @@
 import { makeFaulty } from '../support/faulty-stores';
 import { eventually } from '../support/eventually';
-import { recordingLogger, serving, start, useFreshStores } from '../support/in-process';
+import { recordingLogger, serving, start } from '../support/in-process';
 import { withParts } from '../support/sql-servers';
-import { SERVERS } from '../support/stores';
+import { SERVERS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

@@ -6,12 +6,12 @@ import { CLEAN, runVerify } from '../support/commands';
 import { untilDrained } from '../support/crash/restores';
 import { useDatabases } from '../support/databases';
 import { eventually } from '../support/eventually';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { serve } from '../support/processes';
 import { isMicrosoftSqlServer, onSqlServer, withParts } from '../support/sql-servers';
 import { skusByOrder, writeSteadily } from '../support/steady-writer';
 import { newOrder } from '../support/storage';
-import { SERVERS } from '../support/stores';
+import { SERVERS, useFreshStores } from '../support/stores';
 
 // Babelfish has PostgreSQL's locks, plans and backups, so it can judge none of this.
 

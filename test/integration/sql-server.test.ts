@@ -9,10 +9,9 @@ import { InstanceRegistry } from '../../packages/engine/src/persistence/instance
 import { FeedPositions } from '../../packages/engine/src/persistence/sync/feed-positions';
 import { MUG } from '../support/client';
 import { useDatabases } from '../support/databases';
-import { useFreshStores } from '../support/in-process';
 import { isMicrosoftSqlServer } from '../support/sql-servers';
 import { newOrder, NOBODY, openStorage } from '../support/storage';
-import { SERVERS } from '../support/stores';
+import { SERVERS, useFreshStores } from '../support/stores';
 
 const open = useDatabases();
 const fresh = useFreshStores();

@@ -5,8 +5,9 @@ import { MUG } from '../support/client';
 import { CLEAN, runVerify } from '../support/commands';
 import { untilDrained } from '../support/crash/restores';
 import { eventually } from '../support/eventually';
-import { start, useFreshStores } from '../support/in-process';
+import { start } from '../support/in-process';
 import { hasPgBouncer, hasPostgres, startPgBouncer } from '../support/postgres-pair';
+import { useFreshStores } from '../support/stores';
 import { useShortTimings } from '../support/timings';
 
 // The crash test fails over under load. These are the cases that it would meet only by luck.

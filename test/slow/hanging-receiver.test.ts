@@ -1,10 +1,11 @@
 import { orderType } from '../../src/infrastructure/orders/order-type';
 import { repositoryToken } from '../../packages/engine/src/persistence/repositories/repository.provider';
 import { eventually } from '../support/eventually';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { inFullMatrix } from '../support/matrix';
 import { newSecret, startReceiver } from '../support/receiver';
 import { newOrder, NOBODY } from '../support/storage';
+import { useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

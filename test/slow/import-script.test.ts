@@ -2,11 +2,10 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { follow } from '../support/changes';
 import { clientFor } from '../support/client';
-import { useFreshStores } from '../support/in-process';
 import { oldOrder } from '../support/old-orders';
 import { cli, launch, serve } from '../support/processes';
 import { ROOT } from '../support/shell';
-import { temporaryFolder } from '../support/stores';
+import { temporaryFolder, useFreshStores } from '../support/stores';
 import { useShortTimings } from '../support/timings';
 
 const PAGE = readFileSync(join(ROOT, 'docs/importing.md'), 'utf8');

@@ -1,14 +1,13 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Checks } from '../../packages/engine/src/persistence/transfer/export-format';
-import { useFreshStores } from '../support/in-process';
 import { largestOrder } from '../support/largest-order';
 import { lengthen } from '../support/long-streams';
 import { inFullMatrix } from '../support/matrix';
 import { cli, serve } from '../support/processes';
 import { newOrder, NOBODY, openStorage } from '../support/storage';
 import { range } from '../support/stored-events';
-import { SERVERS, temporaryFolder } from '../support/stores';
+import { SERVERS, temporaryFolder, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const folder = temporaryFolder();

@@ -1,10 +1,10 @@
 import { backUp } from '../support/backups';
 import { MUG } from '../support/client';
 import { CLEAN, runRepair, runResolve, runVerify } from '../support/commands';
-import { useFreshStores } from '../support/in-process';
 import { inFullMatrix } from '../support/matrix';
 import { serve, skewedBy } from '../support/processes';
 import { withOneOrder } from '../support/recovery';
+import { useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const [OUTSIDE, EMBEDDED] = [{}, { EVENT_STORE_URL: '' }];

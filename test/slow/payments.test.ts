@@ -3,12 +3,12 @@ import { join } from 'node:path';
 import { TransactionBody } from '../../src/api/orders/payment-bodies';
 import { parsed } from '../support/bodies';
 import { CLEAN, runVerify } from '../support/commands';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { largestOrder } from '../support/largest-order';
 import { serve } from '../support/processes';
 import { buildRelease, hasCommit, RELEASES } from '../support/releases';
 import { NOBODY, openStorage } from '../support/storage';
-import { SERVERS, temporaryFolder } from '../support/stores';
+import { SERVERS, temporaryFolder, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const folder = temporaryFolder();

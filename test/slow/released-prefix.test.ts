@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { runErase } from '../support/commands';
-import { serving, start, useFreshStores } from '../support/in-process';
+import { serving, start } from '../support/in-process';
 import { MARKED, markersInStore } from '../support/markers';
 import { serve } from '../support/processes';
 import { buildRelease, hasCommit, RELEASES } from '../support/releases';
-import { temporaryFolder } from '../support/stores';
+import { temporaryFolder, useFreshStores } from '../support/stores';
 import { uniqueName } from '../support/sql-servers';
 
 const fresh = useFreshStores();

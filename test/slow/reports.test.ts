@@ -6,12 +6,12 @@ import { MUG } from '../support/client';
 import { CLEAN, runVerify } from '../support/commands';
 import { visit } from '../support/console';
 import { eventually } from '../support/eventually';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { inFullMatrix } from '../support/matrix';
 import { serve } from '../support/processes';
 import { addedUp } from '../support/random-sales';
 import { buildRelease, hasCommit, RELEASES } from '../support/releases';
-import { SERVERS, temporaryFolder } from '../support/stores';
+import { SERVERS, temporaryFolder, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const folder = temporaryFolder();

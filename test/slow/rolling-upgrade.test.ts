@@ -4,12 +4,12 @@ import { MIGRATIONS } from '../support/schema';
 import { MUG } from '../support/client';
 import { useDatabases } from '../support/databases';
 import { eventually } from '../support/eventually';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { IS_FULL } from '../support/matrix';
 import { cli, preloading, serve } from '../support/processes';
 import { buildRelease, hasCommit, LAST_RELEASE } from '../support/releases';
 import { skusByOrder } from '../support/steady-writer';
-import { SERVERS, temporaryFolder } from '../support/stores';
+import { SERVERS, temporaryFolder, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const open = useDatabases();

@@ -3,7 +3,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { now } from '../support/changes';
 import { visit } from '../support/console';
 import { eventually } from '../support/eventually';
-import { useFreshStores } from '../support/in-process';
 import {
   filling,
   largeFields,
@@ -15,7 +14,7 @@ import { inFullMatrix } from '../support/matrix';
 import { serve } from '../support/processes';
 import { rawConnection, requestHead } from '../support/raw-http';
 import { newOrder } from '../support/storage';
-import { SERVERS } from '../support/stores';
+import { SERVERS, useFreshStores } from '../support/stores';
 import { useShortTimings } from '../support/timings';
 
 const fresh = useFreshStores();

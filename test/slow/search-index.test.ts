@@ -2,10 +2,10 @@ import { ADDRESS } from '../support/client';
 import { CLEAN, runRebuild, runRepair, runVerify } from '../support/commands';
 import { visit } from '../support/console';
 import { eventually } from '../support/eventually';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { serve } from '../support/processes';
 import { buildRelease, hasCommit, RELEASES } from '../support/releases';
-import { SERVERS, temporaryFolder } from '../support/stores';
+import { SERVERS, temporaryFolder, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const folder = temporaryFolder();

@@ -1,9 +1,9 @@
 import { signIn, visit } from '../support/console';
 import { eventually } from '../support/eventually';
 import { makeFaulty } from '../support/faulty-stores';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { signOut } from '../support/sessions';
-import { SERVERS } from '../support/stores';
+import { SERVERS, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 

@@ -6,10 +6,9 @@ import { join } from 'node:path';
 import { clientFor } from '../support/client';
 import { eventually } from '../support/eventually';
 import { readFrozen } from '../support/frozen';
-import { useFreshStores } from '../support/in-process';
 import { inFullMatrix } from '../support/matrix';
 import { cli, preloading } from '../support/processes';
-import { temporaryFolder } from '../support/stores';
+import { temporaryFolder, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const MAIN = join(__dirname, '../../dist/main.js');

@@ -2,7 +2,8 @@
 import Sqlite from 'better-sqlite3';
 import { CLEAN, runVerify } from '../support/commands';
 import { readFrozen } from '../support/frozen';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
+import { useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const ANSWERS = JSON.parse(readFrozen('parcels-0.2', 'dual.json'));

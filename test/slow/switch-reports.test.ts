@@ -6,10 +6,11 @@ import { describeSwitch } from '../../packages/engine/src/persistence/health/swi
 import { ActiveSetup } from '../../packages/engine/src/persistence/switching/active-setup';
 import { visit } from '../support/console';
 import { eventually } from '../support/eventually';
-import { recordingLogger, serving, useFreshStores } from '../support/in-process';
+import { recordingLogger, serving } from '../support/in-process';
 import { cli, launch, preloading, serve } from '../support/processes';
 import { newSecret, startReceiver } from '../support/receiver';
 import { seed } from '../support/storage';
+import { useFreshStores } from '../support/stores';
 import { useShortTimings } from '../support/timings';
 
 useShortTimings();

@@ -4,10 +4,9 @@ import { join } from 'node:path';
 import { ADDRESS, clientFor, MUG } from '../support/client';
 import { startCollector } from '../support/collector';
 import { eventually } from '../support/eventually';
-import { useFreshStores } from '../support/in-process';
 import { markedOrder, markersIn } from '../support/markers';
 import { preloading, serve } from '../support/processes';
-import { temporaryFolder } from '../support/stores';
+import { temporaryFolder, useFreshStores } from '../support/stores';
 
 const fresh = useFreshStores();
 const [SERVER, ERROR] = [2, 2];

@@ -5,8 +5,9 @@ import { createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 import { clientFor } from '../support/client';
 import { eventually } from '../support/eventually';
-import { serving, useFreshStores } from '../support/in-process';
+import { serving } from '../support/in-process';
 import { launch, serve } from '../support/processes';
+import { useFreshStores } from '../support/stores';
 
 const DIST = join(__dirname, '../../dist');
 const fresh = useFreshStores();

@@ -7,6 +7,8 @@ import { PersistenceAdmin, PersistenceModule } from 'ordertrail/persistence';
 export { GiftCard } from '../../examples/gift-cards/src/gift-card';
 export { giftCards };
 
+export const optionsOf = (env) => readSettings(env).persistence;
+
 /** A host with one aggregate, for the length of `work`. */
 export async function hosting(env, work, { aggregate = giftCards, imports = [] } = {}) {
   const logged = [];
@@ -14,7 +16,7 @@ export async function hosting(env, work, { aggregate = giftCards, imports = [] }
   @Module({ imports: [PersistenceModule.forFeature([aggregate])] })
   class Feature {}
   const root = PersistenceModule.forRootAsync({
-    useFactory: async () => readSettings(env).persistence,
+    useFactory: async () => optionsOf(env),
   });
   const app = await Test.createTestingModule({ imports: [...imports, Feature, root] })
     .setLogger({ log: keep, warn: keep, error: keep })

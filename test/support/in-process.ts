@@ -45,15 +45,3 @@ export function useService(layout, env = {}) {
   });
   return context;
 }
-
-/** Gives a function that makes empty stores, all of which are removed after each test. */
-export function useFreshStores() {
-  const made = [];
-  afterEach(async () => {
-    for (const stores of made.splice(0)) await stores.remove();
-  });
-  return async (layout) => {
-    made.push(await createStores(layout));
-    return made.at(-1);
-  };
-}

@@ -145,3 +145,15 @@ export function databaseLayouts(among = ['sqlite', 'postgres', 'mssql']) {
   if (layouts.length === 0) test.skip('no database server for this suite', () => {});
   return layouts;
 }
+
+/** Gives a function that makes empty stores, all of which are removed after each test. */
+export function useFreshStores() {
+  const made = [];
+  afterEach(async () => {
+    for (const stores of made.splice(0)) await stores.remove();
+  });
+  return async (layout) => {
+    made.push(await createStores(layout));
+    return made.at(-1);
+  };
+}

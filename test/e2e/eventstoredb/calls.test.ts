@@ -1,7 +1,7 @@
 import { FEED_PAGE_EVENTS } from '../../../packages/engine/src/persistence/event-store/eventstoredb/feed';
-import { useFreshStores } from '../../support/in-process';
 import { newOrder, NOBODY, openStorage, seed } from '../../support/storage';
 import { whole } from '../../support/stored-events';
+import { useFreshStores } from '../../support/stores';
 
 const opened = [];
 afterEach(() => Promise.all(opened.splice(0).map((storage) => storage.close())));

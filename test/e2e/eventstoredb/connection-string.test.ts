@@ -1,8 +1,14 @@
 import { OperatorError } from 'ordertrail/kernel';
 import { parseConnectionString } from '../../../packages/engine/src/persistence/event-store/eventstoredb/connection-string';
-import { serving, useFreshStores } from '../../support/in-process';
+import { serving } from '../../support/in-process';
 import { whole } from '../../support/stored-events';
-import { expectAllToFail, open, recordCalls, server } from './fixture';
+import { useFreshStores } from '../../support/stores';
+import {
+  expectAllToFail,
+  open,
+  recordCalls,
+  server,
+} from '../../../packages/engine/test/e2e/eventstoredb/fixture';
 
 const fresh = useFreshStores();
 

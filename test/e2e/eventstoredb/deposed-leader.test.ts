@@ -1,7 +1,8 @@
 import { MUG } from '../../support/client';
 import { eventually } from '../../support/eventually';
 import { GrpcEventStoreServer } from '../../support/grpc-event-store';
-import { serving, useFreshStores } from '../../support/in-process';
+import { serving } from '../../support/in-process';
+import { useFreshStores } from '../../support/stores';
 
 const fresh = useFreshStores();
 let elected;

@@ -4,15 +4,22 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DataSource } from 'typeorm';
 import { z } from 'zod';
-import { GiftCard, giftCards, hosting } from '../support/gift-cards';
-import { events, initialState } from '../../examples/gift-cards/src/gift-card';
-import { blankMemento, ChangeFeed } from 'ordertrail/kernel';
-import { readSettings } from '../../src/infrastructure/config/settings';
-import { defineAggregate, PersistenceAdmin, PersistenceModule } from 'ordertrail/persistence';
-import { useFreshStores } from '../support/in-process';
-import { markersIn } from '../support/markers';
-import { describeEach, LAYOUTS, temporaryFolder } from '../support/stores';
-import { useShortTimings } from '../support/timings';
+import { GiftCard, giftCards, hosting, optionsOf } from '../../../../test/support/gift-cards';
+import { events, initialState } from '../../../../examples/gift-cards/src/gift-card';
+import { blankMemento, ChangeFeed } from '@ordertrail/engine/kernel';
+import {
+  defineAggregate,
+  PersistenceAdmin,
+  PersistenceModule,
+} from '@ordertrail/engine/persistence';
+import { markersIn } from '../../../../test/support/markers';
+import {
+  describeEach,
+  LAYOUTS,
+  temporaryFolder,
+  useFreshStores,
+} from '../../../../test/support/stores';
+import { useShortTimings } from '../../../../test/support/timings';
 
 useShortTimings();
 const fresh = useFreshStores();
@@ -193,7 +200,7 @@ test('a new field needs no migration, and a change of the feed and an export fol
   );
 
   const target = (await fresh(LAYOUT)).env;
-  await new PersistenceAdmin(readSettings(target).persistence, [aggregate]).import(file);
+  await new PersistenceAdmin(optionsOf(target), [aggregate]).import(file);
   folder.remove();
   const card = await hosting(target, ({ cards }) => cards.load(id), { aggregate });
   expect(card.state).toMatchObject({ balance: 99, colour: 'red' });

@@ -1,7 +1,13 @@
-import { NO_STREAM } from '../../../packages/engine/src/persistence/event-store/event-store';
-import { NEAR_BYTES } from '../../../packages/engine/src/persistence/event-store/eventstoredb/feed';
-import { ownerOf } from '../../support/event-store-admin';
-import { event, events, range, readFeed, revisions } from '../../support/stored-events';
+import { NO_STREAM } from '../../../src/persistence/event-store/event-store';
+import { NEAR_BYTES } from '../../../src/persistence/event-store/eventstoredb/feed';
+import { ownerOf } from '../../../../../test/support/event-store-admin';
+import {
+  event,
+  events,
+  range,
+  readFeed,
+  revisions,
+} from '../../../../../test/support/stored-events';
 import { envelope, open, seed, server, slowDownReads, store, until } from './fixture';
 
 function writeForeignEvents(count, bytes) {

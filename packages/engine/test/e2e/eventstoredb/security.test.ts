@@ -1,13 +1,13 @@
 import { inspect } from 'node:util';
-import { OperatorError, StoreUnavailable } from 'ordertrail/kernel';
-import { NO_STREAM } from '../../../packages/engine/src/persistence/event-store/event-store';
+import { OperatorError, StoreUnavailable } from '@ordertrail/engine/kernel';
+import { NO_STREAM } from '../../../src/persistence/event-store/event-store';
 import {
   GrpcEventStoreServer,
   hasOpenssl,
   refusals,
   TestCertificate,
-} from '../../support/grpc-event-store';
-import { event, whole } from '../../support/stored-events';
+} from '../../../../../test/support/grpc-event-store';
+import { event, whole } from '../../../../../test/support/stored-events';
 import {
   cleanUps,
   expectAllToFail,

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { isDeepStrictEqual } from 'node:util';
-import { isSameData, weightOf } from '../../packages/engine/src/persistence/mapping/plain-data';
+import { isSameData, weightOf } from '../../src/persistence/mapping/plain-data';
 
 // Few names and values, so that many pairs are alike or nearly so.
 const { value } = fc.letrec((tie) => ({

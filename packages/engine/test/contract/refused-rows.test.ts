@@ -1,16 +1,19 @@
 import { writeFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
-import { readSettings } from '../../src/infrastructure/config/settings';
-import { ChangeFeed, StoreHealth } from 'ordertrail/kernel';
-import { Database, PersistenceAdmin } from 'ordertrail/persistence';
-import { IntentEntity } from '../../packages/engine/src/persistence/sync/intent.entity';
-import { backUp } from '../support/backups';
-import { eventually } from '../support/eventually';
-import { hosting } from '../support/gift-cards';
-import { useFreshStores } from '../support/in-process';
-import { defineMembers, Member } from '../support/members';
-import { ARRANGEMENTS, describeEach, LAYOUTS } from '../support/stores';
-import { useShortTimings } from '../support/timings';
+import { ChangeFeed, StoreHealth } from '@ordertrail/engine/kernel';
+import { Database, PersistenceAdmin } from '@ordertrail/engine/persistence';
+import { IntentEntity } from '../../src/persistence/sync/intent.entity';
+import { backUp } from '../../../../test/support/backups';
+import { eventually } from '../../../../test/support/eventually';
+import { hosting, optionsOf } from '../../../../test/support/gift-cards';
+import { defineMembers, Member } from '../../../../test/support/members';
+import {
+  ARRANGEMENTS,
+  describeEach,
+  LAYOUTS,
+  useFreshStores,
+} from '../../../../test/support/stores';
+import { useShortTimings } from '../../../../test/support/timings';
 
 useShortTimings();
 const fresh = useFreshStores();
@@ -231,7 +234,7 @@ test('an import stores rows that refer to later ones, and names one that it neve
   });
   const file = `${to.database.path}.jsonl`;
   writeFileSync(file, lines.join('\n'));
-  const admin = new PersistenceAdmin(readSettings(to.env).persistence, [members]);
+  const admin = new PersistenceAdmin(optionsOf(to.env), [members]);
   await expect(admin.import(file)).rejects.toMatchObject({
     name: 'OperatorError',
     message: expect.stringMatching(/refuses the rows of member-.*FOREIGN KEY/),

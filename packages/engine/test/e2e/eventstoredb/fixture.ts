@@ -1,8 +1,11 @@
-import { OCCURRED_AT, event, whole } from '../../support/stored-events';
-import { EventStoreDb } from '../../../packages/engine/src/persistence/event-store/eventstoredb/event-store-db';
-import { NO_STREAM } from '../../../packages/engine/src/persistence/event-store/event-store';
-import { eventually } from '../../support/eventually';
-import { GrpcEventStoreServer, type ServerOptions } from '../../support/grpc-event-store';
+import { OCCURRED_AT, event, whole } from '../../../../../test/support/stored-events';
+import { EventStoreDb } from '../../../src/persistence/event-store/eventstoredb/event-store-db';
+import { NO_STREAM } from '../../../src/persistence/event-store/event-store';
+import { eventually } from '../../../../../test/support/eventually';
+import {
+  GrpcEventStoreServer,
+  type ServerOptions,
+} from '../../../../../test/support/grpc-event-store';
 
 /** For calls that are to time out. The others get a limit that a busy machine does not reach. */
 export const IMPATIENT = { timeoutMs: 400 };

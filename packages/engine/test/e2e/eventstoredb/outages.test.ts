@@ -1,9 +1,9 @@
 import { status } from '@grpc/grpc-js';
-import { StoreUnavailable } from 'ordertrail/kernel';
-import { NO_STREAM } from '../../../packages/engine/src/persistence/event-store/event-store';
-import { eventually } from '../../support/eventually';
-import { refusals } from '../../support/grpc-event-store';
-import { event, events, range, whole } from '../../support/stored-events';
+import { StoreUnavailable } from '@ordertrail/engine/kernel';
+import { NO_STREAM } from '../../../src/persistence/event-store/event-store';
+import { eventually } from '../../../../../test/support/eventually';
+import { refusals } from '../../../../../test/support/grpc-event-store';
+import { event, events, range, whole } from '../../../../../test/support/stored-events';
 import {
   expectAllToFail,
   expectFailure,

@@ -1,9 +1,9 @@
-import { StoreUnavailable, UnreadableStream } from 'ordertrail/kernel';
-import { WriteConflict } from '../../../packages/engine/src/kernel/errors';
-import { NO_STREAM } from '../../../packages/engine/src/persistence/event-store/event-store';
-import { READ_PAGE_EVENTS } from '../../../packages/engine/src/persistence/event-store/eventstoredb/event-store-db';
-import { MAX_APPEND_BYTES, refusals } from '../../support/grpc-event-store';
-import { event, events, range, revisions, whole } from '../../support/stored-events';
+import { StoreUnavailable, UnreadableStream } from '@ordertrail/engine/kernel';
+import { WriteConflict } from '../../../src/kernel/errors';
+import { NO_STREAM } from '../../../src/persistence/event-store/event-store';
+import { READ_PAGE_EVENTS } from '../../../src/persistence/event-store/eventstoredb/event-store-db';
+import { MAX_APPEND_BYTES, refusals } from '../../../../../test/support/grpc-event-store';
+import { event, events, range, revisions, whole } from '../../../../../test/support/stored-events';
 import {
   envelope,
   expectFailure,

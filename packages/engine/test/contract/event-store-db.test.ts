@@ -1,16 +1,20 @@
-import { NO_STREAM } from '../../packages/engine/src/persistence/event-store/event-store';
-import {
-  FEED_PAGE_EVENTS,
-  NEAR_BYTES,
-} from '../../packages/engine/src/persistence/event-store/eventstoredb/feed';
-import { drain } from '../support/event-store-admin';
+import { NO_STREAM } from '../../src/persistence/event-store/event-store';
+import { FEED_PAGE_EVENTS, NEAR_BYTES } from '../../src/persistence/event-store/eventstoredb/feed';
+import { drain } from '../../../../test/support/event-store-admin';
 import {
   describeOnOwnServer,
   describeOnServer,
   OWN_KIND,
   useEventStoreDb,
-} from '../support/event-store-db';
-import { event, events, range, readFeed, revisions, whole } from '../support/stored-events';
+} from '../../../../test/support/event-store-db';
+import {
+  event,
+  events,
+  range,
+  readFeed,
+  revisions,
+  whole,
+} from '../../../../test/support/stored-events';
 
 let context, server, store;
 

@@ -1,7 +1,7 @@
-import { StoreUnavailable } from 'ordertrail/kernel';
-import { NO_STREAM } from '../../../packages/engine/src/persistence/event-store/event-store';
-import { GrpcEventStoreServer } from '../../support/grpc-event-store';
-import { event, range, whole } from '../../support/stored-events';
+import { StoreUnavailable } from '@ordertrail/engine/kernel';
+import { NO_STREAM } from '../../../src/persistence/event-store/event-store';
+import { GrpcEventStoreServer } from '../../../../../test/support/grpc-event-store';
+import { event, range, whole } from '../../../../../test/support/stored-events';
 import { expectAllToFail, IMPATIENT, open, server, startServer, store } from './fixture';
 
 describe('cluster', () => {

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Column, Entity, JoinColumn, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
 import { z } from 'zod';
-import { AggregateRoot, blankMemento } from 'ordertrail/kernel';
+import { AggregateRoot, blankMemento } from '@ordertrail/engine/kernel';
 import {
   AggregateRows,
   defineAggregate,
@@ -9,11 +9,10 @@ import {
   inserter,
   SqlMigration,
   updater,
-} from 'ordertrail/persistence';
-import { hosting } from '../support/gift-cards';
-import { useFreshStores } from '../support/in-process';
-import { randomFrom } from '../support/random';
-import { databaseLayouts } from '../support/stores';
+} from '@ordertrail/engine/persistence';
+import { hosting } from '../../../../test/support/gift-cards';
+import { randomFrom } from '../../../../test/support/random';
+import { databaseLayouts, useFreshStores } from '../../../../test/support/stores';
 
 const fresh = useFreshStores();
 const State = z.object({ budget: z.int(), players: z.array(z.string()), isDeleted: z.boolean() });

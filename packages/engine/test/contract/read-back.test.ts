@@ -1,15 +1,19 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { GiftCard, hosting } from '../support/gift-cards';
-import { events, initialState } from '../../examples/gift-cards/src/gift-card';
-import { AggregateRoot, blankMemento, ChangeFeed } from 'ordertrail/kernel';
-import { defineAggregate, PersistenceModule } from 'ordertrail/persistence';
-import { eventually } from '../support/eventually';
-import { useFreshStores } from '../support/in-process';
-import { markersIn } from '../support/markers';
-import { randomFrom } from '../support/random';
-import { describeEach, LAYOUTS, SWITCHING_LAYOUTS } from '../support/stores';
-import { useShortTimings } from '../support/timings';
+import { GiftCard, hosting } from '../../../../test/support/gift-cards';
+import { events, initialState } from '../../../../examples/gift-cards/src/gift-card';
+import { AggregateRoot, blankMemento, ChangeFeed } from '@ordertrail/engine/kernel';
+import { defineAggregate, PersistenceModule } from '@ordertrail/engine/persistence';
+import { eventually } from '../../../../test/support/eventually';
+import { markersIn } from '../../../../test/support/markers';
+import { randomFrom } from '../../../../test/support/random';
+import {
+  describeEach,
+  LAYOUTS,
+  SWITCHING_LAYOUTS,
+  useFreshStores,
+} from '../../../../test/support/stores';
+import { useShortTimings } from '../../../../test/support/timings';
 
 // The rule: what a save answers is what every later load gives, in every mode, or the save is refused.
 

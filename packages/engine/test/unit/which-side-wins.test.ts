@@ -1,4 +1,4 @@
-import { whichSideWins } from '../../packages/engine/src/persistence/sync/which-side-wins';
+import { whichSideWins } from '../../src/persistence/sync/which-side-wins';
 
 /** `3@30` is version 3 at time 30, and `i5@50` an import. */
 const change = (text) => {

@@ -1,12 +1,12 @@
 import { jsonEvent } from '@eventstore/db-client';
-import { NO_STREAM } from '../../packages/engine/src/persistence/event-store/event-store';
+import { NO_STREAM } from '../../src/persistence/event-store/event-store';
 import {
   describeOnOwnServer,
   describeOnServer,
   OWN_KIND,
   useEventStoreDb,
-} from '../support/event-store-db';
-import { eventually } from '../support/eventually';
+} from '../../../../test/support/event-store-db';
+import { eventually } from '../../../../test/support/eventually';
 import {
   event,
   events,
@@ -16,7 +16,7 @@ import {
   revisions,
   whole,
   wholeFromSnapshot,
-} from '../support/stored-events';
+} from '../../../../test/support/stored-events';
 
 const STREAM = 'order-1';
 

@@ -1,6 +1,6 @@
 import { setImmediate as turn } from 'node:timers/promises';
-import { Pool } from '../../packages/engine/src/persistence/database/engines/pool';
-import { randomFrom } from '../support/random';
+import { Pool } from '../../src/persistence/database/engines/pool';
+import { randomFrom } from '../../../../test/support/random';
 
 const SIZE = 4;
 

@@ -1,5 +1,5 @@
-import { StatisticsRefresh } from '../../packages/engine/src/persistence/database/engines/statistics';
-import { TracesLeft } from '../../packages/engine/src/persistence/database/errors';
+import { StatisticsRefresh } from '../../src/persistence/database/engines/statistics';
+import { TracesLeft } from '../../src/persistence/database/errors';
 
 const tables = ['orders'];
 let now;

@@ -1,4 +1,4 @@
-import { whenIdle } from '../../packages/engine/src/persistence/instances/when-idle';
+import { whenIdle } from '../../src/persistence/instances/when-idle';
 
 let utilization;
 beforeEach(() => {

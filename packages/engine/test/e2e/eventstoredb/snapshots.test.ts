@@ -1,7 +1,13 @@
 import { EventStoreDBClient } from '@eventstore/db-client';
-import { TAIL_EVENTS } from '../../../packages/engine/src/persistence/event-store/eventstoredb/event-store-db';
-import { MAX_APPEND_BYTES, refusals } from '../../support/grpc-event-store';
-import { events, range, revisions, whole, wholeFromSnapshot } from '../../support/stored-events';
+import { TAIL_EVENTS } from '../../../src/persistence/event-store/eventstoredb/event-store-db';
+import { MAX_APPEND_BYTES, refusals } from '../../../../../test/support/grpc-event-store';
+import {
+  events,
+  range,
+  revisions,
+  whole,
+  wholeFromSnapshot,
+} from '../../../../../test/support/stored-events';
 import { recordCalls, refuse, seed, server, store } from './fixture';
 
 const LENGTH = TAIL_EVENTS + 4;

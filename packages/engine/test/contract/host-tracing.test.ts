@@ -4,10 +4,9 @@ import {
   NodeTracerProvider,
   SimpleSpanProcessor,
 } from '@opentelemetry/sdk-trace-node';
-import { GroupCommit } from '../../packages/engine/src/persistence/database/batching/group-commit';
-import { GiftCard, hosting } from '../support/gift-cards';
-import { useFreshStores } from '../support/in-process';
-import { databaseLayouts } from '../support/stores';
+import { GroupCommit } from '../../src/persistence/database/batching/group-commit';
+import { GiftCard, hosting } from '../../../../test/support/gift-cards';
+import { databaseLayouts, useFreshStores } from '../../../../test/support/stores';
 
 const fresh = useFreshStores();
 const exporter = new InMemorySpanExporter();

@@ -1,23 +1,23 @@
 // What the adapter relies on in EventStoreDB. The real server is the judge, and the test server
 // has to pass too. test/integration/secure-server.test.ts has what takes a server of its own.
-import { readPage } from '../../packages/engine/src/persistence/event-store/eventstoredb/bounded-read';
-import { parseConnectionString } from '../../packages/engine/src/persistence/event-store/eventstoredb/connection-string';
-import { newEvent } from '../../packages/engine/src/persistence/event-store/eventstoredb/event-encoding';
-import { scanLog } from '../../packages/engine/src/persistence/event-store/eventstoredb/log-scan';
-import { NodeClient } from '../../packages/engine/src/persistence/event-store/eventstoredb/node-client';
+import { readPage } from '../../src/persistence/event-store/eventstoredb/bounded-read';
+import { parseConnectionString } from '../../src/persistence/event-store/eventstoredb/connection-string';
+import { newEvent } from '../../src/persistence/event-store/eventstoredb/event-encoding';
+import { scanLog } from '../../src/persistence/event-store/eventstoredb/log-scan';
+import { NodeClient } from '../../src/persistence/event-store/eventstoredb/node-client';
 import {
   inStream,
   nearestInLog,
-} from '../../packages/engine/src/persistence/event-store/eventstoredb/read-requests';
-import { loadTls } from '../../packages/engine/src/persistence/event-store/eventstoredb/tls';
+} from '../../src/persistence/event-store/eventstoredb/read-requests';
+import { loadTls } from '../../src/persistence/event-store/eventstoredb/tls';
 import {
   describeOnOwnServer,
   describeOnServer,
   OWN_KIND,
   useEventStoreDb,
-} from '../support/event-store-db';
-import { eventually } from '../support/eventually';
-import { range } from '../support/stored-events';
+} from '../../../../test/support/event-store-db';
+import { eventually } from '../../../../test/support/eventually';
+import { range } from '../../../../test/support/stored-events';
 
 const BOUNDS = { deadline: 30_000 };
 const some = (count, data = {}) => range(count).map(() => newEvent('Noted', data));

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { setImmediate as endOfTurn } from 'node:timers/promises';
-import { batchedLookup } from '../../packages/engine/src/persistence/database/batching/batched-lookup';
-import { batchesOf, inBatches } from '../../packages/engine/src/persistence/sync/batches';
-import { range } from '../support/stored-events';
+import { batchedLookup } from '../../src/persistence/database/batching/batched-lookup';
+import { batchesOf, inBatches } from '../../src/persistence/sync/batches';
+import { range } from '../../../../test/support/stored-events';
 
 const MIB = 1024 * 1024;
 const turns = async (count) => {

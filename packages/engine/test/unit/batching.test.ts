@@ -1,10 +1,7 @@
 import { setImmediate as endOfTurn } from 'node:timers/promises';
-import { batchedLookup } from '../../packages/engine/src/persistence/database/batching/batched-lookup';
-import {
-  EARLY_BATCH,
-  GroupCommit,
-} from '../../packages/engine/src/persistence/database/batching/group-commit';
-import { range } from '../support/stored-events';
+import { batchedLookup } from '../../src/persistence/database/batching/batched-lookup';
+import { EARLY_BATCH, GroupCommit } from '../../src/persistence/database/batching/group-commit';
+import { range } from '../../../../test/support/stored-events';
 
 /** Each gives a function that asks for one number, and sends the numbers of a batch to `send`. */
 const KINDS = {

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { event } from '../../support/stored-events';
+import { event } from '../../../../../test/support/stored-events';
 import { cleanUps } from './fixture';
 
 /**
@@ -21,7 +21,7 @@ export async function runInOwnProcess(
       });
       module._compile(code, file);
     };
-    const { EventStoreDb } = require('./packages/engine/src/persistence/event-store/eventstoredb/event-store-db');
+    const { EventStoreDb } = require('./src/persistence/event-store/eventstoredb/event-store-db');
     process.stdin.setMaxListeners(0);
     const { urls, event } = JSON.parse(process.env.SCENARIO);
     for (const url of urls) {

@@ -1,4 +1,4 @@
-import { decideStart } from '../../packages/engine/src/persistence/switching/decide-start';
+import { decideStart } from '../../src/persistence/switching/decide-start';
 
 const store = (location, id, isDown = false) => ({ location, id, isDown });
 const [A, EMPTIED, DOWN, B] = [

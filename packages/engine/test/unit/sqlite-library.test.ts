@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import {
   findLibraries,
   loadLibrary,
-} from '../../packages/engine/src/persistence/database/engines/sqlite/sqlite-library';
-import { temporaryFolder } from '../support/stores';
+} from '../../src/persistence/database/engines/sqlite/sqlite-library';
+import { temporaryFolder } from '../../../../test/support/stores';
 
 const folder = temporaryFolder();
 afterAll(folder.remove);

@@ -7,12 +7,12 @@ import { join } from 'node:path';
 import { Client } from 'pg';
 import { Connection, Request } from 'tedious';
 import { DataSource } from 'typeorm';
-import { SocketOwner } from '../../packages/engine/src/persistence/event-store/eventstoredb/socket-owner';
+import { SocketOwner } from '../../src/persistence/event-store/eventstoredb/socket-owner';
 
 // What the engine uses of its libraries beyond their manuals. After an upgrade, a failure here
 // names what has gone, where the other suites might only hang, or not run for want of a server.
 
-const read = (path) => JSON.parse(readFileSync(join(__dirname, '../..', path), 'utf8'));
+const read = (path) => JSON.parse(readFileSync(join(__dirname, '../../../..', path), 'utf8'));
 
 test.each(['@eventstore/db-client', '@grpc/grpc-js', 'mssql', 'pg', 'tedious', 'typeorm'])(
   'those who install the package get the %s that these tests ran on',

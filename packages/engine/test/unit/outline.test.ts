@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { Outline } from '../../packages/engine/src/persistence/sync/outline';
-import { notCoveredBy } from '../../packages/engine/src/persistence/sync/relay';
-import { whichSideWins } from '../../packages/engine/src/persistence/sync/which-side-wins';
+import { Outline } from '../../src/persistence/sync/outline';
+import { notCoveredBy } from '../../src/persistence/sync/relay';
+import { whichSideWins } from '../../src/persistence/sync/which-side-wins';
 
 const isImport = ({ type }) => type === 'Imported';
 const small = fc.nat(12);
