@@ -21,6 +21,7 @@ function describe({ id, kind, fields, detail, repaired }: Finding, name: string)
     stream_unreadable: detail,
     rows_unreadable: detail,
     rows_blocked: detail,
+    duplicate: detail,
     diverged: 'rows and stream have diverged, each with changes that the other lacks',
   }[kind];
   return `${titled(name, id)}: ${what}${repaired ? ' (repaired)' : ''}`;

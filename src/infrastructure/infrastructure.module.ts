@@ -9,7 +9,6 @@ import { WebhookHealth } from '../application/ports/webhook-health';
 import { AGGREGATES } from './aggregates';
 import { type Settings, SETTINGS } from './config/settings';
 import { LOG } from './logging/logger';
-import { Backfill } from './orders/backfill';
 import { OrderRows } from './orders/order-rows';
 import { orderType } from './orders/order-type';
 import { SqlJournal } from './orders/sql-journal';
@@ -32,14 +31,14 @@ export class InfrastructureModule {
       { provide: WebhookHealth, useClass: SqlWebhookHealth },
       {
         provide: OrderCatalog,
-        inject: [Database, Backfill],
-        useFactory: (database: Database, backfill: Backfill) =>
-          new SqlOrderCatalog(new OrderRows(database, orderType), backfill),
+        inject: [Database, OrderStore],
+        useFactory: (database: Database, orders: OrderStore) =>
+          new SqlOrderCatalog(new OrderRows(database, orderType), orders),
       },
       {
         provide: Journal,
-        inject: [Database, Backfill],
-        useFactory: (database: Database, backfill: Backfill) => new SqlJournal(database, backfill),
+        inject: [Database, OrderStore],
+        useFactory: (database: Database, orders: OrderStore) => new SqlJournal(database, orders),
       },
       // As `TypeOrmModule` provides them, but on the engine's connections.
       fromDatabase(DataSource, ({ dataSource }) => dataSource),
@@ -61,7 +60,6 @@ export class InfrastructureModule {
         ...ports,
         { provide: SETTINGS, useValue: settings },
         { provide: LOG, useValue: log },
-        Backfill,
         WebhookService,
       ],
       exports: [...ports, PersistenceModule],

@@ -298,7 +298,7 @@ for (const engine of databaseLayouts()) {
     expect(days).toEqual([{ date: '2026-01-05', orders: 107, total: '472.53' }]);
 
     const statements = jest.spyOn(database.dataSource.logger, 'logQuery');
-    const journal = new SqlJournal(database, { whenDone: async () => {} });
+    const journal = new SqlJournal(database, { whenFilled: async () => {} });
     const pages = await rowsOf(journal.read({ from: first, to: again }, 99));
     expect(pages.map(({ length }) => length)).toEqual([99, 99, 14]);
     expect(new Set(pages.flat().map(({ orderId, kind }) => orderId + kind)).size).toBe(212);

@@ -94,9 +94,11 @@ test('until every order has its entries, reports say so, and the search works', 
     await api.must('POST', `/orders/${id}/confirm`, on('01-05'));
   });
   await database.sql('DELETE FROM order_entries');
-  await database.sql('INSERT INTO unindexed_orders SELECT id, 1 FROM orders');
   await database.sql(
-    `CREATE TRIGGER held BEFORE DELETE ON unindexed_orders BEGIN SELECT RAISE(ABORT, 'held'); END`,
+    `UPDATE ordertrail_projections SET is_filled = 0 WHERE name = 'order_entries'`,
+  );
+  await database.sql(
+    `CREATE TRIGGER held BEFORE UPDATE ON ordertrail_projections BEGIN SELECT RAISE(ABORT, 'held'); END`,
   );
   expect(await runVerify(env)).toMatchObject(CLEAN);
   await serving(env, async (api, { url }) => {

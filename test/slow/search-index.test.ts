@@ -18,7 +18,7 @@ const count = async (api, query) => (await api.all(`/orders?limit=200&${query}`)
 async function unindex({ sql }) {
   await sql('DELETE FROM order_terms');
   await sql(`UPDATE orders SET payment_status = 'none', is_unshipped = '0'`);
-  await sql('INSERT INTO unindexed_orders (id) SELECT id FROM orders');
+  await sql(`UPDATE ordertrail_projections SET is_filled = '0' WHERE name = 'order_terms'`);
 }
 
 for (const engine of ['sqlite', 'postgres', 'mssql']) {
@@ -82,7 +82,9 @@ for (const engine of ['sqlite', 'postgres', 'mssql']) {
         serving(env, (api) => eventually(() => count(api, 'q=ann'))),
       ]);
       expect(await runVerify(env)).toMatchObject(CLEAN);
-      expect(await database.sql('SELECT id FROM unindexed_orders')).toEqual([]);
+      expect(
+        await database.sql(`SELECT name FROM ordertrail_projections WHERE is_filled = '0'`),
+      ).toEqual([]);
     });
 
     test.each(['dual', 'events'])(
@@ -125,7 +127,7 @@ test('until it is filled, a list that would miss orders says so, and the others 
   );
   await unindex(database);
   await database.sql(
-    `CREATE TRIGGER held BEFORE DELETE ON unindexed_orders BEGIN SELECT RAISE(ABORT, 'held'); END`,
+    `CREATE TRIGGER held BEFORE UPDATE ON ordertrail_projections BEGIN SELECT RAISE(ABORT, 'held'); END`,
   );
   await serving(env, async (api, { url, logs }) => {
     const [search, page] = await Promise.all([
@@ -140,8 +142,11 @@ test('until it is filled, a list that would miss orders says so, and the others 
     expect(await count(api, 'status=pending&currency=USD')).toBe(2);
 
     await database.sql(`UPDATE orders SET charges = '[' WHERE id = '${damaged.id}'`);
+    await database.sql(
+      `DELETE FROM order_terms WHERE tracking_number = '${damaged.trackingNumber}'`,
+    );
     await database.sql('DROP TRIGGER held');
     expect(await count(api, 'q=ann')).toBe(1);
-    expect(JSON.stringify(logs)).toContain(`Order ${damaged.id} has damaged rows`);
+    expect(JSON.stringify(logs)).toContain(`has passed over the order ${damaged.id}`);
   });
 });

@@ -103,7 +103,7 @@ const canMount = spawnSync('unshare', ['-Urm', 'mount', '-t', 'tmpfs', 'x', '/mn
 
       leaveFree(Number(needed) + 1);
       const service = await serve();
-      await service.prints(/Every order is indexed/);
+      await service.prints(/Filling order_.* is done/);
       await service.api.order();
       expect(service.output).not.toMatch(/are free|disk is full/);
     },
@@ -132,11 +132,11 @@ const canMount = spawnSync('unshare', ['-Urm', 'mount', '-t', 'tmpfs', 'x', '/mn
     putOnDisk(stores);
     leaveFree(1);
     const service = await serve();
-    await service.prints(/Indexing the orders from before the upgrade needs 8 MiB/);
+    await service.prints(/Filling order_terms and order_entries needs 8 MiB/);
     for (let n = 0; n < 3; n++) await service.api.order();
     expect((await service.api.get('/health/ready')).status).toBe(200);
     rmSync(`${disk.path}/filler`);
-    await service.prints(/Every order is indexed/);
+    await service.prints(/Filling order_.* is done/);
   });
 
   test('a vacuum with no room takes none, and leaves the erasure unfinished', async () => {

@@ -4,8 +4,8 @@ import { compact, fold, LETTERS } from './folding';
 import { keysOfName } from './names';
 import { type Phone, phonesIn } from './phones';
 
-// Terms are stored. A change to what they are made of needs a migration that puts every order in
-// `unindexed_orders`.
+// Terms are stored. A change to what they are made of needs a new `revision` of the
+// projection `SEARCH_TERMS`.
 
 /** A term begins with its kind, so that a postcode in a link is taken for no parcel's number. */
 const KINDS = {

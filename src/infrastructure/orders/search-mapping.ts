@@ -1,10 +1,11 @@
-import { isDeepStrictEqual } from 'node:util';
+import type { ProjectionDefinition } from 'ordertrail/persistence';
 import { searchedFields, termsOf } from '../../application/search/terms';
 import { unshipped } from '../../domain/order/fulfilment/packing';
 import type { OrderState } from '../../domain/order/order-state';
 import { paymentOf } from '../../domain/order/payments/payment';
+import type { OrderMemento } from './order-mapping';
 import type { OrderEntity } from './order.entity';
-import type { SearchTermEntity } from './search-term.entity';
+import { SearchTermEntity } from './search-term.entity';
 
 export function toFilterColumns(
   state: OrderState,
@@ -17,23 +18,15 @@ export function toFilterColumns(
   };
 }
 
-export function toTermRows(state: OrderState): SearchTermEntity[] {
-  const { trackingNumber, isDeleted, createdAt } = state;
-  const terms = termsOf(searchedFields(state));
-  return [...terms].map((term) => ({ trackingNumber, term, isDeleted, createdAt }));
-}
-
-export function hasSameTerms(before: OrderState, after: OrderState): boolean {
-  return (
-    before.isDeleted === after.isDeleted &&
-    before.createdAt === after.createdAt &&
-    isDeepStrictEqual(searchedFields(before), searchedFields(after))
-  );
-}
-
-export function areTermsOf(state: OrderState, rows: readonly SearchTermEntity[]): boolean {
-  const terms = termsOf(searchedFields(state));
-  const fits = ({ term, isDeleted, createdAt }: SearchTermEntity): boolean =>
-    terms.has(term) && isDeleted === state.isDeleted && createdAt === state.createdAt;
-  return rows.length === terms.size && rows.every(fits);
-}
+export const SEARCH_TERMS: ProjectionDefinition<OrderMemento> = {
+  entity: SearchTermEntity,
+  owner: { property: 'trackingNumber', of: ({ state }) => state.trackingNumber },
+  revision: 1,
+  mainColumns: ['paymentStatus', 'isUnshipped'],
+  dependsOn: ({ state }) => [state.isDeleted, state.createdAt, searchedFields(state)],
+  rows({ state }): SearchTermEntity[] {
+    const { trackingNumber, isDeleted, createdAt } = state;
+    const terms = termsOf(searchedFields(state));
+    return [...terms].map((term) => ({ trackingNumber, term, isDeleted, createdAt }));
+  },
+};

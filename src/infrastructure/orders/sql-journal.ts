@@ -7,10 +7,11 @@ import {
   type JournalRange,
   type OrderNumbers,
 } from '../../application/ports/journal';
+import type { OrderStore } from '../../application/ports/order-ports';
 import type { Figures } from '../../domain/order/books/entry';
-import type { Backfill } from './backfill';
 import { OrderEntryEntity } from './order-entry.entity';
 import { OrderEntity } from './order.entity';
+import { whenIndexed } from './when-indexed';
 
 /** An entry's figures can take hundreds of KB. Long ones are read separately, a few to a page. */
 const SHORT_FIGURES_BYTES = 2000;
@@ -38,7 +39,7 @@ export class SqlJournal extends Journal {
 
   constructor(
     private readonly database: Database,
-    private readonly backfill: Pick<Backfill, 'whenDone'>,
+    private readonly orders: Pick<OrderStore, 'whenFilled'>,
   ) {
     super();
     this.#numbers = database.lookupBy(OrderEntity, 'id', ['trackingNumber', 'reference']);
@@ -47,7 +48,7 @@ export class SqlJournal extends Journal {
   }
 
   async *read(range: JournalRange, pageSize: number): AsyncGenerator<JournalEntry[]> {
-    await this.backfill.whenDone('reports');
+    await whenIndexed(this.orders, 'reports');
     for (let { after } = range; ;) {
       const rows = await this.#rows({ ...range, after }, pageSize);
       for (const page of withFewLongFigures(rows)) yield await this.#toEntries(page);

@@ -5,10 +5,10 @@ import type {
   OrderCatalog,
   OrderFilter,
   OrderPage,
+  OrderStore,
   Sought,
 } from '../../application/ports/order-ports';
 import { orderIdFor, type TrackingNumber } from '../../domain/order/tracking-number';
-import type { Backfill } from './backfill';
 import { mayBeLong, narrow, type Run, runsOf, sorted } from './list-queries';
 import { placesOf } from './list-places';
 import { toMemento } from './order-mapping';
@@ -16,6 +16,7 @@ import type { OrderQuery, OrderRows } from './order-rows';
 import { OrderEntity } from './order.entity';
 import { toFilterColumns } from './search-mapping';
 import { SearchTermEntity } from './search-term.entity';
+import { whenIndexed } from './when-indexed';
 
 /** A page takes no further order once it holds this many bytes of them, as stored. */
 const PAGE_BYTES = 4_000_000;
@@ -28,7 +29,7 @@ export class SqlOrderCatalog implements OrderCatalog {
 
   constructor(
     private readonly rows: OrderRows,
-    private readonly backfill: Backfill,
+    private readonly orders: Pick<OrderStore, 'whenFilled'>,
   ) {
     const { database } = rows;
     this.#versions = database.lookupBy(OrderEntity, 'id', ['version']);
@@ -44,7 +45,7 @@ export class SqlOrderCatalog implements OrderCatalog {
   }
 
   whenIndexed(): Promise<void> {
-    return this.backfill.whenDone('search');
+    return whenIndexed(this.orders, 'search');
   }
 
   async list(filter: OrderFilter, limit: number, sought?: Sought): Promise<OrderPage> {

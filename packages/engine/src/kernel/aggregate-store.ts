@@ -50,6 +50,19 @@ export interface HistoryPage<Event extends DomainEvent> {
   readonly hasMore: boolean;
 }
 
+export interface FindOptions {
+  /** 100 by default, and at most 1,000. */
+  readonly limit?: number;
+  /** The `nextCursor` of the page before. */
+  readonly cursor?: string | null;
+}
+
+export interface FindPage<A> {
+  readonly aggregates: A[];
+  /** Null on the last page. A page can be short without being the last. */
+  readonly nextCursor: string | null;
+}
+
 /** One kind of aggregate, wherever and however it is stored. A class, so that it can be injected. */
 export abstract class AggregateStore<A extends Aggregate> {
   /** How many saves have lost a race. */
@@ -60,6 +73,15 @@ export abstract class AggregateStore<A extends Aggregate> {
 
   /** Finds deleted aggregates too. */
   abstract load(id: string): Promise<A | undefined>;
+
+  /** The aggregates that have all these values in their indexes, and are not deleted. */
+  abstract find(
+    values: Readonly<Record<string, string>>,
+    options?: FindOptions,
+  ): Promise<FindPage<A>>;
+
+  /** Call it before you query a projection. It fails with `StoreUnavailable` while that is being filled. */
+  abstract whenFilled(entity: new () => object): Promise<void>;
 
   /** Loads the aggregate, lets `decide` call its commands, and saves it: anew after a lost race. */
   abstract change(

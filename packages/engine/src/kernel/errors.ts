@@ -107,3 +107,6 @@ export class FencedOut extends StoreUnavailable {
 export class OperatorError extends Error {
   override readonly name = 'OperatorError';
 }
+
+/** An index or a projection is new or has changed, and does not cover every aggregate yet. */
+export class StillFilling extends StoreUnavailable {}

@@ -3,6 +3,7 @@
 export { InjectAggregate, PersistenceModule } from './persistence.module';
 export { defineAggregate } from './mapping/define-aggregate';
 export type { AggregateType, Save, Upcaster } from './mapping/aggregate-type';
+export type { ProjectionDefinition } from './mapping/projections/projection';
 export {
   type CheckedOptions,
   checkOptions,

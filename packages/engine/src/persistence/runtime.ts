@@ -2,6 +2,7 @@ import { SqlChangeFeed } from './changes/sql-change-feed';
 import { waitFor } from './database/timing';
 import { Scrubber } from './erasure/scrubber';
 import { PersistenceHealth } from './health/health';
+import { isRunning } from './instances/liveness';
 import { Membership } from './instances/membership';
 import { schemaWith } from './schema';
 import type { Stores } from './stores';
@@ -38,10 +39,16 @@ export class Runtime {
 
   /** Once every aggregate has been added. Waits for a database that is still starting. */
   async open(): Promise<void> {
-    const { settings, log, database, aggregates } = this.stores;
+    const { settings, log, database, aggregates, projections, migrate } = this.stores;
     database.dataSource.useSchema(schemaWith([...aggregates]));
     const waiting = { seconds: settings.startupTimeoutSeconds, warn: log.warn };
-    await waitFor(settings.database.location, () => database.open(), waiting);
+    const areOthersRunning = async (): Promise<boolean> =>
+      (await this.membership.liveness.settle(isRunning)).some(isRunning);
+    const open = async (): Promise<void> => {
+      await database.open();
+      await (migrate ? projections.update(areOthersRunning) : projections.requireSame());
+    };
+    await waitFor(settings.database.location, open, waiting);
   }
 
   async close(): Promise<void> {

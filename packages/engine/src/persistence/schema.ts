@@ -12,7 +12,8 @@ import { SnapshotEntity } from './event-store/sql/snapshot.entity';
 import { TenancyEntity } from './event-store/sql/tenancy.entity';
 import { InstanceEntity } from './instances/instance.entity';
 import { LeaseEntity } from './instances/lease.entity';
-import type { AggregateType } from './mapping/aggregate-type';
+import { type AggregateType, entitiesOf } from './mapping/aggregate-type';
+import { ProjectionEntity } from './mapping/projections/projection.entity';
 import { UnfinishedErasureEntity } from './mapping/unfinished-erasure.entity';
 import { SetupEntity } from './switching/setup.entity';
 import { FeedPositionEntity } from './sync/feed-position.entity';
@@ -31,7 +32,7 @@ const ENTITIES = [
   ...EVENT_STORE_TABLES.entities,
   ...[OutboxEntity, IntentEntity, IdempotencyKeyEntity, FeedPositionEntity, UnrecordedChangeEntity],
   ...[UnfinishedErasureEntity, SetupEntity, InstanceEntity, LeaseEntity],
-  ...[PendingChangeEntity, ChangeEntity, ChangeBoundsEntity],
+  ...[PendingChangeEntity, ChangeEntity, ChangeBoundsEntity, ProjectionEntity],
 ];
 
 /** The engine's tables and the aggregates'. */
@@ -48,7 +49,7 @@ export function schemaWith(aggregates: readonly AggregateType[]): Schema {
     migrations.set(name, Step);
   }
   return {
-    entities: [...ENTITIES, ...aggregates.flatMap(({ rows }) => rows.entities)],
+    entities: [...ENTITIES, ...aggregates.flatMap(entitiesOf)],
     migrations: [...migrations.values()],
   };
 }

@@ -6,6 +6,7 @@ import type { Runtime } from './runtime';
 import { divergence } from './switching/id-sample';
 import type { AggregateSync } from './sync/aggregate-sync';
 import { oldestKeptKey } from './sync/idempotency-keys';
+import { ProjectionFill } from './sync/projection-fill';
 
 const BUSY_PAUSE_MS = 100;
 /** A request waits no longer for a silent store to be scrubbed. */
@@ -62,6 +63,7 @@ export class ServingInstance implements Instance {
 
   async #start(): Promise<void> {
     const { active, membership, startup } = this.runtime;
+    this.runtime.stores.projections.comparesCode = true;
     await this.runtime.open();
     await startup.prepareToServe();
     await active.holdTenancyAsNeeded();
@@ -80,6 +82,7 @@ export class ServingInstance implements Instance {
     return [
       { everyMs: 60_000, run: () => keys.sweep(oldestKeptKey(stores.settings.idempotencyHours)) },
       { everyMs: 1000, run: () => membership.forgetTheDead() },
+      ...stores.aggregates.all.map((registered) => new ProjectionFill(registered, stores.log)),
       ...active.syncs.flatMap((sync) => this.#syncJobs(sync)).map(unlessState),
     ];
   }

@@ -9,6 +9,7 @@ import { EMBEDDED, withPrefix } from './event-store/locations';
 import { SqlEventStore } from './event-store/sql/sql-event-store';
 import { Aggregates } from './mapping/aggregates';
 import { EVENT_STORE_TABLES, schemaWith } from './schema';
+import { ProjectionRegistry } from './sync/projection-registry';
 
 /** The stores that the options name, and the aggregates that are kept in them. */
 export interface Stores {
@@ -17,6 +18,9 @@ export interface Stores {
   readonly database: Database;
   readonly eventStores: EventStores;
   readonly aggregates: Aggregates;
+  readonly projections: ProjectionRegistry;
+  /** Whether this process may change the schema. */
+  readonly migrate: boolean;
 }
 
 /** Contacts nothing. Without `migrate`, no schema or file will be created or changed. */
@@ -31,7 +35,9 @@ export async function createStores(options: PersistenceOptions, migrate: boolean
     warn: log.warn,
   });
   const eventStores = await createEventStores(settings, database, log, migrate);
-  return { settings, log, database, eventStores, aggregates: new Aggregates(database) };
+  const aggregates = new Aggregates(database);
+  const projections = new ProjectionRegistry(database, aggregates);
+  return { settings, log, database, eventStores, aggregates, projections, migrate };
 }
 
 async function createEventStores(

@@ -14,6 +14,7 @@ import { tracesIn } from '../erasure/traces';
 import { EMBEDDED, otherStore } from '../event-store/locations';
 import { isRunning } from '../instances/liveness';
 import type { AggregateType } from '../mapping/aggregate-type';
+import { Finder } from '../mapping/finder';
 import { DATABASE, UnfinishedErasures } from '../mapping/unfinished-erasures';
 import { RetryingStore } from '../repositories/retrying-store';
 import { repositoryFor } from '../repositories/repository.provider';
@@ -27,7 +28,7 @@ export type ErasureOutcome = 'erased' | 'already_erased' | 'refused' | 'failed';
 
 export interface Selection<A extends Aggregate> {
   readonly aggregate: AggregateType<A>;
-  /** On the columns of its main entity. */
+  /** On its indexes, and on the columns of its main entity. */
   readonly where: FindOptionsWhere<ObjectLiteral>;
   /** Calls the aggregate's own command, which may refuse with a `RuleViolation`. */
   erase(this: void, aggregate: A): void;
@@ -104,7 +105,7 @@ export class EraseCommand {
       }
     };
     const task = runtime.stores.log.progress(`Erasing ${type.category}s`);
-    for await (const ids of rows.idsWhere(where)) {
+    for await (const ids of new Finder(rows).selected(where)) {
       await inBatches(ids, AT_ONCE, async (id) => {
         const row = await rows.load(id);
         if (!row) return;

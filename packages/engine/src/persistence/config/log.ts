@@ -36,6 +36,10 @@ export class Log {
 
   readonly warn = (message: string): void => void this.#logger.warn(message);
 
+  error(message: string): void {
+    this.#logger.error(message);
+  }
+
   /** Of work that has no caller to tell. An outage makes many; the log gets few of them. */
   readonly fault = (error: unknown): void => {
     // Whoever was evicted hears of it through the fence.

@@ -4,6 +4,7 @@ import { streamName } from '../event-store/event-store';
 import { EventEntity } from '../event-store/sql/event.entity';
 import { SnapshotEntity } from '../event-store/sql/snapshot.entity';
 import type { KnownStore } from '../event-store/event-stores';
+import { entitiesOf } from '../mapping/aggregate-type';
 import {
   DATABASE,
   type Due,
@@ -95,7 +96,7 @@ export class Traces {
     const entities = [
       EventEntity,
       SnapshotEntity,
-      ...erasable.flatMap(({ type }) => type.rows.entities),
+      ...erasable.flatMap(({ type }) => entitiesOf(type)),
     ];
     return [
       ...new Set(entities.map((entity) => database.dataSource.getMetadata(entity).tableName)),

@@ -11,6 +11,8 @@ import { pagesOf } from '../database/orm/pages';
 import { streamName } from '../event-store/event-store';
 import { AggregateTables } from './aggregate-tables';
 import { cannotBeStored, firstDifference } from './plain-data';
+import type { Projection, ProjectionType } from './projections/projection';
+import { Projections } from './projections/projections';
 import { RowsInMemory } from './rows-in-memory';
 import { erasureIsDue } from './unfinished-erasures';
 
@@ -43,6 +45,7 @@ export interface RowChange<M> {
 
 /** One kind of aggregate as rows. A subclass supplies the mapping, both ways. */
 export abstract class AggregateRows<M extends Memento<object>> {
+  readonly projections: Projections<M>;
   readonly #whole: Lookup<Pick<RootRow, 'id'>, RootRow>;
   readonly #versions: Lookup<Pick<RootRow, 'id'>, Pick<RootRow, 'version' | 'updatedAt'>>;
   readonly #tables: AggregateTables;
@@ -50,9 +53,14 @@ export abstract class AggregateRows<M extends Memento<object>> {
 
   constructor(
     readonly database: Database,
-    private readonly type: { readonly category: string; readonly erasure?: object },
-    private readonly root: EntityClass<RootRow>,
+    private readonly type: {
+      readonly category: string;
+      readonly erasure?: object;
+      readonly projections: readonly ProjectionType[];
+    },
+    readonly root: EntityClass<RootRow>,
   ) {
+    this.projections = new Projections<M>(database, type.projections);
     this.#whole = database.lookupBy(root, 'id');
     this.#versions = database.lookupBy(root, 'id', ['version', 'updatedAt']);
     this.#tables = new AggregateTables(database, root);
@@ -68,21 +76,26 @@ export abstract class AggregateRows<M extends Memento<object>> {
   /** From the main entity, whose one-to-many relations have been read with it. */
   protected abstract toMemento(entity: RootRow): M;
 
-  /** Whatever brings the rows an erasure, be it a request, a catch-up or an import, comes by here. */
   writes(before: M | undefined, after: M): Write[] {
-    const writes = this.rowWrites(before, after);
-    if (!erasedAtOf(after.state) || erasedAtOf(before?.state)) return writes;
-    return [...writes, erasureIsDue(streamName(this.type, after.id))];
+    const writes = this.#ownWrites(before, after);
+    for (const projection of this.projections.all) writes.push(...projection.writes(before, after));
+    return writes;
   }
 
   /** As `writes`, for rows that someone may have tampered with: it writes every column and child. */
   rewrite(before: M | undefined, after: M): Write[] {
-    const whole = this.writes(undefined, after);
-    const others = before ? this.writes(before, after) : whole;
+    const whole = this.#ownWrites(undefined, after);
+    const others = before ? this.#ownWrites(before, after) : whole;
     return [
       ...this.#tables.replace(after.id, before?.version, whole),
       ...others.filter((write) => !this.#tables.owns(write)),
+      ...this.projections.all.flatMap((projection) => projection.rewrite(before, after)),
     ];
+  }
+
+  /** Fails unless the main row is still at this version, and writes these of its properties again. */
+  touch(memento: M, properties: readonly string[]): Write {
+    return this.#tables.touch(this.rowWrites(undefined, memento), properties);
   }
 
   /** Refuses a state that would be read back as another, after this change or after a rebuild. */
@@ -105,25 +118,32 @@ export abstract class AggregateRows<M extends Memento<object>> {
     try {
       await this.database.commit(change.id, [...change.writes, ...alongside]);
     } catch (error) {
+      if (error instanceof DuplicateKey) await this.projections.refuseTaken(change.writes);
       // The key may be one of those alongside, such as an idempotency key. The rows alone will tell.
-      if (await this.#isDuplicateWithoutRace(error, change)) await this.rehearse(change);
+      if (await this.#isDuplicateWithoutRace(error, change)) await this.#rehearse(change);
       throw error;
     }
   }
 
   /** Fails as `commit` would, and stores nothing. */
   async rehearse(change: RowChange<M>): Promise<void> {
-    try {
-      await this.database.rehearse(change.writes);
-    } catch (error) {
-      if (!(await this.#isDuplicateWithoutRace(error, change))) throw error;
-      throw new RowRefused((error as DuplicateKey).message);
-    }
+    await this.projections.refuseTaken(change.writes);
+    await this.#rehearse(change);
   }
 
-  /** The columns, such as a search key, that are not what the mapping makes of what it reads. */
-  staleColumns({ entity, memento }: Stored<M>): Promise<string[]> {
-    return Promise.resolve(this.#tables.differences(entity, this.rowWrites(undefined, memento)));
+  /** The columns and the projections that are not what the mapping makes of the state that it reads. */
+  async staleColumns(stored: Stored<M>): Promise<string[]> {
+    const { id, version } = stored.memento;
+    if ((await this.#stale(stored, [])).length === 0) return [];
+    // Each table is a read of its own, so a save or a fill may have come between them.
+    const unfilled = await this.projections.unfilled();
+    const again = await this.read(id);
+    const stale = again ? await this.#stale(again, unfilled) : [];
+    return (await this.versionOf(id)) === version ? stale : [];
+  }
+
+  protected differingColumns({ entity, memento }: Stored<M>): string[] {
+    return this.#tables.differences(entity, this.rowWrites(undefined, memento));
   }
 
   /** Writes the rows again from what they say, if any column is stale. Tells whether it did. */
@@ -211,6 +231,32 @@ export abstract class AggregateRows<M extends Memento<object>> {
       manager.find(this.root, { select: { id: true }, order: { updatedAt: 'DESC' }, take: limit }),
     );
     return rows.map(({ id }) => id);
+  }
+
+  /** Whatever brings the rows an erasure, be it a request, a catch-up or an import, comes by here. */
+  #ownWrites(before: M | undefined, after: M): Write[] {
+    const isErasure = erasedAtOf(after.state) && !erasedAtOf(before?.state);
+    const due = isErasure ? [erasureIsDue(streamName(this.type, after.id))] : [];
+    return [...this.rowWrites(before, after), ...due];
+  }
+
+  async #stale(stored: Stored<M>, unfilled: readonly Projection<M>[]): Promise<string[]> {
+    const awaited = this.#tables.namesOf(unfilled.flatMap(({ type }) => type.mainColumns ?? []));
+    const filled = this.projections.all.filter((projection) => !unfilled.includes(projection));
+    return [
+      ...this.differingColumns(stored).filter((name) => !awaited.includes(name)),
+      ...(await this.projections.stale(stored.memento, filled)).map(({ table }) => table),
+    ];
+  }
+
+  /** Without the claims to unique values: one that is held for a moment is no reason to refuse. */
+  async #rehearse(change: RowChange<M>): Promise<void> {
+    try {
+      await this.database.rehearse(this.projections.withoutClaims(change.writes));
+    } catch (error) {
+      if (!(await this.#isDuplicateWithoutRace(error, change))) throw error;
+      throw new RowRefused((error as DuplicateKey).message);
+    }
   }
 
   /** Whoever wins a race for an aggregate changes the version of its main row. */

@@ -1,5 +1,5 @@
 import type { EntityMetadata } from 'typeorm';
-import { propertyReader } from '../database/batching/fields';
+import { columnsOf, propertyReader } from '../database/batching/fields';
 import type { Values } from '../database/batching/hydrator';
 import type { Database } from '../database/database';
 import { deleter, type EntityClass, updater, type Write, type Writer } from '../database/operation';
@@ -27,6 +27,7 @@ interface Child {
 export class AggregateTables {
   readonly #comparers = new Map<EntityMetadata, Comparer>();
   readonly #update: Writer<Root & { expected: number }>;
+  readonly #touchers = new Map<string, Writer<Values>>();
   #known: readonly Child[] | undefined;
 
   constructor(
@@ -50,6 +51,29 @@ export class AggregateTables {
       ...this.#children.map((child) => child.removeAll(id)),
       ...inserts.filter((write) => this.owns(write)).map(asUpdate),
     ];
+  }
+
+  touch(inserts: readonly Write[], properties: readonly string[]): Write {
+    const set = ['version', ...properties];
+    const key = set.join();
+    if (!this.#touchers.has(key))
+      this.#touchers.set(
+        key,
+        updater(this.root as EntityClass<Values & Root>, {
+          set,
+          expect: 'version',
+        }) as Writer<object>,
+      );
+    const row = inserts.find(({ operation }) => operation.entity === this.root)!.rows[0] as Root;
+    return this.#touchers.get(key)!([{ ...row, expected: row.version }]);
+  }
+
+  /** Of the main entity's properties, as `differences` names them. */
+  namesOf(properties: readonly string[]): string[] {
+    const entity = this.database.dataSource.getMetadata(this.root);
+    return columnsOf(entity, properties).map(
+      (column) => `${entity.tableName}.${column.databaseName}`,
+    );
   }
 
   differences(stored: object, inserts: readonly Write[]): string[] {

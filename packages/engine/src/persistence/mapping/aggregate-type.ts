@@ -2,8 +2,10 @@ import type { Aggregate, EventOf, MementoOf } from '../../kernel/aggregate-store
 import type { ChangeEntry } from '../../kernel/change-feed';
 import type { EventShapes, Stamp } from '../../kernel/event';
 import type { Database } from '../database/database';
+import type { EntityClass } from '../database/operation';
 import type { Schema } from '../database/orm/portable-data-source';
 import type { AggregateRows } from './aggregate-rows';
+import type { ProjectionType } from './projections/projection';
 
 /** Turns an event's data from one schema version into the next. */
 export type Upcaster = (data: Record<string, unknown>, stamp: Stamp) => Record<string, unknown>;
@@ -40,6 +42,8 @@ export interface AggregateType<A extends Aggregate = Aggregate> {
   readonly snapshotVersion: string;
   readonly erasure?: Erasure<A>;
   readonly rows: RowMapping<A>;
+  /** Its indexes are among them. */
+  readonly projections: readonly ProjectionType[];
   /** Its own tests show that every save can be read back, so the engine does not rehearse any. */
   readonly trusted: boolean;
   /** What Nest knows its `AggregateStore` by. */
@@ -50,4 +54,8 @@ export interface AggregateType<A extends Aggregate = Aggregate> {
   changeOf?(this: void, save: Save<A>): ChangeEntry;
   fromEvents(id: string, events: readonly EventOf<A>[]): A;
   fromMemento(memento: MementoOf<A>, since?: readonly EventOf<A>[]): A;
+}
+
+export function entitiesOf({ rows, projections }: AggregateType): EntityClass[] {
+  return [...new Set([...rows.entities, ...projections.map(({ entity }) => entity)])];
 }

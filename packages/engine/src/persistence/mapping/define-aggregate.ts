@@ -5,11 +5,13 @@ import { nameBasedIds } from '../../kernel/name-based-id';
 import { impersonalData, type Personal } from '../../kernel/personal';
 import type { AggregateType, Erasure, RowMapping, Save } from './aggregate-type';
 import { jsonRows } from './json-rows';
+import { defineProjections, type ProjectionDefinitions } from './projections/define-projections';
 import { snapshotVersionOf } from './snapshot-codec';
 
 type Shared = 'events' | 'importEvent' | 'maxBytes';
 
-export interface AggregateDefinition<A extends Aggregate> extends Pick<AggregateType<A>, Shared> {
+export interface AggregateDefinition<A extends Aggregate>
+  extends Pick<AggregateType<A>, Shared>, ProjectionDefinitions<MementoOf<NoInfer<A>>> {
   /** In snake case. It names the streams, the table and the error codes, so it can never change. */
   readonly name: string;
   /** The state before the first event. */
@@ -17,7 +19,7 @@ export interface AggregateDefinition<A extends Aggregate> extends Pick<Aggregate
   /** Its class, whose constructor takes a memento and the events that came after it. */
   readonly aggregate: new (origin: MementoOf<A>, history: readonly EventOf<A>[]) => A;
   readonly upcasters?: AggregateType<A>['upcasters'];
-  /** Raise it when a handler or an upcaster makes something else of events that are stored. */
+  /** Raise it when a handler, an upcaster or a helper of an index makes something else of what is stored. */
   readonly revision?: number;
   /** For personal data. The handler of `event` blanks the state, and sets its `erasedAt`. */
   readonly erasure?: {
@@ -48,7 +50,8 @@ export function defineAggregate<A extends Aggregate>(
         'and neither begin with "ordertrail" nor end in "_snapshot".',
     );
   }
-  const { entryIdPrefix = name, trusted = false } = definition;
+  const { entryIdPrefix = name, trusted = false, revision = 1 } = definition;
+  const upcasters = definition.upcasters ?? ({} as AggregateType<A>['upcasters']);
   const rebuild = (origin: MementoOf<A>, history: readonly EventOf<A>[] = []): A => {
     const aggregate = new Class(origin, history);
     if (aggregate.id === origin.id && aggregate.version === (history.at(-1) ?? origin).version)
@@ -60,8 +63,12 @@ export function defineAggregate<A extends Aggregate>(
   };
   return {
     ...{ category: name, events, importEvent, token: Symbol(name), trusted },
-    upcasters: definition.upcasters ?? ({} as AggregateType<A>['upcasters']),
-    snapshotVersion: snapshotVersionOf(events, definition.revision ?? 1),
+    upcasters,
+    projections: defineProjections(name, definition, {
+      revision: `${revision}.${upcasters[importEvent]?.length ?? 0}`,
+      migrated: rows?.entities ?? [],
+    }),
+    snapshotVersion: snapshotVersionOf(events, revision),
     maxBytes: definition.maxBytes,
     rows: rows ?? jsonRows(name),
     erasure: erasure && erasureOf<A>(erasure, importEvent),

@@ -58,8 +58,8 @@ export function jsonRows<A extends Aggregate>(name: string): RowMapping<A> {
     override checkMapping(): void {}
 
     /** A state of an earlier shape is not stale: it is upcast whenever it is read. */
-    override async staleColumns(stored: Stored<MementoOf<A>>): Promise<string[]> {
-      return (await super.staleColumns(stored)).filter((column) => column.endsWith('.erased_at'));
+    protected override differingColumns(stored: Stored<MementoOf<A>>): string[] {
+      return super.differingColumns(stored).filter((column) => column.endsWith('.erased_at'));
     }
 
     protected toMemento(row: Row): MementoOf<A> {

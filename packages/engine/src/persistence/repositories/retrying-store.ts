@@ -7,6 +7,8 @@ import type {
   ChangeOptions,
   CreateOptions,
   EventOf,
+  FindOptions,
+  FindPage,
   HistoryPage,
   MementoOf,
   Outcome,
@@ -27,9 +29,13 @@ import { erasedAtOf } from '../../kernel/personal';
 import type { Origin, Repository } from '../../kernel/repository';
 import { RowRefused } from '../database/errors';
 import { KeyedMutex } from '../database/keyed-mutex';
+import { snakeCase } from '../database/orm/naming';
 import { ERASED_FINGERPRINT, streamName } from '../event-store/event-store';
+import type { AggregateRows } from '../mapping/aggregate-rows';
 import type { AggregateType } from '../mapping/aggregate-type';
 import { checkStorable } from '../mapping/check-storable';
+import { Finder } from '../mapping/finder';
+import { ValueTaken } from '../mapping/projections/unique-index';
 import type { Runtime } from '../runtime';
 import type { ServingInstance } from '../serving-instance';
 import { callTo, inSpan } from '../spans';
@@ -79,7 +85,7 @@ export class RetryingStore<A extends Aggregate> implements AggregateStore<A> {
     const origin = originOf(options, [name]);
     await this.instance?.start();
     const attempt = async (isRetry: boolean): Promise<Outcome<A>> => {
-      if (!isRetry) this.#check(aggregate, undefined, origin);
+      if (!isRetry) await this.#check(aggregate, undefined, origin);
       else if (await this.#load(id))
         throw new RuleViolation(`${name}_exists`, `The ${name} ${id} exists already.`);
       await this.#save(aggregate, origin);
@@ -114,7 +120,7 @@ export class RetryingStore<A extends Aggregate> implements AggregateStore<A> {
       await decide(aggregate);
       if (aggregate.uncommittedEvents.length === 0)
         return (await this.#replay(origin, id, options)) ?? { aggregate, replayed: false };
-      this.#check(aggregate, before, origin);
+      await this.#check(aggregate, before, origin);
       wasErased = erasedAtOf(before.state) !== undefined;
       await this.#save(aggregate, origin);
       return { aggregate, replayed: false };
@@ -126,6 +132,29 @@ export class RetryingStore<A extends Aggregate> implements AggregateStore<A> {
     if (!wasErased && erasedAtOf(outcome.aggregate.memento.state))
       await this.instance?.scrub(streamName(this.type, id));
     return outcome;
+  }
+
+  async find(
+    values: Readonly<Record<string, string>>,
+    options: FindOptions = {},
+  ): Promise<FindPage<A>> {
+    await this.instance?.start();
+    const { stores, follower } = this.runtime;
+    const { found, nextCursor } = await inSpan(
+      `${this.type.category}.find`,
+      callTo(stores.settings.database.kind),
+      () => follower.read(() => new Finder(this.#rows).page(values, options)),
+    );
+    return { aggregates: found.map((memento) => this.type.fromMemento(memento)), nextCursor };
+  }
+
+  async whenFilled(entity: new () => object): Promise<void> {
+    const { projections } = this.#rows;
+    const projection = projections.all.find(({ type }) => type.entity === entity);
+    if (!projection)
+      throw new Error(`${entity.name} is not a projection of ${this.type.category}.`);
+    await this.instance?.start();
+    await projections.whenFilled(projection);
   }
 
   async history(of: string | A, offset = 0, limit = 100): Promise<HistoryPage<EventOf<A>>> {
@@ -161,6 +190,11 @@ export class RetryingStore<A extends Aggregate> implements AggregateStore<A> {
         if (error instanceof StoreUnavailable) throw error;
         const earlier = await this.#replay(origin, id, options);
         if (earlier) return earlier;
+        if (error instanceof ValueTaken)
+          throw new RuleViolation(
+            `${name}_${snakeCase(error.index)}_taken`,
+            `Another ${name} has that ${error.index}.`,
+          );
         if (error instanceof RowRefused) {
           const reason = `The database refuses the rows of the ${name}. ${error.message}`;
           throw new RuleViolation(`${name}_row_refused`, reason);
@@ -232,11 +266,15 @@ export class RetryingStore<A extends Aggregate> implements AggregateStore<A> {
     return callTo(truth.kind, { 'ordertrail.mode': mode, 'ordertrail.events': events });
   }
 
-  #check(aggregate: A, before: MementoOf<A> | undefined, origin: Origin): void {
+  async #check(aggregate: A, before: MementoOf<A> | undefined, origin: Origin): Promise<void> {
     const { type } = this;
     checkStorable(type, aggregate, before, origin);
-    if (!type.trusted)
-      this.runtime.stores.aggregates.of(type).rows.checkMapping(before, aggregate.memento);
+    if (!type.trusted) this.#rows.checkMapping(before, aggregate.memento);
+    await this.#rows.projections.checkClaims(before, aggregate.memento);
+  }
+
+  get #rows(): AggregateRows<MementoOf<A>> {
+    return this.runtime.stores.aggregates.of(this.type).rows;
   }
 
   #notFound(): NotFound {

@@ -46,12 +46,14 @@ export class ActiveSetup {
   async join(from: Setup, record: SetupRecord, alongside: readonly Write[] = []): Promise<void> {
     const { membership } = this;
     if (membership.hasJoined) return this.write(from, record, alongside);
+    await this.stores.projections.requireSame();
     await this.write(from, record, [...alongside, ...this.#registration()]);
     membership.begin();
   }
 
   /** After an eviction. False if the setup has changed since it was read. */
   async rejoin(setup: Setup): Promise<boolean> {
+    await this.stores.projections.requireSame();
     if (!(await registerPastFence(this.stores.database, setup, this.#registration()))) return false;
     this.#record = setup.record;
     this.membership.begin();

@@ -4,10 +4,12 @@ import type { SwitchStep } from '../../kernel/store-health';
 import type { Log } from '../config/log';
 import type { Mode } from '../config/options';
 import { option } from '../config/vocabulary';
+import { streamName } from '../event-store/event-store';
+import type { Registered } from '../mapping/aggregates';
 import { erasureIsDue } from '../mapping/unfinished-erasures';
 import type { AggregateSync } from '../sync/aggregate-sync';
 import { drain } from '../sync/batches';
-import { IntentLog } from '../sync/intent-log';
+import { type Intent, IntentLog } from '../sync/intent-log';
 import type { Side } from '../sync/reconciler';
 import { Verifier } from '../sync/verifier';
 import { walk, type WalkCursor } from '../sync/walks';
@@ -16,8 +18,7 @@ import { IdSample } from './id-sample';
 import type { SwitchCursor } from './setup';
 
 /** One aggregate in the event store last used, if that can be had, and in the next, if any. */
-export interface Route {
-  readonly rows: AggregateSync['rows'];
+export interface Route extends Registered {
   readonly source: AggregateSync | undefined;
   readonly target: AggregateSync | undefined;
 }
@@ -136,14 +137,15 @@ export class Backfill {
     };
   }
 
-  async #finishWorkInTransit({ rows, source, target }: Route): Promise<void> {
+  async #finishWorkInTransit({ type, rows, source, target }: Route): Promise<void> {
     if (source) {
       await source.intents.settleAll().catch((error: unknown) => this.#onFault(error));
     } else {
       // The store is gone, and no caller was told that any of these had succeeded.
-      const log = new IntentLog(rows.database);
+      const log = new IntentLog(rows);
+      const isOwn = ({ stream }: Intent): boolean => stream.startsWith(streamName(type, ''));
       for await (const page of log.pages())
-        await Promise.all(page.map((intent) => log.withdraw(intent)));
+        await Promise.all(page.filter(isOwn).map((intent) => log.withdraw(intent)));
     }
     if (target) return;
     // Under `state` a backlog can wait in the outbox until an event store is used again.

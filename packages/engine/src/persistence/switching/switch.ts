@@ -128,7 +128,7 @@ export class Switch {
       const into = target && this.active.syncIn(() => target, registered);
       const from =
         source && (source.id === target?.id ? into : this.active.syncIn(() => source, registered));
-      return { rows: registered.rows, source: from, target: into };
+      return { ...registered, source: from, target: into };
     });
   }
 }

@@ -18,7 +18,8 @@ const SHARED_CHECK_MS = 50;
 /**
  * For an event store outside the database. A write takes three steps:
  *
- * 1. record the intent to append, with the events and the idempotency key, in the database;
+ * 1. record the intent to append in the database, with the events, the idempotency key and the
+ *    claims to unique values;
  * 2. append, which is the moment at which the change happens;
  * 3. update the rows and delete the intent.
  *
@@ -41,7 +42,7 @@ export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>
     private readonly emptiness: EmptinessCheck<A>,
     private readonly requireTenancy: () => Promise<void>,
   ) {
-    this.#log = new IntentLog(rows.database);
+    this.#log = new IntentLog(rows);
   }
 
   append(change: StreamChange<MementoOf<A>>): Promise<void> {
@@ -60,7 +61,8 @@ export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>
     if (!this.streams.type.trusted) await this.#rehearse(change, writes);
 
     const intent = { stream: this.streams.nameOf(id), expectedRevision, events };
-    await database.commit(id, [
+    const claims = this.rows.projections.unique.map((index) => index.reserve(writes, first.id));
+    await this.rows.commit({ id, before, writes: claims }, [
       this.#log.record(intent),
       ...insertKey(first.metadata.receipt, id, first),
     ]);
@@ -69,7 +71,7 @@ export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>
       throw new WriteConflict(`${intent.stream} has changed.`);
     }
     try {
-      await database.commit(id, [...writes, ...alongside, this.#log.remove(intent)]);
+      await database.commit(id, [...writes, ...alongside, ...this.#log.remove(intent)]);
     } catch (error) {
       if (!(error instanceof WriteConflict || error instanceof RowRefused)) throw error;
       await this.#complete(intent);
@@ -150,6 +152,6 @@ export class AppendIntents<A extends Aggregate> implements Appender<MementoOf<A>
 
   async #complete(intent: Intent): Promise<void> {
     await this.reconciler.align(this.streams.idOf(intent.stream), ['rows']);
-    await this.rows.database.commit(intent.events[0].id, [this.#log.remove(intent)]);
+    await this.rows.database.commit(intent.events[0].id, this.#log.remove(intent));
   }
 }

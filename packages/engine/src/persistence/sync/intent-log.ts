@@ -1,10 +1,12 @@
+import type { Memento } from '../../kernel/aggregate-root';
 import type { Lookup } from '../database/batching/batched-lookup';
 import type { Database } from '../database/database';
 import { deleter, inserter, type Write } from '../database/operation';
 import { pagesOf } from '../database/orm/pages';
 import type { StoredEvent } from '../event-store/event-store';
-import { IntentEntity } from './intent.entity';
+import type { AggregateRows } from '../mapping/aggregate-rows';
 import { deleteKey } from './idempotency-keys';
+import { IntentEntity } from './intent.entity';
 
 export type Events = readonly [StoredEvent, ...StoredEvent[]];
 
@@ -22,8 +24,13 @@ const PAGE = 32;
 export class IntentLog {
   readonly #byId: Lookup<{ id: string }, IntentEntity>;
 
-  constructor(private readonly database: Database) {
-    this.#byId = database.lookupBy(IntentEntity, 'id');
+  private readonly database: Database;
+
+  constructor(
+    private readonly rows: Pick<AggregateRows<Memento<object>>, 'database' | 'projections'>,
+  ) {
+    this.database = rows.database;
+    this.#byId = rows.database.lookupBy(IntentEntity, 'id');
   }
 
   record({ stream, expectedRevision, events }: Intent): Write {
@@ -39,14 +46,17 @@ export class IntentLog {
     ]);
   }
 
-  remove({ events }: Intent): Write {
-    return remove([{ id: events[0].id }]);
+  /** An intent's claims go with it. If its events have landed, the rows' own claims replace them. */
+  remove({ stream, events: [{ id }] }: Intent): Write[] {
+    const aggregateId = stream.slice(stream.indexOf('-') + 1);
+    const claims = this.rows.projections.unique.map((index) => index.release(aggregateId, id));
+    return [remove([{ id }]), ...claims];
   }
 
-  /** For an append that will never land. Its idempotency key is free again. */
+  /** For an append that will never land. Its idempotency key and its values are free again. */
   withdraw(intent: Intent): Promise<void> {
     const [first] = intent.events;
-    const writes = [this.remove(intent), ...deleteKey(first.metadata.receipt, first)];
+    const writes = [...this.remove(intent), ...deleteKey(first.metadata.receipt, first)];
     return this.database.commit(first.id, writes);
   }
 

@@ -67,7 +67,7 @@ export class Reconciler<A extends Aggregate> {
     private readonly truth: () => Side,
     private readonly idempotencyHours: number,
   ) {
-    this.#changes = new RecoveredChanges(rows.database, streams);
+    this.#changes = new RecoveredChanges(rows, streams);
     this.#faulty = new FaultyRows(rows, (id) => streams.nameOf(id));
     this.#outbox = new Outbox(rows.database);
     this.#keys = new IdempotencyKeys(rows.database);

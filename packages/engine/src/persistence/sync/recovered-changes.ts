@@ -1,9 +1,9 @@
 import type { Aggregate, MementoOf } from '../../kernel/aggregate-store';
 import { UnreadableStream } from '../../kernel/errors';
 import { ChangeTables, enqueueEntry } from '../changes/change-tables';
-import type { Database } from '../database/database';
 import type { Write } from '../database/operation';
 import type { Pieces, StoredEvent } from '../event-store/event-store';
+import type { AggregateRows } from '../mapping/aggregate-rows';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
 import { Replay } from '../mapping/replay';
 import { IntentLog } from './intent-log';
@@ -23,11 +23,11 @@ export class RecoveredChanges<A extends Aggregate> {
   readonly #intents: IntentLog;
 
   constructor(
-    private readonly database: Database,
+    private readonly rows: AggregateRows<MementoOf<A>>,
     private readonly streams: AggregateStreams<A>,
   ) {
-    this.#tables = new ChangeTables(database);
-    this.#intents = new IntentLog(database);
+    this.#tables = new ChangeTables(rows.database);
+    this.#intents = new IntentLog(rows);
   }
 
   /** For what a whole stream holds beyond the row. */
@@ -51,7 +51,7 @@ export class RecoveredChanges<A extends Aggregate> {
     };
     for await (const events of pieces()) {
       while (writes.length > MAX_WITH_THE_ROWS)
-        await this.database.commit(id, writes.splice(0, MAX_WITH_THE_ROWS / 2));
+        await this.rows.database.commit(id, writes.splice(0, MAX_WITH_THE_ROWS / 2));
       const saves = bySave(events);
       const news = await this.#news(saves, row);
       for (const save of saves) {

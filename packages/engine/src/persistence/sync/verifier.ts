@@ -12,7 +12,8 @@ import { everyAggregate } from './walks';
 export type FaultKind = 'stream_unreadable' | 'rows_unreadable' | 'rows_blocked';
 
 interface Drift {
-  readonly kind: 'fields_differ' | 'stream_missing' | 'rows_missing' | 'diverged' | FaultKind;
+  readonly kind:
+    'fields_differ' | 'stream_missing' | 'rows_missing' | 'diverged' | 'duplicate' | FaultKind;
   /** Paths only. Values would put customers' addresses into reports and logs. */
   readonly fields?: readonly string[];
   readonly detail?: string;
@@ -76,6 +77,8 @@ export class Verifier<A extends Aggregate> {
     if (relation === 'same') {
       const fields = withColumns && stored ? await rows.staleColumns(stored) : [];
       if (fields.length > 0) return { kind: 'fields_differ', fields, loser: 'rows' };
+      const detail = withColumns && row && (await rows.projections.whyDuplicate(row));
+      if (detail) return { kind: 'duplicate', detail };
       return stream.onTheirWay.length > 0 ? 'lags' : 'agrees';
     }
     const loser = winner === 'rows' ? 'stream' : winner === 'stream' ? 'rows' : undefined;

@@ -12,6 +12,7 @@ import {
 } from '../event-store/event-store';
 import { otherStore } from '../event-store/locations';
 import type { AggregateType } from '../mapping/aggregate-type';
+import { Finder } from '../mapping/finder';
 import { weightOf } from '../mapping/plain-data';
 import type { Stores } from '../stores';
 import { ActiveSetup } from '../switching/active-setup';
@@ -29,7 +30,7 @@ interface Found {
 
 export interface Matching<A extends Aggregate> {
   readonly aggregate: AggregateType<A>;
-  /** On the columns of its main entity. */
+  /** On its indexes, and on the columns of its main entity. */
   readonly where: FindOptionsWhere<ObjectLiteral>;
 }
 
@@ -82,7 +83,7 @@ export class Exporter {
   ): AsyncGenerator<Recorded<A>> {
     const hasStreams = await this.#hasStreams();
     const sync = this.active.syncOf(aggregate);
-    for await (const ids of sync.rows.idsWhere(where)) {
+    for await (const ids of new Finder(sync.rows).selected(where)) {
       for (const id of ids) {
         const found = await (hasStreams ? bothSides(sync, id, onIncomplete) : rowsAlone(sync, id));
         if (found) yield { memento: found.memento, history: historyOf(sync, found, onIncomplete) };

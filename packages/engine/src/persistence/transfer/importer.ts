@@ -6,6 +6,7 @@ import { option } from '../config/vocabulary';
 import { RowRefused } from '../database/errors';
 import { NO_STREAM, type StoredEvent } from '../event-store/event-store';
 import { isRunning } from '../instances/liveness';
+import { entitiesOf } from '../mapping/aggregate-type';
 import { isSameData } from '../mapping/plain-data';
 import { Replay } from '../mapping/replay';
 import type { Stores } from '../stores';
@@ -60,7 +61,7 @@ export class Importer {
       this.stores.settings.mode === 'auto' ? (record.mode ?? 'dual') : this.stores.settings.mode;
     await this.#begin(file, mode !== 'state' || hasEvents);
 
-    const entities = this.stores.aggregates.all.flatMap(({ type }) => type.rows.entities);
+    const entities = this.stores.aggregates.all.flatMap(({ type }) => entitiesOf(type));
     const indexes = new DeferredIndexes(this.stores.database, entities);
     await indexes.drop();
     const task = this.stores.log.progress('Importing', count);

@@ -7,6 +7,7 @@ import { CreateChangeFeed1798000000000 } from './1798000000000-create-change-fee
 import { LetInstancesFollow1798100000000 } from './1798100000000-let-instances-follow';
 import { AddErasure1798200000000 } from './1798200000000-add-erasure';
 import { ShutOutEarlyReleases1798400000000 } from './1798400000000-shut-out-early-releases';
+import { RecordProjections1799700000000 } from './1799700000000-record-projections';
 
 /** All that a database needs in order to serve as the event store alone. */
 export const EVENT_STORE_MIGRATIONS = [
@@ -23,4 +24,5 @@ export const MIGRATIONS = [
   LetInstancesFollow1798100000000,
   AddErasure1798200000000,
   ShutOutEarlyReleases1798400000000,
+  RecordProjections1799700000000,
 ];

@@ -1,0 +1,195 @@
+import { Instance } from '@ordertrail/engine/persistence';
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+import { eventually } from '../../../../test/support/eventually';
+import { databaseLayouts, describeEach, useFreshStores } from '../../../../test/support/stores';
+import { useShortTimings } from '../../../../test/support/timings';
+import { codeOf, defineStock, EVERYTHING, Reservation, reservationsOf, withStock } from '../stock';
+
+useShortTimings();
+const fresh = useFreshStores();
+const PLAIN = defineStock();
+const byWarehouse = () => defineStock({ indexes: { warehouse: (state) => state.warehouse } });
+const reserve = ({ store }, id, quantity) =>
+  store.change(id, {}, (item) => item.reserve('p', quantity));
+
+describeEach(databaseLayouts())('%s', (layout) => {
+  test('indexes and a projection that are added later are filled beside the traffic', async () => {
+    const { env, database } = await fresh(layout);
+    const ids = await withStock(
+      env,
+      async (host) => {
+        const added = await Promise.all(
+          Array.from({ length: 200 }, (_, n) => host.add({ sku: `${n}`, warehouse: 'A' })),
+        );
+        await Promise.all(added.map((id) => reserve(host, id, 1)));
+        return added;
+      },
+      PLAIN,
+    );
+    await withStock(env, async (host) => {
+      const moved = ids.filter((_, n) => n % 2);
+      // Its value is that of an aggregate which the fill may not have reached.
+      const claim = codeOf(host.add({ sku: '199' }));
+      await Promise.all(
+        moved.flatMap((id) => [host.set(id, { warehouse: 'B' }), reserve(host, id, 2)]),
+      );
+      expect(await host.idsOf({ warehouse: 'B' })).toEqual(moved.sort());
+      expect([(await host.idsOf({ warehouse: 'A' })).length, await claim]).toEqual([
+        100,
+        'stock_sku_taken',
+      ]);
+      await host.store.whenFilled(Reservation);
+      expect(Number((await database.sql('SELECT SUM(quantity) AS n FROM reservations'))[0].n)).toBe(
+        300,
+      );
+      expect(await host.findings()).toEqual([]);
+    });
+  });
+
+  test('a changed function or entity fills the table again, and a removed one is dropped', async () => {
+    const { env, database } = await fresh(layout);
+    const id = await withStock(env, async (host) => {
+      const added = await host.add({ warehouse: 'North', buyer: 'Ada' });
+      await reserve(host, added, 3);
+      return added;
+    });
+    @Entity('reservations')
+    class Wider {
+      @PrimaryColumn('varchar', { length: 20 }) orderRef: string;
+      @Column('int') twice: number;
+    }
+    const changed = defineStock({
+      indexes: { warehouse: (state) => state.warehouse?.toLowerCase() },
+      projections: [
+        {
+          entity: Wider,
+          rows: (item) =>
+            reservationsOf(item).map(({ orderRef, quantity }) => ({
+              orderRef,
+              twice: 2 * quantity,
+            })),
+        },
+      ],
+    });
+    await withStock(
+      env,
+      async ({ store, idsOf }) => {
+        expect([await idsOf({ warehouse: 'north' }), await idsOf({ warehouse: 'North' })]).toEqual([
+          [id],
+          [],
+        ]);
+        await store.whenFilled(Wider);
+      },
+      changed,
+    );
+    expect(await database.sql('SELECT twice FROM reservations')).toEqual([{ twice: 6 }]);
+    await expect(database.sql('SELECT * FROM stock_by_buyer')).rejects.toMatchObject({
+      message: expect.stringContaining('stock_by_buyer'),
+    });
+  });
+
+  test('a table that the engine did not make is never taken over', async () => {
+    const { env, database } = await fresh(layout);
+    await database.sql('CREATE TABLE reservations (mine int)');
+    await expect(withStock(env, () => {})).rejects.toThrow(
+      /uses for something else .*reservations/,
+    );
+    expect(await database.sql('SELECT mine FROM reservations')).toEqual([]);
+  });
+
+  test('the duplicates that a new unique index meets are named, and their value stays taken', async () => {
+    const { env } = await fresh(layout);
+    const twins = await withStock(
+      env,
+      ({ add }) => Promise.all([1, 2].map(() => add({ sku: 'a' }))),
+      PLAIN,
+    );
+    await withStock(env, async ({ add, set, idsOf, findings, logged }) => {
+      expect(await idsOf({ sku: 'a' })).toEqual(twins.sort());
+      const [finding, ...more] = await findings({ repair: true });
+      const holder = twins.find((id) => id !== finding.id);
+      const detail = `its sku is that of ${holder} too`;
+      expect([finding, more]).toEqual([
+        { id: expect.any(String), kind: 'duplicate', detail, repaired: false },
+        [],
+      ]);
+      expect(logged).toContainEqual(
+        expect.stringContaining(`${finding.id} is a duplicate: ${detail}`),
+      );
+      await set(finding.id, { warehouse: 'B' });
+      await set(holder, { sku: 'b' });
+      expect([await codeOf(add({ sku: 'a' })), await findings()]).toEqual(['stock_sku_taken', []]);
+      await set(finding.id, { sku: 'c' });
+      expect(await codeOf(add({ sku: 'a' }))).toBe('done');
+    });
+  });
+
+  test('verify names a table that was edited by hand, and a repair or a rebuild mends it', async () => {
+    const { env, database } = await fresh(layout);
+    await withStock(env, async (host) => {
+      const id = await host.add({ sku: 'a', warehouse: 'A' });
+      await reserve(host, id, 1);
+      for (const mend of [() => host.admin.rebuild(), () => host.findings({ repair: true })]) {
+        for (const damage of [
+          'UPDATE reservations SET quantity = 9',
+          'DELETE FROM stock_by_sku',
+          "UPDATE stock_by_warehouse SET is_deleted = '1'",
+        ]) {
+          await database.sql(damage);
+          expect(await host.findings()).toMatchObject([
+            { id, fields: damage.match(/reservations|stock_\w+/g) },
+          ]);
+          await mend();
+          expect(await host.findings()).toEqual([]);
+        }
+      }
+    });
+  });
+
+  test('a new index shuts out the instances without it, which cannot come back while it runs', async () => {
+    const { env: stores } = await fresh(layout);
+    const env = { ...stores, PERSISTENCE: 'auto' };
+    await withStock(
+      env,
+      async (old) => {
+        const id = await old.add({ warehouse: 'A' });
+        await withStock(
+          env,
+          async ({ idsOf }) => {
+            await expect(old.set(id, { warehouse: 'B' })).rejects.toMatchObject({
+              name: 'StoreUnavailable',
+            });
+            expect((await old.app.get(Instance).isShutOut).message).toContain('other indexes');
+            await expect(old.admin.verify()).rejects.toThrow('other indexes');
+            await expect(withStock(env, () => {}, PLAIN)).rejects.toThrow('stop them first');
+            await eventually(async () => expect(await idsOf({ warehouse: 'A' })).toEqual([id]));
+          },
+          byWarehouse(),
+        );
+        await withStock(env, ({ set }) => set(id, { warehouse: 'B' }), PLAIN);
+        await withStock(
+          env,
+          async ({ idsOf }) => expect(await idsOf({ warehouse: 'B' })).toEqual([id]),
+          byWarehouse(),
+        );
+      },
+      PLAIN,
+    );
+  });
+
+  test('instances that start together make each table once', async () => {
+    const { env } = await fresh(layout);
+    const id = await withStock(env, ({ add }) => add({ warehouse: 'A' }), PLAIN);
+    const found = await Promise.all(
+      [1, 2, 3].map(() => withStock(env, ({ idsOf }) => idsOf({ warehouse: 'A' }))),
+    );
+    expect(found).toEqual([[id], [id], [id]]);
+  });
+});
+
+test('an index that is misnamed or named twice is refused at once', () => {
+  expect(() => defineStock({ indexes: { 'a b': () => null } })).toThrow('"a b" cannot name');
+  expect(() => defineStock({ ...EVERYTHING, indexes: EVERYTHING.unique })).toThrow(
+    '"sku" cannot name',
+  );
+});
