@@ -35,6 +35,7 @@ const FOLDERS = [
   'instances',
   'mapping',
   'changes',
+  'delivery',
   'sync',
   'switching',
   'repositories',
@@ -74,7 +75,10 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
-      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+      '@typescript-eslint/no-unused-vars': [
+        'error',
+        { argsIgnorePattern: '^_', ignoreRestSiblings: true },
+      ],
     },
   },
   inService(''),

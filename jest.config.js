@@ -80,6 +80,7 @@ const SLOW_SUITES = [
   'contract/slips',
   'contract/stale-columns',
   'contract/stream-prefix',
+  'contract/subscribers',
   'contract/unreadable-streams',
   'contract/webhook-halts',
   'contract/webhook-queue',

@@ -10,7 +10,10 @@ export function inOrders({ aggregates, ...where }: UnfinishedErasure): Unfinishe
   return { ...where, orders: aggregates };
 }
 
-export interface StoresReport extends Omit<PersistenceReport, 'unfinishedErasures'> {
+export interface StoresReport extends Omit<
+  PersistenceReport,
+  'unfinishedErasures' | 'subscribers'
+> {
   readonly unfinishedErasures: readonly UnfinishedOrderErasure[] | null;
   /** Null while the database cannot be read. */
   readonly webhooks: readonly WebhookReport[] | null;
@@ -24,7 +27,8 @@ export class StoreQueries {
   ) {}
 
   async report(): Promise<StoresReport> {
-    const report = await this.stores.report();
+    // The service has none: its webhooks are reported in their place.
+    const { subscribers: _none, ...report } = await this.stores.report();
     const isReadable = report.backlog !== null;
     return {
       ...report,

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { randomUUID } from 'node:crypto';
-import { DeliveryQueue } from '../../src/infrastructure/webhooks/delivery-queue';
+import { WebhookQueue } from '../../src/infrastructure/webhooks/webhook-queue';
 import { useDatabases } from '../support/databases';
 import { databaseLayouts, useFreshStores } from '../support/stores';
 
@@ -10,9 +10,13 @@ const ORDERS = [randomUUID(), randomUUID(), randomUUID()];
 const DAY_MS = 86_400_000;
 
 async function queueOn(database, name) {
-  const queue = new DeliveryQueue(database, name);
+  const queue = new WebhookQueue(database, name);
   await queue.create({ position: 0, mark: randomUUID() });
-  return { queue, advance: async (step) => queue.advance(await queue.state(), step) };
+  const advance = async ({ entries, attempts }) => {
+    const added = entries.map(({ entry, position }) => queue.deliveryOf(entry, position));
+    await queue.advance(await queue.state(), { added, attempts });
+  };
+  return { queue, advance };
 }
 
 const item = (position, orderId) => ({ position, entry: { id: randomUUID(), orderId } });
@@ -54,7 +58,9 @@ for (const engine of databaseLayouts()) {
           if (outcomes[n] === 'given up') model.set(delivery.position, 'given up');
         }
 
-        due = await queue.due(99);
+        const { ready, behind } = await queue.due(99);
+        due = ready;
+        expect(behind).toEqual([]);
         const queued = feed.filter(({ position }) => model.get(position) === 'queued');
         const firsts = ORDERS.flatMap(
           (id) => queued.find(({ entry }) => entry.orderId === id)?.position ?? [],
@@ -73,7 +79,7 @@ for (const engine of databaseLayouts()) {
       await advance({ entries: Array.from({ length: backlog }, (_, n) => item(n + 1, ORDERS[0])) });
       query.mockClear();
       for (const [n, outcome] of ['refused', 'accepted', 'given up'].entries()) {
-        const attempts = [attempt((await queue.due(9))[0], outcome)];
+        const attempts = [attempt((await queue.due(9)).ready[0], outcome)];
         await advance({ attempts, entries: [item(backlog + 1 + n, ORDERS[0])] });
       }
       const results = await Promise.all(query.mock.results.map(({ value }) => value));

@@ -1,7 +1,7 @@
 import { Webhook } from 'standardwebhooks';
 import { webhooks } from '../../src/cli/webhooks';
 import { orderType } from '../../src/infrastructure/orders/order-type';
-import { DeliveryQueue } from '../../src/infrastructure/webhooks/delivery-queue';
+import { WebhookQueue } from '../../src/infrastructure/webhooks/webhook-queue';
 import { Database } from '../../packages/engine/src/persistence/database/database';
 import { repositoryToken } from '../../packages/engine/src/persistence/repositories/repository.provider';
 import { follow, told, versionsByOrder } from '../support/changes';
@@ -146,7 +146,7 @@ describeEach(LAYOUTS.filter((layout) => !layout.includes('+')))('webhooks on %s'
       );
       expect(await metric(api, 'failed_deliveries', 'shop')).toBe(1);
     });
-    const queue = new DeliveryQueue(service.app.get(Database), 'shop');
+    const queue = new WebhookQueue(service.app.get(Database), 'shop');
     const daysAgo = (days) => new Date(Date.now() - days * 86_400_000).toISOString();
     await queue.sweep(daysAgo(1));
     await shows('failed_deliveries', 1);

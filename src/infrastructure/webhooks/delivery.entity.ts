@@ -1,15 +1,16 @@
+import type { Delivery } from 'ordertrail/persistence';
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
 import type { Change } from '../../application/ports/change-feed';
 
 /** An entry that was taken from the feed for one endpoint, and has not been accepted there. */
 @Entity('webhook_deliveries')
-@Index('webhook_deliveries_by_turn', ['webhook', 'dueAt', 'position'])
-export class DeliveryEntity {
-  @PrimaryColumn('varchar', { length: 64 })
-  webhook!: string;
+@Index('webhook_deliveries_by_turn', ['consumer', 'dueAt', 'position'])
+export class DeliveryEntity implements Delivery {
+  @PrimaryColumn('varchar', { name: 'webhook', length: 64 })
+  consumer!: string;
 
-  @PrimaryColumn('uuid')
-  orderId!: string;
+  @PrimaryColumn('uuid', { name: 'order_id' })
+  aggregateId!: string;
 
   @PrimaryColumn('bigint')
   position!: number;
@@ -20,7 +21,6 @@ export class DeliveryEntity {
   @Column('timestamptz')
   queuedAt!: string;
 
-  /** Null while it stands behind an earlier one of its order, and once it is given up on. */
   @Column('timestamptz', { nullable: true })
   dueAt!: string | null;
 

@@ -1,4 +1,4 @@
-import { type Attempt, PATIENCE_MS } from './retries';
+import type { Attempt } from 'ordertrail/persistence';
 import type { WebhookEntity } from './webhook.entity';
 
 /** For a 429 that names no time. */
@@ -21,7 +21,7 @@ export function haltAfter({ stoppedAt, pausedUntil }: Halt, attempts: readonly A
   for (const { failure, endedAt } of attempts) {
     if (failure?.halts === 'stop') stoppedAt ??= new Date(endedAt).toISOString();
     if (failure?.halts !== 'pause') continue;
-    const pauseMs = Math.min(failure.retryAfterMs ?? DEFAULT_PAUSE_MS, PATIENCE_MS);
+    const pauseMs = failure.retryAfterMs ?? DEFAULT_PAUSE_MS;
     const until = new Date(endedAt + pauseMs).toISOString();
     if (!pausedUntil || pausedUntil < until) pausedUntil = until;
   }

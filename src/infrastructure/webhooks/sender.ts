@@ -1,9 +1,12 @@
 import { createHmac } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
+import type { Failure } from 'ordertrail/persistence';
 import { VERSION } from '../../application/version';
 import type { Webhook } from '../config/webhook-settings';
 import { connectorFor, type Connector } from './connector';
 
+/** How long a delivery is tried, and so the longest pause that a receiver can ask for. */
+export const PATIENCE_MS = 72 * 3600 * 1000;
 const TIMEOUT_MS = 15_000;
 const MAX_ANSWER_BYTES = 64 * 1024;
 
@@ -11,14 +14,6 @@ export interface Message {
   readonly id: string;
   readonly type: string;
   readonly occurredAt: string;
-}
-
-export interface Failure {
-  /** A status or an error's code. Anything more could quote the URL, or the receiver. */
-  readonly reason: string;
-  readonly retryAfterMs?: number;
-  /** Set if the answer speaks for the whole endpoint. */
-  readonly halts?: 'stop' | 'pause';
 }
 
 const HALTS: Readonly<Record<number, Failure['halts']>> = { 410: 'stop', 429: 'pause' };
@@ -82,13 +77,14 @@ export class Sender {
   }
 }
 
+/** Its reason is the status alone. Anything more could quote the URL, or the receiver. */
 function failureIn({ statusCode = 0, headers }: IncomingMessage): Failure | undefined {
   if (statusCode >= 200 && statusCode < 300) return undefined;
   const after = headers['retry-after'] ?? '';
   const ms = /^\d+$/.test(after) ? Number(after) * 1000 : Date.parse(after) - Date.now();
   return {
     reason: `HTTP ${statusCode}`,
-    retryAfterMs: ms > 0 ? ms : undefined,
+    retryAfterMs: ms > 0 ? Math.min(ms, PATIENCE_MS) : undefined,
     halts: HALTS[statusCode],
   };
 }

@@ -25,7 +25,7 @@ export class SqlWebhookHealth extends WebhookHealth {
 
   /** The latest deliveries that have failed, given up on or not. */
   failures(webhook: string, limit: number): Promise<DeliveryEntity[]> {
-    const where = { webhook, lastError: Not(IsNull()) };
+    const where = { consumer: webhook, lastError: Not(IsNull()) };
     return this.database.scan((manager) =>
       manager.find(DeliveryEntity, { where, order: { position: 'DESC' }, take: limit }),
     );
@@ -36,7 +36,7 @@ export class SqlWebhookHealth extends WebhookHealth {
       const state = await manager.findOneBy(WebhookEntity, { name });
       const { head, swept } = await this.feed.bounds();
       const { position, mark, missed } = state ?? { ...head, missed: 0 };
-      const queued = { webhook: name, givenUpAt: IsNull() };
+      const queued = { consumer: name, givenUpAt: IsNull() };
       const unread = position < swept.position ? undefined : { position, mark };
       const oldest =
         (await manager.findOne(DeliveryEntity, { where: queued, order: { position: 'ASC' } }))
@@ -47,7 +47,7 @@ export class SqlWebhookHealth extends WebhookHealth {
         lag: head.position - position + (await manager.countBy(DeliveryEntity, queued)),
         lagSeconds: oldest ? Math.max(0, Date.now() - Date.parse(oldest.occurredAt)) / 1000 : 0,
         retrying: await manager.countBy(DeliveryEntity, { ...queued, lastError: Not(IsNull()) }),
-        failed: await manager.countBy(DeliveryEntity, { webhook: name, givenUpAt: Not(IsNull()) }),
+        failed: await manager.countBy(DeliveryEntity, { consumer: name, givenUpAt: Not(IsNull()) }),
         missed,
         lastError: failure?.lastError ?? null,
         stoppedAt: state?.stoppedAt ?? null,

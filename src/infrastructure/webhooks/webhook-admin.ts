@@ -5,7 +5,7 @@ import type { Change } from '../../application/ports/change-feed';
 import type { WebhookReport } from '../../application/ports/webhook-health';
 import type { Settings } from '../config/settings';
 import type { Webhook } from '../config/webhook-settings';
-import { DeliveryQueue } from './delivery-queue';
+import { WebhookQueue } from './webhook-queue';
 import { isHalted } from './halts';
 import { Sender } from './sender';
 import { SqlWebhookHealth } from './sql-webhook-health';
@@ -89,8 +89,8 @@ export class WebhookAdmin {
     return Math.max(0, steps);
   }
 
-  #queueOf(name: string): DeliveryQueue {
-    return new DeliveryQueue(this.database, this.#named(name).name);
+  #queueOf(name: string): WebhookQueue {
+    return new WebhookQueue(this.database, this.#named(name).name);
   }
 
   #named(name: string): Webhook {

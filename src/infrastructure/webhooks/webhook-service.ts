@@ -5,8 +5,8 @@ import type { Logger } from 'pino';
 import type { Change } from '../../application/ports/change-feed';
 import { type Settings, SETTINGS } from '../config/settings';
 import { LOG } from '../logging/logger';
-import { DeliveryQueue } from './delivery-queue';
-import { Dispatcher } from './dispatcher';
+import { WebhookQueue } from './webhook-queue';
+import { WebhookDispatcher } from './webhook-dispatcher';
 import { WebhookLog } from './webhook-log';
 
 const DAY_MS = 86_400_000;
@@ -27,13 +27,13 @@ export class WebhookService implements OnApplicationBootstrap {
     const { feed, instance } = this;
     const keptMs = this.settings.persistence.changeDays * DAY_MS;
     for (const webhook of this.settings.webhooks) {
-      const queue = new DeliveryQueue(this.database, webhook.name);
+      const queue = new WebhookQueue(this.database, webhook.name);
       const state = await instance.untilReachable(
         async () => (await queue.state()) ?? queue.create(await feed.now()),
       );
       const log = new WebhookLog(this.log, webhook.name);
       if (state?.stoppedAt) log.stopped();
-      instance.repeat(new Dispatcher(webhook, queue, feed, instance, log));
+      instance.repeat(new WebhookDispatcher(webhook, queue, feed, instance, log));
       const sweep = (): Promise<boolean> =>
         queue.sweep(new Date(Date.now() - keptMs).toISOString());
       instance.repeat({ everyMs: 3_600_000, run: sweep });

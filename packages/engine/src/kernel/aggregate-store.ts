@@ -44,6 +44,17 @@ export type PastEvent<Event extends DomainEvent> = Stamped<Event> & {
   readonly requestId: string | null;
 };
 
+/** One save, as a subscriber gets it. */
+export interface Change<A extends Aggregate> {
+  /** The same each time that this change is delivered. */
+  readonly id: string;
+  readonly aggregateId: string;
+  /** The aggregate's, after the save. */
+  readonly version: number;
+  /** Those of the subscriber's `types`, oldest first. */
+  readonly events: readonly PastEvent<EventOf<A>>[];
+}
+
 export interface HistoryPage<Event extends DomainEvent> {
   readonly events: readonly PastEvent<Event>[];
   /** Whether more follow. If so, `events` is not empty. */

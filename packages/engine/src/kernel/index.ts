@@ -3,6 +3,7 @@
 export { AggregateRoot, blankMemento, type Memento, NEW_VERSION } from './aggregate-root';
 export {
   AggregateStore,
+  type Change,
   type ChangeOptions,
   type CreateOptions,
   type FindOptions,
@@ -45,6 +46,7 @@ export {
   type PersistenceReport,
   StoreHealth,
   type StoreReport,
+  type SubscriberReport,
   type SwitchProgress,
   type SwitchStep,
   type UnfinishedErasure,

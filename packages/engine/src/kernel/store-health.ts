@@ -48,6 +48,22 @@ export interface UnfinishedErasure {
   readonly aggregates: number;
 }
 
+export interface SubscriberReport {
+  readonly name: string;
+  readonly aggregate: string;
+  /** The changes that wait for it, and the age of the oldest. */
+  readonly lag: number;
+  readonly lagSeconds: number;
+  /** The aggregates that are held up by a failure. */
+  readonly failing: number;
+  /** `error` is the name of its class, as a message may be personal. The log has the message. */
+  readonly oldestFailure: {
+    readonly aggregateId: string;
+    readonly attempts: number;
+    readonly error: string;
+  } | null;
+}
+
 export interface PersistenceReport {
   readonly mode: string;
   /** The store that the other one follows. */
@@ -62,11 +78,16 @@ export interface PersistenceReport {
   readonly switchProgress: SwitchProgress | null;
   /** Null while the database cannot be read. */
   readonly unfinishedErasures: readonly UnfinishedErasure[] | null;
+  /** Null while the database cannot be read. */
+  readonly subscribers: readonly SubscriberReport[] | null;
   readonly lastError: { readonly message: string; readonly at: string } | null;
 }
 
 export abstract class StoreHealth {
   abstract isReady(): Promise<boolean>;
   abstract backlog(): Promise<Backlog>;
+  abstract subscribers(): Promise<SubscriberReport[]>;
+  /** For tests. Waits until no change waits for a subscriber, or else fails, and says for which. */
+  abstract untilCaughtUp(timeoutMs?: number): Promise<void>;
   abstract report(): Promise<PersistenceReport>;
 }

@@ -1,5 +1,6 @@
 // What a host's modules and scripts may use. docs/engine.md describes each, and a test checks that.
 
+export { OnChange } from './on-change';
 export { InjectAggregate, PersistenceModule } from './persistence.module';
 export { defineAggregate } from './mapping/define-aggregate';
 export type { AggregateType, Save, Upcaster } from './mapping/aggregate-type';
@@ -35,3 +36,15 @@ export { deleter, inserter, updater, type Write } from './database/operation';
 export { parsedJson } from './database/orm/column-types';
 export type { Schema } from './database/orm/portable-data-source';
 export { ServerIndex } from './database/orm/server-index';
+
+// For a queue of a host's own, such as the order service's webhooks.
+export {
+  type Attempt,
+  type Consumer,
+  type Delivery,
+  DeliveryQueue,
+  type Failure,
+  type QueueStep,
+  untried,
+} from './delivery/delivery-queue';
+export { Dispatcher } from './delivery/dispatcher';

@@ -8,6 +8,11 @@ import {
   type OnModuleInit,
   type Provider,
 } from '@nestjs/common';
+import { ModulesContainer } from '@nestjs/core';
+import { randomUUID } from 'node:crypto';
+import { rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { ChangeFeed } from '../kernel/change-feed';
 import { StoreHealth } from '../kernel/store-health';
 import { PersistenceAdmin } from './admin/persistence-admin';
@@ -15,6 +20,7 @@ import type { PersistenceOptions } from './config/options';
 import { Database } from './database/database';
 import { Instance } from './instances/instance';
 import type { AggregateType } from './mapping/aggregate-type';
+import { startSubscribers } from './on-change';
 import { RetryingStore } from './repositories/retrying-store';
 import {
   type CurrentRepository,
@@ -58,12 +64,22 @@ class PersistenceCoreModule
   extends ConfigurableModuleClass
   implements OnModuleInit, OnApplicationShutdown
 {
-  constructor(@Inject(Instance) private readonly instance: ServingInstance) {
+  constructor(
+    @Inject(Instance) private readonly instance: ServingInstance,
+    private readonly runtime: Runtime,
+    private readonly modules: ModulesContainer,
+  ) {
     super();
   }
 
-  onModuleInit(): Promise<void> {
-    return this.instance.start();
+  async onModuleInit(): Promise<void> {
+    await this.instance.start();
+    await startSubscribers(this.modules, this.runtime, this.instance).catch(
+      async (error: unknown) => {
+        await this.instance.stop();
+        throw error;
+      },
+    );
   }
 
   /** The last hook, and the only one that comes after the requests in flight. */
@@ -84,15 +100,32 @@ export class PersistenceModule {
     return { module: PersistenceModule, imports: [core] };
   }
 
+  /** In a test, in place of `forRoot`. Its stores are empty, and are gone once the module is closed. */
+  static forTesting(options: Partial<PersistenceOptions> = {}): DynamicModule {
+    const folder = join(tmpdir(), `ordertrail-${randomUUID()}`);
+    const root = PersistenceModule.forRoot({
+      databaseUrl: `sqlite:${join(folder, 'test.db')}`,
+      ...options,
+    });
+    // The engine's module is shut down last of all, so this has to stop it first.
+    const useFactory = (instance: ServingInstance): OnApplicationShutdown => ({
+      onApplicationShutdown: () =>
+        instance.stop().then(() => rm(folder, { recursive: true, force: true })),
+    });
+    return { ...root, providers: [{ provide: folder, inject: [Instance], useFactory }] };
+  }
+
   /** In each module that injects these aggregates' stores. */
   static forFeature(aggregates: readonly AggregateType[]): DynamicModule {
     const providers = aggregates.flatMap((type): Provider[] => [
       repositoryProvider(type),
       {
         provide: type.token,
-        inject: [repositoryToken(type), Runtime, Instance],
-        useFactory: (repository: CurrentRepository, runtime: Runtime, instance: ServingInstance) =>
-          new RetryingStore(type, repository, runtime, instance),
+        inject: [repositoryToken(type), { token: Runtime, optional: true }, { token: Instance, optional: true }],
+        useFactory: (repository: CurrentRepository, runtime?: Runtime, instance?: ServingInstance) => {
+          if (runtime) return new RetryingStore(type, repository, runtime, instance);
+          throw new Error(`The store of ${type.category} needs PersistenceModule.forRoot, or in a test forTesting.`);
+        },
       },
     ]);
     return { module: PersistenceModule, providers, exports: providers };

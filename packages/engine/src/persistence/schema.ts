@@ -6,6 +6,7 @@ import { AddErasure1798200000000 } from './database/migrations/1798200000000-add
 import { EVENT_STORE_MIGRATIONS, MIGRATIONS } from './database/migrations/index';
 import type { Schema } from './database/orm/portable-data-source';
 import { WriteProbeEntity } from './database/write-probe.entity';
+import { SubscriberDeliveryEntity, SubscriberEntity } from './delivery/subscriber.entity';
 import { EventEntity } from './event-store/sql/event.entity';
 import { IdentityEntity } from './event-store/sql/identity.entity';
 import { SnapshotEntity } from './event-store/sql/snapshot.entity';
@@ -33,6 +34,7 @@ const ENTITIES = [
   ...[OutboxEntity, IntentEntity, IdempotencyKeyEntity, FeedPositionEntity, UnrecordedChangeEntity],
   ...[UnfinishedErasureEntity, SetupEntity, InstanceEntity, LeaseEntity],
   ...[PendingChangeEntity, ChangeEntity, ChangeBoundsEntity, ProjectionEntity],
+  ...[SubscriberEntity, SubscriberDeliveryEntity],
 ];
 
 /** The engine's tables and the aggregates'. */

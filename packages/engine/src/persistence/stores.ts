@@ -4,6 +4,7 @@ import { loadDriver } from './config/peers';
 import type { StoreAddress } from './config/store-address';
 import { createDatabase } from './database/create-database';
 import type { Database } from './database/database';
+import { Subscriptions } from './delivery/subscriptions';
 import { EventStores, type LocatedStore } from './event-store/event-stores';
 import { EMBEDDED, withPrefix } from './event-store/locations';
 import { SqlEventStore } from './event-store/sql/sql-event-store';
@@ -19,6 +20,7 @@ export interface Stores {
   readonly eventStores: EventStores;
   readonly aggregates: Aggregates;
   readonly projections: ProjectionRegistry;
+  readonly subscriptions: Subscriptions;
   /** Whether this process may change the schema. */
   readonly migrate: boolean;
 }
@@ -37,7 +39,16 @@ export async function createStores(options: PersistenceOptions, migrate: boolean
   const eventStores = await createEventStores(settings, database, log, migrate);
   const aggregates = new Aggregates(database);
   const projections = new ProjectionRegistry(database, aggregates);
-  return { settings, log, database, eventStores, aggregates, projections, migrate };
+  return {
+    settings,
+    log,
+    database,
+    eventStores,
+    aggregates,
+    projections,
+    subscriptions: new Subscriptions(database),
+    migrate,
+  };
 }
 
 async function createEventStores(

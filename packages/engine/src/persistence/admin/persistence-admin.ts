@@ -156,6 +156,11 @@ export class PersistenceAdmin {
     });
   }
 
+  /** For a subscriber that is gone from the code: nothing more is queued for it. Gives how many changes waited. */
+  removeSubscriber(name: string): Promise<number> {
+    return this.#run(({ stores }) => stores.subscriptions.remove(name));
+  }
+
   /** For a command of the host's own, on its tables or the feed. */
   use<Result>(work: (database: Database, feed: ChangeFeed) => Promise<Result>): Promise<Result> {
     return this.#run(({ stores, feed }) => work(stores.database, feed));

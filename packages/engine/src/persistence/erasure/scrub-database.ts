@@ -15,7 +15,7 @@ const updateKeys = updater(IdempotencyKeyEntity, { set: ['fingerprint'] });
 
 /** Clears every table of the rows' own database. It needs no outside store. */
 export async function scrubDatabase(
-  { type, rows, streams, outbox }: AggregateSync,
+  { type, rows, streams, outbox, subscriptions }: AggregateSync,
   embedded: SqlEventStore,
   id: string,
   erasedAt: string,
@@ -43,6 +43,7 @@ export async function scrubDatabase(
         .map((key) => ({ ...key, fingerprint: ERASED_FINGERPRINT })),
     ),
   ]);
+  await subscriptions.blank(type.category, id, (events) => streams.blank(id, events, erasedAt));
   await new AggregateStreams(type, embedded).scrub(id, erasedAt);
 
   // The rows were cleared with the erasure itself, but can be edited by hand.

@@ -1,5 +1,6 @@
 import type { Purge } from '../database/engines/engine';
 import { TracesLeft } from '../database/errors';
+import { SubscriberDeliveryEntity } from '../delivery/subscriber.entity';
 import { streamName } from '../event-store/event-store';
 import { EventEntity } from '../event-store/sql/event.entity';
 import { SnapshotEntity } from '../event-store/sql/snapshot.entity';
@@ -96,6 +97,7 @@ export class Traces {
     const entities = [
       EventEntity,
       SnapshotEntity,
+      ...(id === DATABASE ? [SubscriberDeliveryEntity] : []),
       ...erasable.flatMap(({ type }) => entitiesOf(type)),
     ];
     return [

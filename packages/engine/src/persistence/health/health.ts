@@ -1,11 +1,14 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { EventStoreBehind } from '../../kernel/errors';
 import type {
   Backlog,
   PersistenceReport,
   StoreHealth,
   StoreReport,
+  SubscriberReport,
 } from '../../kernel/store-health';
 import { withTimeout } from '../database/timing';
+import { SubscriberDeliveryEntity } from '../delivery/subscriber.entity';
 import { Scrubber } from '../erasure/scrubber';
 import { otherStore } from '../event-store/locations';
 import { SqlEventStore } from '../event-store/sql/sql-event-store';
@@ -47,6 +50,27 @@ export class PersistenceHealth implements StoreHealth {
     return readBacklog(this.stores.database);
   }
 
+  subscribers(): Promise<SubscriberReport[]> {
+    return this.stores.subscriptions.reports();
+  }
+
+  async untilCaughtUp(timeoutMs = 4000): Promise<void> {
+    const giveUpAt = performance.now() + timeoutMs;
+    // The whole queue in one read, as one subscriber's handler may make a change for another.
+    while (await this.stores.database.read((manager) => manager.exists(SubscriberDeliveryEntity))) {
+      if (performance.now() > giveUpAt) {
+        const behind = (await this.subscribers())
+          .filter(({ lag }) => lag > 0)
+          .map(({ name }) => name);
+        const cause = this.stores.log.lastFault?.message ?? '';
+        throw new Error(
+          `These subscribers have not caught up: ${behind.join(', ')}. ${cause}`.trim(),
+        );
+      }
+      await sleep(10);
+    }
+  }
+
   async report(): Promise<PersistenceReport> {
     const { mode, writesAs } = this.active;
     const keepsEvents = writesAs !== 'state';
@@ -74,6 +98,7 @@ export class PersistenceHealth implements StoreHealth {
       backlog: isReadable ? await this.backlog() : null,
       ...switching,
       unfinishedErasures: isReadable ? await this.scrubber.unfinished() : null,
+      subscribers: isReadable ? await this.subscribers() : null,
       lastError: this.stores.log.lastFault,
     };
   }

@@ -48,6 +48,7 @@ export abstract class AggregateRows<M extends Memento<object>> {
   readonly projections: Projections<M>;
   readonly #whole: Lookup<Pick<RootRow, 'id'>, RootRow>;
   readonly #versions: Lookup<Pick<RootRow, 'id'>, Pick<RootRow, 'version' | 'updatedAt'>>;
+  readonly #erasures: Lookup<Pick<RootRow, 'id'>, Pick<RootRow, 'erasedAt'>>;
   readonly #tables: AggregateTables;
   readonly #inMemory: RowsInMemory;
 
@@ -63,6 +64,7 @@ export abstract class AggregateRows<M extends Memento<object>> {
     this.projections = new Projections<M>(database, type.projections);
     this.#whole = database.lookupBy(root, 'id');
     this.#versions = database.lookupBy(root, 'id', ['version', 'updatedAt']);
+    this.#erasures = database.lookupBy(root, 'id', ['erasedAt']);
     this.#tables = new AggregateTables(database, root);
     this.#inMemory = new RowsInMemory(database.dataSource, root);
   }
@@ -186,6 +188,10 @@ export abstract class AggregateRows<M extends Memento<object>> {
       (query) => query.where({ id }),
     );
     return row;
+  }
+
+  async erasedAt(id: string): Promise<string | undefined> {
+    return this.type.erasure && erasedAtOf((await this.#erasures({ id }))[0]);
   }
 
   async versionOf(id: string): Promise<number | undefined> {

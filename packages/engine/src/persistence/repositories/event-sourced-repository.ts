@@ -60,12 +60,14 @@ export class EventSourcedRepository<A extends Aggregate> implements Repository<A
     const expectedRevision = stored?.revision ?? NO_STREAM;
     const [before, after] = [stored?.memento, aggregate.memento];
     const eventTypes = aggregate.uncommittedEvents.map(({ type }) => type);
+    const { type, subscriptions } = this.sync;
+    const deliveries = await subscriptions.enqueue(type.category, after.id, () => [first, ...rest]);
     await this.#appender.append({
       expectedRevision,
       events: [first, ...rest],
       before,
       after,
-      alongside: enqueueEntry(this.sync.type.changeOf?.({ before, after, eventTypes })),
+      alongside: [...enqueueEntry(type.changeOf?.({ before, after, eventTypes })), ...deliveries],
     });
     this.#stored.set(aggregate, { revision: expectedRevision + 1 + rest.length, memento: after });
     aggregate.markCommitted();

@@ -12,9 +12,13 @@ export type CurrentRepository<A extends Aggregate = Aggregate> = () => Repositor
 
 export const repositoryToken = ({ category }: AggregateType): string => `${category} repository`;
 
-export function repositoryProvider(type: AggregateType): FactoryProvider<CurrentRepository> {
-  const useFactory = (runtime: Runtime): CurrentRepository => repositoryFor(type, runtime);
-  return { provide: repositoryToken(type), inject: [Runtime], useFactory };
+export function repositoryProvider(type: AggregateType): FactoryProvider {
+  return {
+    provide: repositoryToken(type),
+    // A test that overrides the aggregate's store needs no engine behind it.
+    inject: [{ token: Runtime, optional: true }],
+    useFactory: (runtime?: Runtime) => (runtime ? repositoryFor(type, runtime) : null),
+  };
 }
 
 /** The one place where the mode chooses a repository, for any kind of aggregate. */

@@ -240,6 +240,7 @@ export class RetryingStore<A extends Aggregate> implements AggregateStore<A> {
       let used: Repository<A> | undefined;
       try {
         await follower.write(() => (used = this.repository()).save(aggregate, origin));
+        this.runtime.stores.subscriptions.local.emit('saved');
       } catch (error) {
         if (!(error instanceof FencedOut)) throw error;
         await follower.hasJoined();

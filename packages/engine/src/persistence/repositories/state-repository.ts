@@ -2,8 +2,8 @@ import type { Aggregate, MementoOf } from '../../kernel/aggregate-store';
 import type { Origin, Repository } from '../../kernel/repository';
 import { enqueueEntry } from '../changes/change-tables';
 import type { Write } from '../database/operation';
-import { streamName } from '../event-store/event-store';
-import type { Registered } from '../mapping/aggregates';
+import { type StoredEvent, streamName } from '../event-store/event-store';
+import type { AggregateSync } from '../sync/aggregate-sync';
 import { insertKey } from '../sync/idempotency-keys';
 import { UnrecordedChanges } from '../sync/unrecorded-changes';
 
@@ -16,16 +16,16 @@ export class StateRepository<A extends Aggregate> implements Repository<A> {
 
   /** Where a stream may go on without these rows, `notesUnrecorded` has them note where they left it. */
   constructor(
-    private readonly registered: Registered<A>,
+    private readonly sync: AggregateSync<A>,
     private readonly notesUnrecorded: () => boolean = () => false,
   ) {
-    this.#unrecorded = new UnrecordedChanges(registered.rows.database);
+    this.#unrecorded = new UnrecordedChanges(sync.rows.database);
   }
 
   async load(id: string): Promise<A | undefined> {
-    const memento = await this.registered.rows.load(id);
+    const memento = await this.sync.rows.load(id);
     if (!memento) return undefined;
-    const aggregate = this.registered.type.fromMemento(memento);
+    const aggregate = this.sync.type.fromMemento(memento);
     this.#stored.set(aggregate, memento);
     return aggregate;
   }
@@ -37,10 +37,13 @@ export class StateRepository<A extends Aggregate> implements Repository<A> {
     if (!firstEvent) return;
     const before = this.#stored.get(aggregate);
     const eventTypes = uncommittedEvents.map(({ type }) => type);
-    const { rows } = this.registered;
+    const { type, rows, streams, subscriptions } = this.sync;
+    const encode = (): StoredEvent[] => streams.codec.encode(uncommittedEvents, origin);
+    const deliveries = await subscriptions.enqueue(type.category, id, encode);
     await rows.commit({ id, before, writes: rows.writes(before, memento) }, [
-      ...enqueueEntry(this.registered.type.changeOf?.({ before, after: memento, eventTypes })),
+      ...enqueueEntry(type.changeOf?.({ before, after: memento, eventTypes })),
       ...insertKey(origin.idempotencyKey, id, firstEvent),
+      ...deliveries,
       ...alongside,
       ...(this.notesUnrecorded() ? await this.#note(id, firstEvent.version - 1) : []),
     ]);
@@ -49,7 +52,7 @@ export class StateRepository<A extends Aggregate> implements Repository<A> {
   }
 
   async #note(id: string, afterVersion: number): Promise<Write[]> {
-    const stream = streamName(this.registered.type, id);
+    const stream = streamName(this.sync.type, id);
     const isNoted = (await this.#unrecorded.after(stream)) !== undefined;
     return isNoted ? [] : [this.#unrecorded.mark(stream, afterVersion)];
   }

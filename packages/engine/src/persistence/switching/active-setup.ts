@@ -115,6 +115,7 @@ export class ActiveSetup {
           ({ id, state }) => id !== this.membership.id && state !== 'silent',
         ),
       idempotencyHours: this.stores.settings.idempotencyHours,
+      subscriptions: this.stores.subscriptions,
       onError: this.stores.log.fault,
     });
   }

@@ -9,6 +9,7 @@ import {
 import { erasedAtOf } from '../../kernel/personal';
 import { unlessConflict, untilNoConflict } from '../database/conflicts';
 import type { Write } from '../database/operation';
+import type { Subscriptions } from '../delivery/subscriptions';
 import {
   NO_STREAM,
   type Pieces,
@@ -66,8 +67,9 @@ export class Reconciler<A extends Aggregate> {
     private readonly streams: AggregateStreams<A>,
     private readonly truth: () => Side,
     private readonly idempotencyHours: number,
+    subscriptions: Subscriptions,
   ) {
-    this.#changes = new RecoveredChanges(rows, streams);
+    this.#changes = new RecoveredChanges(rows, streams, subscriptions);
     this.#faulty = new FaultyRows(rows, (id) => streams.nameOf(id));
     this.#outbox = new Outbox(rows.database);
     this.#keys = new IdempotencyKeys(rows.database);
@@ -196,7 +198,7 @@ export class Reconciler<A extends Aggregate> {
       await this.#commit(id, []);
       await this.#import(memento, head);
       await this.#faulty.rewrite(row, memento, [
-        ...this.#changes.overruled(row, memento),
+        ...(await this.#changes.overruled(row, memento)),
         ...(erasedAt ? [erasureIsDue(pending.stream)] : []),
         this.#outbox.remove(pending),
         this.#unrecorded.clear(pending.stream),

@@ -2,6 +2,7 @@ import type { Aggregate, MementoOf } from '../../kernel/aggregate-store';
 import { UnreadableStream } from '../../kernel/errors';
 import { ChangeTables, enqueueEntry } from '../changes/change-tables';
 import type { Write } from '../database/operation';
+import type { Subscriptions } from '../delivery/subscriptions';
 import type { Pieces, StoredEvent } from '../event-store/event-store';
 import type { AggregateRows } from '../mapping/aggregate-rows';
 import type { AggregateStreams } from '../mapping/aggregate-streams';
@@ -14,9 +15,9 @@ type Saved = [StoredEvent, ...StoredEvent[]];
 const MAX_WITH_THE_ROWS = 1000;
 
 /**
- * The feed's entries for changes that reach the rows from their stream, and not from a request.
- * Changes from before the feed get none, and the sequencer drops those that the feed has already.
- * So rows that are merely written again announce nothing.
+ * Tells the feed and the subscribers of changes that reach the rows from their stream, and not from
+ * a request. Changes from before the feed get no entry, and the sequencer drops those that the feed
+ * has already.
  */
 export class RecoveredChanges<A extends Aggregate> {
   readonly #tables: ChangeTables;
@@ -25,6 +26,7 @@ export class RecoveredChanges<A extends Aggregate> {
   constructor(
     private readonly rows: AggregateRows<MementoOf<A>>,
     private readonly streams: AggregateStreams<A>,
+    private readonly subscriptions: Subscriptions,
   ) {
     this.#tables = new ChangeTables(rows.database);
     this.#intents = new IntentLog(rows);
@@ -32,6 +34,52 @@ export class RecoveredChanges<A extends Aggregate> {
 
   /** For what a whole stream holds beyond the row. */
   async since(
+    id: string,
+    row: MementoOf<A> | undefined,
+    pieces: () => Pieces<StoredEvent>,
+  ): Promise<Write[]> {
+    return [
+      ...(await this.#entries(id, row, pieces)),
+      ...(await this.#deliveries(id, row, pieces)),
+    ];
+  }
+
+  /** For the version from which both sides go on, by an operator's choice. */
+  async overruled(before: MementoOf<A> | undefined, after: MementoOf<A>): Promise<Write[]> {
+    const { type, codec } = this.streams;
+    return [
+      ...enqueueEntry(type.changeOf?.({ before, after, eventTypes: [type.importEvent] })),
+      ...(await this.subscriptions.enqueue(type.category, after.id, () => [
+        codec.encodeImport(after),
+      ])),
+    ];
+  }
+
+  async #deliveries(
+    id: string,
+    row: MementoOf<A> | undefined,
+    pieces: () => Pieces<StoredEvent>,
+  ): Promise<Write[]> {
+    const { category } = this.streams.type;
+    const writes: Write[] = [];
+    if ((await this.subscriptions.of(category)).length === 0) return writes;
+    const enqueue = async (save: Saved): Promise<void> => {
+      writes.push(...(await this.subscriptions.enqueue(category, id, () => save)));
+      if (writes.length > MAX_WITH_THE_ROWS) await this.rows.database.commit(id, writes.splice(0));
+    };
+    // A save can go on in the next piece.
+    let open: StoredEvent[] = [];
+    for await (const events of pieces()) {
+      const beyond = events.filter(({ occurredAt }) => !row || occurredAt > row.updatedAt);
+      const saves = bySave([...open, ...beyond]);
+      open = saves.pop() ?? [];
+      for (const save of saves) await enqueue(save);
+    }
+    for (const save of bySave(open)) await enqueue(save);
+    return writes;
+  }
+
+  async #entries(
     id: string,
     row: MementoOf<A> | undefined,
     pieces: () => Pieces<StoredEvent>,
@@ -68,13 +116,6 @@ export class RecoveredChanges<A extends Aggregate> {
     }
     close();
     return writes;
-  }
-
-  /** For the version from which both sides go on, by an operator's choice. */
-  overruled(before: MementoOf<A> | undefined, after: MementoOf<A>): Write[] {
-    return enqueueEntry(
-      this.streams.type.changeOf?.({ before, after, eventTypes: [this.streams.type.importEvent] }),
-    );
   }
 
   async #hasNews(pieces: Pieces<StoredEvent>, row: MementoOf<A> | undefined): Promise<boolean> {

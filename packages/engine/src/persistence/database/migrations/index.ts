@@ -8,6 +8,7 @@ import { LetInstancesFollow1798100000000 } from './1798100000000-let-instances-f
 import { AddErasure1798200000000 } from './1798200000000-add-erasure';
 import { ShutOutEarlyReleases1798400000000 } from './1798400000000-shut-out-early-releases';
 import { RecordProjections1799700000000 } from './1799700000000-record-projections';
+import { CreateSubscribers1799700000002 } from './1799700000002-create-subscribers';
 
 /** All that a database needs in order to serve as the event store alone. */
 export const EVENT_STORE_MIGRATIONS = [
@@ -25,4 +26,5 @@ export const MIGRATIONS = [
   AddErasure1798200000000,
   ShutOutEarlyReleases1798400000000,
   RecordProjections1799700000000,
+  CreateSubscribers1799700000002,
 ];

@@ -1,12 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { DeliveryEntity } from './delivery.entity';
-import type { Attempt } from './retries';
-import type { Sender } from './sender';
+import type { Attempt, Delivery, Failure } from './delivery-queue';
 
 const CONCURRENCY = 32;
 const MAX_CONCURRENCY = 1024;
 const SLOW_MS = 1000;
-/** A failure that took this long says nothing of the receiver's other orders. */
+/** A failure that took this long says nothing of the consumer's other aggregates. */
 const HUNG_MS = 5000;
 /** After this many quick failures in a row, each further one is followed by a rest. */
 const SEEMS_DOWN = 100;
@@ -14,25 +12,31 @@ const REST_MS = 1000;
 const GRACE_MS = 2000;
 
 /**
- * The deliveries to one endpoint that are in memory, one for an order at most. An order stays here
+ * The deliveries to one consumer that are in memory, one for an aggregate at most. Each stays here
  * until its attempt is recorded, so that after a crash nothing older than the last is sent again.
  *
- * Only a request tells whether the receiver hangs on its order. So each second in which the limit is
- * reached and nothing is answered doubles it. A slow answer shows a busy receiver, and resets it.
+ * Only a request tells whether the consumer hangs on its aggregate. So each second in which the limit
+ * is reached and nothing is answered doubles it. A slow answer shows a busy consumer, and resets it.
  */
 export class InFlight {
   /** How many requests may be open. */
   limit = CONCURRENCY;
-  readonly #orders = new Set<string>();
+  /** The position of each aggregate's delivery. */
+  readonly #held = new Map<string, number>();
   readonly #requests = new Set<Promise<void>>();
-  readonly #untried: DeliveryEntity[] = [];
-  readonly #retries: DeliveryEntity[] = [];
+  readonly #untried: Delivery[] = [];
+  readonly #retries: Delivery[] = [];
   #ended: Attempt[] = [];
   #failuresInARow = 0;
   #stuckSince = 0;
   #onEnd = (): void => undefined;
 
-  constructor(private readonly sender: Sender) {}
+  constructor(
+    private readonly sender: {
+      send(delivery: Delivery): Promise<Failure | undefined>;
+      close(): void;
+    },
+  ) {}
 
   get ended(): readonly Attempt[] {
     return [...this.#ended];
@@ -43,12 +47,16 @@ export class InFlight {
     return this.#untried.length;
   }
 
-  add(deliveries: readonly DeliveryEntity[]): void {
+  positionOf(aggregateId: string): number | undefined {
+    return this.#held.get(aggregateId);
+  }
+
+  add(deliveries: readonly Delivery[]): void {
     // The caller has yet to learn of it.
     if (this.#ended.some(({ failure }) => failure?.halts)) return;
     for (const delivery of deliveries) {
-      if (this.#orders.has(delivery.orderId)) continue;
-      this.#orders.add(delivery.orderId);
+      if (this.#held.has(delivery.aggregateId)) continue;
+      this.#held.set(delivery.aggregateId, delivery.position);
       (delivery.attempts === 0 ? this.#untried : this.#retries).push(delivery);
     }
     this.#adjustLimit();
@@ -63,12 +71,12 @@ export class InFlight {
   /** For attempts that `ended` gave. */
   release(attempts: readonly Attempt[]): void {
     this.#ended = this.#ended.slice(attempts.length);
-    for (const { delivery } of attempts) this.#orders.delete(delivery.orderId);
+    for (const { delivery } of attempts) this.#held.delete(delivery.aggregateId);
   }
 
   dropUnsent(): void {
     const unsent = [...this.#untried.splice(0), ...this.#retries.splice(0)];
-    for (const { orderId } of unsent) this.#orders.delete(orderId);
+    for (const { aggregateId } of unsent) this.#held.delete(aggregateId);
   }
 
   /** Gives those under way a moment to end. */
@@ -90,7 +98,7 @@ export class InFlight {
 
   #start(): void {
     while (this.#requests.size < this.limit) {
-      // Orders that are known to fail never take all the room.
+      // Aggregates that are known to fail never take all the room.
       const mayRetry = this.#requests.size < MAX_CONCURRENCY / 2;
       const delivery = this.#untried.shift() ?? (mayRetry && this.#retries.shift());
       if (!delivery) return;
@@ -102,9 +110,9 @@ export class InFlight {
     }
   }
 
-  async #attempt(delivery: DeliveryEntity): Promise<void> {
+  async #attempt(delivery: Delivery): Promise<void> {
     const startedAt = performance.now();
-    const failure = await this.sender.send(delivery.entry);
+    const failure = await this.sender.send(delivery);
     this.#ended.push({ delivery, failure, endedAt: Date.now() });
     if (failure?.halts) this.dropUnsent();
     this.#onEnd();
