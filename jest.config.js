@@ -55,6 +55,7 @@ const project = (displayName, ...folders) => ({
 const SLOW_SUITES = [
   'contract/books',
   'contract/changes-across-switches',
+  'contract/codecs',
   'contract/console-forms',
   'contract/erasure',
   'contract/erasure-faults',

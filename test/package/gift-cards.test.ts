@@ -2,6 +2,7 @@ import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { engineTarball, folder, npmInstall } from '../support/installing';
 import { markersInFolder } from '../support/markers';
+import { IS_FULL } from '../support/matrix';
 import { cli, serve } from '../support/processes';
 import { ROOT, run } from '../support/shell';
 
@@ -19,13 +20,14 @@ describe.each([11, 12])("from the engine's tarball, on Nest %i", (nest) => {
   beforeAll(async () => {
     for (const name of ['package.json', 'tsconfig.json', 'src'])
       cpSync(join(EXAMPLE, name), join(cwd, name), { recursive: true });
-    const framework = ['common', 'core', 'platform-express'].map(
+    const framework = ['common', 'core', 'platform-express', 'testing'].map(
       (name) => `@nestjs/${name}@${nest}`,
     );
     await npmInstall(cwd, ...framework, await engineTarball());
   }, 900_000);
 
-  test.each(['commonjs', 'module'])(
+  // The short matrix has each Nest once, and each kind of module once.
+  test.each(IS_FULL ? ['commonjs', 'module'] : [nest === 11 ? 'commonjs' : 'module'])(
     'as %s, it survives races and repeats in every mode, verifies and erases',
     async (type) => {
       await run(cwd, 'npm', ['pkg', 'set', `type=${type}`]);
@@ -34,7 +36,7 @@ describe.each([11, 12])("from the engine's tarball, on Nest %i", (nest) => {
       expect(readFileSync(join(cwd, 'dist/main.js'), 'utf8').includes('require(')).toBe(
         type === 'commonjs',
       );
-      expect(await run(cwd, 'npm', ['test'])).toMatch(/pass 1\b/);
+      expect(await run(cwd, 'npm', ['test'])).toMatch(/pass 2\b/);
       // Older projects find the types without `exports`.
       if (nest === 11 && type === 'commonjs')
         await run(

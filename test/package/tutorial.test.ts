@@ -37,7 +37,7 @@ async function follow(name, page, env) {
 test("the tutorial runs as printed, and its files are the example's", async () => {
   const page = readFileSync(join(ROOT, 'docs/tutorial.md'), 'utf8');
   const files = await follow('tutorial', page, { ENGINE: await engineTarball() });
-  expect(files).toHaveLength(8);
+  expect(files).toHaveLength(7);
   for (const [, file, text] of files)
     expect(text).toBe(readFileSync(join(ROOT, 'examples/gift-cards', file), 'utf8'));
 }, 900_000);

@@ -1,4 +1,13 @@
-import { Body, Controller, Get, Headers, NotFoundException, Param, Post } from '@nestjs/common';
+import {
+  BadRequestException,
+  Body,
+  Controller,
+  Get,
+  Headers,
+  NotFoundException,
+  Param,
+  Post,
+} from '@nestjs/common';
 import type { AggregateStore } from '@ordertrail/engine/kernel';
 import { InjectAggregate } from '@ordertrail/engine/persistence';
 import { z } from 'zod';
@@ -8,6 +17,12 @@ import { giftCards } from './persistence.js';
 const Issue = z.object({ balance: z.int().positive(), payer: z.string().max(200) });
 const Redemption = z.object({ amount: z.int().positive() });
 
+function parse<Output>(shape: z.ZodType<Output>, body: unknown): Output {
+  const { data, error } = shape.safeParse(body);
+  if (error) throw new BadRequestException(z.prettifyError(error));
+  return data;
+}
+
 const view = ({ id, version, state }: GiftCard): object => ({ id, version, ...state });
 
 @Controller('cards')
@@ -16,7 +31,7 @@ export class GiftCardsController {
 
   @Post()
   async issue(@Body() body: unknown, @Headers('idempotency-key') key?: string): Promise<object> {
-    const request = Issue.parse(body);
+    const request = parse(Issue, body);
     const card = GiftCard.issue(request.balance, request.payer);
     return view((await this.cards.create(card, { idempotencyKey: key, request })).aggregate);
   }
@@ -28,7 +43,7 @@ export class GiftCardsController {
     @Headers('idempotency-key') idempotencyKey?: string,
     @Headers('if-match') ifMatch?: string,
   ): Promise<object> {
-    const request = Redemption.parse(body);
+    const request = parse(Redemption, body);
     const expectedVersion = ifMatch ? Number(ifMatch.replaceAll('"', '')) : undefined;
     const options = { idempotencyKey, request, expectedVersion };
     const outcome = await this.cards.change(id, options, (card) => card.redeem(request.amount));

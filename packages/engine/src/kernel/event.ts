@@ -41,6 +41,7 @@ export type Handlers<State, Event extends DomainEvent> = {
  */
 export type TypeOf<Shape extends z.ZodType> = Frozen<z.output<Shape>>;
 
-type Frozen<Value> = Value extends string | number | boolean | null | undefined
+type Frozen<Value> = Value extends
+  string | number | bigint | boolean | null | undefined | Date | ((...args: never[]) => unknown)
   ? Value
   : { readonly [Key in keyof Value]: Frozen<Value[Key]> };

@@ -38,6 +38,7 @@ export {
   UnreadableStream,
 } from './errors';
 export type { DomainEvent, EventsOf, Handlers, Stamp, Stamped, TypeOf } from './event';
+export { httpStatusOf } from './http-status';
 export { nameBasedIds } from './name-based-id';
 export { oneOf, requireString, wholeNumber } from './parsers';
 export { impersonalData, type Personal } from './personal';

@@ -1,5 +1,6 @@
 // What a host's modules and scripts may use. docs/engine.md describes each, and a test checks that.
 
+export { PersistenceErrorsFilter } from './errors.filter';
 export { OnChange } from './on-change';
 export { InjectAggregate, PersistenceModule } from './persistence.module';
 export { defineAggregate } from './mapping/define-aggregate';

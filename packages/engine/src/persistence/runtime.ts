@@ -4,6 +4,7 @@ import { Scrubber } from './erasure/scrubber';
 import { PersistenceHealth } from './health/health';
 import { isRunning } from './instances/liveness';
 import { Membership } from './instances/membership';
+import { checkTables } from './mapping/check-tables';
 import { schemaWith } from './schema';
 import type { Stores } from './stores';
 import { ActiveSetup } from './switching/active-setup';
@@ -46,6 +47,7 @@ export class Runtime {
       (await this.membership.liveness.settle(isRunning)).some(isRunning);
     const open = async (): Promise<void> => {
       await database.open();
+      for (const registered of aggregates.all) await checkTables(registered);
       await (migrate ? projections.update(areOthersRunning) : projections.requireSame());
     };
     await waitFor(settings.database.location, open, waiting);

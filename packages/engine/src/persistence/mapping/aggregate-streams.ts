@@ -12,7 +12,7 @@ import {
   type StoredEvent,
   streamName,
 } from '../event-store/event-store';
-import type { AggregateType } from './aggregate-type';
+import { type AggregateType, storedState } from './aggregate-type';
 import { EventCodec } from './event-codec';
 import { Replay } from './replay';
 import { decodeSnapshot, encodeSnapshot } from './snapshot-codec';
@@ -90,7 +90,8 @@ export class AggregateStreams<A extends Aggregate> {
     // No scrub may follow this one, so it must hold nothing personal.
     if (erasedAt && !isDeepStrictEqual(erasure?.erased(memento.state, erasedAt), memento.state))
       return;
-    const snapshot = encodeSnapshot({ snapshotVersion, eventId: head.id, memento });
+    const stored = { ...memento, state: storedState(this.type, memento.state) };
+    const snapshot = encodeSnapshot({ snapshotVersion, eventId: head.id, memento: stored });
     await this.store.saveSnapshot(this.nameOf(id), head.revision, snapshot, Boolean(erasedAt));
   }
 
@@ -122,6 +123,13 @@ export class AggregateStreams<A extends Aggregate> {
     return revision;
   }
 
+  /** A snapshot is only a cache, so one that a changed codec cannot read is passed over. */
+  #decoded(stored: MementoOf<A> | undefined): MementoOf<A> | undefined {
+    if (!stored || !this.type.toStored) return stored;
+    const { data: state } = this.type.events[this.type.importEvent].safeParse(stored.state);
+    return state && { ...stored, state };
+  }
+
   /** A snapshot is a misfit unless it is whole, and was taken at the first of the events. */
   async #load(
     id: string,
@@ -134,7 +142,7 @@ export class AggregateStreams<A extends Aggregate> {
       head = piece.at(-1);
       if (!replay) {
         const wanted = { snapshotVersion: this.type.snapshotVersion, eventId: piece[0]!.id };
-        const memento = decodeSnapshot<MementoOf<A>>(snapshot!, wanted);
+        const memento = this.#decoded(decodeSnapshot<MementoOf<A>>(snapshot!, wanted));
         if (!memento) return false;
         [replay, piece] = [new Replay(this, id, memento), piece.slice(1)];
       }

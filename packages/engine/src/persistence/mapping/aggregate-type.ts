@@ -6,6 +6,7 @@ import type { EntityClass } from '../database/operation';
 import type { Schema } from '../database/orm/portable-data-source';
 import type { AggregateRows } from './aggregate-rows';
 import type { ProjectionType } from './projections/projection';
+import type { ToStored } from './shapes';
 
 /** Turns an event's data from one schema version into the next. */
 export type Upcaster = (data: Record<string, unknown>, stamp: Stamp) => Record<string, unknown>;
@@ -36,6 +37,8 @@ export interface AggregateType<A extends Aggregate = Aggregate> {
   readonly events: EventShapes<EventOf<A>['type']>;
   /** For changes of shape that a default cannot cover, oldest first. Each adds a schema version. */
   readonly upcasters: Readonly<Partial<Record<EventOf<A>['type'], readonly Upcaster[]>>>;
+  /** Absent if no shape has a codec, so that data is stored as it is. */
+  readonly toStored?: ToStored;
   /** The event whose data is a whole state. */
   readonly importEvent: EventOf<A>['type'];
   /** From `snapshotVersionOf`. A snapshot of any other version is ignored. */
@@ -58,4 +61,12 @@ export interface AggregateType<A extends Aggregate = Aggregate> {
 
 export function entitiesOf({ rows, projections }: AggregateType): EntityClass[] {
   return [...new Set([...rows.entities, ...projections.map(({ entity }) => entity)])];
+}
+
+/** A state as it is stored, which is as the data of the import event. */
+export function storedState(
+  { toStored, importEvent }: Pick<AggregateType, 'toStored' | 'importEvent'>,
+  state: object,
+): object {
+  return toStored?.(importEvent, state) ?? state;
 }

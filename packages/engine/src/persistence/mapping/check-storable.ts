@@ -3,8 +3,8 @@ import type { Aggregate, MementoOf } from '../../kernel/aggregate-store';
 import { RuleViolation } from '../../kernel/errors';
 import { erasedAtOf } from '../../kernel/personal';
 import type { Origin } from '../../kernel/repository';
-import type { AggregateType } from './aggregate-type';
-import { weightOf } from './plain-data';
+import { type AggregateType, storedState } from './aggregate-type';
+import { cannotBeStored, weightOf } from './plain-data';
 import { checkErasure, checkReplay, checkState, jsonOf, readBack } from './read-back';
 
 // EventStoreDB takes 1 MiB in one append. A save's events go in one, and so does a whole state when
@@ -33,7 +33,7 @@ export function checkStorable<A extends Aggregate>(
         `${name}_erased`,
         `The ${name} is erased, and takes nothing personal.`,
       );
-    if (event.type === erasure?.event && !erasedAtOf(memento.state))
+    if (event.type === erasure?.event && typeof erasedAtOf(memento.state) !== 'string')
       throw new Error(`The handler of ${event.type} must set erasedAt to the event's occurredAt.`);
   }
   if (!type.trusted) {
@@ -41,6 +41,16 @@ export function checkStorable<A extends Aggregate>(
     if (events.some((event) => event.type === erasure?.event)) checkErasure(type, memento);
     const decoded = events.map((event, n) => ({ ...event, data: stored[n]!.data }));
     checkReplay(type, before, decoded, memento);
+    // With an outside store the feed's entry is written after the append, too late to refuse it.
+    const eventTypes = events.map((event) => event.type);
+    JSON.stringify(
+      type.changeOf?.({ before, after: memento, eventTypes }),
+      (field, value: unknown) => {
+        if (typeof value === 'bigint')
+          throw cannotBeStored('the feed', 'JSON has no bigint', [field]);
+        return value;
+      },
+    );
   }
 
   const envelope = bytesOf(jsonOf([caller, requestId, requestId, requestId]));
@@ -51,10 +61,11 @@ export function checkStorable<A extends Aggregate>(
   if (saved > SAVE_BYTES) throw tooLarge(name, 'change', saved, SAVE_BYTES);
 
   const limit = type.maxBytes?.(aggregate, STATE_BYTES) ?? STATE_BYTES;
-  if (4 * weightOf(memento.state) < limit) return;
-  const size = bytesOf(JSON.stringify(memento.state));
+  const state = storedState(type, memento.state);
+  if (4 * weightOf(state) < limit) return;
+  const size = bytesOf(JSON.stringify(state));
   // One that has outgrown its limit may still shrink.
-  if (size > limit && (!before || size > bytesOf(JSON.stringify(before.state))))
+  if (size > limit && (!before || size > bytesOf(JSON.stringify(storedState(type, before.state)))))
     throw tooLarge(name, name, size, limit);
 }
 

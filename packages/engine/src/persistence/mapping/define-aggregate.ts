@@ -6,6 +6,7 @@ import { impersonalData, type Personal } from '../../kernel/personal';
 import type { AggregateType, Erasure, RowMapping, Save } from './aggregate-type';
 import { jsonRows } from './json-rows';
 import { defineProjections, type ProjectionDefinitions } from './projections/define-projections';
+import { encoderOf } from './shapes';
 import { snapshotVersionOf } from './snapshot-codec';
 
 type Shared = 'events' | 'importEvent' | 'maxBytes';
@@ -64,6 +65,7 @@ export function defineAggregate<A extends Aggregate>(
   return {
     ...{ category: name, events, importEvent, token: Symbol(name), trusted },
     upcasters,
+    toStored: encoderOf(name, events),
     projections: defineProjections(name, definition, {
       revision: `${revision}.${upcasters[importEvent]?.length ?? 0}`,
       migrated: rows?.entities ?? [],

@@ -1,12 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { z } from 'zod';
+import type { Memento } from '../../kernel/aggregate-root';
 import type { Aggregate, EventOf, MementoOf } from '../../kernel/aggregate-store';
 import { UnreadableStream } from '../../kernel/errors';
 import { erasedAtOf } from '../../kernel/personal';
 import type { IdempotencyKey, Origin } from '../../kernel/repository';
 import { ERASED_FINGERPRINT, type StoredEvent } from '../event-store/event-store';
-import type { AggregateType, Upcaster } from './aggregate-type';
+import { type AggregateType, storedState, type Upcaster } from './aggregate-type';
 import { firstLoss } from './plain-data';
 
 /** Between an aggregate's events and their stored form. */
@@ -29,7 +30,7 @@ export class EventCodec<A extends Aggregate> {
       schemaVersion: this.#schemaVersion(type),
       version,
       occurredAt,
-      data,
+      data: this.type.toStored?.(type, data) ?? data,
       metadata: receipt && index === 0 ? { caller, requestId, receipt } : { caller, requestId },
     }));
   }
@@ -40,11 +41,19 @@ export class EventCodec<A extends Aggregate> {
   }
 
   /** An event that sets the whole state, and leaves the version and the time as they are. */
-  encodeImport({ version, updatedAt, state }: MementoOf<A>): StoredEvent {
+  encodeImport(memento: MementoOf<A>): StoredEvent {
+    return this.asImport({ ...memento, state: storedState(this.type, memento.state) });
+  }
+
+  /** As `encodeImport`, for a state that is in its stored form already. */
+  asImport(
+    { version, updatedAt, state }: Memento<object>,
+    schemaVersion = this.stateVersion,
+  ): StoredEvent {
     return {
       id: randomUUID(),
       type: this.type.importEvent,
-      schemaVersion: this.stateVersion,
+      schemaVersion,
       version,
       occurredAt: updatedAt,
       data: state,
@@ -64,9 +73,8 @@ export class EventCodec<A extends Aggregate> {
   }
 
   /** A whole state that was stored as the data of an import is. */
-  decodeState(stored: MementoOf<A> & { readonly schemaVersion: number }): object {
-    const event = { ...this.encodeImport(stored), schemaVersion: stored.schemaVersion };
-    const state = this.#parse(stored.id, event);
+  decodeState(stored: Memento<object> & { readonly schemaVersion?: number }): object {
+    const state = this.#parse(stored.id, this.asImport(stored, stored.schemaVersion));
     if (typeof state === 'string')
       throw new Error(
         `the stored state ${state}. If the shape has changed, it needs a default or an upcaster.`,
@@ -128,9 +136,10 @@ export class EventCodec<A extends Aggregate> {
   #blankData(aggregateId: string, stored: StoredEvent): Partial<StoredEvent> {
     try {
       const event = this.decode(aggregateId, stored);
-      const data = this.type.erasure?.impersonalData(event) ?? event.data;
+      const blank = this.type.erasure?.impersonalData(event) ?? event.data;
+      const data = this.type.toStored?.(event.type, blank) ?? blank;
       // The stored data can hold more than it decodes to: fields that a shape or an upcaster drops.
-      if (isDeepStrictEqual(data, event.data) && !firstLoss(stored.data, data)) return {};
+      if (isDeepStrictEqual(blank, event.data) && !firstLoss(stored.data, data)) return {};
       return { data, schemaVersion: this.#schemaVersion(stored.type) };
     } catch (error) {
       if (!(error instanceof UnreadableStream)) throw error;

@@ -5,7 +5,7 @@ import type { Database } from '../database/database';
 import { type Ddl, SqlMigration } from '../database/migrations/ddl';
 import { inserter, updater, type Write } from '../database/operation';
 import { AggregateRows, type Stored } from './aggregate-rows';
-import type { AggregateType, RowMapping } from './aggregate-type';
+import { type AggregateType, type RowMapping, storedState } from './aggregate-type';
 import { EventCodec } from './event-codec';
 
 /**
@@ -39,10 +39,12 @@ export function jsonRows<A extends Aggregate>(name: string): RowMapping<A> {
   const [insert, update] = [inserter(Row), updater(Row, { expect: 'version' })];
 
   class Rows extends AggregateRows<MementoOf<A>> {
+    readonly #type: AggregateType;
     readonly #codec: EventCodec<Aggregate>;
 
     constructor(database: Database, type: AggregateType) {
       super(database, type, Row);
+      this.#type = type;
       this.#codec = new EventCodec(type);
     }
 
@@ -50,7 +52,14 @@ export function jsonRows<A extends Aggregate>(name: string): RowMapping<A> {
       const { id, version, updatedAt, state } = after;
       const schemaVersion = this.#codec.stateVersion;
       const erasedAt = erasedAtOf(state) ?? null;
-      const row = { id, version, updatedAt, erasedAt, schemaVersion, state };
+      const row = {
+        id,
+        version,
+        updatedAt,
+        erasedAt,
+        schemaVersion,
+        state: storedState(this.#type, state),
+      };
       return [before ? update([{ ...row, expected: before.version }]) : insert([row])];
     }
 

@@ -25,7 +25,7 @@ export function firstLoss(value: unknown, copy: unknown): string[] | undefined {
   const areAlike = Array.isArray(value)
     ? Array.isArray(copy) && value.length === copy.length
     : hasOnlyFields(value) && hasOnlyFields(copy);
-  if (!areAlike) return [];
+  if (!areAlike) return isDeepStrictEqual(value, copy) ? undefined : [];
   for (const name of Object.keys(value as Fields)) {
     const path = firstLoss((value as Fields)[name], (copy as Fields)[name]);
     if (path) return [name, ...path];
@@ -39,13 +39,13 @@ export function firstDifference(a: unknown, b: unknown): string[] | undefined {
 }
 
 /** The path of the first value that JSON cannot hold, such as a `Date`, a `bigint` or NaN. */
-export function firstNonJson(value: unknown, isRecord = hasOnlyFields): string[] | undefined {
+export function firstNonJson(value: unknown): string[] | undefined {
   if (typeof value === 'number') return Number.isFinite(value) ? undefined : [];
   if (typeof value === 'string' || typeof value === 'boolean') return undefined;
   if (value === null || value === undefined) return undefined;
-  if (!Array.isArray(value) && !isRecord(value)) return [];
+  if (!Array.isArray(value) && !hasOnlyFields(value)) return [];
   for (const name of Object.keys(value)) {
-    const path = firstNonJson((value as Fields)[name], isRecord);
+    const path = firstNonJson((value as Fields)[name]);
     if (path) return [name, ...path];
   }
   return undefined;
@@ -61,8 +61,19 @@ export function weightOf(value: unknown): number {
   return bytes;
 }
 
+/** The path of the first object whose methods the `copy` lacks, as no codec has made it again. */
+export function firstLostClass(value: unknown, copy: unknown): string[] | undefined {
+  if (typeof value !== 'object' || !value || !copy) return undefined;
+  if (!Array.isArray(value) && !hasNoMethods(value)) return hasNoMethods(copy) ? [] : undefined;
+  for (const name of Object.keys(value)) {
+    const path = firstLostClass((value as Fields)[name], (copy as Fields)[name]);
+    if (path) return [name, ...path];
+  }
+  return undefined;
+}
+
 /** Whether its class adds no method or getter, which a copy through JSON would lack. */
-export function hasNoMethods(value: unknown): boolean {
+function hasNoMethods(value: unknown): boolean {
   const prototype = Object.getPrototypeOf(value) as object | null;
   if (!prototype || !Object.getPrototypeOf(prototype)) return true;
   return Reflect.ownKeys(prototype).length === 1 && hasNoMethods(prototype);

@@ -7,8 +7,8 @@ import {
   cannotBeStored,
   firstDifference,
   firstLoss,
+  firstLostClass,
   firstNonJson,
-  hasNoMethods,
 } from './plain-data';
 
 // These checks do in memory what a later load will do, so that a save which would come back as
@@ -27,14 +27,15 @@ export function jsonOf(value: object): string {
 
 /** An event's data as it will be stored, and as a load will then give it. Refuses any loss. */
 export function readBack<A extends Aggregate>(
-  { category, events }: AggregateType<A>,
+  { category, events, toStored }: AggregateType<A>,
   { type, data }: DomainEvent,
 ): { json: string; data: object } {
   const shape = (events as Readonly<Record<string, z.ZodObject | undefined>>)[type];
   if (!shape) throw new Error(`${type} is not among the events that ${category} is defined with.`);
-  const notJson = firstNonJson(data);
+  const stored = toStored?.(type, data) ?? data;
+  const notJson = firstNonJson(stored);
   if (notJson) throw cannotBeStored(type, 'JSON has no such value', notJson);
-  const json = jsonOf(data);
+  const json = jsonOf(stored);
   const { data: parsed, error } = shape.safeParse(JSON.parse(json));
   if (error) throw cannotBeStored(type, error.issues[0]!.message, error.issues[0]!.path);
   const lost = firstLoss(data, parsed);
@@ -48,9 +49,10 @@ export function checkState<A extends Aggregate>(
   { id, version, updatedAt, state }: MementoOf<A>,
 ): void {
   const { importEvent } = type;
-  const instance = firstNonJson(state, hasNoMethods);
+  const { data: copy } = readBack(type, { type: importEvent, data: state });
+  const instance = firstLostClass(state, copy);
   if (instance) throw cannotBeStored(importEvent, 'a load would give it as plain JSON', instance);
-  const added = firstLoss(readBack(type, { type: importEvent, data: state }).data, state);
+  const added = firstLoss(copy, state);
   if (added)
     throw cannotBeStored(importEvent, 'the state lacks it, and its shape fills it in', added);
 

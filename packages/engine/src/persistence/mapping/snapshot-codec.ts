@@ -14,7 +14,7 @@ interface Snapshot<M> {
  * Raise `revision` when a handler or an upcaster makes something else of events that are stored.
  */
 export function snapshotVersionOf(events: EventShapes, revision: number): string {
-  const shapes = JSON.stringify(z.toJSONSchema(z.object(events)));
+  const shapes = JSON.stringify(z.toJSONSchema(z.object(events), { unrepresentable: 'any' }));
   return `${revision}.${checksum(shapes).slice(0, 12)}`;
 }
 

@@ -16,5 +16,7 @@ function digest(json: unknown): string {
     typeof value === 'object' && value !== null && !Array.isArray(value)
       ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
       : value;
-  return hash('sha256', JSON.stringify(json, sorted));
+  const replacer = (name: string, value: unknown): unknown =>
+    typeof value === 'bigint' ? value.toString() : sorted(name, value);
+  return hash('sha256', JSON.stringify(json, replacer));
 }

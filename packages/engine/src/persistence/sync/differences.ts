@@ -12,13 +12,14 @@ export function differingFields(a: Memento<object>, b: Memento<object>): string[
 }
 
 function paths(a: unknown, b: unknown, path: string): string[] {
-  if (!isRecord(a) || !isRecord(b)) return a === b ? [] : [path];
+  if (!isRecord(a) || !isRecord(b)) return isDeepStrictEqual(a, b) || a === b ? [] : [path];
   return [...new Set([...Object.keys(a), ...Object.keys(b)])].flatMap((key) => {
     const step = Array.isArray(a) ? `[${key}]` : path ? `.${key}` : key;
     return paths(a[key], b[key], path + step);
   });
 }
 
+/** False for a `Date`, a `Map` and the like, whose content is in no field. */
 function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null;
+  return /^\[object (Object|Array)]$/.test(Object.prototype.toString.call(value));
 }

@@ -285,7 +285,7 @@ export class Reconciler<A extends Aggregate> {
     const event = this.streams.codec.encodeImport(memento);
     const receipts = (await this.#keys.of(memento.id)).slice(-MAX_IMPORTED_KEYS);
     if (receipts.length > 0) {
-      const room = MAX_IMPORT_BYTES - Buffer.byteLength(JSON.stringify(memento.state));
+      const room = MAX_IMPORT_BYTES - Buffer.byteLength(JSON.stringify(event.data));
       while (receipts[0] && JSON.stringify(receipts).length > room) receipts.shift();
     }
     const metadata = {

@@ -11,7 +11,7 @@ import {
   type StoredEvent,
 } from '../event-store/event-store';
 import { otherStore } from '../event-store/locations';
-import type { AggregateType } from '../mapping/aggregate-type';
+import { type AggregateType, storedState } from '../mapping/aggregate-type';
 import { Finder } from '../mapping/finder';
 import { weightOf } from '../mapping/plain-data';
 import type { Stores } from '../stores';
@@ -151,7 +151,16 @@ async function* linesOf(
     )
     .sort((a, b) => (a.at + a.key < b.at + b.key ? -1 : 1));
   const schemaVersion = streams.codec.stateVersion;
-  yield { kind, id, version, updatedAt, schemaVersion, state, events, keys };
+  yield {
+    kind,
+    id,
+    version,
+    updatedAt,
+    schemaVersion,
+    state: storedState(type, state),
+    events,
+    keys,
+  };
 }
 
 async function* historyOf<A extends Aggregate>(

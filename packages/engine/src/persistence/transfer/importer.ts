@@ -212,10 +212,10 @@ export class Importer {
       if ('earlierEvents' in content) return entry;
 
       const { version, updatedAt, schemaVersion, state, keys } = content;
-      const asImport = {
-        ...sync.streams.codec.encodeImport({ id, version, updatedAt, state }),
+      const asImport = sync.streams.codec.asImport(
+        { id, version, updatedAt, state },
         schemaVersion,
-      };
+      );
       try {
         const { memento } = new Replay(sync.streams, id).add([asImport]).result();
         const isRecorded = events.length > 0 && isSameData(history.result().memento, memento);

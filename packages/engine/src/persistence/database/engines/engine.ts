@@ -29,6 +29,8 @@ export interface Dialect {
   readonly sizeOf?: (entity: EntityMetadata) => string;
   /** The condition that a column of JSON takes so many bytes at most. It must not read a large one. */
   fits(json: string, bytes: string): string;
+  /** A query for the `name` and `type` of each column of a table, which is given as it is quoted in SQL. */
+  columnsOf(table: string): string;
   /** An expression as text of any length, in any script. */
   longText(expression: string): string;
 }

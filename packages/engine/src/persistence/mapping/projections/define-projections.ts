@@ -6,6 +6,7 @@ import { nameBasedIds } from '../../../kernel/name-based-id';
 import { erasedAtOf } from '../../../kernel/personal';
 import type { EntityClass } from '../../database/operation';
 import { snakeCase } from '../../database/orm/naming';
+import { cannotBeStored, firstNonJson } from '../plain-data';
 import type { ProjectionDefinition, ProjectionType } from './projection';
 
 type Indexes<State> = Readonly<
@@ -49,7 +50,13 @@ export function defineProjections<M extends Memento<object>>(
     return {
       ...{ ...definition, code, ownsTable },
       owner: { property: 'aggregateId', of: ({ id }) => id },
-      rows: (memento) => rows(memento).map((row) => ({ ...row, aggregateId: memento.id })),
+      rows: (memento) =>
+        rows(memento).map((row) => {
+          const path = firstNonJson(row);
+          if (path)
+            throw cannotBeStored(entity.name, 'a column takes a text, a number or JSON', path);
+          return { ...row, aggregateId: memento.id };
+        }),
     };
   };
   const names = [...Object.keys(indexes), ...Object.keys(unique)];

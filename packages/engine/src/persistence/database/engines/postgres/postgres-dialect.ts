@@ -41,6 +41,10 @@ export const postgresDialect: Dialect = {
   // The first size is the stored one, which may be compressed, and costs nothing to learn.
   fits: (json, bytes) =>
     `CASE WHEN pg_column_size(${json}) <= ${bytes} THEN octet_length(${json}::text) <= ${bytes} END`,
+  columnsOf: (
+    table,
+  ) => `SELECT attname::text AS name, format_type(atttypid, NULL) AS type FROM pg_attribute
+     WHERE attrelid = to_regclass('${table}') AND attnum > 0 AND NOT attisdropped`,
   longText: (expression) => expression,
 };
 

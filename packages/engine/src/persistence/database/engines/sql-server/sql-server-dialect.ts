@@ -60,6 +60,8 @@ export const sqlServerDialect: Dialect = {
     ),
   fits: (json, bytes) => `DATALENGTH(${json}) / 2 <= ${bytes}`,
   // SQL Server needs no cast here, but Babelfish types a CASE over nvarchar as varchar.
+  columnsOf: (table) =>
+    `SELECT name, TYPE_NAME(user_type_id) AS type FROM sys.columns WHERE object_id = OBJECT_ID(N'${table}')`,
   longText: (expression) => `CAST(${expression} AS nvarchar(max))`,
 };
 

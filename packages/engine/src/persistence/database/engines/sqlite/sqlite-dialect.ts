@@ -34,6 +34,7 @@ export const sqliteDialect: Dialect = {
     `(SELECT json_group_array(json_array(${values.join(', ')})) FROM ${from})`,
   jsonRow: (values) => `json_array(${values.join(', ')})`,
   fits: (json, bytes) => `octet_length(${json}) <= ${bytes}`,
+  columnsOf: (table) => `SELECT name, type FROM pragma_table_xinfo('${table.slice(1, -1)}')`,
   longText: (expression) => expression,
 };
 
