@@ -28,6 +28,7 @@ export async function checkOutcome(run) {
   const heard = { ...rest, readings: readings.map((reading) => reading.filter(isLive)) };
   expectWholeFeed(orders, heard, times('database restored') + times('standby lags'));
   expectDeliveriesInOrder(heard);
+  await run.subscriber.expectEveryEvent(all, run.subscribedAt);
   await bounds.checkAtRest();
   // A pair's address is served by this process, which the search blocks.
   const database = {

@@ -2,13 +2,13 @@ import { clientFor } from '../client';
 import { launch } from '../processes';
 
 /** Two instances, and every process that has been one of them. */
-export function fleetOf(env) {
+export function fleetOf(env, ofThisBuild) {
   const instances = [];
   const started = [];
   const ended = new Set();
 
   function launchOne(settings = {}, build = undefined) {
-    started.push(launch([], { ...env, ...settings }, build));
+    started.push(launch([], { ...env, ...(!build && ofThisBuild), ...settings }, build));
     // An older release may exit once the database has been migrated.
     if (build) ended.add(started.at(-1));
     return started.at(-1);

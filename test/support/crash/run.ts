@@ -8,6 +8,7 @@ import { injectFaults } from './faults';
 import { fleetOf } from './fleet';
 import { describeFailure, summarize } from './report';
 import { restoresFor } from './restores';
+import { subscriberFor } from './subscriber';
 import { trafficTo } from './traffic';
 import { upgradeFor } from './upgrade';
 import { startWriters } from './writers';
@@ -24,10 +25,22 @@ export async function runCrashTest({ mode, stores, form, seed, limitMs }, report
     STORE_TIMEOUT_MS: '500',
     LOG_LEVEL: 'info',
   });
-  const fleet = fleetOf(env);
+  const subscriber = subscriberFor(stores.database);
+  const fleet = fleetOf(env, subscriber.env);
   const traffic = trafficTo(fleet, forTraffic, form);
   const switcher = mode === 'auto' ? switcherFor(env, forSwitches) : undefined;
-  const run = { mode, stores, form, outages, listeners, fleet, traffic, switcher, history: [] };
+  const run = {
+    mode,
+    stores,
+    form,
+    outages,
+    listeners,
+    subscriber,
+    fleet,
+    traffic,
+    switcher,
+    history: [],
+  };
 
   const upgrade = upgradeFor(run, forFaults);
 
@@ -39,6 +52,7 @@ export async function runCrashTest({ mode, stores, form, seed, limitMs }, report
     run.restores = restoresFor(run);
     run.bounds = boundsFor(run);
     await upgrade.run();
+    run.subscribedAt = upgrade.firstBuild ? new Date().toISOString() : '';
     await injectFaults(run, forFaults);
     await switcher?.finish();
     traffic.close(60_000);
@@ -61,6 +75,7 @@ export async function runCrashTest({ mode, stores, form, seed, limitMs }, report
     traffic.close(0);
     await fleet.remove();
     upgrade.remove();
+    subscriber.remove();
     await Promise.all([stopProxies(), listeners.stop()]);
   }
 }

@@ -52,10 +52,11 @@ export class Finder<M extends Memento<object>> {
   async *selected(where: FindOptionsWhere<Record<string, unknown>>): AsyncGenerator<string[]> {
     const isIndex = ([name]: [string, unknown]): boolean => this.#index(name) !== undefined;
     const byIndex = Object.entries(where).filter(isIndex);
-    if (byIndex.length === 0) return yield* this.rows.idsWhere(where);
+    if (byIndex.length === 0) return void (yield* this.rows.idsWhere(where));
     const conditions = await this.#conditions(Object.fromEntries(byIndex));
     const { id, ...columns } = Object.fromEntries(Object.entries(where).filter((e) => !isIndex(e)));
-    const given = 'id' in where ? [id instanceof FindOperator ? id : Equal(id)] : [];
+    const given =
+      'id' in where ? [(id instanceof FindOperator ? id : Equal(id)) as FindOperator<string>] : [];
     for (let ids: string[] = []; (ids = await this.#ids(conditions, ids.at(-1), 500, true)).length;)
       yield* this.rows.idsWhere({ ...columns, id: And<string>(In(ids), ...given) });
   }
