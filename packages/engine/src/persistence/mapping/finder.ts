@@ -15,7 +15,7 @@ const LATER_READ = 200;
 
 interface Condition<M extends Memento<object>> {
   readonly index: Projection<M>;
-  readonly digest: string;
+  readonly value: string;
 }
 
 /** Finds aggregates by their indexes, in the database's order of their ids. */
@@ -30,6 +30,8 @@ export class Finder<M extends Memento<object>> {
       throw new InvalidValue(`must be a whole number from 1 to ${MAX_LIMIT}`, 'limit');
     if (cursor && !isUuid(cursor)) throw new InvalidValue('must be a nextCursor', 'cursor');
     const conditions = await this.#conditions(values);
+    const meets = (memento: M): boolean =>
+      conditions.every(({ index, value }) => index.type.index!.has(memento, value));
     const found: M[] = [];
     let after = cursor || null;
     for (let reads = 0; reads < MAX_READS && found.length < limit; reads++) {
@@ -40,7 +42,7 @@ export class Finder<M extends Memento<object>> {
         if (found.length === limit) return { found, nextCursor: after };
         after = ids[n]!;
         // It may have changed since its id was read.
-        if (memento && !(memento.state as AggregateState).isDeleted && meets(memento, conditions))
+        if (memento && !(memento.state as AggregateState).isDeleted && meets(memento))
           found.push(memento);
       }
       if (ids.length <= size) return { found, nextCursor: null };
@@ -74,10 +76,7 @@ export class Finder<M extends Memento<object>> {
       // Passing over an undefined value would select every aggregate.
       if (typeof value !== 'string') throw new InvalidValue('must be a string', name);
       await this.rows.projections.whenFilled(index);
-      conditions[index.type.index?.isUnique ? 'unshift' : 'push']({
-        index,
-        digest: digestOf(value),
-      });
+      conditions[index.type.index?.isUnique ? 'unshift' : 'push']({ index, value });
     }
     return conditions;
   }
@@ -92,26 +91,17 @@ export class Finder<M extends Memento<object>> {
     const entity = first.index.type.entity as EntityClass<IndexRow>;
     const rows = await this.rows.database.findSome(entity, ['aggregateId'], (query) => {
       query.where({
-        value: first.digest,
+        value: digestOf(first.value),
         ...(!deletedToo && { isDeleted: false }),
         ...(after && { aggregateId: MoreThan(after) }),
       });
-      for (const [n, { index, digest }] of others.entries()) {
+      for (const [n, { index, value }] of others.entries()) {
         const has = query.subQuery().select('1').from(index.type.entity, 'o');
         has.where(`o.aggregateId = t.aggregate_id AND o.value = :value${n}`);
-        query.andWhere(`EXISTS ${has.getQuery()}`, { [`value${n}`]: digest });
+        query.andWhere(`EXISTS ${has.getQuery()}`, { [`value${n}`]: digestOf(value) });
       }
       return query.orderBy('t.aggregateId').limit(limit);
     });
     return rows.map(({ aggregateId }) => aggregateId);
   }
-}
-
-function meets<M extends Memento<object>>(
-  memento: M,
-  conditions: readonly Condition<M>[],
-): boolean {
-  return conditions.every(({ index, digest }) =>
-    (index.type.rows(memento) as IndexRow[]).some(({ value }) => value === digest),
-  );
 }

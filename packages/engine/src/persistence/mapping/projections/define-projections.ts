@@ -68,7 +68,9 @@ export function defineProjections<M extends Memento<object>>(
   return [
     ...projections.map((one) => complete(one, one.revision?.toString() ?? codeOf(one.rows))),
     ...Object.entries({ ...indexes, ...unique }).map(([name, valuesOf]) => {
-      const index = { name, isUnique: name in unique };
+      const has = ({ state }: M, value: string): boolean =>
+        [valuesOf(state)].flat().includes(value);
+      const index = { name, isUnique: name in unique, has };
       return { ...complete(indexOf<M>(aggregate, index, valuesOf), codeOf(valuesOf)), index };
     }),
   ];

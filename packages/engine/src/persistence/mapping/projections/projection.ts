@@ -36,7 +36,11 @@ export interface ProjectionType<
   /** False if the aggregate's own migrations make the table. */
   readonly ownsTable: boolean;
   /** Set if `find` can use it. */
-  readonly index?: { readonly name: string; readonly isUnique: boolean };
+  readonly index?: {
+    readonly name: string;
+    readonly isUnique: boolean;
+    has(this: void, memento: M, value: string): boolean;
+  };
 }
 
 /** Writes and checks one projection's rows, for one aggregate at a time. */
