@@ -82,7 +82,9 @@ export class ServingInstance implements Instance {
     return [
       { everyMs: 60_000, run: () => keys.sweep(oldestKeptKey(stores.settings.idempotencyHours)) },
       { everyMs: 1000, run: () => membership.forgetTheDead() },
-      ...stores.aggregates.all.map((registered) => new ProjectionFill(registered, stores.log)),
+      ...stores.aggregates.all
+        .filter(({ type }) => type.projections.length > 0)
+        .map((registered) => new ProjectionFill(registered, stores.log)),
       ...active.syncs.flatMap((sync) => this.#syncJobs(sync)).map(unlessState),
     ];
   }

@@ -1,8 +1,10 @@
+import { StillFilling } from '@ordertrail/engine/kernel';
 import { Instance } from '@ordertrail/engine/persistence';
 import { Column, Entity, PrimaryColumn } from 'typeorm';
 import { eventually } from '../../../../test/support/eventually';
 import { databaseLayouts, describeEach, useFreshStores } from '../../../../test/support/stores';
 import { useShortTimings } from '../../../../test/support/timings';
+import { ProjectionFill } from '../../src/persistence/sync/projection-fill';
 import { codeOf, defineStock, EVERYTHING, Reservation, reservationsOf, withStock } from '../stock';
 
 useShortTimings();
@@ -29,10 +31,15 @@ describeEach(databaseLayouts())('%s', (layout) => {
     await withStock(env, async (host) => {
       const moved = ids.filter((_, n) => n % 2);
       // Its value is that of an aggregate which the fill may not have reached.
-      const claim = codeOf(host.add({ sku: '199' }));
+      const claim = eventually(async () => {
+        const code = await codeOf(host.add({ sku: '199' }));
+        expect(code).not.toBe('StoreUnavailable');
+        return code;
+      }, 120_000);
       await Promise.all(
         moved.flatMap((id) => [host.set(id, { warehouse: 'B' }), reserve(host, id, 2)]),
       );
+      await claim;
       expect(await host.idsOf({ warehouse: 'B' })).toEqual(moved.sort());
       expect([(await host.idsOf({ warehouse: 'A' })).length, await claim]).toEqual([
         100,
@@ -86,6 +93,30 @@ describeEach(databaseLayouts())('%s', (layout) => {
     await expect(database.sql('SELECT * FROM stock_by_buyer')).rejects.toMatchObject({
       message: expect.stringContaining('stock_by_buyer'),
     });
+  });
+
+  test('while a table is unfilled it gives no answer, and an erasure clears it all the same', async () => {
+    const { env, database } = await fresh(layout);
+    const id = await withStock(env, async (host) => {
+      const added = await host.add({ buyer: 'Ada' });
+      await reserve(host, added, 1);
+      return added;
+    });
+    const fill = jest.spyOn(ProjectionFill.prototype, 'run').mockResolvedValue(false);
+    const changed = defineStock({
+      indexes: { tag: () => 'all' },
+      projections: [{ entity: Reservation, rows: () => [] }],
+    });
+    await withStock(
+      env,
+      async ({ store }) => {
+        const waiting = [store.find({ tag: 'all' }), store.whenFilled(Reservation)];
+        await Promise.all(waiting.map((one) => expect(one).rejects.toBeInstanceOf(StillFilling)));
+        await store.change(id, { toErase: true }, (item) => item.erase());
+      },
+      changed,
+    ).finally(() => fill.mockRestore());
+    expect(await database.sql('SELECT buyer FROM reservations')).toEqual([]);
   });
 
   test('a table that the engine did not make is never taken over', async () => {

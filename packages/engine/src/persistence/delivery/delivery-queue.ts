@@ -26,6 +26,8 @@ export interface Delivery {
   aggregateId: string;
   /** Rises with each of an aggregate's changes. */
   position: number;
+  /** Where a position can be used again, as on SQLite or after a failover, this tells the changes apart. */
+  changeId?: string;
   queuedAt: string;
   /** Null while it stands behind an earlier one of its aggregate, and once it is given up on. */
   dueAt: string | null;
@@ -67,7 +69,6 @@ const FIRST_PAUSE_MS = 1000;
 const LONGEST_PAUSE_MS = 600_000;
 const KEY = ['consumer', 'aggregateId', 'position'] as const;
 const PROGRESS = ['queuedAt', 'dueAt', 'attempts', 'lastError', 'givenUpAt'] as const;
-const only = [...KEY, ...PROGRESS];
 
 /** The progress of a delivery that is queued now. */
 export function untried(): Pick<Delivery, (typeof PROGRESS)[number]> {
@@ -80,6 +81,7 @@ export function untried(): Pick<Delivery, (typeof PROGRESS)[number]> {
  * up on is ever sent. No statement here reads their content, which can be large.
  */
 export class DeliveryQueue<State extends Consumer, Row extends Delivery> {
+  readonly #only: readonly (keyof Delivery)[];
   readonly #byName: Lookup<{ name: string }, State>;
   readonly #at: Lookup<Key, Delivery>;
   /** The aggregate's next that is not given up on. */
@@ -93,7 +95,9 @@ export class DeliveryQueue<State extends Consumer, Row extends Delivery> {
     readonly name: string,
     consumers: EntityClass<State>,
     private readonly deliveries: EntityClass<Row>,
+    identity: readonly 'changeId'[] = [],
   ) {
+    const only = (this.#only = [...KEY, ...PROGRESS, ...identity]);
     const entity: EntityClass<Delivery> = deliveries;
     const keys = Object.fromEntries(KEY.map((name) => [name, name]));
     this.#byName = database.lookup({ entity: consumers, keys: { name: 'name' } });
@@ -128,7 +132,7 @@ export class DeliveryQueue<State extends Consumer, Row extends Delivery> {
 
   /** The delivery with its content, as it is now. */
   async read(delivery: Delivery): Promise<Row | undefined> {
-    return (await this.#whole(delivery))[0];
+    return (await this.#whole(delivery)).find(({ changeId }) => changeId === delivery.changeId);
   }
 
   /** `held` gives the position of an aggregate's delivery that the caller has in hand already. */
@@ -139,7 +143,7 @@ export class DeliveryQueue<State extends Consumer, Row extends Delivery> {
     const values = { name: this.name, now: new Date().toISOString() };
     const due = await this.database.findSome<Delivery, keyof Delivery>(
       this.deliveries,
-      only,
+      this.#only,
       (query) =>
         query
           .where('t.consumer = :name AND t.dueAt <= :now', values)
@@ -189,7 +193,8 @@ export class DeliveryQueue<State extends Consumer, Row extends Delivery> {
     aggregateId: string,
     { attempt, added, behind }: { attempt?: Attempt; added: Delivery[]; behind: Delivery[] },
   ): Promise<Write[]> {
-    const [tried] = attempt ? await this.#at(attempt.delivery) : [];
+    const inItsPlace = attempt ? await this.#at(attempt.delivery) : [];
+    const tried = inItsPlace.find(({ changeId }) => changeId === attempt?.delivery.changeId);
     // While it was under way, an operator may have queued earlier ones again.
     const position = tried?.dueAt ? tried.position : 0;
     const found = await Promise.all([

@@ -32,7 +32,9 @@ export class SubscriberDispatcher extends Dispatcher<SubscriberEntity, Subscribe
   ) {
     const { database } = registered.rows;
     super(
-      new DeliveryQueue(database, subscriber.name, SubscriberEntity, SubscriberDeliveryEntity),
+      new DeliveryQueue(database, subscriber.name, SubscriberEntity, SubscriberDeliveryEntity, [
+        'changeId',
+      ]),
       instance,
     );
     this.#codec = new EventCodec(registered.type);

@@ -80,7 +80,9 @@ export abstract class AggregateRows<M extends Memento<object>> {
 
   writes(before: M | undefined, after: M): Write[] {
     const writes = this.#ownWrites(before, after);
-    for (const projection of this.projections.all) writes.push(...projection.writes(before, after));
+    // A table that is being filled may hold personal rows that `before` does not account for.
+    const how = before && isErasure(before, after) ? 'rewrite' : 'writes';
+    for (const projection of this.projections.all) writes.push(...projection[how](before, after));
     return writes;
   }
 
@@ -241,8 +243,7 @@ export abstract class AggregateRows<M extends Memento<object>> {
 
   /** Whatever brings the rows an erasure, be it a request, a catch-up or an import, comes by here. */
   #ownWrites(before: M | undefined, after: M): Write[] {
-    const isErasure = erasedAtOf(after.state) && !erasedAtOf(before?.state);
-    const due = isErasure ? [erasureIsDue(streamName(this.type, after.id))] : [];
+    const due = isErasure(before, after) ? [erasureIsDue(streamName(this.type, after.id))] : [];
     return [...this.rowWrites(before, after), ...due];
   }
 
@@ -280,4 +281,8 @@ export abstract class AggregateRows<M extends Memento<object>> {
     }
     return [];
   }
+}
+
+function isErasure(before: Memento<object> | undefined, after: Memento<object>): boolean {
+  return erasedAtOf(after.state) !== undefined && erasedAtOf(before?.state) === undefined;
 }
