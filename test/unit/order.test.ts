@@ -1,6 +1,7 @@
+import { given } from 'ordertrail/testing';
 import { DetailsBody, ItemBody } from '../../src/api/orders/order-bodies';
 import { Order } from '../../src/domain/order/order';
-import { ORDER_STATUSES } from '../../src/domain/order/order-state';
+import { BEFORE_CREATION, ORDER_STATUSES } from '../../src/domain/order/order-state';
 import { orderIdFor, parseTrackingNumber } from '../../src/domain/order/tracking-number';
 import { parsed, parsedPatch } from '../support/bodies';
 import { ADDRESS, MUG } from '../support/client';
@@ -38,30 +39,20 @@ const HISTORY = {
   cancelled: [...pending, event('OrderCancelled', { reason: null })],
 };
 
-/** Given events, when a command: the events that it raises, or what it is refused with. */
-function given(events) {
-  const occurredAt = '2026-01-05T09:30:00.000Z';
-  const order = Order.fromEvents(
-    'o1',
-    events.map((e, version) => ({
-      ...e,
-      id: `e${version}`,
-      aggregateId: 'o1',
-      version,
-      occurredAt,
-    })),
-  );
-  return {
-    when(command) {
-      try {
-        command(order);
-      } catch (error) {
-        expect(order.uncommittedEvents).toEqual([]);
-        return error.code ?? `${error.field} ${error.message}`;
-      }
-      return order.uncommittedEvents.map(({ type, data }) => ({ type, data }));
-    },
-  };
+const after = (history) => given(Order, BEFORE_CREATION, history);
+
+/** For tables of cases: the events that a command raises, or what it is refused with. */
+function outcome(history, command) {
+  const order = after(history)
+    .when(() => {})
+    .expect([]);
+  try {
+    command(order);
+  } catch (error) {
+    expect(order.uncommittedEvents).toEqual([]);
+    return error.code ?? `${error.field} ${error.message}`;
+  }
+  return order.uncommittedEvents.map(({ type, data }) => ({ type, data }));
 }
 
 describe.each([
@@ -93,24 +84,26 @@ describe.each([
       const then = allowed.includes(status)
         ? [{ type, data: expect.any(Object) }]
         : 'invalid_status';
-      expect([status, given(HISTORY[status]).when(command)]).toEqual([status, then]);
+      expect([status, outcome(HISTORY[status], command)]).toEqual([status, then]);
     }
-    expect(given([...pending, event('OrderDeleted')]).when(command)).toBe('order_not_found');
+    after([...pending, event('OrderDeleted')])
+      .when(command)
+      .expectError('order_not_found');
   });
 });
 
 test('confirming needs an item and a shipping address', () => {
-  expect(given([created, item('i1')]).when((o) => o.confirm())).toBe('order_incomplete');
-  expect(
-    given([created, item('i1'), addressed, event('ItemRemoved', { itemId: 'i1' })]).when((o) =>
-      o.confirm(),
-    ),
-  ).toBe('order_incomplete');
+  after([created, item('i1')])
+    .when((o) => o.confirm())
+    .expectError('order_incomplete');
+  after([created, item('i1'), addressed, event('ItemRemoved', { itemId: 'i1' })])
+    .when((o) => o.confirm())
+    .expectError('order_incomplete');
 });
 
 test('the first parcel ships an order, and a further one is only added', () => {
   const addShipment = (o) => o.addShipment({ carrier: 'DHL' });
-  expect(ORDER_STATUSES.map((status) => given(HISTORY[status]).when(addShipment))).toMatchObject([
+  expect(ORDER_STATUSES.map((status) => outcome(HISTORY[status], addShipment))).toMatchObject([
     'invalid_status',
     [{ type: 'OrderShipped', data: { items: null } }],
     [{ type: 'ShipmentAdded', data: { items: [{ itemId: 'i2', quantity: 1 }] } }],
@@ -121,22 +114,22 @@ test('the first parcel ships an order, and a further one is only added', () => {
 
 test('a change records only what differs, and none records nothing', () => {
   const noted = [...shipped, event('DetailsChanged', { note: 'Ring', phone: '1' })];
-  expect(given(noted).when((o) => o.changeDetails({ note: 'Ring', phone: null }))).toEqual([
-    event('DetailsChanged', { phone: null }),
-  ]);
-  expect(
-    given(noted).when((o) =>
-      o.changeDetails(parsedPatch(DetailsBody, { note: ' Ring ', metadata: {} })),
-    ),
-  ).toEqual([]);
-  expect(given(noted).when((o) => o.changeShipment(PARCEL, { carrier: 'DHL' }))).toEqual([]);
-  expect(given(noted).when((o) => o.setCharges([]))).toEqual([]);
+  after(noted)
+    .when((o) => o.changeDetails({ note: 'Ring', phone: null }))
+    .expect([event('DetailsChanged', { phone: null })]);
+  after(noted)
+    .when((o) => o.changeDetails(parsedPatch(DetailsBody, { note: ' Ring ', metadata: {} })))
+    .expect([]);
+  after(noted)
+    .when((o) => o.changeShipment(PARCEL, { carrier: 'DHL' }))
+    .expect([]);
+  after(noted)
+    .when((o) => o.setCharges([]))
+    .expect([]);
 });
 
 test('an event carries all that its handler needs', () => {
-  expect(
-    given([created]).when((o) => o.addItem(parsed(ItemBody, { ...MUG, sku: ' M-1 ' }))),
-  ).toEqual([
+  expect(outcome([created], (o) => o.addItem(parsed(ItemBody, { ...MUG, sku: ' M-1 ' })))).toEqual([
     event('ItemAdded', {
       itemId: expect.any(String),
       sku: 'M-1',
@@ -153,7 +146,7 @@ test('replay checks no rules, and uses the decimals that the order was created w
     currency: { code: 'ZZZ', decimals: 1 },
   });
   const history = [retired, item('i1', 2e15), event('ItemRemoved', { itemId: 'i1' })];
-  expect(given(history).when((o) => o.addItem(MUG))).toMatchObject([{ data: { unitPrice: 45 } }]);
+  expect(outcome(history, (o) => o.addItem(MUG))).toMatchObject([{ data: { unitPrice: 45 } }]);
 });
 
 test('limits hold at their edge', () => {
@@ -163,29 +156,33 @@ test('limits hold at their edge', () => {
       event('CheckpointAdded', { shipmentId: PARCEL, occurredAt: null, status: null }),
     );
   const addCheckpoint = (o) => o.addCheckpoint({ description: 'Left' });
-  expect(given([created, ...items(1999)]).when((o) => o.addItem(MUG))).toHaveLength(1);
-  expect(given([created, ...items(2000)]).when((o) => o.addItem(MUG))).toBe('too_many_items');
-  expect(given([...shipped, ...checkpoints(999)]).when(addCheckpoint)).toHaveLength(1);
-  expect(given([...shipped, ...checkpoints(1000)]).when(addCheckpoint)).toBe(
-    'too_many_checkpoints',
-  );
+  expect(outcome([created, ...items(1999)], (o) => o.addItem(MUG))).toHaveLength(1);
+  after([created, ...items(2000)])
+    .when((o) => o.addItem(MUG))
+    .expectError('too_many_items');
+  expect(outcome([...shipped, ...checkpoints(999)], addCheckpoint)).toHaveLength(1);
+  after([...shipped, ...checkpoints(1000)])
+    .when(addCheckpoint)
+    .expectError('too_many_checkpoints');
 
   const parcels = (count) =>
     Array.from({ length: count }, (_, n) =>
       event('ShipmentAdded', { shipmentId: `s${n}`, items: [] }),
     );
   const addShipment = (o) => o.addShipment({ carrier: 'DHL' });
-  expect(given([...shipped, ...parcels(98)]).when(addShipment)).toHaveLength(1);
-  expect(given([...shipped, ...parcels(99)]).when(addShipment)).toBe('too_many_shipments');
+  expect(outcome([...shipped, ...parcels(98)], addShipment)).toHaveLength(1);
+  after([...shipped, ...parcels(99)])
+    .when(addShipment)
+    .expectError('too_many_shipments');
 
   const half = [created, item('i1', 5e14)];
-  expect(given(half).when((o) => o.changeItemQuantity('i1', 2))).toHaveLength(1);
-  expect(given(half).when((o) => o.changeItemQuantity('i1', 3))).toMatch(/^quantity .*10\^15/);
+  expect(outcome(half, (o) => o.changeItemQuantity('i1', 2))).toHaveLength(1);
+  expect(outcome(half, (o) => o.changeItemQuantity('i1', 3))).toMatch(/^quantity .*10\^15/);
+  expect(outcome(half, (o) => o.setCharges([{ kind: 'tax', amount: '5000000000000.01' }]))).toMatch(
+    /^charges .*10\^15/,
+  );
   expect(
-    given(half).when((o) => o.setCharges([{ kind: 'tax', amount: '5000000000000.01' }])),
-  ).toMatch(/^charges .*10\^15/);
-  expect(
-    given([created, item('i1', 1e15)]).when((o) => o.addItem({ ...MUG, unitPrice: '0.01' })),
+    outcome([created, item('i1', 1e15)], (o) => o.addItem({ ...MUG, unitPrice: '0.01' })),
   ).toMatch(/10\^15/);
 });
 
