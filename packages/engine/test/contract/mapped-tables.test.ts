@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { AggregateRows, PersistenceAdmin } from '@ordertrail/engine/persistence';
-import { Column, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
+import { Column, DeleteDateColumn, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
 import { optionsOf } from '../../../../test/support/gift-cards';
 import { databaseLayouts, describeEach, useFreshStores } from '../../../../test/support/stores';
 import { DDL } from '../../src/persistence/database/migrations/ddl';
@@ -68,10 +68,43 @@ describeEach(databaseLayouts())('%s', (layout) => {
       SOUND,
       /updatedAt must be .*version must be/,
     ],
+    [
+      'a serial key beside the id',
+      `id ${d.uuid}, serial ${d.int}, ${REST}`,
+      null,
+      { ...SOUND, id: Column('uuid'), serial: PrimaryColumn('int') },
+      /Item.id must be the entity's key/,
+    ],
+    [
+      'a row that was given no id',
+      `id ${d.uuid}, ${REST}`,
+      `${ID}, 0, ${TIME}), (NULL, 0, ${TIME}`,
+      SOUND,
+      /items.id is null in some rows/,
+    ],
+    [
+      "TypeORM's soft deletes",
+      `id ${d.uuid}, ${REST}, deleted_at ${d.time}`,
+      null,
+      { ...SOUND, deletedAt: DeleteDateColumn({ type: 'timestamptz' }) },
+      /Item.deletedAt is a @DeleteDateColumn/,
+    ],
+    ...(layout === 'postgres'
+      ? [
+          [
+            'types that the engine cannot use',
+            `id varchar, version int, updated_at timestamp, size items_size_enum`,
+            null,
+            { ...SOUND, size: Column('enum', { enum: ['S'] }) },
+            /items.id .* Alter it to uuid.*updated_at .* to timestamptz.*size .* to text/,
+          ],
+        ]
+      : []),
   ])(
     'with %s, a start and a command say what is wrong',
     async (_name, table, row, columns, message) => {
       const { env, database } = await fresh(layout);
+      if (table?.includes('_enum')) await database.sql("CREATE TYPE items_size_enum AS ENUM ('S')");
       if (table) await database.sql(`CREATE TABLE items (${table})`);
       if (row) await database.sql(`INSERT INTO items VALUES (${row})`);
       const aggregate = mappedWith(columns);

@@ -1,8 +1,9 @@
-import type { EntityMetadata } from 'typeorm';
+import { type EntityMetadata, IsNull } from 'typeorm';
 import { validate as isUuid } from 'uuid';
 import { OperatorError } from '../../kernel/errors';
-import { tableName } from '../database/batching/fields';
+import { isIndexed, tableName } from '../database/batching/fields';
 import type { Database } from '../database/database';
+import type { ColumnMetadata } from '../database/orm/column-types';
 import type { Registered } from './aggregates';
 
 const TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z$/;
@@ -15,7 +16,16 @@ export async function checkTables({ type, rows }: Registered): Promise<void> {
   const faults = needed
     .filter((name) => !root.findColumnWithPropertyPath(name))
     .map((name) => `${root.name} needs a column property ${name}.`);
-  if (root.findColumnWithPropertyPath('id')?.isGenerated)
+  const idColumn = root.findColumnWithPropertyPath('id');
+  if (idColumn && !isIndexed(root, [idColumn]))
+    faults.push(
+      `${root.name}.id must be the entity's key. Declare it with @PrimaryColumn('uuid').`,
+    );
+  if (root.deleteDateColumn)
+    faults.push(
+      `${root.name}.${root.deleteDateColumn.propertyPath} is a @DeleteDateColumn, which would hide deleted rows from the engine. Declare it with @Column.`,
+    );
+  if (idColumn?.isGenerated)
     faults.push(
       `${root.name}.id is generated, but an aggregate brings its own id. Declare it with @PrimaryColumn('uuid').`,
     );
@@ -29,6 +39,11 @@ export async function checkTables({ type, rows }: Registered): Promise<void> {
   for (const entity of [root, ...children, ...migrated])
     faults.push(...(await misfits(database, entity, entity === root)));
 
+  // A walk over all ids would start again from the beginning whenever it came to a null.
+  if (faults.length === 0 && (await database.read((m) => m.existsBy(rows.root, { id: IsNull() }))))
+    faults.push(
+      `${root.tableName}.${idColumn!.databaseName} is null in some rows. Give every row a UUID.`,
+    );
   // The columns' types do not tell what a text holds, or what the driver makes of a time.
   const [id] = faults.length === 0 ? await rows.idsAfter(undefined, 1) : [];
   const stamp = id !== undefined && isUuid(id) ? await rows.stampOf(id) : undefined;
@@ -62,11 +77,17 @@ async function misfits(
   const exact = (name: string): string =>
     database.dialect.kind === 'postgres' ? name : name.toLowerCase();
   const loose = (name: string): string => name.replaceAll('_', '').toLowerCase();
-  return entity.columns.flatMap(({ databaseName, propertyPath }) => {
+  return entity.columns.flatMap((column) => {
+    const { databaseName, propertyPath } = column;
     const found = stored.find(({ name }) => exact(name) === exact(databaseName));
     if (found && isRoot && propertyPath === 'id' && /int|numeric|decimal/i.test(found.type))
       return [
         `${entity.tableName}.${found.name} is a number, but an aggregate's id is a UUID. Add a column of UUIDs, and map id to that.`,
+      ];
+    const wanted = found && database.dialect.kind === 'postgres' && betterType(column, found.type);
+    if (wanted)
+      return [
+        `${entity.tableName}.${found.name} has the type ${found.type}. Alter it to ${wanted}.`,
       ];
     if (found) return [];
     const like = stored.find(({ name }) => loose(name) === loose(databaseName));
@@ -75,4 +96,15 @@ async function misfits(
       : '';
     return [`${entity.tableName} has no column ${databaseName}${remedy}.`];
   });
+}
+
+/** For a column on PostgreSQL whose stored type the engine cannot read or write as it is declared. */
+function betterType({ type }: ColumnMetadata, stored: string): string | undefined {
+  // Such a time would shift by the offset of the session's time zone.
+  if (type === 'timestamptz' && stored === 'timestamp without time zone') return 'timestamptz(3)';
+  if (type === 'uuid' && /^(text|character)/.test(stored)) return 'uuid';
+  // TypeORM ends the names of its enum types in this way.
+  if (type === 'enum' || /_enum"?$/.test(stored))
+    return "text, and declare it with @Column('text')";
+  return undefined;
 }
