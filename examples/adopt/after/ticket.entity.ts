@@ -1,0 +1,17 @@
+import {
+  Column,
+  DeleteDateColumn,
+  Entity,
+  PrimaryGeneratedColumn,
+  UpdateDateColumn,
+} from 'typeorm';
+
+@Entity()
+export class Ticket {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column() title!: string;
+  @Column('varchar', { nullable: true }) assignedTo!: string | null;
+  @UpdateDateColumn() updatedAt!: Date;
+  @Column('uuid', { select: false }) uuid!: string;
+  @DeleteDateColumn({ select: false }) deletedAt!: Date | null;
+}
