@@ -157,19 +157,19 @@ onPostgres('beside the engine', () => {
       return it;
     }
 
-    test('under state are loaded and imported, but leave the indexes behind', async () => {
-      const { admin, store, stop, load, own } = await written('state');
+    test('under state are loaded and imported, and a rebuild brings the indexes along', async () => {
+      const { admin, store, stop, load, own, found } = await written('state');
       expect([await load(1), await load(2), await load(4)]).toEqual(['A', undefined, 'D']);
       await expect(admin.verify()).rejects.toThrow(/keeps no events/);
-      await expect(admin.rebuild()).rejects.toThrow(/keeps no events/);
       await expect(store.create(TicketAggregate.open(2, 'b'))).rejects.toThrow(/has that number/);
+      expect(await admin.rebuild()).toMatchObject({ mode: 'state', rebuilt: 2, failed: 0 });
+      expect(await found()).toBe('AcD');
+      await store.create(TicketAggregate.open(2, 'b'));
       await stop();
       await admin.switch('dual');
       const imported = await own.query(`SELECT data->>'title' AS title FROM ordertrail.events`);
-      expect(imported.map(({ title }) => title).sort()).toEqual(['A', 'D', 'c']);
-      expect(await admin.verify({ repair: true })).toMatchObject({ repaired: 2, agree: true });
-      // The claim of the deleted row is still there, beside those of the three others.
-      expect(await own.query('SELECT * FROM ordertrail.ticket_by_number')).toHaveLength(4);
+      expect(imported.map(({ title }) => title).sort()).toEqual(['A', 'D', 'b', 'c']);
+      expect(await admin.verify()).toMatchObject({ agree: true });
     });
 
     test('under dual are loaded and reported, and a repair keeps all but the delete', async () => {

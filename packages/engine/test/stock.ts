@@ -145,5 +145,5 @@ export function withStock(env, work, aggregate = defineStock(EVERYTHING), import
 export const codeOf = (promise) =>
   promise.then(
     () => 'done',
-    (error) => error.code ?? error.name,
+    (error) => error.code ?? (error.name === 'Error' ? error.message : error.name),
   );

@@ -1,9 +1,9 @@
+import type { Memento } from 'ordertrail/kernel';
 import type { ProjectionDefinition } from 'ordertrail/persistence';
 import { searchedFields, termsOf } from '../../application/search/terms';
 import { unshipped } from '../../domain/order/fulfilment/packing';
 import type { OrderState } from '../../domain/order/order-state';
 import { paymentOf } from '../../domain/order/payments/payment';
-import type { OrderMemento } from './order-mapping';
 import type { OrderEntity } from './order.entity';
 import { SearchTermEntity } from './search-term.entity';
 
@@ -18,7 +18,7 @@ export function toFilterColumns(
   };
 }
 
-export const SEARCH_TERMS: ProjectionDefinition<OrderMemento> = {
+export const SEARCH_TERMS: ProjectionDefinition<Memento<OrderState>> = {
   entity: SearchTermEntity,
   owner: { property: 'trackingNumber', of: ({ state }) => state.trackingNumber },
   revision: 1,

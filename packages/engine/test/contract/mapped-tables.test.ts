@@ -37,7 +37,7 @@ describeEach(databaseLayouts())('%s', (layout) => {
       `id ${d.uuid}, version ${d.int}, "updatedAt" ${d.time}`,
       null,
       { ...SOUND, onHand: Column('int') },
-      /no column updated_at, but has "updatedAt". Give Item.updatedAt the option \{ name: 'updatedAt' }. items has no column on_hand\./,
+      /no column updated_at, but has "updatedAt". Give Item.updatedAt the option \{ name: 'updatedAt' }. items has no column on_hand\./i,
     ],
     ['serial ids', `id ${d.int}, ${REST}`, `1, 0, ${TIME}`, SOUND, /items.id is a number/],
     [

@@ -177,6 +177,22 @@ describeEach(databaseLayouts())('%s', (layout) => {
     });
   });
 
+  test('under state, a rebuild frees the value of a deleted row, and names one that was duplicated by hand', async () => {
+    const { env, database } = await fresh(layout);
+    await withStock({ ...env, PERSISTENCE: 'state' }, async ({ admin, store, add }) => {
+      const [gone, kept, edited] = await Promise.all([...'abc'].map((sku) => add({ sku })));
+      const state = JSON.stringify((await store.load(kept)).state);
+      await database.sql(`DELETE FROM stock_rows WHERE id = '${gone}'`);
+      await database.sql(`UPDATE stock_rows SET state = '${state}' WHERE id = '${edited}'`);
+      const failures = [];
+      await admin.rebuild({ onFailure: (failure) => failures.push(failure) });
+      expect(failures).toEqual([
+        { id: edited, reason: expect.stringContaining(`that of ${kept} too`) },
+      ]);
+      expect(await codeOf(add({ sku: 'a' }))).toBe('done');
+    });
+  });
+
   test('a new index shuts out the instances without it, which cannot come back while it runs', async () => {
     const { env: stores } = await fresh(layout);
     const env = { ...stores, PERSISTENCE: 'auto' };

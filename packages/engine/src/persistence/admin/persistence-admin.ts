@@ -18,7 +18,7 @@ import { Importer } from '../transfer/importer';
 import { attach, attachBothSides } from './attach';
 import { EraseCommand, type Erasing } from './erase';
 import { migrateStores } from './migrate';
-import { rebuild, type RebuildFailure, type RebuildTally } from './rebuild';
+import { rebuild, type RebuildFailure, rebuildProjections, type RebuildTally } from './rebuild';
 import { type Choice, type Resolution, resolve } from './resolve';
 import { status, type Status } from './status';
 import { SwitchCommand, type Switched } from './switch';
@@ -86,11 +86,21 @@ export class PersistenceAdmin {
       const isJustFilled = mayFill && !(await active.read()).record.mode;
       if (isJustFilled)
         await startup.join({ mode: wanted, eventStore: stores.eventStores.configured });
-      const mode = await attachBothSides(runtime, true);
+      const hasOwnTables = [...stores.aggregates].some(({ projections }) =>
+        projections.some((one) => one.ownsTable),
+      );
+      const isRowsAlone = hasOwnTables && (await active.read()).record.mode === 'state';
+      if (isRowsAlone) await attach(runtime, { writes: true });
+      const mode = isRowsAlone ? 'state' : await attachBothSides(runtime, true);
       const tally = { streams: 0, rebuilt: 0, failed: 0 };
       const how = { streamsAreTruth: mode === 'events', isJustFilled };
-      for (const sync of active.syncs)
-        await rebuild(sync, how, stores.log.progress, tally, named(sync, onFailure));
+      for (const sync of active.syncs) {
+        const [{ rows }, { progress }, report] = [sync, stores.log, named(sync, onFailure)];
+        if (!isRowsAlone) await rebuild(sync, how, progress, tally, report);
+        // Only once the rows that have a stream are back.
+        for (const projection of rows.projections.all) await projection.removeOrphans(rows.root);
+        if (isRowsAlone) await rebuildProjections(sync, progress, tally, report);
+      }
       await finishErasures(runtime);
       return { mode, ...tally };
     };

@@ -3,8 +3,9 @@ import { AggregateFault, BlockedRows } from '../../kernel/errors';
 import type { Progress } from '../config/log';
 import { command } from '../config/vocabulary';
 import type { AggregateSync } from '../sync/aggregate-sync';
+import { drain } from '../sync/batches';
 import { BlockedAggregates } from '../sync/blocked-aggregates';
-import { everyAggregate } from '../sync/walks';
+import { everyAggregate, walk } from '../sync/walks';
 
 export interface RebuildTally {
   /** Streams that were replayed. */
@@ -71,4 +72,24 @@ export async function rebuild<A extends Aggregate>(
   await everyAggregate(sync, progress, 'Rebuilding rows', (id) => blocked.attempt(id, visit));
   const left = await blocked.retry(visit, (id) => reconciler.stepOn(id));
   for (const [id, { message }] of left) fail(id, message);
+}
+
+/** Under `state` there are no streams, but indexes and projections can follow rows that were edited by hand. */
+export async function rebuildProjections(
+  sync: AggregateSync,
+  progress: Progress,
+  tally: RebuildTally,
+  onFailure: (failure: RebuildFailure) => void,
+): Promise<void> {
+  const { rows } = sync;
+  const refresh = async (id: string): Promise<void> => {
+    try {
+      if (await rows.refresh(id)) tally.rebuilt++;
+    } catch (error) {
+      if (!(error instanceof AggregateFault)) throw error;
+      tally.failed++;
+      onFailure({ id, reason: error.message });
+    }
+  };
+  await drain(walk(sync, { progress, label: 'Rebuilding projections' }, refresh));
 }

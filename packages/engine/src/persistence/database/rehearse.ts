@@ -13,6 +13,7 @@ export async function rehearse(
   steps: Steps,
   writes: readonly Write[],
 ): Promise<void> {
+  if (writes.every(({ rows }) => rows.length === 0)) return;
   if (engine.rehearse) return engine.rehearse(steps.of(writes));
   try {
     // In the place of the fence, which is a transaction's last step.

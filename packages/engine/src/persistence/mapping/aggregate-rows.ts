@@ -1,6 +1,6 @@
 import { type FindOptionsWhere, IsNull, MoreThan, Not } from 'typeorm';
 import type { Memento } from '../../kernel/aggregate-root';
-import { UnreadableRows } from '../../kernel/errors';
+import { BlockedRows, UnreadableRows } from '../../kernel/errors';
 import { erasedAtOf } from '../../kernel/personal';
 import type { Lookup } from '../database/batching/batched-lookup';
 import { untilNoConflict } from '../database/conflicts';
@@ -155,7 +155,15 @@ export abstract class AggregateRows<M extends Memento<object>> {
     return untilNoConflict(async () => {
       const stored = await this.read(id);
       if (!stored || (await this.staleColumns(stored)).length === 0) return false;
-      await this.database.commit(id, this.rewrite(stored.memento, stored.memento));
+      const { memento: before } = stored;
+      await this.commit({ id, before, writes: this.rewrite(before, before) }).catch(
+        (error: unknown) => {
+          if (!(error instanceof RowRefused)) throw error;
+          throw new BlockedRows(
+            `The rows of ${this.type.category} ${id} cannot be written again: ${error.message}.`,
+          );
+        },
+      );
       return true;
     });
   }

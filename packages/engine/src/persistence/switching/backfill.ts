@@ -93,7 +93,11 @@ export class Backfill {
       // With no rows and no readable stream, there is nothing that either mode could serve.
       if (found.kind === 'stream_unreadable' && (await rows.versionOf(id)) === undefined)
         this.#passOver({ message: found.detail! });
-      else this.differing.add(id);
+      else {
+        // Under `state` there is no `verify` to tell the cause afterwards.
+        if (from === 'state' && found.detail) this.log.fault(found.detail);
+        this.differing.add(id);
+      }
     };
     const label = `Switching ${sync.type.category}s`;
     const walking =

@@ -39,6 +39,8 @@ export function disagreement(
 ): OperatorError {
   return new OperatorError(
     `The switch has stopped, and ${mode} goes on: the rows and the stream of these ${plural} differ: ${ids.toString()}. ` +
-      `${command('verify')} says how, and what mends them; ${resolve('rows')} goes on from the rows.`,
+      (mode === 'state'
+        ? `The log or ${resolve()} says how. Mend the rows, and switch again.`
+        : `${command('verify')} says how, and what mends them; ${resolve('rows')} goes on from the rows.`),
   );
 }

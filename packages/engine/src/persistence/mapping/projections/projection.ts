@@ -79,8 +79,26 @@ export class Projection<M extends Memento<object>> {
 
   /** As `writes`, whatever the table holds of this aggregate. */
   rewrite(before: M | undefined, after: M): Write[] {
-    const owners = [before ?? after, after].map((memento) => this.ownerOf(memento));
-    return [this.#removeAll(owners), this.insert(this.type.rows(after))];
+    const owners = new Set([before ?? after, after].map(this.type.owner.of));
+    return [
+      ...Array.from(owners, (owner) => this.removeAll(owner)),
+      this.insert(this.type.rows(after)),
+    ];
+  }
+
+  /** Of an aggregate whose main row was deleted by hand. They would keep its unique values taken. */
+  async removeOrphans(root: EntityClass): Promise<void> {
+    const { entity, owner, ownsTable } = this.type;
+    if (!ownsTable || owner.property !== 'aggregateId') return;
+    const orphans = await this.database.scan((manager) =>
+      manager
+        .createQueryBuilder(entity, 't')
+        .leftJoin(root, 'r', `r.id = t.${owner.property}`)
+        .where('r.id IS NULL')
+        .getMany(),
+    );
+    const ids = new Set(orphans.map((row) => (row as Values)[owner.property] as string));
+    for (const id of ids) await this.database.commit(id, [this.removeAll(id)]);
   }
 
   async isStale(memento: M): Promise<boolean> {
@@ -88,8 +106,12 @@ export class Projection<M extends Memento<object>> {
     return stored.length !== wanted.length || this.notIn(stored, wanted).length > 0;
   }
 
+  protected removeAll(owner: string): Write {
+    return this.#removeAll([{ [this.type.owner.property]: owner }]);
+  }
+
   protected rowsOf(memento: M): Promise<readonly object[]> {
-    return this.stored(this.ownerOf(memento));
+    return this.stored({ [this.type.owner.property]: this.type.owner.of(memento) });
   }
 
   /** The properties that identify a row, and those that are compared. */
@@ -120,10 +142,6 @@ export class Projection<M extends Memento<object>> {
     const { keyOf, areSame } = this.layout;
     const byKey = new Map(others.map((other) => [keyOf(other), other]));
     return rows.filter((row) => !areSame(row, byKey.get(keyOf(row)) ?? {}));
-  }
-
-  private ownerOf(memento: M): Values {
-    return { [this.type.owner.property]: this.type.owner.of(memento) };
   }
 }
 

@@ -41,10 +41,9 @@ export class UniqueIndex<M extends Memento<object>> extends Projection<M> {
     this.#removeByIntent = deleter(entity, ['aggregateId', 'intentId']);
   }
 
-  /** It leaves alone what a later change has claimed with its intent. */
-  override rewrite(_before: M | undefined, after: M): Write[] {
-    const rows = this.type.rows(after);
-    return [this.release(after.id, NIL), this.layout.remove(rows), this.insert(rows)];
+  /** A value of `after` may have been claimed with an intent, which this claim then replaces. */
+  override rewrite(before: M | undefined, after: M): Write[] {
+    return [this.layout.remove(this.type.rows(after)), ...super.rewrite(before, after)];
   }
 
   /** As `rewrite`, for an aggregate whose values may be taken already. */
@@ -52,7 +51,7 @@ export class UniqueIndex<M extends Memento<object>> extends Projection<M> {
     const rows = (this.type.rows(memento) as UniqueRow[]).map(async (row) =>
       (await this.#holderOf(row)) ? { ...row, slot: memento.id } : row,
     );
-    return [this.release(memento.id, NIL), this.insert(await Promise.all(rows))];
+    return [this.removeAll(memento.id), this.insert(await Promise.all(rows))];
   }
 
   claimsIn(writes: readonly Write[]): UniqueRow[] {
@@ -94,6 +93,11 @@ export class UniqueIndex<M extends Memento<object>> extends Projection<M> {
   /** The rows of an aggregate that had its value before the index was added, and lost the claim. */
   async duplicatesOf(memento: M): Promise<UniqueRow[]> {
     return (await this.rowsOf(memento)).filter((row) => row.slot !== NIL && isInUse(row));
+  }
+
+  /** It leaves alone what a later change has claimed with its intent. */
+  protected override removeAll(aggregateId: string): Write {
+    return this.release(aggregateId, NIL);
   }
 
   protected override async rowsOf(memento: M): Promise<UniqueRow[]> {
