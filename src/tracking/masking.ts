@@ -1,3 +1,5 @@
+import { decodeHTML } from 'entities';
+import { unescape } from 'node:querystring';
 import type { Address } from '../domain/values/address';
 import { EVERYDAY, LEADS_TO_A_NAME, SIGNATURE, SMALL, TITLE_BEFORE } from './masking-words';
 
@@ -79,6 +81,16 @@ export function masking(addresses: readonly Address[]): (text: string) => string
       }
     });
     return withoutHidden(text, words);
+  };
+}
+
+/** Carriers pass on links and HTML, in which a name can be J%C3%BCrgen or J&uuml;rgen. */
+export function alsoDecoded(mask: (text: string) => string): (text: string) => string {
+  return (text) => {
+    const decoded = decodeHTML(text).replace(/(%[\da-f]{2})+/gi, (bytes) => unescape(bytes));
+    const masked = mask(decoded);
+    // A text with nothing to hide stays as it came.
+    return masked !== decoded || decoded === text ? masked : mask(text);
   };
 }
 

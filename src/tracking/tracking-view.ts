@@ -18,7 +18,7 @@ import {
   toParcelView,
   toPublicCheckpointView,
 } from '../api/orders/shipment-view';
-import { masking } from './masking';
+import { alsoDecoded, masking } from './masking';
 import { maskingContacts } from './masking-contacts';
 
 @ApiSchema({ name: 'PublicShipment' })
@@ -90,7 +90,7 @@ async function withScansMasked(order: OrderState, pace: Pace): Promise<readonly 
   const phones = [order.phone, ...addresses.map(({ phone }) => phone)];
   const [maskContacts, maskNames] = [maskingContacts(order.email, phones), masking(addresses)];
   // In this order, as an e-mail address often holds the name.
-  const mask = (text: string): string => maskNames(maskContacts(text));
+  const mask = alsoDecoded((text) => maskNames(maskContacts(text)));
   const masked: Shipment[] = [];
   for (const shipment of shipments) {
     const checkpoints = await pace.map(shipment.checkpoints, (scan) => ({

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { masking } from '../../src/tracking/masking';
+import { alsoDecoded, masking } from '../../src/tracking/masking';
 import { addressOf } from '../../src/domain/values/address';
 import { ADDRESS } from '../support/client';
 
@@ -71,4 +71,12 @@ test('a whole name or street never stays, in any letter case and among any words
     }),
     { seed: 1 },
   );
+});
+
+test.each([
+  ['Signed by J&uuml;rgen M&#252;ller', 'Signed by ***'],
+  ['Photo: pod?name=J%C3%BCrgen%20M%C3%BCller&at=1%20Quay%20Street', 'Photo: pod?name=***&at=***'],
+  ['100%25 dry &amp; sorted, 5%ff', '100%25 dry &amp; sorted, 5%ff'],
+])('an encoded name is masked too: %s', (text, shown) => {
+  expect(alsoDecoded(maskFor({ name: 'Jürgen Müller' }))(text)).toBe(shown);
 });
