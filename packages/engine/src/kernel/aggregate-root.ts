@@ -133,7 +133,19 @@ function deepFreeze<Value>(value: Value): Value {
   if (typeof value === 'object' && value !== null && !Object.isFrozen(value)) {
     if (Array.isArray(value)) value.forEach(deepFreeze);
     else for (const name in value) deepFreeze(value[name]);
+    if (value instanceof Date || value instanceof Map || value instanceof Set) forbidChanges(value);
     Object.freeze(value);
   }
   return value;
+}
+
+/** Freezing does not reach what these hold, and a change in place would alter the earlier state too. */
+function forbidChanges(object: object): void {
+  for (const name of Object.getOwnPropertyNames(Object.getPrototypeOf(object)))
+    if (/^(set|add$|delete$|clear$)/.test(name))
+      Object.defineProperty(object, name, { value: refuseChange });
+}
+
+function refuseChange(): never {
+  throw new TypeError('A value in a state or an event cannot be changed. Make a new one.');
 }

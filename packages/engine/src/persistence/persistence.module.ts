@@ -121,10 +121,20 @@ export class PersistenceModule {
       repositoryProvider(type),
       {
         provide: type.token,
-        inject: [repositoryToken(type), { token: Runtime, optional: true }, { token: Instance, optional: true }],
-        useFactory: (repository: CurrentRepository, runtime?: Runtime, instance?: ServingInstance) => {
+        inject: [
+          repositoryToken(type),
+          { token: Runtime, optional: true },
+          { token: Instance, optional: true },
+        ],
+        useFactory: (
+          repository: CurrentRepository,
+          runtime?: Runtime,
+          instance?: ServingInstance,
+        ) => {
           if (runtime) return new RetryingStore(type, repository, runtime, instance);
-          throw new Error(`The store of ${type.category} needs PersistenceModule.forRoot, or in a test forTesting.`);
+          throw new Error(
+            `The store of ${type.category} needs PersistenceModule.forRoot, or in a test forTesting.`,
+          );
         },
       },
     ]);

@@ -132,6 +132,12 @@ describeEach(SWITCHING_LAYOUTS)('%s', (layout) => {
   });
 });
 
+test('a date in a state cannot be changed in place', () => {
+  const [day] = new Account().book({ at: new Date(DAY) }).state.days;
+  expect(() => day.setUTCDate(9)).toThrow('cannot be changed');
+  expect([day, new Date(day).setUTCDate(1)]).toEqual([DAY, DAY.getTime()]);
+});
+
 test('verify names a date that differs', async () => {
   const { env, database } = await fresh(LAYOUTS[0]);
   await hosting(

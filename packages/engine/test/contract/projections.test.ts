@@ -1,6 +1,6 @@
 import { StillFilling } from '@ordertrail/engine/kernel';
-import { Instance } from '@ordertrail/engine/persistence';
-import { Column, Entity, PrimaryColumn } from 'typeorm';
+import { Database, Instance } from '@ordertrail/engine/persistence';
+import { Between, Column, CreateDateColumn, Entity, PrimaryColumn } from 'typeorm';
 import { eventually } from '../../../../test/support/eventually';
 import { databaseLayouts, describeEach, useFreshStores } from '../../../../test/support/stores';
 import { useShortTimings } from '../../../../test/support/timings';
@@ -117,6 +117,74 @@ describeEach(databaseLayouts())('%s', (layout) => {
       changed,
     ).finally(() => fill.mockRestore());
     expect(await database.sql('SELECT buyer FROM reservations')).toEqual([]);
+  });
+
+  test('a fill that cannot write one aggregate says so, and is not done until that is mended', async () => {
+    const { env } = await fresh(layout);
+    const [, odd] = await withStock(
+      env,
+      ({ add }) => Promise.all([add({ warehouse: 'A' }), add({})]),
+      PLAIN,
+    );
+    const strict = defineStock({
+      indexes: { warehouse: (state) => state.warehouse.toLowerCase() },
+    });
+    await withStock(
+      env,
+      async ({ store, logged }) => {
+        await expect(store.find({ warehouse: 'a' })).rejects.toBeInstanceOf(StillFilling);
+        expect(logged).toContainEqual(expect.stringContaining(`is stuck at the stock ${odd}`));
+      },
+      strict,
+    );
+    await withStock(
+      env,
+      async ({ idsOf }) => expect(await idsOf({ warehouse: 'A' })).toHaveLength(1),
+      byWarehouse(),
+    );
+  });
+
+  test('a row that would be read back as another is refused, and a Date finds its time', async () => {
+    @Entity('prices')
+    class Price {
+      @PrimaryColumn('uuid') id: string;
+      @Column('int') count: number;
+      @Column('bigint') cents: number;
+      @Column('varchar', { length: 3, nullable: true }) code: string;
+      @Column('timestamptz') at: string;
+    }
+    const at = '2027-01-02T00:00:00.000Z';
+    let fields;
+    const rows = ({ id }) => [{ id, count: 1, cents: 2 ** 53 - 1, at, ...fields }];
+    await withStock(
+      (await fresh(layout)).env,
+      async ({ app, add, findings }) => {
+        for (fields of [
+          { count: 12.5 },
+          { count: null },
+          { cents: '9007199254740993' },
+          { code: 'EURO' },
+          { code: '€' },
+          { cod: 'EUR' },
+          { at: new Date(at) },
+          { at: '2027-01-02T02:00:00+02:00' },
+        ])
+          await expect(add({})).rejects.toMatchObject({
+            name: 'InvalidValue',
+            field: Object.keys(fields)[0],
+          });
+        fields = {};
+        await add({});
+        const count = (where) => app.get(Database).read((manager) => manager.countBy(Price, where));
+        const day = new Date(at);
+        expect([
+          await count({ at: day }),
+          await count({ at: Between(day, day) }),
+          await findings(),
+        ]).toEqual([1, 1, []]);
+      },
+      defineStock({ projections: [{ entity: Price, rows }] }),
+    );
   });
 
   test('a table that the engine did not make is never taken over', async () => {
@@ -240,3 +308,14 @@ test('an index that is misnamed or named twice is refused at once', () => {
     '"sku" cannot name',
   );
 });
+
+test.each([Column('decimal'), Column('int', { default: 1 }), CreateDateColumn()])(
+  'a column that a projection cannot fill is refused at once: %#',
+  (declare) => {
+    class Row {}
+    declare(Row.prototype, 'odd');
+    expect(() => defineStock({ projections: [{ entity: Row, rows: () => [] }] })).toThrow(
+      'Row.odd cannot be in a projection',
+    );
+  },
+);

@@ -222,7 +222,12 @@ test('so does the first start, where release 0.3 has erased the aggregate', asyn
 });
 
 test('an erasure whose handler disagrees with the personal fields is refused', async () => {
-  const personal = { Issued: {}, Redeemed: {}, Erased: {}, Imported: { payer: '[erased]' } };
+  const personal = {
+    Issued: { payer: null },
+    Redeemed: {},
+    Erased: {},
+    Imported: { payer: '[erased]' },
+  };
   const work = async ({ cards }) =>
     expect(cards.change(await issue(cards), {}, (card) => card.erase())).rejects.toThrow(
       'The handler of Erased must blank payer as personal.Imported does.',

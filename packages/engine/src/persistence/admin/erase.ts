@@ -59,8 +59,12 @@ export class EraseCommand {
     this.runtime.scrubber.traces.warnsEarly = false;
     if (!dryRun) await this.#catchUp(await attach(this.runtime, { writes: true }));
     if (!dryRun && lostStore) await this.#giveUp(lostStore);
-    if (selection) await this.#eraseAll(selection, dryRun);
+    const passedOver = selection ? await this.#eraseAll(selection, dryRun) : [];
     if (!dryRun) await this.#scrub(vacuum);
+    if (passedOver.length > 0)
+      throw new OperatorError(
+        `${passedOver.length} of the selection cannot be erased, such as ${passedOver[0]}. The rest is done. Give onOutcome to hear of each.`,
+      );
     return this.runtime.scrubber.unfinished();
   }
 
@@ -86,7 +90,11 @@ export class EraseCommand {
     }
   }
 
-  async #eraseAll<A extends Aggregate>(selection: Selection<A>, dryRun: boolean): Promise<void> {
+  /** Gives those that were not erased, unless `onOutcome` has heard of them. */
+  async #eraseAll<A extends Aggregate>(
+    selection: Selection<A>,
+    dryRun: boolean,
+  ): Promise<string[]> {
     const { aggregate: type, where, erase, onOutcome } = selection;
     const { runtime } = this;
     const store = new RetryingStore(type, repositoryFor(type, runtime), runtime);
@@ -104,18 +112,21 @@ export class EraseCommand {
         throw error;
       }
     };
+    const passedOver: string[] = [];
     const task = runtime.stores.log.progress(`Erasing ${type.category}s`);
     for await (const ids of new Finder(rows).selected(where)) {
       await inBatches(ids, AT_ONCE, async (id) => {
         const row = await rows.load(id);
         if (!row) return;
         const listed = type.fromMemento(row);
-        const outcome = await outcomeFor(listed);
-        onOutcome?.(listed, ...outcome);
+        const [outcome, reason] = await outcomeFor(listed);
+        if (onOutcome) onOutcome(listed, outcome, reason);
+        else if (reason !== undefined) passedOver.push(`${id} (${reason})`);
         task.advance(1);
       });
     }
     task.finish();
+    return passedOver;
   }
 
   async #scrub(vacuum: boolean): Promise<void> {

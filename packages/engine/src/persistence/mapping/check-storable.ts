@@ -5,7 +5,14 @@ import { erasedAtOf } from '../../kernel/personal';
 import type { Origin } from '../../kernel/repository';
 import { type AggregateType, storedState } from './aggregate-type';
 import { cannotBeStored, weightOf } from './plain-data';
-import { checkErasure, checkReplay, checkState, jsonOf, readBack } from './read-back';
+import {
+  checkErasure,
+  checkPersonal,
+  checkReplay,
+  checkState,
+  jsonOf,
+  readBack,
+} from './read-back';
 
 // EventStoreDB takes 1 MiB in one append. A save's events go in one, and so does a whole state when
 // it is imported. The limits hold in every mode, since any aggregate may have to move there one day.
@@ -41,6 +48,7 @@ export function checkStorable<A extends Aggregate>(
     if (events.some((event) => event.type === erasure?.event)) checkErasure(type, memento);
     const decoded = events.map((event, n) => ({ ...event, data: stored[n]!.data }));
     checkReplay(type, before, decoded, memento);
+    checkPersonal(type, before, decoded);
     // With an outside store the feed's entry is written after the append, too late to refuse it.
     const eventTypes = events.map((event) => event.type);
     JSON.stringify(

@@ -3,10 +3,8 @@ import { validate as isUuid } from 'uuid';
 import { OperatorError } from '../../kernel/errors';
 import { isIndexed, tableName } from '../database/batching/fields';
 import type { Database } from '../database/database';
-import type { ColumnMetadata } from '../database/orm/column-types';
+import { type ColumnMetadata, TIME_TEXT } from '../database/orm/column-types';
 import type { Registered } from './aggregates';
-
-const TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z$/;
 
 /** Stops a start or a command whose entities do not fit their tables, and names all that is wrong. */
 export async function checkTables({ type, rows }: Registered): Promise<void> {
@@ -49,7 +47,7 @@ export async function checkTables({ type, rows }: Registered): Promise<void> {
   const stamp = id !== undefined && isUuid(id) ? await rows.stampOf(id) : undefined;
   if (id !== undefined && !(isUuid(id) && id === id.toLowerCase()))
     faults.push(`${root.tableName} has an id that is not a UUID in lower case.`);
-  if (stamp && !(typeof stamp.updatedAt === 'string' && TIME.test(stamp.updatedAt)))
+  if (stamp && !(typeof stamp.updatedAt === 'string' && TIME_TEXT.test(stamp.updatedAt)))
     faults.push(
       `${root.name}.updatedAt must be read as UTC text. Declare it with @Column('timestamptz'), and give every row one.`,
     );

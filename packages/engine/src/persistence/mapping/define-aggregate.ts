@@ -1,6 +1,8 @@
+import type { z } from 'zod';
 import { blankMemento } from '../../kernel/aggregate-root';
 import type { Aggregate, EventOf, MementoOf } from '../../kernel/aggregate-store';
 import type { ChangeEntry } from '../../kernel/change-feed';
+import type { EventShapes } from '../../kernel/event';
 import { nameBasedIds } from '../../kernel/name-based-id';
 import { impersonalData, type Personal } from '../../kernel/personal';
 import type { AggregateType, Erasure, RowMapping, Save } from './aggregate-type';
@@ -50,6 +52,12 @@ export function defineAggregate<A extends Aggregate>(
       `"${name}" cannot name an aggregate: use up to 40 lower-case letters, digits and underscores, ` +
         'and neither begin with "ordertrail" nor end in "_snapshot".',
     );
+  }
+  const fields = Object.values<z.ZodObject>(events).flatMap(({ shape }) => Object.keys(shape));
+  for (const [type, blanks] of Object.entries<object>(erasure?.personal ?? {})) {
+    const unknown = Object.keys(blanks).find((field) => !fields.includes(field));
+    if (unknown && !(events as EventShapes)[type]?.def.catchall)
+      throw new Error(`personal.${type} of ${name} names ${unknown}, which no event has.`);
   }
   const { entryIdPrefix = name, trusted = false, revision = 1 } = definition;
   const upcasters = definition.upcasters ?? ({} as AggregateType<A>['upcasters']);

@@ -60,7 +60,11 @@ export class Finder<M extends Memento<object>> {
     const given =
       'id' in where ? [(id instanceof FindOperator ? id : Equal(id)) as FindOperator<string>] : [];
     for (let ids: string[] = []; (ids = await this.#ids(conditions, ids.at(-1), 500, true)).length;)
-      yield* this.rows.idsWhere({ ...columns, id: And<string>(In(ids), ...given) });
+      yield* this.rows.idsWhere({ ...columns, id: And(In(ids) as FindOperator<string>, ...given) });
+  }
+
+  #names(): string[] {
+    return this.rows.projections.all.flatMap(({ type }) => type.index?.name ?? []);
   }
 
   #index(name: string): Projection<M> | undefined {
@@ -72,7 +76,8 @@ export class Finder<M extends Memento<object>> {
     const conditions: Condition<M>[] = [];
     for (const [name, value] of Object.entries(values)) {
       const index = this.#index(name);
-      if (!index) throw new InvalidValue('is not among the indexes', name);
+      if (!index)
+        throw new InvalidValue(`is not among the indexes (${this.#names().join(', ')})`, name);
       // Passing over an undefined value would select every aggregate.
       if (typeof value !== 'string') throw new InvalidValue('must be a string', name);
       await this.rows.projections.whenFilled(index);

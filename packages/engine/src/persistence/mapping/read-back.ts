@@ -9,10 +9,13 @@ import {
   firstLoss,
   firstLostClass,
   firstNonJson,
+  isSameData,
 } from './plain-data';
 
 // These checks do in memory what a later load will do, so that a save which would come back as
 // something else is refused before anything is stored.
+
+type Fields = Record<string, unknown>;
 
 /** NUL and half a surrogate pair, as JSON has them. PostgreSQL takes neither. */
 const BAD_ESCAPE = /(?<!\\)(\\\\)*\\u(0000|d[89a-f])/;
@@ -92,4 +95,54 @@ export function checkReplay<A extends Aggregate>(
       'may read only its two arguments, an event must not rely on a default or on an undefined ' +
       'field, and a new aggregate must start from initialState.',
   );
+}
+
+/**
+ * An erasure blanks the history by `personal`. So the blanked events, replayed on an erased state, must
+ * not bring any of their data into a field that is personal in the state.
+ */
+export function checkPersonal<A extends Aggregate>(
+  type: AggregateType<A>,
+  before: MementoOf<A> | undefined,
+  events: readonly EventOf<A>[],
+): void {
+  const { erasure } = type;
+  if (!erasure) return;
+  const blank = (state: object): Fields => ({
+    ...erasure.erased(state, ''),
+    erasedAt: (state as Fields).erasedAt,
+  });
+  const blanked = events.map((event) => ({ ...event, data: erasure.impersonalData(event) }));
+  const origin = before && { ...before, state: blank(before.state) };
+  let state: object;
+  try {
+    const id = events[0]!.aggregateId;
+    ({ state } = (
+      origin ? type.fromMemento(origin, blanked) : type.fromEvents(id, blanked)
+    ).memento);
+  } catch (cause) {
+    const types = events.map((event) => event.type).join(', ');
+    throw new Error(`The handlers of ${types} must also take their data as an erasure leaves it.`, {
+      cause,
+    });
+  }
+  const erased = blank(state);
+  for (const [field, value] of Object.entries(state)) {
+    if (isSameData(value, erased[field])) continue;
+    const [all, kept] = [new Set(textsIn(value)), new Set(textsIn(erased[field]))];
+    const source = events.find(({ data }, n) => {
+      const left = new Set(textsIn(blanked[n]!.data));
+      return textsIn(data).some((text) => left.has(text) && all.has(text) && !kept.has(text));
+    });
+    if (source)
+      throw new Error(
+        `${source.type} sets ${field}, which is personal, from data that an erasure would leave in the history. Add that field to personal.${source.type}.`,
+      );
+  }
+}
+
+function textsIn(value: unknown): string[] {
+  if (value instanceof Date) return [value.toISOString()];
+  if (typeof value === 'object' && value) return Object.values(value).flatMap(textsIn);
+  return typeof value === 'string' && value ? [value] : [];
 }

@@ -1,5 +1,5 @@
 import type { Memento } from '../../kernel/aggregate-root';
-import { StoreUnavailable, WriteConflict } from '../../kernel/errors';
+import { StoreUnavailable, UnreadableRows, WriteConflict } from '../../kernel/errors';
 import type { Log } from '../config/log';
 import { untilNoConflict } from '../database/conflicts';
 import { updater } from '../database/operation';
@@ -46,8 +46,11 @@ export class ProjectionFill implements Job {
     for (const [n, outcome] of outcomes.entries()) {
       if (outcome.status === 'fulfilled') continue;
       if (outcome.reason instanceof StoreUnavailable) throw outcome.reason;
-      const cause = (outcome.reason as Error).message;
-      this.log.error(`${work} has passed over the ${type.category} ${ids[n]}. ${cause}`);
+      const [which, cause] = [`the ${type.category} ${ids[n]}`, (outcome.reason as Error).message];
+      // Nothing can load damaged rows either. For any other cause, going on would give wrong answers.
+      if (!(outcome.reason instanceof UnreadableRows))
+        throw new Error(`${work} is stuck at ${which}: ${cause}`);
+      this.log.error(`${work} has passed over ${which}. ${cause}`);
     }
     const progress = { isFilled: ids.length < AT_ONCE, filledTo: ids.at(-1) ?? filledTo };
     await rows.database.commit('fill', [setProgress(names.map((name) => ({ name, ...progress })))]);

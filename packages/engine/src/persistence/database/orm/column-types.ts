@@ -28,6 +28,19 @@ export type ColumnTypes = Record<
     }
 >;
 
+/** What a bare `@Column()` means. */
+const INFERRED_TYPES = new Map<unknown, keyof ColumnTypes>([
+  [String, 'text'],
+  [Number, 'int'],
+  [Boolean, 'boolean'],
+]);
+
+export function portableTypeOf(declared: unknown): keyof ColumnTypes | undefined {
+  return INFERRED_TYPES.get(declared) ?? PORTABLE_TYPES.find((type) => type === declared);
+}
+
+export const TIME_TEXT = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z$/;
+
 /** A transformer that passes null by. */
 export function converting<Value, Stored>(
   from: (stored: Stored) => Value,

@@ -11,7 +11,7 @@ import type { Engine } from '../engines/engine';
 import { evictInstances, migrate, type MigratedSource } from '../migrate';
 import type { EntityClass } from '../operation';
 import { withTimeout } from '../timing';
-import { type ColumnMetadata, type ColumnTypes, PORTABLE_TYPES } from './column-types';
+import { type ColumnMetadata, PORTABLE_TYPES, portableTypeOf } from './column-types';
 import { SnakeCaseNaming } from './naming';
 import { runOnEngine, type RunnerPurpose } from './run-on-engine';
 import { isServerIndex } from './server-index';
@@ -20,13 +20,6 @@ export interface Schema {
   readonly entities: readonly EntityClass[];
   readonly migrations: readonly (new () => MigrationInterface)[];
 }
-
-/** What a bare `@Column()` means. */
-const INFERRED_TYPES = new Map<unknown, keyof ColumnTypes>([
-  [String, 'text'],
-  [Number, 'int'],
-  [Boolean, 'boolean'],
-]);
 
 /** TypeORM's own writes to standard output, where reports go. Its command line brings that back. */
 class SilentLogger extends AbstractLogger {
@@ -110,7 +103,7 @@ export class PortableDataSource extends DataSource implements MigratedSource {
   }
 
   #fitColumn(column: ColumnMetadata): void {
-    const type = INFERRED_TYPES.get(column.type) ?? PORTABLE_TYPES.find((t) => t === column.type);
+    const type = portableTypeOf(column.type);
     if (!type) return;
     const { transformer, ...fitted } = this.engine.dialect.columnTypes[type];
     Object.assign(column, fitted);

@@ -6,8 +6,8 @@ import { nameBasedIds } from '../../../kernel/name-based-id';
 import { erasedAtOf } from '../../../kernel/personal';
 import type { EntityClass } from '../../database/operation';
 import { snakeCase } from '../../database/orm/naming';
-import { cannotBeStored, firstNonJson } from '../plain-data';
 import type { ProjectionDefinition, ProjectionType } from './projection';
+import { rowCheckFor } from './row-check';
 
 type Indexes<State> = Readonly<
   Record<string, (state: State) => string | readonly string[] | null | undefined>
@@ -42,21 +42,28 @@ export function defineProjections<M extends Memento<object>>(
 ): ProjectionType<M>[] {
   const codeOf = (source: (...args: never[]) => unknown): string =>
     hash('sha256', revision + source.toString().replace(/\s/g, ''), 'base64url');
-  const complete = (definition: ProjectionDefinition<M>, code: string): ProjectionType<M> => {
+  const complete = (
+    definition: ProjectionDefinition<M>,
+    code: string,
+    isIndex = false,
+  ): ProjectionType<M> => {
     const { entity, rows, owner } = definition;
     const ownsTable = !migrated.includes(entity);
-    if (owner) return { ...definition, owner, code, ownsTable };
-    if (ownsTable) addOwnerColumn(entity);
+    if (ownsTable && !owner) addOwnerColumn(entity);
+    const check = ownsTable && !isIndex ? rowCheckFor(entity) : undefined;
+    const rowsOf = (memento: M): readonly object[] => {
+      const all = owner
+        ? rows(memento)
+        : rows(memento).map((row) => ({ ...row, aggregateId: memento.id }));
+      if (check) all.forEach(check);
+      return all;
+    };
     return {
-      ...{ ...definition, code, ownsTable },
-      owner: { property: 'aggregateId', of: ({ id }) => id },
-      rows: (memento) =>
-        rows(memento).map((row) => {
-          const path = firstNonJson(row);
-          if (path)
-            throw cannotBeStored(entity.name, 'a column takes a text, a number or JSON', path);
-          return { ...row, aggregateId: memento.id };
-        }),
+      ...definition,
+      code,
+      ownsTable,
+      rows: rowsOf,
+      owner: owner ?? { property: 'aggregateId', of: ({ id }) => id },
     };
   };
   const names = [...Object.keys(indexes), ...Object.keys(unique)];
@@ -71,7 +78,7 @@ export function defineProjections<M extends Memento<object>>(
       const has = ({ state }: M, value: string): boolean =>
         [valuesOf(state)].flat().includes(value);
       const index = { name, isUnique: name in unique, has };
-      return { ...complete(indexOf<M>(aggregate, index, valuesOf), codeOf(valuesOf)), index };
+      return { ...complete(indexOf<M>(aggregate, index, valuesOf), codeOf(valuesOf), true), index };
     }),
   ];
 }

@@ -38,7 +38,7 @@ export class Projections<M extends Memento<object>> {
       await sleep(LOOK_MS);
     }
     throw new StillFilling(
-      `The table ${projection.table} is new or has changed, and a running instance has yet to fill it. Try again shortly.`,
+      `The table ${projection.table} is new or has changed, and a running instance has yet to fill it. Try again shortly. If this lasts, the log says why.`,
     );
   }
 

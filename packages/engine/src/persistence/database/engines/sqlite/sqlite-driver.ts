@@ -37,6 +37,18 @@ export class ThreadedSqliteDriver extends AbstractSqliteDriver {
     return this.connections.close();
   }
 
+  /** Times are stored as ISO text. TypeORM would compare them with a `Date` in a format of its own. */
+  override escapeQueryWithParameters(sql: string, parameters: object = {}): [string, unknown[]] {
+    const asText = (value: unknown): unknown =>
+      value instanceof Date
+        ? value.toISOString()
+        : Array.isArray(value)
+          ? value.map(asText)
+          : value;
+    const entries = Object.entries(parameters).map(([name, value]) => [name, asText(value)]);
+    return super.escapeQueryWithParameters(sql, Object.fromEntries(entries) as object);
+  }
+
   createQueryRunner(): QueryRunner {
     return new SchemaRunner(this);
   }
