@@ -28,7 +28,9 @@ async function timed(work) {
 }
 
 async function measure(name, url, size) {
-  const { open } = await import(`./lib/stock-${name === 'emmett' ? name : 'engine'}.mjs`);
+  const { open } = await (name === 'emmett'
+    ? import('./lib/stock-emmett.mjs')
+    : import('./lib/stock-engine.mjs'));
   let stock = await open(url, name);
   const ids = [];
   const create = (n) => stock.create({ sku: crypto.randomUUID(), warehouse: `W${n % WAREHOUSES}` });
