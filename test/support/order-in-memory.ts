@@ -4,7 +4,7 @@ import { toOrderView } from '../../src/api/orders/order-view';
 import { CreditBody, TransactionBody } from '../../src/api/orders/payment-bodies';
 import { toJournalEntryView } from '../../src/api/reports/journal-view';
 import { Order } from '../../src/domain/order/order';
-import { toEntryRows } from '../../src/infrastructure/orders/entry-mapping';
+import { LEDGER } from '../../src/infrastructure/orders/entry-mapping';
 import { InvalidValue, NotFound, RuleViolation } from 'ordertrail/kernel';
 import { parsed } from './bodies';
 import { newOrder } from './storage';
@@ -48,7 +48,7 @@ export function inMemory(origin) {
     },
     copy: () => inMemory(Order.fromMemento(order.memento)),
     journal: () =>
-      toEntryRows(order.memento).map((row) =>
+      LEDGER.rows(order.memento).map((row) =>
         toJournalEntryView({ ...row, currency: order.state.currency }),
       ),
   };

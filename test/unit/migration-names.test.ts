@@ -6,13 +6,13 @@ const named = (name) =>
   class {
     name = name;
   };
-const aggregateWith = (...migrations) => ({ rows: { entities: [], migrations } });
+const aggregateWith = (...migrations) => ({ rows: { entities: [], migrations }, projections: [] });
 
 test("only the released migration of the service has the name of one of the engine's", () => {
   const names = MIGRATIONS.map(({ name }) => name);
   const shared = SCHEMA.migrations.filter(({ name }) => names.includes(name));
   expect(shared.map(({ name }) => name)).toEqual(['AddErasure1798200000000']);
-  expect(schemaWith([{ rows: SCHEMA }]).migrations).toContain(shared[0]);
+  expect(schemaWith([{ rows: SCHEMA, projections: [] }]).migrations).toContain(shared[0]);
 });
 
 test('any other two migrations with one name are refused, as only one would run', () => {

@@ -1,5 +1,5 @@
 import { Order } from '../../src/domain/order/order';
-import { toEntryRows } from '../../src/infrastructure/orders/entry-mapping';
+import { LEDGER } from '../../src/infrastructure/orders/entry-mapping';
 import { orderType } from '../../src/infrastructure/orders/order-type';
 import { InvalidValue, NotFound, RuleViolation } from 'ordertrail/kernel';
 import { checkStorable } from '../../packages/engine/src/persistence/mapping/check-storable';
@@ -71,7 +71,7 @@ test('after the clock was once ahead, only the versions keep its times', () => {
       uncommittedEvents: [{ type }],
     } = order;
     types.add(type);
-    const times = JSON.stringify([memento.state, toEntryRows(memento)]).match(
+    const times = JSON.stringify([memento.state, LEDGER.rows(memento)]).match(
       /\d{4}-[\d-]+T[\d:.]+Z/g,
     );
     expect([type, times.sort().at(-1) <= new Date().toISOString()]).toEqual([type, true]);

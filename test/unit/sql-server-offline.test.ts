@@ -26,14 +26,22 @@ test('the migrations give each column the type of its entity, and cluster on a r
   const { dataSource } = await unopenedDatabase('mssql://u:p@127.0.0.1/db');
   await dataSource.buildMetadatas();
   for (const { tableName, columns } of dataSource.entityMetadatas) {
-    for (const { databaseName, type, length, precision, collation, isNullable } of columns) {
+    for (const {
+      databaseName,
+      type,
+      length,
+      precision,
+      collation,
+      isNullable,
+      isGenerated,
+    } of columns) {
       const size = `${length || precision || ''}`.toLowerCase();
       const declared = `${type}${size && `(${size})`}${collation ? ` COLLATE ${collation}` : ''}`;
-      const end = databaseName === 'seq' ? 'IDENTITY' : isNullable ? 'NULL' : 'NOT NULL';
+      const end = isGenerated ? 'IDENTITY' : isNullable ? 'NULL' : 'NOT NULL';
       expect(ddlOf(tableName)).toContain(`${databaseName} ${declared} ${end}`);
     }
     expect(createOf(tableName)).toMatch(
-      /seq bigint IDENTITY\(1, 1\)( PRIMARY KEY CLUSTERED|[^]*UNIQUE CLUSTERED \(seq\))|\(position bigint NOT NULL PRIMARY KEY/,
+      /(seq|position) bigint IDENTITY\(1, 1\)( PRIMARY KEY CLUSTERED|[^]*UNIQUE CLUSTERED \(seq\))|\(position bigint NOT NULL PRIMARY KEY/,
     );
   }
 });
