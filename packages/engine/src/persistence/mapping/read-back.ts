@@ -107,7 +107,7 @@ export function checkPersonal<A extends Aggregate>(
   events: readonly EventOf<A>[],
 ): void {
   const { erasure } = type;
-  if (!erasure) return;
+  if (!erasure || events.length === 0) return;
   const blank = (state: object): Fields => ({
     ...erasure.erased(state, ''),
     erasedAt: (state as Fields).erasedAt,
