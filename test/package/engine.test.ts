@@ -3,6 +3,7 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { engineTarball, folder, npmInstall } from '../support/installing';
+import { inFullMatrix, IS_FULL } from '../support/matrix';
 import { ROOT, run } from '../support/shell';
 
 const host = folder('host');
@@ -48,7 +49,7 @@ const address = () => `127.0.0.1:${server.address().port}`;
 beforeAll(() => once(server.listen(0, '127.0.0.1'), 'listening'));
 afterAll(() => void server.close());
 
-test.each(Object.keys(STORES))(
+(IS_FULL ? test.each(Object.keys(STORES)) : test.each(['SQLite', 'PostgreSQL']))(
   'without the driver for %s, the error has a command that installs it',
   async (store) => {
     const outcome = () => outcomeOf("switch('events')", STORES[store]());
@@ -63,7 +64,7 @@ test.each(Object.keys(STORES))(
   900_000,
 );
 
-test.each([
+inFullMatrix.each([
   ['SQLite', 'buildMetadatas', "require('typeorm').DataSource.prototype"],
   [
     'SQLite',
@@ -82,7 +83,7 @@ test.each([
   );
 });
 
-test('a start names a file of a driver that has gone', async () => {
+inFullMatrix('a start names a file of a driver that has gone', async () => {
   rmSync(join(host, 'node_modules/@eventstore/db-client/generated/gossip_grpc_pb.js'));
   expect(await outcomeOf('migrate()', STORES.EventStoreDB())).toMatch(
     /^OperatorError: .*EventStoreDB.*gossip_grpc_pb/,

@@ -15,7 +15,8 @@ test('the aggregate and its wiring take under 60 lines', () => {
   ).toBeLessThan(60);
 });
 
-describe.each([11, 12])("from the engine's tarball, on Nest %i", (nest) => {
+// The tutorial's test covers Nest 11 as CommonJS, so the short matrix has only 12 as ES modules.
+describe.each(IS_FULL ? [11, 12] : [12])("from the engine's tarball, on Nest %i", (nest) => {
   const cwd = folder(`nest-${nest}`);
   beforeAll(async () => {
     for (const name of ['package.json', 'tsconfig.json', 'src'])
@@ -26,8 +27,7 @@ describe.each([11, 12])("from the engine's tarball, on Nest %i", (nest) => {
     await npmInstall(cwd, ...framework, await engineTarball());
   }, 900_000);
 
-  // The short matrix has each Nest once, and each kind of module once.
-  test.each(IS_FULL ? ['commonjs', 'module'] : [nest === 11 ? 'commonjs' : 'module'])(
+  test.each(IS_FULL ? ['commonjs', 'module'] : ['module'])(
     'as %s, it survives races and repeats in every mode, verifies and erases',
     async (type) => {
       await run(cwd, 'npm', ['pkg', 'set', `type=${type}`]);

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { follow } from '../support/following';
 import { engineTarball, folder, tarball } from '../support/installing';
+import { inFullMatrix } from '../support/matrix';
 import { hasCommit, RELEASES } from '../support/releases';
 import { ROOT, run } from '../support/shell';
 
@@ -13,7 +14,7 @@ test("the tutorial runs as printed, and its files are the example's", async () =
     expect(text).toBe(readFileSync(join(ROOT, 'examples/gift-cards', file), 'utf8'));
 }, 900_000);
 
-(hasCommit(RELEASES['0.3']) ? test : test.skip)(
+(hasCommit(RELEASES['0.3']) ? inFullMatrix : test.skip)(
   "the tutorial of 0.3 runs as printed, on the service's package",
   async () => {
     const page = await run(ROOT, 'git', ['show', `${RELEASES['0.3']}:docs/tutorial.md`]);

@@ -1,6 +1,6 @@
 import { Test } from '@nestjs/testing';
 import { PersistenceModule } from '@ordertrail/engine/persistence';
-import assert from 'node:assert/strict';
+import { deepStrictEqual } from 'node:assert';
 import { test } from 'node:test';
 import { GiftCardsController } from './gift-cards.controller.js';
 import { giftCards } from './persistence.js';
@@ -14,5 +14,5 @@ test('a request that comes twice issues one card', async (t) => {
   await module.init();
 
   const issue = () => module.get(GiftCardsController).issue({ balance: 50, payer: 'Ada' }, 'key');
-  assert.deepEqual(await issue(), await issue());
+  deepStrictEqual(await issue(), await issue());
 });

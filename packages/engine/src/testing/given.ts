@@ -1,4 +1,4 @@
-import assert from 'node:assert/strict';
+import { type AssertPredicate, deepStrictEqual, ok, throws } from 'node:assert';
 import { randomUUID } from 'node:crypto';
 import { blankMemento } from '../kernel/aggregate-root';
 import type { Aggregate, EventOf, MementoOf } from '../kernel/aggregate-store';
@@ -12,7 +12,7 @@ export interface Scenario<A extends Aggregate> {
   /** Fails unless the command raises exactly these events. Gives the aggregate, for a look at its state. */
   expect(events: readonly Raised<EventOf<A>>[]): A;
   /** Fails unless the command throws an error with this `code`, or one that `assert.throws` would match. */
-  expectError(expected: string | assert.AssertPredicate): void;
+  expectError(expected: string | AssertPredicate): void;
 }
 
 /**
@@ -38,14 +38,14 @@ export function given<A extends Aggregate>(
         const before = replay();
         const result = synchronous(command(before));
         const after = result instanceof Class ? result : before;
-        assert.deepEqual(after.uncommittedEvents.map(unstamped), events.map(unstamped));
+        deepStrictEqual(after.uncommittedEvents.map(unstamped), events.map(unstamped));
         return after;
       },
       expectError(expected) {
         // Outside the check, so that a history which cannot be replayed never passes for a refusal.
         const before = replay();
         const run = (): unknown => command(before);
-        assert.throws(run, typeof expected === 'string' ? { code: expected } : expected);
+        throws(run, typeof expected === 'string' ? { code: expected } : expected);
       },
     }),
   };
@@ -57,6 +57,6 @@ function unstamped({ type, data }: { type: unknown; data: unknown }): object {
 
 function synchronous(result: unknown): unknown {
   const isPromise = typeof (result as PromiseLike<unknown> | undefined)?.then === 'function';
-  assert.ok(!isPromise, 'The command must not be async, as its events are compared at once.');
+  ok(!isPromise, 'The command must not be async, as its events are compared at once.');
   return result;
 }

@@ -5,6 +5,7 @@ import { Injectable, Module, Scope } from '@nestjs/common';
 import { backUp } from '../../../../test/support/backups';
 import { eventually } from '../../../../test/support/eventually';
 import { optionsOf } from '../../../../test/support/gift-cards';
+import { IS_FULL } from '../../../../test/support/matrix';
 import { randomFrom } from '../../../../test/support/random';
 import {
   ARRANGEMENTS,
@@ -147,10 +148,12 @@ describeEach(ARRANGEMENTS)('$mode on $layout', ({ layout, mode }) => {
 });
 
 describeEach(databaseLayouts())('%s', (layout) => {
-  test.each([
-    ['fails', () => Promise.reject(new RangeError('Ada is out of range'))],
-    ['hangs', () => new Promise(() => {})],
-  ])(
+  test.each(
+    [
+      ['fails', () => Promise.reject(new RangeError('Ada is out of range'))],
+      ['hangs', () => new Promise(() => {})],
+    ].filter(([how]) => IS_FULL || ON_SERVERS === (how === 'fails')),
+  )(
     'a handler that %s holds up that aggregate alone, however long its backlog',
     async (how, stick) => {
       const { env } = await fresh(layout);
