@@ -123,9 +123,10 @@ for (const engine of ['sqlite', 'postgres', 'mssql']) {
 test('until it is filled, a list that would miss orders says so, and the others work', async () => {
   const { env, database } = await fresh('sqlite');
   const [, damaged] = await serving(env, (api) =>
-    Promise.all([1, 2].map(() => api.order('pending', named('Ann')))),
+    Promise.all(['pending', 'cancelled'].map((status) => api.order(status, named('Ann')))),
   );
   await unindex(database);
+  await database.sql(`UPDATE orders SET charges = '[' WHERE id = '${damaged.id}'`);
   await database.sql(
     `CREATE TRIGGER held BEFORE UPDATE ON ordertrail_projections BEGIN SELECT RAISE(ABORT, 'held'); END`,
   );
@@ -139,12 +140,8 @@ test('until it is filled, a list that would miss orders says so, and the others 
       body: { detail: expect.stringContaining('being indexed') },
     });
     expect(page).toMatchObject({ status: 503, words: expect.stringContaining('being indexed') });
-    expect(await count(api, 'status=pending&currency=USD')).toBe(2);
+    expect(await count(api, 'status=pending&currency=USD')).toBe(1);
 
-    await database.sql(`UPDATE orders SET charges = '[' WHERE id = '${damaged.id}'`);
-    await database.sql(
-      `DELETE FROM order_terms WHERE tracking_number = '${damaged.trackingNumber}'`,
-    );
     await database.sql('DROP TRIGGER held');
     expect(await count(api, 'q=ann')).toBe(1);
     expect(JSON.stringify(logs)).toContain(`has passed over the order ${damaged.id}`);
