@@ -36,6 +36,7 @@ const project = (displayName, ...folders) => ({
     .flatMap((folder) => TEST_ROOTS.map((root) => `${root}/${folder}`))
     .filter(existsSync),
   testMatch: ['**/*.test.ts'],
+  setupFilesAfterEnv: ['<rootDir>/test/support/full-matrix-only.cjs'],
   testEnvironmentOptions: { globalsCleanup: 'off' },
   transform: { '\\.[jt]s$': ['@swc/jest', swc] },
   moduleNameMapper: {
