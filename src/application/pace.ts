@@ -19,7 +19,9 @@ export class Pace {
     if (spent < SLICE_MS) return;
     // A request needs several turns of the event loop. If a long step took each of them, their
     // times would add up, so such a step is followed by a pause in which others can finish.
-    await (spent < 2 * SLICE_MS ? nextTurn() : sleep(Math.min(spent / 2, MAX_PAUSE_MS)));
+    if (spent >= 2 * SLICE_MS) await sleep(Math.min(spent / 2, MAX_PAUSE_MS));
+    // On a busy machine the pause can be over before the event loop has read any socket.
+    await nextTurn();
     if (this.deadline?.passed) throw new StoreUnavailable('The answer takes too long to work out.');
     this.#sliceBegan = performance.now();
   }

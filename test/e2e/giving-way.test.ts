@@ -1,3 +1,5 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Pace } from '../../src/application/pace';
 import { Validated } from '../../src/api/input/validation.pipe';
 import { Times } from '../../src/http/pages/times';
 import { Order } from '../../src/domain/order/order';
@@ -12,6 +14,19 @@ import { callsByTurn } from '../support/turns';
 const service = useService('sqlite', { PERSISTENCE: 'dual' });
 const ONE_A_TURN = [1, 1, 1, 1];
 const four = (name, fields) => [0, 1, 2, 3].map((n) => oldOrder(`${name}-${n}`, fields));
+
+test('the event loop turns during a pause, even if the process is held up for all of it', async () => {
+  const holdUp = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+  await nextTurn();
+  const pace = new Pace();
+  holdUp(25);
+  const turn = jest.fn();
+  setImmediate(turn);
+  const pause = pace.giveWay();
+  holdUp(110);
+  await pause;
+  expect(turn).toHaveBeenCalled();
+});
 
 describe('other requests are served between the slow steps of', () => {
   test('a creation and its save', async () => {
