@@ -116,13 +116,9 @@ const slow = {
 const HAS_SERVERS = ['POSTGRES', 'MSSQL', 'EVENTSTORE'].some(
   (name) => process.env[`TEST_${name}_URL`],
 );
-/** The short matrix runs these on SQLite alone, as the kind of database does not change their result. */
-const SAME_ON_SERVERS = ['contract/codecs', 'contract/personal'];
 const integration = {
   ...project('integration', 'contract', 'integration'),
   globals: { ON_SERVERS: true },
-  testPathIgnorePatterns:
-    process.env.TEST_MATRIX === 'short' ? SAME_ON_SERVERS.flatMap(pathsOf) : [],
 };
 
 module.exports = {
