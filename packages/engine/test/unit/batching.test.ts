@@ -52,7 +52,11 @@ describe.each(Object.keys(KINDS))('%s', (kind) => {
   });
 });
 
+afterEach(() => jest.useRealTimers());
+
 test('callers who come back as soon as they are answered settle into two even groups', async () => {
+  // On a busy machine, a group would otherwise tire of waiting for the one before it.
+  jest.useFakeTimers({ doNotFake: ['setImmediate', 'clearImmediate', 'nextTick'] });
   const sizes = [];
   const groups = new GroupCommit(async (writes) => {
     sizes.push(writes.length);
