@@ -14,7 +14,7 @@ export {
   type PersistenceOptions,
 } from './config/options';
 export { setVocabulary, type Vocabulary } from './config/vocabulary';
-export type { Progress, Task } from './config/log';
+export { loggedProgress, type Progress, type Task } from './config/log';
 export { Instance } from './instances/instance';
 export type { Job } from './instances/background';
 

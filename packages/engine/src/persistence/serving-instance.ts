@@ -51,6 +51,10 @@ export class ServingInstance implements Instance {
     return this.runtime.membership.holdsLease(holder, takeOver);
   }
 
+  takeLease(name: string): Promise<boolean> {
+    return this.runtime.membership.takeLease(`host:${name}`);
+  }
+
   untilReachable<Result>(step: () => Promise<Result>): Promise<Result> {
     return this.runtime.startup.untilReachable(step);
   }

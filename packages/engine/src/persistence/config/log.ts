@@ -27,7 +27,7 @@ export class Log {
 
   constructor({ logger, progress }: LogOptions) {
     this.#logger = logger ?? new Logger('Persistence');
-    this.progress = progress ?? ((label, total) => this.#loggedTask(label, total));
+    this.progress = progress ?? loggedProgress((label, count) => this.info(label, count));
   }
 
   info(message: string, ...fields: [object?]): void {
@@ -50,13 +50,18 @@ export class Log {
     this.#faultLoggedAt = Date.now();
     this.#logger.error(message);
   };
+}
 
-  #loggedTask(label: string, total?: number): Task {
+/** Progress for a log: a line every two seconds, and one at the end. */
+export function loggedProgress(
+  log: (label: string, count: { done: number; total?: number }) => void,
+): Progress {
+  return (label, total) => {
     let [done, logged, loggedAt] = [0, 0, 0];
     const logNews = (): void => {
       if (done === logged) return;
       [logged, loggedAt] = [done, Date.now()];
-      this.info(label, { done, total });
+      log(label, { done, total });
     };
     return {
       advance(count) {
@@ -65,5 +70,5 @@ export class Log {
       },
       finish: logNews,
     };
-  }
+  };
 }

@@ -10,11 +10,10 @@ const insert = inserter(InstanceEntity);
 const touch = updater(InstanceEntity, { set: ['seenAt'], required: true });
 const remove = deleter(InstanceEntity, ['id']);
 const removeUnlessSeen = deleter(InstanceEntity, ['id', 'seenAt'], { required: true });
+const grant = inserter(LeaseEntity);
 const pass = updater(LeaseEntity, { set: ['holder'], expect: 'holder' });
 
-const LEASE = 'background';
-
-/** The processes that use a database, and which of them holds the lease. */
+/** The processes that use a database, and which of them holds each lease. */
 export class InstanceRegistry {
   constructor(private readonly database: Database) {}
 
@@ -46,17 +45,16 @@ export class InstanceRegistry {
     await this.database.dataSource.manager.delete(InstanceEntity, { id });
   }
 
-  async leaseHolder(): Promise<string> {
-    const lease = await this.database.read((manager) =>
-      manager.findOneByOrFail(LeaseEntity, { name: LEASE }),
-    );
-    return lease.holder;
+  /** Null for a lease that nobody has ever held. */
+  async leaseHolder(name: string): Promise<string | null> {
+    const lease = await this.database.read((manager) => manager.findOneBy(LeaseEntity, { name }));
+    return lease?.holder ?? null;
   }
 
-  /** Tells whether `to` has it now. */
-  passLease(from: string, to: string): Promise<boolean> {
-    return unlessConflict(
-      this.database.commitAlone([pass([{ name: LEASE, expected: from, holder: to }])]),
-    );
+  /** Tells whether `holder` has it now. */
+  passLease(name: string, from: string | null, holder: string): Promise<boolean> {
+    const write =
+      from === null ? grant([{ name, holder }]) : pass([{ name, expected: from, holder }]);
+    return unlessConflict(this.database.commitAlone([write]));
   }
 }

@@ -16,6 +16,9 @@ export abstract class Instance {
   /** Whether it has a lease that `holder` had last. It calls `takeOver` if that one is gone. */
   abstract holdsLease(holder: string | null, takeOver: () => Promise<boolean>): Promise<boolean>;
 
+  /** As `holdsLease`, for a lease that the engine keeps under this name. Tells whether it has it now. */
+  abstract takeLease(name: string): Promise<boolean>;
+
   /** For a step of the host's start: repeats it while a store is down, as long as a start waits. */
   abstract untilReachable<Result>(step: () => Promise<Result>): Promise<Result>;
 }

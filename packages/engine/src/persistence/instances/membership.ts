@@ -102,10 +102,14 @@ export class Membership {
 
   /** Whether it has the lease on the engine's own jobs, each of which is safe if two run it. */
   leads(): Promise<boolean> {
-    return (this.#leading ??= this.registry
-      .leaseHolder()
-      .then((holder) => this.holdsLease(holder, () => this.registry.passLease(holder, this.id)))
-      .finally(() => (this.#leading = undefined)));
+    return (this.#leading ??= this.takeLease('background').finally(
+      () => (this.#leading = undefined),
+    ));
+  }
+
+  async takeLease(name: string): Promise<boolean> {
+    const holder = await this.registry.leaseHolder(name);
+    return this.holdsLease(holder, () => this.registry.passLease(name, holder, this.id));
   }
 
   /** Removes the rows of instances that were killed long ago. A later one may only be paused. */
