@@ -8,7 +8,7 @@ import {
   RuleViolation,
   UnreadableStream,
 } from 'ordertrail/kernel';
-import type { OldOrder } from '../domain/order/importing/old-order';
+import type { NumberedOrder } from '../domain/order/importing/old-order';
 import { Order } from '../domain/order/order';
 import { orderIdFor } from '../domain/order/tracking-number';
 import { Currency } from '../domain/values/currency';
@@ -43,7 +43,7 @@ export class OrderImports {
    * twice. If the request is refused, as for its key, nothing is stored. If a store fails, some of
    * the orders may have been.
    */
-  async import(orders: readonly OldOrder[], options: CreateOptions): Promise<ImportOutcome[]> {
+  async import(orders: readonly NumberedOrder[], options: CreateOptions): Promise<ImportOutcome[]> {
     const optionsFor = optionsOfEach(orders, options);
     const known = await this.#lookUpAll(orders, optionsFor);
 
@@ -74,7 +74,7 @@ export class OrderImports {
 
   /** The outcome of each order that needs no save. It fails if any order's key is another's. */
   async #lookUpAll(
-    orders: readonly OldOrder[],
+    orders: readonly NumberedOrder[],
     optionsFor: (index: number) => CreateOptions,
   ): Promise<(ImportOutcome | undefined)[]> {
     const known: (ImportOutcome | undefined)[] = [];
@@ -88,7 +88,7 @@ export class OrderImports {
   }
 
   /** A save would find a taken number too, but fail the commit that it shares with live writes. */
-  async #lookUp(old: OldOrder, options: CreateOptions): Promise<ImportOutcome | undefined> {
+  async #lookUp(old: NumberedOrder, options: CreateOptions): Promise<ImportOutcome | undefined> {
     const id = orderIdFor(old.trackingNumber);
     try {
       if (!options.idempotencyKey) return (await this.orders.load(id)) && { result: 'exists', id };
@@ -103,7 +103,7 @@ export class OrderImports {
     }
   }
 
-  async #build(old: OldOrder, pace: Pace): Promise<Order | ImportOutcome> {
+  async #build(old: NumberedOrder, pace: Pace): Promise<Order | ImportOutcome> {
     try {
       let order: Order | undefined;
       for (order of Order.import(old, this.defaultCurrency)) await pace.giveWay();
@@ -130,9 +130,13 @@ export class OrderImports {
   }
 }
 
+export function isRefusal(error: unknown): error is Error {
+  return REFUSALS.some((kind) => error instanceof kind);
+}
+
 /** Any other error ends the whole request. */
 function refusal(reason: unknown): ImportOutcome {
-  if (REFUSALS.some((kind) => reason instanceof kind)) return { result: 'refused', reason };
+  if (isRefusal(reason)) return { result: 'refused', reason };
   throw reason;
 }
 
@@ -146,7 +150,7 @@ function asRepeat(first: ImportOutcome): ImportOutcome {
  * for that order and the others' numbers alone: their erasure could not reach a digest of more.
  */
 function optionsOfEach(
-  orders: readonly OldOrder[],
+  orders: readonly NumberedOrder[],
   { caller, requestId, idempotencyKey: key }: CreateOptions,
 ): (index: number) => CreateOptions {
   if (!key) return () => ({ caller, requestId });

@@ -134,7 +134,8 @@ export class OrderStories {
   }
 }
 
-function itemsBroughtBy({ type }: OrderEvent, { state }: Order): readonly Item[] {
+function itemsBroughtBy({ type, data }: OrderEvent, { state }: Order): readonly Item[] {
   if (type === 'OrderImported') return listedItems(state);
+  if (type === 'OrderEdited') return state.items.slice(state.items.length - data.added.length);
   return type === 'ItemAdded' ? state.items.slice(-1) : [];
 }

@@ -24,7 +24,7 @@ export interface News {
 
 /** What has become of the goods that are in no live parcel. */
 export interface Goods {
-  /** Each unit is in a current parcel. */
+  /** Each unit is in a current parcel, or has arrived. */
   readonly isAllPacked: boolean;
   readonly hasNeverLeft: boolean;
   /** Some came back, or their parcel was cancelled on its way. */
@@ -32,7 +32,7 @@ export interface Goods {
   readonly isReturnReceived: boolean;
 }
 
-/** `current` leaves out the parcels that are cancelled or replaced. */
+/** `current` leaves out the parcels that are cancelled or replaced, and those of an earlier delivery. */
 export function newsOf(
   { status, isPartlyShipped }: TrackingView,
   current: readonly PublicShipmentView[],
@@ -44,12 +44,13 @@ export function newsOf(
     (one) => status !== 'cancelled' && statuses.has(one),
   );
   const ofGoods = [
-    isPartlyShipped && (hasNeverLeft || !isOwed) && words.restUnshipped,
+    isPartlyShipped && first !== undefined && (hasNeverLeft || !isOwed) && words.restUnshipped,
     isPartlyShipped && isOwed && words.notSentAgain,
     isReturnReceived && words.returnArrived,
   ].filter((note) => note !== false);
   if (!first) {
-    const whole = status === 'shipped' ? 'in_transit' : status;
+    // A shipped order with no current parcel was reopened, and its new goods are still to be packed.
+    const whole = status === 'shipped' ? 'confirmed' : status;
     return { whole, headline: words.ofOrder[whole], notes: ofGoods };
   }
   const isWhole =

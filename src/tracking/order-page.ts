@@ -74,7 +74,9 @@ export function orderPage(
 
 function goodsIn(order: OrderState, roles: readonly Role[]): Goods {
   const holdAll = (...kinds: Role['kind'][]): boolean => {
-    const parcels = order.shipments.filter((_, index) => kinds.includes(roles[index]!.kind));
+    const parcels = order.shipments.filter(
+      ({ status }, index) => status === 'delivered' || kinds.includes(roles[index]!.kind),
+    );
     return leftOutOf(parcels, goodsOf(order)).size === 0;
   };
   return {

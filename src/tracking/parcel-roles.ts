@@ -1,11 +1,14 @@
 import { countOf, linesOf } from '../domain/order/fulfilment/packing';
 import { holdsItsItems, isBox, type Shipment } from '../domain/order/fulfilment/shipment';
-import type { OrderState } from '../domain/order/order-state';
+import type { OrderState, StatusChange } from '../domain/order/order-state';
 import { DAY_MS } from '../domain/values/instant';
 
 /** What a parcel is to the customer. */
 export interface Role {
-  /** A `voided` label never left. An `earlier` parcel was cancelled, or nothing in it is still owed. */
+  /**
+   * A `voided` label never left. An `earlier` parcel was cancelled, came back with nothing that is
+   * still owed, or had arrived before the delivery was reopened.
+   */
   readonly kind: 'current' | 'earlier' | 'voided';
   /** The indexes of the parcels whose goods it sends again. */
   readonly replaces: readonly number[];
@@ -14,7 +17,8 @@ export interface Role {
 }
 
 /** One for each parcel. A parcel replaces another where the order has too few units to fill both. */
-export function rolesOf({ shipments, items }: OrderState): Role[] {
+export function rolesOf({ shipments, items, timeline }: OrderState): Role[] {
+  const reopenedAt = reopeningOf(timeline)?.at;
   const ordered = new Map<string, number>(items.map(({ id, quantity }) => [id, quantity]));
   const neverSent = new Map(ordered);
   /** By index, the units of each item that came back and have not left again. */
@@ -53,10 +57,19 @@ export function rolesOf({ shipments, items }: OrderState): Role[] {
   return shipments.map((shipment, index) => {
     const isOwed = owedBoxes.has(index) || Boolean(owed.get(index)?.size);
     const isEarlier =
-      shipment.status === 'cancelled' || (shipment.status === 'returned' && !isOwed);
+      shipment.status === 'cancelled' ||
+      (shipment.status === 'returned' && !isOwed) ||
+      (shipment.status === 'delivered' && !!reopenedAt && shipment.shippedAt < reopenedAt);
     const kind = isVoided(shipment) ? 'voided' : isEarlier ? 'earlier' : 'current';
     return { kind, replaces: replaced[index]!, isOwed };
   });
+}
+
+/** The latest step by which a delivered order got further goods to ship, as in an exchange. */
+export function reopeningOf(timeline: readonly StatusChange[]): StatusChange | undefined {
+  return timeline.findLast(
+    ({ status }, n) => status === 'shipped' && timeline[n - 1]?.status === 'delivered',
+  );
 }
 
 /** The parcels that must have arrived, whatever their scans say, as the customer has sent goods back. */

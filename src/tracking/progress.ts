@@ -5,6 +5,7 @@ import { type Html, html } from '../http/pages/html';
 import type { Times } from '../http/pages/times';
 import type { Words } from './languages/en';
 import type { News } from './news';
+import { reopeningOf } from './parcel-roles';
 import type { PublicShipmentView, TrackingView } from './tracking-view';
 import type { Visitor } from './visitor';
 
@@ -77,7 +78,9 @@ function momentsOf(
       atInstant(change.at));
   const latest = (step: Step): Moment | undefined =>
     momentOf(timeline.findLast((change) => change.status === step));
-  const shipped = current.length > 0 ? latest('shipped') : undefined;
+  // A reopening has the time of the edit, and not that of the parcel which followed it.
+  const isReopened = timeline.findLast((one) => one.status === 'shipped') === reopeningOf(timeline);
+  const shipped = current[0] && (isReopened ? atInstant(current[0].shippedAt) : latest('shipped'));
   // A parcel that has been cancelled since still tells when the order left.
   const sightings = shipments
     .filter(

@@ -85,7 +85,9 @@ async function payAndReturn(api, id) {
   const { credits } = await change('POST', '/credits', { amount: '9.00' });
   await change('DELETE', `/credits/${credits[0].id}`);
   await change('POST', '/credits', { ...one, taxes: [{ rate: '23', amount: '0.84' }] });
-  return change('POST', '/transactions', { kind: 'refund', amount: '5.00' });
+  await change('POST', '/transactions', { kind: 'refund', amount: '5.00' });
+  const replacement = { ...MUG, unitPrice: '0.00', quantity: 1, requiresShipping: false };
+  return change('POST', '/edits', { add: [replacement] });
 }
 
 /** All that clients can see of the present. */

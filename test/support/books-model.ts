@@ -97,13 +97,15 @@ export function expectedCredits(before, [method, path, body], after) {
       credits: credits.filter((one) => one.items[0] ?? one.shipping),
     });
     own += creditsOf(named(after), false) - creditsOf(named(before), false);
-  } else if (list === 'items') {
-    const { credited, quantity, unshipped } = before.items.find((one) => one.id === id);
-    let units = Math.min(body.quantity, credited - (quantity - unshipped));
-    for (const { amount, items } of before.credits.toReversed()) {
-      if (items[0]?.itemId !== id || units <= 0) continue;
-      own -= (cents(amount) * Math.min(units, items[0].quantity)) / items[0].quantity;
-      units -= items[0].quantity;
+  } else if (list === 'items' || list === 'edits') {
+    for (const line of body.cancel ?? [{ ...body, itemId: id }]) {
+      const { credited, quantity, unshipped } = before.items.find((one) => one.id === line.itemId);
+      let units = Math.min(line.quantity, credited - (quantity - unshipped));
+      for (const { amount, items } of before.credits.toReversed()) {
+        if (items[0]?.itemId !== line.itemId || units <= 0) continue;
+        own -= (cents(amount) * Math.min(units, items[0].quantity)) / items[0].quantity;
+        units -= items[0].quantity;
+      }
     }
   }
 

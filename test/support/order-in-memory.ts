@@ -1,4 +1,5 @@
 import { ChargesBody } from '../../src/api/orders/charge-bodies';
+import { EditBody } from '../../src/api/orders/edit-bodies';
 import { ItemBody } from '../../src/api/orders/order-bodies';
 import { toOrderView } from '../../src/api/orders/order-view';
 import { CreditBody, TransactionBody } from '../../src/api/orders/payment-bodies';
@@ -20,6 +21,7 @@ const COMMANDS = {
   'PATCH items': (order, body, id) => order.changeItemQuantity(id, body.quantity),
   'DELETE items': (order, _body, id) => order.removeItem(id),
   'PUT charges': (order, body) => order.setCharges(parsed(ChargesBody, body).charges, body),
+  'POST edits': (order, body) => order.edit(parsed(EditBody, body)),
   'POST confirm': (order, body) => order.confirm(body),
   'POST cancel': (order, body) => order.cancel(body),
 };

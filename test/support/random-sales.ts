@@ -110,6 +110,23 @@ export const STEPS = {
     const added = { kind: pick(['fee', 'discount']), amount: euros(below(2000)) };
     return ['PUT', '/charges', { charges: [...charges.filter((one) => one !== gone), added] }];
   },
+  /** Cancels, adds, or both. */
+  edit(random, order) {
+    const { below, pick } = random;
+    const lines = Array.from({ length: below(3) }, () => someUnits(random, order));
+    const cancel = [...new Map(lines.map((line) => [line.itemId, line])).values()];
+    const included = order.charges.some((charge) => charge.included);
+    const hasTaxes = order.charges.some(({ kind }) => kind === 'tax');
+    const own = [
+      { kind: 'discount', amount: '1.01' },
+      ...(hasTaxes ? [{ kind: 'tax', amount: '1.37', rate: 19, base: '7.21', included }] : []),
+    ];
+    const add = Array.from({ length: cancel[0] ? below(3) : 1 }, () => ({
+      ...{ productName: 'Added', unitPrice: euros(900 + below(5000)), quantity: 1 + below(3) },
+      charges: pick([[], own]),
+    }));
+    return ['POST', '/edits', { cancel, add }];
+  },
   confirm: () => ['POST', '/confirm', {}],
   cancel: ({ below }) => below(3) === 0 && ['POST', '/cancel', {}],
 };

@@ -4,6 +4,7 @@ import { chargeWords } from '../../src/console/order/charge-words';
 import { entries } from '../../src/console/order/marks';
 import { Validated } from '../../src/api/input/validation.pipe';
 import { OrderBody } from '../../src/api/orders/order-bodies';
+import { Order } from '../../src/domain/order/order';
 import { masking } from '../../src/tracking/masking';
 import { rolesOf } from '../../src/tracking/parcel-roles';
 import { Pace } from '../../src/application/pace';
@@ -120,10 +121,21 @@ describe('the cost grows no faster than', () => {
     expect(length).toBeLessThan(200 * 20);
   });
 
+  test('the items that one edit cancels and adds', () => {
+    const jobOf = (count) => {
+      const { order } = confirmed(count, taxes(3));
+      const cancel = order.state.items.map(({ id }) => ({ itemId: id }));
+      order.addCredit({ items: cancel.map((line) => ({ ...line, quantity: 1 })) });
+      return () => Order.fromMemento(order.memento).edit({ cancel, add: Array(count).fill(MUG) });
+    };
+    expect(growthOf(jobOf, 100)).toBeLessThan(48);
+  });
+
   test('the parcels that came back with the whole order', () => {
     const items = times(100, (n) => ({ id: `item ${n}`, quantity: 1 }));
     const parcel = { status: 'returned', items: null, checkpoints: [] };
-    const jobOf = (count) => () => rolesOf({ items, shipments: Array(count).fill(parcel) });
+    const jobOf = (count) => () =>
+      rolesOf({ items, shipments: Array(count).fill(parcel), timeline: [] });
     expect(growthOf(jobOf, 25)).toBeLessThan(48);
   });
 });

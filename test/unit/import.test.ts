@@ -17,6 +17,25 @@ const parcel = (day, fields = {}) => ({ carrier: 'DHL', occurredAt: day && march
 const scan = (status, day) => ({ status, occurredAt: day && march(day) });
 const BARE = { createdAt: null, confirmedAt: null, shipments: null, deliveredAt: null };
 
+test('a credit and a return with no time have that of the first refund', () => {
+  const items = [{ index: 0, quantity: 1 }];
+  const refund = { kind: 'refund', amount: '4.50', occurredAt: march(9) };
+  const transactions = [{ kind: 'capture', amount: '27.00' }, refund];
+  const { state } = imported({ transactions, credits: [{ items }], returns: [{ items }] });
+  const dates = [...state.returns, ...state.credits, ...state.entries.slice(1)];
+  expect(dates.map(({ occurredAt }) => dayOf(occurredAt))).toEqual([9, 9, 9]);
+});
+
+test('a cancellation takes the place of later credits, and of cancelling every item', () => {
+  const { state } = imported({
+    ...{ ...BARE, confirmedAt: march(2), cancelledAt: march(4) },
+    items: [{ ...MUG, cancelled: 6 }],
+    credits: [{ amount: '5.00', occurredAt: march(8) }],
+  });
+  expect(state).toMatchObject({ status: 'cancelled', total: 2700, credits: [] });
+  expect(state.entries.map(({ occurredAt }) => dayOf(occurredAt))).toEqual([2, 4, 4]);
+});
+
 test('an import is the order that the same steps make one by one', () => {
   const random = randomFrom(26);
   const endings = new Set();
@@ -185,7 +204,6 @@ test.each([undefined, march(3), march(4), march(9)])(
 test.each([
   [{ items: [] }, 'items', /needs an item/],
   [{ shipments: [] }, 'deliveredAt', /no parcel/],
-  [{ cancelledAt: march(6) }, 'cancelledAt', /the order is delivered/],
   [{ shipments: [parcel(3), parcel(4)] }, 'shipments[1]', /in a parcel already/],
   [{ shipments: [parcel(3, { items: [{ index: 1 }] })] }, 'shipments[0].items[0].index', /0 to 0/],
   [
@@ -202,6 +220,16 @@ test.each([
     { shipments: [parcel(3, { checkpoints: [scan('in_transit'), {}] })] },
     'shipments[0].checkpoints[1].description',
     /required/,
+  ],
+  [{ items: [{ ...MUG, cancelled: 7 }] }, 'items[0].cancelled', /at most the quantity/],
+  [{ items: [{ ...MUG, cancelled: 6 }] }, 'items', /No item would be left/],
+  [{ returns: [{ items: [{ index: 0, quantity: 7 }] }] }, 'returns[0]', /^Item 0 has 6 of 6/],
+  [{ credits: [{ items: [{ index: 1, quantity: 1 }] }] }, 'credits[0].items[0].index', /0 to 0/],
+  [{ credits: [{ amount: '1.00' }, { amount: '27.00' }] }, 'credits[1]', /Only 26.00/],
+  [
+    { items: [MUG, { ...MUG, cancelled: 6 }], credits: [{ items: [{ index: 1, quantity: 1 }] }] },
+    'credits[0].items[0].index',
+    /cancelled/,
   ],
   [{ transactions: [{ kind: 'refund', amount: 1 }] }, 'transactions[0]', /exceed/],
   [{ transactions: [{ kind: 'capture', amount: '1.005' }] }, 'transactions[0].amount', /decimal/],

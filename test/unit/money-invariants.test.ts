@@ -14,6 +14,7 @@ import {
   randomOrder,
   randomStep,
   STEPS,
+  sum,
 } from '../support/random-sales';
 import { NOBODY } from '../support/storage';
 
@@ -133,6 +134,7 @@ test('giving back every unit and the shipping gives back exactly the total and e
     'credit',
     'creditShipping',
     'cancelUnits',
+    'edit',
     'removeCredit',
     'ship',
     'refund',
@@ -158,6 +160,48 @@ test('giving back every unit and the shipping gives back exactly the total and e
     sale.send('POST', '/credits', { shipping: true });
     expect(leftOf(sale.view())).toEqual({});
   });
+});
+
+test('an edit gives the bill that its steps give one by one, and the added items only their own charges', () => {
+  let compared = 0;
+  inEachRun((random) => {
+    const sale = paidOrder(random);
+    for (let n = random.below(5); n > 0; n--)
+      sale.send(
+        ...randomStep(random, sale.view(), 2, ['credit', 'creditShipping', 'ship', 'edit']),
+      );
+    const [, , { cancel, add }] = STEPS.edit(random, sale.view());
+    const steps = sale.copy();
+    const isAccepted = cancel.every((line) =>
+      steps.send('POST', `/items/${line.itemId}/cancel`, line),
+    );
+    if (!isAccepted) return;
+    const [, , { charges }] = random.below(2) ? STEPS.setCharges(random, steps.view()) : [0, 0, {}];
+    if (charges && !steps.send('PUT', '/charges', { charges })) return;
+
+    const [edited, expected] = [
+      sale.must('POST', '/edits', { cancel, charges, add }),
+      steps.view(),
+    ];
+    const added = edited.items.slice(expected.items.length);
+    expect(edited.items.slice(0, expected.items.length)).toEqual(expected.items);
+    expect(edited.charges.slice(0, expected.charges.length)).toEqual(expected.charges);
+    // A discount that exceeds the bill is borne by the added items.
+    const discounts = expected.charges.filter(({ kind }) => kind === 'discount');
+    const borne = sum(expected.items.map(({ discount }) => cents(discount)));
+    if (sum(discounts.map(({ amount }) => cents(amount))) > borne) return;
+    expect(added.map(({ discount, tax }) => [discount, tax])).toEqual(
+      add.map(({ charges: [discount, tax] }) =>
+        [discount, tax].map((one) => one?.amount ?? '0.00'),
+      ),
+    );
+    const amounts = ({ credits }) => sum(credits.map(({ amount }) => cents(amount)));
+    // A step can cut the credits to a total that the edit as a whole never has.
+    if (amounts(expected) < cents(expected.total))
+      expectNear(amounts(edited), amounts(expected), expected);
+    compared++;
+  });
+  expect(compared).toBeGreaterThan(RUNS / 5);
 });
 
 test('a unit that was credited and refunded can be cancelled without moving a cent', () => {

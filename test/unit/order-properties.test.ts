@@ -101,6 +101,9 @@ const COMMANDS = {
   shipRest: (o, { at }) => o.addShipment({ carrier: 'UPS', occurredAt: at }),
   addBox: (o, { at }) => o.addShipment({ carrier: 'UPS', items: [], occurredAt: at }),
   cancelItem: (o, { n, m }) => o.cancelItem(idOf(o.state.items, n), m || null),
+  add: (o, { m }) => o.edit({ add: [{ ...MUG, quantity: 1, requiresShipping: m > 0 }] }),
+  swap: (o, { n }) =>
+    o.edit({ cancel: [{ itemId: idOf(o.state.items, n) }], add: [{ ...MUG, quantity: 2 }] }),
   cancelParcel: (o, { n }) => o.cancelShipment(parcelOf(o, n)),
   correctParcel: (o, { n }) => o.changeShipment(parcelOf(o, n), { carrier: `C${n}` }),
   scan: (o, { n, one }) => o.addCheckpoint({ ...one, shipmentId: parcelOf(o, n) }),
@@ -113,7 +116,7 @@ const COMMANDS = {
 const command = fc.record({
   name: fc.oneof(
     { weight: 3, arbitrary: fc.constantFrom(...Object.keys(COMMANDS)) },
-    { weight: 2, arbitrary: fc.constantFrom('shipRest', 'shipSome') },
+    { weight: 2, arbitrary: fc.constantFrom('shipRest', 'shipSome', 'add') },
     { weight: 5, arbitrary: fc.constant('scan') },
   ),
   n: small,
@@ -124,6 +127,8 @@ const command = fc.record({
 });
 
 const isLive = ({ status }) => status !== 'cancelled' && status !== 'returned';
+const hasNewItem = (items, was) => !was.items.some(({ id }) => id === items.at(-1).id);
+const hasNewGoods = (items, was) => hasNewItem(items, was) && items.at(-1).requiresShipping;
 const isRefusal = (error) =>
   [InvalidValue, NotFound, RuleViolation].some((kind) => error instanceof kind);
 const unitsOf = ({ id }, parcels) =>
@@ -177,6 +182,9 @@ describe('whatever commands and scans come', () => {
         was.status === 'delivered' && (!before.state.isDeliveredByScans || was.erasedAt);
       if (isDeliveredInPart(before.state) && shipments.length > was.shipments.length)
         return assert.equal(status, 'shipped');
+      if (was.status === 'delivered' && hasNewGoods(items, was))
+        return assert.equal(status, live[0] ? 'shipped' : 'confirmed');
+      if (wasFinal && !live[0] && hasNewItem(items, was)) return assert.equal(status, 'confirmed');
       if (wasFinal || was.status === 'cancelled') return assert.equal(status, was.status);
       if (status === 'cancelled' || (status === 'delivered' && !order.state.isDeliveredByScans))
         return;
@@ -191,15 +199,17 @@ describe('whatever commands and scans come', () => {
     });
   });
 
-  test("a timeline's steps keep their times, and only a new parcel gives a time of shipping", () => {
-    always(({ status, timeline, shipments }, was, { name, order }) => {
+  test("a timeline's steps keep their times, and only a new parcel or a reopening makes the order shipped", () => {
+    always(({ status, timeline, shipments, items }, was, { name, order }) => {
       assert.equal(timeline.at(-1).status, status);
       const kept = timeline.slice(0, -1);
       assert.deepEqual(kept, was.timeline.slice(0, kept.length));
       const last = timeline.at(-1);
       if (isDeepStrictEqual(last, was.timeline[kept.length])) return;
       assert.notEqual(status, kept.at(-1).status);
-      if (status === 'shipped') {
+      if (status === 'shipped' && hasNewGoods(items, was)) {
+        assert.deepEqual([kept, last.at], [was.timeline, order.memento.updatedAt]);
+      } else if (status === 'shipped') {
         assert.equal(shipments.length, was.shipments.length + 1);
         assert.equal(last.at, shipments.at(-1).shippedAt);
       } else if (status === 'delivered' && name !== 'deliver') {

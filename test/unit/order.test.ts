@@ -71,7 +71,12 @@ describe.each([
     (o) => o.shipTo({ ...ADDRESS, city: 'Cork' }),
     ['pending', 'confirmed', 'shipped'],
   ],
-  ['BillingAddressSet', (o) => o.billTo(ADDRESS), ['pending', 'confirmed']],
+  ['BillingAddressSet', (o) => o.billTo(ADDRESS), ORDER_STATUSES],
+  [
+    'OrderEdited',
+    (o) => o.edit({ charges: [{ kind: 'fee', amount: '1' }] }),
+    ['confirmed', 'shipped', 'delivered'],
+  ],
   ['OrderConfirmed', (o) => o.confirm(), ['pending']],
   ['OrderShipped', (o) => o.ship({ carrier: 'DHL' }), ['confirmed']],
   ['CheckpointAdded', (o) => o.addCheckpoint({ description: 'Left' }), ['shipped', 'delivered']],

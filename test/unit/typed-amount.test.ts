@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { AmbiguousAmount, readAmount } from '../../src/console/acting/typed-amount';
+import { AmbiguousAmount, readAmount } from '../../src/domain/values/typed-amount';
 import { parseCurrency } from '../../src/domain/values/currency';
 import { formatAmount } from '../../src/domain/values/money';
 

@@ -1,10 +1,10 @@
 import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import type { PastEvent } from 'ordertrail/kernel';
+import type { ChargeChange } from '../../domain/order/items/bill-changes';
 import { ORDER_EVENTS, type OrderEvent } from '../../domain/order/order-events';
 import type { Details } from '../../domain/order/details';
 import type { Settlement } from '../../domain/order/books/settlement';
 import type { Charge } from '../../domain/order/items/pricing';
-import type { ChargeChange } from '../../domain/order/items/events';
 import type { Goodwill } from '../../domain/order/payments/events';
 import type { Currency } from '../../domain/values/currency';
 import { formatAmount } from '../../domain/values/money';
@@ -13,7 +13,7 @@ import { toChargeViews, toOrderView } from './order-view';
 import { withAmountView, withBaseView, withFiguresView } from './payment-view';
 
 /** These are the order's own bookkeeping. It shows what shares come to as each item's `discount` and `tax`. */
-const NOT_SHOWN = ['shares', 'units', 'isKept'];
+const NOT_SHOWN = ['shares', 'units', 'isKept', 'position'];
 
 const FIELDS_BY_TYPE = Object.entries(ORDER_EVENTS).map(([type, { shape }]) => {
   const fields =
@@ -78,10 +78,11 @@ function dataOf(event: PastEvent<OrderEvent>, currency: Currency): object {
       return { ...detailsOf(event.data), currency: event.data.currency.code };
     case 'DetailsChanged':
       return detailsOf(event.data);
-    case 'ItemAdded':
+    case 'OrderEdited':
       return {
         ...withMoneyView(event.data, currency),
-        unitPrice: formatAmount(event.data.unitPrice, currency),
+        cancelled: event.data.cancelled.map((line) => withMoneyView(line, currency)),
+        added: event.data.added.map((item) => withMoneyView(item, currency)),
       };
     case 'CheckpointAdded':
       return { shipmentId: id, ...event.data, occurredAt: event.data.occurredAt ?? occurredAt };
@@ -103,6 +104,7 @@ function dataOf(event: PastEvent<OrderEvent>, currency: Currency): object {
 
 interface MoneyFields {
   readonly amount?: number;
+  readonly unitPrice?: number;
   readonly charges?: readonly Charge[];
   readonly changedCharges?: readonly ChargeChange[];
   readonly credit?: Goodwill;
@@ -111,10 +113,12 @@ interface MoneyFields {
 
 /** Any event's data, with the amounts in those of these fields that it has. */
 function withMoneyView(data: object, currency: Currency): object {
-  const { amount, charges, changedCharges, credit, settlement, ...rest }: MoneyFields = data;
+  const { amount, unitPrice, charges, changedCharges, credit, settlement, ...rest }: MoneyFields =
+    data;
   return {
     ...Object.fromEntries(Object.entries(rest).filter(([name]) => !NOT_SHOWN.includes(name))),
     ...(amount !== undefined && { amount: formatAmount(amount, currency) }),
+    ...(unitPrice !== undefined && { unitPrice: formatAmount(unitPrice, currency) }),
     ...(charges && { charges: toChargeViews(charges, currency) }),
     ...(changedCharges && {
       changedCharges: changedCharges.map((one) => withBaseView(one, currency)),

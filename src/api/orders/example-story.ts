@@ -122,6 +122,15 @@ export const EXAMPLE_STORY: Partial<Record<string, Record<string, object>>> = {
       value: { amount: '4.50', reason: 'Arrived chipped', occurredAt: '2026-01-12T10:00:00Z' },
     },
   },
+  editOrder: {
+    replacement: {
+      summary: 'A chipped mug is replaced at no price',
+      value: {
+        add: [{ productName: 'Mug', unitPrice: '0.00', quantity: 1 }],
+        occurredAt: '2026-01-12T10:10:00Z',
+      },
+    },
+  },
   confirmOrder: {
     paid: { summary: 'That morning', value: { occurredAt: '2026-01-05T09:45:00Z' } },
   },

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { InvalidValue } from 'ordertrail/kernel';
 import { Pace } from '../../application/pace';
-import type { OldOrder } from '../../domain/order/importing/old-order';
+import type { NumberedOrder } from '../../domain/order/importing/old-order';
 import { parseTrackingNumber } from '../../domain/order/tracking-number';
 import { isObject } from '../input/fields';
 import { Validated } from '../input/validation.pipe';
@@ -12,7 +12,9 @@ import { OldOrderBody } from './import-bodies';
  * Each order of an import, or why it is refused. A tracking number belongs to the first order that
  * has it, even if that one has a fault: once mended, it would otherwise be taken for a repeat.
  */
-export async function parseOldOrders(inputs: readonly unknown[]): Promise<(OldOrder | Problem)[]> {
+export async function parseOldOrders(
+  inputs: readonly unknown[],
+): Promise<(NumberedOrder | Problem)[]> {
   const parsed = await new Pace().map(inputs, parse);
   const numbers = inputs.map(numberOf);
   return parsed.map((order, index) => {
@@ -23,10 +25,18 @@ export async function parseOldOrders(inputs: readonly unknown[]): Promise<(OldOr
   });
 }
 
-function parse(input: unknown): OldOrder | Problem {
-  if (!isObject(input)) return Problem.invalid({ field: 'order', message: 'must be an object' });
+/** Refuses it with a `Problem`. */
+export function parseOldOrder(input: unknown): NumberedOrder {
+  if (!isObject(input)) throw Problem.invalid({ field: 'order', message: 'must be an object' });
+  return new Validated().transform(input, {
+    type: 'body',
+    metatype: OldOrderBody,
+  }) as NumberedOrder;
+}
+
+function parse(input: unknown): NumberedOrder | Problem {
   try {
-    return new Validated().transform(input, { type: 'body', metatype: OldOrderBody }) as OldOrder;
+    return parseOldOrder(input);
   } catch (error) {
     if (error instanceof Problem) return error;
     throw error;

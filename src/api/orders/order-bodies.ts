@@ -29,23 +29,18 @@ import { AmountField, QuantityField } from './number-fields';
 import { TransactionBody } from './payment-bodies';
 
 export const LONG = { maxLength: MAX_LONG_TEXT_LENGTH };
+export const COUNTRY = { type: String, description: 'ISO 3166-1 alpha-2, or XK.', example: 'IE' };
 
-@ApiSchema({ name: 'NewAddress' })
-export class AddressBody implements Exactly<Address, AddressBody> {
+/** The fields that any address can lack. */
+export class AddressFields {
   @TextField('The recipient.', 'Nora Walsh', OPTIONAL)
   name!: Text | undefined;
 
   @TextField("The recipient's firm.", 'Harbour Café', OPTIONAL)
   company!: Text | undefined;
 
-  @TextField('Street and number.', '1 Quay Street')
-  line1!: Text;
-
   @TextField('Flat, floor or building.', 'Ground floor', OPTIONAL)
   line2!: Text | undefined;
-
-  @TextField('City or town.', 'Galway')
-  city!: Text;
 
   @TextField('State, province or county.', 'Connacht', OPTIONAL)
   region!: Text | undefined;
@@ -53,11 +48,20 @@ export class AddressBody implements Exactly<Address, AddressBody> {
   @TextField('Postal code.', 'H91 X2Y3', OPTIONAL)
   postcode!: Text | undefined;
 
-  @Field(parseCountry, { type: String, description: 'ISO 3166-1 alpha-2, or XK.', example: 'IE' })
-  country!: Country;
-
   @TextField('For the carrier, in any form.', '+353 20 910 0100', OPTIONAL)
   phone!: Text | undefined;
+}
+
+@ApiSchema({ name: 'NewAddress' })
+export class AddressBody extends AddressFields implements Exactly<Address, AddressBody> {
+  @TextField('Street and number.', '1 Quay Street')
+  line1!: Text;
+
+  @TextField('City or town.', 'Galway')
+  city!: Text;
+
+  @Field(parseCountry, COUNTRY)
+  country!: Country;
 }
 
 @ApiSchema({ name: 'NewItem' })
@@ -120,7 +124,7 @@ export class DetailsBody implements Exactly<Details, DetailsBody> {
   metadata!: Metadata | null | undefined;
 }
 
-/** What an order is created with, new or old, but for its number. */
+/** What an order is created with, new or old, but for its number, its items and its addresses. */
 export class OrderFields extends DetailsBody {
   @Field(parseCurrency, {
     type: String,
@@ -130,9 +134,6 @@ export class OrderFields extends DetailsBody {
   })
   currency!: Currency | undefined;
 
-  @List(ItemBody, MAX_ITEMS, 'What is ordered.', OPTIONAL)
-  items!: ItemBody[] | undefined;
-
   @List(ChargeBody, MAX_CHARGES, 'Postage, tax, fees and discounts.', OPTIONAL)
   charges!: ChargeBody[] | undefined;
 
@@ -141,12 +142,6 @@ export class OrderFields extends DetailsBody {
 
   @BooleanField('False for downloads or services, which need no address. An item can differ.', true)
   requiresShipping!: boolean | undefined;
-
-  @OptionalObject(AddressBody, 'Needed before an order that requires shipping is confirmed.')
-  shippingAddress!: AddressBody | undefined;
-
-  @OptionalObject(AddressBody, 'Where the invoice goes.')
-  billingAddress!: AddressBody | undefined;
 
   @PastTimeField('When the order was placed.')
   createdAt!: Instant | undefined;
@@ -165,6 +160,15 @@ export class OrderBody extends OrderFields implements Exactly<OrderInput, OrderB
     ...OPTIONAL,
   })
   trackingNumber!: TrackingNumber | undefined;
+
+  @List(ItemBody, MAX_ITEMS, 'What is ordered.', OPTIONAL)
+  items!: ItemBody[] | undefined;
+
+  @OptionalObject(AddressBody, 'Needed before an order that requires shipping is confirmed.')
+  shippingAddress!: AddressBody | undefined;
+
+  @OptionalObject(AddressBody, 'Where the invoice goes.')
+  billingAddress!: AddressBody | undefined;
 }
 
 @ApiSchema({ name: 'NewQuantity' })

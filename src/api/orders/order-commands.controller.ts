@@ -8,6 +8,7 @@ import { ParseId } from '../input/parameters';
 import { Validated, ValidatedPatch } from '../input/validation.pipe';
 import { ChargesBody } from './charge-bodies';
 import { NoBody, Options, type OrderTarget, Target } from './command-parameters';
+import { EditBody } from './edit-bodies';
 import { answerWithOrder, setChangeHeaders } from './order-answer';
 import {
   AddressBody,
@@ -131,6 +132,31 @@ export class OrderCommandsController {
     return answerWithOrder(reply, outcome);
   }
 
+  @Post(':id/edits')
+  @Access('write')
+  @ChangesOrder(
+    'Cancel items, set the charges and add items, in that sequence and as one change',
+    'confirmed, shipped or delivered',
+    {
+      status: 201,
+      problems: [
+        'item_not_found',
+        'not_enough_unshipped',
+        'order_incomplete',
+        'order_erased',
+        'too_many_items',
+      ],
+    },
+  )
+  async editOrder(
+    @Target() { id, options }: OrderTarget,
+    @Body(Validated) body: EditBody,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<OrderView> {
+    const outcome = await this.commands.change(id, options, (order) => order.edit(body));
+    return answerWithOrder(reply, outcome);
+  }
+
   @Put(':id/shipping-address')
   @Access('write')
   @ChangesOrder('Set the shipping address', 'pending, confirmed, or shipped in part', {
@@ -147,7 +173,7 @@ export class OrderCommandsController {
 
   @Put(':id/billing-address')
   @Access('write')
-  @ChangesOrder('Set the billing address', 'pending or confirmed', { problems: ['order_erased'] })
+  @ChangesOrder('Set the billing address', 'in any status', { problems: ['order_erased'] })
   async setBillingAddress(
     @Target() { id, options }: OrderTarget,
     @Body(Validated) address: AddressBody,

@@ -3,7 +3,7 @@ import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { type CreateOptions, UnreadableStream } from 'ordertrail/kernel';
 import { type ImportOutcome, OrderImports } from '../../application/order-imports';
-import type { OldOrder } from '../../domain/order/importing/old-order';
+import type { NumberedOrder } from '../../domain/order/importing/old-order';
 import { noteFailure } from '../../http/problem-filter';
 import { Access } from '../../http/route';
 import { Validated } from '../input/validation.pipe';
@@ -28,7 +28,7 @@ export class OrderImportsController {
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<ImportResultsView> {
     const parsed = await parseOldOrders(body.orders);
-    const valid = parsed.filter((one): one is OldOrder => !(one instanceof Problem));
+    const valid = parsed.filter((one): one is NumberedOrder => !(one instanceof Problem));
     const stored = await this.imports.import(valid, options);
 
     const created = stored.flatMap((one) => (one.result === 'created' ? one : []));

@@ -63,12 +63,14 @@ type NotShown =
 class AddressView implements AllOf<Address> {
   @MaybeText('The recipient.') name!: string | null;
   @MaybeText("The recipient's firm.") company!: string | null;
-  @Is('string', 'Street and number.', '1 Quay Street') line1!: string;
+  @MaybeText('Street and number. Only an old order can lack it.', '1 Quay Street') line1!:
+    string | null;
   @MaybeText('Flat, floor or building.') line2!: string | null;
-  @Is('string', 'City or town.', 'Galway') city!: string;
+  @MaybeText('City or town. Only an old order can lack it.', 'Galway') city!: string | null;
   @MaybeText('State, province or county.') region!: string | null;
   @MaybeText('Postal code.') postcode!: string | null;
-  @Is('string', 'ISO 3166-1 alpha-2, or XK.', 'IE') country!: string;
+  @MaybeText('ISO 3166-1 alpha-2, or XK. Only an old order can lack it.', 'IE') country!:
+    string | null;
   @MaybeText('For the carrier.') phone!: string | null;
 }
 

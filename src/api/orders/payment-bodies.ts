@@ -99,16 +99,13 @@ class CreditedTaxBody implements Exactly<CreditedTaxInput, CreditedTaxBody> {
   amount!: Decimal;
 }
 
-@ApiSchema({ name: 'NewCredit' })
-export class CreditBody implements Exactly<CreditInput, CreditBody> {
+/** What is said of any credit, beside its items. */
+export class CreditFields {
   @AmountField('4.50', {
     description: 'With its taxes. If absent, the value of the `items` and the `shipping`.',
     ...OPTIONAL,
   })
   amount!: Decimal | undefined;
-
-  @List(CountedLineBody, MAX_ITEMS, 'The units that it is for. Each is credited once.', OPTIONAL)
-  items!: CountedLineBody[] | undefined;
 
   @BooleanField('True if it is for the shipping, which is credited once.', false)
   shipping!: boolean | undefined;
@@ -128,11 +125,14 @@ export class CreditBody implements Exactly<CreditInput, CreditBody> {
   occurredAt!: Instant | undefined;
 }
 
-@ApiSchema({ name: 'NewReturn' })
-export class ReturnBody implements Exactly<ReturnInput, ReturnBody> {
-  @List(CountedLineBody, MAX_ITEMS, 'What comes back, of what has shipped.', { minItems: 1 })
-  items!: CountedLineBody[];
+@ApiSchema({ name: 'NewCredit' })
+export class CreditBody extends CreditFields implements Exactly<CreditInput, CreditBody> {
+  @List(CountedLineBody, MAX_ITEMS, 'The units that it is for. Each is credited once.', OPTIONAL)
+  items!: CountedLineBody[] | undefined;
+}
 
+/** What is said of any return, beside its items. */
+export class ReturnFields {
   @WordField(NEW_RETURN_STATUSES, '`received`, if absent.', 'received', OPTIONAL)
   status!: ReturnInput['status'];
 
@@ -141,4 +141,10 @@ export class ReturnBody implements Exactly<ReturnInput, ReturnBody> {
 
   @PastTimeField('When it was requested or received.')
   occurredAt!: Instant | undefined;
+}
+
+@ApiSchema({ name: 'NewReturn' })
+export class ReturnBody extends ReturnFields implements Exactly<ReturnInput, ReturnBody> {
+  @List(CountedLineBody, MAX_ITEMS, 'What comes back, of what has shipped.', { minItems: 1 })
+  items!: CountedLineBody[];
 }

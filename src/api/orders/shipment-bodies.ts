@@ -61,7 +61,7 @@ export class ShipmentBody extends TrackingFields {
 }
 
 @ApiSchema({ name: 'NewShipmentItem' })
-class LineBody {
+export class LineBody {
   @Field(parseUuid, { type: String, format: 'uuid', description: "An id from the order's items." })
   itemId!: string;
 

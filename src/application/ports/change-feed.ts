@@ -5,6 +5,7 @@ export const CHANGE_TYPES = [
   'order.created',
   'order.imported',
   'order.updated',
+  'order.edited',
   'order.confirmed',
   'order.shipped',
   'order.delivered',

@@ -5,6 +5,7 @@ import { ORDERS } from '../paths';
 import { type Action, hindranceTo, wordingOf } from './action';
 import { CHARGES_ACTION } from './charges-action';
 import { CREDIT_ACTIONS } from './credit-actions';
+import { EDIT_ACTIONS } from './edit-actions';
 import { ORDER_ACTIONS } from './order-actions';
 import { PARCEL_ACTIONS } from './parcel-actions';
 import { PAYMENT_ACTIONS } from './payment-actions';
@@ -14,6 +15,7 @@ import { RETURN_ACTIONS } from './return-actions';
 /** By the name that each has in its path. */
 export const ACTIONS = {
   ...ORDER_ACTIONS,
+  ...EDIT_ACTIONS,
   ...PARCEL_ACTIONS,
   ...PAYMENT_ACTIONS,
   ...CREDIT_ACTIONS,

@@ -107,8 +107,8 @@ export const ORDER_ACTIONS = {
     run: (order) => order.confirm(),
     warning: ({ total, currency }) =>
       html`<p>
-        The order will count as a sale of ${money(total, currency)}, and no item can be added to it
-        any more.
+        The order will count as a sale of ${money(total, currency)}. Afterwards its items change
+        only by an edit.
       </p>`,
   }),
 

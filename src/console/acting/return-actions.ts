@@ -4,12 +4,23 @@ import { OccurrenceBody } from '../../api/orders/order-bodies';
 import { ReturnBody } from '../../api/orders/payment-bodies';
 import { html } from '../../http/pages/html';
 import { action } from './action';
-import { quantities, reason, when } from './fields';
+import { type Field, quantities, reason, when } from './fields';
 
 function returnName({ returns }: OrderState, returnId: string): string | undefined {
   const index = returns.findIndex(({ id }) => id === returnId);
   return index < 0 ? undefined : `Return ${index + 1}`;
 }
+
+export const RETURN_STATUS: Field = {
+  name: 'status',
+  label: 'Status',
+  isRequired: true,
+  suggested: 'received',
+  choices: [
+    ['received', 'Received: the goods are back'],
+    ['requested', 'Requested: they are still to come'],
+  ],
+};
 
 export const RETURN_ACTIONS = {
   return: action({
@@ -21,16 +32,7 @@ export const RETURN_ACTIONS = {
       const left = returnable(order);
       return [
         quantities('Goods', order.items, ({ id }) => left(id)),
-        {
-          name: 'status',
-          label: 'Status',
-          isRequired: true,
-          suggested: 'received',
-          choices: [
-            ['received', 'Received: the goods are back'],
-            ['requested', 'Requested: they are still to come'],
-          ],
-        },
+        RETURN_STATUS,
         ...reason(order),
         when('Time of the return'),
       ];

@@ -8,7 +8,7 @@ import { type FieldError, Problem } from '../../http/problem';
 import { type Action, parseBody } from './action';
 import type { Field } from './fields';
 import { parseFormId } from './form-id';
-import { AmbiguousAmount, type Reading, readAmount } from './typed-amount';
+import { AmbiguousAmount, type Reading, readAmount } from '../../domain/values/typed-amount';
 import { readTime } from './typed-time';
 
 /** The names of what a form carries beside its fields. */

@@ -26,7 +26,7 @@ export function bill(
   return html`<section class="card" id="items">
     <div class="heading">
       <h2>Items</h2>
-      ${offer(['charges', 'cancel-item'])}
+      ${offer(['edit', 'charges', 'cancel-item'])}
     </div>
     <table class="bill">
       <thead>

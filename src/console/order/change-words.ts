@@ -12,7 +12,7 @@ import { money } from '../words';
 import { chargeWords } from './charge-words';
 import { addressWords, detailWords } from './detail-words';
 import { carriageWords, carrierHistoryWords, scanWords } from './parcel-words';
-import { excerpt, goods, itemWords, saying, someOf } from './phrases';
+import { excerpt, goods, itemWords, joined, saying, someOf } from './phrases';
 
 /** What happened, and to what. */
 export function changeWords(revision: Revision, times: Times): Html {
@@ -77,6 +77,16 @@ function eventWords({ event, before, after, items }: Revision, times: Times): Ht
       return html`Cancelled ${goods([event.data], names)}`;
     case 'ChargesSet':
       return chargeWords(was, now);
+    case 'OrderEdited': {
+      const { cancelled, charges, added, returnId } = event.data;
+      if (returnId) return html`Exchanged ${returned(returnId)} for ${goods(added, names)}`;
+      const clauses = [
+        cancelled[0] && html`cancelled ${goods(cancelled, names)}`,
+        charges && html`changed the charges`,
+        added[0] && html`added ${goods(added, names)}`,
+      ].filter((clause) => clause !== undefined);
+      return html`Edited the order: ${joined(clauses)}, for a total of ${amount(now.total)}`;
+    }
     case 'ShippingAddressSet':
       return addressWords('shipping', was.shippingAddress, now.shippingAddress);
     case 'BillingAddressSet':

@@ -39,7 +39,7 @@ const ADDRESS_LINES: Reader<Address>[] = [
   ({ line1 }) => line1,
   ({ line2 }) => line2,
   ({ city, region, postcode }) => [city, region, postcode].filter(Boolean).join(', '),
-  ({ country }) => countryName(country),
+  ({ country }) => country && countryName(country),
   ({ phone }) => phone,
 ];
 

@@ -89,7 +89,7 @@ export function returns(
     times,
     (id) => offer(['receive-return', 'cancel-return'], id),
   );
-  const links = offer(['return']);
+  const links = offer(['return', 'exchange']);
   return html`${
     (all || links) &&
     html`<section class="card" id="returns">

@@ -1,10 +1,11 @@
 import type { EventsOf } from 'ordertrail/kernel';
 import { z } from 'zod';
-import { Address } from '../values/address';
 import { occurredAt } from '../values/instant';
 import { Text } from '../values/text';
+import { AddressChange } from './addresses';
 import { settlement } from './books/settlement';
 import { Details } from './details';
+import { EDIT_EVENTS } from './edits/events';
 import { FULFILMENT_EVENTS } from './fulfilment/events';
 import { ITEM_EVENTS } from './items/events';
 import { Creation } from './order-input';
@@ -21,9 +22,9 @@ export const ORDER_EVENTS = {
   /** Has only the fields that changed. */
   DetailsChanged: Details.partial().refine((changes) => Object.keys(changes).length > 0),
   ...ITEM_EVENTS,
-  // Null once the order is erased.
-  ShippingAddressSet: z.object({ address: Address.nullable(), former: Address.nullish() }),
-  BillingAddressSet: z.object({ address: Address.nullable() }),
+  ...EDIT_EVENTS,
+  ShippingAddressSet: AddressChange,
+  BillingAddressSet: AddressChange,
   OrderConfirmed: z.object({ occurredAt, settlement }),
   ...FULFILMENT_EVENTS,
   ...PAYMENT_EVENTS,

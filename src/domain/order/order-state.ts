@@ -49,7 +49,7 @@ export const OrderState = z.object({
   shares: Shares.nullable().default(null),
   shippingAddress: Address.nullable(),
   billingAddress: Address.nullable(),
-  /** Shipping addresses that were changed after a parcel had left. Its scans may name them. */
+  /** Addresses that were changed after a parcel had left. Its scans may name them. */
   formerAddresses: z.array(Address).default([]),
   shipments: z.array(Shipment),
   transactions: z.array(Transaction).default([]),

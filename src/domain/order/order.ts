@@ -13,12 +13,16 @@ import { changesTo, inEach } from '../values/fields';
 import { clockTimeIfBehind, type Occurrence, occurrenceOf } from '../values/instant';
 import type { Quantity } from '../values/quantity';
 import type { Text } from '../values/text';
+import { addressChange, withAddress } from './addresses';
 import { settle, withSettlement } from './books/settlement';
 import { type Details, detailsOf, type DetailsPatch } from './details';
+import { EDIT_HANDLERS, stepsOfEdit } from './edits/events';
+import * as edits from './edits/rules';
 import type { ScanInput } from './fulfilment/checkpoint';
 import { FULFILMENT_HANDLERS } from './fulfilment/events';
 import { needsShipping, unshipped } from './fulfilment/packing';
 import * as fulfilment from './fulfilment/rules';
+import { ItemIds } from './importing/item-ids';
 import { creationOf, type OldOrder, placedAt } from './importing/old-order';
 import { inStep } from './importing/step';
 import { stepsOf } from './importing/steps';
@@ -33,6 +37,7 @@ import { allow, BEFORE_CREATION, mustExist, type OrderState, withStatus } from '
 import type { CreditInput } from './payments/credit';
 import * as credits from './payments/credit-rules';
 import { PAYMENT_HANDLERS } from './payments/events';
+import { followThroughSteps } from './payments/named-credits';
 import type { TransactionInput } from './payments/transaction';
 import * as transactions from './payments/transaction-rules';
 import { erased, PERSONAL } from './personal-data';
@@ -75,8 +80,9 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
       defaultCurrency,
     );
     yield order;
-    for (const { field, decide } of stepsOf(old, createdAt)) {
-      order.raise(inStep(field, () => decide(order.state)));
+    const ids = new ItemIds(order.state.items);
+    for (const { field, decide } of stepsOf(old, createdAt, ids)) {
+      order.raise(inStep(field, () => ids.withIndexesInRefusals(() => decide(order.state))));
       yield order;
     }
   }
@@ -102,8 +108,9 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
       return ofItem ? ownChargesOf(ofItem, order.state.items.at(-1)!, currency) : [];
     }).flat();
     if (charges ?? own[0]) order.raise(items.setCharges(order.state, charges ?? [], {}, own));
-    if (shippingAddress) order.shipTo(shippingAddress);
-    if (billingAddress) order.billTo(billingAddress);
+    // An old order's address can be blank throughout, and the rows could not tell that from none.
+    if (Object.values(shippingAddress ?? {}).some(Boolean)) order.shipTo(shippingAddress!);
+    if (Object.values(billingAddress ?? {}).some(Boolean)) order.billTo(billingAddress!);
     transactions.checkEachSuccessOnce(paid);
     inEach('transactions', paid, (one) => order.recordTransaction(one));
     return order;
@@ -135,6 +142,19 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     this.raise(items.setCharges(this.state, charges, when));
   }
 
+  edit(input: edits.EditInput): void {
+    this.raise(edits.edit(this.state, input));
+  }
+
+  /** Takes goods back, credits them at their value, and adds others. */
+  exchange({ add, ...back }: returns.ReturnInput & Pick<edits.EditInput, 'add'>): void {
+    const when = occurrenceOf(back);
+    const returned = returns.add(this.state, back);
+    this.raise(returned);
+    this.addCredit({ items: back.items, ...when });
+    this.raise(edits.edit(this.state, { add, ...when }, returned.data.returnId));
+  }
+
   shipTo(input: AddressInput): void {
     const address = addressOf(input);
     fulfilment.allowWhileUnshipped(this.state, 'set the shipping address', 'pending');
@@ -142,17 +162,14 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
       const reason = 'Cannot set the shipping address: every item is in a parcel already.';
       throw new OrderRuleViolation('invalid_status', reason);
     }
-    const { shippingAddress: former, formerAddresses, shipments } = this.state;
-    if (isDeepStrictEqual(address, former)) return;
-    const isKept = former && formerAddresses.length < shipments.length;
-    this.raise({ type: 'ShippingAddressSet', data: isKept ? { address, former } : { address } });
+    const data = addressChange(this.state, 'shippingAddress', address);
+    this.raise(data && { type: 'ShippingAddressSet', data });
   }
 
   billTo(input: AddressInput): void {
-    const address = addressOf(input);
-    allow(this.state, 'set the billing address', 'pending', 'confirmed');
-    if (isDeepStrictEqual(address, this.state.billingAddress)) return;
-    this.raise({ type: 'BillingAddressSet', data: { address } });
+    mustExist(this.state);
+    const data = addressChange(this.state, 'billingAddress', addressOf(input));
+    this.raise(data && { type: 'BillingAddressSet', data });
   }
 
   confirm(input: Occurrence = {}): void {
@@ -273,13 +290,19 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
   /** Tries the event on a copy, and adds what that change does to the credits and the books. */
   #settled(event: OrderEvent): OrderEvent {
     const stamp = { id: '', aggregateId: this.id, version: this.version + 1, occurredAt: '' };
-    const settlement = settle(this.state, new Order(this.memento, [{ ...event, ...stamp }]).state);
+    const after = new Order(this.memento, [{ ...event, ...stamp }]).state;
+    const followed =
+      event.type === 'OrderEdited'
+        ? followThroughSteps(this.state, stepsOfEdit(event.data))
+        : undefined;
+    const settlement = settle(this.state, after, followed);
     return settlement ? ({ ...event, data: { ...event.data, settlement } } as OrderEvent) : event;
   }
 
   /** The only code that changes an order. Leave an event out and this does not compile. */
   static readonly #handlers: Handlers<OrderState, OrderEvent> = {
     ...ITEM_HANDLERS,
+    ...EDIT_HANDLERS,
     ...FULFILMENT_HANDLERS,
     ...PAYMENT_HANDLERS,
     ...RETURN_HANDLERS,
@@ -289,12 +312,8 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
       return isImported ? { ...created, importedAt: occurredAt } : created;
     },
     DetailsChanged: (order, { data }) => ({ ...order, ...data }),
-    ShippingAddressSet: (order, { data: { address, former } }) => ({
-      ...order,
-      shippingAddress: address,
-      formerAddresses: former ? [...order.formerAddresses, former] : order.formerAddresses,
-    }),
-    BillingAddressSet: (order, { data }) => ({ ...order, billingAddress: data.address }),
+    ShippingAddressSet: (order, { data }) => withAddress(order, 'shippingAddress', data),
+    BillingAddressSet: (order, { data }) => withAddress(order, 'billingAddress', data),
     OrderConfirmed: (order, event) => {
       const at = event.data.occurredAt ?? event.occurredAt;
       return withSettlement(withStatus(order, 'confirmed', at), event);

@@ -1,5 +1,6 @@
 import type { Personal } from 'ordertrail/kernel';
 import { PERSONAL_DETAILS } from './details';
+import { PERSONAL_IN_EDITS } from './edits/events';
 import { PERSONAL_IN_FULFILMENT } from './fulfilment/events';
 import { erasedShipment } from './fulfilment/shipment';
 import { PERSONAL_IN_ITEMS } from './items/events';
@@ -21,13 +22,14 @@ const personalInState = (order: OrderState): Partial<OrderState> => ({
 
 export const PERSONAL: Personal<OrderEvent> = {
   ...PERSONAL_IN_ITEMS,
+  ...PERSONAL_IN_EDITS,
   ...PERSONAL_IN_FULFILMENT,
   ...PERSONAL_IN_PAYMENTS,
   ...PERSONAL_IN_RETURNS,
   OrderCreated: PERSONAL_DETAILS,
   DetailsChanged: PERSONAL_DETAILS,
   ShippingAddressSet: { address: null, former: null },
-  BillingAddressSet: { address: null },
+  BillingAddressSet: { address: null, former: null },
   OrderConfirmed: {},
   OrderCancelled: { reason: null },
   OrderDeleted: {},

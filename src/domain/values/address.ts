@@ -7,15 +7,16 @@ import { Text } from './text';
 export const Country = z.string().brand<'Country'>();
 export type Country = TypeOf<typeof Country>;
 
+/** Only an old order's can lack its street, its city or its country. */
 export const Address = z.object({
   name: Text.nullable(),
   company: Text.nullable().default(null),
-  line1: Text,
+  line1: Text.nullable(),
   line2: Text.nullable(),
-  city: Text,
+  city: Text.nullable(),
   region: Text.nullable(),
   postcode: Text.nullable(),
-  country: Country,
+  country: Country.nullable(),
   phone: Text.nullable().default(null),
 });
 export type Address = TypeOf<typeof Address>;
@@ -34,7 +35,7 @@ export function parseCountry(input: unknown): Country {
 }
 
 export function addressOf(input: AddressInput): Address {
-  const { name = null, company = null, line1, line2 = null, city } = input;
-  const { region = null, postcode = null, country, phone = null } = input;
+  const { name = null, company = null, line1 = null, line2 = null, city = null } = input;
+  const { region = null, postcode = null, country = null, phone = null } = input;
   return { name, company, line1, line2, city, region, postcode, country, phone };
 }

@@ -26,7 +26,7 @@ export class AddressColumns {
   postcode!: Text | null;
 
   @Column('varchar', { length: 2, nullable: true })
-  country!: Address['country'] | null;
+  country!: Address['country'];
 
   @Column('nvarchar', { length: 200, nullable: true })
   phone!: Text | null;

@@ -12,6 +12,7 @@ const TYPE_OF_EVENT: Readonly<Record<OrderEvent['type'], ChangeType>> = {
   ItemRemoved: 'order.updated',
   ItemCancelled: 'order.updated',
   ChargesSet: 'order.updated',
+  OrderEdited: 'order.edited',
   ShippingAddressSet: 'order.updated',
   BillingAddressSet: 'order.updated',
   OrderConfirmed: 'order.confirmed',
@@ -64,6 +65,8 @@ function typeOf({ before, after, eventTypes }: Save<Order>): ChangeType {
   }
   // A scan, or the end of the last thing outstanding, delivers an order without an event of its own.
   if (before && hasNewStatus && status === 'delivered') return 'order.delivered';
+  // An exchange begins with a return, but what a warehouse must hear of is the added item.
+  if (eventTypes.includes('OrderEdited')) return 'order.edited';
   const types = eventTypes.map((type) => TYPE_OF_EVENT[type]);
   return types.find((type) => type !== 'order.updated') ?? 'order.updated';
 }

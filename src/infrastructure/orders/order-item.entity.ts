@@ -8,6 +8,7 @@ export class OrderItemEntity {
   @PrimaryColumn('uuid')
   orderId!: string;
 
+  /** The item's `position`. For an item that an edit added, that is not the order's version. */
   @PrimaryColumn('int')
   addedAtVersion!: number;
 

@@ -127,7 +127,7 @@ const NO_ADDRESS: AddressColumns = {
 };
 
 function toAddress(columns: AddressColumns): Address | null {
-  return columns.line1 === null ? null : ({ ...columns } as Address);
+  return Object.values(columns).some((value) => value !== null) ? { ...columns } : null;
 }
 
 function toItem(row: OrderItemEntity): Item {

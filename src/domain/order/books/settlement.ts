@@ -21,9 +21,13 @@ export type Settlement = TypeOf<typeof Settlement>;
 /** Absent where nothing changes, and in the events of releases up to 0.3. */
 export const settlement = Settlement.optional();
 
-/** `after` is what the event makes of the order with no settlement. */
-export function settle(before: OrderState, after: OrderState): Settlement | undefined {
-  const credits = settleCredits(before, after);
+/** `after` is what the event makes of the order with no settlement. For `followed`, see `settleCredits`. */
+export function settle(
+  before: OrderState,
+  after: OrderState,
+  followed?: readonly Credit[],
+): Settlement | undefined {
+  const credits = settleCredits(before, after, followed);
   const settled = new Map(credits.map((credit) => [credit.id, credit]));
   const isChanged = (credit: Credit): boolean => !isDeepStrictEqual(credit, settled.get(credit.id));
   const parts = Object.entries({

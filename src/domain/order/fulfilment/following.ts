@@ -52,7 +52,24 @@ export function followParcels(order: OrderState, now = '', lostAt = now): Outcom
   const deliveredAt = deliveryOf(order);
   if (!deliveredAt) return shipped < 0 ? step('shipped', live.shippedAt) : { ...withdrawal };
   if (order.status === 'delivered' && timeline.at(-1)?.at === deliveredAt) return {};
+  // An edit reopened the delivery, and what it added was cancelled before any parcel left.
+  const [earlier, reopening] = [timeline[shipped - 1], timeline[shipped]];
+  const hasNothingLeft = (since: string): boolean =>
+    shipments.filter(holdsItsItems).every(({ shippedAt }) => shippedAt < since);
+  if (earlier?.status === 'delivered' && deliveredAt <= earlier.at && hasNothingLeft(reopening!.at))
+    return { withdrawnSteps: withdrawnSteps + 1 };
   return { ...withdrawal, ...step('delivered', deliveredAt) };
+}
+
+/**
+ * For a delivered order whose last `count` items have just been added. The delivery stays in the
+ * timeline, since it did happen. A download does not reopen an order that its parcels delivered.
+ */
+export function reopenDelivery(order: OrderState, count: number): Outcome {
+  if (!order.shipments.some(holdsItsItems)) return { newStep: { status: 'confirmed' } };
+  const goods = new Set(goodsOf(order));
+  const hasNewGoods = order.items.slice(-count).some((item) => goods.has(item));
+  return hasNewGoods ? { newStep: { status: 'shipped' } } : {};
 }
 
 /**

@@ -13,9 +13,9 @@ export interface WantedLine {
   readonly quantity?: Quantity;
 }
 
-export function checkEachItemOnce(lines: readonly WantedLine[]): void {
+export function checkEachItemOnce(lines: readonly WantedLine[], field = 'items'): void {
   if (new Set(lines.map(({ itemId }) => itemId)).size < lines.length) {
-    throw new InvalidValue('must name each item once', 'items');
+    throw new InvalidValue('must name each item once', field);
   }
 }
 
@@ -27,7 +27,7 @@ export function requiresShipping(item: Item, order: OrderState): boolean {
   return item.requiresShipping ?? order.requiresShipping;
 }
 
-/** Whether the order takes an address and a parcel. Without items, it has only its own word. */
+/** Whether the order takes an address and a parcel. An order with no items goes by its own `requiresShipping`. */
 export function needsShipping(order: OrderState): boolean {
   if (order.items.length === 0) return order.requiresShipping;
   return order.items.some((item) => requiresShipping(item, order));

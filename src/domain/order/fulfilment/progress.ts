@@ -1,6 +1,6 @@
-import { withQuantity } from '../items/item';
+import type { Quantity } from '../../values/quantity';
 import { type OrderState, withBill } from '../order-state';
-import { linesOf } from './packing';
+import { countOf, linesOf } from './packing';
 import { type Carriage, holdsItsItems, type Line, type Shipment } from './shipment';
 
 // The facts of fulfilment. What they do to the order's status is an event's outcome.
@@ -29,12 +29,20 @@ export function withShipment(order: OrderState, id: string, to: Partial<Shipment
   return { ...order, shipments };
 }
 
-export function withoutUnshipped(order: OrderState, line: Line): OrderState {
-  const ordered = order.items.find(({ id }) => id === line.itemId)?.quantity ?? 0;
-  // "The whole order" is about to mean less than such a parcel held.
+/** For before the items change, after which "the whole order" is no longer what a parcel held. */
+export function withLinesListed(order: OrderState): OrderState {
   const shipments = order.shipments.map((one) => ({ ...one, items: linesOf(one, order.items) }));
-  const items = withQuantity(order.items, line.itemId, ordered - line.quantity);
-  return withBill({ ...order, shipments }, items);
+  return { ...order, shipments };
+}
+
+export function withoutUnshipped(order: OrderState, lines: readonly Line[]): OrderState {
+  const cancelled = countOf(lines);
+  const items = order.items.flatMap((item) => {
+    if (!cancelled.has(item.id)) return item;
+    const quantity = (item.quantity - cancelled.get(item.id)!) as Quantity;
+    return quantity > 0 ? { ...item, quantity } : [];
+  });
+  return withBill(withLinesListed(order), items);
 }
 
 export function withAllDelivered(order: OrderState, at: string): OrderState {

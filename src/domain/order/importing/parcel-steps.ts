@@ -1,12 +1,11 @@
-import { InvalidValue } from 'ordertrail/kernel';
 import type { Instant } from '../../values/instant';
 import type { ScanInput } from '../fulfilment/checkpoint';
 import { shippable, takeUnshipped, type WantedLine } from '../fulfilment/packing';
 import { addShipment, setScans } from '../fulfilment/rules';
-import { OrderRuleViolation } from '../order-errors';
 import type { OrderState } from '../order-state';
+import type { ItemIds } from './item-ids';
 import { laterOf, type OldLine, type OldOrder, type OldParcel, timeOfScan } from './old-order';
-import { inStep, type Step } from './step';
+import { inOrderOfTime, type Step } from './step';
 
 interface DatedScan {
   readonly at: Instant;
@@ -28,7 +27,7 @@ interface SentParcel {
  * The parcels leave, and then their scans come. Only a return comes between two parcels, as it frees
  * goods for the second. A delivery does not, or the order could take no further box.
  */
-export function parcelSteps(old: OldOrder, confirmedAt: Instant): Step[] {
+export function parcelSteps(old: OldOrder, confirmedAt: Instant, ids: ItemIds): Step[] {
   const steps: Step[] = [];
   const sent: SentParcel[] = [];
   for (const { parcel, field } of inOrderOfLeaving(old.shipments ?? [])) {
@@ -38,7 +37,11 @@ export function parcelSteps(old: OldOrder, confirmedAt: Instant): Step[] {
     steps.push(...inOrderOfTime(sent.flatMap((earlier) => returnBy(left, earlier))));
     const at = left ?? steps.at(-1)?.at ?? confirmedAt;
     const decide: Step['decide'] = (order) =>
-      addShipment(order, { ...carriage, occurredAt: at, items: items && linesOf(items, order) });
+      addShipment(order, {
+        ...carriage,
+        occurredAt: at,
+        items: items && linesOf(items, order, ids),
+      });
     steps.push({ at, field, decide });
     const scans = dated(checkpoints, at, old.deliveredAt);
     const lastReturn = checkpoints.findLastIndex(({ status }) => status === 'returned');
@@ -56,10 +59,6 @@ function inOrderOfLeaving(parcels: readonly OldParcel[]): { parcel: OldParcel; f
       return { parcel, field: `shipments[${index}]`, at };
     }),
   );
-}
-
-function inOrderOfTime<Dated extends { readonly at: Instant }>(all: Dated[]): Dated[] {
-  return all.sort((a, b) => Number(a.at > b.at) - Number(a.at < b.at));
 }
 
 /** A scan without a time has that of the one before it, and a delivery the order's. */
@@ -91,23 +90,7 @@ function scanStep(parcel: SentParcel, soFar: readonly DatedScan[]): Step[] {
   return [{ at: deciding.at, field: parcel.field, decide }];
 }
 
-function linesOf(lines: readonly OldLine[], order: OrderState): WantedLine[] {
+function linesOf(lines: readonly OldLine[], order: OrderState, ids: ItemIds): WantedLine[] {
   const take = takeUnshipped(order, shippable(order));
-  return lines.map(({ index, quantity }, place) =>
-    inStep(`items[${place}]`, () => {
-      const itemId = order.items[index]?.id;
-      if (!itemId) {
-        const fault = `must be from 0 to ${order.items.length - 1}, a place in the order's items`;
-        throw new InvalidValue(fault, 'index');
-      }
-      try {
-        return take({ itemId, quantity });
-      } catch (error) {
-        // The caller knows the item by its index, and has never seen its id.
-        if (error instanceof OrderRuleViolation)
-          error.message = error.message.replace(itemId, String(index));
-        throw error;
-      }
-    }),
-  );
+  return ids.inLines(lines, order, (itemId, quantity) => take({ itemId, quantity }));
 }

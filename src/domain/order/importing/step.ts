@@ -9,6 +9,8 @@ export interface Step {
   readonly at: Instant;
   /** The part of the old order that tells of it. */
   readonly field: string;
+  /** A refund comes after other steps of the same time, as one of them may be its reason. */
+  readonly isRefund?: boolean;
   readonly decide: (order: OrderState) => OrderEvent | null;
 }
 
@@ -30,4 +32,8 @@ export function inStep<Value>(field: string, decide: () => Value): Value {
     if (!(error instanceof OrderRuleViolation)) throw error;
     throw new RefusedStep(error, error instanceof RefusedStep ? `${field}.${error.field}` : field);
   }
+}
+
+export function inOrderOfTime<Dated extends { readonly at: Instant }>(all: Dated[]): Dated[] {
+  return all.sort((a, b) => Number(a.at > b.at) - Number(a.at < b.at));
 }

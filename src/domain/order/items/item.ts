@@ -19,7 +19,7 @@ export type NewItem = TypeOf<typeof NewItem>;
 
 export const Item = z.object({
   id: z.string(),
-  /** The order's version when the item was added. It keeps items in order, and never changes. */
+  /** It keeps the items in sequence, is unique within the order, and never changes. */
   position: z.int(),
   ...NewItem.shape,
 });

@@ -7,11 +7,14 @@ import { followParcels } from '../fulfilment/following';
 import { countIn, takeUnshipped, type WantedLine } from '../fulfilment/packing';
 import { withoutUnshipped } from '../fulfilment/progress';
 import { allowWhileUnshipped } from '../fulfilment/rules';
+import type { Line } from '../fulfilment/shipment';
 import { checkRoom, OrderRuleViolation } from '../order-errors';
 import { allow, type OrderState } from '../order-state';
 import { CreditedUnits } from '../payments/credited-units';
 import { sharesToKeep } from '../shares/keeping';
+import type { ChargeShares } from '../shares/shares';
 import { type Part, Valuation } from '../shares/valuation';
+import { type Cancellation, type ChargeChange, withChanges } from './bill-changes';
 import {
   type ChargeInput,
   chargesOf,
@@ -19,7 +22,7 @@ import {
   type ItemChargeInput,
   ownChargesOf,
 } from './charges';
-import { type ChargeChange, type ItemEvent, withChanges } from './events';
+import type { ItemEvent } from './events';
 import { findItem, type Item, MAX_ITEMS, type NewItem } from './item';
 import { type Charge, checkTotal, priceOf } from './pricing';
 
@@ -28,20 +31,27 @@ export type ItemInput = Input<Omit<NewItem, 'unitPrice'>> & {
   readonly charges?: readonly ItemChargeInput[];
 };
 
-export function add(order: OrderState, { charges: own = [], ...input }: ItemInput): ItemEvent {
-  const { currency } = order;
-  const itemId = randomUUID();
-  const unitPrice = minorUnitsOf(input.unitPrice, currency, 'unitPrice');
-  const item = { sku: null, ...input, unitPrice };
-  const charges = own[0] && ownChargesOf(own, { id: itemId, ...item }, currency);
+export function add(order: OrderState, input: ItemInput): ItemEvent {
+  const item = newItemOf(input, order);
   allow(order, 'add an item', 'pending');
   checkRoom('too_many_items', order.items.length + 1, MAX_ITEMS, 'items');
   checkTotal('quantity', order, priceOf(item));
-  if (!charges) return { type: 'ItemAdded', data: { itemId, ...item } };
+  if (item.charges) {
+    const charges = [...order.charges, ...item.charges];
+    checkChargeCount(charges.length);
+    checkTotal('charges', { ...order, charges }, priceOf(item));
+  }
+  return { type: 'ItemAdded', data: item };
+}
 
-  checkChargeCount(order.charges.length + charges.length);
-  checkTotal('charges', { ...order, charges: [...order.charges, ...charges] }, priceOf(item));
-  return { type: 'ItemAdded', data: { itemId, ...item, charges } };
+export function newItemOf(
+  { charges: own = [], ...input }: ItemInput,
+  { currency }: OrderState,
+): NewItem & { itemId: string; charges?: Charge[] } {
+  const itemId = randomUUID();
+  const unitPrice = minorUnitsOf(input.unitPrice, currency, 'unitPrice');
+  const item = { itemId, sku: null, ...input, unitPrice };
+  return own[0] ? { ...item, charges: ownChargesOf(own, { id: itemId, ...item }, currency) } : item;
 }
 
 export function changeQuantity(
@@ -67,32 +77,48 @@ export function remove(order: OrderState, itemId: string): ItemEvent {
 }
 
 export function cancel(order: OrderState, wanted: WantedLine, when: Occurrence): ItemEvent {
+  const { lines, ...figures } = cancellationOf(order, [wanted]);
+  const outcome = followParcels(withoutUnshipped(order, lines));
+  const data = { ...lines[0]!, ...occurrenceOf(when), outcome, ...figures };
+  return { type: 'ItemCancelled', data };
+}
+
+/** `wanted` names each item at most once. `adding` is how many items the same change adds. */
+export function cancellationOf(
+  order: OrderState,
+  wanted: readonly WantedLine[],
+  adding = 0,
+): Cancellation {
   allowWhileUnshipped(order, 'cancel an item');
-  const line = takeUnshipped(order, order.items)(wanted);
-  if (order.items.length === 1 && order.items[0]?.quantity === line.quantity) {
+  const taken = wanted.map(takeUnshipped(order, order.items));
+  const isWhole = ({ itemId, quantity }: Line): boolean =>
+    findItem(order.items, itemId).quantity === quantity;
+  if (taken.filter(isWhole).length === order.items.length + adding) {
     throw new OrderRuleViolation('order_incomplete', 'No item would be left: cancel the order.');
   }
-  const item = findItem(order.items, line.itemId);
   const valuation = new Valuation(order);
-  const { units } = new CreditedUnits(order, valuation).toCancel(item, line.quantity);
+  const credited = new CreditedUnits(order, valuation);
+  const portions = taken.map(({ itemId, quantity }) => {
+    const item = findItem(order.items, itemId);
+    return { item, units: credited.toCancel(item, quantity).units };
+  });
   const lowered = valuation
-    .partsOf(item, units)
+    .partsOfAll(portions)
     .filter(({ amount, base }) => amount + base > 0)
     .map(({ index, amount, base }) => {
       const charge = order.charges[index]!;
       return { index, amount: charge.amount - amount, base: (charge.base ?? 0) - base };
     });
-  const data = {
-    ...line,
-    ...occurrenceOf(when),
-    outcome: followParcels(withoutUnshipped(order, line)),
-    ...(line.quantity === item.quantity &&
-      countIn(order.shipments, order.items).has(item.id) && { isKept: true }),
+  const inParcels = countIn(order.shipments, order.items);
+  return {
+    lines: taken.map((line, n) => ({
+      ...line,
+      units: portions[n]!.units,
+      ...(isWhole(line) && inParcels.has(line.itemId) && { isKept: true }),
+    })),
     ...changing(order, lowered),
-    units,
     ...(!order.shares && { shares: valuation.sharesToStore() }),
   };
-  return { type: 'ItemCancelled', data };
 }
 
 /** `own` are charges of the items that have been checked already, as at the order's creation. */
@@ -102,16 +128,23 @@ export function setCharges(
   when: Occurrence,
   own: readonly Charge[] = [],
 ): ItemEvent | null {
+  const replaced = newChargesOf(order, input, own);
+  return replaced && { type: 'ChargesSet', data: { ...replaced, ...occurrenceOf(when) } };
+}
+
+/** Null if the order has just these charges already. */
+export function newChargesOf(
+  order: OrderState,
+  input: readonly ChargeInput[],
+  own: readonly Charge[] = [],
+): { charges: Charge[]; shares?: ChargeShares } | null {
   const charges = [...own, ...chargesOf(input, order.items, order.currency)];
   allow(order, 'set the charges', 'pending', 'confirmed', 'shipped', 'delivered');
   checkChargeCount(charges.length);
   checkTotal('charges', { items: order.items, charges });
   if (!changesTo(order, { charges })) return null;
   const shares = order.status === 'pending' ? undefined : sharesToKeep(order, charges);
-  return {
-    type: 'ChargesSet',
-    data: { charges, ...occurrenceOf(when), ...(shares && { shares }) },
-  };
+  return shares ? { charges, shares } : { charges };
 }
 
 /** What the item's own charges would come to with another quantity. */

@@ -11,6 +11,7 @@ export class CreditedUnits {
   readonly #items: ReadonlyMap<string, Item>;
   readonly #byItem = new Map<string, Units>();
   readonly #byLine = new Map<CreditedLine, Units>();
+  #unshipped: ReadonlyMap<string, number> | undefined;
 
   constructor(
     private readonly order: OrderState,
@@ -46,7 +47,8 @@ export class CreditedUnits {
    * are for shipped units first. Any credited beyond those go first, from the newest credit back.
    */
   toCancel(item: Item, quantity: number): { units: Units; byCredit: Map<Credit, Units> } {
-    const shipped = item.quantity - (unshipped(this.order, [item]).get(item.id) ?? 0);
+    this.#unshipped ??= unshipped(this.order, this.order.items);
+    const shipped = item.quantity - (this.#unshipped.get(item.id) ?? 0);
     const credited = countUnits(this.#byItem.get(item.id) ?? []);
     let wanted = Math.min(quantity, credited - shipped);
     const byCredit = new Map<Credit, Units>();

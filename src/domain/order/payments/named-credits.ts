@@ -5,36 +5,52 @@ import type { Item } from '../items/item';
 import { taxesOf } from '../items/pricing';
 import type { OrderState } from '../order-state';
 import { countUnits, firstUnits, type Units } from '../shares/units';
-import { Valuation, type Worth } from '../shares/valuation';
+import { type Portion, Valuation, type Worth } from '../shares/valuation';
 import { type Credit, namesSomething } from './credit';
 import { CreditedUnits } from './credited-units';
 
 // A credit's amount can differ from the value of what it names. So when a unit leaves a credit, the
 // credit loses that unit's proportion of its amount, and not the unit's value.
 
-/** The credits after a change, as far as they follow the units and the shipping that they name. */
+/**
+ * The credits after a change, as far as they follow the units and the shipping that they name. The
+ * change may drop units or replace the charges, but not both: an edit is followed step by step.
+ */
 export function followWhatIsNamed(before: OrderState, after: OrderState): readonly Credit[] {
   const isSameBill = before.items === after.items && before.charges === after.charges;
   if (isSameBill || !before.credits.some(namesSomething)) return after.credits;
   const quantities = new Map(after.items.map(({ id, quantity }) => [id, quantity]));
   const lostOf = ({ id, quantity }: Item): number => quantity - (quantities.get(id) ?? 0);
-  // No event drops units of two items.
-  const item = before.items.find((one) => lostOf(one) > 0);
-  if (item) return withoutUnits(before, item, lostOf(item));
+  if (before.items.some((item) => lostOf(item) > 0)) return withoutUnits(before, lostOf);
   return before.items === after.items ? withCorrectedCharges(before, after) : after.credits;
 }
 
+export function followThroughSteps(
+  before: OrderState,
+  steps: readonly ((order: OrderState) => OrderState)[],
+): readonly Credit[] {
+  if (!before.credits.some(namesSomething)) return before.credits;
+  return steps.reduce((order, step) => {
+    const next = step(order);
+    return { ...next, credits: followWhatIsNamed(order, next) };
+  }, before).credits;
+}
+
 /** Units that leave the order take the place of their credits. */
-function withoutUnits(order: OrderState, item: Item, count: number): Credit[] {
+function withoutUnits(order: OrderState, lostOf: (item: Item) => number): Credit[] {
   const valuation = new Valuation(order);
   const credited = new CreditedUnits(order, valuation);
-  const { byCredit } = credited.toCancel(item, count);
+  const lostByCredit = new Map(order.credits.map((credit) => [credit, [] as Portion[]]));
+  for (const item of order.items.filter((one) => lostOf(one) > 0)) {
+    for (const [credit, units] of credited.toCancel(item, lostOf(item)).byCredit)
+      lostByCredit.get(credit)!.push({ item, units });
+  }
   return order.credits.flatMap((credit) => {
-    const units = byCredit.get(credit);
-    if (!units) return credit;
-    const items = linesWithout(credit, item, units);
+    const portions = lostByCredit.get(credit)!;
+    if (portions.length === 0) return credit;
+    const items = linesWithout(credit, portions);
     if (!namesSomething({ ...credit, items })) return [];
-    const [named, lost] = [credited.worthOf(credit), valuation.worthOf([{ item, units }])];
+    const [named, lost] = [credited.worthOf(credit), valuation.worthOf(portions)];
     return {
       ...credit,
       amount: credit.amount - proportion(credit.amount, lost.value, named.value),
@@ -45,9 +61,11 @@ function withoutUnits(order: OrderState, item: Item, count: number): Credit[] {
   });
 }
 
-function linesWithout({ items }: Credit, item: Item, units: Units): Credit['items'] {
+function linesWithout({ items }: Credit, portions: readonly Portion[]): Credit['items'] {
+  const lost = new Map(portions.map(({ item, units }) => [item.id, units]));
   return items.flatMap((line) => {
-    if (line.itemId !== item.id) return line;
+    const units = lost.get(line.itemId);
+    if (!units) return line;
     const quantity = (line.quantity - countUnits(units)) as Quantity;
     const rest = line.units && { units: firstUnits(line.units, quantity) };
     return quantity > 0 ? { ...line, quantity, ...rest } : [];

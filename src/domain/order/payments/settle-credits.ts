@@ -10,13 +10,18 @@ import { overpaid } from './payment';
 
 /**
  * The credits that an order is left with after a change, so that nothing is given back twice.
- * `after` has the change, and nothing of this yet.
+ * `after` has the change, and nothing of this yet. `followed` are the credits once they have
+ * followed what they name.
  */
-export function settleCredits(before: OrderState, after: OrderState): readonly Credit[] {
+export function settleCredits(
+  before: OrderState,
+  after: OrderState,
+  followed?: readonly Credit[],
+): readonly Credit[] {
   if (after.status === 'cancelled') return before.status === 'cancelled' ? after.credits : [];
   if (after.credits.length === 0) return after.credits;
 
-  let credits = followWhatIsNamed(before, after);
+  let credits = followed ?? followWhatIsNamed(before, after);
   // What lowers the debt is the reason that a refund's credit has stood in for.
   credits = shrinkRefundCredits(credits, debtOf(before) - debtOf({ ...after, credits }));
   // So is a second payment that arrives after its refund. A refund that fails is still owed.

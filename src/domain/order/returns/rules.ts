@@ -16,7 +16,10 @@ export interface ReturnInput extends Occurrence {
   readonly reason?: Text;
 }
 
-export function add(order: OrderState, input: ReturnInput): Event {
+export function add(
+  order: OrderState,
+  input: ReturnInput,
+): Extract<Event, { type: 'ReturnAdded' }> {
   const { items, status = 'received', reason = null } = input;
   checkEachItemOnce(items);
   if (items.length === 0) throw new InvalidValue('must name an item', 'items');

@@ -1,8 +1,9 @@
-import type { Charge } from '../items/pricing';
+import type { Item } from '../items/item';
+import { type Charge, discountsOf, lowersPrices, sumOfKind } from '../items/pricing';
 import type { OrderState } from '../order-state';
-import { checkRoomToStore, type PackedShares } from './packed-shares';
+import { checkRoomToStore, forEachShare, type PackedShares } from './packed-shares';
 import { shareTableOf } from './share-table';
-import { type ChargeShares, packedSharesOf, unpack } from './shares';
+import { type ChargeShares, isShared, packedSharesOf, shareCharges, unpack } from './shares';
 import { Valuation } from './valuation';
 
 /**
@@ -27,6 +28,52 @@ export function sharesToKeep(
   if (shares.every((ofCharge, n) => areSame(ofCharge, asGiven[n]!))) return undefined;
   checkRoomToStore(shares);
   return shares.map(unpack);
+}
+
+/**
+ * The shares of all charges once these items and their own charges have joined the order. The new
+ * items bear none of the older charges, except for what nothing else bears, such as the rest of a
+ * discount that exceeded the bill. Otherwise no credit could give that part back.
+ */
+export function sharesAfterAdding(
+  order: OrderState,
+  items: readonly Item[],
+  own: readonly Charge[],
+): ChargeShares {
+  const valuation = new Valuation(order);
+  const stored = order.shares?.charges ?? valuation.sharesToStore();
+  const unborne = unborneOf(order, valuation);
+  // Sharing nothing out would take as long as sharing something, for each charge and each item.
+  const rests = unborne.filter(({ amount, base = 0 }) => amount + base > 0);
+  const added = shareCharges(items, [...rests, ...own]);
+  const ofRests = new Map(rests.map((rest, n) => [rest, added[n]!]));
+  return [
+    ...stored.map((shares, n) => [...shares, ...(ofRests.get(unborne[n]!) ?? [])]),
+    ...added.slice(rests.length),
+  ];
+}
+
+/** Each of the order's charges, with the figures of it that are left for added items to bear. */
+function unborneOf(order: OrderState, valuation: Valuation): Charge[] {
+  const unborne = valuation.presentShares().map((shares, n): Charge => {
+    const charge = order.charges[n]!;
+    if (!isShared(charge)) return { ...charge, amount: 0 };
+    let { amount, base = 0 } = charge;
+    forEachShare(shares, (_bearer, ofAmount, ofBase) => {
+      amount -= ofAmount;
+      base -= ofBase;
+    });
+    return { ...charge, amount, base };
+  });
+  // A discount that exceeds the prices has paid for the items' tax first, and that part is spent.
+  const excess = sumOfKind(order.charges, 'discount') - discountsOf(order);
+  let unspent = Math.max(0, excess - order.total + sumOfKind(unborne, 'tax'));
+  return unborne.map((charge) => {
+    if (!lowersPrices(charge)) return charge;
+    const amount = Math.min(charge.amount, unspent);
+    unspent -= amount;
+    return { ...charge, amount };
+  });
 }
 
 function areSame(some: PackedShares, others: PackedShares): boolean {

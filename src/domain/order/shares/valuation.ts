@@ -60,9 +60,8 @@ export class Valuation {
     return parts;
   }
 
-  worthOf(portions: readonly Portion[], withShipping = false): Worth {
-    const { charges } = this.order;
-    // Adding up by charge first leaves one tax to merge for each charge, and not for each share.
+  /** One part for each charge that any of them bears. */
+  partsOfAll(portions: readonly Portion[], withShipping = false): Part[] {
     const byCharge = new Map<number, Part>();
     const add = ({ index, amount, base }: Part): void => {
       const sum = byCharge.get(index);
@@ -72,7 +71,12 @@ export class Valuation {
     };
     for (const { item, units } of portions) this.partsOf(item, units).forEach(add);
     if (withShipping) this.#partsOfBearer(SHIPPING).forEach(add);
-    const parts = [...byCharge.values()];
+    return [...byCharge.values()];
+  }
+
+  worthOf(portions: readonly Portion[], withShipping = false): Worth {
+    const { charges } = this.order;
+    const parts = this.partsOfAll(portions, withShipping);
     const price =
       addUp(portions.map(({ item, units }) => item.unitPrice * countUnits(units))) +
       (withShipping ? sumOfKind(charges, 'shipping') : 0);

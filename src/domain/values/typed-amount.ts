@@ -1,6 +1,6 @@
 import { InvalidValue } from 'ordertrail/kernel';
-import type { Currency } from '../../domain/values/currency';
-import { minorUnitsOf, formatAmount, parseDecimal } from '../../domain/values/money';
+import type { Currency } from './currency';
+import { minorUnitsOf, formatAmount, parseDecimal } from './money';
 
 /** One thing that an amount could mean: its value as the API takes it, and that in words. */
 export type Reading = readonly [amount: string, words: string];
