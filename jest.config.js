@@ -65,6 +65,7 @@ const SLOW_SUITES = [
   'contract/host',
   'contract/host-tracing',
   'contract/import',
+  'contract/import-orders',
   'contract/instances',
   'contract/live-switch',
   'contract/long-streams',

@@ -33,6 +33,9 @@ Commands:
             With --customer or --email: that person's orders as the API shows them, one a line
   import FILE
             Load an export into empty stores
+  import-orders FILE
+            Bring in old orders from another system, beside running instances
+            Exits with 1 if any is refused. Running it again stores none twice
   webhooks [test NAME | resend NAME]
             Show each endpoint's lag and failures, send it a test, or send again what failed
 
@@ -42,7 +45,8 @@ Options:
   --since TIME   With webhooks resend: send again everything since a date or time
   --customer ID, --email ADDRESS, --before DATE
                  With erase: the orders that match all of those given. export takes the first two
-  --dry-run      With erase: only name the orders
+  --dry-run      With erase: only name the orders. With import-orders: only check the file
+  --format NAME  With import-orders: jsonl, or shopify (the default for a .csv file)
   --force        With erase: also those with a debt, a pending transaction or a requested return
   --lost ID      With erase: stop waiting for an event store that is gone for good
   --vacuum       With erase: vacuum a large SQLite file although that holds up the service's writes
@@ -76,6 +80,14 @@ const COMMANDS = new Map<string, { options: string[]; operands?: number; run: Co
   ],
   ['export', { options: ['customer', 'email'], run: exportAll }],
   ['import', { options: ['json'], operands: 1, run: importFile }],
+  [
+    'import-orders',
+    {
+      options: ['json', 'format', 'dry-run'],
+      operands: 1,
+      run: async (given) => (await import('./import-orders/import-orders.js')).importOrders(given),
+    },
+  ],
   ['resolve', { options: ['json', 'keep'], operands: Infinity, run: resolve }],
   ['webhooks', { options: ['json', 'since'], operands: 2, run: webhooks }],
 ]);
@@ -88,6 +100,7 @@ const OPTIONS = {
   email: { type: 'string' },
   before: { type: 'string' },
   'dry-run': { type: 'boolean' },
+  format: { type: 'string' },
   force: { type: 'boolean' },
   lost: { type: 'string' },
   vacuum: { type: 'boolean' },

@@ -7,7 +7,6 @@ const COSTLY = [
   'package/adopt',
   'package/gift-cards',
   'slow/failover',
-  'slow/import-script',
   'slow/merged-histories',
   'slow/released-prefix',
   'slow/rude-callers',
