@@ -4,7 +4,7 @@ import { hasFigures, scaleTax, subtractTaxes, type Tax, taxKey, taxLike } from '
 import type { Item } from '../items/item';
 import { taxesOf } from '../items/pricing';
 import type { OrderState } from '../order-state';
-import { countUnits, firstUnits, type Units } from '../shares/units';
+import { countUnits, firstUnits } from '../shares/units';
 import { type Portion, Valuation, type Worth } from '../shares/valuation';
 import { type Credit, namesSomething } from './credit';
 import { CreditedUnits } from './credited-units';
