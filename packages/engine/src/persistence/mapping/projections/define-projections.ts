@@ -41,7 +41,7 @@ export function defineProjections<M extends Memento<object>>(
   { revision, migrated }: { revision: string; migrated: readonly EntityClass[] },
 ): ProjectionType<M>[] {
   const codeOf = (source: (...args: never[]) => unknown): string =>
-    hash('sha256', revision + source.toString().replace(/\s/g, ''), 'base64url');
+    hash('sha256', revision + source.toString(), 'base64url');
   const complete = (
     definition: ProjectionDefinition<M>,
     code: string,
@@ -77,7 +77,7 @@ export function defineProjections<M extends Memento<object>>(
     ...Object.entries({ ...indexes, ...unique }).map(([name, valuesOf]) => {
       const has = ({ state }: M, value: string): boolean =>
         [valuesOf(state)].flat().includes(value);
-      const index = { name, isUnique: name in unique, has };
+      const index = { name, isUnique: Object.hasOwn(unique, name), has };
       return { ...complete(indexOf<M>(aggregate, index, valuesOf), codeOf(valuesOf), true), index };
     }),
   ];
