@@ -78,11 +78,17 @@ test.each([
   ['pending', 'confirm cancel contact charges payment credit shipping-address billing-address'],
   [
     'confirmed',
-    'cancel contact charges cancel-item payment credit parcel shipping-address billing-address',
+    'cancel contact edit charges cancel-item payment credit parcel shipping-address billing-address',
   ],
-  ['shipped', 'deliver contact charges payment credit correct-parcel cancel-parcel box return'],
-  ['delivered', 'erase contact charges payment credit correct-parcel return'],
-  ['cancelled', 'erase contact payment'],
+  [
+    'shipped',
+    'deliver contact edit charges payment credit correct-parcel cancel-parcel box return exchange billing-address',
+  ],
+  [
+    'delivered',
+    'erase contact edit charges payment credit correct-parcel return exchange billing-address',
+  ],
+  ['cancelled', 'erase contact payment billing-address'],
 ])('an order that is %s offers an admin: %s', async (status, offers) => {
   const order = await api.order(status);
   const to = async (name, query = '') =>
@@ -108,6 +114,8 @@ test('whatever is offered can be done, in any sequence', async () => {
       const [itemId] = /(?<=<option value=")[\da-f-]{36}/.exec(form.body) ?? [];
       const typed = { ...ADDRESS, amount: '1', carrier: 'DHL', quantity: '1', itemId };
       if (path.endsWith('/charges')) Object.assign(typed, { kind: 'fee' });
+      if (/\/(edit|exchange)$/.test(path))
+        Object.assign(typed, { productName: 'Lid', unitPrice: '5' });
       page = await form.send({ ...typed, ...(line && { [line]: '1' }) });
       if (page.values.confirmed) page = await page.send();
       expect([path, page.mistakes, page.path]).toEqual([
@@ -240,10 +248,11 @@ describe('the forms do the sums', () => {
     const order = await sell();
     const itemId = order.items[1].id;
     expect((await send(order, 'charges')).words).toContain('Nothing was changed');
+    const [postage, tax, base] = figuresIn(await wes.form(order, 'charges'));
     const typed = {
-      'amounts.0': '',
-      'amounts.1': '3,50',
-      'bases.1': '35',
+      [postage]: '',
+      [tax]: '3,50',
+      [base]: '35',
       kind: 'discount',
       on: itemId,
     };
@@ -255,6 +264,18 @@ describe('the forms do the sums', () => {
       { kind: 'discount', amount: '1.00', itemId },
     ]);
   });
+});
+
+const figuresIn = ({ values }) =>
+  Object.keys(values).filter((name) => /^(amounts|bases)\./.test(name));
+
+test("a corrected amount stays with its charge when a colleague's change moves that in the list", async () => {
+  const charges = ['shipping', 'fee', 'tax'].map((kind, n) => ({ kind, amount: `${n + 1}.00` }));
+  const order = await api.order('confirmed', { charges });
+  const page = await wes.form(order, 'charges');
+  await api.must('PUT', `/orders/${order.id}/charges`, { charges: charges.slice(1) });
+  await (await page.send({ [figuresIn(page)[1]]: '9' })).send();
+  expect((await now(order)).charges).toMatchObject([{ kind: 'fee', amount: '9.00' }, charges[2]]);
 });
 
 test('an order is marked as delivered, at a time, after a question', async () => {

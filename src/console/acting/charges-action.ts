@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import type { Charge } from '../../domain/order/items/pricing';
 import type { Order } from '../../domain/order/order';
 import type { OrderState } from '../../domain/order/order-state';
@@ -35,14 +36,28 @@ class ChargesFormBody {
   @AsTyped() occurredAt: unknown;
 }
 
+/**
+ * Names each charge's fields by what the charge is. By its place, an amount that was typed before a
+ * colleague changed the list would come back in the field of another charge.
+ */
+function keysOf(charges: readonly Charge[]): string[] {
+  const counts = new Map<string, number>();
+  return charges.map(({ kind, label, included, rate, jurisdiction, itemId, appliesTo }) => {
+    const what = JSON.stringify([kind, label, included, rate, jurisdiction, itemId, appliesTo]);
+    counts.set(what, (counts.get(what) ?? 0) + 1);
+    return `${hash('sha256', what).slice(0, 10)}-${counts.get(what)}`;
+  });
+}
+
 function figures(order: OrderState, name: 'amount' | 'base'): Group['members'] {
+  const keys = keysOf(order.charges);
   const member = (charge: Charge, index: number): Group['members'] => {
     const figure = charge[name];
     if (figure === undefined) return [];
     const label = chargeName(charge, namesOf(order.items)).join('');
     const stored = formatAmount(figure, order.currency);
     const toEntry = (typed: unknown): Figure => [index, typed];
-    return [{ name: `${name}s.${index}`, label, type: 'amount', stored, toEntry }];
+    return [{ name: `${name}s.${keys[index]}`, label, type: 'amount', stored, toEntry }];
   };
   return order.charges.flatMap(member);
 }
@@ -83,16 +98,18 @@ function correctCharges(order: Order, body: ChargesFormBody): void {
   } catch (error) {
     const { errors } = toProblem(error).extra;
     if (!errors) throw error;
-    throw Problem.invalid(...errors.map((one) => ({ ...one, field: inForm(one.field, amounts) })));
+    const keys = keysOf(order.state.charges);
+    const keptKeys = amounts.map(([n]) => keys[n]!);
+    throw Problem.invalid(...errors.map((one) => ({ ...one, field: inForm(one.field, keptKeys) })));
   }
 }
 
 /** The form's name for a field of the API's list, which has the kept charges and then the new one. */
-function inForm(field: string, kept: readonly Figure[]): string {
+function inForm(field: string, keptKeys: readonly string[]): string {
   const [, place, name] = /^charges\[(\d+)\]\.(\w+)$/.exec(field) ?? [];
   if (!name) return field === 'charges' ? 'amounts' : field;
-  const [index] = kept[Number(place)] ?? [];
-  if (index !== undefined) return `${name === 'base' ? 'bases' : 'amounts'}.${index}`;
+  const key = keptKeys[Number(place)];
+  if (key) return `${name === 'base' ? 'bases' : 'amounts'}.${key}`;
   return name === 'itemId' || name === 'appliesTo' ? 'on' : name;
 }
 
