@@ -97,6 +97,12 @@ test('each job is done by keyboard alone, with markup in every field', async () 
     payment: { status: 'partially_refunded', balance: '0.00' },
   });
 
+  const sized = { Mug: '1', 'New item': markup('Large jug'), ...marked('Its SKU') };
+  await job('Exchange goods', sized, 'Continue', 'Yes, record the exchange');
+  const spare = { 'New item': markup('Lid'), 'Its unit price': '0' };
+  await job('Edit the order', spare, 'Continue', 'Yes, edit the order');
+  expect(await now(order)).toMatchObject({ status: 'shipped', payment: { balance: '0.00' } });
+
   const other = await api.order();
   await page.goto(`/console/orders/${other.id}`);
   await job('Cancel the order', marked('Reason'), 'Continue', 'Yes, cancel the order');

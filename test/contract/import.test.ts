@@ -52,7 +52,7 @@ describeEach(ARRANGEMENTS)('importing: $mode on $layout', ({ mode, layout }) => 
     const data = await importing(
       api,
       oldOrder('A', { shipments: [{}] }),
-      oldOrder('B', { cancelledAt: march(9) }),
+      oldOrder('B', { shipments: [] }),
       null,
       oldOrder(undefined),
       oldOrder('C', { items: Array(2000).fill(long) }),
@@ -62,7 +62,7 @@ describeEach(ARRANGEMENTS)('importing: $mode on $layout', ({ mode, layout }) => 
       data.map(({ result, problem }) => [problem?.code ?? result, problem?.errors[0].field]),
     ).toEqual([
       ['invalid_request', 'shipments[0].carrier'],
-      ['invalid_status', 'cancelledAt'],
+      ['invalid_status', 'deliveredAt'],
       ['invalid_request', 'order'],
       ['invalid_request', 'trackingNumber'],
       ['order_too_large', 'order'],

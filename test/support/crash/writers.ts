@@ -9,7 +9,7 @@ const ADDITIONS = [
   (name) => ['credits', { amount: 0, reason: name }],
 ];
 
-/** An order's steps through a return and its refund. Each gives its event, its path and its body. */
+/** An order's steps through a return, its refund and an edit. Each gives its event, its path and its body. */
 export const RETURN_LIFE = [
   ['OrderConfirmed', () => ['confirm']],
   ['OrderShipped', () => ['ship', { carrier: 'DHL' }]],
@@ -31,6 +31,7 @@ export const RETURN_LIFE = [
   ['ReturnReceived', ({ returns }) => [`returns/${returns[0].id}/receive`]],
   ['TransactionRecorded', () => ['transactions', { kind: 'refund', amount: '4.50' }]],
   ['ReturnCancelled', ({ returns }) => [`returns/${returns[0].id}/cancel`]],
+  ['OrderEdited', () => ['edits', { add: [MUG] }]],
 ];
 
 /** Eight writers that share their orders, a returner, an eraser and an importer. Each write has a name, by which it is counted. */
