@@ -1,6 +1,6 @@
 import { countOf, linesOf } from '../domain/order/fulfilment/packing';
 import { holdsItsItems, isBox, type Shipment } from '../domain/order/fulfilment/shipment';
-import type { OrderState, StatusChange } from '../domain/order/order-state';
+import { type OrderState, reopeningOf } from '../domain/order/order-state';
 import { DAY_MS } from '../domain/values/instant';
 
 /** What a parcel is to the customer. */
@@ -63,13 +63,6 @@ export function rolesOf({ shipments, items, timeline }: OrderState): Role[] {
     const kind = isVoided(shipment) ? 'voided' : isEarlier ? 'earlier' : 'current';
     return { kind, replaces: replaced[index]!, isOwed };
   });
-}
-
-/** The latest step by which a delivered order got further goods to ship, as in an exchange. */
-export function reopeningOf(timeline: readonly StatusChange[]): StatusChange | undefined {
-  return timeline.findLast(
-    ({ status }, n) => status === 'shipped' && timeline[n - 1]?.status === 'delivered',
-  );
 }
 
 /** The parcels that must have arrived, whatever their scans say, as the customer has sent goods back. */

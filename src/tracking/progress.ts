@@ -1,3 +1,4 @@
+import { reopeningOf } from '../domain/order/order-state';
 import { DAY_MS } from '../domain/values/instant';
 import { partsOf } from '../domain/values/local-time';
 import type { PublicCheckpointView } from '../api/orders/shipment-view';
@@ -5,7 +6,6 @@ import { type Html, html } from '../http/pages/html';
 import type { Times } from '../http/pages/times';
 import type { Words } from './languages/en';
 import type { News } from './news';
-import { reopeningOf } from './parcel-roles';
 import type { PublicShipmentView, TrackingView } from './tracking-view';
 import type { Visitor } from './visitor';
 

@@ -111,6 +111,7 @@ describeEach(ARRANGEMENTS)('$mode on $layout', ({ layout, mode }) => {
     const chosen = { [`items.${order.items[0].id}`]: '1' };
     const act = async (name, typed) => {
       const asked = await (await browsing(service.url).form(order, name)).send(typed);
+      expect(asked.words).toMatch(/will be added for 40.6\d \w+, of which 3.0\d \w+ is tax/);
       expect(asked.words).toContain('Nothing is owed either way');
       return (await asked.send()).words;
     };

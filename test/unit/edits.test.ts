@@ -1,7 +1,8 @@
 import 'reflect-metadata';
+import { toFilterColumns } from '../../src/infrastructure/orders/search-mapping';
 import { MUG } from '../support/client';
 import { inMemory } from '../support/order-in-memory';
-import { leftOf } from '../support/random-sales';
+import { leftOf, noon } from '../support/random-sales';
 
 const DOWNLOAD = { ...MUG, requiresShipping: false };
 
@@ -78,6 +79,31 @@ test('a swap leaves alone a gesture, and the credit of a refund', () => {
   must('POST', '/credits', { amount: '3.00' });
   const { credits, payment } = must('POST', '/transactions', { kind: 'refund', amount: '5.00' });
   expect(edit({ cancel: [{ itemId }], add: [MUG] })).toMatchObject({ credits, payment });
+});
+
+test.each([
+  ['a refund', []],
+  ['a gesture and its refund', [{ amount: '10.00' }]],
+])('an exchange at the same price does not take back %s', (_name, gestures) => {
+  const { order, must, view, itemId } = delivered();
+  must('POST', '/transactions', { kind: 'capture', amount: '27.00' });
+  for (const gesture of gestures) must('POST', '/credits', gesture);
+  must('POST', '/transactions', { kind: 'refund', amount: '10.00' });
+  order.exchange({ items: [{ itemId, quantity: 6 }], add: [MUG] });
+  expect(view().payment).toMatchObject({ credited: '37.00', balance: '0.00' });
+});
+
+test('a replacement that is added after a full refund is in the pick list, until a further refund', () => {
+  const { order, must, edit } = delivered();
+  const pay = (kind, amount, occurredAt) =>
+    must('POST', '/transactions', { kind, amount, occurredAt });
+  pay('capture', '27.00');
+  pay('refund', '27.00', noon(2));
+  edit({ add: [{ ...MUG, unitPrice: '0' }], occurredAt: noon(3) });
+  expect(toFilterColumns(order.state)).toEqual({ paymentStatus: 'refunded', isUnshipped: true });
+  pay('capture', '1.00');
+  pay('refund', '1.00', noon(4));
+  expect(toFilterColumns(order.state)).toEqual({ paymentStatus: 'refunded', isUnshipped: false });
 });
 
 test('an added item bears the part of a charge that nothing else does', () => {

@@ -104,10 +104,23 @@ test.each([
     'refunded',
     '0.00',
   ],
+  [{ 'Outstanding Balance': '-5.00' }, 'delivered', 'refund_due', '-5.00'],
   [CANCELLED, 'cancelled', 'refund_due', '-30.00'],
   [{ 'Discount Amount': '30.00', Total: '0.00' }, 'delivered', 'paid', '0.00'],
 ])('%j is %s and %s, with a balance of %s', async (cells, status, paid, balance) => {
   expect(await only(cells)).toMatchObject({ status, payment: { status: paid, balance } });
+});
+
+test('what is outstanding on a paid order was never paid, and is not owed', async () => {
+  const cells = { 'Outstanding Balance': '12.00' };
+  const refund = { 'Financial Status': 'partially_refunded', 'Refunded Amount': '1.50' };
+  expect([
+    (await only(cells)).payment,
+    (await only({ ...cells, ...refund })).payment,
+  ]).toMatchObject([
+    { status: 'paid', captured: '18.00', credited: '12.00', balance: '0.00' },
+    { status: 'partially_refunded', captured: '18.00', credited: '13.50', balance: '0.00' },
+  ]);
 });
 
 test('a refund falls on the day of the cancellation', async () => {
@@ -159,9 +172,11 @@ test.each([
   [{ 'Financial Status': 'refunded' }, 'Refunded Amount', /is 0/],
   [{ 'Financial Status': 'partially_paid' }, 'Outstanding Balance', /blank/],
   [{ 'Financial Status': 'bezahlt' }, 'Financial Status', /one of/],
-  [{ 'Created at': '03/04/2024 09:30' }, 'Created at', /day or its month/],
+  [{ 'Created at': '03/04/2024 09:30' }, 'Created at', /day or the month/],
   [{ 'Paid at': '2024-03-01 09:31:00' }, 'Paid at', /time zone/],
-  [{ Phone: '4,93516E+11' }, 'Phone', /rounded/],
+  [{ Phone: '4,93516E+11' }, 'Phone', /rewritten/],
+  [{ Notes: '#NAME?' }, 'Notes', /rewritten/],
+  [{ 'Billing Phone': '-654' }, 'Billing Phone', /subtraction/],
   [{ Currency: 'Euro' }, 'Currency', /ISO 4217/],
 ])(
   '%j is refused by its line and the column %s, and the others go on',

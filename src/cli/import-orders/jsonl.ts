@@ -13,7 +13,9 @@ const LINE_FEED = 10;
 export const jsonLines: Format = async (path) => {
   const start = (await buffer(createReadStream(path, { end: 4095 }))).toString().trimStart();
   if (start.includes('\0'))
-    throw new OperatorError(`${path} is not text in UTF-8. It may be in UTF-16: save it as UTF-8.`);
+    throw new OperatorError(
+      `${path} is not text in UTF-8. It may be in UTF-16, or be a workbook or an archive.`,
+    );
   if (!start.startsWith('{') || /^\{\s*(\n|"orders"\s*:\s*\[)/.test(start)) {
     throw new OperatorError(
       `${path} does not have an order on each line, as a JSON object. For Shopify's CSV, add --format shopify.`,

@@ -38,7 +38,8 @@ export async function toWrite<Result>(invocation: Invocation, work: Work<Result>
   );
   try {
     const instance = app.get(Instance);
-    if (!(await instance.takeLease(LEASE))) log.info('Waiting until no other import is running');
+    if (!(await instance.takeLease(LEASE)))
+      log.info('Waiting for an earlier import to end. If it was killed, this takes a few seconds');
     while (!(await instance.takeLease(LEASE))) await sleep(200);
     const imported = new ImportedOrders(app.get(Database));
     const stopped = instance.isShutOut.then((reason) => Promise.reject(reason));

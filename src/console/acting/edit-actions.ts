@@ -10,12 +10,13 @@ import { returnable, type ReturnInput } from '../../domain/order/returns/rules';
 import { countUnits, firstUnits, type Units } from '../../domain/order/shares/units';
 import { type Portion, Valuation } from '../../domain/order/shares/valuation';
 import type { Instant } from '../../domain/values/instant';
+import { sumOf } from '../../domain/values/money';
 import type { Text } from '../../domain/values/text';
 import { type Html, html } from '../../http/pages/html';
 import { listed, namesOf } from '../item-names';
-import { balanceWords, money, statusChangeWords, text } from '../words';
+import { balanceWords, money, STATUS_WORDS, text } from '../words';
 import { action } from './action';
-import { quantities, reason, when } from './fields';
+import { nameOf, quantities, reason, when } from './fields';
 import { NewItemBody, newItemFields, newItemOf } from './new-item';
 import { RETURN_STATUS } from './return-actions';
 
@@ -49,24 +50,29 @@ function exchangeable(order: OrderState): (item: Item) => number {
   return (item) => Math.min(left(item.id), countUnits(credited.uncredited(item)));
 }
 
-/** The units that `order` has and `other` lacks, in words. */
-function surplus(order: OrderState, other: OrderState): string {
-  const lines = order.items
-    .map(({ id, quantity }) => {
-      const more = quantity - (itemsById(other.items).get(id)?.quantity ?? 0);
-      return { itemId: id, quantity: more as Line['quantity'] };
-    })
-    .filter(({ quantity }) => quantity > 0);
-  return listed(lines, namesOf(order.items));
-}
-
 function outlook(after: OrderState, before: OrderState): Html {
-  const [cancelled, added] = [surplus(before, after), surplus(after, before)];
-  return html`${cancelled && html`<p>${text(cancelled)} will be cancelled.</p>`}
-    ${added && html`<p>${text(added)} will be added.</p>`}
+  const { currency, total } = after;
+  const [was, now] = [itemsById(before.items), itemsById(after.items)];
+  const cancelled = before.items.flatMap(({ id, quantity }) => {
+    const less = (quantity - (now.get(id)?.quantity ?? 0)) as Line['quantity'];
+    return less > 0 ? { itemId: id, quantity: less } : [];
+  });
+  const valuation = new Valuation(after);
+  const addition = (item: Item): Html => {
+    const { value, taxes } = valuation.worthOf([{ item, units: valuation.unitsOf(item) }]);
+    const tax = taxes[0] ? `of which ${money(sumOf(taxes), currency)} is tax` : 'with no tax';
+    return html`<p>
+      ${String(item.quantity)} × ${text(nameOf(item, after.items))} will be added for
+      ${money(value, currency)}, ${tax}.
+    </p>`;
+  };
+  const change =
+    total === before.total ? 'stays at' : `goes from ${money(before.total, currency)} to`;
+  return html`${cancelled[0] && html`<p>${text(listed(cancelled, namesOf(before.items)))} will be cancelled.</p>`}
+    ${after.items.filter(({ id }) => !was.has(id)).map(addition)}
     <p>
-      The total goes from ${money(before.total, before.currency)} to
-      ${money(after.total, after.currency)}. ${statusChangeWords(after, before)}
+      The total ${change} ${money(total, currency)}.
+      ${after.status !== before.status && `The order's status becomes “${STATUS_WORDS[after.status]}”.`}
     </p>
     <p>Afterwards: ${balanceWords(after)} No money is moved from here.</p>`;
 }
@@ -81,7 +87,7 @@ export const EDIT_ACTIONS = {
       const left = unshipped(order, order.status === 'delivered' ? undefined : order.items);
       return [
         quantities('Items to cancel', order.items, ({ id }) => left.get(id) ?? 0),
-        ...newItemFields(false),
+        ...newItemFields(order, false),
         when('Time of the edit'),
       ];
     },
@@ -90,7 +96,9 @@ export const EDIT_ACTIONS = {
     run(order, { items: cancel = [], occurredAt, ...item }) {
       const { state } = order;
       const replaced = portionsOf(cancel, state, (units, one, n) => units.toCancel(one, n).units);
-      const onlyCancels = cancel.length > 0 && Object.keys(item).length === 0;
+      // The form may have ticked `included` itself.
+      const onlyCancels =
+        cancel.length > 0 && Object.keys(item).every((name) => name === 'included');
       order.edit({
         cancel,
         add: onlyCancels ? [] : [newItemOf(item, replaced, state)],
@@ -109,7 +117,7 @@ export const EDIT_ACTIONS = {
       quantities('Goods that come back', order.items, exchangeable(order)),
       RETURN_STATUS,
       ...reason(order),
-      ...newItemFields(true),
+      ...newItemFields(order, true),
       when('Time of the exchange'),
     ],
     body: ExchangeFormBody,

@@ -24,11 +24,16 @@ export class NewItemBody {
   @RateField(OPTIONAL) rate: string | undefined;
   @TextField('', '', OPTIONAL) jurisdiction: Text | undefined;
   @BooleanField('', false) included: boolean | undefined;
+  @BooleanField('', false) isDownload: boolean | undefined;
 }
 
-export function newItemFields(isRequired: boolean): Field[] {
+export function newItemFields({ charges }: OrderState, isExchange: boolean): Field[] {
+  const isTaxIncluded = charges.some(({ kind, included }) => kind === 'tax' && included);
+  const free = isExchange
+    ? 'The goods that come back are credited, so a replacement then costs nothing.'
+    : 'Type 0 if it is free.';
   return [
-    { name: 'productName', label: 'New item', isRequired },
+    { name: 'productName', label: 'New item', isRequired: isExchange },
     { name: 'sku', label: 'Its SKU' },
     {
       name: 'quantity',
@@ -40,13 +45,19 @@ export function newItemFields(isRequired: boolean): Field[] {
       name: 'unitPrice',
       label: 'Its unit price',
       type: 'amount',
-      hint: 'Leave this and the rest blank, and it gets the price, discounts and taxes of the item that it replaces. Type 0 if it is free.',
+      hint: `Leave this and the rest blank, and it gets the price, discounts and taxes of the item that it replaces. ${free}`,
     },
     { name: 'discount', label: 'Its discount', type: 'amount', hint: 'For all units together.' },
     { name: 'tax', label: 'Its tax', type: 'amount', hint: 'For all units together.' },
     { name: 'rate', label: 'Its tax rate', hint: 'A percentage, such as 19 or 5.5.' },
     { name: 'jurisdiction', label: 'Its tax jurisdiction', hint: 'Such as DE.' },
-    { name: 'included', label: 'The tax is in the price already', type: 'checkbox' },
+    {
+      name: 'included',
+      label: 'The tax is in the price already',
+      type: 'checkbox',
+      suggested: isTaxIncluded ? 'yes' : '',
+    },
+    { name: 'isDownload', label: 'It needs no shipping', type: 'checkbox' },
   ];
 }
 
@@ -56,19 +67,17 @@ export function newItemOf(
   replaced: readonly Portion[],
   order: OrderState,
 ): ItemInput {
-  const { productName, sku = null, quantity: typed, unitPrice, ...figures } = body;
-  if (!productName) throw new InvalidValue('is required', 'productName');
+  const { productName, sku = null, unitPrice, discount, tax, rate, jurisdiction } = body;
+  if (!productName) throw new InvalidValue('needs a name', 'productName');
   const [only, another] = replaced;
   const count = only && !another ? countUnits(only.units) : undefined;
-  const quantity = (typed ?? count ?? 1) as Quantity;
-  const item = { productName, sku, quantity };
+  const quantity = (body.quantity ?? count ?? 1) as Quantity;
+  const item = { productName, sku, quantity, ...(body.isDownload && { requiresShipping: false }) };
   if (unitPrice) return { ...item, unitPrice, charges: typedCharges(body, quantity, order) };
-  if (only && quantity === count && Object.keys(figures).length === 0)
-    return { ...item, ...termsOf(only, order) };
-  throw new InvalidValue(
-    'is required, unless the item replaces as many of one other item, with its discounts and taxes',
-    'unitPrice',
-  );
+  if (discount ?? tax ?? rate ?? jurisdiction)
+    throw new InvalidValue('is required once you type a discount or a tax', 'unitPrice');
+  if (only && quantity === count) return { ...termsOf(only, order), ...item };
+  throw new InvalidValue('is required, unless it replaces as many units of one item', 'unitPrice');
 }
 
 function typedCharges(body: NewItemBody, quantity: number, order: OrderState): ItemChargeInput[] {
@@ -78,7 +87,7 @@ function typedCharges(body: NewItemBody, quantity: number, order: OrderState): I
   const net = units('unitPrice') * quantity - units('discount');
   const base = included ? net - units('tax') : net;
   if (base < 0) throw new InvalidValue('must not exceed the price', net < 0 ? 'discount' : 'tax');
-  if (!tax && (rate ?? jurisdiction ?? included))
+  if (!tax && (rate ?? jurisdiction))
     throw new InvalidValue('is required, as you have described a tax', 'tax');
   const ofTax = { rate, jurisdiction, included, base: decimal(base, order) };
   return [

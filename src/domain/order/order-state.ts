@@ -103,6 +103,13 @@ export function withStatus(order: OrderState, status: OrderStatus, at: string): 
   return { ...order, status, timeline: [...order.timeline, { status, at }] };
 }
 
+/** The latest step by which a delivered order got further goods to ship, as in an exchange. */
+export function reopeningOf(timeline: readonly StatusChange[]): StatusChange | undefined {
+  return timeline.findLast(
+    ({ status }, n) => status === 'shipped' && timeline[n - 1]?.status === 'delivered',
+  );
+}
+
 export function mustExist({ isDeleted }: OrderState): void {
   if (isDeleted) throw new OrderNotFound('order_not_found', 'The order has been deleted.');
 }

@@ -37,7 +37,8 @@ import { allow, BEFORE_CREATION, mustExist, type OrderState, withStatus } from '
 import type { CreditInput } from './payments/credit';
 import * as credits from './payments/credit-rules';
 import { PAYMENT_HANDLERS } from './payments/events';
-import { followThroughSteps } from './payments/named-credits';
+import { followThroughSteps, followWhatIsNamed } from './payments/named-credits';
+import { settleCredits } from './payments/settle-credits';
 import type { TransactionInput } from './payments/transaction';
 import * as transactions from './payments/transaction-rules';
 import { erased, PERSONAL } from './personal-data';
@@ -148,11 +149,12 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
 
   /** Takes goods back, credits them at their value, and adds others. */
   exchange({ add, ...back }: returns.ReturnInput & Pick<edits.EditInput, 'add'>): void {
-    const when = occurrenceOf(back);
-    const returned = returns.add(this.state, back);
+    const [before, when] = [this.state, occurrenceOf(back)];
+    const returned = returns.add(before, back);
     this.raise(returned);
-    this.addCredit({ items: back.items, ...when });
     this.raise(edits.edit(this.state, { add, ...when }, returned.data.returnId));
+    // Settled by itself, the credit would take the place of a refund that the customer is to keep.
+    this.raise(credits.add(this.state, { items: back.items, ...when }), before);
   }
 
   shipTo(input: AddressInput): void {
@@ -266,8 +268,8 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     this.raise({ type: 'OrderErased', data: {} });
   }
 
-  /** A command that would change nothing has no event. */
-  protected override raise(event: OrderEvent | null): void {
+  /** A command that would change nothing has no event. `since` is where a command of several events began. */
+  protected override raise(event: OrderEvent | null, since = this.state): void {
     if (!event) return;
     if (this.state.erasedAt && !isDeepStrictEqual(event.data, impersonalData(PERSONAL, event))) {
       throw new OrderRuleViolation(
@@ -277,7 +279,7 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
     }
     const { shape } = ORDER_EVENTS[event.type];
     const dated = 'occurredAt' in shape ? this.#dated(event) : event;
-    super.raise('settlement' in shape ? this.#settled(dated) : dated);
+    super.raise('settlement' in shape ? this.#settled(dated, since) : dated);
   }
 
   /** The timeline and the books go by the clock, even while the events' own times are ahead of it. */
@@ -288,14 +290,14 @@ export class Order extends AggregateRoot<OrderState, OrderEvent> {
   }
 
   /** Tries the event on a copy, and adds what that change does to the credits and the books. */
-  #settled(event: OrderEvent): OrderEvent {
+  #settled(event: OrderEvent, since: OrderState): OrderEvent {
     const stamp = { id: '', aggregateId: this.id, version: this.version + 1, occurredAt: '' };
     const after = new Order(this.memento, [{ ...event, ...stamp }]).state;
     const followed =
       event.type === 'OrderEdited'
         ? followThroughSteps(this.state, stepsOfEdit(event.data))
-        : undefined;
-    const settlement = settle(this.state, after, followed);
+        : followWhatIsNamed(this.state, after);
+    const settlement = settle(this.state, after, settleCredits(since, after, followed));
     return settlement ? ({ ...event, data: { ...event.data, settlement } } as OrderEvent) : event;
   }
 

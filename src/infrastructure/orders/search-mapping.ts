@@ -2,8 +2,8 @@ import type { Memento } from 'ordertrail/kernel';
 import type { ProjectionDefinition } from 'ordertrail/persistence';
 import { searchedFields, termsOf } from '../../application/search/terms';
 import { unshipped } from '../../domain/order/fulfilment/packing';
-import type { OrderState } from '../../domain/order/order-state';
-import { paymentOf } from '../../domain/order/payments/payment';
+import { type OrderState, reopeningOf } from '../../domain/order/order-state';
+import { ofKind, paymentOf } from '../../domain/order/payments/payment';
 import type { OrderEntity } from './order.entity';
 import { SearchTermEntity } from './search-term.entity';
 
@@ -12,10 +12,14 @@ export function toFilterColumns(
 ): Pick<OrderEntity, 'paymentStatus' | 'isUnshipped'> {
   const isOpen = state.status === 'confirmed' || state.status === 'shipped';
   const paymentStatus = paymentOf(state).status;
-  return {
-    paymentStatus,
-    isUnshipped: isOpen && paymentStatus !== 'refunded' && unshipped(state).size > 0,
-  };
+  const isWanted = paymentStatus !== 'refunded' || isReopenedSinceRefunds(state);
+  return { paymentStatus, isUnshipped: isOpen && isWanted && unshipped(state).size > 0 };
+}
+
+/** A shop can refund a broken item in full, and then send a replacement as well. */
+function isReopenedSinceRefunds({ timeline, transactions }: OrderState): boolean {
+  const at = reopeningOf(timeline)?.at;
+  return !!at && ofKind(transactions, 'refund').every(({ occurredAt }) => occurredAt <= at);
 }
 
 export const SEARCH_TERMS: ProjectionDefinition<Memento<OrderState>> = {

@@ -1,3 +1,4 @@
+import { InvalidValue } from 'ordertrail/kernel';
 import isPostalCode, { locales, type PostalCodeLocale } from 'validator/lib/isPostalCode';
 import type { DetailsPatch } from '../../../domain/order/details';
 import { type AddressInput, parseCountry } from '../../../domain/values/address';
@@ -13,9 +14,7 @@ import { type Row, withoutApostrophe } from './row';
 
 export function contactOf(head: Row): DetailsPatch {
   // This column always has the international form, whose plus a spreadsheet drops.
-  const phone = head.optional('Phone', (text) =>
-    parseText(withoutApostrophe(text).replace(/^(?=\d+$)/, '+')),
-  );
+  const phone = head.optional('Phone', (text) => phoneOf(text.replace(/^'?(?=\d+$)/, '+')));
   return {
     email: head.text('Email', parseEmail) ?? null,
     phone: phone ?? null,
@@ -34,8 +33,13 @@ export function addressOf(head: Row, kind: 'Shipping' | 'Billing'): AddressInput
     region: head.text(`${kind} Province`),
     postcode: head.optional(`${kind} Zip`, (text) => postcodeOf(text, country)),
     country,
-    phone: head.optional(`${kind} Phone`, (text) => parseText(withoutApostrophe(text))),
+    phone: head.optional(`${kind} Phone`, phoneOf),
   };
+}
+
+function phoneOf(text: string): Text {
+  if (!/^-\d{1,5}$/.test(text)) return parseText(withoutApostrophe(text));
+  throw new InvalidValue(`is ${text}, as a spreadsheet has taken the number for a subtraction`);
 }
 
 /** A spreadsheet takes a postcode of digits for a number, and drops the zeros in front. */

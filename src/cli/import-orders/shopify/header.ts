@@ -17,7 +17,7 @@ export async function readHeader(path: string, warn: (message: string) => void):
   const start = await text(createReadStream(path, { end: 65_535 }));
   if (start.includes('\0'))
     throw new OperatorError(
-      `${path} is not text in UTF-8. In a spreadsheet, save it as "CSV UTF-8".`,
+      `${path} is not text in UTF-8. Unpack it if it is an archive. In a spreadsheet, save it as "CSV UTF-8".`,
     );
   const [first = ''] = start.trimStart().split(/[\r\n]/, 1);
   const [header] = DELIMITERS.map((delimiter) => headerOf(first, delimiter, path)).sort(

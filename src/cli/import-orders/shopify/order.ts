@@ -1,26 +1,13 @@
-import { oneOf } from 'ordertrail/kernel';
 import type { OldOrder } from '../../../domain/order/importing/old-order';
-import type { TransactionInput } from '../../../domain/order/payments/transaction';
 import type { Instant } from '../../../domain/values/instant';
 import { parseText } from '../../../domain/values/text';
-import type { Place, Sum } from '../file-order';
-import { chargesOf, decimalOf, type LineItem, lineItemOf, sumOf } from './bill';
+import type { Place } from '../file-order';
+import { chargesOf, type LineItem, lineItemOf, sumOf } from './bill';
 import { addressOf, contactOf } from './customer';
+import { paymentOf } from './payment';
 import { parseTime, type Row } from './row';
 
 export type Rows = readonly [Row, ...Row[]];
-
-const FINANCIAL_STATUSES = [
-  'paid',
-  'partially_paid',
-  'partially_refunded',
-  'refunded',
-  'authorized',
-  'pending',
-  'voided',
-  'expired',
-  'unpaid',
-] as const;
 
 /** The file names no carrier. */
 const CARRIER = parseText('Unknown');
@@ -82,60 +69,4 @@ function fulfilmentOf(
     shipments: items[0] ? [{ carrier: CARRIER, occurredAt: at, items }] : [],
     deliveredAt: isFulfilled ? at : undefined,
   };
-}
-
-function paymentOf(
-  head: Row,
-  { currency, total }: Sum,
-  createdAt: Instant,
-): Pick<OldOrder, 'transactions' | 'credits'> {
-  const status = head.optional('Financial Status', (text) =>
-    oneOf(FINANCIAL_STATUSES)(text.toLowerCase().replace(' ', '_')),
-  );
-  const [paidAt, cancelledAt] = [head.time('Paid at') ?? createdAt, head.time('Cancelled at')];
-  const refunded = head.amount('Refunded Amount', currency);
-  const method = head.text('Payment Method') ?? null;
-  const reference = head.text('Payment Reference') ?? null;
-  const payment = (kind: TransactionInput['kind'], amount = total): TransactionInput => ({
-    kind,
-    amount: decimalOf(amount, currency),
-    method,
-    reference,
-    occurredAt: paidAt,
-  });
-  const undoneAt = cancelledAt ?? paidAt;
-  const refund = { ...payment('refund', refunded), reference: null, occurredAt: undoneAt };
-  const withRefund = (...paid: TransactionInput[]): Pick<OldOrder, 'transactions'> => ({
-    transactions: refunded > 0 ? [...paid, refund] : paid,
-  });
-
-  switch (status) {
-    case 'paid':
-    case 'partially_refunded':
-      return withRefund(payment('capture'));
-    case 'refunded': {
-      if (refunded === 0 && total > 0 && !cancelledAt)
-        throw head.refusal('Refunded Amount', 'is 0, but the Financial Status is refunded');
-      // All that was paid has gone back, which can be less than the total. Nothing more is owed.
-      const isShort = refunded < total && !cancelledAt;
-      const credits = isShort ? [{ amount: decimalOf(total, currency), occurredAt: undoneAt }] : [];
-      return { ...withRefund(payment('capture', Math.min(refunded, total))), credits };
-    }
-    case 'partially_paid': {
-      const owed = head.required('Outstanding Balance', () =>
-        head.amount('Outstanding Balance', currency),
-      );
-      if (owed > total) throw head.refusal('Outstanding Balance', 'exceeds the total');
-      return withRefund(payment('capture', total - owed));
-    }
-    case 'authorized':
-      return withRefund(payment('authorization'));
-    case 'pending':
-      return withRefund({ ...payment('capture'), status: cancelledAt ? 'failed' : 'pending' });
-    case 'voided':
-    case 'expired':
-      return withRefund({ ...payment('authorization'), status: 'failed' });
-    default:
-      return withRefund();
-  }
 }

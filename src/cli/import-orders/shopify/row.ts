@@ -9,8 +9,8 @@ import { Refusal } from '../file-order';
 import type { Column } from './columns';
 
 const EXPORT_AGAIN = 'Import the file as Shopify exported it';
-/** What a spreadsheet makes of a long number, such as 1.55556E+10. */
-const ROUNDED = /^\d(?:[.,]\d+)?E\+\d\d$/;
+/** What a spreadsheet makes of a long number, and of a text that it takes for a formula. */
+const SPOILT = /^(\d([.,]\d+)?E\+\d\d|#(NAME\?|VALUE!|REF!|ERROR!|DIV\/0!))$/;
 
 /** One row of the file. Each of its readers refuses a cell by its line and its column. */
 export class Row {
@@ -32,8 +32,8 @@ export class Row {
   required<Value>(column: Column, parse: (text: string) => Value): Value {
     const text = this.cell(column);
     if (!text) throw this.refusal(column, 'is blank');
-    if (ROUNDED.test(text))
-      throw this.refusal(column, `is ${text}, as a spreadsheet has rounded it. ${EXPORT_AGAIN}`);
+    if (SPOILT.test(text))
+      throw this.refusal(column, `is ${text}, as a spreadsheet has rewritten it. ${EXPORT_AGAIN}`);
     try {
       return parse(text);
     } catch (error) {
@@ -63,7 +63,7 @@ export function parseTime(text: string): Instant {
   if (/^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d\S* ?(Z|[-+][\d:]+)$/.test(text))
     return parsePastInstant(text);
   const fault = /^\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}/.test(text)
-    ? 'is ambiguous, as either its day or its month could come first'
+    ? 'is ambiguous, as a spreadsheet can put either the day or the month first'
     : 'is not a time with its time zone';
   throw new InvalidValue(`${fault}. Shopify writes 2025-05-22 23:58:04 -0700. ${EXPORT_AGAIN}`);
 }

@@ -3,7 +3,6 @@ import type { TypeOf } from 'ordertrail/kernel';
 import { z } from 'zod';
 import type { OrderState } from '../order-state';
 import { type Credit, CreditFigures } from '../payments/credit';
-import { settleCredits } from '../payments/settle-credits';
 import { entriesOf, entriesOfChange } from './entries';
 import { NewEntry } from './entry';
 
@@ -21,13 +20,12 @@ export type Settlement = TypeOf<typeof Settlement>;
 /** Absent where nothing changes, and in the events of releases up to 0.3. */
 export const settlement = Settlement.optional();
 
-/** `after` is what the event makes of the order with no settlement. For `followed`, see `settleCredits`. */
+/** `after` is what the event makes of the order with no settlement. `credits` are those that it is to have. */
 export function settle(
   before: OrderState,
   after: OrderState,
-  followed?: readonly Credit[],
+  credits: readonly Credit[],
 ): Settlement | undefined {
-  const credits = settleCredits(before, after, followed);
   const settled = new Map(credits.map((credit) => [credit.id, credit]));
   const isChanged = (credit: Credit): boolean => !isDeepStrictEqual(credit, settled.get(credit.id));
   const parts = Object.entries({

@@ -5,7 +5,6 @@ import { taxesOf } from '../items/pricing';
 import type { OrderState } from '../order-state';
 import { type Credit, isOfRefund, namesSomething } from './credit';
 import { matchTaxes, taxInProportion } from './credited-taxes';
-import { followWhatIsNamed } from './named-credits';
 import { overpaid } from './payment';
 
 /**
@@ -16,12 +15,12 @@ import { overpaid } from './payment';
 export function settleCredits(
   before: OrderState,
   after: OrderState,
-  followed?: readonly Credit[],
+  followed: readonly Credit[],
 ): readonly Credit[] {
   if (after.status === 'cancelled') return before.status === 'cancelled' ? after.credits : [];
   if (after.credits.length === 0) return after.credits;
 
-  let credits = followed ?? followWhatIsNamed(before, after);
+  let credits = followed;
   // What lowers the debt is the reason that a refund's credit has stood in for.
   credits = shrinkRefundCredits(credits, debtOf(before) - debtOf({ ...after, credits }));
   // So is a second payment that arrives after its refund. A refund that fails is still owed.
