@@ -15,9 +15,7 @@ import {
   temporaryFolder,
   useFreshStores,
 } from '../support/stores';
-import { useShortTimings } from '../support/timings';
 
-useShortTimings();
 const fresh = useFreshStores();
 const folder = temporaryFolder();
 afterAll(folder.remove);
