@@ -39,7 +39,7 @@ export interface FileOrder {
   statedSum?(): Sum | undefined;
 }
 
-export interface OrderFile {
+interface OrderFile {
   /** Absent where the orders cannot be counted beforehand. */
   readonly count?: number;
   readonly orders: AsyncIterable<FileOrder>;
