@@ -148,7 +148,10 @@ describe('as staff would', () => {
     const goBackThrough = async (steps) => {
       for (let step = 0; step < steps; step++) {
         // The browser asks before it posts a page again, and a reload says yes.
-        await Promise.all([page.waitForEvent('load'), page.evaluate('history.back()')]);
+        await Promise.all([
+          page.waitForEvent('load'),
+          page.evaluate('setTimeout(() => history.back())'),
+        ]);
         await page.reload();
         expect(await wordsOn(page)).toMatch(/change is saved|form has been saved/);
       }

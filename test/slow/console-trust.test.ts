@@ -272,7 +272,7 @@ describe('times', () => {
         );
       }
     }
-    expect(asked.size).toBe(13);
+    expect(asked.size).toBe(15);
     await send(open, 'payment', { amount: '2', occurredAt: '2026-07-01T12:00' });
     expect((await now(open)).transactions[1].occurredAt).toBe('2026-07-01T10:00:30.000Z');
   });

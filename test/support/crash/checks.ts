@@ -61,7 +61,8 @@ const additionsTo = ({ items, transactions, credits }) => [
 /** The report reads a table of its own, which must have been written with the orders. */
 async function expectMoneyAddsUp(api, orders) {
   const sold = orders.filter(({ reference }) => reference);
-  const payment = { captured: '27.00', refunded: '4.50', credited: '4.50', balance: '0.00' };
+  // The edit at the end of each one's life adds goods that are not paid for.
+  const payment = { captured: '27.00', refunded: '4.50', credited: '4.50', balance: '27.00' };
   expect(sold).toMatchObject(sold.map(() => ({ payment })));
   const sum = (name) =>
     orders.reduce((all, order) => all + Number(order.payment[name]), 0).toFixed(2);
