@@ -55,7 +55,7 @@ export class FileImport {
     try {
       const old = source.read();
       if (this.#isRepeat(old, source)) return { source, result: 'repeated' };
-      const order = [...Order.import(old, this.defaultCurrency)][0]!;
+      const order = [...Order.import(old, this.defaultCurrency)].at(-1)!;
       stated ??= sumOf(order);
       return { source, stated, ...(await this.#store(order, old)) };
     } catch (error) {
