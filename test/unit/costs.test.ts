@@ -30,8 +30,8 @@ const confirmed = (items, charges) => {
 /** How many times dearer a job is at 16 times the size. Were it quadratic, that would be 256. */
 function growthOf(jobOf, size) {
   const [small, large] = [jobOf(size), jobOf(16 * size)];
-  const ofLarge = costOf(large);
-  return (16 * ofLarge) / costOf(() => times(16, small));
+  // The compiler's and the collector's threads can add to any one measurement.
+  return Math.min(...times(3, () => (16 * costOf(large)) / costOf(() => times(16, small))));
 }
 
 test('validation stops once it has all the faults that it will report', () => {
