@@ -1,8 +1,11 @@
+import Sqlite from 'better-sqlite3';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { importOrders } from '../../src/cli/import-orders/import-orders';
+import { status } from '../../src/cli/status';
 import { follow } from '../support/changes';
 import { CLEAN, invoke, printed, runVerify } from '../support/commands';
+import { readFrozen } from '../support/frozen';
 import { serving } from '../support/in-process';
 import { oldOrder } from '../support/old-orders';
 import { cli, launch } from '../support/processes';
@@ -116,6 +119,15 @@ describeEach(databaseLayouts(['sqlite']))('a file of JSON lines, on %s', (layout
       'EUR: 54.00 stored, 54.00 in the file.',
     ]);
     expect(await run(env, operands[0])).toMatchObject({ created: 0, exists: 3, refused: 6 });
+  });
+
+  test('goes into a database of an earlier release without changing its mode', async () => {
+    const { env, database } = await fresh(layout);
+    new Sqlite(database.path)
+      .exec(readFrozen('format-3', 'schema.sql') + readFrozen('format-3', 'state.sql'))
+      .close();
+    expect(await run(env, fileOf('one.jsonl', example))).toMatchObject({ code: 0, created: 1 });
+    expect(await invoke(status, env)).toMatchObject({ mode: 'state', configuredMode: 'dual' });
   });
 
   test('neither a dry run nor a file of another kind creates a database', async () => {

@@ -25,9 +25,10 @@ const LEASE = 'import-orders';
 export async function toWrite<Result>(invocation: Invocation, work: Work<Result>): Promise<Result> {
   const { settings, log, aggregates = AGGREGATES } = invocation;
   const options = persistenceOptions(settings, log);
+  const admin = adminFor(invocation);
+  await admin.migrate();
   // Only a database that was never served takes its mode from the settings, so this switches nothing.
-  const status = await adminFor(invocation).status().catch(unlessUnexpected);
-  const mode = status?.mode ? 'auto' : options.mode;
+  const mode = (await admin.status()).mode ? 'auto' : options.mode;
   const imports = [
     PersistenceModule.forRoot({ ...options, mode }),
     PersistenceModule.forFeature(aggregates),
@@ -62,9 +63,4 @@ export async function toRead<Result>(invocation: Invocation, work: Work<Result>)
     invocation.log.warn(`This dry run takes every order for a new one. ${error.message}`);
     return work({});
   }
-}
-
-/** A database that is missing or out of date is for the start to create, migrate or refuse. */
-function unlessUnexpected(error: unknown): undefined {
-  if (!(error instanceof OperatorError)) throw error;
 }
