@@ -18,7 +18,11 @@ export interface Role {
 
 /** One for each parcel. A parcel replaces another where the order has too few units to fill both. */
 export function rolesOf({ shipments, items, timeline }: OrderState): Role[] {
-  const reopenedAt = reopeningOf(timeline)?.at;
+  const reopening = reopeningOf(timeline);
+  const earlierDelivery = reopening && timeline[timeline.indexOf(reopening) - 1];
+  // The shop can backdate the delivery or the edit, so either time may be the one that tells.
+  const isOfEarlierDelivery = ({ shippedAt, deliveredAt }: Shipment): boolean =>
+    !!earlierDelivery && (shippedAt < reopening.at || deliveredAt! <= earlierDelivery.at);
   const ordered = new Map<string, number>(items.map(({ id, quantity }) => [id, quantity]));
   const neverSent = new Map(ordered);
   /** By index, the units of each item that came back and have not left again. */
@@ -59,7 +63,7 @@ export function rolesOf({ shipments, items, timeline }: OrderState): Role[] {
     const isEarlier =
       shipment.status === 'cancelled' ||
       (shipment.status === 'returned' && !isOwed) ||
-      (shipment.status === 'delivered' && !!reopenedAt && shipment.shippedAt < reopenedAt);
+      (shipment.status === 'delivered' && isOfEarlierDelivery(shipment));
     const kind = isVoided(shipment) ? 'voided' : isEarlier ? 'earlier' : 'current';
     return { kind, replaces: replaced[index]!, isOwed };
   });

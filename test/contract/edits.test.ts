@@ -80,6 +80,13 @@ describeEach(ARRANGEMENTS)('$mode on $layout', ({ layout, mode }) => {
     expect(await isOnPickList(order)).toBe(false);
   });
 
+  test("the customer's page follows an edit that is dated before the first parcel was recorded", async () => {
+    const order = await paid('delivered', [coat('M')]);
+    await post(order, '/edits', { add: [coat('L')], occurredAt: march(7) });
+    await post(order, '/shipments', { carrier: 'UPS' });
+    expect((await page(order))[0]).toBe('Your order is on its way');
+  });
+
   test('a replacement at no price is neither owed nor taxed', async () => {
     const charges = [{ kind: 'tax', amount: '5.13' }];
     const order = await paid('delivered', [MUG], { charges });
